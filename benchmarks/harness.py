@@ -1,0 +1,86 @@
+"""What the benchmarks share: each contestant runs in a fresh process, and is judged by ratio."""
+
+import argparse
+import multiprocessing
+import resource
+import statistics
+import sys
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import hornbeam
+from hornbeam.cli.output import duration, print_table
+from hornbeam.dsl.source import Source
+from hornbeam.suites import read_suite
+
+
+class Timing(NamedTuple):
+    seconds: float
+    preparation: float
+    megabytes: float = 0.0
+
+
+def arguments(description, **more):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, help="the folder of public data; see docs/benchmarks.md")
+    for name, options in more.items():
+        parser.add_argument(f"--{name}", **options)
+    return parser.parse_args()
+
+
+def suite(path):
+    """Pairs of words and their number of parses."""
+    return [(case.sentence.split(), case.expected) for case in read_suite(Source.read(path))]
+
+
+def _measured(function, *args):
+    warnings.simplefilter("ignore")
+    timing = function(*args)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return timing._replace(megabytes=peak / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def isolated(function, *args):
+    """Call a function that returns a Timing in a process of its own, and add that process's peak memory."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measured, function, *args).result()
+
+
+def clocked(function, *args, **options):
+    started = time.perf_counter()
+    value = function(*args, **options)
+    return value, time.perf_counter() - started
+
+
+def time_hornbeam(grammar_file, cases, strategy, passes=5):
+    """The median pass. Each has a new Parser, so nothing that one pass has worked out helps the next."""
+    grammar = hornbeam.load(grammar_file)
+    timings = []
+    for _ in range(passes):
+        parser, preparation = clocked(hornbeam.Parser, grammar, strategy)
+        started = time.perf_counter()
+        counts = [parser.parse(words).count for words, _ in cases]
+        timings.append(Timing(time.perf_counter() - started, preparation))
+        if counts != [count for _, count in cases]:
+            raise SystemExit(f"{strategy} gives wrong counts on {grammar_file}")
+    return statistics.median_low(timings)
+
+
+def report(title, timings, peer, targets=None):
+    """Print each contestant's speed as a multiple of the peer's. Returns whether the targets are met."""
+    rows, met = [[title, "time", f"x {peer}", "prepare", "peak MB", "target"]], True
+    for name, timing in timings.items():
+        ratio = timings[peer].seconds / timing.seconds
+        least, most_megabytes = (targets or {}).get(name, (0, float("inf")))
+        holds = ratio >= least and timing.megabytes < most_megabytes
+        met &= holds
+        verdict = f"{least:,g}x {'met' if holds else 'MISSED'}" if least else ""
+        shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
+        memory = f"{timing.megabytes:.0f}" if timing.megabytes else "-"
+        rows.append([name, duration(timing.seconds), shown, duration(timing.preparation), memory, verdict])
+    print_table(rows)
+    print(flush=True)
+    return met

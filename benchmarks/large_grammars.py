@@ -1,0 +1,40 @@
+"""Forests and counts for the ATIS and CommandTalk sentences, beside NLTK's left-corner chart parser."""
+
+import sys
+import time
+
+from harness import Timing, arguments, clocked, isolated, report, suite, time_hornbeam
+
+# The least speed as a multiple of NLTK's, and the most memory in megabytes.
+TARGETS = {"auto": (500, 300)}
+
+
+def time_nltk(grammar_file, cases):
+    """NLTK only builds its chart: counting would mean making every tree."""
+    import nltk
+
+    grammar = nltk.CFG.fromstring(grammar_file.read_text("latin-1"))
+    parser, preparation = clocked(nltk.parse.LeftCornerChartParser, grammar, max_time=None)
+    vocabulary = {word for rule in grammar.productions() for word in rule.rhs() if isinstance(word, str)}
+    started = time.perf_counter()
+    for words, _ in cases:
+        if vocabulary.issuperset(words):
+            parser.chart_parse(words)
+    return Timing(time.perf_counter() - started, preparation)
+
+
+def main():
+    options = arguments(__doc__, strategy={"action": "append", "help": "repeatable"})
+    met = True
+    for name in ("atis", "commandtalk"):
+        grammar_file = options.data / f"grammars/large/{name}.cfg"
+        cases = suite(grammar_file.with_name(f"{name}_sentences.txt"))
+        timings = {"NLTK": isolated(time_nltk, grammar_file, cases)}
+        for strategy in options.strategy or TARGETS:
+            timings[strategy] = isolated(time_hornbeam, grammar_file, cases, strategy)
+        met &= report(f"{name}, {len(cases)} sentences", timings, "NLTK", TARGETS)
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

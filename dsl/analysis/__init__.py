@@ -1,0 +1,1 @@
+"""What follows from a grammar and its start term."""

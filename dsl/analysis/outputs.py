@@ -1,0 +1,46 @@
+"""Tree-building arguments: the positions that only carry output.
+
+A position is an output if every call has a variable there that appears nowhere else in its rule,
+except in outputs of the head. Unifying it can then never fail, nor make anything else fail. Left in
+the categories, such arguments would make every derivation distinct and a table exponential.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from hornbeam.dsl.analysis.productions import Production
+from hornbeam.dsl.grammar import Call
+from hornbeam.dsl.terms import Key, Struct, Var, args_of, key_of, occurrences
+
+Outputs = dict[Key, set[int]]
+
+
+def find_outputs(productions: Iterable[Production]) -> Outputs:
+    """The greatest solution: suppose that every position is an output, and strike out those that are not."""
+    by_key: dict[Key, list[Production]] = {}
+    for production in productions:
+        by_key.setdefault(production.key, []).append(production)
+    outputs = {key: set(range(key[1])) for key in by_key if key[1]}
+    stale = dict.fromkeys(by_key if outputs else ())
+    while stale:
+        key, _ = stale.popitem()
+        for production in by_key[key]:
+            for callee, position in list(_inputs(production, outputs)):
+                outputs[callee].discard(position)
+                stale[callee] = None
+    return {key: positions for key, positions in outputs.items() if positions}
+
+
+def _inputs(production: Production, outputs: Outputs) -> Iterator[tuple[Key, int]]:
+    """The supposed outputs of the daughters that this production shows to be none."""
+    calls = [d.term for d in production.daughters if type(d) is Call and type(d.term) is Struct]
+    calls = [term for term in calls if outputs.get(key_of(term))]
+    if not calls:
+        return
+    own = outputs.get(production.key, ())
+    kept = [arg for at, arg in enumerate(args_of(production.head)) if at not in own]
+    uses = Counter(occurrences(*kept, *(daughter.term for daughter in production.daughters)))
+    for term in calls:
+        for position in outputs[key_of(term)]:
+            if type(term.args[position]) is not Var or uses[term.args[position]] > 1:
+                yield key_of(term), position

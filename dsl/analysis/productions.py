@@ -1,0 +1,112 @@
+"""Rules as flat sequences of daughters, which is all that a table-driven parser can run."""
+
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+from hornbeam.dsl.grammar import Body, Call, Control, Goal, Item, Rule, Word, terms_of
+from hornbeam.dsl.terms import (
+    Key,
+    Struct,
+    Term,
+    Var,
+    callable_term,
+    is_a,
+    key_of,
+    operands,
+    substitute,
+    variables,
+)
+
+Daughter = Word | Goal | Call
+
+# A rule whose inner disjunctions have more combinations than this gets a hidden nonterminal for each.
+_MOST_COMBINATIONS = 64
+
+
+@dataclass(slots=True, eq=False)
+class Production:
+    """`rule` is the rule that this comes from; a hidden production is a part of it, and weighs nothing."""
+
+    head: Term
+    daughters: tuple[Daughter, ...]
+    rule: Rule
+    hidden: bool = False
+
+    @property
+    def key(self) -> Key:
+        return key_of(self.head)
+
+
+class Flattener:
+    """Turns rules that have no control construct but `;` into productions."""
+
+    def __init__(self, taken_names: set[str]) -> None:
+        self.productions: list[Production] = []
+        self._taken = taken_names
+
+    def add(self, rule: Rule) -> None:
+        self._add(rule.head, rule.body, rule, hidden=False)
+
+    def _add(self, head: Term, body: Body, rule: Rule, hidden: bool) -> None:
+        if all(type(item) is Call or type(item) is Word for item in body):
+            self.productions.append(Production(head, body, rule, hidden))  # type: ignore[arg-type]
+            return
+        if combinations(body) > _MOST_COMBINATIONS:
+            body = tuple(self._named(item, rule) if type(item) is Control else item for item in body)
+        for daughters in _expansions(body):
+            self.productions.append(_solved(Production(head, daughters, rule, hidden)))
+
+    def _named(self, choice: Control, rule: Rule) -> Call:
+        name = f"{rule.key[0]}_choice"
+        name += next(str(n) for n in range(1, len(self._taken) + 2) if f"{name}{n}" not in self._taken)
+        self._taken.add(name)
+        head = callable_term(name, variables(*terms_of((choice,))))
+        for branch in choice.bodies:
+            self._add(head, branch, rule, hidden=True)
+        return Call(head)
+
+
+def combinations(body: Body) -> int:
+    return prod(sum(map(combinations, item.bodies)) for item in body if type(item) is Control)
+
+
+def is_too_branchy(body: Body) -> bool:
+    return combinations(body) > _MOST_COMBINATIONS
+
+
+def _expansions(body: Body) -> list[tuple[Daughter, ...]]:
+    def ways(item: Item) -> list[tuple[Daughter, ...]]:
+        if isinstance(item, Control):
+            return [way for branch in item.bodies for way in _expansions(branch)]
+        assert isinstance(item, Word | Goal | Call)
+        return [(item,)]
+
+    return [sum(parts, ()) for parts in product(*map(ways, body))]
+
+
+def _solved(production: Production) -> Production:
+    """Do each {X = Term} now, if nothing to its left can see X. A tree built so is then in the head."""
+    seen: set[Var] = set()
+    values: dict[Var, Term] = {}
+
+    def filled(term: Term) -> Term:
+        return substitute(term, lambda variable: values.get(variable, variable))
+
+    daughters: list[Daughter] = []
+    for daughter in production.daughters:
+        term = filled(daughter.term)
+        if type(daughter) is Goal and all(is_a(part, "=", 2) for part in operands(term, ",")):
+            for part in operands(term, ","):
+                left, right = filled(part).args
+                left, right = (left, right) if type(left) is Var and left not in seen else (right, left)
+                if type(left) is Var and left not in seen and left not in variables(right):
+                    values[left] = right
+                    values.update({variable: filled(value) for variable, value in values.items()})
+                else:
+                    daughters.append(Goal(Struct("=", right, left)))
+                    seen.update(variables(left, right))
+        elif type(daughter) is not Goal or term != "true":
+            daughters.append(type(daughter)(term))
+            seen.update(variables(term))
+    return Production(filled(production.head), tuple(daughters), production.rule, production.hidden)

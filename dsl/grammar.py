@@ -1,0 +1,142 @@
+"""A grammar: its rules, its helper clauses and its start term."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from hornbeam.dsl.errors import Note, Place
+from hornbeam.dsl.syntax.operators import Operators
+from hornbeam.dsl.syntax.writer import atom_text
+from hornbeam.dsl.terms import Key, Term, key_of
+
+
+@dataclass(slots=True, eq=False)
+class Word:
+    """A terminal: one word that unifies with `term`."""
+
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Goal:
+    """{Goal}."""
+
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Call:
+    """A nonterminal."""
+
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Dynamic:
+    """A body that is only known when it runs: a variable, or call//N."""
+
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Clausal:
+    """The whole body of a rule that was written as a plain clause, as the term (Before-After :- Body)."""
+
+    term: Term
+
+    @property
+    def parts(self) -> tuple[Term, Term, Term]:
+        lists, body = self.term.args
+        return lists.args[0], lists.args[1], body
+
+
+@dataclass(slots=True, eq=False)
+class Control:
+    """One of Prolog's control constructs over whole bodies.
+
+    `;` has any number of branches; `->` and `*->` have a condition and what follows, and may
+    stand alone in a branch of a `;` to make an if-then-else; `\\+` has one body; `!` has none.
+    """
+
+    name: str
+    bodies: "tuple[Body, ...]"
+
+
+Item = Word | Goal | Call | Dynamic | Clausal | Control
+Body = tuple[Item, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Rule:
+    head: Term
+    body: Body
+    place: Place
+    pushback: tuple[Term, ...] = ()
+    weight: float = 1.0
+    frequency: float | None = None
+
+    @property
+    def key(self) -> Key:
+        return key_of(self.head)
+
+
+@dataclass(slots=True, eq=False)
+class Clause:
+    """A helper clause. A fact has the body `true`."""
+
+    head: Term
+    body: Term
+    place: Place
+
+
+@dataclass(eq=False, repr=False)
+class Grammar:
+    """What `load` returns. It does not change once it is loaded."""
+
+    file: str
+    rules: list[Rule] = field(default_factory=list)
+    clauses: dict[Key, list[Clause]] = field(default_factory=dict)
+    start: Term = None
+    notation: str = "dcg"
+    notes: list[Note] = field(default_factory=list)
+    operators: Operators = field(default_factory=Operators)
+    # The op/3 and library directives, which a compiled module repeats.
+    declarations: list[Term] = field(default_factory=list)
+    dynamic: set[Key] = field(default_factory=set)
+    tabled: set[Key] = field(default_factory=set)
+    double_quotes: str = "string"
+    weighted: bool = False
+    # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
+    labels: dict[Key, str | None] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Grammar {self.file}: {len(self.rules)} rules>"
+
+    @cached_property
+    def rules_for(self) -> dict[Key, list[Rule]]:
+        table: dict[Key, list[Rule]] = {}
+        for rule in self.rules:
+            table.setdefault(rule.key, []).append(rule)
+        return table
+
+    def is_handwritten(self, key: Key) -> bool:
+        """Whether a helper predicate with two more arguments can serve as this nonterminal."""
+        predicate = (key[0], key[1] + 2)
+        return predicate in self.clauses or predicate in self.dynamic
+
+    def indicator(self, key: Key) -> str:
+        """A nonterminal's name in a message: np//1 in a DCG, NP in NLTK's notations."""
+        return f"{atom_text(key[0])}//{key[1]}" if self.notation == "dcg" else key[0]
+
+
+def items_of(body: Body) -> Iterator[Item]:
+    """Every item, those within control constructs too, from left to right."""
+    for item in body:
+        yield item
+        if type(item) is Control:
+            for inner in item.bodies:
+                yield from items_of(inner)
+
+
+def terms_of(body: Body) -> list[Term]:
+    return [item.term for item in items_of(body) if not isinstance(item, Control)]

@@ -1,0 +1,1 @@
+"""The notations in which a grammar can be written."""

@@ -1,0 +1,52 @@
+"""What every notation does with the rules that it has read."""
+
+import math
+from collections.abc import Hashable
+
+from hornbeam.dsl.errors import Note, Place
+from hornbeam.dsl.grammar import Call, Grammar, Rule, items_of
+from hornbeam.dsl.source import Source
+from hornbeam.dsl.terms import NUMBERS, Key, Term, key_of
+
+
+class Builder:
+    def __init__(self, source: Source, notation: str) -> None:
+        self.grammar = Grammar(source.name, notation=notation)
+        self._seen: dict[Hashable, Rule] = {}
+
+    def note(self, place: Place, text: str, level: str = "warning") -> None:
+        self.grammar.notes.append(Note(place, level, text))
+
+    def weight(self, value: Term, source: Source, where: int | Place) -> float:
+        if not isinstance(value, NUMBERS) or not 0 <= value < math.inf:
+            negative = isinstance(value, NUMBERS) and value < 0
+            problem = "a weight cannot be negative" if negative else "a weight must be a finite number"
+            raise source.error(
+                where, problem, "a weight is a probability or a count, not a logarithm" * negative
+            )
+        self.grammar.weighted = True
+        return float(value)
+
+    def add(self, rule: Rule, spelling: Hashable) -> None:
+        """Add a rule, unless one with this spelling is there: then the two add up their weights."""
+        first = self._seen.setdefault(spelling, rule)
+        if first is rule:
+            self.grammar.rules.append(rule)
+            return
+        first.weight += rule.weight
+        if rule.frequency is not None:
+            first.frequency = (first.frequency or 0) + rule.frequency
+        self.note(rule.place, f"this rule repeats the one at {first.place}, and counts once")
+
+    def finish(self) -> Grammar:
+        grammar = self.grammar
+        known: set[Key] = set(grammar.rules_for)
+        for rule in grammar.rules:
+            for item in items_of(rule.body):
+                if type(item) is Call and (key := key_of(item.term)) not in known:
+                    known.add(key)
+                    if not grammar.is_handwritten(key):
+                        self.note(
+                            rule.place, f"{grammar.indicator(key)} is not defined, so it matches nothing"
+                        )
+        return grammar

@@ -1,0 +1,105 @@
+"""NLTK's .cfg and .pcfg notation."""
+
+from typing import TYPE_CHECKING, Any
+
+from hornbeam.dsl.errors import GrammarError, Place
+from hornbeam.dsl.grammar import Call, Grammar, Item, Rule, Word
+from hornbeam.dsl.notations.builder import Builder
+from hornbeam.dsl.source import Source
+from hornbeam.dsl.syntax.faults import stray_character
+from hornbeam.dsl.syntax.reader import lark_parser
+
+if TYPE_CHECKING:
+    from lark import Token, UnexpectedToken
+
+_EXAMPLE = "a rule looks like this: NP -> Det N | 'kim'"
+
+
+class _Items(dict[str, Item]):
+    """One item for each nonterminal or quoted word, so that equal rules are equal tuples."""
+
+    def __missing__(self, text: str) -> Item:
+        item = self[text] = Word(text[1:]) if text[0] == "'" else Call(text)
+        return item
+
+
+def read_cfg(source: Source, notation: str) -> Grammar:
+    builder, items = Builder(source, notation), _Items()
+    start: Token | None = None
+    for line in parse_lines(source, "cfg.lark"):
+        if line[0].type != "DIRECTIVE":
+            _add_rules(builder, source, line, items)
+        elif is_start(builder, source, line[0]):
+            start = line[1]
+    grammar = builder.finish()
+    if start is not None and (start.value, 0) not in grammar.rules_for:
+        raise source.error(start.start_pos or 0, f"the start symbol {start} has no rule")
+    grammar.start = start.value if start else next((rule.head for rule in grammar.rules), None)
+    return grammar
+
+
+def is_start(builder: Builder, source: Source, directive: "Token") -> bool:
+    if not (found := directive.endswith("start")):
+        builder.note(source.place(directive.start_pos or 0), f"skipped the directive {directive}", "note")
+    return found
+
+
+def parse_lines(source: Source, syntax: str) -> list[Any]:
+    from lark import UnexpectedCharacters, UnexpectedToken
+
+    try:
+        lines: Any = lark_parser("hornbeam.dsl.notations", syntax).parse(source.text)
+    except UnexpectedCharacters as error:
+        offset = error.pos_in_stream or 0
+        if source.text[offset] in "'\"":
+            raise source.error(
+                offset, "this quote is never closed", "write a word such as can't as \"can't\""
+            ) from None
+        raise stray_character(source, offset) from None
+    except UnexpectedToken as error:
+        raise _unexpected(source, error) from None
+    return list(lines)
+
+
+def _unexpected(source: Source, error: "UnexpectedToken") -> GrammarError:
+    token = error.token
+    offset = len(source.text.rstrip()) if token.type == "$END" else token.start_pos or 0
+    line = source.lines[source.place(offset).line - 1]
+    if "-->" in line:
+        return source.error(offset, "this is a DCG rule", "a DCG needs a file name that ends in .dcg or .pl")
+    if token.type == "WEIGHT" and "=" in token:
+        return source.error(offset, "features need the format fcfg", "name the file with .fcfg")
+    if "ARROW" in error.expected:
+        return source.error(offset, "expected '->' after the left-hand side", _EXAMPLE)
+    found = "the end of the line" if token.type in ("$END", "_NEWLINE") else f"'{token}'"
+    return source.error(offset, f"did not expect {found} here", _EXAMPLE)
+
+
+def _add_rules(builder: Builder, source: Source, line: "list[Token]", items: _Items) -> None:
+    left = line[0]
+    head, *surplus = left.split()
+    if surplus or head.endswith("-"):
+        hint = "a DCG needs a file name that ends in .dcg or .pl" if left.endswith("-") else _EXAMPLE
+        raise source.error(left.start_pos or 0, "expected one nonterminal before '->'", hint)
+    place = Place(source.name, left.line or 0, left.column or 0)
+    body: list[Item] = []
+    weight = 1.0
+    for token in (*line[2:], None):
+        if token is None or token.type == "BAR":
+            rule = Rule(head, tuple(body), place, weight=weight)
+            builder.add(rule, (head, rule.body))
+            body, weight = [], 1.0
+        elif token.type == "SYMBOLS":
+            body += map(items.__getitem__, token.split())
+        elif token.type == "WORD":
+            body.append(items["'" + token[1:-1]])
+        else:
+            weight = builder.weight(_number(source, token), source, token.start_pos or 0)
+
+
+def _number(source: Source, token: "Token") -> float:
+    try:
+        return float(token[1:-1])
+    except ValueError:
+        hint = "features need a file name that ends in .fcfg"
+        raise source.error(token.start_pos or 0, f"{token} is not a probability", hint) from None

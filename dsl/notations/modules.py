@@ -1,0 +1,69 @@
+"""The modules of a grammar, merged into one name space."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from hornbeam.dsl.goals import Visitor, map_body, map_goal
+from hornbeam.dsl.grammar import Clause, Grammar, Rule
+from hornbeam.dsl.terms import Key, Term, args_of, callable_term, is_callable, key_of
+
+
+@dataclass(eq=False)
+class Module:
+    """Its keys are those of predicates: a nonterminal has two more arguments here."""
+
+    name: str
+    entries: list[Rule | Clause] = field(default_factory=list)
+    exports: list[Key] = field(default_factory=list)
+    imports: "dict[Key, tuple[Module, Key]]" = field(default_factory=dict)
+    is_library: bool = False
+
+    def defined(self) -> dict[Key, None]:
+        keys = ((key_of(entry.head), 2 * isinstance(entry, Rule)) for entry in self.entries)
+        return dict.fromkeys((name, arity + extra) for (name, arity), extra in keys)
+
+
+def merged(modules: list[Module], grammar: Grammar) -> Iterator[Rule | Clause]:
+    """Every rule and clause. Where two modules define one name, the first keeps it."""
+    own = {module: module.defined() for module in modules}
+    owners = dict.fromkeys(own[modules[0]], modules[0])
+    for key, (module, original) in modules[0].imports.items():
+        if key == original:
+            owners.setdefault(key, module)
+    for module in modules:
+        for key in own[module]:
+            if key in module.exports or not module.is_library:
+                owners.setdefault(key, module)
+
+    def final_name(module: Module, key: Key) -> str:
+        passed = set()
+        while key not in own[module] and key in module.imports and module not in passed:
+            passed.add(module)
+            module, key = module.imports[key]
+        return key[0] if key not in own[module] or owners.get(key) is module else f"{module.name}:{key[0]}"
+
+    for module in modules:
+        names = {key: final_name(module, key) for key in (*own[module], *module.imports)}
+        for (name, arity), final in names.items():
+            if final != name and (name, arity) in own[module]:
+                shown = (name, arity) in module.exports or not module.is_library
+                grammar.labels[final, arity - 2] = name if shown else None
+        rename = _renamer(names)
+        yield from (_renamed(entry, rename) for entry in module.entries)
+
+
+def _renamer(names: dict[Key, str]) -> Visitor:
+    def rename(term: Term, extra: int) -> Term:
+        if not is_callable(term):
+            return term
+        name, arity = key_of(term)
+        final = names.get((name, arity + extra), name)
+        return term if final == name else callable_term(final, args_of(term))
+
+    return rename
+
+
+def _renamed(entry: Rule | Clause, rename: Visitor) -> Rule | Clause:
+    if isinstance(entry, Rule):
+        return replace(entry, head=rename(entry.head, 2), body=map_body(entry.body, rename))
+    return Clause(rename(entry.head, 0), map_goal(entry.body, rename), entry.place)

@@ -1,0 +1,123 @@
+"""Text as people save it. Every file that Hornbeam reads is decoded here."""
+
+import codecs
+import os
+import re
+import unicodedata
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from functools import cached_property, partial
+from io import BufferedIOBase
+from itertools import accumulate, chain
+
+from hornbeam.dsl.errors import GrammarError, Place
+
+FilePath = str | os.PathLike[str]
+
+# UTF-32 comes first, as its little-endian mark begins like that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CHUNK = 1 << 16
+_LINE_END = re.compile(r"\r\n?")
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8 are Windows-1252, which holds all the letters of Latin-1."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("hornbeam-cp1252", _as_cp1252)
+
+
+def _decoder(first: bytes) -> codecs.IncrementalDecoder:
+    encoding = next((name for mark, name in _MARKS if first.startswith(mark)), None)
+    # UTF-16 without a mark gives itself away by the zero byte of each ASCII character.
+    even, odd = first[0:200:2].count(0), first[1:200:2].count(0)
+    if encoding is None and max(even, odd) > len(first[:200]) // 4:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    if encoding is None:
+        return codecs.getincrementaldecoder("utf-8")("hornbeam-cp1252")
+    return codecs.getincrementaldecoder(encoding)("replace")
+
+
+def composed(text: str) -> str:
+    """Accents as single characters, so that words that look the same are the same."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def tidy(text: str) -> str:
+    return composed(_LINE_END.sub("\n", text).removeprefix("\ufeff").replace("\x1a", ""))
+
+
+def stream_lines(stream: BufferedIOBase) -> Iterator[str]:
+    """The lines of a stream, decoded, each as soon as it has arrived."""
+    chunks: Iterable[bytes] = iter(partial(stream.read1, _CHUNK), b"")
+    first = next(iter(chunks), b"")
+    decoder = _decoder(first)
+    unfinished: list[str] = []
+    after_return = False
+    for chunk in chain([first], chunks, [b""]):
+        text = decoder.decode(chunk, final=not chunk)
+        text, after_return = text.removeprefix("\n" * after_return), text.endswith("\r")
+        *ended, rest = _LINE_END.sub("\n", text).split("\n")
+        for line in ended:
+            yield tidy("".join([*unfinished, line]))
+            unfinished.clear()
+        unfinished.append(rest)
+    if last := tidy("".join(unfinished)):
+        yield last
+
+
+def unreadable(path: FilePath, error: OSError) -> GrammarError:
+    cause = (error.strerror or str(error)).lower()
+    return GrammarError(f"cannot read this file: {cause}", Place(os.fspath(path), 0, 0))
+
+
+def file_lines(path: FilePath) -> Iterator[str]:
+    try:
+        with open(path, "rb") as stream:
+            yield from stream_lines(stream)
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
+class Source:
+    """A named text that can turn an offset into a place."""
+
+    def __init__(self, text: str, name: str = "<string>") -> None:
+        self.text = tidy(text)
+        self.name = name
+
+    @classmethod
+    def read(cls, path: FilePath) -> "Source":
+        try:
+            with open(path, "rb") as stream:
+                data = stream.read()
+        except OSError as error:
+            raise unreadable(path, error) from None
+        source = cls(_decoder(data).decode(data, final=True), os.fspath(path))
+        if "\0" in source.text:
+            raise GrammarError("this is not a text file", Place(source.name, 0, 0))
+        return source
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(accumulate((len(line) + 1 for line in self.lines), initial=0))
+
+    def place(self, offset: int) -> Place:
+        line = bisect_right(self._starts, offset)
+        return Place(self.name, line, offset - self._starts[line - 1] + 1)
+
+    def error(self, where: int | Place, problem: str, hint: str = "") -> GrammarError:
+        place = self.place(where) if isinstance(where, int) else where
+        return GrammarError(problem, place, self.lines[place.line - 1], hint)

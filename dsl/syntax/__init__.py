@@ -1,0 +1,1 @@
+"""Prolog syntax: tokens, operators, and terms read from and written as text."""

@@ -1,0 +1,211 @@
+"""Read Prolog clauses. lark finds the tokens and the brackets; `Precedence` does the rest."""
+
+from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from hornbeam.dsl.errors import GrammarError, Place
+from hornbeam.dsl.source import Source
+from hornbeam.dsl.syntax import faults
+from hornbeam.dsl.syntax.literals import read_number, unquote
+from hornbeam.dsl.syntax.operators import Operators
+from hornbeam.dsl.syntax.precedence import (
+    FUNCTOR,
+    NAME,
+    NUMBER,
+    OPERAND,
+    PUNCTUATION,
+    OperatorExpected,
+    Piece,
+    Precedence,
+    SyntaxFault,
+)
+from hornbeam.dsl.terms import NIL, String, Struct, Term, Var, compound, make_list
+
+if TYPE_CHECKING:
+    from lark import Lark, Token
+
+QUOTE_FLAGS = ("codes", "chars", "atom", "string")
+
+
+class Read(NamedTuple):
+    term: Term
+    place: Place
+
+
+@cache
+def lark_parser(package: str, name: str) -> "Lark":
+    """A parser whose result is nested lists of tokens."""
+    from lark import Lark, Transformer
+
+    class Lists(Transformer[Any, Any]):
+        def group(self, children: list[Any]) -> list[Any]:
+            return children
+
+        start = group
+
+    text = files(package).joinpath(name).read_text("utf-8")
+    return Lark(text, parser="lalr", lexer="basic", transformer=Lists())
+
+
+class Reader:
+    """Yields one clause at a time, so that a directive can change how the next is read."""
+
+    def __init__(self, source: Source, operators: Operators, double_quotes: str = "string") -> None:
+        self.source = source
+        self.double_quotes = double_quotes
+        self._precedence = Precedence(operators)
+        self._variables: dict[str, Var] = {}
+
+    def __iter__(self) -> Iterator[Read]:
+        from lark import UnexpectedCharacters, UnexpectedToken
+
+        parser = lark_parser("hornbeam.dsl.syntax", "prolog.lark")
+        tokens: list[Token] = []
+        try:
+            stream: Any = parser.parse_interactive(self.source.text)
+            state = stream.parser_state
+            for token in stream.lexer_thread.lex(state):
+                tokens.append(token)
+                state.feed_token(token)
+                if token.type == "END":
+                    items = stream.feed_eof(token)
+                    del state.state_stack[1:], state.value_stack[:]
+                    yield Read(self._clause(items), self.source.place(tokens[0].start_pos or 0))
+                    tokens.clear()
+        except UnexpectedCharacters as error:
+            raise faults.stray_character(self.source, error.pos_in_stream or 0, tokens) from None
+        except UnexpectedToken:
+            raise faults.unbalanced(self.source, tokens) from None
+        if tokens:
+            raise faults.unfinished(self.source, tokens)
+
+    def _clause(self, items: list[Any]) -> Term:
+        self._variables = {}
+        # Brackets are finished innermost first, without recursion.
+        opened: list[tuple[list[Any], Iterator[Any], list[Piece]]] = [(items, iter(items[:-1]), [])]
+        try:
+            while True:
+                group, rest, pieces = opened[-1]
+                for item in rest:
+                    if type(item) is list:
+                        opened.append((item, iter(item[1:-1]), []))
+                        break
+                    pieces.append(self._token(item))
+                else:
+                    if group is items:
+                        return self._term(pieces, items[-1].start_pos)
+                    piece = self._bracket(group[0], pieces, group[-1])
+                    opened.pop()
+                    _append_bracket(opened[-1][2], piece, group[0])
+        except SyntaxFault as fault:
+            raise self.source.error(*fault.args) from None
+        except OperatorExpected as fault:
+            closer = str(opened[-1][0][-1])
+            raise faults.missing_operator(self.source, fault.before, fault.after, closer) from None
+
+    def _token(self, token: "Token") -> Piece:
+        kind, text, start = token.type, token.value, token.start_pos or 0
+        end = start + len(text)
+        if kind == "VARIABLE" or (kind == "NAME" and text[0].isupper()):
+            variable = self._variables.get(text) or Var(text)
+            if text != "_":
+                self._variables[text] = variable
+            return Piece(OPERAND, variable, start, end)
+        if kind == "NAME":
+            return Piece(NAME, text, start, end)
+        try:
+            if kind == "NUMBER":
+                return Piece(NUMBER, read_number(text), start, end)
+            if kind == "QUOTED":
+                return Piece(OPERAND, self._quoted(text), start, end)
+        except ValueError as error:
+            hint = "write \\\\ for a backslash" if "escape" in str(error) else ""
+            raise SyntaxFault(start, str(error), hint) from None
+        return Piece(PUNCTUATION, text, start, end)
+
+    def _quoted(self, quoted: str) -> Term:
+        text = unquote(quoted)
+        meaning = {"'": "atom", "`": "codes", '"': self.double_quotes}[quoted[0]]
+        if meaning == "atom":
+            return text
+        if meaning == "string":
+            return String(text)
+        return make_list(text if meaning == "chars" else map(ord, text))
+
+    def _term(self, pieces: list[Piece], end: int) -> Term:
+        if len(pieces) == 1 and pieces[0].kind != PUNCTUATION:
+            return pieces[0].term
+        if not pieces:
+            raise SyntaxFault(end, f"expected a term before '{self.source.text[end]}'")
+        return self._precedence.resolve(pieces)
+
+    def _arguments(self, pieces: list[Piece], end: int) -> list[Term]:
+        terms, first = [], 0
+        for at, piece in enumerate(pieces):
+            if piece.kind == PUNCTUATION and piece.term == ",":
+                terms.append(self._term(pieces[first:at], piece.start))
+                first = at + 1
+        return [*terms, self._term(pieces[first:], end)]
+
+    def _bracket(self, opener: "Token", pieces: list[Piece], closer: "Token") -> Piece:
+        start, end = opener.start_pos or 0, closer.start_pos or 0
+        kind = OPERAND
+        term: Term
+        if opener.type == "FUNCTOR":
+            name = self._functor(opener.value[:-1], start)
+            term = compound(name, tuple(self._arguments(pieces, end)) if pieces else ())
+            kind = FUNCTOR if pieces and opener.value[0] != "'" else OPERAND
+        elif opener.type == "OPEN_LIST":
+            term = self._list(pieces, end)
+        elif opener.type == "OPEN_CURLY":
+            term = Struct("{}", self._term(pieces, end)) if pieces else "{}"
+        else:
+            term = self._term(pieces, end)
+        return Piece(kind, term, start, end + 1)
+
+    def _functor(self, name: str, start: int) -> str:
+        if name[0].isupper():
+            raise SyntaxFault(start, f"{name} is a variable, so it cannot have arguments", faults.CAPITAL)
+        try:
+            return unquote(name) if name[0] == "'" else name
+        except ValueError as error:
+            raise SyntaxFault(start, str(error)) from None
+
+    def _list(self, pieces: list[Piece], end: int) -> Term:
+        if not pieces:
+            return NIL
+        marks = [at for at, piece in enumerate(pieces) if piece.kind == PUNCTUATION]
+        bar = next((at for at in marks if pieces[at].term == "|"), None)
+        if bar is None:
+            return make_list(self._arguments(pieces, end))
+        if bar != marks[-1]:
+            raise SyntaxFault(pieces[marks[-1]].start, "expected ']' after the tail of a list")
+        return make_list(self._arguments(pieces[:bar], pieces[bar].start), self._term(pieces[bar + 1 :], end))
+
+
+def _append_bracket(pieces: list[Piece], bracket: Piece, opener: "Token") -> None:
+    """SWI-Prolog's dict Tag{...} is read as a term, so that files that hold one can be loaded."""
+    tag = pieces[-1] if pieces and opener.type == "OPEN_CURLY" else None
+    if (
+        tag
+        and tag.end == bracket.start
+        and (type(tag.term) is Var or (tag.kind == NAME and tag.term[0].isalpha()))
+    ):
+        pieces[-1] = Piece(OPERAND, Struct("$dict", tag.term, bracket.term), tag.start, bracket.end)
+    else:
+        pieces.append(bracket)
+
+
+def read_term(text: str, operators: Operators, name: str, double_quotes: str = "string") -> Term:
+    """The one term in a text, whose full stop is optional."""
+    text = text.strip()
+    has_stop = text.endswith(".") and not text.endswith(("..", "0'."))
+    source = Source(text if has_stop else text + " .", name)
+    if not text:
+        raise GrammarError("expected a term", Place(name, 0, 0))
+    clauses = list(Reader(source, operators, double_quotes))
+    if len(clauses) != 1:
+        raise source.error(clauses[1].place if clauses else 0, "expected one term")
+    return clauses[0].term

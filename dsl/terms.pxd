@@ -1,0 +1,19 @@
+cimport cython
+
+@cython.final
+@cython.trashcan(True)
+cdef class Var:
+    cdef readonly str name
+    cdef public object value
+
+@cython.final
+@cython.trashcan(True)
+cdef class Struct:
+    cdef readonly str name
+    cdef readonly tuple args
+
+@cython.locals(term=Struct)
+cpdef Struct compound(str name, tuple args)
+cpdef object deref(object term)
+cpdef bint is_a(object term, str name, Py_ssize_t arity)
+cpdef object constant_key(object term)

@@ -1,0 +1,139 @@
+"""What the chart parsers share: an agenda for each position, and the fundamental rule.
+
+    [A -> a . B b, i, k],  [B, k, j]   =>   [A -> a B . b, i, j]
+
+They differ in which rules they begin, and when. Each pair of an item and a constituent meets exactly
+once, when the later of the two leaves the agenda; that makes empty rules need no special care.
+"""
+
+from collections.abc import Callable
+
+from cython.cimports.hornbeam.engine.native import (
+    COMPLETE,
+    NONE,
+    SCAN,
+    Edge,
+    Lists,
+    item_label,
+    vector,
+)
+
+from hornbeam.engine.strategy import Strategy
+
+
+class ChartParser(Strategy):
+    """A subclass defines `open_position`, `on_item` and `on_constituent`."""
+
+    agenda: vector[int]
+    # By position and symbol: the items that want it, and the empty constituents that are it.
+    waiting: Lists
+    hollow: Lists
+    # By position: the words that end there.
+    arriving: Lists
+    position: int
+    # Inline methods, in the .pxd file.
+    item_of: Callable[[int], int]
+    symbol_of: Callable[[int], int]
+
+    def run(self) -> int:
+        self.reset()
+        for position in range(self.sentence.length + 1):
+            self.position = position
+            at = self.arriving.head(position, 0)
+            while at != NONE:
+                cell = self.arriving.cell(at)
+                self.agenda.push_back(cell.first)
+                at = cell.next
+            self.open_position()
+            self.close()
+        return 0
+
+    def reset(self) -> int:
+        self.agenda.clear()
+        self.waiting.clear()
+        self.hollow.clear()
+        self.arriving.clear()
+        for node in range(self.sentence.arcs.size()):
+            self.arriving.add(self.sentence.arcs[node].end, 0, node, NONE)
+        return 0
+
+    def open_position(self) -> int:
+        raise NotImplementedError
+
+    def on_item(self, node: int) -> int:
+        raise NotImplementedError
+
+    def on_constituent(self, node: int) -> int:
+        raise NotImplementedError
+
+    def close(self) -> int:
+        done = 0
+        while done < self.agenda.size():
+            node = self.agenda[done]
+            done += 1
+            if self.chart.nodes[node].label < 0:
+                self.on_item(node)
+            else:
+                self.on_constituent(node)
+        self.agenda.clear()
+        return 0
+
+    def begin(self, root: int) -> int:
+        """Put a rule here with nothing matched, unless it is here already."""
+        fresh = self.chart.nodes.size()
+        if self.chart.node(item_label(root), self.position, self.position) < fresh:
+            return 0
+        slot = self.rules.slots[root]
+        if slot.edges.last:
+            self.agenda.push_back(fresh)
+        for at in range(slot.ends.first, slot.ends.last):
+            fresh = self.chart.nodes.size()
+            if self.constituent(self.rules.ends[at], root, NONE, NONE, self.position, self.position) == fresh:
+                self.agenda.push_back(fresh)
+        return 0
+
+    def wait(self, node: int, edge: Edge) -> int:
+        """Let an item wait for a symbol here. True if it is the first to do so."""
+        is_first = self.waiting.add(self.position, edge.symbol, node, edge.slot)
+        at = (
+            self.hollow.head(self.position, edge.symbol) if self.rules.symbols[edge.symbol].nullable else NONE
+        )
+        while at != NONE:
+            cell = self.hollow.cell(at)
+            self.step(COMPLETE, node, cell.first, edge.slot)
+            self.combine(node, self.item_of(node), cell.first, edge.slot, self.chart.nodes[node].start)
+            at = cell.next
+        return is_first
+
+    def complete(self, node: int) -> int:
+        """Give a constituent or a word to each item that waits for it."""
+        start, symbol = self.chart.nodes[node].start, self.symbol_of(node)
+        if start == self.position:
+            self.hollow.add(start, symbol, node, NONE)
+        at = self.waiting.head(start, symbol)
+        while at != NONE:
+            cell = self.waiting.cell(at)
+            self.step(COMPLETE if symbol < self.rules.any_word else SCAN, cell.first, node, cell.second)
+            self.combine(
+                cell.first, self.item_of(cell.first), node, cell.second, self.chart.nodes[cell.first].start
+            )
+            at = cell.next
+        return 0
+
+    def combine(self, left: int, item: int, right: int, slot: int, start: int) -> int:
+        """The fundamental rule. What is new goes on the agenda."""
+        place = self.rules.slots[slot]
+        item = slot if place.step == NONE else self.rules.advance(item, self.chart.nodes[right].label, slot)
+        if item == NONE:
+            return 0
+        for at in range(place.ends.first, place.ends.last):
+            fresh = self.chart.nodes.size()
+            if self.constituent(self.rules.ends[at], item, left, right, start, self.position) == fresh:
+                self.agenda.push_back(fresh)
+        fresh = self.chart.nodes.size()
+        if place.edges.last and self.item_node(item, left, right, start, self.position) == fresh:
+            self.agenda.push_back(fresh)
+        return 0
+
+    def bytes(self) -> int:
+        return self.waiting.bytes() + self.hollow.bytes() + self.arriving.bytes()

@@ -1,0 +1,156 @@
+"""The chart: all that a strategy finds in one sentence, from which the forest is then taken.
+
+A node is a category or an item over a span. Its links are the ways to build it. The first nodes are
+the sentence's arcs.
+"""
+
+from collections.abc import Callable
+
+import cython
+from cython.cimports.hornbeam.engine.chart import Visit
+from cython.cimports.hornbeam.engine.native import NONE, IntMap, Link, Node, Range, vector
+
+from hornbeam.dsl.plan import outline
+from hornbeam.dsl.terms import Term
+from hornbeam.engine import limits
+from hornbeam.engine.forest import Forest
+from hornbeam.engine.patterns import word_pattern
+from hornbeam.engine.rules import Rules
+from hornbeam.engine.sentence import Sentence
+from hornbeam.engine.verdicts import Unbounded
+
+
+class Chart:
+    sentence: Sentence
+    nodes: vector[Node]
+    links: vector[Link]
+    index: IntMap
+    tally: IntMap
+    path: vector[Visit]
+    low: vector[int]
+    number: vector[int]
+    stack: vector[int]
+    # Inline methods, in the .pxd file.
+    node: Callable[[int, int, int], int]
+    link: Callable[[int, int, int, int], int]
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules = rules
+        self.most_per_span = limits.CATEGORIES_PER_SPAN
+
+    def reset(self, sentence: Sentence) -> int:
+        self.sentence = sentence
+        self.nodes = sentence.arcs
+        self.links.clear()
+        self.index.clear()
+        self.tally.clear()
+        return 0
+
+    def add_node(self, label: int, start: int, end: int) -> int:
+        """A node that is shared with no other."""
+        self.nodes.push_back(Node(label, start, end, NONE))
+        return self.nodes.size() - 1
+
+    def add_link(self, node: int, left: int, right: int, production: int) -> int:
+        return self.link(node, left, right, production)
+
+    def add_sequence(self, node: int, daughters: list[int], production: int) -> int:
+        """One way to build a node, from any number of daughters."""
+        left = NONE
+        for daughter in daughters[:-1]:
+            item = self.add_node(NONE, self.nodes[node].start, self.nodes[daughter].end)
+            self.link(item, left, daughter, NONE)
+            left = item
+        self.link(node, left, daughters[-1] if daughters else NONE, production)
+        return node
+
+    def add_word(self, word: Term) -> int:
+        """A word that stands in no particular place."""
+        return self.node(self.rules.category_for(self.rules.any_word, word_pattern(word)), NONE, NONE)
+
+    def watch_growth(self, node: int) -> int:
+        """Stop if a cycle of rules makes ever new categories over the same words."""
+        found = self.nodes[node]
+        symbol = self.rules.categories[found.label].symbol
+        count = self.tally.get(symbol, found.start, found.end) + 1
+        self.tally.put(symbol, found.start, found.end, count)
+        if count > self.most_per_span:
+            with cython.gil:
+                plan, key = self.rules.plan, self.rules.meanings[symbol]
+                cycle = ", ".join(map(outline, plan.backbone.cycle(key)))
+                raise Unbounded(
+                    f"{plan.grammar.indicator(key)} has no end of instances over the same words: {cycle}"
+                )
+        return 0
+
+    def extract(self, root: int) -> Forest:
+        forest = Forest.__new__(Forest)
+        forest.rules, forest.sentence = self.rules, self.sentence
+        self.number_nodes(root, forest)
+        forest.root = forest.nodes.size() - 1
+        forest.nodes.push_back(Node(NONE, NONE, NONE, forest.links.size()))
+        return forest
+
+    def number_nodes(self, root: int, forest: Forest) -> int:
+        """Copy what the root reaches, by Tarjan's algorithm: one strongly connected component at a time."""
+        self.low.assign(self.nodes.size(), NONE)
+        self.number.assign(self.nodes.size(), NONE)
+        self.stack.clear()
+        self.path.clear()
+        self.open(root)
+        while not self.path.empty():
+            visit = self.path.back()
+            if visit.link == NONE:
+                self.rules.clock.tick()
+                self.path.pop_back()
+                if self.low[visit.node] == visit.height:
+                    self.close(visit.height, forest)
+                else:
+                    self.low[self.path.back().node] = min(
+                        self.low[self.path.back().node], self.low[visit.node]
+                    )
+                continue
+            link = self.links[visit.link]
+            self.path.back().at_right = not visit.at_right
+            if visit.at_right:
+                self.path.back().link = link.next
+            part = link.right if visit.at_right else link.left
+            if part == NONE or self.number[part] != NONE:
+                continue
+            if self.low[part] != NONE:
+                self.low[visit.node] = min(self.low[visit.node], self.low[part])
+            elif self.nodes[part].label >= 0 or self.nodes[part].links != NONE:
+                self.open(part)
+        return 0
+
+    def open(self, node: int) -> int:
+        self.low[node] = self.stack.size()
+        self.path.push_back(Visit(node, self.nodes[node].links, self.stack.size(), False))
+        self.stack.push_back(node)
+        return 0
+
+    def close(self, height: int, forest: Forest) -> int:
+        first, looped = forest.nodes.size(), False
+        for at in range(height, self.stack.size()):
+            self.number[self.stack[at]] = first + self.stack.size() - 1 - at
+        while self.stack.size() > height:
+            node = self.nodes[self.stack.back()]
+            self.stack.pop_back()
+            forest.nodes.push_back(Node(node.label, node.start, node.end, forest.links.size()))
+            following = node.links
+            while following != NONE:
+                link = self.links[following]
+                left, right = self.renumbered(link.left), self.renumbered(link.right)
+                forest.links.push_back(Link(left, right, link.production, NONE))
+                looped |= left >= first or right >= first
+                following = link.next
+        if looped:
+            forest.cycles.push_back(Range(first, forest.nodes.size()))
+        return 0
+
+    def renumbered(self, node: int) -> int:
+        """An item that has matched nothing yet is left out, and so becomes NONE."""
+        return NONE if node == NONE else self.number[node]
+
+    def bytes(self) -> int:
+        return (self.nodes.capacity() + self.links.capacity()) * cython.sizeof(Link) + self.index.bytes()

@@ -1,0 +1,146 @@
+// The containers that the C++ standard library has no fast version of.
+#pragma once
+#include <chrono>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+namespace hornbeam {
+
+// From three integers to one, by open addressing. -1 stands for "absent".
+class IntMap {
+    struct Entry { int32_t a, b, c, value; };
+    static constexpr size_t smallest = 256;
+    std::vector<Entry> entries = std::vector<Entry>(smallest, Entry{-1, -1, -1, -1});
+    size_t mask = smallest - 1, count = 0;
+
+    Entry& find(int a, int b, int c) {
+        uint64_t hash = (uint32_t(a) | uint64_t(uint32_t(b)) << 32) * 0x9E3779B97F4A7C15u;
+        hash = ((hash >> 32) ^ hash ^ uint32_t(c)) * 0xD6E8FEB86659FD93u;
+        for (size_t at = hash >> 32;; ++at) {
+            Entry& entry = entries[at & mask];
+            if (entry.value == -1 || (entry.a == a && entry.b == b && entry.c == c)) return entry;
+        }
+    }
+
+    __attribute__((noinline)) void grow() {
+        std::vector<Entry> old(entries.size() * 2, Entry{-1, -1, -1, -1});
+        old.swap(entries);
+        mask = entries.size() - 1;
+        for (const Entry& entry : old)
+            if (entry.value != -1) find(entry.a, entry.b, entry.c) = entry;
+    }
+
+    Entry& claim(int a, int b, int c) {
+        if (2 * count >= mask) grow();
+        Entry& entry = find(a, b, c);
+        if (entry.value == -1) {
+            entry = Entry{a, b, c, -1};
+            ++count;
+        }
+        return entry;
+    }
+
+public:
+    int get(int a, int b, int c) { return find(a, b, c).value; }
+
+    // Stores the value and returns the one that it replaces.
+    int put(int a, int b, int c, int value) {
+        Entry& entry = claim(a, b, c);
+        int old = entry.value;
+        entry.value = value;
+        return old;
+    }
+
+    int setdefault(int a, int b, int c, int value) {
+        Entry& entry = claim(a, b, c);
+        if (entry.value == -1) entry.value = value;
+        return entry.value;
+    }
+
+    // As a set: true if the key is new.
+    bool add(int a, int b, int c) { return put(a, b, c, 0) == -1; }
+
+    // Keeps room for as many entries as it had, so that a run of like sentences never reallocates.
+    void clear() {
+        if (count == 0) return;
+        size_t room = entries.size();
+        while (room > smallest && room > 16 * count) room /= 2;
+        if (room > (1u << 20)) room = smallest;
+        if (room != entries.size()) std::vector<Entry>(room).swap(entries);
+        std::memset(entries.data(), 0xFF, room * sizeof(Entry));
+        mask = room - 1;
+        count = 0;
+    }
+
+    size_t size() const { return count; }
+    size_t bytes() const { return entries.size() * sizeof(Entry); }
+};
+
+struct Cell { int first, second, next; };
+
+// From two integers to a list of pairs, newest first.
+class Lists {
+    IntMap heads;
+    std::vector<Cell> cells;
+
+public:
+    // True if the list was empty.
+    bool add(int a, int b, int first, int second) {
+        int next = heads.put(a, b, 0, int(cells.size()));
+        cells.push_back(Cell{first, second, next});
+        return next == -1;
+    }
+    int head(int a, int b) { return heads.get(a, b, 0); }
+    Cell cell(int at) const { return cells[at]; }
+    void clear() { heads.clear(); cells.clear(); }
+    size_t size() const { return cells.size(); }
+    size_t bytes() const { return heads.bytes() + cells.capacity() * sizeof(Cell); }
+};
+
+// Rows of bits in one block. A row is named by the offset of its first word.
+class Bits {
+    std::vector<uint64_t> words;
+
+public:
+    size_t add_row(size_t bits) {
+        size_t row = words.size();
+        words.resize(row + (bits + 63) / 64);
+        return row;
+    }
+    bool has(size_t row, unsigned bit) const { return words[row + bit / 64] >> bit % 64 & 1; }
+
+    // True if the bit was clear.
+    bool add(size_t row, unsigned bit) { return merge(row + bit / 64, uint64_t(1) << bit % 64) != 0; }
+
+    // Sets some bits of one word, and returns those of them that were clear.
+    uint64_t merge(size_t at, uint64_t bits) {
+        uint64_t fresh = bits & ~words[at];
+        words[at] |= bits;
+        return fresh;
+    }
+    uint64_t word(size_t at) const { return words[at]; }
+    void clear() { words.clear(); }
+    size_t bytes() const { return words.size() * sizeof(uint64_t); }
+};
+
+inline int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
+
+inline uint64_t digest_with(uint64_t digest, int part) {
+    digest = (digest * 0x9E3779B97F4A7C15u + uint32_t(part)) * 0x2545F4914F6CDD1Du;
+    return digest ^ digest >> 29;
+}
+
+inline double now() {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+// Counts stop at the largest value, which then means "at least so many".
+inline uint64_t capped_sum(uint64_t a, uint64_t b) {
+    return __builtin_add_overflow(a, b, &a) ? UINT64_MAX : a;
+}
+inline uint64_t capped_product(uint64_t a, uint64_t b) {
+    return __builtin_mul_overflow(a, b, &a) ? UINT64_MAX : a;
+}
+
+}  // namespace hornbeam

@@ -1,0 +1,8 @@
+"""The limits that end a runaway parse with a status. docs/limits.md explains each."""
+
+MEMORY_BYTES = 1_500_000_000
+TERM_SIZE = 20_000_000
+# Instances of one nonterminal over the same words, where it can be built from itself.
+CATEGORIES_PER_SPAN = 2_000
+# Calls within one another that have consumed no word.
+CALLS_PER_WORD = 5_000

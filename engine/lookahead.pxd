@@ -1,0 +1,27 @@
+cimport cython
+from hornbeam.engine.native cimport *
+from hornbeam.engine.rules cimport Rules
+
+@cython.final
+cdef class Lookahead:
+    cdef Rules rules
+    cdef Bits bits
+    cdef vector[int64_t] rows
+    cdef vector[int] todo, begun
+    cdef int follows_at, viable_at
+
+    cdef size_t row(self, int word) except? 0 nogil
+    @cython.locals(symbol=int, slot=int)
+    cdef int fill(self, size_t row, int word) except -1 nogil
+    cdef int may_start(self, size_t row, int symbol) except -1 nogil
+    cdef int may_precede(self, size_t row, int symbol) except -1 nogil
+    cdef int trim(self) except -1 nogil
+
+    cdef inline bint starts(self, size_t row, int symbol) noexcept nogil:
+        return self.bits.has(row, symbol)
+
+    cdef inline bint follows(self, size_t row, int symbol) noexcept nogil:
+        return self.bits.has(row, self.follows_at + symbol)
+
+    cdef inline bint viable(self, size_t row, int slot) noexcept nogil:
+        return self.bits.has(row, self.viable_at + slot)

@@ -1,0 +1,110 @@
+"""What one word of lookahead rules out: FIRST and FOLLOW, as a row of bits for each word.
+
+starts(row, symbol)    the symbol can begin with the word
+follows(row, symbol)   the word can come after the symbol
+viable(row, slot)      the word can come after this place in a rule
+"""
+
+from collections.abc import Callable
+
+import cython
+from cython.cimports.hornbeam.engine.native import ANYTHING, END_OF_INPUT, ISLAND, NONE, WORD, Bits, vector
+
+from hornbeam.engine.rules import Rules
+
+# Rows are made in advance if they all fit in so many bytes, and else when a word is first met.
+_EAGER_BYTES = 32_000_000
+
+
+class Lookahead:
+    bits: Bits
+    rows: vector[int]
+    todo: vector[int]
+    begun: vector[int]
+    # Inline methods, in the .pxd file.
+    starts: Callable[[int, int], bool]
+    follows: Callable[[int, int], bool]
+    viable: Callable[[int, int], bool]
+
+    @cython.locals(rules=Rules)
+    def __init__(self, rules: Rules) -> None:
+        self.rules = rules
+        self.follows_at = rules.symbols.size()
+        self.viable_at = 2 * self.follows_at
+        self.rows.assign(rules.symbols.size() - ANYTHING, NONE)
+        if len(rules.words) * (self.viable_at + rules.slots.size()) < 8 * _EAGER_BYTES:
+            for word in rules.words.values():
+                self.row(word)
+
+    def row(self, word: int) -> int:
+        """The row of a terminal symbol, of END_OF_INPUT or of ANYTHING."""
+        if self.rows[word - ANYTHING] == NONE:
+            row = self.bits.add_row(self.viable_at + self.rules.slots.size())
+            self.fill(row, word)
+            self.rows[word - ANYTHING] = row
+        return self.rows[word - ANYTHING]
+
+    def fill(self, row: int, word: int) -> int:
+        self.todo.clear()
+        self.begun.clear()
+        if word == ANYTHING:
+            for symbol in range(self.viable_at + self.rules.slots.size()):
+                self.bits.add(row, symbol)
+            return 0
+        if word != END_OF_INPUT:
+            self.may_start(row, word)
+            self.may_start(row, self.rules.any_word)
+            for symbol in range(self.rules.any_word if self.rules.has_islands else 0):
+                if self.rules.symbols[symbol].kind == ISLAND:
+                    self.may_start(row, symbol)
+        # First the slots whose remaining daughters can begin with the word.
+        while not self.todo.empty():
+            slot = self.todo.back()
+            self.todo.pop_back()
+            if self.bits.add(row, self.viable_at + slot):
+                place = self.rules.slots[slot]
+                if place.depth == 0:
+                    self.may_start(row, place.mother)
+                else:
+                    self.begun.push_back(place.symbol)
+                    if self.rules.symbols[place.symbol].nullable:
+                        self.todo.push_back(place.parent)
+        # Then those whose remaining daughters can be empty, if the word can follow their mother.
+        if word == END_OF_INPUT:
+            self.begun.push_back(0)
+        for symbol in self.begun:
+            self.may_precede(row, symbol)
+        while not self.todo.empty():
+            slot = self.todo.back()
+            self.todo.pop_back()
+            place = self.rules.slots[slot]
+            if self.bits.add(row, self.viable_at + slot) and place.depth:
+                self.may_precede(row, place.symbol)
+                if self.rules.symbols[place.symbol].nullable:
+                    self.todo.push_back(place.parent)
+        return 0
+
+    def may_start(self, row: int, symbol: int) -> int:
+        at = self.rules.entered.head(symbol, 0) if self.bits.add(row, symbol) else NONE
+        while at != NONE:
+            cell = self.rules.entered.cell(at)
+            self.todo.push_back(self.rules.slots[cell.first].parent)
+            at = cell.next
+        return 0
+
+    def may_precede(self, row: int, symbol: int) -> int:
+        if not self.bits.add(row, self.follows_at + symbol) or self.rules.symbols[symbol].kind == WORD:
+            return 0
+        at = self.rules.finished.head(symbol, 0)
+        while at != NONE:
+            cell = self.rules.finished.cell(at)
+            self.todo.push_back(cell.first)
+            at = cell.next
+        return 0
+
+    def trim(self) -> int:
+        """Between sentences: forget the rows if a vast lexicon has made too many."""
+        if self.bits.bytes() > 256_000_000:
+            self.bits.clear()
+            self.rows.assign(self.rows.size(), NONE)
+        return 0

@@ -1,0 +1,31 @@
+cimport cython
+from hornbeam.engine.forest cimport Forest
+from hornbeam.engine.native cimport *
+from hornbeam.engine.rules cimport Rules
+
+@cython.final
+cdef class _Stream:
+    cdef readonly dict values
+    cdef int round
+    cdef bint is_complete
+
+@cython.final
+cdef class _Reading:
+    cdef readonly int first_step
+    cdef readonly list demands
+
+@cython.final
+cdef class Answers:
+    cdef Forest forest
+    cdef Rules rules
+    cdef dict streams, readings
+    cdef int round
+    cdef Py_ssize_t enough
+    cdef bint changed, met_cycle
+
+    @cython.locals(reading=_Reading)
+    cdef _Reading reading(self, int production, frozenset demand)
+    @cython.locals(stream=_Stream)
+    cdef _Stream stream(self, tuple key)
+    cdef bint combine(self, _Stream stream, int step, list lefts, list rights) except -1
+    cdef int derive(self, int step, int known, int value) except -2

@@ -1,0 +1,168 @@
+"""The distinct instances of the start term, with the tree-building arguments put back.
+
+Each node has a stream of distinct values, made by running its links' productions over the values
+of the daughters. Only the outputs that the answer can show are demanded of a daughter. A round
+gives each stream up to so many values, and each round allows more than the last; so the first answers
+come at once, be there 10^15 of them or one with 10^15 derivations.
+"""
+
+from collections.abc import Generator, Iterator
+
+from cython.cimports.hornbeam.engine.native import NONE
+
+from hornbeam.dsl.grammar import Call
+from hornbeam.dsl.terms import Term, key_of, variables
+from hornbeam.engine.forest import Forest
+from hornbeam.engine.patterns import category_of, passages, pattern_of
+
+# The output positions that are wanted.
+Demand = frozenset[int]
+# A constituent with a demand, or an item node with a reading and its number of daughters.
+StreamKey = tuple[int, Demand] | tuple[int, "_Reading", int]
+
+
+class _Stream:
+    values: dict[int, None]
+    round: int
+    is_complete: bool
+
+
+class _Reading:
+    """A production, encoded with just the demanded outputs."""
+
+    first_step: int
+    demands: list[Demand]
+
+
+def answers(forest: Forest, timeout: float | None) -> Iterator[Term]:
+    rules = forest.rules
+    search = Answers(forest)
+    given = 0
+    for values in search.rounds(timeout):
+        for value in values[given:]:
+            with rules.lock:
+                rules.clock.restart(timeout)
+                answer = rules.store.decode(value).args[0]
+            yield answer
+        given = len(values)
+
+
+class Answers:
+    round: int
+    enough: int
+    changed: bool
+    met_cycle: bool
+
+    def __init__(self, forest: Forest) -> None:
+        forest.sort_links()
+        self.forest, self.rules = forest, forest.rules
+        self.streams: dict[StreamKey, _Stream] = {}
+        self.readings: dict[tuple[int, Demand], _Reading] = {}
+
+    def rounds(self, timeout: float | None) -> Iterator[list[int]]:
+        """The root's values so far, each time that there are more."""
+        key = (self.forest.root, frozenset([0]))
+        root = self.stream(key)
+        self.enough = 1
+        is_over = False
+        while not is_over:
+            known = len(root.values)
+            with self.rules.lock:
+                self.rules.clock.restart(timeout)
+                while len(root.values) == known and not is_over:
+                    is_over = self.run_round(key)
+            yield list(root.values)
+
+    def run_round(self, key: StreamKey) -> bool:
+        """True if no stream can have any more values."""
+        self.round += 1
+        self.changed = self.met_cycle = False
+        path = [self.fill(key)]
+        while path:
+            self.rules.clock.tick()
+            needed = next(path[-1], None)
+            if needed is None:
+                path.pop()
+            else:
+                path.append(self.fill(needed))
+        streams: list[_Stream] = list(self.streams.values())
+        if self.stream(key).is_complete:
+            return True
+        if any([len(stream.values) >= self.enough for stream in streams]):
+            self.enough *= 1 if self.met_cycle and self.changed else 4
+            return False
+        return not self.changed
+
+    def stream(self, key: StreamKey) -> _Stream:
+        stream = self.streams.get(key)
+        if stream is None:
+            stream = self.streams[key] = _Stream()
+            stream.values = {}
+        return stream
+
+    def fill(self, key: StreamKey) -> Generator[StreamKey]:
+        """Bring a stream up to `enough` values. Yields each stream that must be filled first."""
+        stream = self.stream(key)
+        stream.round = self.round
+        is_complete = True
+        links = self.forest.links_of(key[0])
+        for at in range(links.first, links.last):
+            if len(stream.values) >= self.enough:
+                return
+            link = self.forest.links[at]
+            reading = self.reading(link.production, key[1]) if len(key) == 2 else key[1]
+            dot = len(reading.demands) if len(key) == 2 else key[2]
+            lefts, rights = (
+                [NONE],
+                [NONE if dot == 0 else self.rules.categories[self.forest.nodes[link.right].label].term],
+            )
+            for part, values in (
+                ((link.left, reading, dot - 1) if dot > 1 else None, lefts),
+                (
+                    (link.right, reading.demands[dot - 1]) if dot and reading.demands[dot - 1] else None,
+                    rights,
+                ),
+            ):
+                if part is not None:
+                    source = self.stream(part)
+                    if source.round < self.round and not source.is_complete:
+                        yield part
+                    values[:] = source.values
+                    is_complete &= source.is_complete
+                    self.met_cycle |= not self.forest.cycles.empty()
+            if not self.combine(stream, reading.first_step + dot, lefts, rights):
+                return
+        stream.is_complete = is_complete
+
+    def combine(self, stream: _Stream, step: int, lefts: list[int], rights: list[int]) -> bool:
+        """False if the stream has enough before every pair is tried."""
+        for left in lefts:
+            for right in rights:
+                if len(stream.values) >= self.enough:
+                    return False
+                value = self.derive(step, left, right)
+                if value != NONE and value not in stream.values:
+                    stream.values[value] = None
+                    self.changed = True
+        return True
+
+    def derive(self, step: int, known: int, value: int) -> int:
+        self.rules.clock.tick()
+        return self.rules.store.derive(self.rules.steps[step], known, value)
+
+    def reading(self, production: int, demand: Demand) -> _Reading:
+        if (production, demand) in self.readings:
+            return self.readings[production, demand]
+        plan = self.rules.plan
+        rule = plan.productions[production]
+        head = category_of(rule.head, plan.outputs, demand)
+        shown = set(variables(head))
+        reading = self.readings[production, demand] = _Reading()
+        reading.demands = []
+        patterns = []
+        for daughter in rule.daughters:
+            outputs = plan.outputs.get(key_of(daughter.term), ()) if type(daughter) is Call else ()
+            reading.demands.append(frozenset([at for at in outputs if daughter.term.args[at] in shown]))
+            patterns.append(pattern_of(daughter, plan.outputs, reading.demands[-1]))
+        reading.first_step = self.rules.add_steps(passages(head, patterns))
+        return reading

@@ -1,0 +1,35 @@
+cimport cython
+from hornbeam.engine.clock cimport Clock
+from hornbeam.engine.forest cimport Forest
+from hornbeam.engine.native cimport *
+
+# A derivation of a node: a link, and a derivation of each of its two parts by rank.
+cdef struct Pick:
+    int link
+    uint64_t left, right
+
+cdef class Order:
+    cdef Forest forest
+    cdef Clock clock
+
+    cpdef bint has(self, uint64_t rank) except -1
+    @cython.locals(left=uint64_t, right=uint64_t)
+    cdef Pick pick(self, int node, uint64_t rank) except *
+
+cdef class Cheapest(Order):
+    cdef vector[double] prices, best
+    cdef vector[int] best_link
+    cdef dict found, candidates
+    cdef set exhausted
+
+    @cython.locals(node=int, done=int, rounds=int, changed=bint)
+    cdef int find_best(self) except -1
+    @cython.locals(changed=bint)
+    cdef bint relax(self, int node) except -1
+    cdef inline double price(self, int link) noexcept
+    cpdef bint has(self, uint64_t rank) except -1
+    cdef Pick pick(self, int node, uint64_t rank) except *
+    cdef list derivations(self, int node)
+    cpdef double cost(self, int node, uint64_t rank) except? -1
+    @cython.locals(at=int, left=uint64_t, right=uint64_t)
+    cdef int extend(self, int node) except -2

@@ -1,0 +1,158 @@
+"""Orders on the derivations of a forest. Each can say what the k-th one is without making the others."""
+
+import math
+from heapq import heapify, heappop, heappush
+
+from cython.cimports.hornbeam.engine.native import NONE, capped_product, vector
+from cython.cimports.hornbeam.engine.reading.ranking import Pick
+
+from hornbeam.engine.clock import Clock
+from hornbeam.engine.forest import Forest
+from hornbeam.engine.verdicts import LimitReached
+
+# A cost, a link, and the ranks of its two parts.
+Derivation = tuple[float, int, int, int]
+
+
+class Order:
+    """The derivations of a finite forest in the order of the rules, found by counting."""
+
+    def __init__(self, forest: Forest, clock: Clock) -> None:
+        self.forest, self.clock = forest, clock
+        forest.sort_links()
+
+    def has(self, rank: int) -> bool:
+        self.forest.count_capped()
+        return rank < self.forest.counts[self.forest.root]
+
+    def pick(self, node: int, rank: int) -> Pick:
+        at = self.forest.links_of(node).first
+        while True:
+            link = self.forest.links[at]
+            left = 1 if link.left == NONE else self.forest.counts[link.left]
+            right = 1 if link.right == NONE else self.forest.counts[link.right]
+            if rank < capped_product(left, right):
+                return Pick(at, rank // right, rank % right)
+            rank -= left * right
+            at += 1
+
+
+class Cheapest(Order):
+    """Cheapest first, given a price for each production: Huang and Chiang's lazy k-best.
+
+    It needs nothing new for cycles, as a derivation only ever contains ones that rank before it.
+    """
+
+    prices: vector[float]
+    best: vector[float]
+    best_link: vector[int]
+
+    def __init__(self, forest: Forest, clock: Clock, prices: list[float]) -> None:
+        Order.__init__(self, forest, clock)
+        for price in prices:
+            self.prices.push_back(price)
+        self.found: dict[int, list[Derivation]] = {}
+        self.candidates: dict[int, list[Derivation]] = {}
+        self.exhausted: set[int] = {NONE}
+        self.find_best()
+
+    def find_best(self) -> int:
+        self.best.assign(self.forest.root + 1, math.inf)
+        self.best_link.assign(self.forest.root + 1, NONE)
+        done = 0
+        for cycle in self.forest.cycles:
+            for node in range(done, cycle.first):
+                self.relax(node)
+            rounds, changed = 0, True
+            while changed:
+                rounds, changed = rounds + 1, False
+                for node in range(cycle.first, cycle.last):
+                    changed |= self.relax(node)
+                if rounds > cycle.last - cycle.first + 1:
+                    raise LimitReached("a cycle of rules weighs more than 1, so no tree is the heaviest")
+            done = cycle.last
+        for node in range(done, self.forest.root + 1):
+            self.relax(node)
+        return 0
+
+    def relax(self, node: int) -> bool:
+        self.clock.tick()
+        links, changed = self.forest.links_of(node), False
+        if links.first == links.last:
+            self.best[node] = 0
+        for at in range(links.first, links.last):
+            link = self.forest.links[at]
+            cost = self.price(at) + self.cost(link.left, 0) + self.cost(link.right, 0)
+            if cost < self.best[node] - 1e-12:
+                self.best[node], self.best_link[node], changed = cost, at, True
+        return changed
+
+    def price(self, link: int) -> float:
+        production = self.forest.links[link].production
+        return 0 if production == NONE else self.prices[production]
+
+    def has(self, rank: int) -> bool:
+        root = self.forest.root
+        while len(self.derivations(root)) <= rank and root not in self.exhausted:
+            needed = [root]
+            while needed:
+                self.clock.tick()
+                blocker = self.extend(needed[-1])
+                if blocker == NONE:
+                    needed.pop()
+                else:
+                    needed.append(blocker)
+        return rank < len(self.derivations(root))
+
+    def pick(self, node: int, rank: int) -> Pick:
+        if rank == 0:
+            return Pick(self.best_link[node], 0, 0)
+        _, link, left, right = self.found[node][rank]
+        return Pick(link, left, right)
+
+    def cost(self, node: int, rank: int) -> float:
+        if rank == 0:
+            return 0 if node == NONE else self.best[node]
+        return self.found[node][rank][0]
+
+    def derivations(self, node: int) -> list[Derivation]:
+        if node not in self.found:
+            self.found[node] = [(self.cost(node, 0), NONE if node == NONE else self.best_link[node], 0, 0)]
+            if self.found[node][0][1] == NONE:
+                self.exhausted.add(node)
+        return self.found[node]
+
+    def extend(self, node: int) -> int:
+        """Find a node's next derivation, or else return a node that must be extended first."""
+        _, at, left, right = self.derivations(node)[-1]
+        link = self.forest.links[at]
+        # Each pair of ranks has one predecessor, so none is offered twice.
+        successors = [(left, right + 1)] if right else [(left, 1), (left + 1, 0)]
+        possible = []
+        for left, right in successors:
+            for part, rank in ((link.left, left), (link.right, right)):
+                if rank >= len(self.derivations(part)) and part not in self.exhausted:
+                    return part
+            if left < len(self.found[link.left]) and right < len(self.found[link.right]):
+                cost = self.price(at) + self.cost(link.left, left) + self.cost(link.right, right)
+                possible.append((cost, at, left, right))
+        if node not in self.candidates:
+            self.candidates[node] = self.other_links(node)
+        candidates = self.candidates[node]
+        for derivation in possible:
+            heappush(candidates, derivation)
+        if candidates:
+            self.found[node].append(heappop(candidates))
+        else:
+            self.exhausted.add(node)
+        return NONE
+
+    def other_links(self, node: int) -> list[Derivation]:
+        links = self.forest.links_of(node)
+        heap = []
+        for at in range(links.first, links.last):
+            link = self.forest.links[at]
+            if at != self.best_link[node]:
+                heap.append((self.price(at) + self.cost(link.left, 0) + self.cost(link.right, 0), at, 0, 0))
+        heapify(heap)
+        return heap

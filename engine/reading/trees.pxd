@@ -1,0 +1,14 @@
+cimport cython
+from hornbeam.engine.clock cimport Clock
+from hornbeam.engine.forest cimport Forest
+from hornbeam.engine.native cimport *
+from hornbeam.engine.reading.ranking cimport Cheapest, Order, Pick
+from hornbeam.engine.tree cimport Tree
+
+cdef struct Task:
+    int node
+    uint64_t rank
+
+@cython.locals(labels=list, path=list, siblings=list, spellings=dict, pick=Pick, tree=Tree)
+cpdef Tree tree_at(Order order, uint64_t rank)
+cdef object _spelling(Forest forest, int category)

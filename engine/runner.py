@@ -1,0 +1,98 @@
+"""A strategy, prepared for one grammar and start term, that turns sentences into results."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.terms import Term
+from hornbeam.engine.result import Parses, Result, Work
+from hornbeam.engine.rules import Rules
+from hornbeam.engine.sentence import Sentence, Vocabulary
+from hornbeam.engine.strategy import Strategy
+from hornbeam.engine.verdicts import NoVerdict, Status, Unsupported
+
+# Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.
+_MOST_MEMO_BYTES = 300_000_000
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that a parser is given."""
+
+    strategy: str
+    grammar: Grammar
+    start: Term
+    chars: bool = False
+    trust: bool = False
+
+
+class Runner:
+    """A subclass defines `search`. Whatever a sentence does to it, the next finds it in order."""
+
+    def __init__(self, setup: Setup, plan: Plan, merged: bool = True) -> None:
+        self.setup, self.plan = setup, plan
+        self._merged = merged
+        self.prepare()
+
+    def prepare(self) -> None:
+        self.rules = Rules(self.plan, self._merged)
+        self.vocabulary = Vocabulary(self.rules, self.setup.chars)
+
+    def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
+        """The count and the parses. Raises NoVerdict."""
+        raise NotImplementedError
+
+    def work(self) -> Work:
+        """What the last search cost, also if it was cut short."""
+        raise NotImplementedError
+
+    def parse(self, words: str | Iterable[Any], timeout: float | None, first: bool = False) -> Result:
+        name, tokens = self.setup.strategy, self.vocabulary.split(words)
+        with self.plan.lock:
+            if self.rules.bytes() > _MOST_MEMO_BYTES:
+                self.prepare()
+            self.rules.clock.restart(timeout)
+            try:
+                sentence = self.vocabulary.encode(tokens)
+                if sentence.unknown >= 0:
+                    message = f"unknown word '{tokens[sentence.unknown]}'"
+                    return Result(
+                        name, tokens, Status.REJECTED, Work(0, 0, self.rules.clock.elapsed()), message, 0
+                    )
+                count, parses = self.search(sentence, timeout, first)
+            except NoVerdict as stop:
+                return self.stopped(tokens, stop)
+            except MemoryError:
+                return Result(name, tokens, Status.ERROR, self.work(), "the machine ran out of memory")
+            if parses is None:
+                return Result(name, tokens, Status.REJECTED, self.work(), "no parse", 0)
+            return Result(name, tokens, Status.PARSED, self.work(), None, None if first else count, parses)
+
+    def stopped(self, tokens: list[Any], stop: NoVerdict) -> Result:
+        return Result(self.setup.strategy, tokens, stop.status, self.work(), str(stop))
+
+
+class CompiledRunner(Runner):
+    """Runs one of the strategies in engine/strategies."""
+
+    def __init__(self, setup: Setup, algorithm: type[Strategy]) -> None:
+        self._algorithm = algorithm
+        super().__init__(setup, Plan(setup.grammar, setup.start), algorithm.merges)
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.strategy = self._algorithm(self.rules)
+
+    def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
+        for key, island in self.plan.islands.items():
+            raise Unsupported(f"{self.plan.grammar.indicator(key)} {island.reason} ({island.place})")
+        forest = self.strategy.parse(sentence, first)
+        if forest is None:
+            return 0, None
+        return None if first else forest.count(self.rules.clock), Parses(forest, timeout)
+
+    def work(self) -> Work:
+        strategy = self.strategy
+        return Work(strategy.steps, strategy.stored(), self.rules.clock.elapsed(), strategy.rebuilt)

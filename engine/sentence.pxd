@@ -1,0 +1,26 @@
+cimport cython
+from hornbeam.engine.native cimport *
+from hornbeam.engine.rules cimport Rules
+
+@cython.final
+cdef class Sentence:
+    cdef readonly list tokens
+    cdef readonly int length
+    cdef readonly Py_ssize_t unknown
+    cdef readonly Vocabulary vocabulary
+    cdef vector[Node] arcs
+    cdef vector[int] first_arc
+    cdef vector[int] next_word
+
+@cython.final
+cdef class Vocabulary:
+    cdef Rules rules
+    cdef readonly bint chars, codes
+    cdef dict known
+    cdef object numerals
+
+    cpdef list split(self, object sentence)
+    cpdef object term_for(self, object token)
+    @cython.locals(sentence=Sentence, at=int, symbol=int, is_open=bint)
+    cpdef Sentence encode(self, list tokens)
+    cpdef str spell(self, object term)

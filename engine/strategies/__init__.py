@@ -1,0 +1,1 @@
+"""One parsing algorithm to a file."""

@@ -1,0 +1,22 @@
+cimport cython
+from hornbeam.engine.agenda cimport ChartParser
+from hornbeam.engine.lookahead cimport Lookahead
+from hornbeam.engine.native cimport *
+from hornbeam.engine.predictions cimport LeftCorners
+from hornbeam.engine.rules cimport Rules
+
+cdef class LeftCorner(ChartParser):
+    cdef Lookahead lookahead
+    cdef LeftCorners corners
+    cdef Bits predicted, unannounced
+    cdef Lists quiet_roots
+    cdef size_t row, width
+
+    cdef int open_position(self) except -1 nogil
+    cdef int on_item(self, int node) except -1 nogil
+    cdef int on_constituent(self, int node) except -1 nogil
+    cdef int predict(self, int symbol) except -1 nogil
+    cdef int begin_quiet_rules(self, int mother) except -1 nogil
+    cdef int complete(self, int node) except -1 nogil
+    cdef int project(self, int node) except -1 nogil
+    cdef size_t bytes(self) noexcept nogil

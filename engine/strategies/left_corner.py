@@ -1,0 +1,132 @@
+"""Left-corner chart parsing: bottom-up, filtered from the top down and by the next word.
+
+After Rosenkrantz and Lewis, in the form that Moore found fastest on large grammars. Cubic.
+
+    predict    [A -> a . B b, i, j],  C is a left corner of B    =>  C is predicted at j
+    project    [X, i, j],  A -> X b,  A is predicted at i        =>  [A -> X . b, i, j]
+    complete   [A -> a . X b, i, k],  [X, k, j]                  =>  [A -> a X . b, i, j]
+
+A prediction is a bit, not an item, and no item is made that the next word rules out. A quiet rule,
+one that may begin with no word, has no corner to announce it, and is begun when it is predicted.
+"""
+
+import cython
+from cython.cimports.hornbeam.engine.native import (
+    COMPLETE,
+    NONE,
+    PREDICT,
+    PROJECT,
+    SCAN,
+    Bits,
+    Lists,
+    lowest_bit,
+)
+
+from hornbeam.engine.agenda import ChartParser
+from hornbeam.engine.lookahead import Lookahead
+from hornbeam.engine.predictions import LeftCorners
+from hornbeam.engine.rules import Rules
+
+
+class LeftCorner(ChartParser):
+    # One row of `width` words for each position.
+    predicted: Bits
+    # The mothers of quiet rules, and those rules.
+    unannounced: Bits
+    quiet_roots: Lists
+    row: int
+
+    @cython.locals(rules=Rules)
+    def __init__(self, rules: Rules) -> None:
+        ChartParser.__init__(self, rules)
+        self.lookahead = Lookahead(rules)
+        self.corners = LeftCorners(rules)
+        self.width = (rules.any_word + 63) // 64
+        self.unannounced.add_row(rules.any_word)
+        for root in rules.roots:
+            slot = rules.slots[root]
+            if slot.ends.last or rules.symbols[rules.edges[slot.edges.first].symbol].nullable:
+                self.unannounced.add(0, slot.mother)
+                self.quiet_roots.add(slot.mother, 0, root, NONE)
+
+    def open_position(self) -> int:
+        if self.position == 0:
+            self.predicted.clear()
+            self.lookahead.trim()
+        self.predicted.add_row(self.rules.any_word)
+        self.row = self.lookahead.row(self.sentence.next_word[self.position])
+        return self.predict(0) if self.position == 0 else 0
+
+    def on_item(self, node: int) -> int:
+        edges = self.rules.slots[self.rules.items[self.item_of(node)].slot].edges
+        for at in range(edges.first, edges.last):
+            edge = self.rules.edges[at]
+            if self.lookahead.starts(self.row, edge.symbol) or self.rules.symbols[edge.symbol].nullable:
+                if self.wait(node, edge) and edge.symbol < self.rules.any_word:
+                    self.predict(edge.symbol)
+        return 0
+
+    def on_constituent(self, node: int) -> int:
+        if self.lookahead.follows(self.row, self.symbol_of(node)):
+            self.complete(node)
+            self.project(node)
+        return 0
+
+    def predict(self, symbol: int) -> int:
+        here = self.position * self.width
+        if self.predicted.has(here, symbol):
+            return 0
+        self.step(PREDICT, NONE, symbol, NONE)
+        pieces = self.corners.closure(symbol)
+        for at in range(pieces.first, pieces.last):
+            piece = self.corners.pieces[at]
+            quiet = self.predicted.merge(here + piece.at, piece.bits) & self.unannounced.word(piece.at)
+            while quiet:
+                self.begin_quiet_rules(64 * piece.at + lowest_bit(quiet))
+                quiet &= quiet - 1
+        return 0
+
+    def begin_quiet_rules(self, mother: int) -> int:
+        at = self.quiet_roots.head(mother, 0)
+        while at != NONE:
+            cell = self.quiet_roots.cell(at)
+            if self.lookahead.viable(self.row, cell.first):
+                self.step(PREDICT, NONE, mother, cell.first)
+                self.begin(cell.first)
+            at = cell.next
+        return 0
+
+    def project(self, node: int) -> int:
+        start, symbol = self.chart.nodes[node].start, self.rules.symbols[self.symbol_of(node)]
+        for at in range(
+            symbol.corners.first, symbol.corners.first if symbol.nullable else symbol.corners.last
+        ):
+            corner = self.rules.corners[at]
+            if self.predicted.has(start * self.width, corner.mother) and self.lookahead.viable(
+                self.row, corner.slot
+            ):
+                self.step(PROJECT, NONE, node, corner.slot)
+                self.combine(NONE, self.rules.slots[corner.slot].parent, node, corner.slot, start)
+        return 0
+
+    def complete(self, node: int) -> int:
+        start, symbol = self.chart.nodes[node].start, self.symbol_of(node)
+        if start == self.position:
+            return ChartParser.complete(self, node)
+        at = self.waiting.head(start, symbol)
+        while at != NONE:
+            cell = self.waiting.cell(at)
+            if self.lookahead.viable(self.row, cell.second):
+                self.step(COMPLETE if symbol < self.rules.any_word else SCAN, cell.first, node, cell.second)
+                self.combine(
+                    cell.first,
+                    self.item_of(cell.first),
+                    node,
+                    cell.second,
+                    self.chart.nodes[cell.first].start,
+                )
+            at = cell.next
+        return 0
+
+    def bytes(self) -> int:
+        return ChartParser.bytes(self) + self.predicted.bytes()

@@ -1,0 +1,30 @@
+cimport cython
+from hornbeam.engine.chart cimport Chart
+from hornbeam.engine.forest cimport Forest
+from hornbeam.engine.native cimport *
+from hornbeam.engine.rules cimport Rules
+from hornbeam.engine.sentence cimport Sentence
+
+cdef class Strategy:
+    cdef readonly Rules rules
+    cdef readonly Chart chart
+    cdef readonly Sentence sentence
+    cdef readonly int64_t steps, rebuilt
+    cdef public object observer
+    cdef int64_t next_pause, most_bytes
+    cdef bint first_only, is_observed, repeats_itself
+    cdef IntMap made
+
+    cpdef Forest parse(self, Sentence sentence, bint first_only)
+    cdef int run(self) except -1 nogil
+    cpdef int64_t stored(self) noexcept
+    cdef size_t bytes(self) noexcept nogil
+    cdef int pause(self, int kind, int a, int b, int c) except -1 nogil
+    cdef int item_node(self, int item, int left, int right, int start, int end) except -1 nogil
+    @cython.locals(is_special=bint)
+    cdef int constituent(self, End rule, int item, int left, int right, int start, int end) except -1 nogil
+
+    # Counts one step. Only an observer looks at its description.
+    cdef inline int step(self, int kind, int a, int b, int c) except -1 nogil:
+        self.steps += 1
+        return self.pause(kind, a, b, c) if self.steps >= self.next_pause else 0

@@ -1,0 +1,91 @@
+"""What every strategy has: a chart to write in, and steps that are counted, timed and can be watched."""
+
+from collections.abc import Callable
+
+import cython
+from cython.cimports.hornbeam.engine.native import NONE, End, IntMap, item_label
+
+from hornbeam.engine import limits
+from hornbeam.engine.chart import Chart
+from hornbeam.engine.forest import Forest
+from hornbeam.engine.rules import Rules
+from hornbeam.engine.sentence import Sentence
+from hornbeam.engine.verdicts import LimitReached
+
+
+class Strategy:
+    """A subclass defines `run`. An instance parses one sentence at a time."""
+
+    # Whether it takes the rules of one mother with their common prefixes merged.
+    merges = True
+
+    sentence: Sentence
+    steps: int
+    rebuilt: int
+    observer: Callable[[int, int, int, int], None] | None
+    # Set by a strategy that can come upon the same combination twice.
+    repeats_itself: bool
+    made: IntMap
+    # Inline methods, in the .pxd file.
+    step: Callable[[int, int, int, int], int]
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules = rules
+        self.chart = Chart(rules)
+        self.most_bytes = limits.MEMORY_BYTES
+
+    def parse(self, sentence: Sentence, first_only: bool) -> Forest | None:
+        self.sentence, self.first_only = sentence, first_only
+        self.is_observed = self.observer is not None
+        self.steps = self.rebuilt = 0
+        self.next_pause = 1 if self.is_observed else 1024
+        self.chart.reset(sentence)
+        self.made.clear()
+        with cython.nogil:
+            self.run()
+        root = self.chart.index.get(0, 0, sentence.length)
+        return None if root == NONE else self.chart.extract(root)
+
+    def run(self) -> int:
+        raise NotImplementedError
+
+    def stored(self) -> int:
+        return self.chart.nodes.size() + self.chart.links.size()
+
+    def bytes(self) -> int:
+        """The memory in use besides the chart."""
+        return 0
+
+    def pause(self, kind: int, a: int, b: int, c: int) -> int:
+        """Now and then, look at the time and the memory. With an observer, that is at every step."""
+        self.next_pause = self.steps + (1 if self.is_observed else 1024)
+        self.rules.clock.check()
+        if self.bytes() + self.made.bytes() + self.chart.bytes() + self.rules.bytes() > self.most_bytes:
+            raise LimitReached(f"the parse needs more than {self.most_bytes / 1e9:g} GB of memory")
+        if self.is_observed:
+            with cython.gil:
+                assert self.observer is not None
+                self.observer(kind, a, b, c)
+        return 0
+
+    def item_node(self, item: int, left: int, right: int, start: int, end: int) -> int:
+        """Record that `left` and `right` make an incomplete item."""
+        node = self.chart.node(item_label(item), start, end)
+        if not self.repeats_itself or self.made.add(-1 - node, left, right):
+            self.chart.link(node, left, right, NONE)
+        return node
+
+    def constituent(self, rule: End, item: int, left: int, right: int, start: int, end: int) -> int:
+        """Record that `left` and `right` complete a rule."""
+        category = self.rules.items[item].category if rule.category == NONE else rule.category
+        node = self.chart.node(category, start, end)
+        if self.repeats_itself and not self.made.add(
+            rule.production, -2 - node if left == NONE else left, right
+        ):
+            self.rebuilt += 1
+            return node
+        is_special = category >= self.rules.any_word and self.chart.nodes[node].links == NONE
+        if is_special and self.rules.symbols[self.rules.categories[category].symbol].cyclic:
+            self.chart.watch_growth(node)
+        self.chart.link(node, left, right, rule.production)
+        return node

@@ -1,0 +1,7 @@
+cimport cython
+
+@cython.trashcan(True)
+cdef class Tree:
+    cdef readonly str label
+    cdef readonly list children
+    cdef public object logprob

@@ -1,0 +1,101 @@
+"""The user's own Prolog code, made fit to stand beside the generated clauses."""
+
+from collections.abc import Collection
+
+from hornbeam.dsl.builtins import is_harmless
+from hornbeam.dsl.errors import Place
+from hornbeam.dsl.goals import META, calls, map_goal
+from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.terms import (
+    Key,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    callable_term,
+    is_a,
+    is_callable,
+    key_of,
+    subterms,
+)
+from hornbeam.prolog.listing import Listing, clause
+
+_PHRASES = {("phrase", 2), ("phrase", 3)}
+
+
+class Code:
+    """Rewrites goals so that whatever is not known to be harmless goes through `invoke`, which checks it.
+
+    A helper predicate keeps its name unless the module needs that name for itself.
+    """
+
+    def __init__(self, grammar: Grammar, reserved: Collection[Key], located: bool) -> None:
+        self._grammar = grammar
+        self._located = located
+        self.needs_invoke = False
+        self._names: dict[Key, str] = {}
+        own = [*grammar.clauses, *sorted(grammar.dynamic)]
+        for name, arity in own:
+            final = name
+            while (final, arity) in reserved or (final != name and (final, arity) in own):
+                final = f"user_{final}"
+            self._names[name, arity] = final
+        self._nonterminals = {(name, arity + 2) for name, arity in grammar.rules_for}
+        self._sealed = {*_PHRASES, *self._names, *self._nonterminals}
+
+    def goal(self, goal: Term, place: Place | None = None) -> Term:
+        """With a place, an error in the goal will say where it comes from."""
+        rewritten = map_goal(goal, self._visit, 0, self._sealed)
+        if place is None or not self._located or "!" in subterms(goal):
+            return rewritten
+        return Struct(
+            "catch", rewritten, (ball := Var("Ball")), Struct("throw", Struct("at", str(place), ball))
+        )
+
+    def _visit(self, term: Term, extra: int) -> Term:
+        if is_callable(term):
+            key = (key_of(term)[0], key_of(term)[1] + extra)
+            if key in self._names:
+                return callable_term(self._names[key], args_of(term))
+            if key not in self._sealed and _is_checked(term, key):
+                return term
+        self.needs_invoke = True
+        return Struct("invoke", term)
+
+    def write_helpers(self, listing: Listing) -> None:
+        grammar = self._grammar
+        if self._names:
+            listing.section("Helper predicates")
+        for key, name in self._names.items():
+            listing.gap()
+            indicator = Struct("/", name, key[1])
+            if name != key[0]:
+                listing.comment(
+                    f"{key[0]}/{key[1]} in the grammar; this module has its own use for that name."
+                )
+            if key in grammar.dynamic:
+                listing.directive(Struct("dynamic", indicator))
+            elif key in grammar.tabled:
+                listing.directive(Struct("table", indicator))
+            for helper in grammar.clauses.get(key, ()):
+                listing.add(clause(callable_term(name, args_of(helper.head)), [self.goal(helper.body)]))
+
+    def write_directory(self, listing: Listing) -> None:
+        """What `invoke` may take for the user's own."""
+        listing.section("The grammar's own names", "For calls that are only known when they are made.")
+        listing.verbatim(":- dynamic helper/3, nonterminal/2.")
+        for (name, arity), final in self._names.items():
+            listing.add(Struct("helper", name, arity, final))
+        for key in self._grammar.rules_for:
+            listing.add(Struct("nonterminal", *key))
+
+
+def _is_checked(term: Term, key: Key) -> bool:
+    """Whether a built-in is harmless, and all that it will call has been rewritten."""
+    if is_a(term, ">>", 2):
+        return True
+    spec = META.get(key, "")
+    if "^" in spec and type(term) is Struct and any(("invoke", 1) in calls(arg) for arg in term.args[1:2]):
+        # A goal that is bound later may still bring its own Var^.
+        return False
+    return is_harmless(key) and not spec[len(args_of(term)) :].strip("?")

@@ -1,0 +1,38 @@
+"""The worker process: SWI-Prolog, embedded by pyswip, answering on the two pipes that it is given.
+
+pyswip takes over signals and `sys.exit` and can crash its process, so it is imported nowhere else.
+Run as a script, this imports nothing of Hornbeam.
+"""
+
+import os
+import sys
+import threading
+import time
+
+NO_SWI_PROLOG = 3
+
+
+def _die_with(parent: int) -> None:
+    """A busy Prolog would not notice that its pipes are closed."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(0)
+
+
+def main(requests: int, replies: int, parent: int) -> None:
+    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+    try:
+        from pyswip import Prolog
+    except Exception:
+        os._exit(NO_SWI_PROLOG)
+    # Names go by the environment, as pyswip escapes nothing in a query.
+    os.environ["HORNBEAM_SERVE"] = os.path.join(os.path.dirname(__file__), "serve.pl")
+    goal = (
+        f"getenv('HORNBEAM_SERVE', File), use_module(File), serve('/dev/fd/{requests}', '/dev/fd/{replies}')"
+    )
+    list(Prolog.query(goal))
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,119 @@
+"""A whole Prolog module for one grammar and one strategy."""
+
+import os
+from collections.abc import Callable, Iterable
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple, Protocol
+
+from hornbeam.dsl.analysis.graphs import reachable
+from hornbeam.dsl.builtins import HARMLESS_LIBRARIES
+from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.syntax.operators import STANDARD
+from hornbeam.dsl.syntax.writer import write
+from hornbeam.dsl.terms import Struct, Term, make_list
+from hornbeam.prolog.clauses.bup import Bup
+from hornbeam.prolog.clauses.code import Code
+from hornbeam.prolog.clauses.tabled import Tabled
+from hornbeam.prolog.clauses.top_down import TopDown, general
+from hornbeam.prolog.listing import Listing
+from hornbeam.prolog.reserved import reserved_keys
+
+
+class _Clauses(Protocol):
+    def write(self, listing: Listing) -> None: ...
+
+
+class Style(NamedTuple):
+    description: str
+    runtime: tuple[str, ...]
+    clauses: Callable[[Plan, Code], _Clauses] | None
+
+    @property
+    def is_packed(self) -> bool:
+        return "forest" in self.runtime
+
+
+STYLES = {
+    "prolog-topdown": Style("top-down, as Prolog itself runs a DCG", ("backtracking", "top_down"), None),
+    "prolog-bup": Style("bottom-up by left corners, with backtracking (BUP)", ("backtracking", "bup"), Bup),
+    "prolog-tabled": Style("by SLG tabling, into a packed forest", ("forest", "positions", "tabled"), Tabled),
+}
+_TAKEN_MODULES = ("apply", "error", "hornbeam", "lists", "pairs", "prolog", "sandbox", "system", "user")
+_EXPORTS = (("parse", 2), ("parse_tree", 3), ("parse_count", 3))
+
+
+@cache
+def runtime_text(name: str) -> str:
+    return (files("hornbeam.prolog") / "runtime" / f"{name}.pl").read_text("utf-8")
+
+
+def module_name(stem: str) -> str:
+    """A module is named after its file, unless SWI-Prolog has one of that name."""
+    return f"{stem}_grammar" if stem in _TAKEN_MODULES else stem.replace("-", "_")
+
+
+def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool = False) -> str:
+    """With `located`, an error in a goal is thrown as at(Place, Error)."""
+    grammar, style = plan.grammar, STYLES[strategy]
+    code = Code(grammar, reserved_keys(), located)
+    listing = Listing(grammar.operators)
+    _write_header(listing, plan, style, name, trust)
+    if style.clauses is None:
+        TopDown(plan, code).write_predicates(listing, list(plan.callees))
+    else:
+        style.clauses(plan, code).write(listing)
+    code.write_helpers(listing)
+    derived = _write_derive(listing, plan, code, plan.islands if style.clauses else plan.callees)
+    listing.section("Where a parse can start", "start_symbol(Nonterminal, How).")
+    for key in plan.callees if plan.any_start else [plan.start_key]:
+        listing.add(Struct("start_symbol", general(key), "island" if key in plan.islands else "rules"))
+    runtime = ["interface", *style.runtime, "loops", *["islands"] * derived]
+    if code.needs_invoke:
+        code.write_directory(listing)
+        runtime += ["invoke", "trusting" if trust else "sandbox"]
+    listing.section("The parser", "From here on, the text is the same for every grammar.")
+    for directive in _restoring(grammar.declarations):
+        listing.directive(directive)
+    for part in runtime:
+        listing.verbatim(runtime_text(part))
+    return listing.text()
+
+
+def _write_header(listing: Listing, plan: Plan, style: Style, name: str, trust: bool) -> None:
+    grammar = plan.grammar
+    header = Listing(STANDARD)
+    header.comment(f"The grammar {os.path.basename(grammar.file)}, parsed {style.description}.")
+    header.comment("Written by Hornbeam: change the grammar, and compile it again.")
+    header.gap()
+    operators = [term for term in grammar.declarations if term.name == "op"]
+    header.directive(
+        Struct("module", name, make_list([*(Struct("/", *key) for key in _EXPORTS), *operators]))
+    )
+    listing.verbatim(header.text())
+    for term in grammar.declarations:
+        if term.name == "use_module" and (trust or write(term.args[0].args[0]) in HARMLESS_LIBRARIES):
+            listing.directive(term)
+    listing.verbatim(":- style_check(-singleton), style_check(-no_effect).")
+
+
+def _write_derive(listing: Listing, plan: Plan, code: Code, roots: Iterable[Key]) -> bool:
+    """The rules that are run top-down: those of the roots, and every rule once a call can be made up at run time."""
+    top_down = TopDown(plan, code)
+    keys = reachable(roots, plan.callees.__getitem__)
+    # A draft, to learn whether these rules make such a call.
+    top_down.write_derive(Listing(plan.grammar.operators), keys if not code.needs_invoke else ())
+    if code.needs_invoke:
+        top_down = TopDown(plan, code, Plan(plan.grammar, plan.start, any_start=True))
+        keys = list(top_down.scope.callees)
+    if keys:
+        top_down.write_derive(listing, keys)
+    return bool(keys)
+
+
+def _restoring(declarations: list[Term]) -> list[Term]:
+    """Directives that give the standard operators their priorities back, for Hornbeam's own code."""
+    changed = dict.fromkeys(
+        term.args[2] for term in declarations if term.name == "op" and term.args[2] in STANDARD
+    )
+    return [Struct("op", *definition, name) for name in changed for definition in STANDARD.definitions(name)]

@@ -1,0 +1,115 @@
+"""The Prolog strategies, as Python sees them. Prolog counts; trees and answers are fetched when they are read."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count, islice
+from typing import Any
+
+from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.terms import NIL, Struct, Term, list_parts, make_list
+from hornbeam.engine.forest import Forest
+from hornbeam.engine.reading.trees import trees
+from hornbeam.engine.result import Answer, Parses, Work
+from hornbeam.engine.runner import Runner, Setup
+from hornbeam.engine.sentence import Sentence
+from hornbeam.engine.tree import Tree
+from hornbeam.engine.verdicts import GoalThrew, LimitReached, Loops, NoVerdict, OutOfTime, Unbounded
+from hornbeam.prolog.forests import from_derivations, from_packed
+from hornbeam.prolog.module import STYLES, module_text
+from hornbeam.prolog.worker import WORKER, Module
+
+
+def value_of(outcome: Term, timeout: float | None) -> Term:
+    """What the worker found; or raise what stopped it."""
+    if outcome == "timeout":
+        raise OutOfTime.after(timeout or 0)
+    if outcome == "exhausted":
+        raise LimitReached("SWI-Prolog ran out of stack or table space")
+    match outcome.name, outcome.args:
+        case "loops", [cycle]:
+            raise Loops(cycle)
+        case "unbounded", [cycle]:
+            raise Unbounded(f"there is no end of calls or categories at one word: {cycle}")
+        case "error", [text, place]:
+            raise GoalThrew(text if place is NIL else f"{text} ({place})")
+    return outcome.args[0]
+
+
+class PrologRunner(Runner):
+    def __init__(self, setup: Setup) -> None:
+        style = STYLES[setup.strategy]
+        self.is_packed = style.is_packed
+        super().__init__(setup, Plan(setup.grammar, setup.start))
+        self.module: Module = WORKER.module(
+            lambda name: module_text(self.plan, setup.strategy, name, setup.trust, located=True)
+        )
+        self._work = Work()
+        # If this fails, so will each parse, with a status.
+        with suppress(NoVerdict):
+            self.module.load()
+
+    def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
+        self._work = Work(0, 0, timeout or 0.0)
+        words = make_list(sentence.terms())
+        outcome, steps, seconds = self.module.ask(
+            Struct("first" if first else "count", self.plan.start, words), timeout
+        ).args
+        self._work = Work(steps, 0, seconds)
+        found, stored = value_of(outcome, timeout).args
+        self._work = Work(steps, stored, seconds)
+        parses = (_Packed if self.is_packed else _Enumerated)(self, sentence, timeout, 1 if first else None)
+        return math.inf if found == "infinite" else found, parses if found else None
+
+    def work(self) -> Work:
+        return self._work
+
+
+class _Fetched(Parses):
+    def __init__(
+        self, runner: PrologRunner, sentence: Sentence, timeout: float | None, most: int | None
+    ) -> None:
+        super().__init__(None, timeout)
+        self._module, self._rules, self._sentence, self._most = runner.module, runner.rules, sentence, most
+
+    def fetch(self, what: str, *more: Term) -> Term:
+        question = Struct(what, self._rules.plan.start, make_list(self._sentence.terms()), *more)
+        return value_of(self._module.ask(question, self.timeout).args[0], self.timeout)
+
+
+class _Packed(_Fetched):
+    def forest(self) -> Forest:
+        if self._forest is None:
+            self._forest = from_packed(self._rules, self._sentence, *self.fetch("forest").args)
+        return self._forest
+
+
+class _Enumerated(_Fetched):
+    """Backtracking keeps nothing, so it is run again for ever larger batches."""
+
+    def forest(self) -> Forest:
+        if self._forest is None:
+            self._forest = from_derivations(
+                self._rules, self._sentence, self._batch("derivations", self._most)
+            )
+        return self._forest
+
+    def _batch(self, what: str, most: int | None) -> list[Term]:
+        return list_parts(self.fetch(what, "infinite" if most is None else most))[0]
+
+    def _stream(self, what: str) -> Iterator[Term]:
+        given = 0
+        for power in count():
+            most = self._most or 16 * 8**power
+            batch = self._batch(what, most)
+            yield from islice(batch, given, None)
+            if len(batch) < most or self._most:
+                return
+            given = most
+
+    def trees(self) -> Iterator[Tree]:
+        for solution in self._stream("derivations"):
+            yield from trees(from_derivations(self._rules, self._sentence, [solution]), self.timeout)
+
+    def answers(self) -> Iterator[Answer]:
+        return (Answer(term, self._rules.plan.grammar) for term in self._stream("answers"))

@@ -1,0 +1,195 @@
+% The packed forest. A node is a category over a span of words. Each of its links is the instance
+% of a rule that built it: Head-rule(Number, Label, Daughters), where a daughter is
+% node(Category, Node), word(Word), island(Call, Derivation) or solved(Values).
+
+:- thread_local link_of/2.
+
+solution(Start, Words) :-
+    derivation(Start, Words, _).
+
+%!  derivation(+Start, +Words, -Derivation) is nondet.
+%
+%   From an infinite forest, the smallest come first.
+
+derivation(Start, Words, Derivation) :-
+    start_symbol(Start, island),
+    !,
+    derive(Start, Derivation, Words, []).
+derivation(Start, Words, Derivation) :-
+    forest(Start, Words, forest(Roots, Links, _)),
+    (   roots_count(Roots, Links, infinite)
+    ->  between(1, inf, Size),
+        Left = 0
+    ;   Size = any
+    ),
+    lists:member(Root, Roots),
+    unpack_node(Root, Start, Links, Derivation, Size, Left).
+
+unpack_node(Node, Category, Links, rule(Number, Label, Derivations), Size0, Size) :-
+    (   Size0 == any
+    ->  Size1 = any
+    ;   succ(Size1, Size0)
+    ),
+    arg(Node, Links, Ways),
+    lists:member(Way, Ways),
+    copy_term(Way, Category-rule(Number, Label, Daughters)),
+    unpack_daughters(Daughters, Links, Derivations, Size1, Size).
+
+unpack_daughters([], _, [], Size, Size).
+unpack_daughters([Daughter|Daughters], Links, Derivations, Size0, Size) :-
+    unpack(Daughter, Links, Derivations, Rest, Size0, Size1),
+    unpack_daughters(Daughters, Links, Rest, Size1, Size).
+
+unpack(node(Category, Node), Links, [Derivation|Rest], Rest, Size0, Size) :-
+    unpack_node(Node, Category, Links, Derivation, Size0, Size).
+unpack(word(Word), _, [word(Word)|Rest], Rest, Size, Size).
+unpack(island(_, Derivation), _, [Derivation|Rest], Rest, Size, Size).
+unpack(solved(_), _, Rest, Rest, Size, Size).
+
+%!  count(+Start, +Words, -Count, -Stored) is det.
+%
+%   One pass over the forest, however many derivations it holds.
+
+count(Start, Words, Count, 0) :-
+    start_symbol(Start, island),
+    !,
+    count_solutions(Start, Words, Count).
+count(Start, Words, Count, Stored) :-
+    forest(Start, Words, forest(Roots, Links, Stored)),
+    roots_count(Roots, Links, Count).
+
+% Every node has a finite derivation, so a node that is met within itself makes the count infinite.
+roots_count(Roots, Links, Count) :-
+    compound_name_arity(Links, _, Size),
+    compound_name_arity(Counts, counts, Size),
+    (   nodes_sum(Roots, Links-Counts, 0, Sum)
+    ->  Count = Sum
+    ;   Count = infinite
+    ).
+
+nodes_sum([], _, Sum, Sum).
+nodes_sum([Node|Nodes], Forest, Sum0, Sum) :-
+    node_count(Node, Forest, Count),
+    Sum1 is Sum0 + Count,
+    nodes_sum(Nodes, Forest, Sum1, Sum).
+
+node_count(Node, Links-Counts, Count) :-
+    arg(Node, Counts, Entry),
+    (   var(Entry)
+    ->  Entry = known(Count),
+        arg(Node, Links, Ways),
+        ways_sum(Ways, Links-Counts, 0, Count)
+    ;   Entry = known(Count),
+        nonvar(Count)
+    ).
+
+ways_sum([], _, Sum, Sum).
+ways_sum([_-rule(_, _, Daughters)|Ways], Forest, Sum0, Sum) :-
+    daughters_product(Daughters, Forest, 1, Product),
+    Sum1 is Sum0 + Product,
+    ways_sum(Ways, Forest, Sum1, Sum).
+
+daughters_product([], _, Product, Product).
+daughters_product([Daughter|Daughters], Forest, Product0, Product) :-
+    (   Daughter = node(_, Node)
+    ->  node_count(Node, Forest, Count),
+        Product1 is Product0 * Count
+    ;   Product1 = Product0
+    ),
+    daughters_product(Daughters, Forest, Product1, Product).
+
+%!  forest(+Start, +Words, -Forest) is det.
+%
+%   Forest is forest(Roots, Links, Stored), where argument N of Links lists the links of node N, if
+%   a root leads to it. The tables live only during this call. A parse within a parse gets an engine,
+%   which has tables of its own.
+
+forest(Start, Words, Forest) :-
+    (   nb_current(hornbeam_parse, parse(_, _, _, _))
+    ->  setup_call_cleanup(engine_create(Found, forest(Start, Words, Found), Engine),
+                           engine_next(Engine, Forest),
+                           engine_destroy(Engine))
+    ;   setup_call_cleanup(trie_new(Nodes),
+                           findall(Found, grow_forest(Start, Words, Nodes, Found), [Forest]),
+                           forget_forest(Nodes))
+    ).
+
+forget_forest(Nodes) :-
+    forget_tables,
+    retractall(link_of(_, _)),
+    trie_destroy(Nodes).
+
+grow_forest(Start, Words, Nodes, forest(Roots, Links, Stored)) :-
+    positions(Words, Positions, End),
+    (   binds_outputs(Start)
+    ->  Outputs = kept
+    ;   Outputs = dropped
+    ),
+    b_setval(hornbeam_parse, parse(Positions, Nodes, Outputs, tally(0, 0))),
+    functor(Start, Name, _),
+    findall(Root, goal(Name, Start, 1, End, Root), Roots),
+    b_getval(hornbeam_parse, parse(_, _, _, tally(Size, LinkCount))),
+    Stored is Size + LinkCount,
+    compound_name_arity(Links, links, Size),
+    gather(Roots, Links).
+
+% Whether the query says something about a tree-building argument, which must then stay in the tables.
+binds_outputs(Start) :-
+    outputs(Start, Category, Outputs),
+    \+ (   term_attvars(Outputs, []),
+           term_variables(Category, Others),
+           term_variables(Others-Outputs, All),
+           lists:append(Others, Outputs, Expected),
+           Expected == All
+       ).
+
+gather([], _).
+gather([Node|Nodes], Links) :-
+    arg(Node, Links, Ways),
+    (   var(Ways)
+    ->  findall(Way, link_of(Node, Way), Ways),
+        findall(Below, ( lists:member(_-rule(_, _, Daughters), Ways),
+                         lists:member(node(_, Below), Daughters)
+                       ), Todo, Nodes)
+    ;   Todo = Nodes
+    ),
+    gather(Todo, Links).
+
+%!  add_link(+Head, +Start, +End, +Derivation, -Category, -Node) is semidet.
+%
+%   Record one way to build a constituent. Succeeds only if the constituent is new.
+
+add_link(Head, Start, End, Derivation, Category, Node) :-
+    acyclic_term(Head-Derivation),
+    b_getval(hornbeam_parse, parse(_, Nodes, Outputs, Tally)),
+    (   Outputs == dropped,
+        outputs(Head, Kept, _)
+    ->  Category = Kept
+    ;   Category = Head
+    ),
+    Tally = tally(Size, LinkCount0),
+    LinkCount is LinkCount0 + 1,
+    nb_setarg(2, Tally, LinkCount),
+    (   trie_lookup(Nodes, span(Start, End, Category), Known)
+    ->  assertz(link_of(Known, Head-Derivation)),
+        fail
+    ;   Node is Size + 1,
+        nb_setarg(1, Tally, Node),
+        must_be_bounded(Category, Start, End, Nodes),
+        trie_insert(Nodes, span(Start, End, Category), Node),
+        assertz(link_of(Node, Head-Derivation))
+    ).
+
+% A cycle of rules can make ever new categories over the same words.
+must_be_bounded(Category, Start, End, Nodes) :-
+    (   may_grow(Category, Cycle)
+    ->  (   trie_lookup(Nodes, tally(Start, End, Cycle), Count0)
+        ->  Count is Count0 + 1
+        ;   Count = 1
+        ),
+        (   Count > 2000
+        ->  throw(error(resource_error(growing_categories), context(_, Cycle)))
+        ;   trie_update(Nodes, tally(Start, End, Cycle), Count)
+        )
+    ;   true
+    ).

@@ -1,0 +1,48 @@
+%!  island(+Call, -Tree, +Words, -Rest) is nondet.
+%
+%   Run a nonterminal top-down from within a bottom-up parse. It must leave a part of the
+%   sentence, and no delayed goals, for the parser around it could not take them along.
+
+island(Call, Tree, Words, Rest) :-
+    derive(Call, Tree, Words, Left),
+    (   term_attvars(Call, []),
+        is_list(Left),
+        ending(Words, Left, Ending)
+    ->  Rest = Ending
+    ;   functor(Call, Name, Arity),
+        throw(error(permission_error(leave, island, Name//Arity), _))
+    ).
+
+empty_island(Call, Tree, Words) :-
+    island(Call, Tree, Words, Rest),
+    same_term(Rest, Words).
+
+ending(Words, Left, Ending) :-
+    (   Words == Left
+    ->  Ending = Words
+    ;   Words = [_|Words1],
+        ending(Words1, Left, Ending)
+    ).
+
+%!  consumed(+Words, +Rest, -Leaves, ?Tail) is det.
+%
+%   The words that a plain clause has taken, as far as its two lists show them.
+
+consumed(Words, Rest, Leaves, Tail) :-
+    (   is_list(Words),
+        is_list(Rest)
+    ->  length(Words, Before),
+        length(Rest, After),
+        Count is Before - After,
+        leaves(Count, Words, Leaves, Tail)
+    ;   Leaves = Tail
+    ).
+
+leaves(Count, Words, Leaves, Tail) :-
+    (   Count > 0
+    ->  Words = [Word|Words1],
+        Leaves = [word(Word)|Leaves1],
+        Count1 is Count - 1,
+        leaves(Count1, Words1, Leaves1, Tail)
+    ;   Leaves = Tail
+    ).

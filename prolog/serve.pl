@@ -1,0 +1,185 @@
+:- module(hornbeam_serve, [serve/2]).
+
+/** <module> The worker's side of the conversation with Python
+
+A request is one Prolog term. A reply is one line of JSON. Terms cross in both directions as flat
+postfix lists, because the readers and writers on both sides recurse on nested text.
+*/
+
+:- use_module(library(apply)).
+:- use_module(library(lists)).
+:- use_module(library(solution_sequences)).
+:- use_module(library(time)).
+
+:- thread_local complaint/1.
+
+%!  serve(+InFile, +OutFile) is det.
+%
+%   Answer requests until there are no more.
+
+serve(InFile, OutFile) :-
+    open(InFile, read, In, [encoding(utf8), bom(false)]),
+    open(OutFile, write, Out, [encoding(utf8)]),
+    set_stream(user_output, encoding(utf8)),
+    set_stream(user_error, encoding(utf8)),
+    repeat,
+    read_term(In, Request, []),
+    (   Request == end_of_file
+    ->  !
+    ;   answer(Request, In, Reply),
+        flush_output(user_output),
+        flat(Reply, Flat),
+        format(Out, "~w~n", [Flat]),
+        flush_output(Out),
+        fail
+    ).
+
+answer(load(Module, Length), In, Complaints) :-
+    get_char(In, _),
+    read_string(In, Length, Text),
+    setup_call_cleanup(( open_string(Text, Stream), asserta(complaint(listening)) ),
+                       load_files(Module, [stream(Stream), imports([])]),
+                       ( close(Stream), retract(complaint(listening)) )),
+    findall(Complaint, retract(complaint(Complaint)), Complaints).
+answer(unload(Module), _, []) :-
+    unload_file(Module).
+answer(ask(Module, Limit, Flat), _, reply(Outcome, Inferences, Seconds)) :-
+    unflat(Flat, Question),
+    statistics(inferences, Before),
+    get_time(Start),
+    catch(limited(Limit, outcome(Question, Module, Outcome)), Ball, mishap(Ball, Outcome)),
+    get_time(End),
+    statistics(inferences, After),
+    Inferences is After - Before,
+    Seconds is End - Start.
+
+:- multifile user:message_hook/3.
+
+user:message_hook(_, Kind, Lines) :-
+    complaint(listening),
+    memberchk(Kind, [error, warning]),
+    with_output_to(string(Text), print_message_lines(current_output, '', Lines)),
+    assertz(complaint(Kind-Text)).
+
+limited(none, Goal) :-
+    !,
+    once(Goal).
+limited(Seconds, Goal) :-
+    call_with_time_limit(Seconds, Goal).
+
+outcome(Question, Module, Outcome) :-
+    value(Question, Module, Value),
+    (   acyclic_term(Value)
+    ->  copy_term_nat(value(Value), Outcome)
+    ;   Outcome = error('a cyclic term was made, which is outside the language', [])
+    ).
+
+%!  value(+Question, +Module, -Value) is det.
+
+value(count(Start, Words), Module, Count-Stored) :-
+    Module:count(Start, Words, Count, Stored).
+value(first(Start, Words), Module, Count-0) :-
+    (   Module:solution(Start, Words)
+    ->  Count = 1
+    ;   Count = 0
+    ).
+value(forest(Start, Words), Module, Roots-Links) :-
+    Module:forest(Start, Words, forest(Roots, Links, _)).
+value(derivations(Start, Words, Most), Module, Found) :-
+    findall(Start-Tree, limit(Most, Module:derivation(Start, Words, Tree)), Found).
+value(answers(Start, Words, Most), Module, Found) :-
+    findall(Start, limit(Most, distinct(Plain, ( Module:solution(Start, Words),
+                                                 copy_term_nat(Start, Plain) ))), Found).
+
+mishap(at(Place, Ball), Outcome) :-
+    !,
+    mishap(Ball, Inner),
+    (   Inner = error(Text, [])
+    ->  Outcome = error(Text, Place)
+    ;   Outcome = Inner
+    ).
+mishap(time_limit_exceeded, timeout) :-
+    !.
+mishap(error(resource_error(loop), context(_, Cycle)), loops(Cycle)) :-
+    !.
+mishap(error(resource_error(growing_categories), context(_, Cycle)), unbounded(Cycle)) :-
+    !.
+mishap(error(permission_error(leave, island, Name//Arity), _), leaks(Name, Arity)) :-
+    !.
+mishap(error(Formal, _), exhausted) :-
+    nonvar(Formal),
+    Formal = resource_error(_),
+    !.
+mishap(error(existence_error(procedure, _:Indicator), Context), Outcome) :-
+    !,
+    mishap(error(existence_error(procedure, Indicator), Context), Outcome).
+mishap(Ball, error(Text, [])) :-
+    (   Ball = error(Formal, _)
+    ->  true
+    ;   Formal = Ball
+    ),
+    copy_term_nat(Formal, Copy),
+    numbervars(Copy, 0, _, [singletons(true)]),
+    format(atom(Text), "~W", [Copy, [quoted(true), numbervars(true), max_depth(12), cycles(true)]]).
+
+%!  unflat(+Flat, -Term) is det.
+%
+%   In Flat, f(Name, Arity) joins the terms before it, v(Variable) is a variable, and the rest are
+%   constants.
+
+unflat(Flat, Term) :-
+    foldl(push, Flat, [], [Term]).
+
+push(v(Variable), Stack, [Variable|Stack]) :-
+    !.
+push(f(Name, Arity), Stack0, [Term|Stack]) :-
+    !,
+    length(Reversed, Arity),
+    append(Reversed, Stack, Stack0),
+    reverse(Reversed, Args),
+    compound_name_arguments(Term, Name, Args).
+push(Constant, Stack, [Constant|Stack]).
+
+%!  flat(+Term, -Flat) is det.
+%
+%   Flat holds only integers and lists of integers, so it prints as JSON and no text needs escapes.
+%   An integer is itself, [] is itself, and another list has a tag first: 0 for a variable and its
+%   number, 1 for an atom, 2 for a string, 3 for another number, 4 for a proper list of so many terms,
+%   and 5 for a functor and its arity. Text is character codes.
+
+flat(Term, Flat) :-
+    term_variables(Term, Variables),
+    foldl(mark, Variables, 0, _),
+    parts(Term, Flat, []).
+
+mark(Variable, Number, Next) :-
+    put_attr(Variable, hornbeam_serve, Number),
+    Next is Number + 1.
+
+parts(Term, Flat, Rest) :-
+    (   get_attr(Term, hornbeam_serve, Number)
+    ->  Flat = [[0, Number]|Rest]
+    ;   \+ compound(Term)
+    ->  constant(Term, Part),
+        Flat = [Part|Rest]
+    ;   is_list(Term)
+    ->  length(Term, Length),
+        foldl(parts, Term, Flat, [[4, Length]|Rest])
+    ;   compound_name_arguments(Term, Name, Args),
+        length(Args, Arity),
+        format(codes(Codes), "~w", [Name]),
+        foldl(parts, Args, Flat, [[5, Arity|Codes]|Rest])
+    ).
+
+constant(Term, Part) :-
+    (   ( Term == [] ; integer(Term), abs(Term) < 1 << 62 )
+    ->  Part = Term
+    ;   number(Term)
+    ->  number_codes(Term, Codes),
+        Part = [3|Codes]
+    ;   string(Term)
+    ->  string_codes(Term, Codes),
+        Part = [2|Codes]
+    ;   format(codes(Codes), "~w", [Term]),
+        Part = [1|Codes]
+    ).

@@ -1,0 +1,76 @@
+"""Lay out build/typed, the tree that mypy checks.
+
+It has the four folders under their installed names, and a stub for what each .pxd file declares,
+so that the kernels are checked like any other code.
+"""
+
+import re
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+TYPED = Path("build/typed")
+PYTHON_TYPES = {"bint": "bool", "double": "float", "float": "float", "void": "None"}
+HEADER = "from typing import Any\nfrom cython.cimports.libcpp.vector import vector as vector\n"
+
+
+def python_type(c_type: str) -> str:
+    if c_type.endswith("*"):
+        return "Any"
+    return c_type if c_type[0].isupper() else PYTHON_TYPES.get(c_type, "int")
+
+
+def function(line: str, receiver: list[str]) -> str:
+    match = re.search(r"(\w+\*?) (\w+)\((.*?)\)", line)
+    assert match, line
+    types = [part.removeprefix("const ").split()[0] for part in match[3].split(", ") if part]
+    parameters = [*receiver, *(f"a{at}: {python_type(c_type)}" for at, c_type in enumerate(types))]
+    return f"def {match[2]}({', '.join(parameters)}) -> {python_type(match[1])}: ..."
+
+
+def struct(name: str, lines: list[str]) -> Iterator[str]:
+    fields = [
+        f"{field}: {python_type(line.split()[0])}" for line in lines for field in re.findall(r"\w+", line)[1:]
+    ]
+    yield f"class {name}:"
+    yield from (f"    {field}" for field in fields)
+    yield f"    def __init__(self, {', '.join(fields)}) -> None: ..."
+
+
+def stubs(lines: list[str], external: bool = False) -> Iterator[str]:
+    """Each line that is not indented opens a block."""
+    starts = [at for at, line in enumerate(lines) if not line.startswith(" ")]
+    for at, end in zip(starts, [*starts[1:], len(lines)], strict=True):
+        head, body = lines[at], [line[4:] for line in lines[at + 1 : end]]
+        name = head.split()[-1].rstrip(":")
+        if head.startswith("cdef extern"):
+            yield from stubs(body, external=True)
+        elif head.startswith("cdef enum"):
+            yield from (f"{constant}: int" for constant in re.findall(r"[A-Z_]+", " ".join(body)))
+        elif head.startswith("cdef struct"):
+            yield from struct(name, body)
+        elif head.startswith("cdef cppclass"):
+            yield from (f"class {name}:", *("    " + function(line, ["self"]) for line in body))
+        elif head.startswith("from libc.stdint"):
+            yield "UINT64_MAX: int"
+        elif external or head.startswith("cdef inline"):
+            yield function(head, [])
+
+
+def main() -> None:
+    shutil.rmtree(TYPED, ignore_errors=True)
+    shutil.copytree("stubs", TYPED)
+    package = TYPED / "hornbeam"
+    package.mkdir()
+    for path in (*Path("workbench").iterdir(), Path("dsl"), Path("engine"), Path("prolog")):
+        (package / path.name).symlink_to(path.resolve())
+    for declarations in Path("engine").rglob("*.pxd"):
+        stub = TYPED / "cython/cimports/hornbeam" / declarations.with_suffix(".pyi")
+        stub.parent.mkdir(parents=True, exist_ok=True)
+        lines = [line.partition("#")[0].rstrip() for line in declarations.read_text().splitlines()]
+        shared = "" if stub.stem == "native" else "from cython.cimports.hornbeam.engine.native import *\n"
+        stub.write_text(HEADER + shared + "\n".join(stubs([line for line in lines if line])) + "\n")
+
+
+if __name__ == "__main__":
+    main()

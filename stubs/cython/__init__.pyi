@@ -1,0 +1,16 @@
+# What the kernels use of Cython, for mypy. scripts/typed_tree.py adds the rest from the .pxd files.
+
+import builtins
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import TypeVar
+
+_T = TypeVar("_T")
+
+int = builtins.int
+gil: AbstractContextManager[None, None]
+nogil: AbstractContextManager[None, None]
+
+def declare(kind: type[_T], value: _T = ...) -> _T: ...
+def locals(**types: object) -> Callable[[_T], _T]: ...
+def sizeof(kind: object) -> int: ...

@@ -1,0 +1,111 @@
+"""The arguments and options that mean the same in every command, and what they lead to."""
+
+import os
+import sys
+from collections.abc import Iterator
+from enum import StrEnum
+from io import BufferedIOBase
+from typing import Annotated, NoReturn, cast
+
+import typer
+
+from hornbeam.cli.output import Exit, complain
+from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.loading import notation_of, read_grammar
+from hornbeam.dsl.source import Source, file_lines, stream_lines
+from hornbeam.registry import STRATEGIES, check_name
+
+_MOST_NOTES = 5
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
+
+def _known(names: str | list[str] | None) -> str | list[str] | None:
+    try:
+        for name in [names] if isinstance(names, str) else names or ():
+            check_name(name)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+    return names
+
+
+def _positive(seconds: float | None) -> float | None:
+    if seconds is not None and not seconds > 0:
+        raise typer.BadParameter("a time limit must be more than 0")
+    return seconds
+
+
+_NAMES = ", ".join(STRATEGIES)
+GrammarFile = Annotated[
+    str, typer.Argument(metavar="GRAMMAR", help="A DCG, or a grammar in NLTK's notation.")
+]
+Sentences = Annotated[list[str] | None, typer.Argument(metavar="[SENTENCE]...", help="Each in quotes.")]
+InputFile = Annotated[
+    str | None,
+    typer.Option("-i", "--input", metavar="FILE", help="One sentence a line; - for standard input."),
+]
+Strategy = Annotated[
+    str, typer.Option("-s", "--strategy", metavar="NAME", callback=_known, help=f"One of {_NAMES}.")
+]
+Strategies = Annotated[
+    list[str] | None,
+    typer.Option("-s", "--strategy", metavar="NAME", callback=_known, help=f"Repeatable: {_NAMES}."),
+]
+Start = Annotated[
+    str | None, typer.Option("--start", metavar="TERM", help="The start term, such as 'np(sg,T)'.")
+]
+Chars = Annotated[bool, typer.Option("--chars", help="Parse characters, not words.")]
+Limit = Annotated[
+    int, typer.Option("--limit", min=0, metavar="N", help="The most trees and answers to show.")
+]
+Timeout = Annotated[
+    float | None, typer.Option("--timeout", metavar="SECONDS", callback=_positive, help="For each sentence.")
+]
+First = Annotated[bool, typer.Option("--first", help="Stop at the first parse.")]
+OutputFormat = Annotated[Format, typer.Option("--format", help="json gives one object a line.")]
+Trust = Annotated[
+    bool, typer.Option("--trust", help="Let the grammar's goals use files, processes and the network.")
+]
+OutputFile = Annotated[str | None, typer.Option("-o", "--output", metavar="FILE", help="Where to write it.")]
+
+
+def misuse(message: str) -> NoReturn:
+    complain(f"hornbeam: {message}")
+    raise typer.Exit(Exit.USAGE)
+
+
+def load(path: str) -> Grammar:
+    grammar = read_grammar(Source.read(path), notation_of(path))
+    for note in grammar.notes[:_MOST_NOTES]:
+        complain(str(note))
+    if len(grammar.notes) > _MOST_NOTES:
+        complain(f"{path}: and {len(grammar.notes) - _MOST_NOTES} more; 'hornbeam check' lists them all")
+    return grammar
+
+
+def sentences(given: list[str] | None, input_file: str | None) -> Iterator[str]:
+    """Those on the command line, then those of the file. With neither, standard input if it is no terminal."""
+    if not given and input_file is None:
+        if sys.stdin is None or sys.stdin.isatty():
+            misuse("give a sentence in quotes, or -i FILE")
+        input_file = "-"
+    yield from given or ()
+    if input_file is not None:
+        lines = (
+            stream_lines(cast(BufferedIOBase, sys.stdin.buffer))
+            if input_file == "-"
+            else file_lines(input_file)
+        )
+        yield from (line for line in lines if line.strip())
+
+
+def must_differ(output: str | None, *inputs: str) -> None:
+    if (
+        output
+        and os.path.exists(output)
+        and any(os.path.exists(i) and os.path.samefile(i, output) for i in inputs)
+    ):
+        misuse(f"{output} is an input too, and would be overwritten; choose another output file")

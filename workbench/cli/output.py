@@ -1,0 +1,78 @@
+"""How the commands show numbers, tables and progress, and how they end."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any
+
+from hornbeam.dsl.errors import display_width
+from hornbeam.engine.result import Result
+from hornbeam.engine.verdicts import Status
+
+
+class Exit(IntEnum):
+    SUCCESS = 0
+    FAILURE = 1
+    USAGE = 2
+    NO_VERDICT = 3
+
+
+def exit_for(result: Result) -> Exit:
+    return Exit.SUCCESS if result else Exit.FAILURE if result.status == Status.REJECTED else Exit.NO_VERDICT
+
+
+def complain(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def print_json(fields: dict[str, Any]) -> None:
+    print(
+        json.dumps(fields, ensure_ascii=(sys.stdout.encoding or "").lower() != "utf-8", default=str),
+        flush=True,
+    )
+
+
+def plural(count: int | float, noun: str) -> str:
+    return f"infinitely many {noun}s" if count == math.inf else f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def duration(seconds: float) -> str:
+    for scale, unit in ((1e-6, "µs"), (1e-3, "ms")):
+        if seconds < 999.5 * scale:
+            return f"{seconds / scale:.3g} {unit}"
+    return f"{seconds:.3g} s" if seconds < 999.5 else f"{seconds:.0f} s"
+
+
+def print_table(rows: Sequence[Sequence[str]], left: int = 1) -> None:
+    """The first `left` columns are flush left, the rest flush right. A short row's last cell runs on."""
+    size = len(rows[0])
+    cells = [row if len(row) == size else row[:-1] for row in rows]
+    widths = [max(display_width(row[at]) for row in cells if at < len(row)) for at in range(size)]
+    for row, aligned in zip(rows, cells, strict=True):
+        gaps = (" " * (width - display_width(cell)) for cell, width in zip(aligned, widths, strict=False))
+        parts = [
+            cell + gap if at < left else gap + cell
+            for at, (cell, gap) in enumerate(zip(aligned, gaps, strict=True))
+        ]
+        print("   ".join([*parts, *row[len(aligned) :]]).rstrip())
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A line that says what is going on, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = (SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    console = Console(stderr=True, soft_wrap=True)
+    with Progress(
+        *columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty(), refresh_per_second=4
+    ) as bar:
+        task = bar.add_task("")
+        yield lambda text: bar.update(task, description=text)

@@ -1,0 +1,172 @@
+"""Several strategies on the same sentences: whether they agree, and what each one cost."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+from hornbeam.dsl.grammar import Grammar
+from hornbeam.engine.result import Result, Work
+from hornbeam.engine.verdicts import NoVerdict, Status
+from hornbeam.parser import Parser
+from hornbeam.records import record
+from hornbeam.registry import STRATEGIES, check_name
+
+Sentence = str | Iterable[Any]
+
+DEFAULT_TIMEOUT = 2.0
+# Under the default limit, a strategy that has run out of time so often gets only shorter sentences.
+_PATIENCE = 3
+# Trees and answers are compared in full if there are no more than this.
+_MOST_COMPARED = 100
+
+
+class Round(NamedTuple):
+    """One sentence under every strategy."""
+
+    results: list[Result]
+    differences: list[str]
+
+
+class Contest:
+    """Runs the strategies one sentence at a time, so that a caller can show results as they come."""
+
+    def __init__(
+        self,
+        grammar: Grammar,
+        strategies: Iterable[str] | None,
+        timeout: float | None,
+        first: bool,
+        progress: Callable[[str], None] = lambda _: None,
+        **options: Any,
+    ) -> None:
+        names = [strategies] if isinstance(strategies, str) else strategies
+        self.first, self._progress = first, progress
+        self._gives_up = timeout is None
+        self.timeout = DEFAULT_TIMEOUT if timeout is None else timeout
+        self.parsers: dict[str, Parser] = {}
+        self.preparation: dict[str, float] = {}
+        self._overruns: dict[str, list[int]] = {}
+        for name in dict.fromkeys(map(check_name, names or [name for name in STRATEGIES if name != "auto"])):
+            progress(f"preparing {name}")
+            started = time.perf_counter()
+            self.parsers[name] = Parser(grammar, name, timeout=self.timeout, **options)
+            self.preparation[name] = time.perf_counter() - started
+        self._chars = bool(options.get("chars"))
+
+    def run(self, sentence: Sentence, names: Iterable[str] | None = None) -> Round:
+        tokens = sentence.split() if isinstance(sentence, str) and not self._chars else list(sentence)
+        results = [self._result(name, tokens) for name in names or self.parsers]
+        self._progress("comparing")
+        return Round(results, list(_differences(results)))
+
+    def _result(self, name: str, tokens: list[Any]) -> Result:
+        overruns = self._overruns.setdefault(name, [])
+        if self._gives_up and sum(length <= len(tokens) for length in overruns) >= _PATIENCE:
+            message = f"not tried, after {_PATIENCE} sentences no longer than this ran out of time"
+            return Result(name, tokens, Status.TIMEOUT, Work(), message)
+        self._progress(name)
+        result = self.parsers[name].parse(tokens, first=self.first)
+        if result.status == Status.TIMEOUT:
+            overruns.append(len(tokens))
+        return result
+
+
+def finished(result: Result) -> bool:
+    return result.status in (Status.PARSED, Status.REJECTED)
+
+
+def _differences(results: list[Result]) -> Iterator[str]:
+    done = [result for result in results if finished(result)]
+    counted = [result for result in done if result.count is not None]
+    if len(verdicts := _grouped(done, lambda result: str(result.status))) > 1:
+        yield "; ".join(f"{status} by {', '.join(names)}" for status, names in verdicts.items())
+    elif len(counts := _grouped(counted, lambda result: result.count)) > 1:
+        yield "; ".join(f"{count} parses from {', '.join(names)}" for count, names in counts.items())
+    elif len(counted) > 1:
+        yield from _unlike("answer", _grouped(counted, lambda result: _listed(result.answers())))
+        if (counted[0].count or 0) <= _MOST_COMPARED:
+            yield from _unlike("tree", _grouped(counted, lambda result: _listed(result.trees())))
+
+
+def _grouped(results: list[Result], feature: Callable[[Result], Any]) -> dict[Any, list[str]]:
+    groups: dict[Any, list[str]] = {}
+    for result in results:
+        groups.setdefault(feature(result), []).append(result.strategy)
+    return groups
+
+
+def _listed(items: Iterator[Any]) -> frozenset[str] | bool | None:
+    """The items as text; True if they are too many, and None if they cannot be read."""
+    try:
+        texts = [str(item) for item in islice(items, _MOST_COMPARED + 1)]
+    except NoVerdict:
+        return None
+    return len(texts) > _MOST_COMPARED or frozenset(texts)
+
+
+def _unlike(what: str, groups: dict[Any, list[str]]) -> Iterator[str]:
+    groups.pop(None, None)
+    if len(groups) < 2:
+        return
+    if True in groups:
+        yield f"more than {_MOST_COMPARED} {what}s only from {', '.join(groups[True])}"
+        return
+    for text in sorted(frozenset.union(*groups) - frozenset.intersection(*groups))[:5]:
+        names = [name for texts, group in groups.items() if text in texts for name in group]
+        yield f"the {what} {text} only from {', '.join(names)}"
+
+
+class Comparison:
+    """What `compare` found. Iterating gives every Result, sentence by sentence."""
+
+    def __init__(self, rounds: list[Round], preparation: dict[str, float]) -> None:
+        self._rounds = rounds
+        self.preparation = preparation
+
+    def __iter__(self) -> Iterator[Result]:
+        return (result for round in self._rounds for result in round.results)
+
+    def __repr__(self) -> str:
+        verdict = "agree" if self.agree else "disagree"
+        return f"<Comparison of {len(self.preparation)} strategies on {len(self._rounds)} sentences: they {verdict}>"
+
+    @property
+    def differences(self) -> list[str]:
+        """Each disagreement among the strategies that finished, in words."""
+        return [
+            f"{' '.join(map(str, round.results[0].tokens))}: {difference}"
+            for round in self._rounds
+            for difference in round.differences
+        ]
+
+    @property
+    def agree(self) -> bool:
+        return not self.differences
+
+    def records(self) -> list[dict[str, Any]]:
+        """One plain dict for each sentence and strategy, as `pandas.DataFrame` takes them."""
+        return [record(result) for result in self]
+
+
+def compare(
+    grammar: Grammar,
+    sentences: Iterable[Sentence] | str,
+    strategies: Iterable[str] | None = None,
+    *,
+    start: str | None = None,
+    chars: bool = False,
+    timeout: float | None = None,
+    first: bool = False,
+    trust: bool = False,
+) -> Comparison:
+    """Parse each sentence with each strategy (by default all but `auto`), and check that they agree.
+
+    Without a `timeout` each parse gets two seconds, and a strategy that has run out of time three
+    times is not tried on longer sentences.
+    """
+    contest = Contest(grammar, strategies, timeout, first, start=start, chars=chars, trust=trust)
+    rounds = [
+        contest.run(sentence) for sentence in ([sentences] if isinstance(sentences, str) else sentences)
+    ]
+    return Comparison(rounds, contest.preparation)

@@ -1,0 +1,44 @@
+"""The strategies, by name."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from importlib import import_module
+from types import MappingProxyType
+from typing import NamedTuple
+
+from hornbeam.engine.runner import CompiledRunner, Runner, Setup
+
+
+class StrategyInfo(NamedTuple):
+    family: str
+    summary: str
+
+
+# The last column is the class in engine/strategies, which is imported only when it is used.
+_TABLE = (
+    ("descent", "backtracking", "top-down, depth first, as Prolog runs a DCG", "Descent"),
+    ("left-corner", "tabular", "bottom-up chart with top-down filtering and lookahead", "LeftCorner"),
+    ("prolog-topdown", "backtracking", "the standard DCG translation, in SWI-Prolog", ""),
+    ("prolog-bup", "backtracking", "left-corner clauses with a link relation, in SWI-Prolog", ""),
+    ("prolog-tabled", "tabular", "SLG tabling over word positions, in SWI-Prolog", ""),
+    ("auto", "", "the fastest that can run the grammar", ""),
+)
+STRATEGIES: Mapping[str, StrategyInfo] = MappingProxyType({row[0]: StrategyInfo(*row[1:3]) for row in _TABLE})
+_CLASSES = {row[0]: row[3] for row in _TABLE}
+
+
+def check_name(name: str) -> str:
+    if name not in STRATEGIES:
+        close = get_close_matches(str(name).lower(), STRATEGIES, 1)
+        hint = f"did you mean {close[0]}?" if close else f"the strategies are {', '.join(STRATEGIES)}"
+        raise ValueError(f"unknown strategy {name!r}; {hint}")
+    return name
+
+
+def runner_for(name: str, setup: Setup) -> Runner:
+    if name.startswith("prolog-"):
+        from hornbeam.prolog.runner import PrologRunner
+
+        return PrologRunner(setup)
+    module = import_module(f"hornbeam.engine.strategies.{name.replace('-', '_')}")
+    return CompiledRunner(setup, getattr(module, _CLASSES[name]))

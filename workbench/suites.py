@@ -1,0 +1,49 @@
+"""A file of sentences with what is expected of each.
+
+    5 : i saw a man in the park with a telescope
+    * i saw a
+    i saw a man
+
+A count, `infinite` included, must be met exactly. A starred sentence must be rejected, and a bare one
+must parse. Blank lines and lines that begin with # are skipped.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from hornbeam.dsl.errors import Place
+from hornbeam.dsl.source import Source
+from hornbeam.dsl.syntax.literals import read_integer
+from hornbeam.engine.result import Result
+
+_COUNTED = re.compile(r"\s*(\S+?)\s*:(?:\s(.*))?")
+_COUNT = re.compile(r"\s*(\d+|inf|infinite)\s*:\s?(.*)")
+
+
+class Case(NamedTuple):
+    place: Place
+    sentence: str
+    # None for a sentence that only has to parse.
+    expected: int | float | None
+
+    def holds_for(self, result: Result) -> bool:
+        if self.expected is None or result.count is None:
+            return bool(result) and self.expected != 0
+        return result.count == self.expected
+
+
+def read_suite(source: Source) -> Iterator[Case]:
+    for number, line in enumerate(source.lines, 1):
+        place = Place(source.name, number)
+        if not line.strip() or line.lstrip().startswith("#"):
+            continue
+        if counted := _COUNT.fullmatch(line):
+            yield Case(place, counted[2], read_integer(counted[1]) if counted[1].isdigit() else math.inf)
+        elif line.lstrip().startswith("*"):
+            yield Case(place, line.lstrip()[1:].removeprefix(" "), 0)
+        elif (odd := _COUNTED.fullmatch(line)) and re.fullmatch(r"[-+]?\d[\d.,eE]*", odd[1]):
+            raise source.error(place, f"{odd[1]} is not a number of parses", "a line is COUNT : sentence")
+        else:
+            yield Case(place, line, None)
