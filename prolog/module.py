@@ -11,7 +11,7 @@ from hornbeam.dsl.builtins import HARMLESS_LIBRARIES
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.syntax.operators import STANDARD
 from hornbeam.dsl.syntax.writer import write
-from hornbeam.dsl.terms import Struct, Term, make_list
+from hornbeam.dsl.terms import Key, Struct, Term, make_list
 from hornbeam.prolog.clauses.bup import Bup
 from hornbeam.prolog.clauses.code import Code
 from hornbeam.prolog.clauses.tabled import Tabled
