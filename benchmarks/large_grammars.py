@@ -6,7 +6,9 @@ import time
 from harness import Timing, arguments, clocked, isolated, report, suite, time_hornbeam
 
 # The least speed as a multiple of NLTK's, and the most memory in megabytes.
-TARGETS = {"auto": (500, 300)}
+TARGETS = {"auto": (500, 300)} | dict.fromkeys(
+    ("left-corner", "earley", "chart", "cky", "tomita", "glr"), (20, 1000)
+)
 
 
 def time_nltk(grammar_file, cases):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from hornbeam.dsl.errors import Note, Place
 from hornbeam.dsl.syntax.operators import Operators
-from hornbeam.dsl.syntax.writer import atom_text
+from hornbeam.dsl.syntax.writer import atom_text, write
 from hornbeam.dsl.terms import Key, Term, key_of
 
 
@@ -123,6 +123,10 @@ class Grammar:
         """Whether a helper predicate with two more arguments can serve as this nonterminal."""
         predicate = (key[0], key[1] + 2)
         return predicate in self.clauses or predicate in self.dynamic
+
+    def show(self, term: Term) -> str:
+        """An instance of a nonterminal, in the grammar's own notation."""
+        return write(term, self.operators) if self.notation == "dcg" else str(key_of(term)[0])
 
     def indicator(self, key: Key) -> str:
         """A nonterminal's name in a message: np//1 in a DCG, NP in NLTK's notations."""

@@ -10,8 +10,10 @@ from collections.abc import Callable
 
 from cython.cimports.hornbeam.engine.native import (
     COMPLETE,
+    GOAL,
     NONE,
     SCAN,
+    SOLVE,
     Edge,
     Lists,
     item_label,
@@ -28,7 +30,7 @@ class ChartParser(Strategy):
     # By position and symbol: the items that want it, and the empty constituents that are it.
     waiting: Lists
     hollow: Lists
-    # By position: the words that end there.
+    # By position: the words that end there, and the islands, each with the item that called it.
     arriving: Lists
     position: int
     # Inline methods, in the .pxd file.
@@ -36,19 +38,23 @@ class ChartParser(Strategy):
     symbol_of: Callable[[int], int]
 
     def run(self) -> int:
-        self.reset()
+        self.clear()
         for position in range(self.sentence.length + 1):
             self.position = position
             at = self.arriving.head(position, 0)
             while at != NONE:
                 cell = self.arriving.cell(at)
-                self.agenda.push_back(cell.first)
+                if cell.second == NONE:
+                    self.agenda.push_back(cell.first)
+                else:
+                    edges = self.rules.slots[self.rules.items[self.item_of(cell.second)].slot].edges
+                    self.meet(SOLVE, cell.second, cell.first, self.rules.edges[edges.first].slot)
                 at = cell.next
             self.open_position()
             self.close()
         return 0
 
-    def reset(self) -> int:
+    def clear(self) -> int:
         self.agenda.clear()
         self.waiting.clear()
         self.hollow.clear()
@@ -92,33 +98,52 @@ class ChartParser(Strategy):
                 self.agenda.push_back(fresh)
         return 0
 
-    def wait(self, node: int, edge: Edge) -> int:
-        """Let an item wait for a symbol here. True if it is the first to do so."""
-        is_first = self.waiting.add(self.position, edge.symbol, node, edge.slot)
-        at = (
-            self.hollow.head(self.position, edge.symbol) if self.rules.symbols[edge.symbol].nullable else NONE
-        )
+    def wait(self, node: int, edge: Edge, place: int) -> int:
+        """Let an item wait for a symbol at a place. True if it is the first to do so."""
+        symbol = self.rules.symbols[edge.symbol]
+        if symbol.kind >= GOAL:
+            return self.call(node, edge.slot)
+        is_first = self.waiting.add(place, edge.symbol, node, edge.slot)
+        at = self.hollow.head(self.position, edge.symbol) if symbol.nullable else NONE
         while at != NONE:
             cell = self.hollow.cell(at)
-            self.step(COMPLETE, node, cell.first, edge.slot)
-            self.combine(node, self.item_of(node), cell.first, edge.slot, self.chart.nodes[node].start)
+            self.meet(COMPLETE, node, cell.first, edge.slot)
             at = cell.next
         return is_first
 
+    def call(self, node: int, slot: int) -> int:
+        """Run a goal or an island. To the parser, each solution is a word of any length."""
+        found = self.solutions(self.item_of(node), slot, self.position)
+        for at in range(found.first, found.last):
+            leaf = self.leaves[at]
+            if self.chart.nodes[leaf].end > self.position:
+                self.arriving.add(self.chart.nodes[leaf].end, 0, leaf, node)
+            else:
+                self.meet(SOLVE, node, leaf, slot)
+        return False
+
     def complete(self, node: int) -> int:
-        """Give a constituent or a word to each item that waits for it."""
-        start, symbol = self.chart.nodes[node].start, self.symbol_of(node)
+        start = self.chart.nodes[node].start
         if start == self.position:
-            self.hollow.add(start, symbol, node, NONE)
-        at = self.waiting.head(start, symbol)
+            self.hollow.add(start, self.symbol_of(node), node, NONE)
+        return self.offer(node, start)
+
+    def offer(self, node: int, place: int) -> int:
+        """Give a constituent or a word to each item that waits for it at a place."""
+        symbol = self.symbol_of(node)
+        at = self.waiting.head(place, symbol)
         while at != NONE:
             cell = self.waiting.cell(at)
-            self.step(COMPLETE if symbol < self.rules.any_word else SCAN, cell.first, node, cell.second)
-            self.combine(
-                cell.first, self.item_of(cell.first), node, cell.second, self.chart.nodes[cell.first].start
-            )
+            self.meet(COMPLETE if symbol < self.rules.any_word else SCAN, cell.first, node, cell.second)
             at = cell.next
         return 0
+
+    def meet(self, kind: int, left: int, right: int, slot: int) -> int:
+        self.step(kind, left, right, slot)
+        item = self.chart.nodes[left]
+        return self.combine(
+            NONE if item.links == NONE else left, item_label(item.label), right, slot, item.start
+        )
 
     def combine(self, left: int, item: int, right: int, slot: int, start: int) -> int:
         """The fundamental rule. What is new goes on the agenda."""

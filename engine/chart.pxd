@@ -14,7 +14,7 @@ cdef class Chart:
     cdef readonly Sentence sentence
     cdef vector[Node] nodes
     cdef vector[Link] links
-    cdef IntMap index, tally
+    cdef IntMap index, tally, made
     cdef vector[Visit] path
     cdef vector[int] low, number, stack
     cdef int most_per_span
@@ -24,6 +24,8 @@ cdef class Chart:
     cpdef int add_link(self, int node, int left, int right, int production) except -1 nogil
     cpdef int add_sequence(self, int node, list daughters, int production) except -1
     cpdef int add_word(self, object word) except -1
+    cpdef Node node_at(self, int node) noexcept
+    cpdef tuple size(self)
     cdef int watch_growth(self, int node) except -1 nogil
     @cython.locals(forest=Forest)
     cpdef Forest extract(self, int root)

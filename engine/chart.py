@@ -10,7 +10,6 @@ import cython
 from cython.cimports.hornbeam.engine.chart import Visit
 from cython.cimports.hornbeam.engine.native import NONE, IntMap, Link, Node, Range, vector
 
-from hornbeam.dsl.plan import outline
 from hornbeam.dsl.terms import Term
 from hornbeam.engine import limits
 from hornbeam.engine.forest import Forest
@@ -26,6 +25,8 @@ class Chart:
     links: vector[Link]
     index: IntMap
     tally: IntMap
+    # The links so far, for strategies that can come upon the same one twice.
+    made: IntMap
     path: vector[Visit]
     low: vector[int]
     number: vector[int]
@@ -44,6 +45,7 @@ class Chart:
         self.links.clear()
         self.index.clear()
         self.tally.clear()
+        self.made.clear()
         return 0
 
     def add_node(self, label: int, start: int, end: int) -> int:
@@ -68,6 +70,12 @@ class Chart:
         """A word that stands in no particular place."""
         return self.node(self.rules.category_for(self.rules.any_word, word_pattern(word)), NONE, NONE)
 
+    def node_at(self, node: int) -> Node:
+        return self.nodes[node]
+
+    def size(self) -> tuple[int, int]:
+        return self.nodes.size(), self.links.size()
+
     def watch_growth(self, node: int) -> int:
         """Stop if a cycle of rules makes ever new categories over the same words."""
         found = self.nodes[node]
@@ -77,7 +85,7 @@ class Chart:
         if count > self.most_per_span:
             with cython.gil:
                 plan, key = self.rules.plan, self.rules.meanings[symbol]
-                cycle = ", ".join(map(outline, plan.backbone.cycle(key)))
+                cycle = self.rules.describe_cycle(found.label)
                 raise Unbounded(
                     f"{plan.grammar.indicator(key)} has no end of instances over the same words: {cycle}"
                 )
@@ -153,4 +161,8 @@ class Chart:
         return NONE if node == NONE else self.number[node]
 
     def bytes(self) -> int:
-        return (self.nodes.capacity() + self.links.capacity()) * cython.sizeof(Link) + self.index.bytes()
+        return (
+            (self.nodes.capacity() + self.links.capacity()) * cython.sizeof(Link)
+            + self.index.bytes()
+            + self.made.bytes()
+        )

@@ -4,7 +4,7 @@ A set is kept as the pieces of a row of bits that are not zero.
 """
 
 import cython
-from cython.cimports.hornbeam.engine.native import GOAL, NONE, Bits, Range, vector
+from cython.cimports.hornbeam.engine.native import NONE, Bits, Range, vector
 from cython.cimports.hornbeam.engine.predictions import Piece
 
 from hornbeam.engine.rules import Rules
@@ -29,10 +29,8 @@ class LeftCorners:
         needed = {0}
         for slot in rules.slots:
             if NONE < slot.symbol < rules.any_word:
-                before = slot.parent
-                while rules.slots[before].depth and rules.symbols[rules.slots[before].symbol].kind == GOAL:
-                    before = rules.slots[before].parent
-                (needed if rules.slots[before].depth else firsts[slot.mother]).add(slot.symbol)
+                is_first = rules.slots[rules.before_goals(slot.parent)].depth == 0
+                (firsts[slot.mother] if is_first else needed).add(slot.symbol)
         for symbols in firsts:
             self.direct.push_back(Range(self.daughters.size(), self.daughters.size() + len(symbols)))
             for symbol in symbols:

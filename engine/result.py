@@ -5,7 +5,6 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.syntax.writer import write
 from hornbeam.dsl.terms import Term, variant_key
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.reading.answers import answers
@@ -33,7 +32,7 @@ class Answer:
         self._grammar = grammar
 
     def __str__(self) -> str:
-        return write(self._term, self._grammar.operators)
+        return self._grammar.show(self._term)
 
     def __repr__(self) -> str:
         return f"<Answer {self}>"

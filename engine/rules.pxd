@@ -12,4 +12,5 @@ cdef class Rules(Slots):
     cdef int enter(self, int root, int goal) except -2 nogil
     cpdef int wanted(self, int item, int slot) except -1 nogil
     cdef int item(self, int slot, int known) except -2 nogil
+    cpdef int slot_of(self, int item) except -1
     cpdef size_t bytes(self) noexcept nogil

@@ -85,6 +85,9 @@ class Rules(Slots):
             self.item_ids.put(slot, known, 0, item)
         return item
 
+    def slot_of(self, item: int) -> int:
+        return self.items[item].slot
+
     def bytes(self) -> int:
         """The memory that has grown with use."""
         vectors = self.items.size() * cython.sizeof(Item) + self.categories.size() * cython.sizeof(Category)

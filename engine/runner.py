@@ -1,31 +1,18 @@
 """A strategy, prepared for one grammar and start term, that turns sentences into results."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
-from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import Term
+from hornbeam.engine.options import Setup
 from hornbeam.engine.result import Parses, Result, Work
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Sentence, Vocabulary
 from hornbeam.engine.strategy import Strategy
-from hornbeam.engine.verdicts import NoVerdict, Status, Unsupported
+from hornbeam.engine.verdicts import NoVerdict, OverBudget, Status, Unsupported
 
 # Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.
 _MOST_MEMO_BYTES = 300_000_000
-
-
-@dataclass(frozen=True)
-class Setup:
-    """All that a parser is given."""
-
-    strategy: str
-    grammar: Grammar
-    start: Term
-    chars: bool = False
-    trust: bool = False
 
 
 class Runner:
@@ -48,12 +35,16 @@ class Runner:
         """What the last search cost, also if it was cut short."""
         raise NotImplementedError
 
-    def parse(self, words: str | Iterable[Any], timeout: float | None, first: bool = False) -> Result:
+    def parse(
+        self, words: str | Iterable[Any], timeout: float | None, first: bool = False, budget: int = 0
+    ) -> Result:
+        """With a `budget` of steps, it may raise OverBudget, which has the work done."""
         name, tokens = self.setup.strategy, self.vocabulary.split(words)
         with self.plan.lock:
             if self.rules.bytes() > _MOST_MEMO_BYTES:
                 self.prepare()
             self.rules.clock.restart(timeout)
+            self.budget = budget
             try:
                 sentence = self.vocabulary.encode(tokens)
                 if sentence.unknown >= 0:
@@ -64,6 +55,8 @@ class Runner:
                 count, parses = self.search(sentence, timeout, first)
             except NoVerdict as stop:
                 return self.stopped(tokens, stop)
+            except OverBudget:
+                raise OverBudget(self.work()) from None
             except MemoryError:
                 return Result(name, tokens, Status.ERROR, self.work(), "the machine ran out of memory")
             if parses is None:
@@ -83,11 +76,12 @@ class CompiledRunner(Runner):
 
     def prepare(self) -> None:
         super().prepare()
-        self.strategy = self._algorithm(self.rules)
+        self.strategy = self._algorithm(self.rules, self.setup.options)
 
     def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
         for key, island in self.plan.islands.items():
             raise Unsupported(f"{self.plan.grammar.indicator(key)} {island.reason} ({island.place})")
+        self.strategy.budget = self.budget
         forest = self.strategy.parse(sentence, first)
         if forest is None:
             return 0, None

@@ -17,6 +17,10 @@ cdef class Slots(Symbols):
     cdef list add_productions(self, list sequences, set nullable)
     @cython.locals(slot=int, symbol=int, mother=int)
     cdef int link_slots(self, list ends) except -1
+    cdef bint is_quiet(self, int root) noexcept nogil
+    cdef int past_goals(self, int slot) noexcept nogil
+    cdef int before_goals(self, int slot) noexcept nogil
+    cpdef Slot slot_at(self, int slot) noexcept
     cpdef int production_at(self, int slot) except -1
     cpdef list edges_from(self, int slot)
     cpdef list productions_ending(self, int slot)

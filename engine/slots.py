@@ -106,6 +106,38 @@ class Slots(Symbols):
             self.symbols[symbol].corners = _grown(self.symbols[symbol].corners, self.corners.size())
         return 0
 
+    def is_quiet(self, root: int) -> bool:
+        """Whether the rules that begin here may begin with no word."""
+        slot = self.slots[root]
+        return slot.ends.last != 0 or self.symbols[self.edges[slot.edges.first].symbol].nullable
+
+    def past_goals(self, slot: int) -> int:
+        """The slot after the goals that come next. An LR automaton does not see goals."""
+        edges = self.slots[slot].edges
+        while edges.last and self.symbols[self.edges[edges.first].symbol].kind == GOAL:
+            slot = self.edges[edges.first].slot
+            edges = self.slots[slot].edges
+        return slot
+
+    def before_goals(self, slot: int) -> int:
+        while self.slots[slot].depth and self.symbols[self.slots[slot].symbol].kind == GOAL:
+            slot = self.slots[slot].parent
+        return slot
+
+    @property
+    def slot_count(self) -> int:
+        return self.slots.size()
+
+    def is_goal(self, symbol: int) -> bool:
+        return self.kind_of(symbol) == GOAL
+
+    def roots_of(self, symbol: int) -> list[int]:
+        roots = self.symbols[self.symbol_at(symbol)].roots
+        return [self.roots[at] for at in range(roots.first, roots.last)]
+
+    def slot_at(self, slot: int) -> Slot:
+        return self.slots[slot]
+
     def production_at(self, slot: int) -> int:
         """The first production that passes through a slot."""
         while self.slots[slot].ends.last == 0:

@@ -10,16 +10,22 @@ cdef class Strategy:
     cdef readonly Chart chart
     cdef readonly Sentence sentence
     cdef readonly int64_t steps, rebuilt
-    cdef public object observer
+    cdef public object observer, code
+    cdef public int64_t budget
+    cdef vector[int] leaves
+    cdef vector[Range] leaf_ranges
+    cdef IntMap solved
     cdef int64_t next_pause, most_bytes
     cdef bint first_only, is_observed, repeats_itself
-    cdef IntMap made
 
     cpdef Forest parse(self, Sentence sentence, bint first_only)
     cdef int run(self) except -1 nogil
     cpdef int64_t stored(self) noexcept
     cdef size_t bytes(self) noexcept nogil
     cdef int pause(self, int kind, int a, int b, int c) except -1 nogil
+    cdef int reset(self, Sentence sentence) except -1
+    cdef Range solutions(self, int item, int slot, int position) except * nogil
+    cdef int solve(self, int goal, int position) except -1
     cdef int item_node(self, int item, int left, int right, int start, int end) except -1 nogil
     @cython.locals(is_special=bint)
     cdef int constituent(self, End rule, int item, int left, int right, int start, int end) except -1 nogil

@@ -1,16 +1,18 @@
 """What every strategy has: a chart to write in, and steps that are counted, timed and can be watched."""
 
 from collections.abc import Callable
+from typing import Any
 
 import cython
-from cython.cimports.hornbeam.engine.native import NONE, End, IntMap, item_label
+from cython.cimports.hornbeam.engine.native import GOAL, NONE, End, IntMap, Range, item_label, vector
 
 from hornbeam.engine import limits
 from hornbeam.engine.chart import Chart
 from hornbeam.engine.forest import Forest
+from hornbeam.engine.options import Options
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Sentence
-from hornbeam.engine.verdicts import LimitReached
+from hornbeam.engine.verdicts import LimitReached, OverBudget
 
 
 class Strategy:
@@ -18,33 +20,48 @@ class Strategy:
 
     # Whether it takes the rules of one mother with their common prefixes merged.
     merges = True
+    # Whether its items have the bindings of the daughters to their left, as a call of an island needs.
+    calls_islands = True
 
     sentence: Sentence
     steps: int
+    budget: int
     rebuilt: int
     observer: Callable[[int, int, int, int], None] | None
     # Set by a strategy that can come upon the same combination twice.
     repeats_itself: bool
-    made: IntMap
+    # Runs goals and islands; see engine/code/.
+    code: Any
+    leaves: vector[int]
+    leaf_ranges: vector[Range]
+    solved: IntMap
     # Inline methods, in the .pxd file.
     step: Callable[[int, int, int, int], int]
 
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Rules, options: Options) -> None:
         self.rules = rules
+        self.budget = 0
         self.chart = Chart(rules)
         self.most_bytes = limits.MEMORY_BYTES
 
     def parse(self, sentence: Sentence, first_only: bool) -> Forest | None:
-        self.sentence, self.first_only = sentence, first_only
-        self.is_observed = self.observer is not None
-        self.steps = self.rebuilt = 0
-        self.next_pause = 1 if self.is_observed else 1024
+        self.first_only = first_only
         self.chart.reset(sentence)
-        self.made.clear()
+        self.reset(sentence)
         with cython.nogil:
             self.run()
         root = self.chart.index.get(0, 0, sentence.length)
         return None if root == NONE else self.chart.extract(root)
+
+    def reset(self, sentence: Sentence) -> int:
+        self.sentence = sentence
+        self.is_observed = self.observer is not None
+        self.steps = self.rebuilt = 0
+        self.next_pause = 1 if self.is_observed else 1024
+        self.leaves.clear()
+        self.leaf_ranges.clear()
+        self.solved.clear()
+        return 0
 
     def run(self) -> int:
         raise NotImplementedError
@@ -60,18 +77,37 @@ class Strategy:
         """Now and then, look at the time and the memory. With an observer, that is at every step."""
         self.next_pause = self.steps + (1 if self.is_observed else 1024)
         self.rules.clock.check()
-        if self.bytes() + self.made.bytes() + self.chart.bytes() + self.rules.bytes() > self.most_bytes:
+        if self.bytes() + self.chart.bytes() + self.rules.bytes() > self.most_bytes:
             raise LimitReached(f"the parse needs more than {self.most_bytes / 1e9:g} GB of memory")
+        if 0 < self.budget < self.steps:
+            raise OverBudget
         if self.is_observed:
             with cython.gil:
                 assert self.observer is not None
                 self.observer(kind, a, b, c)
         return 0
 
+    def solutions(self, item: int, slot: int, position: int) -> Range:
+        """Which of `leaves` solve the goal or the island that takes an item into `slot`."""
+        goal = self.rules.wanted(item, slot)
+        position = NONE if self.rules.symbols[self.rules.slots[slot].symbol].kind == GOAL else position
+        if self.solved.get(goal, position, 0) == NONE:
+            with cython.gil:
+                self.solve(goal, position)
+        return self.leaf_ranges[self.solved.get(goal, position, 0)]
+
+    def solve(self, goal: int, position: int) -> int:
+        first = self.leaves.size()
+        for leaf in self.code.leaves(self.chart, goal, position):
+            self.leaves.push_back(leaf)
+        self.solved.put(goal, position, 0, self.leaf_ranges.size())
+        self.leaf_ranges.push_back(Range(first, self.leaves.size()))
+        return 0
+
     def item_node(self, item: int, left: int, right: int, start: int, end: int) -> int:
         """Record that `left` and `right` make an incomplete item."""
         node = self.chart.node(item_label(item), start, end)
-        if not self.repeats_itself or self.made.add(-1 - node, left, right):
+        if not self.repeats_itself or self.chart.made.add(-1 - node, left, right):
             self.chart.link(node, left, right, NONE)
         return node
 
@@ -79,7 +115,7 @@ class Strategy:
         """Record that `left` and `right` complete a rule."""
         category = self.rules.items[item].category if rule.category == NONE else rule.category
         node = self.chart.node(category, start, end)
-        if self.repeats_itself and not self.made.add(
+        if self.repeats_itself and not self.chart.made.add(
             rule.production, -2 - node if left == NONE else left, right
         ):
             self.rebuilt += 1

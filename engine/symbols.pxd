@@ -21,6 +21,7 @@ cdef class Symbols:
     cdef int category(self, int symbol, int term) except -1 nogil
     cpdef int category_for(self, int symbol, object term) except -1
     cpdef int kind_of(self, int category) except -1
+    cpdef int symbol_at(self, int category) except -1
     cpdef object term_of(self, int category)
     @cython.locals(first=int)
     cpdef int add_steps(self, list passages) except -1

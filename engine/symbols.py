@@ -23,7 +23,7 @@ from cython.cimports.hornbeam.engine.native import (
 
 from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.grammar import Call, Goal
-from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.plan import Plan, outline
 from hornbeam.dsl.terms import Key, Struct, Term, Var, callable_term, constant_key, key_of, variables
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.patterns import Passage, category_of, goal_pattern, word_pattern
@@ -91,8 +91,15 @@ class Symbols:
     def kind_of(self, category: int) -> int:
         return self.symbols[self.categories[category].symbol].kind
 
+    def symbol_at(self, category: int) -> int:
+        return self.categories[category].symbol
+
     def term_of(self, category: int) -> Term:
         return self.store.decode(self.categories[category].term)
+
+    def describe_cycle(self, category: int) -> str:
+        """The rules by which a category is built from itself."""
+        return ", ".join(map(outline, self.plan.backbone.cycle(self.meanings[self.symbol_at(category)])))
 
     def add_steps(self, passages: list[Passage]) -> int:
         """Encode the way through a rule; return the number of its first step."""

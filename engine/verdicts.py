@@ -47,3 +47,7 @@ class Unbounded(LimitReached):
 
 class GoalThrew(NoVerdict):
     """A goal raised a Prolog exception that nothing caught."""
+
+
+class OverBudget(Exception):
+    """A strategy has taken more steps than its caller allowed, who has another to try."""

@@ -9,9 +9,10 @@ from typing import Any
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.terms import NIL, Struct, Term, list_parts, make_list
 from hornbeam.engine.forest import Forest
+from hornbeam.engine.options import Setup
 from hornbeam.engine.reading.trees import trees
 from hornbeam.engine.result import Answer, Parses, Work
-from hornbeam.engine.runner import Runner, Setup
+from hornbeam.engine.runner import Runner
 from hornbeam.engine.sentence import Sentence
 from hornbeam.engine.tree import Tree
 from hornbeam.engine.verdicts import GoalThrew, LimitReached, Loops, NoVerdict, OutOfTime, Unbounded

@@ -132,6 +132,7 @@ def test_first_stops_at_one_parse(strategy):
     assert [tree.leaves() for tree in result.trees()] == [["x"] * 4]
 
 
+@pytest.mark.parametrize("strategy", ["descent", "earley", "glr", "prolog-topdown", "prolog-tabled"])
 def test_many_inner_choices_do_not_multiply_out(strategy):
     result = parse("s --> " + ", ".join(["([a] ; [b])"] * 30) + ".", "a b " * 15, strategy, timeout=20)
     assert [str(tree) for tree in result.trees()] == ["(s" + " a b" * 15 + ")"]

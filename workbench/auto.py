@@ -1,16 +1,39 @@
 """`auto`: the fastest strategy that can run a grammar."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
+from hornbeam.engine.options import Setup
 from hornbeam.engine.result import Result
-from hornbeam.engine.runner import Setup
+from hornbeam.engine.runner import Runner
+from hornbeam.engine.verdicts import OverBudget
 from hornbeam.registry import runner_for
+
+# On a long input, left-corner gets so many steps a word. Where it needs more, the likely cause is
+# right recursion that one word of lookahead cannot see the end of, and Earley's with Leo's rule is linear.
+_LONG_INPUT = 1000
+_STEPS_A_WORD = 200
 
 
 class Auto:
     def __init__(self, setup: Setup) -> None:
-        self._first = runner_for("left-corner", setup)
+        self._setup = setup
+        self._left_corner = runner_for("left-corner", setup)
+
+    @cached_property
+    def _earley(self) -> Runner:
+        return runner_for("earley", self._setup)
 
     def parse(self, words: str | Iterable[Any], timeout: float | None, first: bool = False) -> Result:
-        return self._first.parse(words, timeout, first)
+        tokens = self._left_corner.vocabulary.split(words)
+        budget = _STEPS_A_WORD * len(tokens) if len(tokens) >= _LONG_INPUT else 0
+        try:
+            return self._left_corner.parse(tokens, timeout, first, budget)
+        except OverBudget as overrun:
+            (spent,) = overrun.args
+        result = self._earley.parse(tokens, timeout and max(timeout - spent.seconds, 1e-3), first)
+        result.work = result.work._replace(
+            steps=result.work.steps + spent.steps, seconds=result.work.seconds + spent.seconds
+        )
+        return result

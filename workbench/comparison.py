@@ -27,6 +27,10 @@ class Round(NamedTuple):
     results: list[Result]
     differences: list[str]
 
+    @property
+    def text(self) -> str:
+        return " ".join(map(str, self.results[0].tokens))
+
 
 class Contest:
     """Runs the strategies one sentence at a time, so that a caller can show results as they come."""
@@ -134,11 +138,7 @@ class Comparison:
     @property
     def differences(self) -> list[str]:
         """Each disagreement among the strategies that finished, in words."""
-        return [
-            f"{' '.join(map(str, round.results[0].tokens))}: {difference}"
-            for round in self._rounds
-            for difference in round.differences
-        ]
+        return [f"{round.text}: {difference}" for round in self._rounds for difference in round.differences]
 
     @property
     def agree(self) -> bool:
@@ -159,13 +159,14 @@ def compare(
     timeout: float | None = None,
     first: bool = False,
     trust: bool = False,
+    table: str = "slr",
 ) -> Comparison:
     """Parse each sentence with each strategy (by default all but `auto`), and check that they agree.
 
     Without a `timeout` each parse gets two seconds, and a strategy that has run out of time three
     times is not tried on longer sentences.
     """
-    contest = Contest(grammar, strategies, timeout, first, start=start, chars=chars, trust=trust)
+    contest = Contest(grammar, strategies, timeout, first, start=start, chars=chars, trust=trust, table=table)
     rounds = [
         contest.run(sentence) for sentence in ([sentences] if isinstance(sentences, str) else sentences)
     ]

@@ -6,8 +6,8 @@ from typing import Any
 from hornbeam.auto import Auto
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.start import start_term
+from hornbeam.engine.options import Options, Setup
 from hornbeam.engine.result import Result
-from hornbeam.engine.runner import Setup
 from hornbeam.registry import check_name, runner_for
 
 
@@ -16,7 +16,8 @@ class Parser:
 
     `start` is Prolog text, such as "np(sg,T)". With `chars`, a sentence is a text of characters.
     `timeout` is in seconds, for each parse and for each lazy read. Without `trust`, the grammar's
-    goals cannot touch files, processes or the network.
+    goals cannot touch files, processes or the network. `table` is the kind of LR table, for the
+    strategies that have one: "lr0", "slr", "lalr" or "clr".
     """
 
     def __init__(
@@ -27,6 +28,8 @@ class Parser:
         chars: bool = False,
         timeout: float | None = None,
         trust: bool = False,
+        *,
+        table: str = "slr",
     ) -> None:
         if not isinstance(grammar, Grammar):
             raise TypeError(f"expected a grammar from hornbeam.load or loads, not {type(grammar).__name__}")
@@ -35,7 +38,7 @@ class Parser:
         self.grammar = grammar
         self.strategy = check_name(strategy)
         self._timeout = timeout
-        setup = Setup(strategy, grammar, start_term(grammar, start), chars, trust)
+        setup = Setup(strategy, grammar, start_term(grammar, start), chars, trust, Options(table))
         self._runner = Auto(setup) if strategy == "auto" else runner_for(strategy, setup)
 
     def __repr__(self) -> str:

@@ -6,7 +6,8 @@ from importlib import import_module
 from types import MappingProxyType
 from typing import NamedTuple
 
-from hornbeam.engine.runner import CompiledRunner, Runner, Setup
+from hornbeam.engine.options import Setup
+from hornbeam.engine.runner import CompiledRunner, Runner
 
 
 class StrategyInfo(NamedTuple):
@@ -17,7 +18,15 @@ class StrategyInfo(NamedTuple):
 # The last column is the class in engine/strategies, which is imported only when it is used.
 _TABLE = (
     ("descent", "backtracking", "top-down, depth first, as Prolog runs a DCG", "Descent"),
+    ("shift-reduce", "backtracking", "bottom-up, on one stack", "ShiftReduce"),
+    ("stack-list", "parallel stacks", "an LR table, and a copy of the stack at each conflict", "StackList"),
+    ("tree-stack", "parallel stacks", "the same, with equal tops merged", "TreeStack"),
+    ("earley", "tabular", "top-down chart, with Leo's right recursion", "Earley"),
+    ("chart", "tabular", "Kay's bottom-up active chart", "BottomUp"),
     ("left-corner", "tabular", "bottom-up chart with top-down filtering and lookahead", "LeftCorner"),
+    ("cky", "tabular", "a table of all well-formed substrings", "Cky"),
+    ("tomita", "tabular", "GLR on a graph-structured stack", "Tomita"),
+    ("glr", "tabular", "GLR that is cubic on every grammar", "Glr"),
     ("prolog-topdown", "backtracking", "the standard DCG translation, in SWI-Prolog", ""),
     ("prolog-bup", "backtracking", "left-corner clauses with a link relation, in SWI-Prolog", ""),
     ("prolog-tabled", "tabular", "SLG tabling over word positions, in SWI-Prolog", ""),

@@ -12,6 +12,9 @@ class Island(NamedTuple):
     place: Place
     reason: str
 
+    def __str__(self) -> str:
+        return f"{self.reason} ({self.place})"
+
 
 def find_islands(grammar: Grammar, keys: list[Key], start: Term) -> dict[Key, Island]:
     found = {}

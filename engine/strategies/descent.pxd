@@ -19,6 +19,7 @@ cdef class Descent(Strategy):
     cdef size_t deepest
     cdef int most_calls
 
+    @cython.locals(is_code=bint)
     cdef int run(self) except -1 nogil
     cdef inline Edge next_of(self, Frame frame) noexcept nogil
     @cython.locals(goal=int)
@@ -28,5 +29,6 @@ cdef class Descent(Strategy):
     @cython.locals(depth=int, must_end=bint)
     cdef int try_rule(self, Choice choice, int root) except -1 nogil
     cdef int exit(self, int caller, int daughter, int position) except -1 nogil
+    cpdef Frame frame_at(self, int frame) noexcept
     cpdef int64_t stored(self) noexcept
     cdef size_t bytes(self) noexcept nogil

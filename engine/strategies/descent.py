@@ -12,11 +12,22 @@ Each frame holds its rule twice: `guide` has the caller's bindings and prunes th
 """
 
 import cython
-from cython.cimports.hornbeam.engine.native import EXIT, MATCH, NONE, NONTERMINAL, TRY, Edge, Range, vector
+from cython.cimports.hornbeam.engine.native import (
+    EXIT,
+    GOAL,
+    MATCH,
+    NONE,
+    NONTERMINAL,
+    TRY,
+    Edge,
+    Range,
+    vector,
+)
 from cython.cimports.hornbeam.engine.strategies.descent import Choice, Frame
 
 from hornbeam.dsl.plan import outline
 from hornbeam.engine import limits
+from hornbeam.engine.options import Options
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.strategy import Strategy
 from hornbeam.engine.verdicts import LimitReached, Loops
@@ -30,8 +41,8 @@ class Descent(Strategy):
     deepest: int
 
     @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules) -> None:
-        Strategy.__init__(self, rules)
+    def __init__(self, rules: Rules, options: Options) -> None:
+        Strategy.__init__(self, rules, options)
         self.repeats_itself = True
         self.most_calls = limits.CALLS_PER_WORD + rules.any_word
 
@@ -50,10 +61,11 @@ class Descent(Strategy):
             if self.rules.symbols[symbol].kind == NONTERMINAL:
                 self.try_rule(choice, self.rules.roots[choice.untried.first])
                 continue
-            word = self.chart.nodes[choice.untried.first]
-            self.step(MATCH, choice.frame, choice.untried.first, choice.position)
-            if self.rules.categories[word.label].symbol == symbol:
-                self.exit(choice.frame, choice.untried.first, word.end)
+            is_code = self.rules.symbols[symbol].kind >= GOAL
+            leaf = self.leaves[choice.untried.first] if is_code else choice.untried.first
+            self.step(MATCH, choice.frame, leaf, choice.position)
+            if self.rules.categories[self.chart.nodes[leaf].label].symbol == symbol:
+                self.exit(choice.frame, leaf, max(self.chart.nodes[leaf].end, choice.position))
         return 0
 
     def next_of(self, frame: Frame) -> Edge:
@@ -67,6 +79,8 @@ class Descent(Strategy):
             goal = self.rules.wanted(frame.guide, edge.slot)
             self.check_for_loop(self.frames.size() - 1, goal, position)
             untried = self.rules.symbols[edge.symbol].roots
+        elif self.rules.symbols[edge.symbol].kind >= GOAL:
+            untried = self.solutions(frame.item, edge.slot, position)
         if untried.first < untried.last:
             self.choices.push_back(
                 Choice(self.frames.size() - 1, position, goal, untried, self.frames.size())
@@ -137,6 +151,9 @@ class Descent(Strategy):
             rules.append(outline(self.rules.plan.rule_at(production)))
             caller = self.frames[caller].caller
         return ", ".join(reversed(rules))
+
+    def frame_at(self, frame: int) -> Frame:
+        return self.frames[frame]
 
     def stored(self) -> int:
         return self.deepest

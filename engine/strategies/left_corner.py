@@ -24,6 +24,7 @@ from cython.cimports.hornbeam.engine.native import (
 
 from hornbeam.engine.agenda import ChartParser
 from hornbeam.engine.lookahead import Lookahead
+from hornbeam.engine.options import Options
 from hornbeam.engine.predictions import LeftCorners
 from hornbeam.engine.rules import Rules
 
@@ -37,15 +38,15 @@ class LeftCorner(ChartParser):
     row: int
 
     @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules) -> None:
-        ChartParser.__init__(self, rules)
+    def __init__(self, rules: Rules, options: Options) -> None:
+        ChartParser.__init__(self, rules, options)
         self.lookahead = Lookahead(rules)
         self.corners = LeftCorners(rules)
         self.width = (rules.any_word + 63) // 64
         self.unannounced.add_row(rules.any_word)
         for root in rules.roots:
             slot = rules.slots[root]
-            if slot.ends.last or rules.symbols[rules.edges[slot.edges.first].symbol].nullable:
+            if rules.is_quiet(root):
                 self.unannounced.add(0, slot.mother)
                 self.quiet_roots.add(slot.mother, 0, root, NONE)
 
@@ -62,7 +63,7 @@ class LeftCorner(ChartParser):
         for at in range(edges.first, edges.last):
             edge = self.rules.edges[at]
             if self.lookahead.starts(self.row, edge.symbol) or self.rules.symbols[edge.symbol].nullable:
-                if self.wait(node, edge) and edge.symbol < self.rules.any_word:
+                if self.wait(node, edge, self.position) and edge.symbol < self.rules.any_word:
                     self.predict(edge.symbol)
         return 0
 
@@ -117,14 +118,7 @@ class LeftCorner(ChartParser):
         while at != NONE:
             cell = self.waiting.cell(at)
             if self.lookahead.viable(self.row, cell.second):
-                self.step(COMPLETE if symbol < self.rules.any_word else SCAN, cell.first, node, cell.second)
-                self.combine(
-                    cell.first,
-                    self.item_of(cell.first),
-                    node,
-                    cell.second,
-                    self.chart.nodes[cell.first].start,
-                )
+                self.meet(COMPLETE if symbol < self.rules.any_word else SCAN, cell.first, node, cell.second)
             at = cell.next
         return 0
 

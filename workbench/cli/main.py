@@ -13,7 +13,7 @@ from hornbeam.dsl.errors import GrammarError
 from hornbeam.engine.verdicts import NoVerdict
 
 # Each is a module here with a function `command`. Only the one that is run is imported.
-_COMMANDS = ("parse", "compare", "test", "compile")
+_COMMANDS = ("parse", "compare", "test", "compile", "table", "trace")
 
 
 def _show_version(wanted: bool) -> None:

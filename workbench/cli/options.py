@@ -23,6 +23,13 @@ class Format(StrEnum):
     JSON = "json"
 
 
+class Table(StrEnum):
+    LR0 = "lr0"
+    SLR = "slr"
+    LALR = "lalr"
+    CLR = "clr"
+
+
 def _known(names: str | list[str] | None) -> str | list[str] | None:
     try:
         for name in [names] if isinstance(names, str) else names or ():
@@ -63,6 +70,9 @@ Limit = Annotated[
 ]
 Timeout = Annotated[
     float | None, typer.Option("--timeout", metavar="SECONDS", callback=_positive, help="For each sentence.")
+]
+TableKind = Annotated[
+    Table, typer.Option("--table", "--kind", help="For the strategies that use an LR table.")
 ]
 First = Annotated[bool, typer.Option("--first", help="Stop at the first parse.")]
 OutputFormat = Annotated[Format, typer.Option("--format", help="json gives one object a line.")]

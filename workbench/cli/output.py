@@ -46,18 +46,17 @@ def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds < 999.5 else f"{seconds:.0f} s"
 
 
-def print_table(rows: Sequence[Sequence[str]], left: int = 1) -> None:
+def print_table(rows: Sequence[Sequence[str]], left: int = 1, gap: int = 3) -> None:
     """The first `left` columns are flush left, the rest flush right. A short row's last cell runs on."""
     size = len(rows[0])
     cells = [row if len(row) == size else row[:-1] for row in rows]
     widths = [max(display_width(row[at]) for row in cells if at < len(row)) for at in range(size)]
     for row, aligned in zip(rows, cells, strict=True):
-        gaps = (" " * (width - display_width(cell)) for cell, width in zip(aligned, widths, strict=False))
-        parts = [
-            cell + gap if at < left else gap + cell
-            for at, (cell, gap) in enumerate(zip(aligned, gaps, strict=True))
-        ]
-        print("   ".join([*parts, *row[len(aligned) :]]).rstrip())
+        parts = []
+        for at, cell in enumerate(aligned):
+            padding = " " * (widths[at] - display_width(cell))
+            parts.append(cell + padding if at < left else padding + cell)
+        print((" " * gap).join([*parts, *row[len(aligned) :]]).rstrip())
 
 
 @contextmanager

@@ -19,6 +19,7 @@ def command(
     strategy: o.Strategy = "auto",
     start: o.Start = None,
     chars: o.Chars = False,
+    table: o.TableKind = o.Table.SLR,
     first: o.First = False,
     limit: o.Limit = 10,
     timeout: o.Timeout = None,
@@ -26,7 +27,7 @@ def command(
     trust: o.Trust = False,
 ) -> None:
     """Parse sentences, and show their counts, trees and answers."""
-    parser = Parser(o.load(grammar), strategy, start, chars, timeout, trust)
+    parser = Parser(o.load(grammar), strategy, start, chars, timeout, trust, table=table.value)
     status = Exit.SUCCESS
     for number, sentence in enumerate(o.sentences(sentences, input_file)):
         result = parser.parse(sentence, first=first)

@@ -21,12 +21,13 @@ def command(
     strategy: o.Strategy = "auto",
     start: o.Start = None,
     chars: o.Chars = False,
+    table: o.TableKind = o.Table.SLR,
     timeout: o.Timeout = None,
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
 ) -> None:
     """Check that each sentence of a suite gets its number of parses."""
-    parser = Parser(o.load(grammar), strategy, start, chars, timeout, trust)
+    parser = Parser(o.load(grammar), strategy, start, chars, timeout, trust, table=table.value)
     cases = list(read_suite(Source.read(suite)))
     if not cases:
         o.misuse(f"{suite} has no sentence; a line is COUNT : sentence")

@@ -1,0 +1,45 @@
+"""The constituents that cover no word, for a parser that wants them ready made."""
+
+import cython
+from cython.cimports.hornbeam.engine.native import vector
+
+from hornbeam.engine.agenda import ChartParser
+from hornbeam.engine.options import Options
+from hornbeam.engine.rules import Rules
+
+
+class Empties(ChartParser):
+    quiet_roots: vector[int]
+    found: vector[int]
+
+    @cython.locals(rules=Rules)
+    def __init__(self, rules: Rules, options: Options) -> None:
+        ChartParser.__init__(self, rules, options)
+        self.repeats_itself = True
+        for root in rules.roots:
+            if rules.is_quiet(root) and rules.symbols[rules.slots[root].mother].nullable:
+                self.quiet_roots.push_back(root)
+
+    def derive(self, position: int) -> int:
+        """Fill `found` and `hollow` for one position; return the number of steps."""
+        before = self.steps
+        self.position = position
+        self.found.clear()
+        self.agenda.clear()
+        self.waiting.clear()
+        self.hollow.clear()
+        for root in self.quiet_roots:
+            self.begin(root)
+        self.close()
+        return self.steps - before
+
+    def on_item(self, node: int) -> int:
+        edges = self.rules.slots[self.rules.items[self.item_of(node)].slot].edges
+        for at in range(edges.first, edges.last):
+            if self.rules.symbols[self.rules.edges[at].symbol].nullable:
+                self.wait(node, self.rules.edges[at], self.position)
+        return 0
+
+    def on_constituent(self, node: int) -> int:
+        self.found.push_back(node)
+        return self.complete(node)

@@ -1,0 +1,1 @@
+"""LR automata, and the stacks that run on them."""

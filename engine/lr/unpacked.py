@@ -1,0 +1,64 @@
+"""LR parsing in which each reduction makes a stack of its own, so that some grammars make it loop."""
+
+import cython
+from cython.cimports.hornbeam.engine.native import NONE, vector
+
+from hornbeam.dsl.plan import outline
+from hornbeam.engine.lr.stacks import GraphParser
+from hornbeam.engine.options import Options
+from hornbeam.engine.rules import Rules
+from hornbeam.engine.verdicts import Loops
+
+
+class UnpackedParser(GraphParser):
+    is_cyclic: vector[bool]
+
+    def __init__(self, rules: Rules, options: Options) -> None:
+        GraphParser.__init__(self, rules, options)
+        for key in rules.nonterminals:
+            self.is_cyclic.push_back(key in rules.plan.backbone.cyclic)
+
+    def reduce_level(self) -> int:
+        done = 0
+        while done < self.tops.size():
+            self.reduce_empty_rules(self.tops[done])
+            self.reduce_paths(self.tops[done], NONE)
+            done += 1
+        return 0
+
+    def push(self, below: int, node: int, state: int) -> int:
+        if self.is_cyclic[self.rules.categories[self.chart.nodes[node].label].symbol]:
+            self.check_for_cycle(below, node)
+        self.check_for_growth(below, state)
+        return self.add_edge(self.add_top(state), below, node)
+
+    def check_for_cycle(self, below: int, node: int) -> int:
+        """Whether the reductions at this word have come back to a stack that they had before."""
+        top = self.reducing
+        while self.vertices[top].previous != NONE:
+            edge = self.edges[self.vertices[top].edges]
+            if edge.node == node and self.vertices[edge.below].original == self.vertices[below].original:
+                with cython.gil:
+                    raise Loops(self.rules.describe_cycle(self.chart.nodes[node].label))
+            top = self.vertices[top].previous
+        return 0
+
+    def check_for_growth(self, below: int, state: int) -> int:
+        """Whether empty constituents have led back to a state, as they then will for ever."""
+        while self.vertices[below].level == self.position and self.vertices[below].previous != NONE:
+            if self.vertices[below].state == state:
+                with cython.gil:
+                    raise Loops(self.describe_growth(state))
+            below = self.edges[self.vertices[below].edges].below
+        return 0
+
+    def describe_growth(self, state: int) -> str:
+        backbone = self.rules.plan.backbone
+        mothers = [self.rules.slots[slot].mother for slot, _ in self.automaton.kernel_of(state)]
+        keys = [self.rules.meanings[mother] for mother in mothers]
+        keys += [self.rules.meanings[mother] for mother, _ in self.automaton.predicted_by(state)]
+        cycles = [backbone.left_recursion(key) for key in keys if key in backbone.left_recursive]
+        return "left recursion behind an empty rule: " + ", ".join(map(outline, cycles[0] if cycles else ()))
+
+    def stored(self) -> int:
+        return self.vertices.size() + self.edges.size()

@@ -1,0 +1,79 @@
+"""Symbols, items and nodes in words, for traces and tables."""
+
+from cython.cimports.hornbeam.engine.native import ANY_WORD, END_OF_INPUT, GOAL, WORD
+
+from hornbeam.dsl.errors import Place
+from hornbeam.dsl.syntax.writer import own_names, write
+from hornbeam.engine.rules import Rules
+
+_MOST_CONTINUATIONS = 4
+
+
+class Notation:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self._grammar = rules.plan.grammar
+
+    def is_terminal(self, symbol: int) -> bool:
+        return symbol == END_OF_INPUT or self._rules.kind_of(symbol) in (WORD, ANY_WORD)
+
+    def symbol(self, symbol: int, bare: bool = False) -> str:
+        """A word stands in brackets unless it is `bare`."""
+        if symbol == END_OF_INPUT:
+            return "$"
+        kind, meaning = self._rules.kind_of(symbol), self._rules.meanings[symbol]
+        if kind == GOAL:
+            return "{" + write(meaning.term, self._grammar.operators, own_names) + "}"
+        if kind == ANY_WORD:
+            return "[_]"
+        if kind == WORD:
+            text = meaning if type(meaning) is str else write(meaning)
+            return text if bare else f"[{text}]"
+        return self._rules.plan.start_key[0] + "'" if symbol == 0 else str(meaning[0])
+
+    def category(self, category: int) -> str:
+        symbol = self._rules.symbol_at(category)
+        if category == symbol:
+            return self.symbol(symbol)
+        term, kind = self._rules.term_of(category), self._rules.kind_of(category)
+        if kind == GOAL:
+            return self.symbol(symbol)
+        return f"[{write(term.args[0])}]" if kind == ANY_WORD else self._grammar.show(term)
+
+    def label(self, label: int) -> str:
+        """A node's category or item."""
+        return self.category(label) if label >= 0 else self.item(self._rules.slot_of(-2 - label))
+
+    def item(self, slot: int) -> str:
+        """A dotted rule. Rules that share this slot show their continuations side by side."""
+        rests = self.continuations(slot)
+        shown = [" ".join(rest) or "ε" for rest in rests[:_MOST_CONTINUATIONS]] if rests != [[]] else []
+        return f"{self.prefix(slot)} . {' | '.join(shown + ['...'] * (len(rests) > _MOST_CONTINUATIONS))}".rstrip()
+
+    def rule(self, slot: int) -> str:
+        """The first rule that passes through a slot."""
+        text = " ".join([self.prefix(slot), *self.continuations(slot)[0]])
+        return text + " ε" if text.endswith("->") else text
+
+    def prefix(self, slot: int) -> str:
+        symbols = []
+        while (place := self._rules.slot_at(slot))["depth"]:
+            symbols.append(self.symbol(place["symbol"]))
+            slot = place["parent"]
+        return " ".join([self.symbol(place["mother"]), "->", *reversed(symbols)])
+
+    def continuations(self, slot: int) -> list[list[str]]:
+        found: list[list[str]] = []
+        todo: list[tuple[int, list[str]]] = [(slot, [])]
+        while todo:
+            slot, symbols = todo.pop()
+            if self._rules.productions_ending(slot):
+                found.append(symbols)
+            todo += [
+                (after, [*symbols, self.symbol(symbol)])
+                for symbol, after in self._rules.edges_from(slot)[::-1]
+            ]
+        return found
+
+    def place(self, slot: int) -> Place:
+        return self._rules.plan.rule_at(self._rules.production_at(slot)).place

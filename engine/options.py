@@ -1,0 +1,29 @@
+"""What a parser is given."""
+
+from dataclasses import dataclass, field
+
+from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.terms import Term
+
+TABLE_KINDS = ("lr0", "slr", "lalr", "clr")
+
+
+@dataclass(frozen=True)
+class Options:
+    """Settings that only some strategies look at."""
+
+    table: str = "slr"
+
+    def __post_init__(self) -> None:
+        if self.table not in TABLE_KINDS:
+            raise ValueError(f"unknown table {self.table!r}; the kinds are {', '.join(TABLE_KINDS)}")
+
+
+@dataclass(frozen=True)
+class Setup:
+    strategy: str
+    grammar: Grammar
+    start: Term
+    chars: bool = False
+    trust: bool = False
+    options: Options = field(default_factory=Options)

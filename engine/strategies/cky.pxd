@@ -1,0 +1,17 @@
+cimport cython
+from hornbeam.engine.native cimport *
+from hornbeam.engine.rules cimport Rules
+from hornbeam.engine.agenda cimport ChartParser
+
+cdef class Cky(ChartParser):
+    cdef vector[int] quiet_roots, column
+    cdef int start
+
+    @cython.locals(end=int, start=int)
+    cdef int run(self) except -1 nogil
+    @cython.locals(at=size_t)
+    cdef int fill_cell(self) except -1 nogil
+    cdef int on_item(self, int node) except -1 nogil
+    cdef int on_constituent(self, int node) except -1 nogil
+
+cdef int _cell(int64_t start, int64_t end) noexcept nogil

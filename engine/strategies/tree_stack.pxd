@@ -1,0 +1,7 @@
+cimport cython
+from hornbeam.engine.native cimport *
+from hornbeam.engine.rules cimport Rules
+from hornbeam.engine.lr.unpacked cimport UnpackedParser
+
+cdef class TreeStack(UnpackedParser):
+    cdef int shift(self, int top, int word, int state) except -1 nogil

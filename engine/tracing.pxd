@@ -1,0 +1,1 @@
+# Compiled only to see the constants of native.pxd.

@@ -1,0 +1,186 @@
+"""The forms in which `compare` shows what it finds."""
+
+import math
+from dataclasses import dataclass
+
+from hornbeam import growth
+from hornbeam.cli.output import Exit, complain, duration, plural, print_json, print_table
+from hornbeam.comparison import Contest, Round, finished
+from hornbeam.engine.result import Result
+from hornbeam.records import record
+from hornbeam.registry import STRATEGIES
+
+_WORK = ["steps", "stored", "rebuilt", "time", "prepare"]
+
+
+class Report:
+    """A subclass shows each round as it comes, or sums them up at the end."""
+
+    def __init__(self, contest: Contest) -> None:
+        self.contest = contest
+        self.sentences = self._disputed = self._undecided = 0
+
+    def show(self, round: Round) -> None:
+        raise NotImplementedError
+
+    def sum_up(self) -> None:
+        """By default there is nothing more to say."""
+
+    def say(self, text: str) -> None:
+        print(text)
+
+    def add(self, round: Round) -> None:
+        self.sentences += 1
+        self._disputed += bool(round.differences)
+        self._undecided += not any(map(finished, round.results))
+        self.show(round)
+        for difference in round.differences:
+            self.say(f"Disagreement on '{round.text}': {difference}")
+
+    def is_undecided(self) -> bool:
+        return self._undecided > 0
+
+    def finish(self) -> Exit:
+        self.sum_up()
+        if self._disputed:
+            self.say(f"The strategies disagree on {plural(self._disputed, 'sentence')}.")
+            return Exit.FAILURE
+        if self.is_undecided():
+            self.say(f"No strategy finished {plural(self._undecided, 'sentence')}.")
+            return Exit.NO_VERDICT
+        self.say("All strategies that finished agree.")
+        return Exit.SUCCESS
+
+    def costs(self, name: str, steps: int, stored: int, seconds: float, rebuilt: int | None) -> list[str]:
+        counts = [f"{steps:,}", f"{stored:,}", "-" if rebuilt is None else f"{rebuilt:,}"]
+        return [*counts, duration(seconds), duration(self.contest.preparation[name])]
+
+
+class SentenceReport(Report):
+    def __init__(self, contest: Contest, headed: bool) -> None:
+        super().__init__(contest)
+        self._headed = headed
+
+    def show(self, round: Round) -> None:
+        rows = [["strategy", "family", "parses", *_WORK]]
+        for result in round.results:
+            cells = [_count(result.count), *self.costs(result.strategy, *result.work)]
+            rows.append([*_names(result.strategy), *(cells if finished(result) else [_trouble(result)])])
+        print(f"{round.text}\n" * self._headed, end="")
+        print_table(rows, left=2)
+        if not any(round.results):
+            print(*[_trouble(result) + "\n" for result in round.results if finished(result)][:1], end="")
+        print("\n" * self._headed, end="")
+
+
+@dataclass
+class _Totals:
+    """Summed over the sentences that a strategy finished."""
+
+    finished: int = 0
+    parses: int | float = 0
+    steps: int = 0
+    stored: int = 0
+    seconds: float = 0.0
+    rebuilt: int | None = None
+    first_trouble: str = ""
+
+    def add(self, result: Result) -> None:
+        if not finished(result):
+            self.first_trouble = self.first_trouble or _trouble(result)
+            return
+        self.finished += 1
+        count = 1 if result.count is None else result.count
+        self.parses = math.inf if math.inf in (count, self.parses) else self.parses + count
+        self.steps += result.work.steps
+        self.stored += result.work.stored
+        self.seconds += result.work.seconds
+        if result.work.rebuilt is not None:
+            self.rebuilt = (self.rebuilt or 0) + result.work.rebuilt
+
+
+class SummedReport(Report):
+    def __init__(self, contest: Contest) -> None:
+        super().__init__(contest)
+        self._totals = {name: _Totals() for name in contest.parsers}
+
+    def show(self, round: Round) -> None:
+        for result in round.results:
+            self._totals[result.strategy].add(result)
+
+    def sum_up(self) -> None:
+        rows = [["strategy", "family", "finished", "parses", *_WORK]]
+        for name, t in self._totals.items():
+            cells = [
+                f"{t.finished}/{self.sentences}",
+                _count(t.parses),
+                *self.costs(name, t.steps, t.stored, t.seconds, t.rebuilt),
+            ]
+            rows.append([*_names(name), *(cells if t.finished else [t.first_trouble])])
+        print_table(rows, left=2)
+        for name, totals in self._totals.items():
+            if 0 < totals.finished < self.sentences:
+                left = plural(self.sentences - totals.finished, "sentence")
+                print(
+                    f"{name} did not finish {left}, which its figures leave out; first, {totals.first_trouble}"
+                )
+
+
+class GrowthReport(Report):
+    def __init__(self, contest: Contest) -> None:
+        super().__init__(contest)
+        self.curves = {name: growth.Curve() for name in contest.parsers}
+
+    def show(self, round: Round) -> None:
+        for result in round.results:
+            self.curves[result.strategy].add(result)
+
+    def is_undecided(self) -> bool:
+        # Running out of time in the end is what the growing is for.
+        return not any(curve.points for curve in self.curves.values())
+
+    def sum_up(self) -> None:
+        rows = [["strategy", "family", "growth of steps", "words", "steps", "rebuilt", "time", ""]]
+        for name, curve in self.curves.items():
+            if not curve.points:
+                rows.append([*_names(name), curve.end])
+                continue
+            length, work = curve.points[-1]
+            steps, _, rebuilt, seconds, _ = self.costs(name, *work)
+            rows.append([*_names(name), curve.growth(), str(length), steps, rebuilt, seconds, curve.end])
+        print_table(rows, left=3)
+
+
+class JsonReport(GrowthReport):
+    def __init__(self, contest: Contest, limit: int, growing: bool) -> None:
+        super().__init__(contest)
+        self._limit, self._growing = limit, growing
+
+    def show(self, round: Round) -> None:
+        for result in round.results:
+            fields = record(result, self._limit) | {"preparation": self.contest.preparation[result.strategy]}
+            if self._growing:
+                self.curves[result.strategy].add(result)
+                fields["growth"] = self.curves[result.strategy].growth()
+            print_json(fields)
+
+    def is_undecided(self) -> bool:
+        return super().is_undecided() if self._growing else Report.is_undecided(self)
+
+    def sum_up(self) -> None:
+        """Each line has said all."""
+
+    def say(self, text: str) -> None:
+        complain(text)
+
+
+def _names(strategy: str) -> list[str]:
+    return [strategy, STRATEGIES[strategy].family]
+
+
+def _trouble(result: Result) -> str:
+    return f"{result.status}: {result.message}"
+
+
+def _count(count: int | float | None) -> str:
+    return "first" if count is None else "infinite" if count == math.inf else f"{count:,}"

@@ -1,0 +1,88 @@
+"""hornbeam table"""
+
+from itertools import islice
+from typing import Annotated
+
+import typer
+
+from hornbeam.cli import options as o
+from hornbeam.cli.output import plural, print_json, print_table, progress
+from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.start import start_term
+from hornbeam.engine.lr.table import Conflict, LrTable
+
+# A table with more cells than this is printed state by state, and then only on request.
+_MOST_CELLS = 20_000
+_MOST_CONFLICTS_IN_JSON = 10_000
+
+
+def command(
+    grammar: o.GrammarFile,
+    kind: Annotated[o.Table, typer.Option("--kind", "--table", help="The kind of table.")] = o.Table.SLR,
+    items: Annotated[bool, typer.Option("--items", help="Show each state's items.")] = False,
+    start: o.Start = None,
+    limit: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="The most conflicts to explain.")
+    ] = None,
+    output_format: o.OutputFormat = o.Format.TEXT,
+) -> None:
+    """Show the LR table, and explain its conflicts."""
+    loaded = o.load(grammar)
+    is_json = output_format == o.Format.JSON
+    with progress() as show:
+        show("building the table")
+        table = LrTable(Plan(loaded, start_term(loaded, start)), kind.value)
+        cells = table.conflict_cells()
+        most = limit if limit is not None else _MOST_CONFLICTS_IN_JSON if is_json else 10
+        conflicts = [table.explain(*cell) for cell in islice(cells, most)]
+        total = len(conflicts) + sum(1 for _ in cells)
+    if is_json:
+        listed = [
+            c._asdict() | {"actions": [{"action": a, "item": i} for a, i in c.actions]} for c in conflicts
+        ]
+        fields = {"kind": kind.value, "states": len(table), "conflict_count": total, "conflicts": listed}
+        print_json(fields | ({"items": [table.items(state) for state in range(len(table))]} if items else {}))
+        return
+    if len(table) * (len(table.terminals) + len(table.nonterminals)) <= _MOST_CELLS:
+        _print_grid(table)
+    elif not items:
+        print("The table is too large for a grid; --items shows it state by state.\n")
+    for state in range(len(table) * items):
+        _print_state(table, state)
+    for conflict in conflicts:
+        _print_conflict(conflict)
+    more = f" {len(conflicts)} are shown; --limit N shows more." if total > len(conflicts) else ""
+    print(f"{kind.value.upper()}: {plural(len(table), 'state')}, {plural(total, 'conflict')}.{more}")
+
+
+def _print_grid(table: LrTable) -> None:
+    for number, rule in list(enumerate(table.numbered_rules))[1:]:
+        print(f"({number}) {rule}")
+    gaps = [""] * len(table.terminals), [""] * len(table.nonterminals)
+    rows = [["", "ACTION", *gaps[0][1:], "|", *["GOTO", *gaps[1]][: len(gaps[1])]]]
+    rows.append(["state", *map(table.heading, table.terminals), "|", *map(table.heading, table.nonterminals)])
+    for state in range(len(table)):
+        actions, targets = table.actions(state), table.transitions(state)
+        row = [str(state), *(",".join(actions.get(terminal, ())) for terminal in table.terminals), "|"]
+        rows.append(row + [str(targets.get(symbol, "")) for symbol in table.nonterminals])
+    print()
+    print_table(rows, left=len(rows[0]), gap=2)
+    print()
+
+
+def _print_state(table: LrTable, state: int) -> None:
+    actions = [f"{table.heading(word)}: {','.join(cell)}" for word, cell in table.actions(state).items()]
+    targets = table.transitions(state)
+    actions += (
+        f"{table.heading(symbol)}: go{targets[symbol]}" for symbol in table.nonterminals if symbol in targets
+    )
+    print(f"State {state}", *table.items(state), "  " + "  ".join(actions), sep="\n    ", end="\n\n")
+
+
+def _print_conflict(conflict: Conflict) -> None:
+    print(f"State {conflict.state}, before {conflict.lookahead}: {conflict.kind} conflict")
+    reached = (
+        "no input" if conflict.example is None else " ".join([*conflict.example, ".", conflict.lookahead])
+    )
+    print(f"    reached by  {reached}")
+    print(*(f"    {action:<12}{item}" for action, item in conflict.actions), sep="\n", end="\n\n")
