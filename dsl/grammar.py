@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from hornbeam.dsl.errors import Note, Place
+from hornbeam.dsl.features.layout import Layout
 from hornbeam.dsl.syntax.operators import Operators
-from hornbeam.dsl.syntax.writer import atom_text, write
-from hornbeam.dsl.terms import Key, Term, key_of
+from hornbeam.dsl.syntax.writer import atom_text, letter_names, write
+from hornbeam.dsl.terms import Key, Term, args_of, callable_term, key_of
 
 
 @dataclass(slots=True, eq=False)
@@ -106,6 +107,8 @@ class Grammar:
     tabled: set[Key] = field(default_factory=set)
     double_quotes: str = "string"
     weighted: bool = False
+    # In a feature grammar, which argument is which feature.
+    layout: Layout | None = None
     # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
     labels: dict[Key, str | None] = field(default_factory=dict)
 
@@ -126,7 +129,14 @@ class Grammar:
 
     def show(self, term: Term) -> str:
         """An instance of a nonterminal, in the grammar's own notation."""
-        return write(term, self.operators) if self.notation == "dcg" else str(key_of(term)[0])
+        return self.show_all([(key_of(term)[0], term)])[0]
+
+    def show_all(self, instances: list[tuple[str, Term]]) -> list[str]:
+        """Instances under given names. In a DCG, a variable has the same name in all of them."""
+        if self.notation != "dcg":
+            return [self.layout.show(term) if self.layout else name for name, term in instances]
+        names = letter_names()
+        return [write(callable_term(name, args_of(term)), self.operators, names) for name, term in instances]
 
     def indicator(self, key: Key) -> str:
         """A nonterminal's name in a message: np//1 in a DCG, NP in NLTK's notations."""

@@ -6,10 +6,16 @@ from collections.abc import Callable
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.notations.cfg import read_cfg
 from hornbeam.dsl.notations.dcg import read_dcg
+from hornbeam.dsl.notations.fcfg import read_fcfg
 from hornbeam.dsl.source import FilePath, Source
 from hornbeam.dsl.start import start_term
 
-_READERS: dict[str, Callable[[Source, str], Grammar]] = {"dcg": read_dcg, "cfg": read_cfg, "pcfg": read_cfg}
+_READERS: dict[str, Callable[[Source, str], Grammar]] = {
+    "dcg": read_dcg,
+    "cfg": read_cfg,
+    "pcfg": read_cfg,
+    "fcfg": read_fcfg,
+}
 
 
 def notation_of(path: FilePath) -> str:

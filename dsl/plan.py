@@ -4,8 +4,9 @@ from functools import cached_property
 from threading import RLock
 
 from hornbeam.dsl.analysis.backbone import Backbone
-from hornbeam.dsl.analysis.graphs import reachable
-from hornbeam.dsl.analysis.islands import Island, find_islands
+from hornbeam.dsl.analysis.effects import Effects
+from hornbeam.dsl.analysis.graphs import components, reachable
+from hornbeam.dsl.analysis.islands import Island, find_islands, order_dependence
 from hornbeam.dsl.analysis.outputs import Outputs, find_outputs
 from hornbeam.dsl.analysis.productions import Flattener, Production
 from hornbeam.dsl.errors import Place
@@ -49,10 +50,45 @@ class Plan:
         return Backbone(self.grammar, list(self.callees))
 
     @cached_property
+    def effects(self) -> Effects:
+        return Effects(self.grammar)
+
+    @cached_property
+    def state_change(self) -> str:
+        """How a parse can change what later goals find, if it can."""
+        keys = self.callees if self.islands else ()
+        changes = (
+            self.effects.changes_state(rule) for key in keys for rule in self.grammar.rules_for.get(key, ())
+        )
+        return next(filter(None, changes), "")
+
+    @cached_property
+    def everything(self) -> "Plan":
+        """The plan of all rules, any of which a call that is made up at run time may reach."""
+        return self if self.any_start else Plan(self.grammar, self.start, any_start=True)
+
+    def refusal_of_start(self) -> str:
+        """What a bottom-up strategy says if the start symbol is an island, as it would then do nothing itself."""
+        island = self.islands.get(self.start_key)
+        return (
+            f"the start symbol {self.grammar.indicator(self.start_key)} {island}; try descent or auto"
+            if island
+            else ""
+        )
+
+    def cut_in_recursion(self, key: Key) -> Rule | None:
+        """A rule that depends on the order of the search, among those by which `key` is left-recursive."""
+        corners = self.backbone.corners
+        component = next(found for found in components([key], corners.__getitem__) if key in found)
+        return next(
+            (r for member in component for r in self.grammar.rules_for[member] if order_dependence(r)), None
+        )
+
+    @cached_property
     def islands(self) -> dict[Key, Island]:
         if self.whole:
             return dict.fromkeys(self._roots, Island(Place(self.grammar.file, 0), "is run top-down"))
-        return find_islands(self.grammar, list(self.callees), None if self.any_start else self.start)
+        return find_islands(self.grammar, self.callees, None if self.any_start else self.start, self.effects)
 
     @cached_property
     def productions(self) -> list[Production]:
@@ -60,7 +96,7 @@ class Plan:
         islands = self.islands
         outside = set(reachable(self._roots, lambda key: () if key in islands else self.callees[key]))
         outside -= islands.keys()
-        flattener = Flattener({name for name, _ in self.grammar.rules_for})
+        flattener = Flattener(self.grammar)
         for rule in self.grammar.rules:
             if rule.key in outside:
                 flattener.add(rule)

@@ -4,6 +4,7 @@ from difflib import get_close_matches
 
 from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.notations.fcfg import read_category
 from hornbeam.dsl.source import Source
 from hornbeam.dsl.syntax.reader import read_term
 from hornbeam.dsl.syntax.writer import own_names, write
@@ -17,6 +18,10 @@ def start_term(grammar: Grammar, text: str | None) -> Term:
             hint = "a rule looks like this: s --> np, vp.  To start from plain clauses, give a start term"
             raise GrammarError("there is no grammar rule here", Place(grammar.file, 0, 0), hint=hint)
         return grammar.start
+    if grammar.layout is not None:
+        return complete_start(
+            grammar, read_category(text, grammar.layout), Source(text, "<start>"), Place("<start>", 1)
+        )
     # A name as NLTK writes it, such as NP or PRP$, is no Prolog atom.
     if any(name == text for name, _ in grammar.rules_for) or grammar.notation != "dcg":
         term = text

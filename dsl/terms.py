@@ -10,6 +10,8 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any
 
+import cython
+
 # Any of Var, Struct, String, NIL, str, int, float and Fraction.
 Term = Any
 # The name and arity of a predicate or a nonterminal.
@@ -40,10 +42,13 @@ class Struct:
 
     name: str
     args: tuple[Term, ...]
+    # It holds no variable at all, not even a bound one.
+    is_ground: bool
 
     def __init__(self, name: str, *args: Term) -> None:
         self.name = name
         self.args = args
+        self.is_ground = _all_ground(args)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Struct) and _spelling(self, None) == _spelling(other, None)
@@ -83,7 +88,15 @@ def compound(name: str, args: tuple[Term, ...]) -> Struct:
     term = Struct.__new__(Struct)
     term.name = name
     term.args = args
+    term.is_ground = _all_ground(args)
     return term
+
+
+def _all_ground(args: tuple[Term, ...]) -> bool:
+    for arg in args:
+        if type(arg) is Var or (type(arg) is Struct and not cython.cast(Struct, arg).is_ground):
+            return False
+    return True
 
 
 def callable_term(name: str, args: Iterable[Term]) -> Term:
@@ -93,8 +106,8 @@ def callable_term(name: str, args: Iterable[Term]) -> Term:
 
 
 def deref(term: Term) -> Term:
-    while type(term) is Var and term.value is not None:
-        term = term.value
+    while type(term) is Var and cython.cast(Var, term).value is not None:
+        term = cython.cast(Var, term).value
     return term
 
 
@@ -180,7 +193,7 @@ def occurrences(*terms: Term) -> list[Var]:
         part = deref(todo.pop())
         if type(part) is Var:
             found.append(part)
-        elif type(part) is Struct:
+        elif type(part) is Struct and not part.is_ground:
             todo += part.args[::-1]
     return found
 
@@ -214,7 +227,15 @@ def from_postfix(parts: Iterable[Term | Key]) -> Term:
 
 def substitute(term: Term, replace: Callable[[Var], Term]) -> Term:
     """A copy with bindings resolved and each unbound variable replaced."""
-    return from_postfix([replace(part) if type(part) is Var else part for part in postfix(term)])
+    parts, todo = [], [term]
+    while todo:
+        part = deref(todo.pop())
+        if type(part) is Struct and not part.is_ground:
+            todo.append((part.name, len(part.args)))
+            todo += part.args[::-1]
+        else:
+            parts.append(replace(part) if type(part) is Var else part)
+    return from_postfix(parts)
 
 
 def renamed(term: Term) -> Term:

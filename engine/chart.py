@@ -66,9 +66,12 @@ class Chart:
         self.link(node, left, daughters[-1] if daughters else NONE, production)
         return node
 
+    def shared_leaf(self, category: int) -> int:
+        """A leaf that stands in no particular place."""
+        return self.node(category, NONE, NONE)
+
     def add_word(self, word: Term) -> int:
-        """A word that stands in no particular place."""
-        return self.node(self.rules.category_for(self.rules.any_word, word_pattern(word)), NONE, NONE)
+        return self.shared_leaf(self.rules.category_for(self.rules.any_word, word_pattern(word)))
 
     def node_at(self, node: int) -> Node:
         return self.nodes[node]

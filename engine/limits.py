@@ -6,3 +6,6 @@ TERM_SIZE = 20_000_000
 CATEGORIES_PER_SPAN = 2_000
 # Calls within one another that have consumed no word.
 CALLS_PER_WORD = 5_000
+# Python objects that the solver may hold, beyond those that were there before.
+SOLVER_OBJECTS = 15_000_000
+INTEGER_BITS = 4_000_000

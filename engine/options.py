@@ -1,8 +1,11 @@
 """What a parser is given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.terms import Term
 
 TABLE_KINDS = ("lr0", "slr", "lalr", "clr")
@@ -27,3 +30,5 @@ class Setup:
     chars: bool = False
     trust: bool = False
     options: Options = field(default_factory=Options)
+    # Makes, for a plan, the way to SWI-Prolog that engine/code/leaves.py describes.
+    prolog: Callable[["Setup", Plan], Any] | None = None

@@ -57,8 +57,8 @@ class Parses:
         assert self._forest is not None
         return self._forest
 
-    def trees(self) -> Iterator[Tree]:
-        yield from trees(self.forest(), self.timeout)
+    def trees(self, arguments: bool) -> Iterator[Tree]:
+        yield from trees(self.forest(), self.timeout, arguments)
 
     def answers(self) -> Iterator[Answer]:
         forest = self.forest()
@@ -69,7 +69,7 @@ class Parses:
 class Result:
     """The outcome of one sentence under one strategy. It is true if the sentence parsed."""
 
-    __slots__ = ("_parses", "count", "message", "status", "strategy", "tokens", "work")
+    __slots__ = ("_parses", "_stop", "count", "message", "status", "strategy", "tokens", "work")
 
     def __init__(
         self,
@@ -88,6 +88,7 @@ class Result:
         self.message = message
         self.count = count
         self._parses = parses
+        self._stop: type[Exception] | None = None
 
     def __bool__(self) -> bool:
         return self.status is Status.PARSED
@@ -95,9 +96,12 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.message or f'count {self.count}'}>"
 
-    def trees(self) -> Iterator[Tree]:
-        """The derivation trees, made as they are read; smallest first if there is no end of them."""
-        return islice(self._parses.trees(), self._most()) if self._parses else iter(())
+    def trees(self, *, arguments: bool = False) -> Iterator[Tree]:
+        """The derivation trees, made as they are read; smallest first if there is no end of them.
+
+        With `arguments`, each label shows the node's arguments or features, as the whole tree resolves them.
+        """
+        return islice(self._parses.trees(arguments), self._most()) if self._parses else iter(())
 
     def answers(self) -> Iterator[Answer]:
         """The distinct instances of the start term, made as they are read."""

@@ -8,8 +8,7 @@ from hornbeam.engine.options import Setup
 from hornbeam.engine.result import Parses, Result, Work
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Sentence, Vocabulary
-from hornbeam.engine.strategy import Strategy
-from hornbeam.engine.verdicts import NoVerdict, OverBudget, Status, Unsupported
+from hornbeam.engine.verdicts import NoVerdict, OverBudget, Status
 
 # Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.
 _MOST_MEMO_BYTES = 300_000_000
@@ -64,29 +63,6 @@ class Runner:
             return Result(name, tokens, Status.PARSED, self.work(), None, None if first else count, parses)
 
     def stopped(self, tokens: list[Any], stop: NoVerdict) -> Result:
-        return Result(self.setup.strategy, tokens, stop.status, self.work(), str(stop))
-
-
-class CompiledRunner(Runner):
-    """Runs one of the strategies in engine/strategies."""
-
-    def __init__(self, setup: Setup, algorithm: type[Strategy]) -> None:
-        self._algorithm = algorithm
-        super().__init__(setup, Plan(setup.grammar, setup.start), algorithm.merges)
-
-    def prepare(self) -> None:
-        super().prepare()
-        self.strategy = self._algorithm(self.rules, self.setup.options)
-
-    def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
-        for key, island in self.plan.islands.items():
-            raise Unsupported(f"{self.plan.grammar.indicator(key)} {island.reason} ({island.place})")
-        self.strategy.budget = self.budget
-        forest = self.strategy.parse(sentence, first)
-        if forest is None:
-            return 0, None
-        return None if first else forest.count(self.rules.clock), Parses(forest, timeout)
-
-    def work(self) -> Work:
-        strategy = self.strategy
-        return Work(strategy.steps, strategy.stored(), self.rules.clock.elapsed(), strategy.rebuilt)
+        result = Result(self.setup.strategy, tokens, stop.status, self.work(), str(stop))
+        result._stop = next(kind for kind in type(stop).__mro__ if kind.__module__ == NoVerdict.__module__)
+        return result

@@ -22,6 +22,8 @@ class Strategy:
     merges = True
     # Whether its items have the bindings of the daughters to their left, as a call of an island needs.
     calls_islands = True
+    # Whether it runs goals only where Prolog would, and so leaves left recursion in an island to loop.
+    is_top_down = False
 
     sentence: Sentence
     steps: int

@@ -88,6 +88,11 @@ class Symbols:
     def category_for(self, symbol: int, term: Term) -> int:
         return self.category(symbol, self.store.encode(term))
 
+    def new_category(self, symbol: int, term: Term) -> int:
+        """A category that is distinct from any other, even from one with the same term."""
+        self.categories.push_back(Category(symbol, self.store.encode(term)))
+        return self.categories.size() - 1
+
     def kind_of(self, category: int) -> int:
         return self.symbols[self.categories[category].symbol].kind
 

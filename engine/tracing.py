@@ -25,10 +25,10 @@ from cython.cimports.hornbeam.engine.native import (
 )
 
 from hornbeam.dsl.errors import Place
+from hornbeam.engine.compiled import CompiledRunner
 from hornbeam.engine.lr.stacks import GraphParser
 from hornbeam.engine.notation import Notation
 from hornbeam.engine.result import Result
-from hornbeam.engine.runner import CompiledRunner
 from hornbeam.engine.strategies.descent import Descent
 from hornbeam.engine.strategies.shift_reduce import ShiftReduce
 

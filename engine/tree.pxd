@@ -2,6 +2,6 @@ cimport cython
 
 @cython.trashcan(True)
 cdef class Tree:
-    cdef readonly str label
+    cdef public str label
     cdef readonly list children
     cdef public object logprob

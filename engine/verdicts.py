@@ -51,3 +51,18 @@ class GoalThrew(NoVerdict):
 
 class OverBudget(Exception):
     """A strategy has taken more steps than its caller allowed, who has another to try."""
+
+
+class Leaks(Unsupported):
+    """An island has left something that the parser around it cannot take along."""
+
+    @classmethod
+    def of(cls, island: str) -> "Leaks":
+        what = "constraints, or words that are not the rest of the sentence"
+        return cls(
+            f"{island} leaves {what}, which only a top-down parser can take along; try descent or auto"
+        )
+
+
+def cut_in_recursion(rule: str) -> Unsupported:
+    return Unsupported(f"a cut, negation or if-then-else within left recursion has no meaning: {rule}")

@@ -13,7 +13,8 @@ from hornbeam.dsl.syntax.operators import STANDARD
 from hornbeam.dsl.syntax.writer import write
 from hornbeam.dsl.terms import Key, Struct, Term, make_list
 from hornbeam.prolog.clauses.bup import Bup
-from hornbeam.prolog.clauses.code import Code
+from hornbeam.prolog.clauses.bup_memo import BupMemo
+from hornbeam.prolog.clauses.code import Code, write_harmless
 from hornbeam.prolog.clauses.tabled import Tabled
 from hornbeam.prolog.clauses.top_down import TopDown, general
 from hornbeam.prolog.listing import Listing
@@ -37,6 +38,9 @@ class Style(NamedTuple):
 STYLES = {
     "prolog-topdown": Style("top-down, as Prolog itself runs a DCG", ("backtracking", "top_down"), None),
     "prolog-bup": Style("bottom-up by left corners, with backtracking (BUP)", ("backtracking", "bup"), Bup),
+    "prolog-bup-memo": Style(
+        "by BUP with a memory, into a packed forest", ("forest", "positions", "bup_memo"), BupMemo
+    ),
     "prolog-tabled": Style("by SLG tabling, into a packed forest", ("forest", "positions", "tabled"), Tabled),
 }
 _TAKEN_MODULES = ("apply", "error", "hornbeam", "lists", "pairs", "prolog", "sandbox", "system", "user")
@@ -54,9 +58,13 @@ def module_name(stem: str) -> str:
 
 
 def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool = False) -> str:
-    """With `located`, an error in a goal is thrown as at(Place, Error)."""
-    grammar, style = plan.grammar, STYLES[strategy]
+    """With `located`, an error in a goal is thrown as at(Place, Error).
+
+    The strategy "goals" is top-down, and can be asked for any goal or nonterminal.
+    """
+    grammar, style = plan.grammar, STYLES.get(strategy, STYLES["prolog-topdown"])
     code = Code(grammar, reserved_keys(), located)
+    code.needs_invoke = strategy == "goals"
     listing = Listing(grammar.operators)
     _write_header(listing, plan, style, name, trust)
     if style.clauses is None:
@@ -71,6 +79,8 @@ def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool
     runtime = ["interface", *style.runtime, "loops", *["islands"] * derived]
     if code.needs_invoke:
         code.write_directory(listing)
+        if not trust:
+            write_harmless(listing)
         runtime += ["invoke", "trusting" if trust else "sandbox"]
     listing.section("The parser", "From here on, the text is the same for every grammar.")
     for directive in _restoring(grammar.declarations):
@@ -104,10 +114,11 @@ def _write_derive(listing: Listing, plan: Plan, code: Code, roots: Iterable[Key]
     # A draft, to learn whether these rules make such a call.
     top_down.write_derive(Listing(plan.grammar.operators), keys if not code.needs_invoke else ())
     if code.needs_invoke:
-        top_down = TopDown(plan, code, Plan(plan.grammar, plan.start, any_start=True))
+        top_down = TopDown(plan, code, plan.everything)
         keys = list(top_down.scope.callees)
     if keys:
         top_down.write_derive(listing, keys)
+        top_down.write_tameable(listing, keys)
     return bool(keys)
 
 

@@ -90,6 +90,20 @@ value(derivations(Start, Words, Most), Module, Found) :-
 value(answers(Start, Words, Most), Module, Found) :-
     findall(Start, limit(Most, distinct(Plain, ( Module:solution(Start, Words),
                                                  copy_term_nat(Start, Plain) ))), Found).
+value(goal(Goal, Template), Module, Found) :-
+    findall(Template, Module:invoke(Goal), Found).
+value(island(Call, Words, Rest, how(Most, Way)), Module, Found) :-
+    Goal = limit(Most, Module:derive(Call, Tree, Words, Rest)),
+    (   Way == tabling
+    ->  Module:tamed(hornbeam_serve:Goal, [], Goals)
+    ;   findall(_:Goal, Goal, Goals)
+    ),
+    findall(solution(Call, Rest, Tree), member(_:Goal, Goals), Found),
+    (   ( Rest == [] ; term_attvars(Found, []) )
+    ->  true
+    ;   functor(Call, Name, Arity),
+        throw(error(permission_error(leave, island, Name//Arity), _))
+    ).
 
 mishap(at(Place, Ball), Outcome) :-
     !,
@@ -106,6 +120,11 @@ mishap(error(resource_error(growing_categories), context(_, Cycle)), unbounded(C
     !.
 mishap(error(permission_error(leave, island, Name//Arity), _), leaks(Name, Arity)) :-
     !.
+mishap(error(permission_error(table, rule, Rule), _), cut_in_recursion(Rule)) :-
+    !.
+mishap(error(permission_error(call, untrusted_goal, What), _), error(Text, [])) :-
+    !,
+    format(atom(Text), "~w is not allowed without --trust", [What]).
 mishap(error(Formal, _), exhausted) :-
     nonvar(Formal),
     Formal = resource_error(_),

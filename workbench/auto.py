@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Any
 
 from hornbeam.engine.options import Setup
-from hornbeam.engine.result import Result
+from hornbeam.engine.result import Result, Work
 from hornbeam.engine.runner import Runner
-from hornbeam.engine.verdicts import OverBudget
+from hornbeam.engine.verdicts import OverBudget, Unbounded, Unsupported
 from hornbeam.registry import runner_for
 
 # On a long input, left-corner gets so many steps a word. Where it needs more, the likely cause is
@@ -25,15 +25,28 @@ class Auto:
     def _earley(self) -> Runner:
         return runner_for("earley", self._setup)
 
+    @cached_property
+    def _top_down(self) -> Runner:
+        return runner_for("descent", self._setup, whole=True)
+
     def parse(self, words: str | Iterable[Any], timeout: float | None, first: bool = False) -> Result:
         tokens = self._left_corner.vocabulary.split(words)
+        result = self._bottom_up(tokens, timeout, first)
+        if result._stop is None or not issubclass(result._stop, Unsupported | Unbounded):
+            return result
+        return _after(result.work, self._top_down, tokens, timeout, first)
+
+    def _bottom_up(self, tokens: list[Any], timeout: float | None, first: bool) -> Result:
         budget = _STEPS_A_WORD * len(tokens) if len(tokens) >= _LONG_INPUT else 0
         try:
             return self._left_corner.parse(tokens, timeout, first, budget)
         except OverBudget as overrun:
-            (spent,) = overrun.args
-        result = self._earley.parse(tokens, timeout and max(timeout - spent.seconds, 1e-3), first)
-        result.work = result.work._replace(
-            steps=result.work.steps + spent.steps, seconds=result.work.seconds + spent.seconds
-        )
-        return result
+            return _after(overrun.args[0], self._earley, tokens, timeout, first)
+
+
+def _after(spent: Work, runner: Runner, tokens: list[Any], timeout: float | None, first: bool) -> Result:
+    """A second try, which has the time that is left and is charged with the first one's work."""
+    result = runner.parse(tokens, timeout and max(timeout - spent.seconds, 1e-3), first)
+    work = result.work
+    result.work = work._replace(steps=work.steps + spent.steps, seconds=work.seconds + spent.seconds)
+    return result

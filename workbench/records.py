@@ -9,7 +9,7 @@ from hornbeam.engine.result import Result
 from hornbeam.engine.verdicts import NoVerdict
 
 
-def record(result: Result, limit: int | None = None) -> dict[str, Any]:
+def record(result: Result, limit: int | None = None, arguments: bool = False) -> dict[str, Any]:
     """With a `limit`, it has that many trees and answers."""
     fields: dict[str, Any] = {
         "tokens": result.tokens,
@@ -19,7 +19,7 @@ def record(result: Result, limit: int | None = None) -> dict[str, Any]:
         "count": "infinite" if result.count == math.inf else result.count,
     }
     if limit is not None:
-        for name, items in (("trees", result.trees()), ("answers", result.answers())):
+        for name, items in (("trees", result.trees(arguments=arguments)), ("answers", result.answers())):
             found, trouble = first_few(items, limit)
             fields[name] = [str(item) for item in found]
             if trouble:

@@ -1,13 +1,16 @@
 """The strategies, by name."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from importlib import import_module
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from hornbeam.dsl.plan import Plan
+from hornbeam.engine.compiled import CompiledRunner
 from hornbeam.engine.options import Setup
-from hornbeam.engine.runner import CompiledRunner, Runner
+from hornbeam.engine.runner import Runner
 
 
 class StrategyInfo(NamedTuple):
@@ -29,6 +32,7 @@ _TABLE = (
     ("glr", "tabular", "GLR that is cubic on every grammar", "Glr"),
     ("prolog-topdown", "backtracking", "the standard DCG translation, in SWI-Prolog", ""),
     ("prolog-bup", "backtracking", "left-corner clauses with a link relation, in SWI-Prolog", ""),
+    ("prolog-bup-memo", "tabular", "BUP that remembers goals that succeeded and failed, in SWI-Prolog", ""),
     ("prolog-tabled", "tabular", "SLG tabling over word positions, in SWI-Prolog", ""),
     ("auto", "", "the fastest that can run the grammar", ""),
 )
@@ -44,10 +48,17 @@ def check_name(name: str) -> str:
     return name
 
 
-def runner_for(name: str, setup: Setup) -> Runner:
+def runner_for(name: str, setup: Setup, whole: bool = False) -> Runner:
+    """With `whole`, the grammar is run top-down as one island, with left recursion tabled."""
     if name.startswith("prolog-"):
         from hornbeam.prolog.runner import PrologRunner
 
         return PrologRunner(setup)
     module = import_module(f"hornbeam.engine.strategies.{name.replace('-', '_')}")
-    return CompiledRunner(setup, getattr(module, _CLASSES[name]))
+    return CompiledRunner(replace(setup, prolog=_prolog), getattr(module, _CLASSES[name]), whole)
+
+
+def _prolog(setup: Setup, plan: Plan) -> Any:
+    from hornbeam.prolog.fallback import Fallback
+
+    return Fallback(plan, setup.trust)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 from math import prod
 
-from hornbeam.dsl.grammar import Body, Call, Control, Goal, Item, Rule, Word, terms_of
+from hornbeam.dsl.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
 from hornbeam.dsl.terms import (
     Key,
     Struct,
@@ -12,6 +12,7 @@ from hornbeam.dsl.terms import (
     Var,
     callable_term,
     is_a,
+    is_callable,
     key_of,
     operands,
     substitute,
@@ -41,9 +42,10 @@ class Production:
 class Flattener:
     """Turns rules that have no control construct but `;` into productions."""
 
-    def __init__(self, taken_names: set[str]) -> None:
+    def __init__(self, grammar: Grammar) -> None:
         self.productions: list[Production] = []
-        self._taken = taken_names
+        self._grammar = grammar
+        self._taken = {name for name, _ in grammar.rules_for}
 
     def add(self, rule: Rule) -> None:
         self._add(rule.head, rule.body, rule, hidden=False)
@@ -55,7 +57,20 @@ class Flattener:
         if combinations(body) > _MOST_COMBINATIONS:
             body = tuple(self._named(item, rule) if type(item) is Control else item for item in body)
         for daughters in _expansions(body):
-            self.productions.append(_solved(Production(head, daughters, rule, hidden)))
+            self.productions.append(_solved(Production(head, self._words_first(daughters), rule, hidden)))
+
+    def _words_first(self, daughters: tuple[Daughter, ...]) -> tuple[Daughter, ...]:
+        """In {lex(W)}, [W] the word goes first, so that the facts are looked up and not run through."""
+        order = list(daughters)
+        for at in range(len(order) - 1):
+            goal, word = order[at : at + 2]
+            if type(goal) is Goal and type(word) is Word and self._is_table(goal.term):
+                order[at : at + 2] = word, goal
+        return tuple(order)
+
+    def _is_table(self, goal: Term) -> bool:
+        clauses = self._grammar.clauses.get(key_of(goal), ()) if is_callable(goal) else ()
+        return bool(clauses) and all(clause.body == "true" for clause in clauses)
 
     def _named(self, choice: Control, rule: Rule) -> Call:
         name = f"{rule.key[0]}_choice"
@@ -69,10 +84,6 @@ class Flattener:
 
 def combinations(body: Body) -> int:
     return prod(sum(map(combinations, item.bodies)) for item in body if type(item) is Control)
-
-
-def is_too_branchy(body: Body) -> bool:
-    return combinations(body) > _MOST_COMBINATIONS
 
 
 def _expansions(body: Body) -> list[tuple[Daughter, ...]]:

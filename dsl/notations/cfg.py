@@ -48,7 +48,9 @@ def parse_lines(source: Source, syntax: str) -> list[Any]:
     from lark import UnexpectedCharacters, UnexpectedToken
 
     try:
-        lines: Any = lark_parser("hornbeam.dsl.notations", syntax).parse(source.text)
+        lines: Any = lark_parser(
+            "hornbeam.dsl.notations", syntax, "basic" if syntax == "cfg.lark" else "contextual"
+        ).parse(source.text)
     except UnexpectedCharacters as error:
         offset = error.pos_in_stream or 0
         if source.text[offset] in "'\"":

@@ -9,11 +9,13 @@ from hornbeam.dsl.bodies import (
     rule_term,
     terminals,
 )
+from hornbeam.dsl.builtins import PROTECTED
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.goals import CONTROL, unqualified
 from hornbeam.dsl.grammar import Body, Call, Clausal, Clause, Grammar, Rule, items_of
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.directives import Directives
+from hornbeam.dsl.notations.extraposition import promises, thread
 from hornbeam.dsl.notations.modules import Module, merged
 from hornbeam.dsl.source import Source
 from hornbeam.dsl.syntax.faults import CAPITAL
@@ -64,8 +66,12 @@ class _Loader:
                 self._builder.add(entry, variant_key(rule_term(entry)))
             elif (key := key_of(entry.head)) in nonterminals and key not in grammar.dynamic:
                 grammar.rules.append(_as_rule(entry))
+            elif key in PROTECTED:
+                self._builder.note(entry.place, f"{key[0]}/{key[1]} is built in, so this clause is skipped")
             else:
                 grammar.clauses.setdefault(key, []).append(entry)
+        if directives.extraposition:
+            thread(grammar)
         self._choose_start(rules)
         return self._builder.finish()
 
@@ -107,11 +113,7 @@ class _Loader:
                 raise source.error(place, "expected a weight, or (Weight, Frequency), before '::'")
             weight, frequency = numbers[0], numbers[1] if numbers[1:] else None
             left = left.args[1]
-        head, *rest = operands(left, ",")
-        if not all(map(is_terminal, rest)):
-            hint = "only a list of words may follow the head, as pushback"
-            raise source.error(place, "a rule has one head", hint)
-        pushback = tuple(word for part in rest for word in terminals(part))
+        head, pushback = promises(left) if self._directives.extraposition else _pushback(left)
         head = _head(head, "rule")
         return [Rule(head, body, place, pushback, weight, frequency) for body in _alternatives(right)]
 
@@ -150,6 +152,13 @@ def _head(term: Term, kind: str) -> Term:
     raise BadBody(
         f"{what}{text} cannot be the head of a {kind}", "a head is a name, with or without arguments"
     )
+
+
+def _pushback(left: Term) -> tuple[Term, tuple[Term, ...]]:
+    head, *rest = operands(left, ",")
+    if not all(map(is_terminal, rest)):
+        raise BadBody("a rule has one head", "only a list of words may follow the head, as pushback")
+    return head, tuple(word for part in rest for word in terminals(part))
 
 
 def _alternatives(right: Term) -> list[Body]:

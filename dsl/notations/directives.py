@@ -61,6 +61,7 @@ class Directives:
         self._consult = consult
         self.modules = [Module("user")]
         self.weights_allowed = True
+        self.extraposition = False
         # The start term can only be completed once every rule has been read.
         self.start: Callable[[], Term] | None = None
         self._loaded = {os.path.realpath(builder.grammar.file): self.modules[0]}
@@ -114,6 +115,9 @@ class Directives:
         match name, args:
             case "start", [term]:
                 self.start = lambda: complete_start(grammar, term, site.reader.source, site.place)
+            case "extraposition", []:
+                self.extraposition = True
+                grammar.operators.define(1001, "xfy", "...")
             case "op", [priority, kind, names]:
                 self._declare_operators(priority, kind, names, site)
             case "set_prolog_flag", ["double_quotes", value] if value in QUOTE_FLAGS:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.source import Source
@@ -35,7 +35,7 @@ class Read(NamedTuple):
 
 
 @cache
-def lark_parser(package: str, name: str) -> "Lark":
+def lark_parser(package: str, name: str, lexer: Literal["basic", "contextual"] = "basic") -> "Lark":
     """A parser whose result is nested lists of tokens."""
     from lark import Lark, Transformer
 
@@ -43,10 +43,10 @@ def lark_parser(package: str, name: str) -> "Lark":
         def group(self, children: list[Any]) -> list[Any]:
             return children
 
-        start = group
+        start = rule = category = sequence = group
 
     text = files(package).joinpath(name).read_text("utf-8")
-    return Lark(text, parser="lalr", lexer="basic", transformer=Lists())
+    return Lark(text, parser="lalr", lexer=lexer, transformer=Lists())
 
 
 class Reader:

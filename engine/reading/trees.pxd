@@ -9,6 +9,6 @@ cdef struct Task:
     int node
     uint64_t rank
 
-@cython.locals(labels=list, path=list, siblings=list, spellings=dict, pick=Pick, tree=Tree)
-cpdef Tree tree_at(Order order, uint64_t rank)
+@cython.locals(labels=list, path=list, siblings=list, spellings=dict, pick=Pick, tree=Tree, island=Py_ssize_t, is_noted=bint)
+cpdef Tree tree_at(Order order, uint64_t rank, list parts)
 cdef object _spelling(Forest forest, int category)

@@ -12,19 +12,20 @@ from hornbeam.engine.reading.ranking import Cheapest, Order
 from hornbeam.engine.tree import Tree
 
 
-def trees(forest: Forest, timeout: float | None) -> Iterator[Tree]:
+def trees(forest: Forest, timeout: float | None, arguments: bool = False) -> Iterator[Tree]:
     """In the order of the rules; from an infinite forest, smallest first."""
     clock = Clock(timeout)
     sizes = [1.0] * len(forest.rules.plan.labels) if forest.is_infinite else None
     order = Order(forest, clock) if sizes is None else Cheapest(forest, clock, sizes)
     rank = 0
     while order.has(rank):
-        yield tree_at(order, rank)
+        yield tree_at(order, rank, [] if arguments else None)
         clock.restart(timeout)
         rank += 1
 
 
-def tree_at(order: Order, rank: int) -> Tree:
+def tree_at(order: Order, rank: int, parts: list[tuple[int, int, Tree | None]] | None) -> Tree:
+    """With a list to collect the `parts` of the derivation in, the labels show arguments."""
     forest = order.forest
     labels = forest.rules.plan.labels
     spellings: dict[int, str | None] = {}
@@ -32,14 +33,20 @@ def tree_at(order: Order, rank: int) -> Tree:
     path: list[list[Tree | str]] = []
     todo = cython.declare(vector[Task])
     todo.push_back(Task(forest.root, rank))
+    # Below this height of `todo`, the walk has left the island that it was in.
+    island = -1
     while not todo.empty():
         order.clock.tick()
         task = todo.back()
         todo.pop_back()
+        island = island if island <= cython.cast(cython.int, todo.size()) else -1
+        is_noted = parts is not None and island < 0
         if task.node == NONE:
             siblings = path.pop()
         elif forest.links_of(task.node).first == forest.links_of(task.node).last:
             category = forest.nodes[task.node].label
+            if parts is not None and is_noted:
+                parts.append((NONE, category, None))
             if category not in spellings:
                 spellings[category] = _spelling(forest, category)
             if (word := spellings[category]) is not None:
@@ -47,10 +54,19 @@ def tree_at(order: Order, rank: int) -> Tree:
         else:
             pick = order.pick(task.node, task.rank)
             link = forest.links[pick.link]
+            if (
+                parts is not None
+                and is_noted
+                and (link.production != NONE or forest.nodes[task.node].label >= 0)
+            ):
+                parts.append((link.production, forest.nodes[task.node].label, None))
+                island = todo.size() if link.production == NONE else -1
             if link.production != NONE and (label := labels[link.production]) is not None:
                 tree = Tree.__new__(Tree)
                 tree.label, tree.children = label, []
                 siblings.append(tree)
+                if parts and (is_noted or (parts[-1][2] is None and label == _name(forest, parts[-1][1]))):
+                    parts[-1] = (*parts[-1][:2], tree)
                 path.append(siblings)
                 siblings = tree.children
                 todo.push_back(Task(NONE, 0))
@@ -58,9 +74,17 @@ def tree_at(order: Order, rank: int) -> Tree:
                 todo.push_back(Task(link.right, pick.right))
             if link.left != NONE:
                 todo.push_back(Task(link.left, pick.left))
+    if parts is not None:
+        from hornbeam.engine.reading.arguments import show_arguments
+
+        show_arguments(forest.rules, parts)
     if len(siblings) == 1 and isinstance(siblings[0], Tree):
         return siblings[0]
     return Tree(forest.rules.plan.start_key[0], siblings)
+
+
+def _name(forest: Forest, category: int) -> str:
+    return str(forest.rules.meanings[forest.rules.symbol_at(category)][0])
 
 
 def _spelling(forest: Forest, category: int) -> str | None:

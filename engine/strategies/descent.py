@@ -35,6 +35,7 @@ from hornbeam.engine.verdicts import LimitReached, Loops
 
 class Descent(Strategy):
     merges = False
+    is_top_down = True
 
     frames: vector[Frame]
     choices: vector[Choice]

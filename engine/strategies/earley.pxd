@@ -17,6 +17,7 @@ cdef class Earley(ChartParser):
     cdef int run(self) except -1 nogil
     cdef int open_position(self) except -1 nogil
     cdef int on_item(self, int node) except -1 nogil
+    @cython.locals(is_plain=bint)
     cdef int predict(self, int node, int goal) except -1 nogil
     @cython.locals(fresh=int)
     cdef int on_constituent(self, int node) except -1 nogil

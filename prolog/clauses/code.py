@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from hornbeam.dsl.builtins import is_harmless
+from hornbeam.dsl.builtins import HARMLESS_MODULES, harmless_keys, is_harmless
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.goals import META, calls, map_goal
 from hornbeam.dsl.grammar import Grammar
@@ -88,6 +88,12 @@ class Code:
             listing.add(Struct("helper", name, arity, final))
         for key in self._grammar.rules_for:
             listing.add(Struct("nonterminal", *key))
+
+
+def write_harmless(listing: Listing) -> None:
+    listing.section("What a grammar may call without --trust")
+    listing.facts(("harmless", 2), harmless_keys())
+    listing.facts(("harmless_library", 1), [(name,) for name in sorted(HARMLESS_MODULES)])
 
 
 def _is_checked(term: Term, key: Key) -> bool:

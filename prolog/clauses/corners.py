@@ -70,7 +70,7 @@ class Corners:
     def write_filter(self, listing: Listing) -> None:
         listing.section(
             "The next-word filter",
-            "first_word(Word, Name): a rule for Name can begin with Word. corner_of(Corner, Name): one can "
+            "first_word(Word, Name): a rule for Name can begin with Word. corner_of(Corner, Name, Key): one can "
             "begin with a Corner. nullable(Name): a Name may cover no word.",
         )
         words: dict[tuple[Term, str], Term] = {}
@@ -81,7 +81,9 @@ class Corners:
                     is_open = type(daughter) is Call or type(daughter.term) in (Var, Struct)
                     word = Var() if is_open else daughter.term
                     words[None if is_open else constant_key(word), production.key[0]] = word
-        corners = [(corner, name) for name, found in self.direct.items() for corner in found]
+        corners = [
+            (corner, name, f"{corner} {name}") for name, found in self.direct.items() for corner in found
+        ]
         listing.facts(("first_word", 2), [(word, name) for (_, name), word in words.items()])
-        listing.facts(("corner_of", 2), corners)
+        listing.facts(("corner_of", 3), corners)
         listing.facts(("nullable", 1), [(name,) for name in self.direct if name in self.nullable])

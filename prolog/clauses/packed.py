@@ -37,6 +37,16 @@ class Daughters:
             self.records.append(Struct("node", term, node))
         return end
 
+    def find_empty(self, daughter: Daughter, position: Term) -> None:
+        if type(daughter) is Goal:
+            self.find(daughter, position)
+        elif self._corners.is_island(daughter):
+            self.goals.append(Struct("=:=", self.find(daughter, position), position))
+        else:
+            node = Var(f"N{len(self.records) + 1}")
+            self.goals.append(Struct("empty", key_of(daughter.term)[0], daughter.term, position, node))
+            self.records.append(Struct("node", daughter.term, node))
+
     def derivation(self, number: int) -> Term:
         return derivation(self._corners.plan, number, make_list(self.records))
 

@@ -7,10 +7,9 @@ derivation(Start, Words, Derivation) :-
     b_setval(hornbeam_built, []),
     start_symbol(Start, How),
     (   How == island
-    ->  Solve = derive
-    ;   Solve = goal
-    ),
-    call(Solve, Start, Derivation, Words, []).
+    ->  whole_island(Start, Derivation, Words)
+    ;   goal(Start, Derivation, Words, [])
+    ).
 
 %!  goal(+Goal, -Tree, +Words, ?Rest) is nondet.
 %

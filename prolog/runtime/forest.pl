@@ -14,7 +14,7 @@ solution(Start, Words) :-
 derivation(Start, Words, Derivation) :-
     start_symbol(Start, island),
     !,
-    derive(Start, Derivation, Words, []).
+    whole_island(Start, Derivation, Words).
 derivation(Start, Words, Derivation) :-
     forest(Start, Words, forest(Roots, Links, _)),
     (   roots_count(Roots, Links, infinite)

@@ -1,0 +1,160 @@
+%!  invoke(+Goal) is nondet.
+%!  invoke(+Closure, ?A1, ...) is nondet.
+%
+%   Call a goal that was not known, or not known to be harmless, when the grammar was compiled.
+
+invoke(Goal) :- checked(Goal, Checked), call(Checked).
+invoke(G, A) :- invoke_with(G, [A]).
+invoke(G, A, B) :- invoke_with(G, [A, B]).
+invoke(G, A, B, C) :- invoke_with(G, [A, B, C]).
+invoke(G, A, B, C, D) :- invoke_with(G, [A, B, C, D]).
+invoke(G, A, B, C, D, E) :- invoke_with(G, [A, B, C, D, E]).
+invoke(G, A, B, C, D, E, F) :- invoke_with(G, [A, B, C, D, E, F]).
+invoke(G, A, B, C, D, E, F, H) :- invoke_with(G, [A, B, C, D, E, F, H]).
+
+invoke_with(Closure, More) :-
+    with_arguments(Closure, More, Goal),
+    invoke(Goal).
+
+with_arguments(Closure, More, Goal) :-
+    error:must_be(callable, Closure),
+    (   Closure = Module:Plain
+    ->  Goal = Module:Inner,
+        with_arguments(Plain, More, Inner)
+    ;   Closure =.. Parts0,
+        lists:append(Parts0, More, Parts),
+        Goal =.. Parts
+    ).
+
+% checked(+Goal, -Checked): control constructs stay as they are, so that a cut keeps its meaning.
+checked(Goal, _) :-
+    error:must_be(callable, Goal),
+    fail.
+checked(Goal, Checked) :-
+    (   control(Goal, Checked, Parts)
+    ->  checked_parts(Parts)
+    ;   Goal = Module:Plain,
+        \+ is_foreign(Module)
+    ->  checked(Plain, Checked)
+    ;   functor(Goal, Name, Arity),
+        helper(Name, Arity, Own)
+    ->  Goal =.. [_|Args],
+        Checked =.. [Own|Args]
+    ;   Goal =.. Parts,
+        lists:append(Front, [Words, Rest], Parts),
+        Front = [_|_],
+        Call =.. Front,
+        is_nonterminal(Call)
+    ->  Checked = derive(Call, _, Words, Rest)
+    ;   (   Goal = phrase(Body, Words), Rest = []
+        ;   Goal = phrase(Body, Words, Rest)
+        )
+    ->  Checked = derive_body(Body, _, _, Words, Rest)
+    ;   Checked = call_outside(Goal)
+    ).
+
+control(!, !, []).
+control((A, B), (X, Y), [A-X, B-Y]).
+control((A ; B), (X ; Y), [A-X, B-Y]).
+control((A -> B), (X -> Y), [A-X, B-Y]).
+control((A *-> B), (X *-> Y), [A-X, B-Y]).
+control(\+ A, \+ X, [A-X]).
+control(invoke(A), invoke(A), []).
+
+checked_parts([]).
+checked_parts([Goal-Checked|Parts]) :-
+    (   var(Goal)
+    ->  Checked = invoke(Goal)
+    ;   checked(Goal, Checked)
+    ),
+    checked_parts(Parts).
+
+is_nonterminal(Call) :-
+    functor(Call, Name, Arity),
+    nonterminal(Name, Arity).
+
+% wrapped(+Goal, -Wrapped): each argument that a built-in will call goes through invoke again.
+wrapped(Goal, Wrapped) :-
+    (   predicate_property(Goal, meta_predicate(Spec))
+    ->  Goal =.. [Name|Args],
+        Spec =.. [_|Marks],
+        wrapped_arguments(Marks, Args, Checked),
+        Wrapped =.. [Name|Checked]
+    ;   Wrapped = Goal
+    ).
+
+wrapped_arguments([], [], []).
+wrapped_arguments([Mark|Marks], [Arg|Args], [Checked|Rest]) :-
+    (   integer(Mark)
+    ->  Checked = invoke(Arg)
+    ;   Mark == (^)
+    ->  behind_carets(Arg, Checked)
+    ;   Checked = Arg
+    ),
+    wrapped_arguments(Marks, Args, Rest).
+
+behind_carets(Goal, Checked) :-
+    (   nonvar(Goal),
+        Goal = Free^Inner
+    ->  Checked = Free^Rest,
+        behind_carets(Inner, Rest)
+    ;   Checked = invoke(Goal)
+    ).
+
+%!  derive_body(+Body, -Trees, ?Tail, ?Words, ?Rest) is nondet.
+%
+%   As phrase/3, with the derivations of the parts of Body.
+
+derive_body(Body, Trees, Tail, Words, Rest) :-
+    error:must_be(nonvar, Body),
+    body_goal(Body, Trees, Tail, Words, Rest, Goal),
+    call(Goal).
+
+body_goal(Body, T0, T, S0, S, derive_body(Body, T0, T, S0, S)) :-
+    var(Body),
+    !.
+body_goal((A, B), T0, T, S0, S, (X, Y)) :-
+    !,
+    body_goal(A, T0, T1, S0, S1, X),
+    body_goal(B, T1, T, S1, S, Y).
+body_goal(Choice, T0, T, S0, S, (X ; Y)) :-
+    ( Choice = (A ; B) ; Choice = '|'(A, B) ),
+    !,
+    body_goal(A, T0, T, S0, S, X),
+    body_goal(B, T0, T, S0, S, Y).
+body_goal((A -> B), T0, T, S0, S, (X -> Y)) :-
+    !,
+    body_goal((A, B), T0, T, S0, S, (X, Y)).
+body_goal((A *-> B), T0, T, S0, S, (X *-> Y)) :-
+    !,
+    body_goal((A, B), T0, T, S0, S, (X, Y)).
+body_goal(\+ A, T0, T, S0, S, (\+ X, T0 = T, S = S0)) :-
+    !,
+    body_goal(A, _, _, S0, _, X).
+body_goal(!, T0, T, S0, S, (!, T0 = T, S = S0)) :-
+    !.
+body_goal({Goal}, T0, T, S0, S, (Checked, T0 = T, S = S0)) :-
+    !,
+    checked_parts([Goal-Checked]).
+body_goal(Body, T0, T, S0, S, derive_item(Body, T0, T, S0, S)).
+
+derive_item(Item, Trees, Tail, Words, Rest) :-
+    (   ( string(Item) -> string_codes(Item, List) ; is_list(Item), List = Item )
+    ->  lists:append(List, Rest, Words),
+        length(List, Count),
+        leaves(Count, List, Trees, Tail)
+    ;   compound(Item),
+        compound_name_arguments(Item, Name, [Closure|More]),
+        ( Name == call ; Name == invoke )
+    ->  with_arguments(Closure, More, Call),
+        derive_body(Call, Trees, Tail, Words, Rest)
+    ;   Item = Module:Plain,
+        \+ is_foreign(Module)
+    ->  derive_body(Plain, Trees, Tail, Words, Rest)
+    ;   callable(Item),
+        is_nonterminal(Item)
+    ->  Trees = [Tree|Tail],
+        derive(Item, Tree, Words, Rest)
+    ;   invoke(Item, Words, Rest),
+        consumed(Words, Rest, Trees, Tail)
+    ).

@@ -4,13 +4,41 @@
 %   sentence, and no delayed goals, for the parser around it could not take them along.
 
 island(Call, Tree, Words, Rest) :-
-    derive(Call, Tree, Words, Left),
+    tamed(derive(Call, Tree, Words, Left), [], Solutions),
+    lists:member(derive(Call, Tree, _, Left), Solutions),
     (   term_attvars(Call, []),
         is_list(Left),
         ending(Words, Left, Ending)
     ->  Rest = Ending
     ;   functor(Call, Name, Arity),
         throw(error(permission_error(leave, island, Name//Arity), _))
+    ).
+
+whole_island(Call, Tree, Words) :-
+    tamed(derive(Call, Tree, Words, []), [], Solutions),
+    lists:member(derive(Call, Tree, _, _), Solutions).
+
+%!  tamed(:Goal, +Cycles, -Solutions) is det.
+%
+%   All solutions of Goal. Each left recursion that turns out to loop is tabled, and Goal is run again.
+
+tamed(Goal, Cycles, Solutions) :-
+    catch(call_cleanup(findall(Goal, ( b_setval(hornbeam_tamed, Cycles), Goal ), Solutions),
+                       forget_tamed(Cycles)),
+          error(resource_error(loop), context(_, Cycle)),
+          tame(Cycle, Goal, Cycles, Solutions)).
+
+tame(Cycle, Goal, Cycles, Solutions) :-
+    tameable(Cycle, Obstacle),
+    (   Obstacle == []
+    ->  tamed(Goal, [Cycle|Cycles], Solutions)
+    ;   throw(error(permission_error(table, rule, Obstacle), _))
+    ).
+
+forget_tamed(Cycles) :-
+    (   Cycles == []
+    ->  true
+    ;   abolish_table_subgoals(tabled_call(_))
     ).
 
 empty_island(Call, Tree, Words) :-

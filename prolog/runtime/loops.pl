@@ -3,6 +3,11 @@
 %   Run Goal, which parses Call. Throws if it is within a variant of Call at the same word. The
 %   first call at a word is not recorded: that saves a copy, and a loop still shows one round later.
 
+unless_looping(_, _, Goal, Cycle) :-
+    nb_current(hornbeam_tamed, Tamed),
+    memberchk(Cycle, Tamed),
+    !,
+    tabled_call(Goal).
 unless_looping(Call, Words, Goal, Cycle) :-
     (   nb_current(hornbeam_calls, Outer)
     ->  true
@@ -17,6 +22,11 @@ unless_looping(Call, Words, Goal, Cycle) :-
     ),
     call(Goal),
     b_setval(hornbeam_calls, Outer).
+
+:- table tabled_call/1.
+
+tabled_call(Goal) :-
+    call(Goal).
 
 must_be_new(Term, Earlier, Cycle) :-
     (   lists:member(Other, Earlier),

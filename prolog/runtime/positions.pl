@@ -26,7 +26,7 @@ places(Words, [at(Words, Names)|Places]) :-
 above(Corner, Seen, Name) :-
     trie_insert(Seen, Corner),
     (   Name = Corner
-    ;   corner_of(Corner, Mother),
+    ;   corner_of(Corner, Mother, _),
         above(Mother, Seen, Name)
     ).
 

@@ -1,0 +1,9 @@
+% This grammar was compiled with --trust, so its goals may do anything.
+
+call_outside(Goal) :-
+    wrapped(Goal, Wrapped),
+    call(Wrapped).
+
+is_foreign(Module) :-
+    Module \== user,
+    module_property(Module, file(_)).

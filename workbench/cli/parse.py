@@ -1,6 +1,7 @@
 """hornbeam parse"""
 
 import shutil
+from typing import Annotated
 
 import typer
 
@@ -21,6 +22,9 @@ def command(
     chars: o.Chars = False,
     table: o.TableKind = o.Table.SLR,
     first: o.First = False,
+    arguments: Annotated[
+        bool, typer.Option("--arguments", "--features", help="Show them in the trees.")
+    ] = False,
     limit: o.Limit = 10,
     timeout: o.Timeout = None,
     output_format: o.OutputFormat = o.Format.TEXT,
@@ -32,19 +36,21 @@ def command(
     for number, sentence in enumerate(o.sentences(sentences, input_file)):
         result = parser.parse(sentence, first=first)
         if output_format == o.Format.JSON:
-            print_json(record(result, limit))
+            print_json(record(result, limit, arguments))
         else:
-            print("\n" * (number > 0 and limit > 0) + describe(sentence, result, limit), flush=True)
+            print(
+                "\n" * (number > 0 and limit > 0) + describe(sentence, result, limit, arguments), flush=True
+            )
         status = max(status, exit_for(result))
     raise typer.Exit(status)
 
 
-def describe(sentence: str, result: Result, limit: int) -> str:
+def describe(sentence: str, result: Result, limit: int, arguments: bool) -> str:
     if not result:
         return f"{sentence}\n{result.status}: {result.message}"
     found = "a first parse" if result.count is None else plural(result.count, "parse")
     lines = [sentence, f"{found} in {duration(result.work.seconds)}"]
-    trees, trouble = first_few(result.trees(), limit)
+    trees, trouble = first_few(result.trees(arguments=arguments), limit)
     width = shutil.get_terminal_size((100, 24)).columns
     for tree in trees:
         lines += ["", draw(tree, width)]

@@ -8,8 +8,8 @@ import typer
 from hornbeam.cli import options as o
 from hornbeam.cli.output import exit_for, plural, print_json, print_table
 from hornbeam.dsl.start import start_term
+from hornbeam.engine.compiled import CompiledRunner
 from hornbeam.engine.options import Options, Setup
-from hornbeam.engine.runner import CompiledRunner
 from hornbeam.engine.tracing import Event, Trace, trace
 from hornbeam.records import record
 from hornbeam.registry import runner_for

@@ -1,0 +1,92 @@
+"""What a bottom-up parser knows about the variables of one rule or clause, read from left to right.
+
+A variable is *ground*; or it is *tainted*, which means that a top-down parser might know more about it,
+from the caller; or it is neither, and stands just as it would top-down. Variables that may share a part
+are kept in one group, and taint spreads through a group.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from hornbeam.dsl.terms import Term, Var, occurrences
+
+
+class Summary(NamedTuple):
+    """What holds of a call's arguments once it has succeeded: which are ground, and which may share."""
+
+    ground: frozenset[int]
+    sharing: frozenset[tuple[int, ...]]
+
+    @classmethod
+    def best(cls, arity: int) -> "Summary":
+        return cls(frozenset(range(arity)), frozenset())
+
+    @classmethod
+    def worst(cls, arity: int) -> "Summary":
+        return cls(frozenset(), frozenset(combinations(range(arity), 2)))
+
+    def either(self, other: "Summary") -> "Summary":
+        return Summary(self.ground & other.ground, self.sharing | other.sharing)
+
+
+class Bindings:
+    def __init__(self) -> None:
+        self.ground: set[Var] = set()
+        self._tainted: set[Var] = set()
+        self._groups: dict[Var, frozenset[Var]] = {}
+
+    def copy(self) -> "Bindings":
+        other = Bindings()
+        other.ground, other._tainted, other._groups = set(self.ground), set(self._tainted), dict(self._groups)
+        return other
+
+    def open(self, *terms: Term) -> list[Var]:
+        """The variables that may not be ground."""
+        return [variable for variable in occurrences(*terms) if variable not in self.ground]
+
+    def is_ground(self, *terms: Term) -> bool:
+        return not self.open(*terms)
+
+    def is_tainted(self, *terms: Term) -> bool:
+        return not self._tainted.isdisjoint(self.open(*terms))
+
+    def make_ground(self, *terms: Term) -> None:
+        self.ground.update(occurrences(*terms))
+
+    def taint(self, *terms: Term) -> None:
+        self._tainted |= self._sharers(self.open(*terms))
+
+    def _sharers(self, variables: Iterable[Var]) -> frozenset[Var]:
+        return frozenset().union(*(self._groups.get(variable, (variable,)) for variable in variables))
+
+    def share(self, *terms: Term) -> None:
+        group = self._sharers(self.open(*terms)) - self.ground
+        self._groups |= dict.fromkeys(group, group)
+        if not self._tainted.isdisjoint(group):
+            self._tainted |= group
+
+    def unify(self, left: Term, right: Term) -> None:
+        if self.is_ground(left) or self.is_ground(right):
+            self.make_ground(left, right)
+        self.share(left, right)
+
+    def succeed(self, args: Sequence[Term], summary: Summary) -> None:
+        self.make_ground(*(args[at] for at in summary.ground))
+        for arg in args:
+            self.share(arg)
+        for pair in summary.sharing:
+            if not any(self.is_ground(args[at]) for at in pair):
+                self.share(*(args[at] for at in pair))
+
+    def summary(self, args: Sequence[Term]) -> Summary:
+        reach = [self._sharers(self.open(arg)) for arg in args]
+        pairs = (pair for pair in combinations(range(len(args)), 2) if reach[pair[0]] & reach[pair[1]])
+        return Summary(frozenset(at for at, found in enumerate(reach) if not found), frozenset(pairs))
+
+    def become_either(self, branches: "list[Bindings]") -> None:
+        self.ground = set.intersection(*(branch.ground for branch in branches))
+        for branch in branches:
+            self._tainted |= branch._tainted
+            for group in set(branch._groups.values()):
+                self.share(*group)

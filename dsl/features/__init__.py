@@ -1,0 +1,1 @@
+"""NLTK's feature structures and logical expressions, as terms."""

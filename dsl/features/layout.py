@@ -1,0 +1,170 @@
+"""Feature structures as terms.
+
+A structure is open: it unifies with one that has features which it lacks. A term is not. So each gets an
+argument for every feature that anything it can meet has. The places whose values can meet are found by
+union-find, and form a *sort*.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from hornbeam.dsl.features import logic
+from hornbeam.dsl.terms import Struct, Term, Var, args_of, callable_term, deref, key_of, occurrences
+
+SLASH, TYPE = "*slash*", "*type*"
+TRUE, FALSE = "$true", "$false"
+
+
+@dataclass(eq=False)
+class Structure:
+    """As it was written. A value is a Structure, a Var, a constant, or a Struct that is shown but not unified into."""
+
+    type: str | Var | None
+    features: dict[str, Any]
+
+
+@dataclass(eq=False)
+class Sort:
+    # By type, the features that its structures have. None stands for those without a fixed type.
+    features: dict[str | None, set[str]] = field(default_factory=dict)
+    children: "dict[str, Sort]" = field(default_factory=dict)
+    merged_into: "Sort | None" = None
+
+    def found(self) -> "Sort":
+        sort = self
+        while sort.merged_into is not None:
+            sort = sort.merged_into
+        return sort
+
+    def merge(self, other: "Sort") -> None:
+        ours, theirs = self.found(), other.found()
+        if ours is not theirs:
+            theirs.merged_into = ours
+            for name, features in theirs.features.items():
+                ours.features.setdefault(name, set()).update(features)
+            for name, child in theirs.children.items():
+                ours.found().children.setdefault(name, child).merge(child)
+
+
+class Layout:
+    """First `survey` every category of a grammar; then they can be encoded, and terms shown."""
+
+    def __init__(self) -> None:
+        self._sorts: dict[str, Sort] = {}
+        self._arguments: dict[tuple[Sort, str | None], list[str]] = {}
+
+    def survey(self, categories: list[Structure]) -> None:
+        """The categories of one rule."""
+        sorts: dict[Var | Structure, Sort] = {}
+        for category in categories:
+            self._survey(category, self._sorts.setdefault(str(category.type), Sort()), sorts)
+
+    def _survey(self, value: Any, sort: Sort, sorts: dict[Var | Structure, Sort]) -> None:
+        sorts.setdefault(value, sort).merge(sort)
+        if type(value) is Structure:
+            sort.found().features.setdefault(value.type if type(value.type) is str else None, set()).update(
+                value.features
+            )
+            for name, inner in value.features.items():
+                if type(inner) is Var or type(inner) is Structure:
+                    children = sort.found().children
+                    self._survey(inner, children.get(name) or children.setdefault(name, Sort()), sorts)
+
+    def _features(self, sort: Sort, name: str | None) -> list[str]:
+        if (sort, name) not in self._arguments:
+            mixed = {TYPE}.union(*sort.features.values())
+            self._arguments[sort, name] = sorted(mixed if name is None else sort.features.get(name, ()))
+        return self._arguments[sort, name]
+
+    def encode(self, category: Structure, shared: dict[Structure, Term]) -> Term:
+        name = str(category.type)
+        return self._encode(category, self._sorts.get(name, Sort()).found(), name, shared)
+
+    def _encode(
+        self, structure: Structure, sort: Sort, name: str | None, shared: dict[Structure, Term]
+    ) -> Term:
+        args = []
+        for feature in self._features(sort, name):
+            value = structure.type if feature == TYPE else structure.features.get(feature)
+            if type(value) is Structure:
+                inner = sort.children.get(feature, Sort()).found()
+                if value not in shared:
+                    shared[value] = self._encode(
+                        value, inner, None if None in inner.features else str(value.type), shared
+                    )
+                # The wrapper keeps a structure without features apart from an atom.
+                value = shared[value] if type(shared[value]) is Struct else Struct("$bare", shared[value])
+            args.append((FALSE if feature == SLASH else Var()) if value is None else value)
+        return callable_term(name or "$structure", args)
+
+    def show(self, term: Term) -> str:
+        """A category as NLTK prints it. A variable that ties nothing together is left out."""
+        uses = occurrences(term)
+        names = {
+            variable: f"?x{at}"
+            for at, variable in enumerate(dict.fromkeys(v for v in uses if uses.count(v) > 1), 1)
+        }
+        return self._show(term, self._sorts.get(key_of(term)[0], Sort()).found(), names)
+
+    def _show(self, term: Term, sort: Sort, names: dict[Var, str]) -> str:
+        name = key_of(term)[0]
+        features = self._features(sort, None if name == "$structure" else name)
+        parts, slash, prefix = [], "", "" if name == "$structure" else name
+        for feature, value in zip(features, map(deref, args_of(term)), strict=False):
+            if (type(value) is Var and value not in names) or (feature == SLASH and value == FALSE):
+                continue
+            text = self._value(value, sort.children.get(feature, Sort()).found(), names)
+            if feature == SLASH:
+                slash = f"/{text}"
+            elif feature == TYPE:
+                prefix = text.strip("'")
+            else:
+                parts.append(
+                    f"{'+' if value == TRUE else '-'}{feature}"
+                    if value in (TRUE, FALSE)
+                    else f"{feature}={text}"
+                )
+        return f"{prefix}[{', '.join(parts)}]{slash}"
+
+    def _value(self, value: Term, sort: Sort, names: dict[Var, str]) -> str:
+        if type(value) is not Struct:
+            return names.get(value, "?_") if type(value) is Var else repr(value)
+        if value.name == "$logic":
+            return f"<{logic.show(logic.reduced(_expression(value)))}>"
+        if value.name in ("$tuple", "$set"):
+            texts = [self._element(part, names) for part in _elements(value)]
+            return (
+                f"({', '.join(texts)})"
+                if value.name == "$tuple"
+                else f"{{{', '.join(sorted(set(texts))) or '/'}}}"
+            )
+        return f"{value.args[0]}[]" if value.name == "$bare" else self._show(value, sort, names)
+
+    def _element(self, value: Term, names: dict[Var, str]) -> str:
+        text = value if type(value) is str else self._value(value, Sort(), names)
+        return text[1:-1] if type(value) is Struct and value.name == "$logic" else text
+
+
+def holes(text: str) -> list[str]:
+    """The feature variables in a logical expression."""
+    return sorted({name for name in logic.names(logic.read(text)) if name.startswith("?")})
+
+
+def _expression(value: Term) -> logic.Expression:
+    value = deref(value)
+    if type(value) is not Struct or value.name != "$logic":
+        return "?_" if type(value) is Var else str(value)
+    text, *values = value.args
+    return logic.filled(
+        logic.read(text),
+        {name: logic.reduced(_expression(v)) for name, v in zip(holes(text), values, strict=True)},
+    )
+
+
+def _elements(sequence: Struct) -> list[Term]:
+    """Its first argument is "+" if the others are to be joined, and not just listed."""
+    found = []
+    for part in map(deref, sequence.args[1:]):
+        is_joined = sequence.args[0] == "+" and type(part) is Struct and part.name == sequence.name
+        found += _elements(part) if is_joined else [part]
+    return found

@@ -1,0 +1,1 @@
+"""Prolog code within a grammar: goals, helper clauses and islands."""

@@ -1,0 +1,108 @@
+"""Runs one of the strategies in engine/strategies, with the grammar's goals and islands."""
+
+from functools import cached_property
+from typing import Any
+
+from hornbeam.dsl.grammar import Goal
+from hornbeam.dsl.plan import Plan
+from hornbeam.engine.options import Setup
+from hornbeam.engine.result import Parses, Work
+from hornbeam.engine.runner import Runner
+from hornbeam.engine.sentence import Sentence
+from hornbeam.engine.strategy import Strategy
+from hornbeam.engine.verdicts import GoalThrew, Leaks, NoVerdict, OutOfTime, Unsupported
+
+
+class CompiledRunner(Runner):
+    """With `whole`, the start symbol is taken as an island, in which left recursion is tabled if `tabling`."""
+
+    def __init__(
+        self, setup: Setup, algorithm: type[Strategy], whole: bool = False, tabling: bool = True
+    ) -> None:
+        self._algorithm = algorithm
+        self._tabling = tabling if whole else not algorithm.is_top_down
+        self._extra = Work()
+        super().__init__(setup, Plan(setup.grammar, setup.start, whole), algorithm.merges)
+        self._refusal = _refusal(self.plan, algorithm, self.rules.nonterminals)
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.strategy = self._algorithm(self.rules, self.setup.options)
+        self._code: Any = None
+        if self.rules.has_islands or any(type(meaning) is Goal for meaning in self.rules.meanings):
+            from hornbeam.engine.code.leaves import Leaves
+
+            self._code = Leaves(
+                self.rules, lambda _: self._prolog, not self._algorithm.is_top_down, self._tabling
+            )
+            self.strategy.code = self._code
+
+    @cached_property
+    def _prolog(self) -> Any:
+        assert self.setup.prolog is not None
+        return self.setup.prolog(self.setup, self.plan)
+
+    @cached_property
+    def _whole(self) -> "CompiledRunner":
+        from hornbeam.engine.strategies.descent import Descent
+
+        return CompiledRunner(self.setup, Descent, whole=True, tabling=self._tabling)
+
+    def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
+        if self._refusal:
+            raise Unsupported(self._refusal)
+        self.strategy.budget = self.budget
+        if self._code is None:
+            forest = self.strategy.parse(sentence, first)
+        else:
+            self._code.begin(first)
+            self._extra = Work()
+            try:
+                forest = self.strategy.parse(sentence, first)
+            except Leaks:
+                if not self._algorithm.is_top_down or self.plan.whole:
+                    raise
+                return self._top_down(sentence, first)
+            if self._code.doubt is not None:
+                self._resolve(self._code.doubt, sentence)
+        if forest is None:
+            return 0, None
+        return None if first else forest.count(self.rules.clock), Parses(forest, timeout)
+
+    def _top_down(self, sentence: Sentence, first: bool) -> tuple[Any, Parses | None]:
+        result = self._whole.parse(sentence.tokens, self.rules.clock.remaining(), first)
+        self._extra = result.work
+        if result._stop is not None:
+            raise (
+                result._stop(result.message)
+                if result._stop is not OutOfTime
+                else OutOfTime.after(self.rules.clock.limit or 0)
+            )
+        if result._parses is not None:
+            result._parses.timeout = self.rules.clock.limit
+        return result.count, result._parses
+
+    def _resolve(self, doubt: NoVerdict, sentence: Sentence) -> None:
+        """A goal has thrown. That is an error only if a top-down parser would have come to it."""
+        try:
+            self._top_down(sentence, first=False)
+        except (GoalThrew, OutOfTime):
+            raise
+        except NoVerdict:
+            raise doubt from None
+
+    def work(self) -> Work:
+        strategy = self.strategy
+        steps = strategy.steps + (self._code.inferences + self._extra.steps if self._code else 0)
+        return Work(steps, strategy.stored(), self.rules.clock.elapsed(), strategy.rebuilt)
+
+
+def _refusal(plan: Plan, algorithm: type[Strategy], used: dict[Any, int]) -> str:
+    """Why an algorithm cannot run this grammar's islands, if it cannot."""
+    indicator, islands = plan.grammar.indicator, plan.islands
+    if plan.start_key in islands and not algorithm.is_top_down:
+        return plan.refusal_of_start()
+    for key in () if algorithm.calls_islands else islands:
+        if key in used:
+            return f"{indicator(key)} {islands[key]}, so it must be called top-down; try earley or auto"
+    return ""

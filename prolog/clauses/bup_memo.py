@@ -1,0 +1,91 @@
+"""BUP's clauses over word positions, for the parser of runtime/bup_memo.pl, which remembers.
+
+    np --> det, n.
+
+    corner('det np', det, I0, I1, N1) :-
+        goal(n, n, I1, I2, N2), built(np, np, I0, I2, rule(7, np, [node(det, N1), node(n, N2)])).
+
+As in plain BUP, the daughters before a rule's left corner are derived as empty.
+"""
+
+from hornbeam.dsl.analysis.productions import Production
+from hornbeam.dsl.grammar import Rule, Word
+from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.terms import Key, Struct, Term, Var, args_of, key_of
+from hornbeam.prolog.clauses.code import Code
+from hornbeam.prolog.clauses.corners import Corners
+from hornbeam.prolog.clauses.packed import Daughters, write_categories
+from hornbeam.prolog.clauses.top_down import general
+from hornbeam.prolog.listing import Listing, clause
+
+_SECTIONS = {
+    ("word_corner", 4): ("Rules that begin with a word", "word_corner(Word, Mother, Start, End)"),
+    ("corner", 5): (
+        "Rules by left corner",
+        "corner(Key, Corner, Start, End, Node), where Key is 'Corner Mother'.",
+    ),
+    ("island_corner", 2): ("Rules that begin with an island", "island_corner(Mother, Start)"),
+    ("expand_empty", 4): ("Rules that may cover no word", "expand_empty(Name, Head, Position, Derivation)"),
+}
+
+
+class BupMemo:
+    def __init__(self, plan: Plan, code: Code) -> None:
+        self._plan, self._code = plan, code
+        self._corners = Corners(plan)
+
+    def write(self, listing: Listing) -> None:
+        filed: dict[Key, list[tuple[Rule, Term]]] = {key: [] for key in _SECTIONS}
+        for number, production in self._corners.productions:
+            made = [self._corner_clause(number, production, at) for at in self._corners.of(production)]
+            if all(map(self._corners.may_be_empty, production.daughters)):
+                daughters, at = self._empty(production, len(production.daughters))
+                head = Struct(
+                    "expand_empty", production.key[0], production.head, at, daughters.derivation(number)
+                )
+                made.append(clause(head, daughters.goals))
+            for term in made:
+                filed[key_of(term.args[0] if term.name == ":-" else term)].append((production.rule, term))
+        for key, heading in _SECTIONS.items():
+            listing.section(*heading)
+            listing.rules(key, filed[key])
+        write_categories(self._plan, listing)
+        self._corners.write_filter(listing)
+        self._corners.write_links(listing)
+
+    def _empty(self, production: Production, count: int) -> tuple[Daughters, Var]:
+        daughters, start = Daughters(self._corners, self._code, production), Var("I0")
+        for daughter in production.daughters[:count]:
+            daughters.find_empty(daughter, start)
+        return daughters, start
+
+    def _corner_clause(self, number: int, production: Production, at: int) -> Term:
+        daughters, start = self._empty(production, at)
+        corner, mother = production.daughters[at], production.key[0]
+        end: Term = Var(f"I{at + 1}")
+        if self._corners.is_island(corner):
+            head, end = Struct("island_corner", mother, start), daughters.find(corner, start)
+            daughters.goals.append(Struct(">", end, start))
+        else:
+            # What stands before the corner must not see the corner's bindings.
+            seen = corner.term
+            if at and (type(seen) is Var or args_of(seen)):
+                seen = Var("Word") if type(corner) is Word else general(key_of(seen))
+                daughters.goals.append(Struct("=", seen, corner.term))
+            if type(corner) is Word:
+                head = Struct("word_corner", seen, mother, start, end)
+                daughters.records.append(Struct("word", corner.term))
+            else:
+                head = Struct(
+                    "corner", f"{key_of(seen)[0]} {mother}", seen, start, end, node := Var(f"N{at + 1}")
+                )
+                daughters.records.append(Struct("node", corner.term, node))
+        for daughter in production.daughters[at + 1 :]:
+            end = daughters.find(daughter, end)
+        return clause(
+            head,
+            [
+                *daughters.goals,
+                Struct("built", mother, production.head, start, end, daughters.derivation(number)),
+            ],
+        )
