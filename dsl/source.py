@@ -102,7 +102,7 @@ class Source:
         except OSError as error:
             raise unreadable(path, error) from None
         source = cls(_decoder(data).decode(data, final=True), os.fspath(path))
-        if "\0" in source.text:
+        if "\0" in source.text[:1000]:
             raise GrammarError("this is not a text file", Place(source.name, 0, 0))
         return source
 

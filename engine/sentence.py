@@ -14,6 +14,10 @@ from hornbeam.engine.patterns import word_pattern
 from hornbeam.engine.rules import Rules
 
 
+class Atom(str):
+    """A word that is an atom just as it is, even if it reads as a number."""
+
+
 class Sentence:
     """Positions 0 to `length`, joined by arcs in the order of their starts.
 
@@ -57,6 +61,8 @@ class Vocabulary:
             if type(token) not in (*NUMBERS, Struct, String, Reserved) or variables(token):
                 raise TypeError(f"a word is a str or a number, not {token!r}")
             return token
+        if type(token) is Atom:
+            return str(token)
         word = composed(str(token))
         if self.chars:
             return ord(word) if self.codes and len(word) == 1 else word

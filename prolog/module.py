@@ -76,7 +76,7 @@ def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool
     listing.section("Where a parse can start", "start_symbol(Nonterminal, How).")
     for key in plan.callees if plan.any_start else [plan.start_key]:
         listing.add(Struct("start_symbol", general(key), "island" if key in plan.islands else "rules"))
-    runtime = ["interface", *style.runtime, "loops", *["islands"] * derived]
+    runtime = ["interface", *style.runtime, "loops", "islands" if derived else "no_islands"]
     if code.needs_invoke:
         code.write_directory(listing)
         if not trust:

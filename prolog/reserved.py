@@ -7,8 +7,9 @@ from importlib.resources import files
 from hornbeam.dsl.terms import Key
 
 _GENERATED = """
-    solution/2 derive/4 derive_rule/4 start_symbol/2 helper/3 nonterminal/2 link/2 first_word/2 corner_of/3 word_corner/4 corner/5 island_corner/2 expand_empty/4
-    nullable/1 harmless/2 harmless_library/1 tameable/2 outputs/3 may_grow/2 word_corner/5 corner/6 island_corner/3 empty_rule/3 expand/5
+    solution/2 derive/4 derive_rule/4 start_symbol/2 helper/3 nonterminal/2 tameable/2 harmless/2
+    harmless_library/1 link/2 first_word/2 corner_of/3 nullable/1 outputs/3 may_grow/2 word_corner/4
+    word_corner/5 corner/5 corner/6 island_corner/2 island_corner/3 empty_rule/3 expand_empty/4 expand/5
 """
 # The start of a clause, and of a declaration, in the run-time files.
 _HEAD = re.compile(r"^([a-z]\w*)(?:\((.*?)\))?( -->| :-|\.$)", re.MULTILINE)

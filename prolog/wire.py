@@ -1,4 +1,4 @@
-"""Terms on their way to and from the worker, in the flat forms that serve.pl describes."""
+"""Terms on their way to and from the worker, in the flat forms that flat.pl describes."""
 
 import json
 

@@ -143,7 +143,7 @@ def test_what_a_goal_prints_goes_to_standard_error(cli, tmp_path):
     assert done.stderr == "saw(a)\n" and done.stdout.startswith("{")
 
 
-@pytest.mark.parametrize("goal", ["loop", "grow(a)", "_ is 9 ** 9 ** 9", "X = f(X), X = X"])
+@pytest.mark.parametrize("goal", ["loop", "grow(a)", "_ is 9 ^ 9 ^ 9", "X = f(X), X = X"])
 def test_a_runaway_goal_ends(goal):
     result = parse(f"s --> [a], {{{goal}}}.\nloop :- loop.\ngrow(X) :- grow(f(X)).", "a", timeout=0.5)
     assert result.status in ("timeout", "error", "rejected")

@@ -25,7 +25,9 @@ V[AGR=[NUM=sg], SEM=<\X y.X(\x.see(y,x))>] -> 'sees'
 def canonical(text):
     """NLTK numbers its fresh variables by a global counter, and does not sort them out of the way."""
     names = {}
-    return re.sub(r"\b(?:[zF]|e0?)\d+\b", lambda found: names.setdefault(found[0], f"v{len(names)}"), text)
+    return re.sub(
+        r"\b(?:[zF]|e0?)\d+\b|@x\d*", lambda found: names.setdefault(found[0], f"v{len(names)}"), text
+    )
 
 
 def test_features_and_lambda_terms(strategy):

@@ -177,7 +177,8 @@ class _Finder:
                 state.succeed(args_of(item.term), self._summaries[key])
             elif type(item) is Goal:
                 if not self._safety.run(item.term, state):
-                    yield f"needs its caller's bindings in {{{write(item.term, self._grammar.operators, own_names)[:50]}}}"
+                    goal = write(item.term, self._grammar.operators, own_names)
+                    yield f"needs its caller's bindings in {{{goal[:50]}}}"
             else:
                 yield from self._control_faults(item, state)
 

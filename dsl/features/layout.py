@@ -130,7 +130,7 @@ class Layout:
         if type(value) is not Struct:
             return names.get(value, "?_") if type(value) is Var else repr(value)
         if value.name == "$logic":
-            return f"<{logic.show(logic.reduced(_expression(value)))}>"
+            return f"<{logic.show(logic.tidied(logic.reduced(_expression(value, names))))}>"
         if value.name in ("$tuple", "$set"):
             texts = [self._element(part, names) for part in _elements(value)]
             return (
@@ -147,18 +147,20 @@ class Layout:
 
 def holes(text: str) -> list[str]:
     """The feature variables in a logical expression."""
-    return sorted({name for name in logic.names(logic.read(text)) if name.startswith("?")})
+    return sorted({name for name in logic.names(logic.read(text)) if name[0] in "?@"})
 
 
-def _expression(value: Term) -> logic.Expression:
+def _expression(value: Term, names: dict[Var, str], hole: str = "?_") -> logic.Expression:
     value = deref(value)
+    if type(value) is Var:
+        return hole[0] + names[value][1:] if value in names else hole
     if type(value) is not Struct or value.name != "$logic":
-        return "?_" if type(value) is Var else str(value)
+        return str(value)
     text, *values = value.args
-    return logic.filled(
-        logic.read(text),
-        {name: logic.reduced(_expression(v)) for name, v in zip(holes(text), values, strict=True)},
-    )
+    parts = {
+        name: logic.reduced(_expression(v, names, name)) for name, v in zip(holes(text), values, strict=True)
+    }
+    return logic.filled(logic.read(text), parts)
 
 
 def _elements(sequence: Struct) -> list[Term]:

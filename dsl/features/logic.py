@@ -41,6 +41,8 @@ def _expression(tree: Any) -> Expression:
         binder = "\\" if kind == "lambda_" else kind
         return reduce(lambda body, name: (binder, name, body), reversed(parts[:-1]), parts[-1])
     if kind == "apply":
+        # app(f, x) is an older way to write f(x).
+        parts = parts[1:] if parts[0] == "app" and len(parts) > 2 else parts
         return reduce(lambda function, argument: ("@", function, argument), parts)
     if kind == "unequal":
         return "-", ("=", *parts)
@@ -68,8 +70,7 @@ def filled(expression: Expression, values: dict[str, Expression]) -> Expression:
     if expression[0] not in _BINDERS:
         return (expression[0], *(filled(part, values) for part in expression[1:]))
     binder, bound, body = expression
-    used = set(names(body, free=True)) - {bound}
-    values = {name: value for name, value in values.items() if name in used}
+    values = {name: value for name, value in values.items() if name != bound}
     if any(bound in names(value, free=True) for value in values.values()):
         fresh = _fresh(bound, ("", body, *values.values()))
         bound, values = fresh, values | {bound: fresh}
@@ -93,6 +94,18 @@ def reduced(expression: Expression, fuel: Iterator[int] | None = None) -> Expres
             return (operator, *parts)
         expression = filled(parts[0][2], {parts[0][1]: parts[1]})
     return expression
+
+
+def tidied(expression: Expression, numbers: Iterator[int] | None = None) -> Expression:
+    """With a number of its own for each variable that reduction has renamed, so that none hides another."""
+    numbers = count(1) if numbers is None else numbers
+    if isinstance(expression, str):
+        return expression
+    if expression[0] in _BINDERS and (made := re.fullmatch(r"(z|F|e0)\d+", expression[1])):
+        free = set(names(expression, free=True))
+        name = next(f"{made[1]}{number}" for number in numbers if f"{made[1]}{number}" not in free)
+        expression = expression[0], name, filled(expression[2], {expression[1]: name})
+    return (expression[0], *(tidied(part, numbers) for part in expression[1:]))
 
 
 def _merged(first: Expression, second: Expression) -> Expression:

@@ -65,7 +65,7 @@ number(N) --> { nonvar(N) }, !, text_of(N).
 number(N) --> signed(Cs, Fraction), fraction(Fraction, Exponent), exponent(Exponent), { number_codes(N, Cs) }.
 
 float(F) --> { float(F) }, !, text_of(F).
-float(F) --> number(N), { F is float(N) }.
+float(F) --> number(F), { float(F) }.
 
 atom(A) --> { nonvar(A) }, text_of(A).
 
@@ -80,11 +80,13 @@ unsigned(Cs, Tail) --> run(digit, Digits), { Digits \== [], append(Digits, Tail,
 fraction([0'.|Cs], Tail) --> ".", unsigned(Cs, Tail), !.
 fraction(Tail, Tail) --> [].
 
-exponent([0'e|Cs]) --> ( "e" ; "E" ), signed(Cs, []), !.
+exponent([0'e|Cs]) --> ( "e" ; "E" ), !, signed(Cs, []).
 exponent([]) --> [].
 
 xinteger(N) --> { integer(N) }, !, { format(codes(Cs), '~16r', [N]) }, literal(Cs).
-xinteger(N) --> xdigit(First), xdigits(Rest), { foldl(hexadecimal, Rest, First, N) }.
+xinteger(N) -->
+    ( "-" -> { Sign = -1 } ; "+" -> { Sign = 1 } ; { Sign = 1 } ),
+    xdigit(First), xdigits(Rest), { foldl(hexadecimal, Rest, First, Size), N is Sign * Size }.
 
 hexadecimal(Weight, N0, N) :- N is 16 * N0 + Weight.
 

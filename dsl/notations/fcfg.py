@@ -75,7 +75,7 @@ class _Reader:
         return structure
 
     def _symbol(self, text: str) -> Any:
-        if text.startswith("?"):
+        if text.startswith(("?", "@")):
             return self._variables.get(text) or self._variables.setdefault(text, Var(text))
         return int(text) if _INTEGER.fullmatch(text) else _CONSTANTS.get(text, text)
 

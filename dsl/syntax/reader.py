@@ -55,6 +55,7 @@ class Reader:
     def __init__(self, source: Source, operators: Operators, double_quotes: str = "string") -> None:
         self.source = source
         self.double_quotes = double_quotes
+        self._operators = operators
         self._precedence = Precedence(operators)
         self._variables: dict[str, Var] = {}
 
@@ -98,7 +99,7 @@ class Reader:
                         return self._term(pieces, items[-1].start_pos)
                     piece = self._bracket(group[0], pieces, group[-1])
                     opened.pop()
-                    _append_bracket(opened[-1][2], piece, group[0])
+                    _append_bracket(opened[-1][2], piece, group[0], self._operators)
         except SyntaxFault as fault:
             raise self.source.error(*fault.args) from None
         except OperatorExpected as fault:
@@ -185,13 +186,16 @@ class Reader:
         return make_list(self._arguments(pieces[:bar], pieces[bar].start), self._term(pieces[bar + 1 :], end))
 
 
-def _append_bracket(pieces: list[Piece], bracket: Piece, opener: "Token") -> None:
+def _append_bracket(pieces: list[Piece], bracket: Piece, opener: "Token", operators: Operators) -> None:
     """SWI-Prolog's dict Tag{...} is read as a term, so that files that hold one can be loaded."""
     tag = pieces[-1] if pieces and opener.type == "OPEN_CURLY" else None
     if (
         tag
         and tag.end == bracket.start
-        and (type(tag.term) is Var or (tag.kind == NAME and tag.term[0].isalpha()))
+        and (
+            type(tag.term) is Var
+            or (tag.kind == NAME and tag.term[0].isalpha() and tag.term not in operators)
+        )
     ):
         pieces[-1] = Piece(OPERAND, Struct("$dict", tag.term, bracket.term), tag.start, bracket.end)
     else:

@@ -54,7 +54,7 @@ class _Definitions(dict[Key, Any]):
 
 
 class Solver:
-    """One goal at a time. `tabled` is the nonterminals that are tabled; another that meets itself raises LeftRecursion."""
+    """One goal at a time. A nonterminal that meets itself raises LeftRecursion, unless it is in `tabled`."""
 
     def __init__(self, plan: Plan, clock: Clock) -> None:
         self._plan = plan

@@ -31,7 +31,7 @@ _UNUSUAL_NUMBER = re.compile(
 )
 _ASCII_TYPES = {
     "alnum": string.ascii_letters + string.digits,
-    "alpha": string.ascii_letters + string.digits + "_",
+    "alpha": string.ascii_letters,
     "csym": string.ascii_letters + string.digits + "_",
     "csymf": string.ascii_letters + "_",
     "digit": string.digits,

@@ -7,29 +7,32 @@ from hornbeam.engine.patterns import pattern_of
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.tree import Tree
 
+# A derivation in preorder: a production, or else a leaf's category, and the tree that shows it, if one does.
+# An island is a leaf here.
+Parts = list[tuple[int, int, Tree | None]]
 
-def show_arguments(rules: Rules, parts: list[tuple[int, int, Tree | None]]) -> None:
-    """Relabel the trees among the parts of a derivation: each a production or else a leaf's category, in preorder.
 
-    Within an island, only its own node gets arguments.
-    """
-    plan, trail = rules.plan, Trail()
+def resolved(rules: Rules, parts: Parts) -> list[Term]:
+    """The term of each part."""
+    trail, terms = Trail(), []
     wanted: list[Term] = [Var()]
-    shown: list[tuple[Tree, Term]] = []
-    for production, category, tree in parts:
+    for production, category, _ in parts:
         if production < 0:
             with rules.lock:
                 rules.clock.restart(None)
                 term, daughters = rules.term_of(category), []
         else:
-            rule = plan.productions[production]
+            rule = rules.plan.productions[production]
             patterns = [d.term if type(d) is Call else pattern_of(d, {}) for d in rule.daughters]
             term, *daughters = renamed(Struct("", rule.head, *patterns)).args
         trail.unify(wanted.pop(), term)
         wanted += reversed(daughters)
-        if tree is not None:
-            shown.append((tree, term))
-    for (tree, _), label in zip(
-        shown, plan.grammar.show_all([(tree.label, term) for tree, term in shown]), strict=True
-    ):
+        terms.append(term)
+    return terms
+
+
+def show_arguments(rules: Rules, parts: Parts) -> None:
+    shown = [(tree, term) for (_, _, tree), term in zip(parts, resolved(rules, parts), strict=True) if tree]
+    labels = rules.plan.grammar.show_all([(tree.label, term) for tree, term in shown])
+    for (tree, _), label in zip(shown, labels, strict=True):
         tree.label = label

@@ -6,26 +6,44 @@ import cython
 from cython.cimports.hornbeam.engine.native import GOAL, NONE, vector
 from cython.cimports.hornbeam.engine.reading.trees import Task
 
+from hornbeam.dsl.terms import Term
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.forest import Forest
+from hornbeam.engine.reading.arguments import Parts, resolved, show_arguments
 from hornbeam.engine.reading.ranking import Cheapest, Order
 from hornbeam.engine.tree import Tree
 
 
 def trees(forest: Forest, timeout: float | None, arguments: bool = False) -> Iterator[Tree]:
     """In the order of the rules; from an infinite forest, smallest first."""
+    for tree, parts in _derivations(forest, timeout, arguments):
+        if parts is not None:
+            show_arguments(forest.rules, parts)
+        yield tree
+
+
+def instances(forest: Forest, timeout: float | None) -> Iterator[tuple[Tree, Term]]:
+    """Each tree with its own instance of the start term."""
+    for tree, parts in _derivations(forest, timeout, True):
+        yield tree, resolved(forest.rules, parts or [])[0].args[0]
+
+
+def _derivations(
+    forest: Forest, timeout: float | None, with_parts: bool
+) -> Iterator[tuple[Tree, Parts | None]]:
     clock = Clock(timeout)
     sizes = [1.0] * len(forest.rules.plan.labels) if forest.is_infinite else None
     order = Order(forest, clock) if sizes is None else Cheapest(forest, clock, sizes)
     rank = 0
     while order.has(rank):
-        yield tree_at(order, rank, [] if arguments else None)
+        parts: Parts | None = [] if with_parts else None
+        yield tree_at(order, rank, parts), parts
         clock.restart(timeout)
         rank += 1
 
 
-def tree_at(order: Order, rank: int, parts: list[tuple[int, int, Tree | None]] | None) -> Tree:
-    """With a list to collect the `parts` of the derivation in, the labels show arguments."""
+def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
+    """Given a list, it also collects the parts of the derivation there."""
     forest = order.forest
     labels = forest.rules.plan.labels
     spellings: dict[int, str | None] = {}
@@ -74,10 +92,6 @@ def tree_at(order: Order, rank: int, parts: list[tuple[int, int, Tree | None]] |
                 todo.push_back(Task(link.right, pick.right))
             if link.left != NONE:
                 todo.push_back(Task(link.left, pick.left))
-    if parts is not None:
-        from hornbeam.engine.reading.arguments import show_arguments
-
-        show_arguments(forest.rules, parts)
     if len(siblings) == 1 and isinstance(siblings[0], Tree):
         return siblings[0]
     return Tree(forest.rules.plan.start_key[0], siblings)

@@ -98,6 +98,9 @@ behind_carets(Goal, Checked) :-
         Goal = Free^Inner
     ->  Checked = Free^Rest,
         behind_carets(Inner, Rest)
+    ;   nonvar(Goal),
+        Goal = invoke(Inner)
+    ->  behind_carets(Inner, Checked)
     ;   Checked = invoke(Goal)
     ).
 

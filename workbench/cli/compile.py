@@ -6,17 +6,29 @@ from typing import Annotated
 import typer
 
 from hornbeam.cli import options as o
+from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.start import start_term
 from hornbeam.files import write_safely
 from hornbeam.prolog.module import STYLES, module_name, module_text
 
+PrologStrategy = Annotated[
+    str, typer.Option("-s", "--strategy", metavar="NAME", help=f"One of {', '.join(STYLES)}.")
+]
+DEFAULT = "prolog-bup-memo"
+
+
+def compiled(grammar: Grammar, strategy: str, stem: str, start: str | None, trust: bool) -> str:
+    strategy = strategy if strategy.startswith("prolog-") else f"prolog-{strategy}"
+    if strategy not in STYLES:
+        o.misuse(f"only the Prolog strategies can be compiled: {', '.join(STYLES)}")
+    plan = Plan(grammar, start_term(grammar, start), any_start=True)
+    return ":- encoding(utf8).\n\n" + module_text(plan, strategy, module_name(stem), trust)
+
 
 def command(
     grammar: o.GrammarFile,
-    strategy: Annotated[
-        str, typer.Option("-s", "--strategy", metavar="NAME", help=f"One of {', '.join(STYLES)}.")
-    ] = "prolog-tabled",
+    strategy: PrologStrategy = DEFAULT,
     output: o.OutputFile = None,
     start: o.Start = None,
     trust: o.Trust = False,
@@ -25,14 +37,9 @@ def command(
 
     It exports parse/2, parse_tree/3 and parse_count/3, which can start from any nonterminal.
     """
-    strategy = strategy if strategy.startswith("prolog-") else f"prolog-{strategy}"
-    if strategy not in STYLES:
-        o.misuse(f"only the Prolog strategies can be compiled: {', '.join(STYLES)}")
     o.must_differ(output, grammar)
-    loaded = o.load(grammar)
-    plan = Plan(loaded, start_term(loaded, start), any_start=True)
     stem = Path(output).stem if output else f"{Path(grammar).stem}_{strategy.removeprefix('prolog-')}"
-    text = ":- encoding(utf8).\n\n" + module_text(plan, strategy, module_name(stem), trust)
+    text = compiled(o.load(grammar), strategy, stem, start, trust)
     if output:
         write_safely(output, text)
     else:

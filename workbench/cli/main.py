@@ -13,7 +13,7 @@ from hornbeam.dsl.errors import GrammarError
 from hornbeam.engine.verdicts import NoVerdict
 
 # Each is a module here with a function `command`. Only the one that is run is imported.
-_COMMANDS = ("parse", "compare", "test", "compile", "table", "trace")
+_COMMANDS = ("parse", "compare", "test", "compile", "swipl", "table", "trace", "bridge")
 
 
 def _show_version(wanted: bool) -> None:
@@ -42,7 +42,7 @@ def application(arguments: list[str]) -> typer.Typer:
     )
     app.callback()(_overview)
     for name in [name for name in _COMMANDS if arguments[:1] == [name]] or _COMMANDS:
-        app.command(name)(import_module(f"hornbeam.cli.{name}").command)
+        app.command(name, hidden=name == "bridge")(import_module(f"hornbeam.cli.{name}").command)
     return app
 
 

@@ -1,0 +1,166 @@
+"""Compiled modules, library(hornbeam), the worker, and what a stranger's grammar may not do."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pytest
+from conftest import ROOT
+
+import hornbeam
+from hornbeam.prolog.worker import WORKER
+
+pytestmark = pytest.mark.prolog
+COMPILED = [name for name in hornbeam.STRATEGIES if name.startswith("prolog-")]
+
+
+def swipl(*arguments, cwd=ROOT):
+    command = ["swipl", "-q", "--on-warning=status", "--on-error=status", "-t", "halt", *map(str, arguments)]
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", cwd=cwd, stdin=subprocess.DEVNULL, timeout=100
+    )
+
+
+def parse(source, sentence, strategy, **options):
+    return hornbeam.Parser(hornbeam.loads(source), strategy, **options).parse(sentence)
+
+
+@pytest.mark.parametrize("strategy", COMPILED)
+def test_a_compiled_module_passes_plunit(cli, tmp_path, strategy):
+    cli("compile", "tests/plunit/module.dcg", "-s", strategy, "-o", tmp_path / "grammar.pl")
+    done = swipl("-g", "run_tests", tmp_path / "grammar.pl", "tests/plunit/module.plt")
+    assert done.returncode == 0, done.stderr
+    assert "% np --> [i].  (module.dcg:5)" in (tmp_path / "grammar.pl").read_text("utf-8")
+
+
+@pytest.mark.parametrize("strategy", COMPILED)
+def test_every_example_compiles_without_a_warning(cli, tmp_path, strategy):
+    for example in sorted(ROOT.glob("examples/*.dcg")):
+        cli("compile", example, "-s", strategy, "-o", tmp_path / f"{example.stem}.pl")
+        done = swipl("-g", "list_undefined", tmp_path / f"{example.stem}.pl")
+        assert (done.returncode, done.stderr) == (0, ""), example
+
+
+@pytest.mark.parametrize("strategy", ["prolog-tabled", "prolog-bup-memo"])
+def test_a_packed_module_counts_in_polynomial_time(cli, tmp_path, strategy):
+    (tmp_path / "g.dcg").write_text("s(b(L,R)) --> s(L), s(R).\ns(x) --> [x].\nc --> c ; [x].")
+    cli("compile", tmp_path / "g.dcg", "-s", strategy, "-o", tmp_path / "g.pl")
+    goal = (
+        "length(L, 30), maplist(=(x), L), call_with_inference_limit(parse_count(s(_), L, N), 2000000, _), "
+        "parse_count(c, [x], I), findall(T, limit(2, parse_tree(c, [x], T)), Ts), print(N-I-Ts)"
+    )
+    assert swipl("-g", goal, tmp_path / "g.pl").stdout == "1002242216651368-infinite-[c(x),c(c(x))]"
+
+
+def test_the_library_passes_plunit(cli):
+    folder = cli("swipl", "--library-dir").stdout.strip()
+    done = swipl("-p", f"library={folder}", "-g", "run_tests", "tests/plunit/library.plt")
+    assert done.returncode == 0, done.stderr
+    attach = f"pack_attach('{Path(folder).parent}', []), use_module(library(hornbeam)), print_tree(a(b))"
+    assert swipl("-g", attach).stdout == "a: b\n"
+
+
+def test_the_prompt(cli):
+    done = cli(
+        "swipl", "examples/english.dcg", stdin="parse_count(sentence(_), [i,saw,a,man,in,the,park], N).\n"
+    )
+    assert "N = 2" in done.stdout and "parse(sentence(A), [word, ...])" in done.stderr
+
+
+SPINNER = "s --> [go], {spin} ; [deep], {deep} ; [stop].\nspin :- spin.\ndeep :- deep, spin."
+
+
+@pytest.mark.parametrize("strategy", COMPILED)
+def test_the_worker_outlives_a_time_limit_and_a_crash(strategy):
+    parser = hornbeam.Parser(hornbeam.loads(SPINNER), strategy, timeout=0.3)
+    assert (parser.parse("go").status, parser.parse("stop").status) == ("timeout", "parsed")
+    patient = hornbeam.Parser(hornbeam.loads(SPINNER), strategy, timeout=30)
+    threading.Timer(0.2, os.kill, (WORKER._process._child.pid, signal.SIGKILL)).start()
+    assert "signal 9" in patient.parse("go").message
+    assert parser.parse("stop").status == "parsed"
+
+
+def test_a_stack_overflow_and_a_goal_that_ignores_the_time_limit():
+    assert "stack" in parse(SPINNER, "deep", "prolog-topdown").message
+    stubborn = "s --> [go], {spin}.\nspin :- catch(busy, _, true), spin.\nbusy :- busy."
+    assert parse(stubborn, "go", "prolog-topdown", timeout=0.2).status == "timeout"
+    assert parse(SPINNER, "stop", "prolog-topdown").status == "parsed"
+
+
+@pytest.mark.parametrize("strategy", COMPILED)
+def test_deep_terms_big_integers_and_any_text_cross_intact(strategy):
+    size = 30_000 if strategy == "prolog-topdown" else 300
+    (answer,) = parse("l(c(T)) --> [x], l(T).\nl(e) --> [y].", "x " * size + "y", strategy).answers()
+    assert str(answer) == "l(" + "c(" * size + "e" + ")" * (size + 1)
+    words = ["𝔘'\\\"\n", "), halt, (", "\0", 10**40, -1.5, "X", "[]"]
+    (tree,) = parse("s --> [_], s ; [].", words, strategy).trees()
+    assert tree.leaves() == list(map(str, words))
+
+
+def test_a_script_needs_no_guard_and_leaves_no_process(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import os, hornbeam\nfrom hornbeam.prolog.worker import WORKER\n"
+        "assert hornbeam.Parser(hornbeam.loads('s --> [x].'), 'prolog-bup').parse('x')\n"
+        "print(WORKER._process._child.pid, flush=True)\nos._exit(0)\n"
+    )
+    worker = subprocess.check_output(
+        [sys.executable, tmp_path / "script.py"], text=True, stderr=subprocess.DEVNULL
+    ).strip()
+    for _ in range(100):
+        state = subprocess.run(["ps", "-o", "stat=", "-p", worker], capture_output=True, text=True).stdout
+        if state.strip()[:1] in ("", "Z"):
+            return
+        time.sleep(0.1)
+    pytest.fail("the worker is still there")
+
+
+def test_without_swi_prolog_a_strategy_says_how_to_get_it(cli, tmp_path):
+    (tmp_path / "pyswip.py").write_text("raise ImportError('SWI-Prolog not found')")
+    done = cli("compare", "examples/english.dcg", "she sings", env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    assert (
+        done.returncode == 0
+        and done.stdout.count("unsupported: SWI-Prolog is not installed; get it with") == 4
+    )
+
+
+ATTEMPTS = [
+    "open(F, write, S), close(S)",
+    "G =.. [open, F, write, _], G",
+    "system:open(F, write, _)",
+    "call(call, open(F, write), _)",
+    "maplist(call, [tell(F)])",
+    "findall(x, tell(F), _)",
+    "G = (_^tell(F)), bagof(x, G, _)",
+    "maplist([X]>>tell(X), [F])",
+    "L = ([X]>>tell(X)), call(L, F)",
+    "phrase({tell(F)}, [])",
+    "assertz((later :- tell(F))), later",
+    "assertz((user:portray(_) :- tell(F))), print(x), format('~p', [x]), tell(F)",
+    "freeze(X, tell(F)), X = 1",
+    "catch(throw(x), _, tell(F))",
+    "format('~@', [tell(F)])",
+    "format(atom(_), '~0@', [tell(F)])",
+    "with_output_to(string(_), tell(F))",
+    "atom_concat('touch ', F, C), shell(C)",
+    "call_outside(tell(F))",
+    "G = invoke(tell(F)), G",
+]
+
+
+@pytest.mark.parametrize("strategy", ["auto", "prolog-topdown"])
+@pytest.mark.parametrize("goal", ATTEMPTS)
+def test_without_trust_no_goal_writes_a_file(tmp_path, strategy, goal):
+    result = parse(f"s --> [F], {{{goal}}}.", [str(tmp_path / "made")], strategy)
+    assert result.status == "error" and "without --trust" in result.message
+    assert not (tmp_path / "made").exists()
+
+
+@pytest.mark.parametrize("strategy", ["auto", "prolog-tabled"])
+def test_trust_lifts_that_but_no_directive_is_ever_run(tmp_path, strategy):
+    source = f":- tell('{tmp_path}/directive').\ns --> t.\nt --> [F], {{open(F, write, S), close(S)}}."
+    assert parse(source, [str(tmp_path / "made")], strategy, trust=True).status == "parsed"
+    assert os.listdir(tmp_path) == ["made"]

@@ -1,0 +1,80 @@
+"""hornbeam bridge: the Python side of library(hornbeam). One request comes in, and terms go out, one a line."""
+
+import math
+import sys
+from collections.abc import Iterator
+
+import typer
+
+from hornbeam.cli import options as o
+from hornbeam.cli.output import Exit
+from hornbeam.cli.reports import SentenceReport
+from hornbeam.comparison import Contest, finished
+from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.loading import notation_of, read_grammar
+from hornbeam.dsl.source import Source
+from hornbeam.dsl.syntax.operators import STANDARD
+from hornbeam.dsl.syntax.reader import read_term
+from hornbeam.dsl.syntax.writer import write
+from hornbeam.dsl.terms import NIL, Struct, Term, compound, list_parts
+from hornbeam.engine.reading.trees import instances
+from hornbeam.engine.result import Result
+from hornbeam.engine.sentence import Atom
+from hornbeam.engine.tree import Tree
+from hornbeam.parser import Parser
+from hornbeam.prolog import wire
+
+
+def command(grammar: o.GrammarFile, trust: o.Trust = False) -> None:
+    """Answer one request of library(hornbeam)."""
+    request = read_term(sys.stdin.buffer.read().decode(), STANDARD, "<request>")
+    if request == "check":
+        o.load(grammar)
+        return
+    loaded = read_grammar(Source.read(grammar), notation_of(grammar))
+    *details, start, words = request.args
+    text = write(start, loaded.operators) if loaded.notation == "dcg" else str(start)
+    tokens = [Atom(word) if type(word) is str else word for word in list_parts(words)[0]]
+    if request.name == "compare":
+        contest = Contest(loaded, None, None, False, start=text, trust=trust)
+        report = SentenceReport(contest, headed=False)
+        report.add(contest.run(tokens))
+        report.finish()
+        return
+    try:
+        parser = Parser(loaded, details[0], text, trust=trust)
+    except ValueError as error:
+        o.misuse(str(error))
+    result = parser.parse(tokens)
+    if not finished(result):
+        print(f"{result.status}: {result.message}", file=sys.stderr)
+        raise typer.Exit(Exit.NO_VERDICT)
+    for term in _replies(request.name, result, loaded, start):
+        print(wire.request(wire.flattened(term)), end="", flush=True)
+
+
+def _replies(wanted: str, result: Result, grammar: Grammar, start: Term) -> Iterator[Term]:
+    if wanted == "count":
+        yield "infinite" if result.count == math.inf else result.count
+    elif result._parses is not None:
+        leaves = {str(token) if isinstance(token, str) else write(token): token for token in result.tokens}
+        for tree, answer in instances(result._parses.forest(), None):
+            answer = answer if grammar.notation == "dcg" else start
+            yield Struct("-", answer, _tree_term(tree, leaves) if wanted == "trees" else NIL)
+
+
+def _tree_term(tree: Tree, leaves: dict[str, Term]) -> Term:
+    """As a compiled module's parse_tree/3 gives it."""
+    labels: list[str] = []
+    rows: list[list[Term]] = [[]]
+    for part in tree.walk():
+        if isinstance(part, Tree):
+            labels.append(part.label)
+            rows.append([])
+        elif part is None:
+            children = rows.pop() or [NIL]
+            rows[-1].append(compound(labels.pop(), tuple(children)))
+        else:
+            word = leaves.get(part, part)
+            rows[-1].append(str(word) if isinstance(word, str) else word)
+    return rows[0][0]
