@@ -10,7 +10,18 @@ from hornbeam.dsl.bodies import branches, rule_term
 from hornbeam.dsl.grammar import Rule
 from hornbeam.dsl.syntax.operators import Operators
 from hornbeam.dsl.syntax.writer import ARGUMENT, Names, Writer, own_names
-from hornbeam.dsl.terms import Key, Struct, Term, Var, callable_term, chain, is_a, occurrences, operands
+from hornbeam.dsl.terms import (
+    Key,
+    Struct,
+    Term,
+    Var,
+    callable_term,
+    chain,
+    is_a,
+    key_of,
+    occurrences,
+    operands,
+)
 
 _WIDTH = 96
 _PLAIN_NAME = re.compile(r"[A-Z][A-Za-z0-9_]*")
@@ -78,6 +89,15 @@ class Listing:
             self.add(term)
         if not clauses:
             self.nothing(key)
+
+    def filed(self, sections: dict[Key, tuple[str, str]], clauses: Iterable[tuple[Rule, Term]]) -> None:
+        """Clauses of several predicates, each predicate in a section of its own."""
+        by_key: dict[Key, list[tuple[Rule, Term]]] = {key: [] for key in sections}
+        for rule, term in clauses:
+            by_key[key_of(term.args[0] if is_a(term, ":-", 2) else term)].append((rule, term))
+        for key, heading in sections.items():
+            self.section(*heading)
+            self.rules(key, by_key[key])
 
     def nothing(self, key: Key) -> None:
         """A predicate without solutions."""

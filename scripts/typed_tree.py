@@ -7,6 +7,7 @@ so that the kernels are checked like any other code.
 import re
 import shutil
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 TYPED = Path("build/typed")
@@ -35,18 +36,20 @@ def struct(name: str, lines: list[str]) -> Iterator[str]:
     yield f"class {name}:"
     yield from (f"    {field}" for field in fields)
     yield f"    def __init__(self, {', '.join(fields)}) -> None: ..."
+    # Outside a kernel, a struct is a dict.
+    yield "    def __getitem__(self, field: str) -> int: ..."
 
 
 def stubs(lines: list[str], external: bool = False) -> Iterator[str]:
     """Each line that is not indented opens a block."""
     starts = [at for at, line in enumerate(lines) if not line.startswith(" ")]
-    for at, end in zip(starts, [*starts[1:], len(lines)], strict=True):
+    for at, end in pairwise([*starts, len(lines)]):
         head, body = lines[at], [line[4:] for line in lines[at + 1 : end]]
         name = head.split()[-1].rstrip(":")
         if head.startswith("cdef extern"):
             yield from stubs(body, external=True)
         elif head.startswith("cdef enum"):
-            yield from (f"{constant}: int" for constant in re.findall(r"[A-Z_]+", " ".join(body)))
+            yield from (f"{constant}: int" for constant in re.findall(r"[A-Z][A-Z0-9_]*", " ".join(body)))
         elif head.startswith("cdef struct"):
             yield from struct(name, body)
         elif head.startswith("cdef cppclass"):

@@ -96,7 +96,7 @@ def test_deep_terms_big_integers_and_any_text_cross_intact(strategy):
     size = 30_000 if strategy == "prolog-topdown" else 300
     (answer,) = parse("l(c(T)) --> [x], l(T).\nl(e) --> [y].", "x " * size + "y", strategy).answers()
     assert str(answer) == "l(" + "c(" * size + "e" + ")" * (size + 1)
-    words = ["𝔘'\\\"\n", "), halt, (", "\0", 10**40, -1.5, "X", "[]"]
+    words = ["🌳'\\\"\n", "), halt, (", "\0", 10**40, -1.5, "X", "[]"]
     (tree,) = parse("s --> [_], s ; [].", words, strategy).trees()
     assert tree.leaves() == list(map(str, words))
 

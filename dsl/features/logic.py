@@ -119,7 +119,8 @@ def show(expression: Expression) -> str:
         return expression
     operator, *parts = expression
     if operator in _BINDERS:
-        bound, body = [], expression
+        bound: list[str] = []
+        body = expression
         while not isinstance(body, str) and body[0] == operator:
             bound, body = [*bound, body[1]], body[2]
         return f"{operator}{' ' * operator.isalpha()}{' '.join(bound)}.{show(body)}"
@@ -135,7 +136,8 @@ def show(expression: Expression) -> str:
 
 
 def _show_application(expression: Expression) -> str:
-    function, arguments = expression, []
+    function = expression
+    arguments: list[str] = []
     while not isinstance(function, str) and function[0] == "@":
         function, arguments = function[1], [show(function[2]), *arguments]
     return f"{function if isinstance(function, str) else f'({show(function)})'}({','.join(arguments)})"

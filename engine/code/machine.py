@@ -114,7 +114,7 @@ class Machine:
             return self.try_clauses(frame, cython.cast(Predicate, definition).candidates(args), 0)
         return self.conclude(frame, definition(*[deref(arg) for arg in args]))
 
-    def control(self, frame: Frame, name: str, args: tuple[Term, ...]) -> Any:
+    def control(self, frame: Frame, name: str, args: tuple[Term, ...]) -> Frame | None:
         """The next frame; None if this is no control construct after all."""
         barrier, after, place, height = frame.barrier, frame.next, frame.place, len(self.choices)
         if name == "call" and args:

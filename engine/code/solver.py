@@ -112,8 +112,10 @@ class Solver:
         body = unqualified(body)
         if type(body) is Struct and body.name == "call" and is_callable(closure := unqualified(body.args[0])):
             return self._body_goal(extended(closure, *body.args[1:]), *lists)
-        if type(body) is Var or (type(body) is Struct and body.name == "call"):
-            raise type_error("callable", body if type(body) is Var else deref(body.args[0]))
+        if type(body) is Struct and body.name == "call":
+            raise type_error("callable", deref(body.args[0]))
+        if type(body) is Var:
+            raise type_error("callable", body)
         try:
             return None, None, None, None, None, self.database.body_goal(nowhere(read_body(body)), *lists[:4])
         except BadBody:

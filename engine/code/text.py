@@ -56,7 +56,7 @@ _TRUE_OF_LETTERS = ("alnum", "alpha", "csym", "csymf", "graph", "prolog_identifi
 
 def _atomic(term: Term) -> str:
     if type(term) is str or type(term) is String:
-        return term if type(term) is str else term.text
+        return term.text if isinstance(term, String) else term
     if type(term) in NUMBERS or term is NIL:
         return "[]" if term is NIL else write_number(term)
     raise type_error("atomic", term)

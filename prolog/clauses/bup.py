@@ -12,7 +12,7 @@ So a rule with optional daughters in front has a clause for each that may be its
 from hornbeam.dsl.analysis.productions import Daughter, Production
 from hornbeam.dsl.grammar import Goal, Rule, Word
 from hornbeam.dsl.plan import Plan, outline
-from hornbeam.dsl.terms import CONS, NIL, Key, Struct, Term, Var, args_of, key_of, make_list
+from hornbeam.dsl.terms import CONS, NIL, Struct, Term, Var, args_of, key_of, make_list
 from hornbeam.engine.patterns import category_of
 from hornbeam.prolog.clauses.code import Code
 from hornbeam.prolog.clauses.corners import Corners
@@ -33,16 +33,13 @@ class Bup:
         self._corners = Corners(plan)
 
     def write(self, listing: Listing) -> None:
-        filed: dict[Key, list[tuple[Rule, Term]]] = {key: [] for key in _SECTIONS}
+        filed: list[tuple[Rule, Term]] = []
         for number, production in self._corners.productions:
             made = [self._corner_clause(number, production, at) for at in self._corners.of(production)]
             if all(map(self._corners.may_be_empty, production.daughters)):
                 made.append(self._empty_clause(number, production))
-            for term in made:
-                filed[key_of(term.args[0] if term.name == ":-" else term)].append((production.rule, term))
-        for key, heading in _SECTIONS.items():
-            listing.section(*heading)
-            listing.rules(key, filed[key])
+            filed += ((production.rule, term) for term in made)
+        listing.filed(_SECTIONS, filed)
         self._corners.write_links(listing)
 
     def _corner_clause(self, number: int, production: Production, at: int) -> Term:

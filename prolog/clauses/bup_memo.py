@@ -11,7 +11,7 @@ As in plain BUP, the daughters before a rule's left corner are derived as empty.
 from hornbeam.dsl.analysis.productions import Production
 from hornbeam.dsl.grammar import Rule, Word
 from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import Key, Struct, Term, Var, args_of, key_of
+from hornbeam.dsl.terms import Struct, Term, Var, args_of, key_of
 from hornbeam.prolog.clauses.code import Code
 from hornbeam.prolog.clauses.corners import Corners
 from hornbeam.prolog.clauses.packed import Daughters, write_categories
@@ -35,7 +35,7 @@ class BupMemo:
         self._corners = Corners(plan)
 
     def write(self, listing: Listing) -> None:
-        filed: dict[Key, list[tuple[Rule, Term]]] = {key: [] for key in _SECTIONS}
+        filed: list[tuple[Rule, Term]] = []
         for number, production in self._corners.productions:
             made = [self._corner_clause(number, production, at) for at in self._corners.of(production)]
             if all(map(self._corners.may_be_empty, production.daughters)):
@@ -44,11 +44,8 @@ class BupMemo:
                     "expand_empty", production.key[0], production.head, at, daughters.derivation(number)
                 )
                 made.append(clause(head, daughters.goals))
-            for term in made:
-                filed[key_of(term.args[0] if term.name == ":-" else term)].append((production.rule, term))
-        for key, heading in _SECTIONS.items():
-            listing.section(*heading)
-            listing.rules(key, filed[key])
+            filed += ((production.rule, term) for term in made)
+        listing.filed(_SECTIONS, filed)
         write_categories(self._plan, listing)
         self._corners.write_filter(listing)
         self._corners.write_links(listing)

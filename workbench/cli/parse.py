@@ -32,7 +32,7 @@ def command(
 ) -> None:
     """Parse sentences, and show their counts, trees and answers."""
     parser = Parser(o.load(grammar), strategy, start, chars, timeout, trust, table=table.value)
-    status = Exit.SUCCESS
+    status, number = Exit.SUCCESS, -1
     for number, sentence in enumerate(o.sentences(sentences, input_file)):
         result = parser.parse(sentence, first=first)
         if output_format == o.Format.JSON:
@@ -42,6 +42,8 @@ def command(
                 "\n" * (number > 0 and limit > 0) + describe(sentence, result, limit, arguments), flush=True
             )
         status = max(status, exit_for(result))
+    if number < 0:
+        complain("hornbeam: the input has no sentence")
     raise typer.Exit(status)
 
 
