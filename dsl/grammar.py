@@ -1,7 +1,7 @@
 """A grammar: its rules, its helper clauses and its start term."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from hornbeam.dsl.errors import Note, Place
@@ -107,6 +107,9 @@ class Grammar:
     tabled: set[Key] = field(default_factory=set)
     double_quotes: str = "string"
     weighted: bool = False
+    # In a learned grammar: whether an unknown word stands for its shape, and how many letters of a word count.
+    guesses_words: bool = False
+    word_length: int | None = None
     # In a feature grammar, which argument is which feature.
     layout: Layout | None = None
     # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
@@ -121,6 +124,13 @@ class Grammar:
         for rule in self.rules:
             table.setdefault(rule.key, []).append(rule)
         return table
+
+    def normalised(self) -> "Grammar":
+        """A copy in which the weights of each nonterminal's rules sum to one."""
+        totals = {key: sum(rule.weight for rule in rules) or 1 for key, rules in self.rules_for.items()}
+        return replace(
+            self, rules=[replace(r, weight=r.weight / totals[r.key]) for r in self.rules], weighted=True
+        )
 
     def is_handwritten(self, key: Key) -> bool:
         """Whether a helper predicate with two more arguments can serve as this nonterminal."""

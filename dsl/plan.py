@@ -1,5 +1,6 @@
 """A grammar made ready for one start term. Both back ends, Python and Prolog, work from a plan."""
 
+import math
 from functools import cached_property
 from threading import RLock
 
@@ -15,6 +16,8 @@ from hornbeam.dsl.syntax.writer import own_names, write
 from hornbeam.dsl.terms import Key, Struct, Term, key_of
 
 START = ("$start", 1)
+# The price of a rule that weighs nothing. It is finite, so that such trees can still be ranked.
+IMPOSSIBLE = 1e9
 
 
 class Plan:
@@ -125,6 +128,11 @@ class Plan:
     @cached_property
     def weights(self) -> list[float]:
         return [1.0 if hidden else rule.weight for rule, hidden in self._by_number]
+
+    @cached_property
+    def prices(self) -> list[float]:
+        """Negative log weights."""
+        return [-math.log(weight) if weight else IMPOSSIBLE for weight in self.weights]
 
     def rule_at(self, number: int) -> Rule:
         return self._by_number[number][0]

@@ -23,6 +23,7 @@ class CompiledRunner(Runner):
         self._tabling = tabling if whole else not algorithm.is_top_down
         self._extra = Work()
         super().__init__(setup, Plan(setup.grammar, setup.start, whole), algorithm.merges)
+        self.stops_at_first = getattr(algorithm, "stops_at_first", False)
         self._refusal = _refusal(self.plan, algorithm, self.rules.nonterminals)
 
     def prepare(self) -> None:

@@ -16,8 +16,15 @@ class Options:
     """Settings that only some strategies look at."""
 
     table: str = "slr"
+    beam: float | None = None
+    order: str = "probability"
+    most_reductions: int = 20
 
     def __post_init__(self) -> None:
+        if self.order not in ("probability", "frequency") or self.most_reductions < 1:
+            raise ValueError("order is 'probability' or 'frequency', and most_reductions is at least 1")
+        if self.beam is not None and not self.beam > 0:
+            raise ValueError(f"beam must be more than 0, not {self.beam}")
         if self.table not in TABLE_KINDS:
             raise ValueError(f"unknown table {self.table!r}; the kinds are {', '.join(TABLE_KINDS)}")
 

@@ -1,16 +1,25 @@
 """What a parse gives."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.terms import Term, variant_key
+from hornbeam.engine.clock import Clock
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.reading.answers import answers
-from hornbeam.engine.reading.trees import trees
+from hornbeam.engine.reading.trees import heaviest, trees
 from hornbeam.engine.tree import Tree
-from hornbeam.engine.verdicts import Status
+from hornbeam.engine.verdicts import NoVerdict, Status
+
+if TYPE_CHECKING:
+    from hornbeam.engine.reading.weights import Inside
+
+
+# In place of a count that is only worked out if it is asked for.
+LATER: Any = object()
 
 
 class Work(NamedTuple):
@@ -60,6 +69,14 @@ class Parses:
     def trees(self, arguments: bool) -> Iterator[Tree]:
         yield from trees(self.forest(), self.timeout, arguments)
 
+    def best(self, k: int) -> list[Tree]:
+        return heaviest(self.forest(), k, self.timeout)
+
+    def inside(self) -> "Inside":
+        from hornbeam.engine.reading.weights import Inside
+
+        return Inside(self.forest(), Clock(self.timeout))
+
     def answers(self) -> Iterator[Answer]:
         forest = self.forest()
         for term in answers(forest, self.timeout):
@@ -69,7 +86,7 @@ class Parses:
 class Result:
     """The outcome of one sentence under one strategy. It is true if the sentence parsed."""
 
-    __slots__ = ("_parses", "_stop", "count", "message", "status", "strategy", "tokens", "work")
+    __slots__ = ("_count", "_parses", "_stop", "message", "status", "strategy", "tokens", "work")
 
     def __init__(
         self,
@@ -86,15 +103,42 @@ class Result:
         self.status = status
         self.work = work
         self.message = message
-        self.count = count
+        self._count = count
         self._parses = parses
         self._stop: type[Exception] | None = None
+
+    @property
+    def count(self) -> int | float | None:
+        """The number of derivations, or math.inf; None if it is not known."""
+        if self._count is LATER and self._parses is not None:
+            try:
+                self._count = self._parses.forest().count(Clock(self._parses.timeout))
+            except NoVerdict:
+                return None
+        return self._count
+
+    @property
+    def logprob(self) -> float | None:
+        """The natural logarithm of the sum of all trees' weights; None if that is not known."""
+        if self._parses is None or self._count is None:
+            return -math.inf if self.status is Status.REJECTED else None
+        return self._parses.inside().of(self._parses.forest().root)
+
+    def best(self, k: int = 1) -> list[Tree]:
+        """The k heaviest trees, each with its `logprob`."""
+        if k < 0:
+            raise ValueError(f"cannot give {k} trees")
+        return self._parses.best(min(k, self._most() or k)) if self._parses and k else []
+
+    def posteriors(self) -> dict[tuple[str, int, int], float]:
+        """By (label, start, end), the probability of that phrase; its expected number, if it can hold itself."""
+        return self._parses.inside().posteriors() if self._parses and self._count is not None else {}
 
     def __bool__(self) -> bool:
         return self.status is Status.PARSED
 
     def __repr__(self) -> str:
-        return f"<Result {self.status}: {self.message or f'count {self.count}'}>"
+        return f"<Result {self.status}: {self.message or ('' if self._count is LATER else f'count {self._count}')}>"
 
     def trees(self, *, arguments: bool = False) -> Iterator[Tree]:
         """The derivation trees, made as they are read; smallest first if there is no end of them.
@@ -109,4 +153,4 @@ class Result:
 
     def _most(self) -> int | None:
         # A search that stopped at its first parse has no count.
-        return 1 if self.count is None else None
+        return 1 if self._count is None else None

@@ -17,6 +17,8 @@ _MOST_MEMO_BYTES = 300_000_000
 class Runner:
     """A subclass defines `search`. Whatever a sentence does to it, the next finds it in order."""
 
+    stops_at_first = False
+
     def __init__(self, setup: Setup, plan: Plan, merged: bool = True) -> None:
         self.setup, self.plan = setup, plan
         self._merged = merged
@@ -38,6 +40,7 @@ class Runner:
         self, words: str | Iterable[Any], timeout: float | None, first: bool = False, budget: int = 0
     ) -> Result:
         """With a `budget` of steps, it may raise OverBudget, which has the work done."""
+        first |= self.stops_at_first
         name, tokens = self.setup.strategy, self.vocabulary.split(words)
         with self.plan.lock:
             if self.rules.bytes() > _MOST_MEMO_BYTES:

@@ -15,7 +15,7 @@ cdef class Sentence:
 @cython.final
 cdef class Vocabulary:
     cdef Rules rules
-    cdef readonly bint chars, codes
+    cdef readonly bint chars, codes, is_learned
     cdef dict known
     cdef object numerals
 

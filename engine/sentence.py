@@ -10,6 +10,7 @@ from hornbeam.dsl.source import composed
 from hornbeam.dsl.syntax.literals import typed_number
 from hornbeam.dsl.syntax.writer import write
 from hornbeam.dsl.terms import NUMBERS, Reserved, String, Struct, Term, constant_key, subterms, variables
+from hornbeam.dsl.unknown_words import shapes
 from hornbeam.engine.patterns import word_pattern
 from hornbeam.engine.rules import Rules
 
@@ -34,7 +35,7 @@ class Sentence:
     next_word: vector[int]
 
     def terms(self) -> list[Term]:
-        return [self.vocabulary.term_for(token) for token in self.tokens]
+        return [self.vocabulary.term_for(token) for token in self.vocabulary.as_learned(self.tokens)]
 
 
 class Vocabulary:
@@ -42,6 +43,7 @@ class Vocabulary:
         self.rules = rules
         self.chars = chars
         self.codes = chars and _is_written_in_codes(rules.plan.grammar)
+        self.is_learned = bool(rules.plan.grammar.guesses_words or rules.plan.grammar.word_length)
         self.numerals: set[str] | None = None
         if self.codes:
             self.known = {chr(word): at for word, at in rules.words.items() if word in range(0x110000)}
@@ -55,6 +57,19 @@ class Vocabulary:
         if isinstance(sentence, bytes | bytearray) or not isinstance(sentence, Iterable):
             raise TypeError(f"a sentence is a str or a sequence of words, not {type(sentence).__name__}")
         return list(sentence)
+
+    def as_learned(self, tokens: list[Any]) -> list[Any]:
+        """The terminals that a learned grammar has for some words."""
+        if not self.is_learned:
+            return tokens
+        grammar, found = self.rules.plan.grammar, []
+        for at, token in enumerate(tokens):
+            word = composed(str(token))[: grammar.word_length]
+            guesses = (
+                [word, *[word.lower()] * (at == 0), *shapes(word, at == 0)] if grammar.guesses_words else []
+            )
+            found.append(next(filter(self.known.__contains__, guesses), word))
+        return found
 
     def term_for(self, token: Any) -> Term:
         if not isinstance(token, str):
@@ -83,7 +98,7 @@ class Vocabulary:
         sentence.first_arc.reserve(len(tokens) + 2)
         sentence.next_word.reserve(len(tokens) + 1)
         is_open = self.rules.has_wildcards or self.rules.has_islands
-        for at, token in enumerate(tokens):
+        for at, token in enumerate(self.as_learned(tokens) if self.is_learned else tokens):
             sentence.first_arc.push_back(sentence.arcs.size())
             symbol = self.known.get(token, NONE) if type(token) is str else NONE
             if symbol == NONE:

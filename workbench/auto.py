@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
+from hornbeam.dsl.plan import Plan
 from hornbeam.engine.options import Setup
 from hornbeam.engine.result import Result, Work
 from hornbeam.engine.runner import Runner
@@ -19,7 +20,21 @@ _STEPS_A_WORD = 200
 class Auto:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
-        self._left_corner = runner_for("left-corner", setup)
+        self._dense: Runner | None = None
+        self._most_dense = 0
+        if setup.grammar.weighted:
+            from hornbeam.engine.dense.runner import MOST_WORDS, DenseRunner, is_dense
+
+            if is_dense(plan := Plan(setup.grammar, setup.start)):
+                self._dense, self._most_dense = (
+                    DenseRunner(setup, plan, lambda: self._left_corner),
+                    MOST_WORDS,
+                )
+        self._vocabulary = (self._dense or self._left_corner).vocabulary
+
+    @cached_property
+    def _left_corner(self) -> Runner:
+        return runner_for("left-corner", self._setup)
 
     @cached_property
     def _earley(self) -> Runner:
@@ -30,7 +45,9 @@ class Auto:
         return runner_for("descent", self._setup, whole=True)
 
     def parse(self, words: str | Iterable[Any], timeout: float | None, first: bool = False) -> Result:
-        tokens = self._left_corner.vocabulary.split(words)
+        tokens = self._vocabulary.split(words)
+        if self._dense is not None and len(tokens) <= self._most_dense and not first:
+            return self._dense.parse(tokens, timeout)
         result = self._bottom_up(tokens, timeout, first)
         if result._stop is None or not issubclass(result._stop, Unsupported | Unbounded):
             return result

@@ -45,7 +45,7 @@ class Contest:
         **options: Any,
     ) -> None:
         names = [strategies] if isinstance(strategies, str) else strategies
-        self.first, self._progress = first, progress
+        self.grammar, self.first, self._progress = grammar, first, progress
         self._gives_up = timeout is None
         self.timeout = DEFAULT_TIMEOUT if timeout is None else timeout
         self.parsers: dict[str, Parser] = {}

@@ -5,33 +5,65 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from hornbeam.engine.result import Result
+from hornbeam.engine.result import LATER, Result
 from hornbeam.engine.verdicts import NoVerdict
 
 
-def record(result: Result, limit: int | None = None, arguments: bool = False) -> dict[str, Any]:
-    """With a `limit`, it has that many trees and answers."""
+def record(
+    result: Result,
+    limit: int | None = None,
+    arguments: bool = False,
+    weighted: bool = False,
+    best: int | None = None,
+) -> dict[str, Any]:
+    """With a `limit`, it has that many trees and answers. With `best`, the trees are the heaviest, and
+    nothing is given that would need a forest which has not been built."""
+    is_cheap = best is None or not is_deferred(result)
+    count = result.count if is_cheap else None
     fields: dict[str, Any] = {
         "tokens": result.tokens,
         "strategy": result.strategy,
         "status": str(result.status),
         "message": result.message,
-        "count": "infinite" if result.count == math.inf else result.count,
+        "count": "infinite" if count == math.inf else count,
     }
     if limit is not None:
-        for name, items in (("trees", result.trees(arguments=arguments)), ("answers", result.answers())):
-            found, trouble = first_few(items, limit)
+        trees = result.trees(arguments=arguments) if best is None else ranked(result, best)
+        for name, items in (("trees", trees), ("answers", result.answers() if is_cheap else iter(()))):
+            found, trouble = first_few(items, best if best and name == "trees" else limit)
             fields[name] = [str(item) for item in found]
+            if best and name == "trees":
+                fields["logprobs"] = [_finite(tree.logprob) for tree in found]
             if trouble:
                 fields["message"] = f"the {name} are incomplete: {trouble}"
+    fields["logprob"] = _finite(logprob(result)) if weighted and is_cheap else None
     work = result.work
     return fields | {
-        "logprob": None,
         "steps": work.steps,
         "stored": work.stored,
         "rebuilt": work.rebuilt,
         "seconds": work.seconds,
     }
+
+
+def is_deferred(result: Result) -> bool:
+    return result._count is LATER
+
+
+def ranked(result: Result, k: int) -> Iterator[Any]:
+    yield from result.best(k)
+
+
+def logprob(result: Result) -> float | None:
+    try:
+        return result.logprob
+    except NoVerdict:
+        return None
+
+
+def _finite(number: float | None) -> float | None:
+    """JSON has no infinity."""
+    return number if number is not None and math.isfinite(number) else None
 
 
 def first_few(items: Iterator[Any], limit: int) -> tuple[list[Any], str | None]:

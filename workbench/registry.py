@@ -24,6 +24,7 @@ _TABLE = (
     ("shift-reduce", "backtracking", "bottom-up, on one stack", "ShiftReduce"),
     ("stack-list", "parallel stacks", "an LR table, and a copy of the stack at each conflict", "StackList"),
     ("tree-stack", "parallel stacks", "the same, with equal tops merged", "TreeStack"),
+    ("best-first", "backtracking", "an LR table ordered by weights (PCFG*); first parse only", "BestFirst"),
     ("earley", "tabular", "top-down chart, with Leo's right recursion", "Earley"),
     ("chart", "tabular", "Kay's bottom-up active chart", "BottomUp"),
     ("left-corner", "tabular", "bottom-up chart with top-down filtering and lookahead", "LeftCorner"),

@@ -49,4 +49,10 @@ class Builder:
                         self.note(
                             rule.place, f"{grammar.indicator(key)} is not defined, so it matches nothing"
                         )
+        for key, rules in grammar.rules_for.items() if grammar.weighted else ():
+            if abs((total := sum(rule.weight for rule in rules)) - 1) > 0.001:
+                self.note(
+                    rules[0].place,
+                    f"the weights of {grammar.indicator(key)} sum to {total:g}; see --normalise",
+                )
         return grammar

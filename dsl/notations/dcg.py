@@ -72,6 +72,10 @@ class _Loader:
                 grammar.clauses.setdefault(key, []).append(entry)
         if directives.extraposition:
             thread(grammar)
+        for name, arity in (rule.key for rule in rules if directives.annotated):
+            grammar.labels[name, arity] = (
+                None if name.startswith("@") else name[:1] + name[1:].partition("^")[0]
+            )
         self._choose_start(rules)
         return self._builder.finish()
 

@@ -61,7 +61,7 @@ class Directives:
         self._consult = consult
         self.modules = [Module("user")]
         self.weights_allowed = True
-        self.extraposition = False
+        self.extraposition = self.annotated = False
         # The start term can only be completed once every rule has been read.
         self.start: Callable[[], Term] | None = None
         self._loaded = {os.path.realpath(builder.grammar.file): self.modules[0]}
@@ -118,6 +118,12 @@ class Directives:
             case "extraposition", []:
                 self.extraposition = True
                 grammar.operators.define(1001, "xfy", "...")
+            case "labels", ["annotated"]:
+                self.annotated = True
+            case "unknown_words", ["shapes"]:
+                grammar.guesses_words = True
+            case "word_length", [int(length)] if length > 0:
+                grammar.word_length = length
             case "op", [priority, kind, names]:
                 self._declare_operators(priority, kind, names, site)
             case "set_prolog_flag", ["double_quotes", value] if value in QUOTE_FLAGS:

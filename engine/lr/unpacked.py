@@ -37,7 +37,11 @@ class UnpackedParser(GraphParser):
         top = self.reducing
         while self.vertices[top].previous != NONE:
             edge = self.edges[self.vertices[top].edges]
-            if edge.node == node and self.vertices[edge.below].original == self.vertices[below].original:
+            earlier, found = self.chart.nodes[edge.node], self.chart.nodes[node]
+            if (
+                earlier.label == found.label
+                and self.vertices[edge.below].original == self.vertices[below].original
+            ):
                 with cython.gil:
                     raise Loops(self.rules.describe_cycle(self.chart.nodes[node].label))
             top = self.vertices[top].previous

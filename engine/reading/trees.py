@@ -1,11 +1,13 @@
 """Trees from a forest, one at a time."""
 
+import math
 from collections.abc import Iterator
 
 import cython
 from cython.cimports.hornbeam.engine.native import GOAL, NONE, vector
 from cython.cimports.hornbeam.engine.reading.trees import Task
 
+from hornbeam.dsl.plan import IMPOSSIBLE
 from hornbeam.dsl.terms import Term
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.forest import Forest
@@ -20,6 +22,17 @@ def trees(forest: Forest, timeout: float | None, arguments: bool = False) -> Ite
         if parts is not None:
             show_arguments(forest.rules, parts)
         yield tree
+
+
+def heaviest(forest: Forest, k: int, timeout: float | None) -> list[Tree]:
+    """The k heaviest trees. Ties fall in the order of the rules."""
+    order = Cheapest(forest, Clock(timeout), forest.rules.plan.prices)
+    found: list[Tree] = []
+    while len(found) < k and order.has(len(found)):
+        cost = order.cost(forest.root, len(found))
+        found.append(tree_at(order, len(found), None))
+        found[-1].logprob = 0.0 - cost if cost < IMPOSSIBLE else -math.inf
+    return found
 
 
 def instances(forest: Forest, timeout: float | None) -> Iterator[tuple[Tree, Term]]:
@@ -92,9 +105,23 @@ def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
                 todo.push_back(Task(link.right, pick.right))
             if link.left != NONE:
                 todo.push_back(Task(link.left, pick.left))
-    if len(siblings) == 1 and isinstance(siblings[0], Tree):
-        return siblings[0]
-    return Tree(forest.rules.plan.start_key[0], siblings)
+    whole = siblings[0] if len(siblings) == 1 else None
+    whole = whole if isinstance(whole, Tree) else Tree(forest.rules.plan.start_key[0], siblings)
+    return _with_tokens(whole, forest.sentence.tokens) if forest.sentence.vocabulary.is_learned else whole
+
+
+def _with_tokens(tree: Tree, tokens: list[Term]) -> Tree:
+    """With the words as they were given, in place of the terminals that stood for them."""
+    words, path = iter(tokens), [(tree.children, 0)]
+    while path:
+        children, at = path.pop()
+        if at < len(children):
+            path.append((children, at + 1))
+            if isinstance(child := children[at], Tree):
+                path.append((child.children, 0))
+            else:
+                children[at] = str(next(words, child))
+    return tree
 
 
 def _name(forest: Forest, category: int) -> str:

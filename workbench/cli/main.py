@@ -13,7 +13,19 @@ from hornbeam.dsl.errors import GrammarError
 from hornbeam.engine.verdicts import NoVerdict
 
 # Each is a module here with a function `command`. Only the one that is run is imported.
-_COMMANDS = ("parse", "compare", "test", "compile", "swipl", "table", "trace", "bridge")
+_COMMANDS = (
+    "parse",
+    "compare",
+    "test",
+    "compile",
+    "swipl",
+    "table",
+    "trace",
+    "train",
+    "eval",
+    "chunk",
+    "bridge",
+)
 
 
 def _show_version(wanted: bool) -> None:

@@ -30,6 +30,11 @@ class Table(StrEnum):
     CLR = "clr"
 
 
+class Order(StrEnum):
+    PROBABILITY = "probability"
+    FREQUENCY = "frequency"
+
+
 def _known(names: str | list[str] | None) -> str | list[str] | None:
     try:
         for name in [names] if isinstance(names, str) else names or ():
@@ -74,6 +79,15 @@ Timeout = Annotated[
 TableKind = Annotated[
     Table, typer.Option("--table", "--kind", help="For the strategies that use an LR table.")
 ]
+Corpus = Annotated[list[str], typer.Argument(metavar="PATH...", help="Files or folders.")]
+Tags = Annotated[bool, typer.Option("--tags", help="The gold tags are the terminals.")]
+Beam = Annotated[
+    float | None,
+    typer.Option(min=0.001, metavar="NATS", help="Drop phrases this far below the best of their span."),
+]
+Ordering = Annotated[Order, typer.Option("--order", help="For best-first: how reductions are ordered.")]
+MostReductions = Annotated[int, typer.Option(min=1, metavar="N", help="For best-first: the most in a cell.")]
+Chunks = Annotated[bool, typer.Option("--chunks", help="Base noun phrases, from CoNLL files or a treebank.")]
 First = Annotated[bool, typer.Option("--first", help="Stop at the first parse.")]
 OutputFormat = Annotated[Format, typer.Option("--format", help="json gives one object a line.")]
 Trust = Annotated[

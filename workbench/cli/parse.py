@@ -10,7 +10,7 @@ from hornbeam.cli.output import Exit, complain, duration, exit_for, plural, prin
 from hornbeam.drawing import draw
 from hornbeam.engine.result import Result
 from hornbeam.parser import Parser
-from hornbeam.records import first_few, record
+from hornbeam.records import first_few, is_deferred, logprob, record
 
 
 def command(
@@ -25,26 +25,61 @@ def command(
     arguments: Annotated[
         bool, typer.Option("--arguments", "--features", help="Show them in the trees.")
     ] = False,
+    best: Annotated[int | None, typer.Option(min=1, metavar="K", help="Show the K heaviest trees.")] = None,
+    normalise: Annotated[
+        bool, typer.Option("--normalise", "--normalize", help="Make the weights sum to one.")
+    ] = False,
+    beam: o.Beam = None,
+    order: o.Ordering = o.Order.PROBABILITY,
+    most_reductions: o.MostReductions = 20,
     limit: o.Limit = 10,
     timeout: o.Timeout = None,
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
 ) -> None:
     """Parse sentences, and show their counts, trees and answers."""
-    parser = Parser(o.load(grammar), strategy, start, chars, timeout, trust, table=table.value)
+    loaded = o.load(grammar).normalised() if normalise else o.load(grammar)
+    parser = Parser(
+        loaded,
+        strategy,
+        start,
+        chars,
+        timeout,
+        trust,
+        table=table.value,
+        beam=beam,
+        order=order.value,
+        most_reductions=most_reductions,
+    )
     status, number = Exit.SUCCESS, -1
     for number, sentence in enumerate(o.sentences(sentences, input_file)):
         result = parser.parse(sentence, first=first)
         if output_format == o.Format.JSON:
-            print_json(record(result, limit, arguments))
+            print_json(record(result, limit, arguments, loaded.weighted, best))
         else:
-            print(
-                "\n" * (number > 0 and limit > 0) + describe(sentence, result, limit, arguments), flush=True
+            text = (
+                describe_best(sentence, result, best)
+                if best and result
+                else describe(sentence, result, limit, arguments)
             )
+            print("\n" * (number > 0 and limit > 0) + text, flush=True)
         status = max(status, exit_for(result))
     if number < 0:
         complain("hornbeam: the input has no sentence")
     raise typer.Exit(status)
+
+
+def describe_best(sentence: str, result: Result, k: int) -> str:
+    lines = [sentence]
+    if not is_deferred(result) and result.count is not None and (total := logprob(result)) is not None:
+        lines.append(f"{plural(result.count, 'parse')}, with log probability {total:.6g} in all")
+    for rank, tree in enumerate(result.best(k), 1):
+        lines += [
+            "",
+            f"{rank}. log probability {tree.logprob:.6g}",
+            draw(tree, shutil.get_terminal_size((100, 24)).columns),
+        ]
+    return "\n".join(lines)
 
 
 def describe(sentence: str, result: Result, limit: int, arguments: bool) -> str:

@@ -158,7 +158,9 @@ class JsonReport(GrowthReport):
 
     def show(self, round: Round) -> None:
         for result in round.results:
-            fields = record(result, self._limit) | {"preparation": self.contest.preparation[result.strategy]}
+            fields = record(result, self._limit, weighted=self.contest.grammar.weighted) | {
+                "preparation": self.contest.preparation[result.strategy]
+            }
             if self._growing:
                 self.curves[result.strategy].add(result)
                 fields["growth"] = self.curves[result.strategy].growth()

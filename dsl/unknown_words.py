@@ -1,0 +1,19 @@
+"""The terminals that stand for words which a learned grammar has not seen."""
+
+_ENDINGS = ("ing", "ed", "ly", "ion", "ity", "est", "er", "al", "ive", "ous", "ble", "ic", "ss", "s", "y")
+
+
+def shapes(word: str, is_first: bool) -> list[str]:
+    """From the most telling to the least. Stored grammars hold these names, so they must not change."""
+    kind = "lower"
+    if any(char.isdigit() for char in word):
+        kind = "mixed" if any(char.isalpha() for char in word) else "number"
+    elif word[:1].isupper():
+        kind = "upper" if word.isupper() else "first" if is_first else "capital"
+    elif not word[:1].isalpha():
+        kind = "other"
+    ending = next(
+        (ending for ending in _ENDINGS if word.endswith(ending) and len(word) > len(ending) + 1), ""
+    )
+    detail = " hyphen" * ("-" in word) + f" -{ending}" * bool(ending)
+    return [*[f"<unknown {kind}{detail}>"] * bool(detail), f"<unknown {kind}>", "<unknown word>"]

@@ -1,0 +1,1 @@
+"""The best trees of a dense weighted grammar, without its forest."""

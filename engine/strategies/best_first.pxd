@@ -1,0 +1,15 @@
+cimport cython
+from hornbeam.engine.lr.unpacked cimport UnpackedParser
+from hornbeam.engine.native cimport *
+from hornbeam.engine.rules cimport Rules
+
+cdef class BestFirst(UnpackedParser):
+    cdef vector[int] ranks, untried, cell
+    cdef int most_reductions
+    cdef bint has_pruned
+
+    @cython.locals(at=int)
+    cdef int run(self) except -1 nogil
+    @cython.locals(place=int)
+    cdef int fill_cell(self, int top) except -1 nogil
+    cdef int shift_from(self, int top) except -1 nogil

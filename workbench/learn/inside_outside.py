@@ -1,0 +1,141 @@
+"""Baker's inside-outside algorithm, with Pereira and Schabes's constraint that no phrase crosses a given bracket.
+
+The grammar is in Chomsky normal form, with every possible rule. Nonterminal 0 is the start symbol.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hornbeam.dsl.errors import GrammarError, Place
+from hornbeam.dsl.grammar import Call, Grammar, Word
+from hornbeam.dsl.source import Source
+from hornbeam.learn.listing import Counts
+
+Array = Any
+
+
+class Sample(NamedTuple):
+    words: list[str]
+    brackets: list[tuple[int, int]]
+
+
+def read_samples(source: Source) -> list[Sample]:
+    """One sentence a line, with round brackets about any phrases that are known."""
+    samples = []
+    for number, line in enumerate(source.lines, 1):
+        sample, opened = Sample([], []), []
+        for token in re.finditer(r"[()]|[^\s()]+", line):
+            if token[0] == "(":
+                opened.append((len(sample.words), token.start()))
+            elif token[0] != ")":
+                sample.words.append(token[0])
+            elif opened:
+                sample.brackets.append((opened.pop()[0], len(sample.words)))
+            else:
+                raise source.error(Place(source.name, number, token.end()), "this ')' closes nothing")
+        if opened:
+            raise source.error(Place(source.name, number, opened[-1][1] + 1), "this '(' is never closed")
+        samples += [sample] * bool(sample.words)
+    return samples
+
+
+class Model:
+    """`binary[a, b, c]` weighs a -> b c, and `lexical[a, w]` weighs a -> w. They may be counts or probabilities."""
+
+    def __init__(self, vocabulary: list[str], binary: Array, lexical: Array) -> None:
+        self.vocabulary, self.binary, self.lexical = vocabulary, binary, lexical
+        self._numbers = {word: at for at, word in enumerate(vocabulary)}
+
+    @classmethod
+    def random(cls, samples: Iterable[Sample], size: int, seed: int) -> "Model":
+        vocabulary = sorted({word for sample in samples for word in sample.words})
+        rng = np.random.default_rng(seed)
+        return cls(
+            vocabulary,
+            rng.random((size,) * 3) / size**2,
+            rng.random((size, len(vocabulary))) / len(vocabulary),
+        )
+
+    @classmethod
+    def from_grammar(cls, grammar: Grammar, samples: Iterable[Sample]) -> "Model":
+        """From a checkpoint, or any grammar in Chomsky normal form."""
+        called = (item.term for rule in grammar.rules for item in rule.body if type(item) is Call)
+        names = {
+            name: at
+            for at, name in enumerate(
+                dict.fromkeys([grammar.start, *(r.head for r in grammar.rules), *called])
+            )
+        }
+        model = cls.random(samples, len(names), 0)
+        model.binary[:], model.lexical[:] = 0, 0
+        for rule in grammar.rules:
+            parts = [
+                item.term for item in rule.body if isinstance(item, Call | Word) and type(item.term) is str
+            ]
+            kinds = [type(item) for item in rule.body]
+            if len(parts) != len(kinds) or kinds not in ([Call, Call], [Word]):
+                raise GrammarError(
+                    "to be trained, a rule must have two plain nonterminals, or one word", rule.place
+                )
+            if kinds == [Call, Call]:
+                model.binary[names[rule.head], names[parts[0]], names[parts[1]]] = rule.weight
+            elif parts[0] in model._numbers:
+                model.lexical[names[rule.head], model._numbers[parts[0]]] = rule.weight
+        return model
+
+    def reestimated(self, samples: Iterable[Sample]) -> "tuple[Model, float]":
+        """The expected counts of the rules, and this model's log likelihood of the samples."""
+        totals = np.maximum(self.binary.sum(axis=(1, 2)) + self.lexical.sum(axis=1), 1e-300)
+        current = Model(self.vocabulary, self.binary / totals[:, None, None], self.lexical / totals[:, None])
+        counts = Model(self.vocabulary, np.zeros_like(self.binary), np.zeros_like(self.lexical))
+        return counts, sum(current._expect(sample, counts) for sample in samples)
+
+    def _expect(self, sample: Sample, counts: "Model") -> float:
+        """Tables are by start, end and nonterminal. The spans of one length are done together."""
+        size, length = len(self.binary), len(sample.words)
+        words, at = [self._numbers[word] for word in sample.words], np.arange(length)
+        rules = self.binary.reshape(size, size * size)
+        inside, outside = np.zeros((2, length + 1, length + 1, size))
+        # Each word's scale is taken out, so that a long sentence does not underflow.
+        scales = np.maximum(self.lexical[:, words].max(axis=0), 1e-300)
+        inside[at, at + 1] = (self.lexical[:, words] / scales).T
+        levels = []
+        for width in range(2, length + 1):
+            starts = np.array(
+                [s for s in range(length - width + 1) if _is_allowed(s, s + width, sample.brackets)], int
+            )
+            splits, ends = starts[:, None] + np.arange(1, width), starts + width
+            left, right = inside[starts[:, None], splits], inside[splits, ends[:, None]]
+            pairs = (left.transpose(0, 2, 1) @ right).reshape(len(starts), size * size)
+            inside[starts, ends] = pairs @ rules.T
+            levels.append((starts, splits, ends, pairs))
+        total = inside[0, length, 0]
+        if not total > 1e-300:
+            return -math.inf
+        outside[0, length, 0] = 1 / total
+        for starts, splits, ends, pairs in reversed(levels):
+            above = outside[starts, ends]
+            counts.binary += (above.T @ pairs * rules).reshape(size, size, size)
+            below = (above @ rules).reshape(len(starts), size, size)
+            outside[starts[:, None], splits] += inside[splits, ends[:, None]] @ below.transpose(0, 2, 1)
+            outside[splits, ends[:, None]] += inside[starts[:, None], splits] @ below
+        np.add.at(counts.lexical.T, words, inside[at, at + 1] * outside[at, at + 1])
+        return math.log(total) + float(np.log(scales).sum())
+
+    def counts(self) -> Counts:
+        """Without the rules that have all but died out."""
+        names = ["s", *(f"n{at}" for at in range(1, len(self.binary)))]
+        found: Counts = {name: {} for name in names}
+        for a, b, c in np.argwhere(self.binary > 1e-9):
+            found[names[a]][names[b], names[c]] = float(self.binary[a, b, c])
+        for a, word in np.argwhere(self.lexical > 1e-9):
+            found[names[a]][((self.vocabulary[word],),)] = float(self.lexical[a, word])
+        return {name: rules for name, rules in found.items() if rules}
+
+
+def _is_allowed(start: int, end: int, brackets: list[tuple[int, int]]) -> bool:
+    return not any(start < first < end < last or first < start < last < end for first, last in brackets)

@@ -1,0 +1,58 @@
+"""Labelled brackets, scored as EVALB scores them with Collins's parameters."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from itertools import accumulate
+
+from hornbeam.engine.tree import Tree
+from hornbeam.learn.treebanks import ROOT, is_tag
+
+_PUNCTUATION = (",", ":", "``", "''", ".")
+_SAME = {"PRT": "ADVP"}
+
+
+@dataclass
+class Score:
+    sentences: int = 0
+    parsed: int = 0
+    logprob: float = 0.0
+    matched: int = 0
+    gold: int = 0
+    proposed: int = 0
+
+    def add(
+        self, gold: Iterable[Hashable], proposed: Iterable[Hashable] | None, logprob: float = 0.0
+    ) -> None:
+        """A sentence without a parse proposes None, and counts against recall."""
+        wanted, found = Counter(gold), Counter(proposed or ())
+        self.sentences += 1
+        self.parsed += proposed is not None
+        self.logprob += logprob
+        self.matched += (wanted & found).total()
+        self.gold += wanted.total()
+        self.proposed += found.total()
+
+    def percentages(self) -> dict[str, float]:
+        return {
+            "precision": 100 * self.matched / max(self.proposed, 1),
+            "recall": 100 * self.matched / max(self.gold, 1),
+            "f1": 200 * self.matched / max(self.gold + self.proposed, 1),
+        }
+
+
+def brackets(tree: Tree, gold_tags: list[str], has_tags: bool) -> list[tuple[str, int, int]]:
+    """Without the root, the tags if it `has_tags`, and the punctuation, which the gold tags tell."""
+    before = list(accumulate((tag not in _PUNCTUATION for tag in gold_tags), initial=0))
+    found, position = [], 0
+    path: list[tuple[Tree, int]] = []
+    for part in tree.walk():
+        if isinstance(part, Tree):
+            path.append((part, before[position]))
+        elif part is not None:
+            position += 1
+        else:
+            node, start = path.pop()
+            if start < before[position] and node.label != ROOT and not (has_tags and is_tag(node)):
+                found.append((_SAME.get(node.label, node.label), start, before[position]))
+    return found
