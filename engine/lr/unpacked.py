@@ -28,11 +28,12 @@ class UnpackedParser(GraphParser):
 
     def push(self, below: int, node: int, state: int) -> int:
         if self.is_cyclic[self.rules.categories[self.chart.nodes[node].label].symbol]:
-            self.check_for_cycle(below, node)
+            if self.has_come_round(below, node):
+                return self.on_cycle(node)
         self.check_for_growth(below, state)
         return self.add_edge(self.add_top(state), below, node)
 
-    def check_for_cycle(self, below: int, node: int) -> int:
+    def has_come_round(self, below: int, node: int) -> int:
         """Whether the reductions at this word have come back to a stack that they had before."""
         top = self.reducing
         while self.vertices[top].previous != NONE:
@@ -42,10 +43,13 @@ class UnpackedParser(GraphParser):
                 earlier.label == found.label
                 and self.vertices[edge.below].original == self.vertices[below].original
             ):
-                with cython.gil:
-                    raise Loops(self.rules.describe_cycle(self.chart.nodes[node].label))
+                return True
             top = self.vertices[top].previous
-        return 0
+        return False
+
+    def on_cycle(self, node: int) -> int:
+        with cython.gil:
+            raise Loops(self.rules.describe_cycle(self.chart.nodes[node].label))
 
     def check_for_growth(self, below: int, state: int) -> int:
         """Whether empty constituents have led back to a state, as they then will for ever."""

@@ -12,4 +12,5 @@ cdef class BestFirst(UnpackedParser):
     cdef int run(self) except -1 nogil
     @cython.locals(place=int)
     cdef int fill_cell(self, int top) except -1 nogil
+    cdef int on_cycle(self, int node) except -1 nogil
     cdef int shift_from(self, int top) except -1 nogil

@@ -88,6 +88,10 @@ class BestFirst(UnpackedParser):
             self.has_pruned = True
         return 0
 
+    def on_cycle(self, node: int) -> int:
+        """One parse is enough, so a way that goes round a cycle is just dropped."""
+        return 0
+
     def shift_from(self, top: int) -> int:
         first, last = self.sentence.first_arc[self.position], self.sentence.first_arc[self.position + 1]
         self.position, self.reducing = self.position + 1, NONE

@@ -25,8 +25,10 @@ Span = tuple[int, int]
 
 _EDGE, _OTHER = "<edge>", "<other>"
 _LONGEST = 12
-# A pair of tags is a border if it is one so often. An end must be likely, as a reduction comes before a shift.
-_START, _END = 0.3, 0.5
+# A pair of tags is a border if it is one so often.
+_START, _END = 0.5, 0.5
+# A rule is kept if it is right so often where it could apply.
+_RIGHT = 0.4
 
 
 class Chunked(NamedTuple):
@@ -99,7 +101,7 @@ def learn_chunks(sentences: list[Chunked], comment: str) -> str:
                 tried[tuple(tags[start:end])] += 1
                 right[tuple(tags[start:end])] += (start, end) in phrases
     kept = {
-        tuple((tag,) for tag in rule): count for rule, count in right.items() if count > 0.4 * tried[rule]
+        tuple((tag,) for tag in rule): count for rule, count in right.items() if count > _RIGHT * tried[rule]
     }
     if not kept:
         raise GrammarError("there is no noun phrase to learn from", Place("hornbeam", 0, 0))
