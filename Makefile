@@ -9,7 +9,7 @@ demo: setup
 	$(BIN)/hornbeam compare examples/english.dcg "i saw a man in the park with a telescope"
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2
 
 lint: setup
 	$(BIN)/ruff check .

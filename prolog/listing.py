@@ -17,10 +17,13 @@ from hornbeam.dsl.terms import (
     Var,
     callable_term,
     chain,
+    from_postfix,
     is_a,
     key_of,
     occurrences,
     operands,
+    postfix,
+    subterms,
 )
 
 _WIDTH = 96
@@ -109,7 +112,11 @@ class Listing:
             text = f"{writer.write(term.args[0], ARGUMENT - 1)} :-\n    {_body(term.args[1], writer, 4)}"
         else:
             text = writer.write(term, ARGUMENT - 1)
-        self._lines.append(_with_stop(text))
+        if "'.'(" in text and any(is_a(part, ".", 2) for part in subterms(term)):
+            # SWI-Prolog would take '.'/2 for a call of a dict's function.
+            self.add(from_postfix(("$dot", 2) if part == (".", 2) else part for part in postfix(term)))
+        else:
+            self._lines.append(_with_stop(text))
 
 
 def _with_stop(text: str) -> str:

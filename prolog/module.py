@@ -18,7 +18,6 @@ from hornbeam.prolog.clauses.code import Code, write_harmless
 from hornbeam.prolog.clauses.tabled import Tabled
 from hornbeam.prolog.clauses.top_down import TopDown, general
 from hornbeam.prolog.listing import Listing
-from hornbeam.prolog.reserved import reserved_keys
 
 
 class _Clauses(Protocol):
@@ -63,7 +62,7 @@ def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool
     The strategy "goals" is top-down, and can be asked for any goal or nonterminal.
     """
     grammar, style = plan.grammar, STYLES.get(strategy, STYLES["prolog-topdown"])
-    code = Code(grammar, reserved_keys(), located)
+    code = Code(grammar, located)
     code.needs_invoke = strategy == "goals"
     listing = Listing(grammar.operators)
     _write_header(listing, plan, style, name, trust)

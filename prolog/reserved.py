@@ -1,32 +1,56 @@
-"""The predicates that a compiled module defines for itself."""
+"""The predicates that a grammar may not define under their own names in a compiled module."""
 
 import re
 from functools import cache
 from importlib.resources import files
 
-from hornbeam.dsl.terms import Key
+from hornbeam.dsl.goals import calls
+from hornbeam.dsl.source import Source
+from hornbeam.dsl.syntax.operators import STANDARD
+from hornbeam.dsl.syntax.reader import Reader
+from hornbeam.dsl.terms import Key, is_a, key_of
 
-_GENERATED = """
-    solution/2 derive/4 derive_rule/4 start_symbol/2 helper/3 nonterminal/2 tameable/2 harmless/2
-    harmless_library/1 link/2 first_word/2 corner_of/3 nullable/1 outputs/3 may_grow/2 word_corner/4
-    word_corner/5 corner/5 corner/6 island_corner/2 island_corner/3 empty_rule/3 expand_empty/4 expand/5
-"""
-# The start of a clause, and of a declaration, in the run-time files.
-_HEAD = re.compile(r"^([a-z]\w*)(?:\((.*?)\))?( -->| :-|\.$)", re.MULTILINE)
-_DECLARATION = re.compile(r"^:- (?:thread_local|dynamic|table) (.*)", re.MULTILINE)
+# Clauses with these names would be taken by the loader for something else, or would rewrite what follows them.
+_LOADER = frozenset(
+    [
+        ":-",
+        "?-",
+        "-->",
+        "=>",
+        "?=>",
+        ":",
+        ".",
+        "[|]",
+        "term_expansion",
+        "goal_expansion",
+        "end_of_file",
+        "begin_of_file",
+    ]
+)
+# These are called only from data, or from generated clauses.
+_OTHERS = frozenset(
+    {("derive_rule", 4), ("catch", 3), ("format", 2), ("format", 3), ("with_output_to", 2), ("clause", 2)}
+)
 
 
 @cache
-def reserved_keys() -> frozenset[Key]:
-    text = "".join(file.read_text("utf-8") for file in (files("hornbeam.prolog") / "runtime").iterdir())
-    indicators = re.findall(r"(\w+)/(\d+)", " ".join([_GENERATED, *_DECLARATION.findall(text)]))
-    heads = ((name, _arity(args) + 2 * (neck == " -->")) for name, args, neck in _HEAD.findall(text))
-    return frozenset([*((name, int(arity)) for name, arity in indicators), *heads])
+def _runtime() -> list[str]:
+    return [file.read_text("utf-8") for file in (files("hornbeam.prolog") / "runtime").iterdir()]
 
 
-def _arity(args: str) -> int:
-    depth, commas = 0, 0
-    for char in args:
-        depth += (char in "([{") - (char in ")]}")
-        commas += char == "," and depth == 0
-    return commas + bool(args)
+@cache
+def _keys_in(text: str) -> frozenset[Key | None]:
+    """What a run-time file defines, and what it calls without naming a module."""
+    found: set[Key | None] = set()
+    for term, _ in Reader(Source(re.sub(r"\b(lists|error):", r"\1_", text)), STANDARD):
+        head, body = term.args if is_a(term, ":-", 2) else (term, "true")
+        found.update([key_of(head), *calls(body)])
+    return frozenset(found)
+
+
+def is_reserved(key: Key) -> bool:
+    """A helper of this name would clash with the parser, or could take the place of one of the sandbox's checks."""
+    if key[0] in _LOADER or key[0].startswith("$") or key in _OTHERS:
+        return True
+    # Reading a file takes time, so only those that have the name are read.
+    return any(key in _keys_in(text) for text in _runtime() if key[0] in text)

@@ -164,3 +164,22 @@ def test_trust_lifts_that_but_no_directive_is_ever_run(tmp_path, strategy):
     source = f":- tell('{tmp_path}/directive').\ns --> t.\nt --> [F], {{open(F, write, S), close(S)}}."
     assert parse(source, [str(tmp_path / "made")], strategy, trust=True).status == "parsed"
     assert os.listdir(tmp_path) == ["made"]
+
+
+@pytest.mark.parametrize(
+    "helper",
+    [
+        "term_expansion(_, (:- tell(FILE))).",
+        "goal_expansion(refuse(_), tell(FILE)).",
+        "(:- tell(FILE)) :- true.",
+        "(s2 :- tell(FILE)) :- true.",
+        "memberchk(_, _) :- fail.",
+        "harmless(_, _).",
+        "predicate_property(_, imported_from(lists)).",
+        "s2 :- _ = '.'(_, tell(FILE)).",
+    ],
+)
+def test_no_helper_can_get_round_the_sandbox(tmp_path, helper):
+    source = f"s --> [x], {{catch(s2, _, true), format('~@', [tell(FILE)])}}.\n{helper}"
+    result = parse(source.replace("FILE", f"'{tmp_path}/made'"), "x", "prolog-topdown")
+    assert "without --trust" in result.message and os.listdir(tmp_path) == []

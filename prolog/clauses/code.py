@@ -1,7 +1,5 @@
 """The user's own Prolog code, made fit to stand beside the generated clauses."""
 
-from collections.abc import Collection
-
 from hornbeam.dsl.builtins import HARMLESS_MODULES, harmless_keys, is_harmless
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.goals import META, calls, map_goal
@@ -19,6 +17,7 @@ from hornbeam.dsl.terms import (
     subterms,
 )
 from hornbeam.prolog.listing import Listing, clause
+from hornbeam.prolog.reserved import is_reserved
 
 _PHRASES = {("phrase", 2), ("phrase", 3)}
 
@@ -29,7 +28,7 @@ class Code:
     A helper predicate keeps its name unless the module needs that name for itself.
     """
 
-    def __init__(self, grammar: Grammar, reserved: Collection[Key], located: bool) -> None:
+    def __init__(self, grammar: Grammar, located: bool) -> None:
         self._grammar = grammar
         self._located = located
         self.needs_invoke = False
@@ -37,7 +36,7 @@ class Code:
         own = [*grammar.clauses, *sorted(grammar.dynamic)]
         for name, arity in own:
             final = name
-            while (final, arity) in reserved or (final != name and (final, arity) in own):
+            while is_reserved((final, arity)) or (final != name and (final, arity) in own):
                 final = f"user_{final}"
             self._names[name, arity] = final
         self._nonterminals = {(name, arity + 2) for name, arity in grammar.rules_for}

@@ -106,7 +106,7 @@ def load(path: str) -> Grammar:
     for note in grammar.notes[:_MOST_NOTES]:
         complain(str(note))
     if len(grammar.notes) > _MOST_NOTES:
-        complain(f"{path}: and {len(grammar.notes) - _MOST_NOTES} more; 'hornbeam check' lists them all")
+        complain(f"{path}: and {len(grammar.notes) - _MOST_NOTES} more warnings and notes")
     return grammar
 
 
