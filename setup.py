@@ -31,7 +31,7 @@ def extension(source: Path) -> Extension:
         [str(source)],
         language="c++",
         include_dirs=["engine"],
-        depends=[str(header) for header in Path("engine").rglob("*.h")],
+        depends=[str(header) for header in ("engine/containers.h", *source.parent.glob("*.h"))],
         extra_compile_args=["-std=c++17", "-O2", "-g0", "-w", *CHECKS],
         extra_link_args=CHECKS,
     )

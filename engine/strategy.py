@@ -80,7 +80,7 @@ class Strategy:
         self.next_pause = self.steps + (1 if self.is_observed else 1024)
         self.rules.clock.check()
         if self.bytes() + self.chart.bytes() + self.rules.bytes() > self.most_bytes:
-            raise LimitReached(f"the parse needs more than {self.most_bytes / 1e9:g} GB of memory")
+            raise LimitReached.memory(self.most_bytes)
         if 0 < self.budget < self.steps:
             raise OverBudget
         if self.is_observed:

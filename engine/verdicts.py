@@ -40,6 +40,10 @@ class OutOfTime(NoVerdict, TimeoutError):
 class LimitReached(NoVerdict):
     """Too much memory, too deep a search or too large a term."""
 
+    @classmethod
+    def memory(cls, most_bytes: int) -> "LimitReached":
+        return cls(f"the parse needs more than {most_bytes / 1e9:g} GB of memory")
+
 
 class Unbounded(LimitReached):
     """From the words up, there is no end of categories. From the top down there may be."""

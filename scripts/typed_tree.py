@@ -53,7 +53,9 @@ def stubs(lines: list[str], external: bool = False) -> Iterator[str]:
         elif head.startswith("cdef struct"):
             yield from struct(name, body)
         elif head.startswith("cdef cppclass"):
-            yield from (f"class {name}:", *("    " + function(line, ["self"]) for line in body))
+            yield f"class {name}:"
+            for line in body:
+                yield "    " + (function(line, ["self"]) if "(" in line else "{1}: {0}".format(*line.split()))
         elif head.startswith("from libc.stdint"):
             yield "UINT64_MAX: int"
         elif external or head.startswith("cdef inline"):

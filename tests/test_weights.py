@@ -294,3 +294,10 @@ def test_chunks_from_conll_and_from_trees(cli, tmp_path):
             )["f1"]
             == 100
         )
+
+
+def test_a_chunk_rule_has_its_own_lookahead(cli, tmp_path):
+    sentences = ["a DT B-NP\nb NN I-NP\nc RB O\n", "a JJ B-NP\nb NN I-NP\nc RB I-NP\n"]
+    (tmp_path / "a.txt").write_text("\n".join(sentences * 5))
+    cli("train", "--chunks", "-o", tmp_path / "c.dcg", tmp_path / "a.txt")
+    assert cli("chunk", tmp_path / "c.dcg", "DT NN RB", "JJ NN RB").stdout == "[NP DT NN] RB\n[NP JJ NN RB]\n"

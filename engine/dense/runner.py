@@ -51,10 +51,10 @@ class DenseRunner(Runner):
     def _fill(self, sentence: Sentence) -> None:
         if self._filled is not sentence:
             self._filled, beam = None, self.setup.options.beam
-            self._score = self._viterbi.fill(sentence, beam or math.inf)
+            self._score = self._viterbi.fill(sentence, beam or math.inf, 1)
             if beam and self._score == -math.inf:
                 # A failure within a beam is no rejection.
-                self._score = self._viterbi.fill(sentence, math.inf)
+                self._score = self._viterbi.fill(sentence, math.inf, 1)
             self._filled = sentence
 
     def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
@@ -79,7 +79,7 @@ class DenseRunner(Runner):
                 margin = min(gap, 1.5 * margin + 1)
 
     def work(self) -> Work:
-        return Work(self._viterbi.steps, self._viterbi.stored(), self.rules.clock.elapsed(), 0)
+        return Work(self._viterbi.steps(), self._viterbi.stored(), self.rules.clock.elapsed(), 0)
 
 
 class _Scored(Parses):

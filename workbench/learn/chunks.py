@@ -1,34 +1,35 @@
 """Base noun phrases from tags, by the PCFG* parser.
 
-A chunk grammar is the tag sequences of noun phrases, pruned of those that are more often wrong than right, with
-the pairs of tags between which a phrase may start or end. From these comes a grammar of whole sentences, in
-which the pairs prune the LR table and any tag can be shifted as lying outside a phrase. `best-first` then reduces
-where it may, by the most frequent rule, and shifts where it would have met an error.
+A chunk grammar is the tag sequences of noun phrases, each with the tags that may come before it and after it: those
+with which it is more often right than wrong. From these comes a grammar of whole sentences, in which the contexts
+prune the LR table and any tag can be shifted as lying outside a phrase. `best-first` then reduces where it may, by
+the most frequent rule, and shifts where it would have met an error.
 """
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
-from typing import Any, NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, pairwise, product
+from typing import NamedTuple
 
 from hornbeam.dsl.errors import GrammarError, Place
-from hornbeam.dsl.grammar import Call, Grammar, Rule, Word
+from hornbeam.dsl.grammar import Call, Grammar, Rule, Word, terms_of
 from hornbeam.dsl.source import Source
-from hornbeam.dsl.syntax.writer import atom_text
+from hornbeam.dsl.syntax.writer import write
+from hornbeam.dsl.terms import list_parts, make_list
 from hornbeam.engine.tree import Tree
 from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.treebanks import is_tag, is_treebank, read_treebank, sources, tagged
 from hornbeam.parser import Parser
 
 Span = tuple[int, int]
+Tags = tuple[str, ...]
 
 _EDGE, _OTHER = "<edge>", "<other>"
 _LONGEST = 12
-# A pair of tags is a border if it is one so often.
-_START, _END = 0.5, 0.5
-# A rule is kept if it is right so often where it could apply.
-_RIGHT = 0.4
+# What is known of a rule in one context starts from so many imagined cases, which go as its outermost tag does.
+_PRIOR = 2
 
 
 class Chunked(NamedTuple):
@@ -81,90 +82,116 @@ def _phrases(tree: Tree) -> Iterator[tuple[str, int, int]]:
             yield done[0].label, done[1], position
 
 
+class _Tally:
+    """How often each guess was right."""
+
+    def __init__(self) -> None:
+        self._right, self._tried = Counter[Hashable](), Counter[Hashable]()
+
+    def add(self, guess: Hashable, is_right: bool) -> None:
+        self._tried[guess] += 1
+        self._right[guess] += is_right
+
+    def chance(self, guess: Hashable, prior: float = 0.5, cases: int = 1) -> float:
+        return (self._right[guess] + cases * prior) / (self._tried[guess] + cases)
+
+
+class _Contexts:
+    def __init__(self, sentences: list[Chunked]) -> None:
+        self.rules = Counter(tuple(s.tags[a:b]) for s in sentences for a, b in s.phrases if b - a <= _LONGEST)
+        self._starts, self._ends, self._fits = _Tally(), _Tally(), _Tally()
+        for tags, phrases in sentences:
+            padded, starts = [*tags, _EDGE], {start for start, _ in phrases}
+            for at, tag in enumerate(tags):
+                self._starts.add((padded[at - 1], tag), at in starts)
+            for start, end in phrases:
+                for at in range(start + 1, end + 1):
+                    self._ends.add((tags[at - 1], padded[at]), at == end)
+                    self._ends.add((tuple(tags[start:at]), padded[at]), at == end)
+        for tags, phrases in sentences:
+            padded = [*tags, _EDGE]
+            for start in range(len(tags)):
+                for end in range(start + 1, min(start + _LONGEST, len(tags)) + 1):
+                    if (rule := tuple(tags[start:end])) in self.rules and self.may_end(rule, padded[end]):
+                        self._fits.add((padded[start - 1], rule), (start, end) in phrases)
+                        if self._starts.chance((padded[start - 1], rule[0])) > 0.5:
+                            self._fits.add(rule, (start, end) in phrases)
+
+    def may_end(self, rule: Tags, after: str) -> bool:
+        return self._ends.chance((rule, after), self._ends.chance((rule[-1], after), 0.6), _PRIOR) > 0.5
+
+    def may_start(self, before: str, rule: Tags) -> bool:
+        prior = self._starts.chance((before, rule[0]), 0.7) * self._fits.chance(rule, 0.8)
+        return self._fits.chance((before, rule), prior, _PRIOR) > 0.5
+
+
 def learn_chunks(sentences: list[Chunked], comment: str) -> str:
     """The text of a chunk grammar."""
-    pairs, starts, ends = (Counter[tuple[str, str]]() for _ in range(3))
-    for tags, phrases in sentences:
-        borders = list(pairwise([_EDGE, *tags, _EDGE]))
-        pairs.update(borders)
-        starts.update(borders[start] for start, _ in phrases)
-        ends.update(borders[end] for _, end in phrases)
-    may_start = {pair for pair, count in starts.items() if count > _START * pairs[pair]}
-    may_end = {pair for pair, count in ends.items() if count > _END * pairs[pair]}
-    right, tried = Counter[tuple[str, ...]](), Counter[tuple[str, ...]]()
-    for tags, phrases in sentences:
-        borders = list(pairwise([_EDGE, *tags, _EDGE]))
-        for start in (at for at in range(len(tags)) if borders[at] in may_start):
-            for end in (
-                at for at in range(start + 1, min(start + _LONGEST, len(tags)) + 1) if borders[at] in may_end
-            ):
-                tried[tuple(tags[start:end])] += 1
-                right[tuple(tags[start:end])] += (start, end) in phrases
-    kept = {
-        tuple((tag,) for tag in rule): count for rule, count in right.items() if count > _RIGHT * tried[rule]
-    }
+    contexts = _Contexts(sentences)
+    tags = sorted({_EDGE, _OTHER, *(tag for sentence in sentences for tag in sentence.tags)})
+    kept, sets = {}, dict[Tags, int]()
+    lines = ["", "% context(Phrase, Before, After): the sets of tags between which a phrase may stand."]
+    for rule, count in contexts.rules.most_common():
+        before = tuple(tag for tag in tags if contexts.may_start(tag, rule))
+        after = tuple(tag for tag in tags if contexts.may_end(rule, tag))
+        if before and after:
+            kept[tuple((tag,) for tag in rule)] = count
+            numbers = [sets.setdefault(found, len(sets) + 1) for found in (before, after)]
+            lines.append(f"context({write(make_list(rule))}, {numbers[0]}, {numbers[1]}).")
     if not kept:
         raise GrammarError("there is no noun phrase to learn from", Place("hornbeam", 0, 0))
-    facts = [
-        f"{name}({atom_text(a, True)}, {atom_text(b, True)})."
-        for name, found in (("may_start", may_start), ("may_end", may_end))
-        for a, b in sorted(found)
-    ]
-    return (
-        grammar_text({"np": kept}, "np", comment)
-        + "\n% The tags between which a phrase may start, and end.\n"
-        + "\n".join(facts)
-        + "\n"
-    )
+    lines += ["", *(f"tags({number}, {write(make_list(found))})." for found, number in sets.items()), ""]
+    return grammar_text({"np": kept}, "np", comment) + "\n".join(lines)
 
 
 class Chunker:
     def __init__(self, grammar: Grammar) -> None:
-        if (
-            any(not rule.body or any(type(item) is not Word for item in rule.body) for rule in grammar.rules)
-            or not grammar.clauses
-        ):
-            raise GrammarError(
-                "this is no chunk grammar",
-                Place(grammar.file, 0, 0),
-                hint="make one with 'hornbeam train --chunks'",
-            )
-        may_start, may_end = (
-            {c.head.args for c in grammar.clauses.get((name, 2), ())} for name in ("may_start", "may_end")
+        facts, sets = (
+            [c.head.args for c in grammar.clauses.get(key, ())] for key in (("context", 3), ("tags", 2))
         )
-        phrases = [
-            (tuple(item.term for item in rule.body if type(item) is Word), rule) for rule in grammar.rules
-        ]
-        self._tags = {
-            tag for found in (*may_start, *may_end, *(tags for tags, _ in phrases)) for tag in found
-        } - {_EDGE}
-        rules = [
-            Rule(f"NP {tags[0]} {tags[-1]}", rule.body, rule.place, (), rule.weight, rule.frequency)
-            for tags, rule in phrases
-        ]
-        rules += _sentence_rules(
-            sorted({*self._tags, _OTHER}), sorted({(t[0], t[-1]) for t, _ in phrases}), may_start, may_end
-        )
-        self._parser = Parser(
-            Grammar(grammar.file, rules, start=f"after {_EDGE}"), "best-first", order="frequency"
-        )
+        if not facts or any(not r.body or any(type(i) is not Word for i in r.body) for r in grammar.rules):
+            hint = "make one with 'hornbeam train --chunks'"
+            raise GrammarError("this is no chunk grammar", Place(grammar.file, 0, 0), hint=hint)
+        named = defaultdict(tuple, {number: tuple(list_parts(tags)[0]) for number, tags in sets})
+        contexts = {tuple(list_parts(phrase)[0]): (named[a], named[b]) for phrase, a, b in facts}
+        self._tags = {_OTHER, *chain(*named.values(), *(terms_of(rule.body) for rule in grammar.rules))}
+        anywhere = (tuple(sorted({*self._tags, _EDGE}, key=str)),) * 2
+        kinds: dict[_Kind, int] = {}
+        rules = []
+        for rule in grammar.rules:
+            phrase = tuple(terms_of(rule.body))
+            kind = _Kind(phrase[0], phrase[-1], *contexts.get(phrase, anywhere))
+            rules.append(replace(rule, head=f"NP {kinds.setdefault(kind, len(kinds))}"))
+        rules += _sentence_rules(anywhere[0], list(kinds))
+        sentences = Grammar(grammar.file, rules, start=f"after {_EDGE}")
+        self._parser = Parser(sentences, "best-first", order="frequency")
 
     def chunk(self, tags: Iterable[str]) -> list[Span]:
-        tree = next(self._parser.parse([tag if tag in self._tags else _OTHER for tag in tags]).trees())
+        known = [tag if tag in self._tags and tag != _EDGE else _OTHER for tag in tags]
+        tree = next(self._parser.parse(known).trees())
         return [(start, end) for label, start, end in _phrases(tree) if label.startswith("NP")]
 
 
-def _sentence_rules(
-    tags: list[str], kinds: list[tuple[str, str]], may_start: set[Any], may_end: set[Any]
-) -> Iterator[Rule]:
-    """`after T` is the rest of a sentence after the tag T, and `beyond T` that after a phrase that ends in T."""
-    place = Place("", 0)
-    rests = [(f"after {tag}", tag, False) for tag in (_EDGE, *tags)]
-    rests += [(f"beyond {tag}", tag, True) for tag in sorted({last for _, last in kinds})]
-    for head, previous, closes in rests:
-        following = [tag for tag in (*tags, _EDGE) if not closes or (previous, tag) in may_end]
-        for tag in following:
-            yield Rule(head, () if tag == _EDGE else (Word(tag), Call(f"after {tag}")), place)
-        for first, last in kinds:
-            if first in following and (previous, first) in may_start:
-                yield Rule(head, (Call(f"NP {first} {last}"), Call(f"beyond {last}")), place)
+class _Kind(NamedTuple):
+    """All that the rest of a sentence needs to know of a phrase."""
+
+    first: str
+    last: str
+    before: Tags
+    after: Tags
+
+
+def _sentence_rules(tags: Tags, kinds: list[_Kind]) -> Iterator[Rule]:
+    """`after T` is the rest of a sentence after the tag T, and `rest T U` such a rest that begins with U."""
+    place, endings = Place("", 0), dict[tuple[str, Tags], int]()
+    for previous, tag in product(tags, tags):
+        yield Rule(f"after {previous}", (Call(f"rest {previous} {tag}"),), place)
+        yield Rule(f"rest {previous} {tag}", () if tag == _EDGE else (Word(tag), Call(f"after {tag}")), place)
+    for number, kind in enumerate(kinds):
+        ending = endings.setdefault((kind.last, kind.after), len(endings))
+        for previous in kind.before:
+            yield Rule(
+                f"rest {previous} {kind.first}", (Call(f"NP {number}"), Call(f"beyond {ending}")), place
+            )
+    for (last, after), ending in endings.items():
+        yield from (Rule(f"beyond {ending}", (Call(f"rest {last} {tag}"),), place) for tag in after)
