@@ -12,6 +12,11 @@ class Place(NamedTuple):
     line: int
     column: int = 1
 
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it is in one of Hornbeam's own libraries of nonterminals."""
+        return os.path.dirname(self.file) == os.path.join(os.path.dirname(__file__), "library")
+
     def __str__(self) -> str:
         """The short form, for the middle of a sentence."""
         return f"{os.path.basename(self.file)}:{self.line}"

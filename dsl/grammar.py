@@ -8,7 +8,7 @@ from hornbeam.dsl.errors import Note, Place
 from hornbeam.dsl.features.layout import Layout
 from hornbeam.dsl.syntax.operators import Operators
 from hornbeam.dsl.syntax.writer import atom_text, letter_names, write
-from hornbeam.dsl.terms import Key, Term, args_of, callable_term, key_of
+from hornbeam.dsl.terms import Key, Term, args_of, callable_term, is_callable, key_of, subterms
 
 
 @dataclass(slots=True, eq=False)
@@ -75,6 +75,8 @@ class Rule:
     pushback: tuple[Term, ...] = ()
     weight: float = 1.0
     frequency: float | None = None
+    # Made by Hornbeam as a part of another rule, so its weight is none of the user's.
+    is_generated: bool = False
 
     @property
     def key(self) -> Key:
@@ -100,6 +102,11 @@ class Grammar:
     start: Term = None
     notation: str = "dcg"
     notes: list[Note] = field(default_factory=list)
+    # For `check`: the note about each undefined nonterminal, and notes that only it shows.
+    undefined: dict[Key, Note] = field(default_factory=dict)
+    remarks: list[Note] = field(default_factory=list)
+    # Those that it was read from.
+    files: list[str] = field(default_factory=list)
     operators: Operators = field(default_factory=Operators)
     # The op/3 and library directives, which a compiled module repeats.
     declarations: list[Term] = field(default_factory=list)
@@ -112,6 +119,8 @@ class Grammar:
     word_length: int | None = None
     # In a feature grammar, which argument is which feature.
     layout: Layout | None = None
+    # What an unknown word may be, if the grammar says so.
+    open_categories: list[Term] = field(default_factory=list)
     # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
     labels: dict[Key, str | None] = field(default_factory=dict)
 
@@ -128,9 +137,33 @@ class Grammar:
     def normalised(self) -> "Grammar":
         """A copy in which the weights of each nonterminal's rules sum to one."""
         totals = {key: sum(rule.weight for rule in rules) or 1 for key, rules in self.rules_for.items()}
-        return replace(
-            self, rules=[replace(r, weight=r.weight / totals[r.key]) for r in self.rules], weighted=True
-        )
+        rules = [r if r.is_generated else replace(r, weight=r.weight / totals[r.key]) for r in self.rules]
+        return replace(self, rules=rules, weighted=True)
+
+    @cached_property
+    def _tables(self) -> set[Key]:
+        return {
+            key for key, clauses in self.clauses.items() if all(clause.body == "true" for clause in clauses)
+        }
+
+    def is_table(self, goal: Term) -> bool:
+        """Whether a goal calls nothing but facts."""
+        return is_callable(goal) and key_of(goal) in self._tables
+
+    @cached_property
+    def terminals(self) -> set[Term]:
+        """The words that the rules name."""
+        return {item.term for rule in self.rules for item in items_of(rule.body) if type(item) is Word}
+
+    @cached_property
+    def atoms(self) -> set[str]:
+        """Those that could be words: all that are not just the name of a nonterminal or a predicate."""
+        terms = [
+            term for rule in self.rules for term in (rule.head, *terms_of(rule.body)) if type(term) is not str
+        ]
+        terms += [term for rule in self.rules for term in rule.pushback]
+        terms += [term for clauses in self.clauses.values() for c in clauses for term in (c.head, c.body)]
+        return {part for term in (*self.terminals, *terms) for part in subterms(term) if type(part) is str}
 
     def is_handwritten(self, key: Key) -> bool:
         """Whether a helper predicate with two more arguments can serve as this nonterminal."""
@@ -140,6 +173,10 @@ class Grammar:
     def show(self, term: Term) -> str:
         """An instance of a nonterminal, in the grammar's own notation."""
         return self.show_all([(key_of(term)[0], term)])[0]
+
+    def show_value(self, term: Term) -> str:
+        """An argument, or the value of a feature."""
+        return self.layout.show_value(term) if self.layout else write(term, self.operators)
 
     def show_all(self, instances: list[tuple[str, Term]]) -> list[str]:
         """Instances under given names. In a DCG, a variable has the same name in all of them."""

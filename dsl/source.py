@@ -16,11 +16,12 @@ FilePath = str | os.PathLike[str]
 
 # UTF-32 comes first, as its little-endian mark begins like that of UTF-16.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+PUNCTUATION = ".,;:!?()[]{}\"'\u2018\u2019\u201c\u201d\u00ab\u00bb\u2026"
 _CHUNK = 1 << 16
 _LINE_END = re.compile(r"\r\n?")
 
@@ -35,13 +36,18 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("hornbeam-cp1252", _as_cp1252)
 
 
-def _decoder(first: bytes) -> codecs.IncrementalDecoder:
+def wide_encoding(first: bytes) -> str | None:
+    """The form of UTF-16 or UTF-32 that a file begins in, if it does."""
     encoding = next((name for mark, name in _MARKS if first.startswith(mark)), None)
     # UTF-16 without a mark gives itself away by the zero byte of each ASCII character.
     even, odd = first[0:200:2].count(0), first[1:200:2].count(0)
     if encoding is None and max(even, odd) > len(first[:200]) // 4:
         encoding = "utf-16-be" if even > odd else "utf-16-le"
-    if encoding is None:
+    return encoding
+
+
+def _decoder(first: bytes) -> codecs.IncrementalDecoder:
+    if (encoding := wide_encoding(first)) is None:
         return codecs.getincrementaldecoder("utf-8")("hornbeam-cp1252")
     return codecs.getincrementaldecoder(encoding)("replace")
 
@@ -121,3 +127,7 @@ class Source:
     def error(self, where: int | Place, problem: str, hint: str = "") -> GrammarError:
         place = self.place(where) if isinstance(where, int) else where
         return GrammarError(problem, place, self.lines[place.line - 1], hint)
+
+    def fault(self, problem: str, hint: str = "") -> GrammarError:
+        """An error in the file as a whole."""
+        return GrammarError(problem, Place(self.name, 0, 0), hint=hint)

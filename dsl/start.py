@@ -4,7 +4,6 @@ from difflib import get_close_matches
 
 from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.notations.fcfg import read_category
 from hornbeam.dsl.source import Source
 from hornbeam.dsl.syntax.reader import read_term
 from hornbeam.dsl.syntax.writer import own_names, write
@@ -18,16 +17,20 @@ def start_term(grammar: Grammar, text: str | None) -> Term:
             hint = "a rule looks like this: s --> np, vp.  To start from plain clauses, give a start term"
             raise GrammarError("there is no grammar rule here", Place(grammar.file, 0, 0), hint=hint)
         return grammar.start
+    return complete_start(
+        grammar, read_nonterminal(grammar, text), Source(text, "<start>"), Place("<start>", 1)
+    )
+
+
+def read_nonterminal(grammar: Grammar, text: str, name: str = "<start>") -> Term:
     if grammar.layout is not None:
-        return complete_start(
-            grammar, read_category(text, grammar.layout), Source(text, "<start>"), Place("<start>", 1)
-        )
+        from hornbeam.dsl.notations.fcfg import read_category
+
+        return read_category(text, grammar.layout)
     # A name as NLTK writes it, such as NP or PRP$, is no Prolog atom.
-    if any(name == text for name, _ in grammar.rules_for) or grammar.notation != "dcg":
-        term = text
-    else:
-        term = read_term(text, grammar.operators, "<start>", grammar.double_quotes)
-    return complete_start(grammar, term, Source(text, "<start>"), Place("<start>", 1))
+    if any(key[0] == text for key in grammar.rules_for) or grammar.notation != "dcg":
+        return text
+    return read_term(text, grammar.operators, name, grammar.double_quotes)
 
 
 def complete_start(grammar: Grammar, term: Term, source: Source, place: Place) -> Term:
@@ -58,3 +61,8 @@ def likely_meant(grammar: Grammar, key: Key) -> str:
         by_name = {other[0].lower(): other for other in grammar.rules_for}
         others = [by_name[name] for name in get_close_matches(key[0].lower(), by_name, 1)]
     return f"did you mean {' or '.join(map(grammar.indicator, others))}?" if others else ""
+
+
+def undefined(grammar: Grammar, key: Key, with_hint: bool) -> str:
+    hint = likely_meant(grammar, key) if with_hint else ""
+    return f"{grammar.indicator(key)} is not defined, so it matches nothing{'; ' * bool(hint)}{hint}"

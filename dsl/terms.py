@@ -105,6 +105,11 @@ def callable_term(name: str, args: Iterable[Term]) -> Term:
     return compound(name, packed) if packed else name
 
 
+def general(key: Key) -> Term:
+    """The term with this name and fresh variables for arguments."""
+    return callable_term(key[0], [Var(f"A{at + 1}") for at in range(key[1])])
+
+
 def deref(term: Term) -> Term:
     while type(term) is Var and cython.cast(Var, term).value is not None:
         term = cython.cast(Var, term).value

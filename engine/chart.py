@@ -13,7 +13,6 @@ from cython.cimports.hornbeam.engine.native import NONE, IntMap, Link, Node, Ran
 from hornbeam.dsl.terms import Term
 from hornbeam.engine import limits
 from hornbeam.engine.forest import Forest
-from hornbeam.engine.patterns import word_pattern
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Sentence
 from hornbeam.engine.verdicts import Unbounded
@@ -71,10 +70,18 @@ class Chart:
         return self.node(category, NONE, NONE)
 
     def add_word(self, word: Term) -> int:
-        return self.shared_leaf(self.rules.category_for(self.rules.any_word, word_pattern(word)))
+        return self.shared_leaf(self.rules.word_category(word))
 
     def node_at(self, node: int) -> Node:
         return self.nodes[node]
+
+    def constituents(self) -> list[tuple[int, int, int]]:
+        """Each nonterminal that has been found, with its span."""
+        found = []
+        for node in self.nodes:
+            if node.label >= 0 and self.rules.categories[node.label].symbol < self.rules.any_word:
+                found.append((self.rules.categories[node.label].symbol, node.start, node.end))
+        return found
 
     def size(self) -> tuple[int, int]:
         return self.nodes.size(), self.links.size()
@@ -100,6 +107,10 @@ class Chart:
         self.number_nodes(root, forest)
         forest.root = forest.nodes.size() - 1
         forest.nodes.push_back(Node(NONE, NONE, NONE, forest.links.size()))
+        forest.arcs = {}
+        for at, arc in enumerate(self.sentence.details or ()):
+            if self.number[at] != NONE:
+                forest.arcs[self.number[at]] = arc
         return forest
 
     def number_nodes(self, root: int, forest: Forest) -> int:

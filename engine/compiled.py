@@ -5,6 +5,7 @@ from typing import Any
 
 from hornbeam.dsl.grammar import Goal
 from hornbeam.dsl.plan import Plan
+from hornbeam.engine.agenda import ChartParser
 from hornbeam.engine.options import Setup
 from hornbeam.engine.result import Parses, Work
 from hornbeam.engine.runner import Runner
@@ -24,6 +25,7 @@ class CompiledRunner(Runner):
         self._extra = Work()
         super().__init__(setup, Plan(setup.grammar, setup.start, whole), algorithm.merges)
         self.stops_at_first = getattr(algorithm, "stops_at_first", False)
+        self.reads_lattices = issubclass(algorithm, ChartParser)
         self._refusal = _refusal(self.plan, algorithm, self.rules.nonterminals)
 
     def prepare(self) -> None:

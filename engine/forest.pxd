@@ -9,12 +9,16 @@ cdef class Forest:
     cdef readonly Rules rules
     cdef readonly Sentence sentence
     cdef readonly int root
+    cdef readonly dict arcs
     cdef vector[Node] nodes
     cdef vector[Link] links
     cdef vector[Range] cycles
     cdef vector[uint64_t] counts
     cdef bint is_sorted
 
+    cdef double leaf_weight(self, int node) except? 1
+    cpdef list links_at(self, int node)
+    cpdef tuple node_at(self, int node)
     cpdef object count(self, Clock clock)
     @cython.locals(total=uint64_t, ways=uint64_t, node=int)
     cdef int count_capped(self) except -1

@@ -20,13 +20,15 @@ from cython.cimports.hornbeam.engine.native import (
 
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.rules import Rules
-from hornbeam.engine.sentence import Sentence
+from hornbeam.engine.sentence import Reading, Sentence
 
 
 class Forest:
     rules: Rules
     sentence: Sentence
     root: int
+    # If the input was uncertain: by leaf, what its arc stands for.
+    arcs: dict[int, Reading]
     nodes: vector[Node]
     links: vector[Link]
     cycles: vector[Range]
@@ -39,6 +41,47 @@ class Forest:
     def is_infinite(self) -> bool:
         # Every node has a finite derivation, so any cycle can be taken any number of times.
         return not self.cycles.empty()
+
+    def node_at(self, node: int) -> tuple[int, int, int]:
+        return self.nodes[node].label, self.nodes[node].start, self.nodes[node].end
+
+    def links_at(self, node: int) -> list[tuple[int, int, int]]:
+        """Each link's two parts and its production."""
+        links = self.links_of(node)
+        return [
+            (self.links[at].left, self.links[at].right, self.links[at].production)
+            for at in range(links.first, links.last)
+        ]
+
+    def components(self) -> list[tuple[range, bool]]:
+        """The nodes in runs, and whether each is a cycle."""
+        runs, done = [], 0
+        for cycle in self.cycles:
+            runs += [(range(done, cycle.first), False), (range(cycle.first, cycle.last), True)]
+            done = cycle.last
+        return [*runs, (range(done, self.root + 1), False)]
+
+    def productions(self) -> set[int]:
+        return {link.production for link in self.links} - {NONE}
+
+    def leaf_weight(self, node: int) -> float:
+        return self.arcs[node].logprob if self.arcs and node in self.arcs else 0
+
+    def lengths(self) -> dict[int, int]:
+        """How far each node reaches. One that a top-down search has found does not know its span."""
+        lengths, known = {NONE: 0}, 0
+        while known < len(lengths):
+            known = len(lengths)
+            for node in range(self.root + 1):
+                label, start, end = self.node_at(node)
+                if start != NONE and self.arcs:
+                    lengths[node] = end - start
+                elif self.links_of(node).first == self.links_of(node).last:
+                    lengths[node] = int(not self.rules.is_goal(label))
+                for left, right, _ in self.links_at(node) if node not in lengths else ():
+                    if left in lengths and right in lengths:
+                        lengths[node] = lengths[left] + lengths[right]
+        return lengths
 
     def count(self, clock: Clock) -> int | float:
         if not self.cycles.empty():

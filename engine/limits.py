@@ -1,11 +1,15 @@
 """The limits that end a runaway parse with a status. docs/limits.md explains each."""
 
 MEMORY_BYTES = 1_500_000_000
+# Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.
+MEMO_BYTES = 300_000_000
 TERM_SIZE = 20_000_000
 # Instances of one nonterminal over the same words, where it can be built from itself.
 CATEGORIES_PER_SPAN = 2_000
 # Calls within one another that have consumed no word.
 CALLS_PER_WORD = 5_000
+# Items at one word of an on-line parse.
+ITEMS_PER_WORD = 2_000_000
 # Python objects that the solver may hold, beyond those that were there before.
 SOLVER_OBJECTS = 15_000_000
 INTEGER_BITS = 4_000_000

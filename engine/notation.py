@@ -38,7 +38,11 @@ class Notation:
         term, kind = self._rules.term_of(category), self._rules.kind_of(category)
         if kind == GOAL:
             return self.symbol(symbol)
-        return f"[{write(term.args[0])}]" if kind == ANY_WORD else self._grammar.show(term)
+        return (
+            f"[{write(term.args[0])}]"
+            if kind == ANY_WORD
+            else self._grammar.show(term if self._grammar.layout is None else self._rules.instance(category))
+        )
 
     def label(self, label: int) -> str:
         """A node's category or item."""

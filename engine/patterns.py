@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hornbeam.dsl.analysis.outputs import Outputs
 from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.grammar import Goal, Word
-from hornbeam.dsl.terms import Struct, Term, Var, callable_term, key_of, variables
+from hornbeam.dsl.terms import Key, Struct, Term, Var, args_of, callable_term, key_of, variables
 
 
 class Passage(NamedTuple):
@@ -24,6 +24,12 @@ def category_of(term: Term, outputs: Outputs, demanded: Collection[int] = ()) ->
     return callable_term(
         term.name, (a for at, a in enumerate(term.args) if at not in dropped or at in demanded)
     )
+
+
+def with_outputs(category: Term, key: Key, outputs: Outputs) -> Term:
+    """The inverse of `category_of`."""
+    kept, dropped = iter(args_of(category)), outputs.get(key, ())
+    return callable_term(key[0], [Var() if at in dropped else next(kept) for at in range(key[1])])
 
 
 def word_pattern(word: Term) -> Term:

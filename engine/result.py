@@ -1,7 +1,7 @@
 """What a parse gives."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,6 +9,8 @@ from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.terms import Term, variant_key
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.forest import Forest
+from hornbeam.engine.lattice import Tagged
+from hornbeam.engine.notation import Notation
 from hornbeam.engine.reading.answers import answers
 from hornbeam.engine.reading.trees import heaviest, trees
 from hornbeam.engine.tree import Tree
@@ -86,7 +88,7 @@ class Parses:
 class Result:
     """The outcome of one sentence under one strategy. It is true if the sentence parsed."""
 
-    __slots__ = ("_count", "_parses", "_stop", "message", "status", "strategy", "tokens", "work")
+    __slots__ = ("_count", "_explain", "_message", "_parses", "_stop", "status", "strategy", "tokens", "work")
 
     def __init__(
         self,
@@ -102,10 +104,18 @@ class Result:
         self.tokens = tokens
         self.status = status
         self.work = work
-        self.message = message
+        self._message = message
+        self._explain: Callable[[list[Any], str], str] | None = None
         self._count = count
         self._parses = parses
         self._stop: type[Exception] | None = None
+
+    @property
+    def message(self) -> str | None:
+        """Why, unless the sentence parsed. The reasons for a rejection are only looked for now."""
+        if self._explain is not None:
+            self._message, self._explain = self._explain(self.tokens, self._message or ""), None
+        return self._message
 
     @property
     def count(self) -> int | float | None:
@@ -134,11 +144,31 @@ class Result:
         """By (label, start, end), the probability of that phrase; its expected number, if it can hold itself."""
         return self._parses.inside().posteriors() if self._parses and self._count is not None else {}
 
+    def categories(self) -> dict[int, list[str]]:
+        """By position, the categories that a Tagged or guessed word has in some parse."""
+        if not self or Tagged not in set(map(type, self.tokens)):
+            return {}
+        forest = self._forest()
+        notation, found = Notation(forest.rules), dict[int, dict[str, None]]()
+        for label, start, _ in sorted(map(forest.node_at, forest.arcs), key=lambda node: node[1::-1]):
+            if type(self.tokens[start]) is Tagged:
+                found.setdefault(start, {})[notation.symbol(forest.rules.symbol_at(label), bare=True)] = None
+        return {position: list(names) for position, names in found.items()}
+
+    def _forest(self) -> Forest:
+        assert self._parses is not None
+        return self._parses.forest()
+
+    @property
+    def _is_deferred(self) -> bool:
+        """Whether the count would need a forest that has not been built."""
+        return self._count is LATER
+
     def __bool__(self) -> bool:
         return self.status is Status.PARSED
 
     def __repr__(self) -> str:
-        return f"<Result {self.status}: {self.message or ('' if self._count is LATER else f'count {self._count}')}>"
+        return f"<Result {self.status}: {self._message or ('' if self._count is LATER else f'count {self._count}')}>"
 
     def trees(self, *, arguments: bool = False) -> Iterator[Tree]:
         """The derivation trees, made as they are read; smallest first if there is no end of them.

@@ -88,6 +88,11 @@ class Rules(Slots):
     def slot_of(self, item: int) -> int:
         return self.items[item].slot
 
+    def built_by(self, item: int) -> list[int]:
+        """The categories that an item has completed."""
+        ends = self.slots[self.items[item].slot].ends
+        return [max(self.ends[at].category, self.items[item].category) for at in range(ends.first, ends.last)]
+
     def bytes(self) -> int:
         """The memory that has grown with use."""
         vectors = self.items.size() * cython.sizeof(Item) + self.categories.size() * cython.sizeof(Category)

@@ -4,20 +4,19 @@ from collections.abc import Iterable
 from typing import Any
 
 from hornbeam.dsl.plan import Plan
+from hornbeam.engine import limits
+from hornbeam.engine.lattice import Lattice
 from hornbeam.engine.options import Setup
 from hornbeam.engine.result import Parses, Result, Work
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Sentence, Vocabulary
-from hornbeam.engine.verdicts import NoVerdict, OverBudget, Status
-
-# Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.
-_MOST_MEMO_BYTES = 300_000_000
+from hornbeam.engine.verdicts import NoVerdict, OverBudget, Status, Unsupported
 
 
 class Runner:
     """A subclass defines `search`. Whatever a sentence does to it, the next finds it in order."""
 
-    stops_at_first = False
+    stops_at_first = reads_lattices = False
 
     def __init__(self, setup: Setup, plan: Plan, merged: bool = True) -> None:
         self.setup, self.plan = setup, plan
@@ -37,13 +36,17 @@ class Runner:
         raise NotImplementedError
 
     def parse(
-        self, words: str | Iterable[Any], timeout: float | None, first: bool = False, budget: int = 0
+        self,
+        words: str | Iterable[Any] | Lattice,
+        timeout: float | None,
+        first: bool = False,
+        budget: int = 0,
     ) -> Result:
         """With a `budget` of steps, it may raise OverBudget, which has the work done."""
         first |= self.stops_at_first
         name, tokens = self.setup.strategy, self.vocabulary.split(words)
         with self.plan.lock:
-            if self.rules.bytes() > _MOST_MEMO_BYTES:
+            if self.rules.bytes() > limits.MEMO_BYTES:
                 self.prepare()
             self.rules.clock.restart(timeout)
             self.budget = budget
@@ -54,6 +57,8 @@ class Runner:
                     return Result(
                         name, tokens, Status.REJECTED, Work(0, 0, self.rules.clock.elapsed()), message, 0
                     )
+                if sentence.details is not None:
+                    self.check_uncertain(sentence)
                 count, parses = self.search(sentence, timeout, first)
             except NoVerdict as stop:
                 return self.stopped(tokens, stop)
@@ -64,6 +69,15 @@ class Runner:
             if parses is None:
                 return Result(name, tokens, Status.REJECTED, self.work(), "no parse", 0)
             return Result(name, tokens, Status.PARSED, self.work(), None, None if first else count, parses)
+
+    def check_uncertain(self, sentence: Sentence) -> None:
+        if self.plan.islands:
+            key, island = next(iter(self.plan.islands.items()))
+            raise Unsupported(
+                f"{self.plan.grammar.indicator(key)} {island}, so it needs one list of plain words"
+            )
+        if not self.reads_lattices:
+            raise Unsupported("it reads only one list of plain words; try left-corner or auto")
 
     def stopped(self, tokens: list[Any], stop: NoVerdict) -> Result:
         result = Result(self.setup.strategy, tokens, stop.status, self.work(), str(stop))

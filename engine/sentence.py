@@ -1,17 +1,32 @@
 """From what the user typed to the arcs that a strategy reads."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-from cython.cimports.hornbeam.engine.native import END_OF_INPUT, NONE, Node, vector
+from cython.cimports.hornbeam.engine.native import ANYTHING, END_OF_INPUT, NONE, WORD, Node, vector
 
+from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.grammar import Grammar, Word, items_of, terms_of
 from hornbeam.dsl.source import composed
+from hornbeam.dsl.start import likely_meant, read_nonterminal
 from hornbeam.dsl.syntax.literals import typed_number
 from hornbeam.dsl.syntax.writer import write
-from hornbeam.dsl.terms import NUMBERS, Reserved, String, Struct, Term, constant_key, subterms, variables
+from hornbeam.dsl.terms import (
+    NUMBERS,
+    Reserved,
+    String,
+    Struct,
+    Term,
+    constant_key,
+    general,
+    is_callable,
+    key_of,
+    subterms,
+    variables,
+)
 from hornbeam.dsl.unknown_words import shapes
-from hornbeam.engine.patterns import word_pattern
+from hornbeam.engine.lattice import Lattice, Tagged, arcs_of
+from hornbeam.engine.patterns import category_of
 from hornbeam.engine.rules import Rules
 
 
@@ -19,14 +34,24 @@ class Atom(str):
     """A word that is an atom just as it is, even if it reads as a number."""
 
 
+class Reading(NamedTuple):
+    """What an arc of uncertain input stands for. `given` is the nonterminal that it was said to be, if any."""
+
+    text: str
+    logprob: float
+    given: Term
+
+
 class Sentence:
     """Positions 0 to `length`, joined by arcs in the order of their starts.
 
     A word has an arc as itself if the grammar names it, and another if the grammar has terminals
-    with variables. `unknown` is the position of the first word that has no arc, or -1.
+    with variables. `unknown` is the position of the first word that has no arc, or -1. If the input is
+    uncertain, `details` says what each arc stands for.
     """
 
     tokens: list[Any]
+    details: list[Reading] | None
     length: int
     unknown: int
     vocabulary: "Vocabulary"
@@ -39,10 +64,11 @@ class Sentence:
 
 
 class Vocabulary:
-    def __init__(self, rules: Rules, chars: bool) -> None:
-        self.rules = rules
-        self.chars = chars
-        self.codes = chars and _is_written_in_codes(rules.plan.grammar)
+    def __init__(self, rules: Rules, chars: bool, grammar: Grammar | None = None) -> None:
+        """`grammar` is the one that the user wrote, if the rules are those of a relaxed one."""
+        self.rules, self.chars, self.grammar = rules, chars, grammar or rules.plan.grammar
+        self.categories: dict[str, list[tuple[int, Term]]] = {}
+        self.codes = chars and _is_written_in_codes(self.grammar)
         self.is_learned = bool(rules.plan.grammar.guesses_words or rules.plan.grammar.word_length)
         self.numerals: set[str] | None = None
         if self.codes:
@@ -50,10 +76,12 @@ class Vocabulary:
         else:
             self.known = {word: at for word, at in rules.words.items() if type(word) is str}
 
-    def split(self, sentence: str | Iterable[Any]) -> list[Any]:
+    def split(self, sentence: str | Iterable[Any] | Lattice) -> list[Any]:
         if isinstance(sentence, str):
             text = sentence if sentence.isascii() else composed(sentence)
             return list(text) if self.chars else text.split()
+        if isinstance(sentence, Lattice):
+            return [sentence]
         if isinstance(sentence, bytes | bytearray) or not isinstance(sentence, Iterable):
             raise TypeError(f"a sentence is a str or a sequence of words, not {type(sentence).__name__}")
         return list(sentence)
@@ -62,8 +90,12 @@ class Vocabulary:
         """The terminals that a learned grammar has for some words."""
         if not self.is_learned:
             return tokens
-        grammar, found = self.rules.plan.grammar, []
+        grammar = self.rules.plan.grammar
+        found: list[Any] = []
         for at, token in enumerate(tokens):
+            if type(token) is Tagged or type(token) is Lattice:
+                found.append(token)
+                continue
             word = composed(str(token))[: grammar.word_length]
             guesses = (
                 [word, *[word.lower()] * (at == 0), *shapes(word, at == 0)] if grammar.guesses_words else []
@@ -85,9 +117,7 @@ class Vocabulary:
         if number is None:
             return word
         if self.numerals is None:
-            self.numerals = {
-                atom for atom in _atoms(self.rules.plan.grammar) if typed_number(atom) is not None
-            }
+            self.numerals = {atom for atom in self.grammar.atoms if typed_number(atom) is not None}
         return word if word in self.numerals else number
 
     def encode(self, tokens: list[Any]) -> Sentence:
@@ -102,30 +132,74 @@ class Vocabulary:
             sentence.first_arc.push_back(sentence.arcs.size())
             symbol = self.known.get(token, NONE) if type(token) is str else NONE
             if symbol == NONE:
+                if type(token) is Tagged or type(token) is Lattice:
+                    return self.encode_uncertain(tokens)
                 symbol = self.rules.words.get(constant_key(self.term_for(token)), NONE)
             if symbol != NONE:
                 sentence.arcs.push_back(Node(symbol, at, at + 1, NONE))
             elif not is_open and sentence.unknown == NONE:
                 sentence.unknown = at
             if self.rules.has_wildcards:
-                category = self.rules.category_for(self.rules.any_word, word_pattern(self.term_for(token)))
+                category = self.rules.word_category(self.term_for(token))
                 sentence.arcs.push_back(Node(category, at, at + 1, NONE))
             sentence.next_word.push_back(self.rules.any_word if symbol == NONE else symbol)
         sentence.first_arc.resize(len(tokens) + 2, sentence.arcs.size())
         sentence.next_word.push_back(END_OF_INPUT)
         return sentence
 
+    def encode_uncertain(self, tokens: list[Any]) -> Sentence:
+        sentence = Sentence.__new__(Sentence)
+        sentence.tokens, sentence.vocabulary, sentence.unknown, sentence.details = tokens, self, NONE, []
+        arcs, sentence.length = arcs_of(tokens)
+        sentence.next_word.assign(sentence.length + 1, END_OF_INPUT)
+        readings: dict[Any, list[tuple[int, Term]]] = {}
+        for arc in arcs:
+            at, key = arc.start, (type(arc.word), arc.word)
+            sentence.first_arc.resize(at + 1, sentence.arcs.size())
+            if key not in readings:
+                readings[key] = self.readings(self.as_learned(["", arc.word])[1])
+            for label, given in readings[key]:
+                sentence.arcs.push_back(Node(label, at, arc.end, NONE))
+                sentence.details.append(Reading(str(arc.word), arc.logprob, given))
+                is_only = sentence.next_word[at] == END_OF_INPUT and self.rules.kind_of(label) == WORD
+                sentence.next_word[at] = label if is_only else ANYTHING
+        sentence.first_arc.resize(sentence.length + 2, sentence.arcs.size())
+        return sentence
+
+    def readings(self, token: Any) -> list[tuple[int, Term]]:
+        """The categories that a word can be read as, each with the nonterminal that it was given, if any."""
+        if type(token) is Tagged:
+            return [reading for text in token.categories for reading in self.tag_readings(text)]
+        term = self.term_for(token)
+        labels = [self.rules.words[constant_key(term)]] if constant_key(term) in self.rules.words else []
+        return [
+            (label, None) for label in labels + [self.rules.word_category(term)] * self.rules.has_wildcards
+        ]
+
+    def tag_readings(self, text: str) -> list[tuple[int, Term]]:
+        """A tag is a nonterminal, which need have no rules, or else a terminal."""
+        if text not in self.categories:
+            rules = self.rules
+            terms = [general(key) for key in rules.nonterminals if key[0] == text]
+            if not terms and text in self.known:
+                return [(self.known[text], None)]
+            for term in terms or [read_nonterminal(self.grammar, text, "<category>")]:
+                key = key_of(term) if is_callable(term) else (text, 0)
+                if key in rules.nonterminals:
+                    label = rules.category_for(rules.nonterminals[key], category_of(term, rules.plan.outputs))
+                    self.categories.setdefault(text, []).append((label, term))
+                elif key not in self.grammar.rules_for:
+                    problem = f"the grammar has no category {text}"
+                    raise GrammarError(
+                        problem, Place(self.grammar.file, 0, 0), hint=likely_meant(self.grammar, key)
+                    )
+        return self.categories.get(text, [])
+
     def spell(self, term: Term) -> str:
         """A word as a tree shows it."""
         if type(term) is str:
             return term
         return chr(term) if self.codes and type(term) is int and 0 <= term < 0x110000 else write(term)
-
-
-def _atoms(grammar: Grammar) -> Iterator[str]:
-    terms = [term for rule in grammar.rules for term in (rule.head, *terms_of(rule.body), *rule.pushback)]
-    terms += [term for clauses in grammar.clauses.values() for c in clauses for term in (c.head, c.body)]
-    return (part for term in terms for part in subterms(term) if type(part) is str)
 
 
 def _is_written_in_codes(grammar: Grammar) -> bool:

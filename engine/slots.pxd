@@ -3,7 +3,7 @@ from hornbeam.engine.native cimport *
 from hornbeam.engine.symbols cimport Symbols
 
 cdef class Slots(Symbols):
-    cdef readonly bint merged
+    cdef readonly bint merged, is_plain
     cdef vector[Slot] slots
     cdef vector[Edge] edges
     cdef vector[End] ends

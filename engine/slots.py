@@ -20,6 +20,7 @@ from cython.cimports.hornbeam.engine.native import (
     vector,
 )
 
+from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.terms import Struct
 from hornbeam.engine.patterns import category_of, passages, pattern_of
@@ -45,6 +46,7 @@ class Slots(Symbols):
         for symbol in nullable:
             self.symbols[symbol].nullable = True
         self.link_slots(self.add_productions(sequences, nullable))
+        self.is_plain = self.steps.empty()
 
     def add_slot(self, parent: int, symbol: int, mother: int, step: int) -> int:
         depth = 0 if parent == NONE else self.slots[parent].depth + 1
@@ -143,6 +145,13 @@ class Slots(Symbols):
         while self.slots[slot].ends.last == 0:
             slot = self.edges[self.slots[slot].edges.first].slot
         return self.ends[self.slots[slot].ends.first].production
+
+    def daughter_at(self, slot: int) -> Daughter:
+        """What leads into a slot."""
+        daughter: Daughter = self.plan.productions[self.production_at(slot)].daughters[
+            self.slots[slot].depth - 1
+        ]
+        return daughter
 
     def edges_from(self, slot: int) -> list[tuple[int, int]]:
         edges = self.slots[slot].edges

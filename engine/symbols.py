@@ -26,7 +26,7 @@ from hornbeam.dsl.grammar import Call, Goal
 from hornbeam.dsl.plan import Plan, outline
 from hornbeam.dsl.terms import Key, Struct, Term, Var, callable_term, constant_key, key_of, variables
 from hornbeam.engine.clock import Clock
-from hornbeam.engine.patterns import Passage, category_of, goal_pattern, word_pattern
+from hornbeam.engine.patterns import Passage, category_of, goal_pattern, with_outputs, word_pattern
 from hornbeam.engine.unifier import Unifier
 
 
@@ -101,6 +101,21 @@ class Symbols:
 
     def term_of(self, category: int) -> Term:
         return self.store.decode(self.categories[category].term)
+
+    def instance(self, category: int) -> Term:
+        """A category's term, with variables where its outputs were left out."""
+        term, symbol = self.term_of(category), self.symbol_at(category)
+        return (
+            with_outputs(term, self.meanings[symbol], self.plan.outputs) if symbol < self.any_word else term
+        )
+
+    def word_category(self, word: Term) -> int:
+        """A word as a terminal with a variable sees it."""
+        return self.category_for(self.any_word, word_pattern(word))
+
+    @property
+    def symbol_count(self) -> int:
+        return self.symbols.size()
 
     def describe_cycle(self, category: int) -> str:
         """The rules by which a category is built from itself."""

@@ -74,6 +74,11 @@ class Listing:
             _with_stop(":- " + Writer(self._operators, _names(goal), spaced=True).write(goal, 1199))
         )
 
+    def grammar_rule(self, rule: Term, weight: float | None) -> None:
+        writer = Writer(self._operators, _names(rule), spaced=True)
+        text = f"{writer.write(rule.args[0], ARGUMENT - 1)} --> {writer.write(rule.args[1], 1000)}"
+        self._lines.append(_with_stop(text if weight is None else f"{writer.write(weight)} :: {text}"))
+
     def facts(self, key: Key, rows: Iterable[tuple[Term, ...]]) -> None:
         """A table of constants, which may be large."""
         writer = Writer(self._operators, lambda _: "_", spaced=True)

@@ -11,12 +11,12 @@ from hornbeam.dsl.builtins import HARMLESS_LIBRARIES
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.syntax.operators import STANDARD
 from hornbeam.dsl.syntax.writer import write
-from hornbeam.dsl.terms import Key, Struct, Term, make_list
+from hornbeam.dsl.terms import Key, Struct, Term, general, make_list
 from hornbeam.prolog.clauses.bup import Bup
 from hornbeam.prolog.clauses.bup_memo import BupMemo
 from hornbeam.prolog.clauses.code import Code, write_harmless
 from hornbeam.prolog.clauses.tabled import Tabled
-from hornbeam.prolog.clauses.top_down import TopDown, general
+from hornbeam.prolog.clauses.top_down import TopDown
 from hornbeam.prolog.listing import Listing
 
 

@@ -16,7 +16,7 @@ HEADER = "from typing import Any\nfrom cython.cimports.libcpp.vector import vect
 
 
 def python_type(c_type: str) -> str:
-    if c_type.endswith("*"):
+    if c_type.endswith(("*", "&")):
         return "Any"
     return c_type if c_type[0].isupper() else PYTHON_TYPES.get(c_type, "int")
 

@@ -15,12 +15,15 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 @pytest.mark.prolog
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
-    """A `console` block is commands after $, each with lines that its output must hold; ... is any text."""
+    """A `console` block is commands after $, each with lines that its output must hold; ... is any text.
+
+    A block that begins with a comment such as `% pets.dcg` is saved under that name.
+    """
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     env = os.environ | {"PATH": os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]}
-    for language, text in re.findall(
-        r"^```(console|python)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S
-    ):
+    for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        if named := re.match(r"[%#] (\w+\.\w+)\n", text):
+            (tmp_path / named[1]).write_text(text, "utf-8")
         if language == "python":
             subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True, capture_output=True)
         for entry in (

@@ -56,7 +56,7 @@ def test_an_undefined_nonterminal_and_a_repeated_rule_draw_warnings():
     with pytest.warns(hornbeam.GrammarWarning) as caught:
         hornbeam.loads("s --> n(1).\nn --> [x].\nn --> [x].")
     assert sorted(str(warning.message) for warning in caught) == [
-        "<string>:1: n//1 is not defined, so it matches nothing",
+        "<string>:1: n//1 is not defined, so it matches nothing; did you mean n//0?",
         "<string>:3: this rule repeats the one at <string>:2, and counts once",
     ]
 

@@ -10,6 +10,7 @@ The names in `__all__` are the public interface. All else may change.
 from hornbeam.comparison import Comparison, compare
 from hornbeam.dsl.errors import GrammarError
 from hornbeam.dsl.grammar import Grammar
+from hornbeam.engine.lattice import Lattice, Tagged
 from hornbeam.engine.result import Answer, Result
 from hornbeam.engine.tree import Tree
 from hornbeam.grammars import GrammarWarning, load, loads
@@ -23,8 +24,10 @@ __all__ = [
     "Grammar",
     "GrammarError",
     "GrammarWarning",
+    "Lattice",
     "Parser",
     "Result",
+    "Tagged",
     "Tree",
     "compare",
     "load",

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from hornbeam.dsl.plan import Plan
+from hornbeam.engine.lattice import Lattice, is_uncertain
 from hornbeam.engine.options import Setup
 from hornbeam.engine.result import Result, Work
 from hornbeam.engine.runner import Runner
@@ -30,7 +31,7 @@ class Auto:
                     DenseRunner(setup, plan, lambda: self._left_corner),
                     MOST_WORDS,
                 )
-        self._vocabulary = (self._dense or self._left_corner).vocabulary
+        self.vocabulary = (self._dense or self._left_corner).vocabulary
 
     @cached_property
     def _left_corner(self) -> Runner:
@@ -44,12 +45,22 @@ class Auto:
     def _top_down(self) -> Runner:
         return runner_for("descent", self._setup, whole=True)
 
-    def parse(self, words: str | Iterable[Any], timeout: float | None, first: bool = False) -> Result:
-        tokens = self._vocabulary.split(words)
-        if self._dense is not None and len(tokens) <= self._most_dense and not first:
+    def parse(
+        self, words: str | Iterable[Any] | Lattice, timeout: float | None, first: bool = False
+    ) -> Result:
+        tokens = self.vocabulary.split(words)
+        if (
+            self._dense is not None
+            and len(tokens) <= self._most_dense
+            and not (first or is_uncertain(tokens))
+        ):
             return self._dense.parse(tokens, timeout)
         result = self._bottom_up(tokens, timeout, first)
-        if result._stop is None or not issubclass(result._stop, Unsupported | Unbounded):
+        if (
+            result._stop is None
+            or not issubclass(result._stop, Unsupported | Unbounded)
+            or is_uncertain(tokens)
+        ):
             return result
         return _after(result.work, self._top_down, tokens, timeout, first)
 

@@ -29,7 +29,7 @@ def draw(tree: Tree, width: int) -> str:
     return _outline(tree)
 
 
-def _legible(text: str) -> str:
+def legible(text: str) -> str:
     return text if text.isprintable() and text.strip() else repr(text)
 
 
@@ -49,7 +49,7 @@ def _picture(parts: list[Tree | str | None]) -> _Block:
 
 
 def _text(text: str) -> _Block:
-    width = display_width(shown := _legible(text))
+    width = display_width(shown := legible(text))
     return _Block([shown], width, (width - 1) // 2)
 
 
@@ -84,9 +84,9 @@ def _outline(tree: Tree) -> str:
     while todo:
         part, lead, indent = todo.pop()
         if isinstance(part, str):
-            lines.append(lead + _legible(part))
+            lines.append(lead + legible(part))
         elif words := all(isinstance(child, str) for child in part.children) and (part.leaves() or ["ε"]):
-            lines.append(f"{lead}{part.label}: {' '.join(map(_legible, words))}")
+            lines.append(f"{lead}{part.label}: {' '.join(map(legible, words))}")
         else:
             lines.append(lead + part.label)
             todo.append((part.children[-1], indent + "└─", indent + "  "))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from hornbeam.engine.result import LATER, Result
+from hornbeam.engine.result import Result
 from hornbeam.engine.verdicts import NoVerdict
 
 
@@ -18,7 +18,7 @@ def record(
 ) -> dict[str, Any]:
     """With a `limit`, it has that many trees and answers. With `best`, the trees are the heaviest, and
     nothing is given that would need a forest which has not been built."""
-    is_cheap = best is None or not is_deferred(result)
+    is_cheap = best is None or not result._is_deferred
     count = result.count if is_cheap else None
     fields: dict[str, Any] = {
         "tokens": result.tokens,
@@ -37,6 +37,8 @@ def record(
             if trouble:
                 fields["message"] = f"the {name} are incomplete: {trouble}"
     fields["logprob"] = _finite(logprob(result)) if weighted and is_cheap else None
+    if is_cheap and (categories := result.categories()):
+        fields["categories"] = categories
     work = result.work
     return fields | {
         "steps": work.steps,
@@ -44,10 +46,6 @@ def record(
         "rebuilt": work.rebuilt,
         "seconds": work.seconds,
     }
-
-
-def is_deferred(result: Result) -> bool:
-    return result._count is LATER
 
 
 def ranked(result: Result, k: int) -> Iterator[Any]:

@@ -1,7 +1,6 @@
 """The strategies, by name."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from difflib import get_close_matches
 from importlib import import_module
 from types import MappingProxyType
@@ -56,10 +55,10 @@ def runner_for(name: str, setup: Setup, whole: bool = False) -> Runner:
 
         return PrologRunner(setup)
     module = import_module(f"hornbeam.engine.strategies.{name.replace('-', '_')}")
-    return CompiledRunner(replace(setup, prolog=_prolog), getattr(module, _CLASSES[name]), whole)
+    return CompiledRunner(setup, getattr(module, _CLASSES[name]), whole)
 
 
-def _prolog(setup: Setup, plan: Plan) -> Any:
+def prolog_fallback(setup: Setup, plan: Plan) -> Any:
     from hornbeam.prolog.fallback import Fallback
 
     return Fallback(plan, setup.trust)

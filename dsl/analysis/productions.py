@@ -12,7 +12,6 @@ from hornbeam.dsl.terms import (
     Var,
     callable_term,
     is_a,
-    is_callable,
     key_of,
     operands,
     substitute,
@@ -64,13 +63,9 @@ class Flattener:
         order = list(daughters)
         for at in range(len(order) - 1):
             goal, word = order[at : at + 2]
-            if type(goal) is Goal and type(word) is Word and self._is_table(goal.term):
+            if type(goal) is Goal and type(word) is Word and self._grammar.is_table(goal.term):
                 order[at : at + 2] = word, goal
         return tuple(order)
-
-    def _is_table(self, goal: Term) -> bool:
-        clauses = self._grammar.clauses.get(key_of(goal), ()) if is_callable(goal) else ()
-        return bool(clauses) and all(clause.body == "true" for clause in clauses)
 
     def _named(self, choice: Control, rule: Rule) -> Call:
         name = f"{rule.key[0]}_choice"

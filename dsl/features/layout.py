@@ -76,6 +76,9 @@ class Layout:
             self._arguments[sort, name] = sorted(mixed if name is None else sort.features.get(name, ()))
         return self._arguments[sort, name]
 
+    def features_of(self, name: str) -> list[str]:
+        return self._features(self._sorts.get(name, Sort()).found(), name)
+
     def encode(self, category: Structure, shared: dict[Structure, Term]) -> Term:
         name = str(category.type)
         return self._encode(category, self._sorts.get(name, Sort()).found(), name, shared)
@@ -105,6 +108,11 @@ class Layout:
             for at, variable in enumerate(dict.fromkeys(v for v in uses if uses.count(v) > 1), 1)
         }
         return self._show(term, self._sorts.get(key_of(term)[0], Sort()).found(), names)
+
+    def show_value(self, value: Term) -> str:
+        if type(value) is not Struct:
+            return {TRUE: "+", FALSE: "-"}.get(value, str(value))
+        return "a structure" if value.name == "$structure" else self._value(value, Sort(), {})
 
     def _show(self, term: Term, sort: Sort, names: dict[Var, str]) -> str:
         name = key_of(term)[0]

@@ -1,21 +1,33 @@
 """What every notation does with the rules that it has read."""
 
 import math
+from collections import Counter
 from collections.abc import Hashable
 
 from hornbeam.dsl.errors import Note, Place
 from hornbeam.dsl.grammar import Call, Grammar, Rule, items_of
 from hornbeam.dsl.source import Source
-from hornbeam.dsl.terms import NUMBERS, Key, Term, key_of
+from hornbeam.dsl.start import undefined
+from hornbeam.dsl.terms import NUMBERS, Key, Term, key_of, occurrences
+
+_MOST_HINTED = 200
 
 
 class Builder:
     def __init__(self, source: Source, notation: str) -> None:
-        self.grammar = Grammar(source.name, notation=notation)
+        self.grammar = Grammar(source.name, notation=notation, files=[source.name])
         self._seen: dict[Hashable, Rule] = {}
 
     def note(self, place: Place, text: str, level: str = "warning") -> None:
         self.grammar.notes.append(Note(place, level, text))
+
+    def note_singletons(self, term: Term, place: Place) -> None:
+        uses = Counter(occurrences(term))
+        if names := [v.name for v, count in uses.items() if count == 1 and not v.name.startswith("_")]:
+            verb = "occurs" if len(names) == 1 else "each occur"
+            self.grammar.remarks.append(
+                Note(place, "warning", f"{', '.join(names)} {verb} only once in this clause")
+            )
 
     def weight(self, value: Term, source: Source, where: int | Place) -> float:
         if not isinstance(value, NUMBERS) or not 0 <= value < math.inf:
@@ -46,11 +58,11 @@ class Builder:
                 if type(item) is Call and (key := key_of(item.term)) not in known:
                     known.add(key)
                     if not grammar.is_handwritten(key):
-                        self.note(
-                            rule.place, f"{grammar.indicator(key)} is not defined, so it matches nothing"
-                        )
+                        # In a large grammar, looking for the likely spelling is left to `check`.
+                        self.note(rule.place, undefined(grammar, key, with_hint=len(known) < _MOST_HINTED))
+                        grammar.undefined[key] = grammar.notes[-1]
         for key, rules in grammar.rules_for.items() if grammar.weighted else ():
-            if abs((total := sum(rule.weight for rule in rules)) - 1) > 0.001:
+            if not rules[0].is_generated and abs((total := sum(rule.weight for rule in rules)) - 1) > 0.001:
                 self.note(
                     rules[0].place,
                     f"the weights of {grammar.indicator(key)} sum to {total:g}; see --normalise",

@@ -10,12 +10,13 @@ from hornbeam.dsl.bodies import (
     terminals,
 )
 from hornbeam.dsl.builtins import PROTECTED
-from hornbeam.dsl.errors import Place
+from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.goals import CONTROL, unqualified
 from hornbeam.dsl.grammar import Body, Call, Clausal, Clause, Grammar, Rule, items_of
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.directives import Directives
 from hornbeam.dsl.notations.extraposition import promises, thread
+from hornbeam.dsl.notations.free_order import expand
 from hornbeam.dsl.notations.modules import Module, merged
 from hornbeam.dsl.source import Source
 from hornbeam.dsl.syntax.faults import CAPITAL
@@ -70,6 +71,7 @@ class _Loader:
                 self._builder.note(entry.place, f"{key[0]}/{key[1]} is built in, so this clause is skipped")
             else:
                 grammar.clauses.setdefault(key, []).append(entry)
+        expand(grammar, directives.precedences, self._error)
         if directives.extraposition:
             thread(grammar)
         for name, arity in (rule.key for rule in rules if directives.annotated):
@@ -78,6 +80,10 @@ class _Loader:
             )
         self._choose_start(rules)
         return self._builder.finish()
+
+    def _error(self, place: Place, problem: str, hint: str = "") -> GrammarError:
+        source = self._source if place.file == self._source.name else Source.read(place.file)
+        return source.error(place, problem, hint)
 
     def _choose_start(self, rules: list[Rule]) -> None:
         grammar, declared = self._grammar, self._directives.start
@@ -90,6 +96,7 @@ class _Loader:
 
     def _consult(self, source: Source, module: Module, double_quotes: str) -> str:
         """Read a file into a module; return the double_quotes flag as it stands at the end."""
+        self._grammar.files += [source.name] * (source.name not in self._grammar.files)
         reader = Reader(source, self._grammar.operators, double_quotes)
         for term, place in reader:
             try:
@@ -101,8 +108,10 @@ class _Loader:
                     continue
                 elif is_a(term, "-->", 2):
                     module.entries += self._rules(term.args[0], term.args[1], source, place)
+                    self._builder.note_singletons(term, place)
                 else:
                     module.entries.append(self._clause(term, source, place))
+                    self._builder.note_singletons(term, place)
             except BadBody as fault:
                 raise source.error(place, *fault.args) from None
             except RecursionError:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.goals import unqualified
 from hornbeam.dsl.notations.builder import Builder
+from hornbeam.dsl.notations.free_order import Precedence
 from hornbeam.dsl.notations.modules import Module
 from hornbeam.dsl.source import Source
 from hornbeam.dsl.start import complete_start
@@ -62,6 +63,7 @@ class Directives:
         self.modules = [Module("user")]
         self.weights_allowed = True
         self.extraposition = self.annotated = False
+        self.precedences: list[Precedence] = []
         # The start term can only be completed once every rule has been read.
         self.start: Callable[[], Term] | None = None
         self._loaded = {os.path.realpath(builder.grammar.file): self.modules[0]}
@@ -118,6 +120,10 @@ class Directives:
             case "extraposition", []:
                 self.extraposition = True
                 grammar.operators.define(1001, "xfy", "...")
+            case "precedes", [before, after]:
+                self.precedences.append(Precedence(before, after, site.place))
+            case "open_categories", [categories] if all(map(is_callable, _members(categories))):
+                grammar.open_categories += _members(categories)
             case "labels", ["annotated"]:
                 self.annotated = True
             case "unknown_words", ["shapes"]:

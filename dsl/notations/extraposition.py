@@ -13,12 +13,11 @@ from hornbeam.dsl.errors import Place
 from hornbeam.dsl.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word
 from hornbeam.dsl.terms import (
     NIL,
-    Key,
     Struct,
     Term,
     Var,
     args_of,
-    callable_term,
+    general,
     is_callable,
     key_of,
     operands,
@@ -52,25 +51,23 @@ def thread(grammar: Grammar) -> None:
     keys = [*dict.fromkeys(rule.key for rule in grammar.rules), *virtual]
     rules = list(map(_threaded_rule, grammar.rules))
     for key in virtual:
-        symbol, rest = _general(key), Var("X")
+        symbol, rest = general(key), Var("X")
         rules.append(
             Rule(_threaded(symbol, Struct("x", Var(), "nonterminal", symbol, rest), rest), (), place)
         )
     for key in dict.fromkeys(keys):
         # A start term has nothing promised, before or after.
-        rules.append(Rule(symbol := _general(key), (Call(_threaded(symbol, NIL, NIL)),), place))
-        grammar.labels |= {key: None, (f"{key[0]}...", key[1] + 2): key[0]}
+        rules.append(Rule(symbol := general(key), (Call(_threaded(symbol, NIL, NIL)),), place))
+        grammar.labels |= {key: None, (f"{key[0]}...", key[1] + 2): grammar.labels.get(key, key[0])}
     word, rest = Var("Word"), Var("X")
     for stack in (NIL, Struct("x", "gap", Var(), Var(), rest)):
         rules.append(Rule(Struct(_WORD, word, stack, stack), (Word(word),), place))
     if any(kind == "terminal" for _, kind, _ in promised):
         rules.append(Rule(Struct(_WORD, word, Struct("x", Var(), "terminal", word, rest), rest), (), place))
     grammar.labels[_WORD, 3] = None
+    for rule in rules[len(grammar.rules) :]:
+        rule.is_generated = True
     grammar.rules = rules
-
-
-def _general(key: Key) -> Term:
-    return callable_term(key[0], (Var(f"A{at}") for at in range(key[1])))
 
 
 def _threaded(call: Term, before: Term, after: Term) -> Term:

@@ -44,7 +44,9 @@ def read_fcfg(source: Source, notation: str) -> Grammar:
         )
         rule = Rule(layout.encode(head, shared), items, source.place(offset))
         kinds = "".join(type(item).__name__ for item in items)
-        builder.add(rule, variant_key(Struct(kinds, rule.head, *(item.term for item in items))))
+        whole = Struct(kinds, rule.head, *(item.term for item in items))
+        builder.add(rule, variant_key(whole))
+        builder.note_singletons(whole, rule.place)
     grammar = builder.finish()
     grammar.layout = layout
     grammar.start = layout.encode(top if start is not None else rules[0][1], {}) if rules else None

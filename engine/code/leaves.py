@@ -71,10 +71,7 @@ class Leaves:
         try:
             if position != _NOWHERE:
                 return self._island(chart, goal, position)
-            found = self._solved.get(goal)
-            return [
-                chart.shared_leaf(category) for category in (self._goal(goal) if found is None else found)
-            ]
+            return [chart.shared_leaf(category) for category in self.solve(goal)]
         except (GoalThrew, Loops) as trouble:
             if not self._bottom_up:
                 raise
@@ -84,7 +81,10 @@ class Leaves:
             sys.stderr.write("".join(self._solver.printed))
             self._solver.printed.clear()
 
-    def _goal(self, goal: int) -> list[int]:
+    def solve(self, goal: int) -> list[int]:
+        """The categories of a goal's solutions."""
+        if goal in self._solved:
+            return self._solved[goal]
         rules = self._rules
         symbol = rules.symbol_at(goal)
         source = rules.meanings[symbol]

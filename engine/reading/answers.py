@@ -106,6 +106,10 @@ class Answers:
         stream.round = self.round
         is_complete = True
         links = self.forest.links_of(key[0])
+        if len(key) == 2 and key[0] in self.forest.arcs:
+            given = category_of(self.forest.arcs[key[0]].given, self.rules.plan.outputs, key[1])
+            self.changed |= not stream.values
+            stream.values[self.rules.store.encode(given)] = None
         for at in range(links.first, links.last):
             if len(stream.values) >= self.enough:
                 return

@@ -20,7 +20,7 @@ def resolved(rules: Rules, parts: Parts) -> list[Term]:
         if production < 0:
             with rules.lock:
                 rules.clock.restart(None)
-                term, daughters = rules.term_of(category), []
+                term, daughters = rules.instance(category), []
         else:
             rule = rules.plan.productions[production]
             patterns = [d.term if type(d) is Call else pattern_of(d, {}) for d in rule.daughters]

@@ -79,7 +79,7 @@ class Cheapest(Order):
         self.clock.tick()
         links, changed = self.forest.links_of(node), False
         if links.first == links.last:
-            self.best[node] = 0
+            self.best[node] = -self.forest.leaf_weight(node)
         for at in range(links.first, links.last):
             link = self.forest.links[at]
             cost = self.price(at) + self.cost(link.left, 0) + self.cost(link.right, 0)

@@ -78,6 +78,12 @@ def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
             category = forest.nodes[task.node].label
             if parts is not None and is_noted:
                 parts.append((NONE, category, None))
+            if forest.arcs and task.node in forest.arcs:
+                arc = forest.arcs[task.node]
+                siblings.append(arc.text if arc.given is None else Tree(_name(forest, category), [arc.text]))
+                if parts and isinstance(siblings[-1], Tree):
+                    parts[-1] = (NONE, category, siblings[-1])
+                continue
             if category not in spellings:
                 spellings[category] = _spelling(forest, category)
             if (word := spellings[category]) is not None:
@@ -107,7 +113,8 @@ def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
                 todo.push_back(Task(link.left, pick.left))
     whole = siblings[0] if len(siblings) == 1 else None
     whole = whole if isinstance(whole, Tree) else Tree(forest.rules.plan.start_key[0], siblings)
-    return _with_tokens(whole, forest.sentence.tokens) if forest.sentence.vocabulary.is_learned else whole
+    is_disguised = forest.sentence.vocabulary.is_learned and not forest.arcs
+    return _with_tokens(whole, forest.sentence.tokens) if is_disguised else whole
 
 
 def _with_tokens(tree: Tree, tokens: list[Term]) -> Tree:

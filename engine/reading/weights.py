@@ -42,7 +42,7 @@ class Inside:
     def add_up(self, node: int) -> int:
         self.clock.tick()
         links = self.forest.links_of(node)
-        total = 0 if links.first == links.last else -INFINITY
+        total = self.forest.leaf_weight(node) if links.first == links.last else -INFINITY
         for at in range(links.first, links.last):
             term = self.through(at)
             if term > -INFINITY and total < INFINITY:
@@ -112,8 +112,8 @@ class Inside:
         forest = self.forest
         if not math.isfinite(self.of(forest.root)):
             raise LimitReached("the weights of the trees sum to zero or to infinity")
-        # Not every node knows its span, and one that a top-down search has found may stand in several places.
-        lengths = self.lengths()
+        # A node that a top-down search has found may stand in several places.
+        lengths = forest.lengths()
         labels = forest.rules.plan.labels
         flows: list[dict[int, float]] = [{} for _ in range(forest.root + 2)]
         flows[forest.root][0] = 1.0
@@ -134,18 +134,6 @@ class Inside:
                         span = (label, start, start + lengths[node])
                         found[span] = found.get(span, 0) + flow * share
         return found
-
-    def lengths(self) -> dict[int, int]:
-        lengths, known = {NONE: 0}, 0
-        while known < len(lengths):
-            known = len(lengths)
-            for node in range(self.forest.root + 1):
-                if self.forest.links_of(node).first == self.forest.links_of(node).last:
-                    lengths[node] = int(not self.forest.rules.is_goal(self.forest.nodes[node].label))
-                for left, right, _, _ in self.links(node) if node not in lengths else ():
-                    if left in lengths and right in lengths:
-                        lengths[node] = lengths[left] + lengths[right]
-        return lengths
 
     def circulate(self, flows: list[dict[int, float]], first: int, last: int) -> None:
         """Add to what flows into a cycle all that then goes round in it."""

@@ -12,11 +12,11 @@ So a rule with optional daughters in front has a clause for each that may be its
 from hornbeam.dsl.analysis.productions import Daughter, Production
 from hornbeam.dsl.grammar import Goal, Rule, Word
 from hornbeam.dsl.plan import Plan, outline
-from hornbeam.dsl.terms import CONS, NIL, Struct, Term, Var, args_of, key_of, make_list
+from hornbeam.dsl.terms import CONS, NIL, Struct, Term, Var, args_of, general, key_of, make_list
 from hornbeam.engine.patterns import category_of
 from hornbeam.prolog.clauses.code import Code
 from hornbeam.prolog.clauses.corners import Corners
-from hornbeam.prolog.clauses.top_down import derivation, general, loop_check
+from hornbeam.prolog.clauses.top_down import derivation, loop_check
 from hornbeam.prolog.listing import Listing, clause
 
 _SECTIONS = {

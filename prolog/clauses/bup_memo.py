@@ -11,11 +11,10 @@ As in plain BUP, the daughters before a rule's left corner are derived as empty.
 from hornbeam.dsl.analysis.productions import Production
 from hornbeam.dsl.grammar import Rule, Word
 from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import Struct, Term, Var, args_of, key_of
+from hornbeam.dsl.terms import Struct, Term, Var, args_of, general, key_of
 from hornbeam.prolog.clauses.code import Code
 from hornbeam.prolog.clauses.corners import Corners
 from hornbeam.prolog.clauses.packed import Daughters, write_categories
-from hornbeam.prolog.clauses.top_down import general
 from hornbeam.prolog.listing import Listing, clause
 
 _SECTIONS = {

@@ -3,10 +3,10 @@
 from hornbeam.dsl.analysis.productions import Daughter, Production
 from hornbeam.dsl.grammar import Goal, Word
 from hornbeam.dsl.plan import Plan, outline
-from hornbeam.dsl.terms import Struct, Term, Var, callable_term, key_of, make_list, variables
+from hornbeam.dsl.terms import Struct, Term, Var, callable_term, general, key_of, make_list, variables
 from hornbeam.prolog.clauses.code import Code
 from hornbeam.prolog.clauses.corners import Corners
-from hornbeam.prolog.clauses.top_down import derivation, general
+from hornbeam.prolog.clauses.top_down import derivation
 from hornbeam.prolog.listing import Listing
 
 

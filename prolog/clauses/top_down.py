@@ -15,18 +15,14 @@ from hornbeam.dsl.terms import (
     Term,
     Var,
     args_of,
-    callable_term,
     chain,
     extended,
+    general,
     key_of,
 )
 from hornbeam.dsl.translation import Translation
 from hornbeam.prolog.clauses.code import Code
 from hornbeam.prolog.listing import Listing, clause
-
-
-def general(key: Key) -> Term:
-    return callable_term(key[0], (Var(f"A{at}") for at in range(1, key[1] + 1)))
 
 
 def derivation(plan: Plan, number: int, daughters: Term) -> Term:

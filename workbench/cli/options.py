@@ -10,6 +10,7 @@ from typing import Annotated, NoReturn, cast
 import typer
 
 from hornbeam.cli.output import Exit, complain
+from hornbeam.dsl.errors import Note
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.loading import notation_of, read_grammar
 from hornbeam.dsl.source import Source, file_lines, stream_lines
@@ -70,6 +71,8 @@ Start = Annotated[
     str | None, typer.Option("--start", metavar="TERM", help="The start term, such as 'np(sg,T)'.")
 ]
 Chars = Annotated[bool, typer.Option("--chars", help="Parse characters, not words.")]
+IgnoreCase = Annotated[bool, typer.Option("--ignore-case", help="Match words whatever their case.")]
+SplitPunctuation = Annotated[bool, typer.Option("--split-punctuation", help="Take it as words of its own.")]
 Limit = Annotated[
     int, typer.Option("--limit", min=0, metavar="N", help="The most trees and answers to show.")
 ]
@@ -101,13 +104,17 @@ def misuse(message: str) -> NoReturn:
     raise typer.Exit(Exit.USAGE)
 
 
-def load(path: str) -> Grammar:
+def load(path: str, quiet: bool = False) -> Grammar:
     grammar = read_grammar(Source.read(path), notation_of(path))
-    for note in grammar.notes[:_MOST_NOTES]:
-        complain(str(note))
-    if len(grammar.notes) > _MOST_NOTES:
-        complain(f"{path}: and {len(grammar.notes) - _MOST_NOTES} more warnings and notes")
+    report([] if quiet else grammar.notes, path, "; see hornbeam check")
     return grammar
+
+
+def report(notes: list[Note], path: str, advice: str = "") -> None:
+    for note in notes[:_MOST_NOTES]:
+        complain(str(note))
+    if len(notes) > _MOST_NOTES:
+        complain(f"{path}: and {len(notes) - _MOST_NOTES} more warnings and notes{advice}")
 
 
 def sentences(given: list[str] | None, input_file: str | None) -> Iterator[str]:

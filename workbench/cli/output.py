@@ -28,11 +28,12 @@ def complain(text: str) -> None:
     print(text, file=sys.stderr)
 
 
+def json_line(fields: dict[str, Any]) -> str:
+    return json.dumps(fields, ensure_ascii=(sys.stdout.encoding or "").lower() != "utf-8", default=str)
+
+
 def print_json(fields: dict[str, Any]) -> None:
-    print(
-        json.dumps(fields, ensure_ascii=(sys.stdout.encoding or "").lower() != "utf-8", default=str),
-        flush=True,
-    )
+    print(json_line(fields), flush=True)
 
 
 def plural(count: int | float, noun: str) -> str:

@@ -1,16 +1,25 @@
 """hornbeam parse"""
 
-import shutil
-from typing import Annotated
+import sys
+from dataclasses import dataclass
+from itertools import chain
+from typing import Annotated, Any
 
 import typer
 
 from hornbeam.cli import options as o
-from hornbeam.cli.output import Exit, complain, duration, exit_for, plural, print_json
-from hornbeam.drawing import draw
+from hornbeam.cli.output import Exit, complain, exit_for, json_line, plural
+from hornbeam.cli.results import describe, describe_best, describe_differences
+from hornbeam.engine.lattice import Lattice
 from hornbeam.engine.result import Result
+from hornbeam.engine.verdicts import NoVerdict, Status
 from hornbeam.parser import Parser
-from hornbeam.records import first_few, is_deferred, logprob, record
+from hornbeam.records import record
+from hornbeam.tokens import tagged
+
+
+def flag(name: str, help: str) -> Any:
+    return typer.Option(name, help=help)
 
 
 def command(
@@ -25,7 +34,19 @@ def command(
     arguments: Annotated[
         bool, typer.Option("--arguments", "--features", help="Show them in the trees.")
     ] = False,
+    differences: Annotated[bool, flag("--differences", "Show just where the readings differ.")] = False,
     best: Annotated[int | None, typer.Option(min=1, metavar="K", help="Show the K heaviest trees.")] = None,
+    repair: Annotated[bool, flag("--repair", "Mend a rejected sentence with the fewest edits.")] = False,
+    most_edits: Annotated[int, typer.Option(min=1, metavar="N", help="For --repair.")] = 4,
+    guess: Annotated[bool, flag("--guess", "Take an unknown word as any open category.")] = False,
+    has_tags: Annotated[bool, flag("--tagged", "A word may have categories: fish/noun|verb.")] = False,
+    lattices: Annotated[
+        list[str] | None,
+        typer.Option("--lattice", metavar="FILE", help="A lattice in OpenFst's text format."),
+    ] = None,
+    symbols: Annotated[str | None, typer.Option(metavar="FILE", help="The lattice's table of words.")] = None,
+    ignore_case: o.IgnoreCase = False,
+    split_punctuation: o.SplitPunctuation = False,
     normalise: Annotated[
         bool, typer.Option("--normalise", "--normalize", help="Make the weights sum to one.")
     ] = False,
@@ -37,71 +58,98 @@ def command(
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
 ) -> None:
-    """Parse sentences, and show their counts, trees and answers."""
-    loaded = o.load(grammar).normalised() if normalise else o.load(grammar)
-    parser = Parser(
-        loaded,
-        strategy,
-        start,
-        chars,
-        timeout,
-        trust,
-        table=table.value,
-        beam=beam,
-        order=order.value,
-        most_reductions=most_reductions,
+    """Parse sentences, and show their counts, trees and answers. With none, at a terminal, it is a prompt."""
+
+    def make_parser() -> Parser:
+        loaded = o.load(grammar)
+        return Parser(
+            loaded.normalised() if normalise else loaded,
+            *(strategy, start, chars, timeout, trust),
+            table=table.value,
+            beam=beam,
+            order=order.value,
+            most_reductions=most_reductions,
+            ignore_case=ignore_case,
+            split_punctuation=split_punctuation,
+            guess=guess,
+        )
+
+    if lattices and (repair or differences):
+        o.misuse("--repair and --differences need a sentence, not a lattice")
+    is_json = output_format == o.Format.JSON
+    view = View(is_json, limit, first, arguments, differences, best, most_edits * repair, has_tags)
+    if not (sentences or input_file or lattices) and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
+        from hornbeam.cli.prompt import Prompt
+
+        Prompt(make_parser).run(lambda parser, text: print(view.show(parser, text)[0] + "\n"))
+        return
+    parser, status, number = make_parser(), Exit.SUCCESS, -1
+    inputs = [(path, Lattice.read(path, symbols)) for path in lattices or ()]
+    texts = o.sentences(sentences, input_file) if sentences or input_file or not inputs else ()
+    outcomes = chain(
+        (view.show(parser, *pair) for pair in inputs), (view.show(parser, text) for text in texts)
     )
-    status, number = Exit.SUCCESS, -1
-    for number, sentence in enumerate(o.sentences(sentences, input_file)):
-        result = parser.parse(sentence, first=first)
-        if output_format == o.Format.JSON:
-            print_json(record(result, limit, arguments, loaded.weighted, best))
-        else:
-            text = (
-                describe_best(sentence, result, best)
-                if best and result
-                else describe(sentence, result, limit, arguments)
-            )
-            print("\n" * (number > 0 and limit > 0) + text, flush=True)
-        status = max(status, exit_for(result))
+    for number, (text, outcome) in enumerate(outcomes):
+        print("\n" * (number > 0 and limit > 0 and not is_json) + text, flush=True)
+        status = max(status, outcome)
     if number < 0:
         complain("hornbeam: the input has no sentence")
     raise typer.Exit(status)
 
 
-def describe_best(sentence: str, result: Result, k: int) -> str:
-    lines = [sentence]
-    if not is_deferred(result) and result.count is not None and (total := logprob(result)) is not None:
-        lines.append(f"{plural(result.count, 'parse')}, with log probability {total:.6g} in all")
-    for rank, tree in enumerate(result.best(k), 1):
-        lines += [
-            "",
-            f"{rank}. log probability {tree.logprob:.6g}",
-            draw(tree, shutil.get_terminal_size((100, 24)).columns),
-        ]
-    return "\n".join(lines)
+@dataclass(frozen=True)
+class View:
+    """What is done with each sentence."""
 
+    is_json: bool
+    limit: int
+    first: bool
+    arguments: bool
+    differences: bool
+    best: int | None
+    most_edits: int
+    has_tags: bool
 
-def describe(sentence: str, result: Result, limit: int, arguments: bool) -> str:
-    if not result:
-        return f"{sentence}\n{result.status}: {result.message}"
-    found = "a first parse" if result.count is None else plural(result.count, "parse")
-    lines = [sentence, f"{found} in {duration(result.work.seconds)}"]
-    trees, trouble = first_few(result.trees(arguments=arguments), limit)
-    width = shutil.get_terminal_size((100, 24)).columns
-    for tree in trees:
-        lines += ["", draw(tree, width)]
-    if trees and len(trees) < (result.count or 0):
-        lines += ["", f"These are the first {len(trees)}; --limit N shows more."]
-    answers, more_trouble = first_few(result.answers(), limit + 1 if limit else 0)
-    # A start symbol without arguments is its own only answer.
-    if any(type(answer._term) is not str for answer in answers):
-        lines += [
-            "",
-            "Answers:",
-            *(f"  {answer}" for answer in answers[:limit]),
-            *["  ..."] * (len(answers) > limit),
+    def show(self, parser: Parser, text: str, lattice: Lattice | None = None) -> tuple[str, Exit]:
+        sentence = lattice or (tagged(text) if self.has_tags else text)
+        result = parser.parse(sentence, first=self.first)
+        try:
+            if self.most_edits and result.status == Status.REJECTED:
+                return self._repaired(parser, text, result), Exit.FAILURE
+            best = self.best or (self.limit if lattice else None)
+            if self.is_json:
+                return json_line(
+                    record(result, self.limit, self.arguments, parser.grammar.weighted or bool(lattice), best)
+                ), exit_for(result)
+            if result and self.differences:
+                return describe_differences(text, result, self.limit, parser._setup.chars), Exit.SUCCESS
+            return self._described(text, result, best), exit_for(result)
+        except NoVerdict as stop:
+            stopped = Result(result.strategy, result.tokens, stop.status, result.work, str(stop))
+            return json_line(record(stopped, 0)) if self.is_json else describe(
+                text, stopped, 0
+            ), Exit.NO_VERDICT
+
+    def _described(self, text: str, result: Result, best: int | None) -> str:
+        return (
+            describe_best(text, result, best)
+            if best and result
+            else describe(text, result, self.limit, self.arguments)
+        )
+
+    def _repaired(self, parser: Parser, text: str, result: Result) -> str:
+        found = parser.repair(result.tokens, self.most_edits)
+        if self.is_json:
+            mended = found and record(
+                found.result, self.limit, self.arguments, parser.grammar.weighted, self.best
+            ) | {"edits": [edit._asdict() for edit in found.edits]}
+            return json_line(record(result, 0) | {"repair": mended})
+        if found is None:
+            return f"{describe(text, result, 0)}\nno repair has {plural(self.most_edits, 'edit')} or fewer"
+        words = ("" if parser._setup.chars else " ").join(map(str, found.result.tokens))
+        lines = [
+            text,
+            f"rejected; it parses after {plural(len(found.edits), 'edit')}:",
+            *map("  {}".format, found.edits),
         ]
-    if trouble or more_trouble:
-        complain(f"not all is shown: {trouble or more_trouble}")
-    return "\n".join(lines)
+        return "\n".join([*lines, self._described(words, found.result, self.best)])

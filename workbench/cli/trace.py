@@ -7,12 +7,10 @@ import typer
 
 from hornbeam.cli import options as o
 from hornbeam.cli.output import exit_for, plural, print_json, print_table
-from hornbeam.dsl.start import start_term
 from hornbeam.engine.compiled import CompiledRunner
-from hornbeam.engine.options import Options, Setup
 from hornbeam.engine.tracing import Event, Trace, trace
+from hornbeam.parser import Parser
 from hornbeam.records import record
-from hornbeam.registry import runner_for
 
 _OUTCOMES = {"packed": "(packed)", "again": "(found before)", "fails": "(fails)", "": ""}
 _DEEPEST_INDENT = 30
@@ -36,9 +34,7 @@ def command(
     name = "left-corner" if strategy == "auto" else strategy
     if name.startswith("prolog-"):
         o.misuse("only the Python strategies can be traced; for this one, use trace/0 on a compiled module")
-    runner = runner_for(
-        name, Setup(name, loaded, start_term(loaded, start), chars, trust, Options(table.value))
-    )
+    runner = Parser(loaded, name, start, chars, trust=trust, table=table.value)._runner
     assert isinstance(runner, CompiledRunner)
     traced = trace(runner, sentence, limit, timeout, first)
     if output_format == o.Format.JSON:

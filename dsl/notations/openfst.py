@@ -1,0 +1,64 @@
+"""OpenFst's text format: a line is `FROM TO WORD [OUTPUT] [COST]`, or `STATE [COST]` for a final state."""
+
+import math
+
+from hornbeam.dsl.errors import Place
+from hornbeam.dsl.source import Source
+
+_NO_WORD = ("<eps>", "<epsilon>")
+Arcs = list[tuple[int, int, str | None, float]]
+
+
+def read_openfst(source: Source, symbols: Source | None) -> tuple[Arcs, int, dict[int, float]]:
+    """The arcs, the start and the final states, with log probabilities. A transducer gives its output words."""
+    rows = _rows(source)
+    if not rows:
+        raise source.fault("there is no lattice here")
+    words = None if symbols is None else _words(symbols)
+    widths = {len(fields) for _, fields in rows}
+    is_transducer = 5 in widths or any(len(fields) == 4 and _cost(fields[3]) is None for _, fields in rows)
+    arcs: Arcs = []
+    finals: dict[int, float] = {}
+    for place, fields in rows:
+        size = 1 if len(fields) < 3 else 3 + is_transducer
+        states, cost = fields[: min(size, 2)], _cost("".join(fields[size:]) or "0")
+        if not size <= len(fields) <= size + 1 or not all(s.isdecimal() and len(s) < 19 for s in states):
+            raise source.error(
+                place, f"expected FROM TO WORD{' OUTPUT' * is_transducer} [COST], or STATE [COST]"
+            )
+        if cost is None:
+            raise source.error(place, f"{fields[-1]} is not a cost", "a cost is a negative log probability")
+        if size == 1:
+            finals[int(states[0])] = -cost
+            continue
+        word = fields[size - 1]
+        if words is not None and word.isdecimal():
+            if word not in words:
+                raise source.error(place, f"the table of symbols has no number {word}")
+            word = words[word]
+        arcs.append((int(states[0]), int(states[1]), None if word in _NO_WORD else word, -cost))
+    if not finals:
+        raise source.fault("the lattice has no final state", "give its number on a line of its own")
+    return arcs, int(rows[0][1][0]), finals
+
+
+def _rows(source: Source) -> list[tuple[Place, list[str]]]:
+    return [(Place(source.name, at), line.split()) for at, line in enumerate(source.lines, 1) if line.strip()]
+
+
+def _words(symbols: Source) -> dict[str, str]:
+    words = {}
+    for place, fields in _rows(symbols):
+        if len(fields) != 2 or not fields[1].isdecimal():
+            raise symbols.error(place, "expected a word and its number")
+        words[fields[1]] = fields[0]
+    return words | {"0": _NO_WORD[0]}
+
+
+def _cost(text: str) -> float | None:
+    """Kaldi writes several costs with commas between them, which add up."""
+    try:
+        cost = sum(map(float, text.split(",")[:2]))
+    except ValueError:
+        return None
+    return cost if cost > -math.inf else None

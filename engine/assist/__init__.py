@@ -1,0 +1,1 @@
+"""Answers for a grammar writer: what may come next, why a sentence fails, how to mend it, what else there is."""

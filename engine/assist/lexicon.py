@@ -1,0 +1,117 @@
+"""The words of a grammar: those that its rules name, and those that a terminal with a variable lets through."""
+
+import string
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from functools import cached_property
+from typing import Any
+
+from hornbeam.dsl.analysis.productions import Daughter
+from hornbeam.dsl.grammar import Call, Goal, Word
+from hornbeam.dsl.syntax.writer import write
+from hornbeam.dsl.terms import NUMBERS, Struct, Term, args_of, key_of, subterms, variables
+from hornbeam.engine.assist.sketch import Sketch
+
+# For a terminal that takes words which the grammar nowhere has, as [N], {number(N)} does.
+_SAMPLES = ("1", "word")
+_SAMPLE_CHARACTERS = string.digits + string.ascii_letters + string.punctuation + " "
+
+
+class Lexicon:
+    """Words that no rule can tell apart, except in what it builds, have the same signature."""
+
+    def __init__(self, sketch: Sketch) -> None:
+        self._sketch, self._rules = sketch, sketch.rules
+        self._signatures: dict[Any, list[Hashable]] = {}
+        # For each terminal with a variable, the words that fit it.
+        self.fitting: dict[Daughter, list[Any]] = {}
+        self._wildcards: list[tuple[int, bool]] = []
+        rules = self._rules
+        for slot in range(rules.slot_count):
+            place = rules.slot_at(slot)
+            if place["symbol"] == rules.any_word:
+                self._add_wildcard(slot, place["depth"])
+            elif place["symbol"] > rules.any_word and not rules.is_goal(place["symbol"]):
+                is_last = place["step"] < 0 and not rules.edges_from(slot)
+                use = (place["parent"], *rules.built_by(slot)) if is_last else slot
+                self._signatures.setdefault(sketch.token(rules.meanings[place["symbol"]]), []).append(use)
+        self.words = sorted(self._signatures, key=str)
+
+    def __contains__(self, word: Any) -> bool:
+        return word in self._signatures
+
+    @cached_property
+    def classes(self) -> dict[Any, list[Any]]:
+        """By the first word of each signature, all the words that have it."""
+        found: dict[Hashable, list[Any]] = {}
+        for word, uses in self._signatures.items():
+            found.setdefault(frozenset(uses), []).append(word)
+        return {words[0]: words for words in found.values()}
+
+    @cached_property
+    def open_categories(self) -> list[str]:
+        """Unless the grammar names them: the categories of single words that have at least the mean number."""
+        grammar = self._sketch.plan.grammar
+        if grammar.open_categories:
+            return [term if type(term) is str else write(term) for term in grammar.open_categories]
+        sizes = Counter[str]()
+        for production in self._sketch.plan.productions:
+            symbols = [daughter for daughter in production.daughters if type(daughter) is not Goal]
+            if len(symbols) == 1 and type(symbols[0]) is Word and grammar.labels.get(production.key, True):
+                sizes[production.key[0]] += len(self.fitting[symbols[0]]) if symbols[0] in self.fitting else 1
+        return [name for name, size in sizes.items() if size * len(sizes) >= sizes.total()]
+
+    def _add_wildcard(self, slot: int, depth: int) -> None:
+        sketch, rules = self._sketch, self._rules
+        word, *rest = sketch.plan.productions[rules.production_at(slot)].daughters[depth - 1 :]
+        goal = rest[0].term if rest and type(rest[0]) is Goal else None
+        is_listed = sketch.plan.grammar.is_table(goal) and word.term in args_of(goal)
+        if is_listed:
+            at = args_of(goal).index(word.term)
+            terms = [clause.head.args[at] for clause in sketch.plan.grammar.clauses[key_of(goal)]]
+        if not is_listed or variables(*terms):
+            terms = self._constants if variables(word.term) else [word.term]
+        self.fitting[word] = []
+        self._wildcards.append((slot, is_listed or depth == 1))
+        for token in dict.fromkeys(map(sketch.token, terms)):
+            if items := self._passed(token, slot, is_listed or depth == 1):
+                self.fitting[word].append(token)
+                self._signatures.setdefault(token, []).extend((slot, item, "item") for item in items)
+
+    def _passed(self, token: Any, slot: int, runs_goals: bool) -> list[int]:
+        """The items that a word leads to. Goals are only run if they need nothing from earlier daughters."""
+        rules = self._rules
+        item = rules.advance(rules.slot_at(slot)["parent"], self._sketch.labels(token)[-1], slot)
+        items = [item] * (item >= 0)
+        while items and runs_goals and (ahead := self._goal_after(items[0])):
+            items = [after for item in items for after in self._sketch.goals.passed(item, ahead)]
+        return items
+
+    def lets_through(self, token: Any) -> bool:
+        """Whether some terminal with a variable may take a word."""
+        return any(self._passed(token, slot, runs_goals) for slot, runs_goals in self._wildcards)
+
+    def _goal_after(self, item: int) -> int | None:
+        edges = self._rules.edges_from(self._rules.slot_of(item))
+        return edges[0][1] if edges and self._rules.is_goal(edges[0][0]) else None
+
+    @cached_property
+    def _constants(self) -> list[Term]:
+        vocabulary = self._sketch.vocabulary
+        if vocabulary.chars:
+            found = [part for part in self._mentioned() if type(part) is str and len(part) == 1]
+            return [vocabulary.term_for(char) for char in (*_SAMPLE_CHARACTERS, *found)]
+        return [*map(vocabulary.term_for, _SAMPLES), *self._mentioned()]
+
+    def _mentioned(self) -> Iterator[Term]:
+        """The constants that the grammar has as data."""
+        plan = self._sketch.plan
+        terms = [
+            term for clauses in plan.grammar.clauses.values() for c in clauses for term in (c.head, c.body)
+        ]
+        for production in plan.productions:
+            terms += (d.term for d in production.daughters if type(d) in (Goal, Call))
+            yield from (d.term for d in production.daughters if type(d) is Word and not variables(d.term))
+        for part in (part for term in terms if type(term) is Struct for part in subterms(term)):
+            if type(part) is Struct and part.name not in (",", ";", "->", "\\+"):
+                yield from (arg for arg in part.args if type(arg) in (str, *NUMBERS))

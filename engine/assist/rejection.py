@@ -1,0 +1,185 @@
+"""Why a sentence was rejected."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from difflib import get_close_matches
+from typing import Any
+
+from hornbeam.dsl.plan import outline
+from hornbeam.dsl.source import PUNCTUATION
+from hornbeam.dsl.terms import Struct, Term, Var, args_of, key_of, renamed, variables
+from hornbeam.engine.assist.assistant import Assistant
+from hornbeam.engine.assist.columns import Clash, Columns
+from hornbeam.engine.assist.prefix import Prefix
+from hornbeam.engine.patterns import goal_pattern
+from hornbeam.engine.strategies.cky import Cky
+from hornbeam.engine.verdicts import NoVerdict
+
+# For the whole message. What is not known by then is left out.
+_SECONDS = 3.0
+_MOST_CLASHES = 3
+_MOST_LISTED = 12
+_MOST_QUOTED = 6
+
+
+def explain(assistant: Assistant, tokens: list[Any], verdict: str) -> str:
+    """The first line has the cause, and each further line a detail."""
+    lines = []
+    with assistant.working(_SECONDS), suppress(NoVerdict):
+        for line in _Rejection(assistant, tokens).lines():
+            lines.append(line)
+    return "\n  ".join(lines or [verdict])
+
+
+def nearest(word: str, words: list[Any]) -> list[str]:
+    alike = [known for known in words if type(known) is str and abs(len(known) - len(word)) <= 3]
+    return get_close_matches(word, alike, 3) if len(word) < 100 else []
+
+
+class _Rejection:
+    def __init__(self, assistant: Assistant, tokens: list[Any]) -> None:
+        self._assistant, self._rules, self._tokens = assistant, assistant.rules, tokens
+        self._grammar = assistant.setup.grammar
+        self._unit = "character" if assistant.setup.chars else "word"
+
+    def lines(self) -> Iterator[str]:
+        tokens, prefix = self._tokens, Prefix(self._assistant, None)
+        self._rules.clock.restart(_SECONDS)
+        unknown = [token for token in dict.fromkeys(tokens) if self._assistant.is_unknown(token)]
+        yield from map(self._unknown, unknown[:_MOST_QUOTED])
+        for token in tokens:
+            prefix._push(token)
+            if not prefix._columns.is_complete and not prefix._columns.unfinished():
+                break
+        while prefix.words and not prefix._can_finish():
+            prefix.undo()
+        reached = len(prefix.words)
+        if reached == len(tokens) and prefix._columns.is_complete:
+            yield self._refused_by_code()
+            return
+        if not prefix._can_finish():
+            yield "no parse: the start symbol derives no sentence at all; see hornbeam check"
+            return
+        if reached == len(tokens):
+            yield "no parse: the sentence ends too early" if tokens else "no parse: the sentence is empty"
+        elif not unknown or tokens[reached] != unknown[0]:
+            where = f"follow {self._quoted(0, reached)}" if reached else "begin a sentence"
+            yield f"no parse: {self._quoted(reached, reached + 1)} ({self._unit} {reached + 1}) cannot {where}"
+        yield self._expected(prefix)
+        if not unknown and (clash := self._clash()):
+            yield f"clash: {self._describe(clash)}"
+        if phrases := self._phrases():
+            yield f"phrases: {phrases}"
+
+    def _unknown(self, token: Any) -> str:
+        word, lexicon, advice = str(token), self._assistant.lexicon, ""
+        by_case = {known.casefold(): known for known in lexicon.words if type(known) is str}
+        bare = word.strip(PUNCTUATION)
+        if self._assistant.setup.chars:
+            return f"unknown character {word!r}"
+        if word in self._grammar.terminals:
+            advice = "it is only in rules that take no part; see hornbeam check"
+        elif word.casefold() in by_case:
+            advice = f"the grammar has '{by_case[word.casefold()]}', in another case; see --ignore-case"
+        elif bare != word and bare.casefold() in by_case:
+            advice = f"the grammar has '{by_case[bare.casefold()]}', without the punctuation; see --split-punctuation"
+        elif len(word) > 1 and all(char in lexicon or str(ord(char)) in lexicon for char in word):
+            advice = "the grammar has each of its characters; see --chars"
+        elif close := nearest(word, lexicon.words):
+            advice = f"did you mean {' or '.join(map(repr, close))}?"
+        return f"unknown word '{word}'{'; ' * bool(advice)}{advice}"
+
+    def _refused_by_code(self) -> str:
+        islands = self._assistant.original.islands
+        places = [f"{self._grammar.indicator(key)} {island}" for key, island in islands.items()]
+        return (
+            f"no parse: the words fit the rules, but not their code{': ' * bool(places)}{_listed(places, 3)}"
+        )
+
+    def _quoted(self, start: int, end: int) -> str:
+        most = _MOST_QUOTED * (4 if self._assistant.setup.chars else 1)
+        gap = "" if self._assistant.setup.chars else " "
+        text = gap.join(
+            ["..."] * (end - start > most) + list(map(str, self._tokens[max(start, end - most) : end]))
+        )
+        return f"'{text}'" if text.isprintable() else repr(text)
+
+    def _name(self, symbol: int) -> str | None:
+        key = self._rules.meanings[symbol]
+        return self._assistant.plan.grammar.labels.get(key, key[0]) if symbol else None
+
+    def _expected(self, prefix: Prefix) -> str:
+        rules, columns = self._rules, prefix._columns
+        words = prefix._next_words()
+        symbols = [s for item, _ in columns.unfinished() for s, _ in rules.edges_from(rules.slot_of(item))]
+        for word in words[:1000]:
+            for label in self._assistant.labels(word):
+                for item, start, _ in columns.waiting_for(rules.symbol_at(label), columns.position):
+                    if start == columns.position and label < rules.symbol_count:
+                        symbols.append(rules.slot_at(rules.slot_of(item))["mother"])
+        names = dict.fromkeys(self._name(symbol) for symbol in symbols if symbol < rules.any_word)
+        kinds = _listed(list(filter(None, names)), _MOST_LISTED // 2)
+        shown = ["the end"] * columns.is_complete + [repr(str(word)) for word in words]
+        return f"expected: {_listed(shown, _MOST_LISTED)}" + f" ({kinds})" * bool(kinds)
+
+    def _clash(self) -> Clash | None:
+        assistant = self._assistant
+        for tolerance in range(1, 0 if self._rules.is_plain else _MOST_CLASHES + 1):
+            columns = Columns(self._rules, assistant.goals, tolerance)
+            for token in assistant.vocabulary.as_learned(self._tokens):
+                columns.feed(assistant.labels(token))
+            if clash := columns.first_clash():
+                return clash
+        return None
+
+    def _describe(self, clash: Clash) -> str:
+        rules, show = self._rules, self._grammar.show
+        rule = outline(self._assistant.plan.rule_at(rules.production_at(clash.slot)))
+        wanted = rules.wanted(clash.item, clash.slot)
+        if rules.is_goal(wanted):
+            goal = rules.daughter_at(clash.slot).term
+            pattern, goal = renamed(Struct("-", goal_pattern(goal), goal)).args
+            for variable, value in zip(variables(pattern), args_of(rules.term_of(wanted)), strict=True):
+                variable.value = value
+            return f"{rule} needs {{{show(renamed(goal))}}}, which fails"
+        ours, theirs = rules.instance(wanted), rules.instance(clash.found)
+        words = self._quoted(clash.start, clash.end) if clash.start < clash.end else "the empty phrase"
+        values = [self._grammar.show_value(value) for value in mismatch(theirs, ours) or ()]
+        cause = f": {' against '.join(values)}" if values else ""
+        return f"{rule} needs {show(ours)}, but {words} is {show(theirs)}{cause}"
+
+    def _phrases(self) -> str:
+        """The fewest complete phrases, and words outside any, that cover the sentence."""
+        parser = self._assistant.strategy(Cky)
+        parser.parse(self._assistant.vocabulary.encode(self._tokens), False)
+        # Of the phrases over the same words, the last to be built is the outermost.
+        ending: list[dict[int, str]] = [{} for _ in range(len(self._tokens) + 1)]
+        for symbol, start, end in parser.chart.constituents():
+            if start < end and (name := self._name(symbol)):
+                ending[end][start] = name
+        best = [(0, 0)]
+        for end in range(1, len(ending)):
+            best.append(min((best[start][0] + 1, start) for start in {end - 1, *ending[end]}))
+        parts, end = [], len(self._tokens)
+        while end:
+            start = best[end][1]
+            words = self._quoted(start, end)[1:-1]
+            parts.append(f"[{ending[end][start]} {words}]" if start in ending[end] else words)
+            end = start
+        return _listed(parts[::-1], _MOST_LISTED, " ") if any(ending) else ""
+
+
+def mismatch(left: Term, right: Term) -> tuple[Term, Term] | None:
+    """The first two parts that differ in name."""
+    todo = [(left, right)]
+    while todo:
+        left, right = todo.pop()
+        if type(left) is Struct and type(right) is Struct and key_of(left) == key_of(right):
+            todo += list(zip(left.args, right.args, strict=True))[::-1]
+        elif type(left) is not Var and type(right) is not Var and left != right:
+            return left, right
+    return None
+
+
+def _listed(texts: list[str], most: int, gap: str = ", ") -> str:
+    return gap.join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)

@@ -1,0 +1,78 @@
+"""The grammar as this package sees it: relaxed, so that it has no islands, and with goals that never throw."""
+
+from functools import cache, cached_property
+from typing import Any
+
+from hornbeam.dsl.analysis.relaxation import PushesBack, relaxed
+from hornbeam.dsl.grammar import Goal
+from hornbeam.dsl.plan import Plan, outline
+from hornbeam.dsl.terms import Term
+from hornbeam.engine.code.leaves import Leaves
+from hornbeam.engine.forest import Forest
+from hornbeam.engine.lattice import Lattice
+from hornbeam.engine.options import Setup
+from hornbeam.engine.rules import Rules
+from hornbeam.engine.sentence import Vocabulary
+from hornbeam.engine.strategies.left_corner import LeftCorner
+from hornbeam.engine.strategy import Strategy
+from hornbeam.engine.verdicts import GoalThrew, Loops, Unsupported
+
+
+class Goals(Leaves):
+    """A goal that throws, most likely for want of a binding, is taken to succeed and bind nothing."""
+
+    def __init__(self, rules: Rules, setup: Setup) -> None:
+        prolog: Any = cache(lambda plan: setup.prolog and setup.prolog(setup, plan))
+        super().__init__(rules, prolog, bottom_up=True, tabling=True)
+
+    def solve(self, goal: int) -> list[int]:
+        if goal not in self._solved:
+            try:
+                self._solved[goal] = super().solve(goal)
+            except (GoalThrew, Loops, Unsupported):
+                self._solved[goal] = [self._rules.symbol_at(goal)]
+            self._solver.printed.clear()
+        return self._solved[goal]
+
+    def passed(self, item: int, slot: int) -> list[int]:
+        """The items that come of solving the goal that leads into a slot."""
+        rules = self._rules
+        found = (rules.advance(item, solution, slot) for solution in self.solve(rules.wanted(item, slot)))
+        return [after for after in found if after >= 0]
+
+
+class Sketch:
+    """It accepts at least the grammar's sentences. If it `is_exact`, it accepts no others."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup, self.original = setup, Plan(setup.grammar, setup.start)
+        try:
+            self.plan = relaxed(self.original)
+        except PushesBack as fault:
+            rule = outline(fault.args[0])
+            raise Unsupported(f"{rule} pushes words back, so only whole sentences can be judged") from None
+        self.rules = Rules(self.plan, True)
+        self.vocabulary = Vocabulary(self.rules, setup.chars, setup.grammar)
+        self.goals = Goals(self.rules, setup)
+        self.is_exact = not self.original.islands and not any(type(m) is Goal for m in self.rules.meanings)
+
+    def strategy(self, algorithm: type[Strategy]) -> Strategy:
+        strategy = algorithm(self.rules, self.setup.options)
+        strategy.code = self.goals
+        return strategy
+
+    @cached_property
+    def _left_corner(self) -> Strategy:
+        return self.strategy(LeftCorner)
+
+    def forest(self, lattice: Lattice) -> Forest | None:
+        return self._left_corner.parse(self.vocabulary.encode([lattice]), False)
+
+    def labels(self, token: Any) -> list[int]:
+        """The categories that a word can be read as."""
+        return [label for label, _ in self.vocabulary.readings(token)]
+
+    def token(self, term: Term) -> Any:
+        """What the user would type for a word."""
+        text = self.vocabulary.spell(term)
+        return text if self.vocabulary.term_for(text) == term else term

@@ -1,0 +1,41 @@
+"""hornbeam convert"""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from hornbeam.cli import options as o
+from hornbeam.conversion import convert
+from hornbeam.dsl.loading import notation_of
+from hornbeam.dsl.source import Source
+from hornbeam.files import write_safely
+
+
+class Notation(StrEnum):
+    DCG = "dcg"
+    CFG = "cfg"
+    PCFG = "pcfg"
+    FCFG = "fcfg"
+
+
+def command(
+    grammar: o.GrammarFile,
+    to: Annotated[Notation | None, typer.Option(help="By default, what the output file's name says.")] = None,
+    output: o.OutputFile = None,
+) -> None:
+    """Write a grammar as a DCG, or in one of NLTK's notations."""
+    if to is None and output is None:
+        o.misuse("say what to convert to, with --to or -o FILE")
+    o.must_differ(output, grammar)
+    loaded, notation = o.load(grammar), to.value if to else notation_of(output or "")
+    if loaded.start is None:
+        o.misuse(f"{grammar} has no grammar rule")
+    text, losses = (
+        (Source.read(grammar).text, []) if notation == loaded.notation else convert(loaded, notation)
+    )
+    o.report(losses, grammar)
+    if output is None:
+        print(text, end="")
+    else:
+        write_safely(output, text)

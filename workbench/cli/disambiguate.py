@@ -1,0 +1,78 @@
+"""hornbeam disambiguate"""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from hornbeam.cli import options as o
+from hornbeam.cli.output import complain, exit_for, plural, print_json
+from hornbeam.cli.results import describe, words_of
+from hornbeam.dsl.plan import outline
+from hornbeam.engine.reading.ambiguity import Phrase, Readings
+from hornbeam.engine.result import Parses, Result
+from hornbeam.parser import Parser
+from hornbeam.records import record
+
+_REPLIES = "y: yes, n: no, s: skip this question, u: undo, q: show what is left"
+
+
+def command(
+    grammar: o.GrammarFile,
+    sentence: Annotated[str, typer.Argument(help="In quotes.")],
+    strategy: o.Strategy = "auto",
+    start: o.Start = None,
+    chars: o.Chars = False,
+    limit: o.Limit = 10,
+    timeout: o.Timeout = None,
+    output_format: o.OutputFormat = o.Format.TEXT,
+    trust: o.Trust = False,
+) -> None:
+    """Choose one reading of a sentence, by answering which words go together. Answers come from standard input."""
+    result = Parser(o.load(grammar), strategy, start, chars, timeout, trust).parse(sentence)
+    if result and result.count is not None:
+        readings = _interview(Readings(result._forest()), result.tokens, chars)
+        parses = Parses(readings.forest, timeout)
+        result = Result(
+            result.strategy, result.tokens, result.status, result.work, None, readings.count, parses
+        )
+    if output_format == o.Format.JSON:
+        print_json(record(result, limit))
+    else:
+        print(describe(sentence, result, limit))
+    raise typer.Exit(exit_for(result))
+
+
+def _interview(readings: Readings, tokens: list[Any], chars: bool) -> Readings:
+    history: list[tuple[Readings, frozenset[Phrase]]] = [(readings, frozenset())]
+    if readings.count > 1:
+        complain(_REPLIES)
+    while True:
+        readings, asked = history[-1]
+        phrase = next((phrase for phrase in readings.questions() if phrase not in asked), None)
+        if phrase is None:
+            return readings
+        complain(f"\n{plural(readings.count, 'reading')}. {_question(readings, phrase, tokens, chars)}")
+        print("[y/n] ", end="", file=sys.stderr, flush=True)
+        reply = (sys.stdin.readline() or "q").strip().lower()
+        if reply in ("y", "yes", "n", "no"):
+            history.append((readings.where(phrase, reply[0] == "y") or readings, asked | {phrase}))
+        elif reply in ("s", "skip"):
+            history.append((readings, asked | {phrase}))
+        elif reply in ("u", "undo"):
+            del history[max(1, len(history) - 1) :]
+        elif reply in ("q", "quit"):
+            return readings
+        else:
+            complain(_REPLIES)
+
+
+def _question(readings: Readings, phrase: Phrase, tokens: list[Any], chars: bool) -> str:
+    marked = [*tokens[: phrase.start], "[", *tokens[phrase.start : phrase.end], "]", *tokens[phrase.end :]]
+    question = f"Do the words in brackets go together, as one {phrase.label}?"
+    if phrase.split >= 0:
+        last = words_of(tokens, phrase.split, phrase.end, chars)
+        question = f"Is '{last}' the whole last part of the {phrase.label} in brackets?"
+    if phrase.rule >= 0:
+        question += f" And is it made by {outline(readings.forest.rules.plan.rule_at(phrase.rule))}?"
+    return f"{question}\n    {('' if chars else ' ').join(map(str, marked))}"

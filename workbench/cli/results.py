@@ -1,0 +1,90 @@
+"""A result, in words and drawings."""
+
+import shutil
+from typing import Any
+
+from hornbeam.cli.output import complain, duration, plural
+from hornbeam.drawing import draw
+from hornbeam.dsl.plan import outline
+from hornbeam.engine.reading.ambiguity import Phrase, Readings
+from hornbeam.engine.result import Result
+from hornbeam.engine.tree import Tree
+from hornbeam.records import first_few, logprob
+
+_MOST_WORDS = 8
+
+
+def _drawn(tree: Tree) -> str:
+    return draw(tree, shutil.get_terminal_size((100, 24)).columns)
+
+
+def _heading(sentence: str, result: Result) -> list[str]:
+    found = "a first parse" if result.count is None else plural(result.count, "parse")
+    return [sentence, f"{found} in {duration(result.work.seconds)}", *_categories(result)]
+
+
+def _categories(result: Result) -> list[str]:
+    return [
+        f"'{result.tokens[at]}' (word {at + 1}) is read as {' or '.join(names)}"
+        for at, names in result.categories().items()
+    ]
+
+
+def describe(sentence: str, result: Result, limit: int, arguments: bool = False) -> str:
+    if not result:
+        return f"{sentence}\n{result.status}: {result.message}"
+    lines = _heading(sentence, result)
+    trees, trouble = first_few(result.trees(arguments=arguments), limit)
+    for tree in trees:
+        lines += ["", _drawn(tree)]
+    if trees and len(trees) < (result.count or 0):
+        lines += ["", f"These are the first {len(trees)}; --limit N shows more."]
+    answers, more_trouble = first_few(result.answers(), limit + 1 if limit else 0)
+    # A start symbol without arguments is its own only answer.
+    if any(type(answer._term) is not str for answer in answers):
+        lines += [
+            "",
+            "Answers:",
+            *(f"  {answer}" for answer in answers[:limit]),
+            *["  ..."] * (len(answers) > limit),
+        ]
+    if trouble or more_trouble:
+        complain(f"not all is shown: {trouble or more_trouble}")
+    return "\n".join(lines)
+
+
+def describe_best(sentence: str, result: Result, k: int) -> str:
+    lines = [sentence]
+    if not result._is_deferred and result.count is not None and (total := logprob(result)) is not None:
+        lines.append(f"{plural(result.count, 'parse')}, with log probability {total:.6g} in all")
+    for rank, tree in enumerate(result.best(k), 1):
+        lines += ["", f"{rank}. log probability {tree.logprob:.6g}", _drawn(tree)]
+    return "\n".join(lines)
+
+
+def describe_differences(sentence: str, result: Result, limit: int, chars: bool) -> str:
+    lines, readings = _heading(sentence, result), Readings(result._forest())
+    forks, plan = readings.forks(), readings.forest.rules.plan
+
+    def shown(phrase: Phrase) -> str:
+        words = words_of(result.tokens, phrase.start, phrase.end, chars)
+        return f"[{phrase.label} {words}]".replace(" ]", "]") if phrase.label else words
+
+    for fork in forks[:limit]:
+        lines += ["", shown(fork.phrase)]
+        for rule, daughters, count in fork.ways:
+            source = plan.rule_at(rule)
+            parts = " ".join(map(shown, daughters)) or outline(source)
+            lines.append(f"  = {parts}    ({source.place}, in {plural(count, 'parse')})")
+    if len(forks) > limit:
+        lines += ["", f"These are the first {limit} of {len(forks):,} places; --limit N shows more."]
+    if not forks and readings.count > 1:
+        lines.append("The trees are all alike: a goal has several solutions.")
+    return "\n".join(lines)
+
+
+def words_of(tokens: list[Any], start: int, end: int, chars: bool) -> str:
+    words, half = list(map(str, tokens[start:end])), _MOST_WORDS * (2 if chars else 1) // 2
+    return ("" if chars else " ").join(
+        [*words[:half], "...", *words[-half:]] if len(words) > 2 * half + 1 else words
+    )
