@@ -21,14 +21,17 @@ CHARTS = ("auto", "earley", "chart", "left-corner", "cky")
 
 @cache
 def language(seed):
-    """A grammar, and the count of each of its short sentences. Odd seeds have arguments."""
+    """A grammar, and the count of each of its short sentences. Odd seeds have arguments.
+
+    A terminal with a variable stands for the constants that a grammar has, so it is given both words.
+    """
     rules, start = random_grammar(seed, arguments=seed % 2)
     try:
         counts = {tuple(words): Oracle(rules, start, words).count() for words in all_sentences(LONGEST)}
     except TooBig:
         # The oracle cannot do every grammar.
         return language(seed + 100_000)
-    return hornbeam.loads(f":- start({text(start)}).\n{dcg_text(rules)}"), {
+    return hornbeam.loads(f":- start({text(start)}). words(x, y).\n{dcg_text(rules)}"), {
         words: count for words, count in counts.items() if count
     }
 
@@ -59,8 +62,8 @@ def test_next_words_are_those_that_begin_a_sentence(seed):
             return True
         # A witness may be longer than the oracle can go.
         chain = [(at, at + 1, word) for at, word in enumerate(words)]
-        rest = [(at, at + 1, word) for at in range(len(words), 16) for word in (*WORDS, "p", "q")]
-        return parser.parse(Lattice(chain + rest, finals=range(len(words), 17))).status != "rejected"
+        rest = [(at, at + 1, word) for at in range(len(words), 30) for word in (*WORDS, "p", "q")]
+        return parser.parse(Lattice(chain + rest, finals=range(len(words), 31))).status != "rejected"
 
     for prefix in map(tuple, all_sentences(3)):
         expected = [word for word in WORDS if can_be_finished((*prefix, word))]

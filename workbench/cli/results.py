@@ -1,6 +1,7 @@
 """A result, in words and drawings."""
 
 import shutil
+import sys
 from typing import Any
 
 from hornbeam.cli.output import complain, duration, plural
@@ -12,10 +13,12 @@ from hornbeam.engine.tree import Tree
 from hornbeam.records import first_few, logprob
 
 _MOST_WORDS = 8
+_PLAIN_LINES = str.maketrans("─│┌┐┬┴┼├└ε", "-|+++++++e")
 
 
 def _drawn(tree: Tree) -> str:
-    return draw(tree, shutil.get_terminal_size((100, 24)).columns)
+    drawing = draw(tree, shutil.get_terminal_size((100, 24)).columns)
+    return drawing if "─".encode(sys.stdout.encoding or "ascii", "ignore") else drawing.translate(_PLAIN_LINES)
 
 
 def _heading(sentence: str, result: Result) -> list[str]:
