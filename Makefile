@@ -3,12 +3,16 @@ BIN := .venv/bin
 DECLARATIONS := $(shell find dsl engine -name '*.pxd')
 KERNELS := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) $(shell find engine -name '*.h')
 
-.PHONY: demo test lint setup clean
+.PHONY: demo picture test lint setup browser clean
 
 demo: setup
-	$(BIN)/hornbeam compare examples/english.dcg "i saw a man in the park with a telescope"
+	$(BIN)/hornbeam compare examples/english.dcg "i saw a man in the park with a telescope" --html build/demo.html
 
-test: setup
+# The picture in the README.
+picture: setup browser
+	$(BIN)/python scripts/picture.py
+
+test: setup browser
 	$(BIN)/pytest -n 2
 
 lint: setup
@@ -16,9 +20,14 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/python scripts/typed_tree.py
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p hornbeam
+	@scripts/system.sh node
+	npx --yes @biomejs/biome@2.2.4 ci --colors=off workbench/pages/assets
 
 setup: .venv/compiled
 	@scripts/system.sh prolog
+
+browser:
+	@scripts/system.sh browser
 
 .venv/installed: pyproject.toml
 	@PYTHON=$(PYTHON) scripts/system.sh build

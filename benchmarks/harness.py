@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import hornbeam
-from hornbeam.cli.output import duration, print_table
+from hornbeam.cli.output import print_table
 from hornbeam.dsl.source import Source
 from hornbeam.suites import read_suite
+from hornbeam.wording import duration
 
 
 class Timing(NamedTuple):

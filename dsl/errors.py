@@ -71,3 +71,8 @@ def display_width(text: str) -> int:
         return len(text)
     wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
     return len(text) + wide - sum(unicodedata.combining(char) > 0 for char in text)
+
+
+def legible(text: str) -> str:
+    """In quotes and with escapes, if it could not be seen otherwise."""
+    return text if text.isprintable() and (text.strip() or not text) else repr(text)

@@ -1,14 +1,20 @@
 """A grammar: its rules, its helper clauses and its start term."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from hornbeam.dsl.errors import Note, Place
+from hornbeam.dsl.errors import GrammarError, Note, Place
 from hornbeam.dsl.features.layout import Layout
+from hornbeam.dsl.markup import tag
+from hornbeam.dsl.source import Source
 from hornbeam.dsl.syntax.operators import Operators
 from hornbeam.dsl.syntax.writer import atom_text, letter_names, write
 from hornbeam.dsl.terms import Key, Term, args_of, callable_term, is_callable, key_of, subterms
+
+# That a notebook shows.
+_MOST_LINES = 60
 
 
 @dataclass(slots=True, eq=False)
@@ -105,8 +111,8 @@ class Grammar:
     # For `check`: the note about each undefined nonterminal, and notes that only it shows.
     undefined: dict[Key, Note] = field(default_factory=dict)
     remarks: list[Note] = field(default_factory=list)
-    # Those that it was read from.
-    files: list[str] = field(default_factory=list)
+    # The texts that it was read from, by name.
+    sources: dict[str, Source] = field(default_factory=dict)
     operators: Operators = field(default_factory=Operators)
     # The op/3 and library directives, which a compiled module repeats.
     declarations: list[Term] = field(default_factory=list)
@@ -126,6 +132,18 @@ class Grammar:
 
     def __repr__(self) -> str:
         return f"<Grammar {self.file}: {len(self.rules)} rules>"
+
+    def _repr_html_(self) -> str:
+        lines = self.sources[self.file].text.rstrip().split("\n")
+        shown = "\n".join(lines[:_MOST_LINES] + ["…"] * (len(lines) > _MOST_LINES))
+        return tag(
+            "div", tag("b", os.path.basename(self.file)), f": {len(self.rules):,} rules", tag("pre", shown)
+        )
+
+    def error(self, place: Place, problem: str, hint: str = "") -> GrammarError:
+        if place.line and place.file in self.sources:
+            return self.sources[place.file].error(place, problem, hint)
+        return GrammarError(problem, place, hint=hint)
 
     @cached_property
     def rules_for(self) -> dict[Key, list[Rule]]:

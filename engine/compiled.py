@@ -87,6 +87,8 @@ class CompiledRunner(Runner):
 
     def _resolve(self, doubt: NoVerdict, sentence: Sentence) -> None:
         """A goal has thrown. That is an error only if a top-down parser would have come to it."""
+        if sentence.details is not None:
+            raise doubt
         try:
             self._top_down(sentence, first=False)
         except (GoalThrew, OutOfTime):

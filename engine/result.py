@@ -6,6 +6,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.markup import tag
 from hornbeam.dsl.terms import Term, variant_key
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.forest import Forest
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 # In place of a count that is only worked out if it is asked for.
 LATER: Any = object()
+# In a notebook.
+_MOST_DRAWN = 3
 
 
 class Work(NamedTuple):
@@ -71,8 +74,8 @@ class Parses:
     def trees(self, arguments: bool) -> Iterator[Tree]:
         yield from trees(self.forest(), self.timeout, arguments)
 
-    def best(self, k: int) -> list[Tree]:
-        return heaviest(self.forest(), k, self.timeout)
+    def best(self, k: int, arguments: bool) -> list[Tree]:
+        return heaviest(self.forest(), k, self.timeout, arguments)
 
     def inside(self) -> "Inside":
         from hornbeam.engine.reading.weights import Inside
@@ -134,11 +137,11 @@ class Result:
             return -math.inf if self.status is Status.REJECTED else None
         return self._parses.inside().of(self._parses.forest().root)
 
-    def best(self, k: int = 1) -> list[Tree]:
+    def best(self, k: int = 1, *, arguments: bool = False) -> list[Tree]:
         """The k heaviest trees, each with its `logprob`."""
         if k < 0:
             raise ValueError(f"cannot give {k} trees")
-        return self._parses.best(min(k, self._most() or k)) if self._parses and k else []
+        return self._parses.best(min(k, self._most() or k), arguments) if self._parses and k else []
 
     def posteriors(self) -> dict[tuple[str, int, int], float]:
         """By (label, start, end), the probability of that phrase; its expected number, if it can hold itself."""
@@ -169,6 +172,32 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self._message or ('' if self._count is LATER else f'count {self._count}')}>"
+
+    def _repr_html_(self) -> str:
+        from hornbeam.engine.pictures.trees import as_svg
+
+        heading = tag("b", " ".join(map(str, self.tokens)))
+        if not self:
+            return tag("div", heading, tag("pre", f"{self.status}: {self.message}"))
+        is_ranked = self._is_deferred or self._forest().rules.plan.grammar.weighted
+        found = (
+            self.best(_MOST_DRAWN, arguments=True)
+            if is_ranked
+            else islice(self.trees(arguments=True), _MOST_DRAWN)
+        )
+        figures = [
+            tag(
+                "figure",
+                as_svg([tree]),
+                [tag("figcaption", f"log probability {tree.logprob or 0:.4g}")] * is_ranked,
+            )
+            for tree in found
+        ]
+        count = None if self._is_deferred else self.count
+        more = f"; the {'likeliest' if is_ranked else 'first'} {len(figures)}" * (
+            (count or math.inf) > len(figures)
+        )
+        return tag("div", heading, f": {'parsed' if count is None else f'count {count:,}'}{more}", figures)
 
     def trees(self, *, arguments: bool = False) -> Iterator[Tree]:
         """The derivation trees, made as they are read; smallest first if there is no end of them.

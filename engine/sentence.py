@@ -59,6 +59,9 @@ class Sentence:
     first_arc: vector[int]
     next_word: vector[int]
 
+    def lookaheads(self) -> list[int]:
+        return [self.next_word[at] for at in range(self.length + 1)]
+
     def terms(self) -> list[Term]:
         return [self.vocabulary.term_for(token) for token in self.vocabulary.as_learned(self.tokens)]
 
@@ -188,7 +191,7 @@ class Vocabulary:
                 if key in rules.nonterminals:
                     label = rules.category_for(rules.nonterminals[key], category_of(term, rules.plan.outputs))
                     self.categories.setdefault(text, []).append((label, term))
-                elif key not in self.grammar.rules_for:
+                elif not any(other == key or other[0] == text for other in self.grammar.rules_for):
                     problem = f"the grammar has no category {text}"
                     raise GrammarError(
                         problem, Place(self.grammar.file, 0, 0), hint=likely_meant(self.grammar, key)

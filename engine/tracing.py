@@ -54,6 +54,7 @@ class Span(NamedTuple):
     start: int
     end: int
     is_complete: bool
+    is_word: bool = False
 
     def __str__(self) -> str:
         return self.text if self.start < 0 else f"{self.text} [{self.start},{self.end}]"
@@ -68,9 +69,14 @@ class Event:
     made: list[Span] = field(default_factory=list)
     # If nothing new was made: "packed" into a known node, "again" for work that was done before, or "fails".
     outcome: str = ""
-    # In a search tree, how deep the step is. With an LR table, the state that it is in.
+    used: list[Span] = field(default_factory=list)
+    # In a search: how deep the step is, the step that it goes on from (0 for none), and whether it ends a parse.
     depth: int = 0
+    parent: int = 0
+    is_parse: bool = False
+    # With an LR table: the state, and the vertex that has it.
     state: int | None = None
+    top: int | None = None
     stack: str = ""
     # New edges of a graph of stacks: the two vertices as (number, state, position), and the label.
     edges: list[tuple[tuple[int, int, int], tuple[int, int, int], str]] = field(default_factory=list)
@@ -86,6 +92,8 @@ def trace(
     runner: CompiledRunner, words: Iterable[Any], most: int, timeout: float | None, first: bool
 ) -> Trace:
     strategy = runner.strategy
+    # The last parse has left its time limit behind.
+    runner.rules.clock.restart(None)
     kinds = {Descent: _Descent, ShiftReduce: _OneStack, GraphParser: _Stacks}
     narrator = next((kind for base, kind in kinds.items() if isinstance(strategy, base)), _Chart)(runner)
     is_cut = False
@@ -104,6 +112,7 @@ def trace(
             result = runner.parse(words, timeout, first)
         finally:
             strategy.observer = None
+            runner.rules.clock.restart(None)
         if not is_cut:
             narrator.settle()
     return Trace(narrator.events, is_cut, result)
@@ -122,7 +131,9 @@ class _Narrator:
 
     def span(self, node: int) -> Span:
         found = self.strategy.chart.node_at(node)
-        return Span(self.notation.label(found["label"]), found["start"], found["end"], found["label"] >= 0)
+        label = found["label"]
+        is_word = label >= 0 and self.notation.is_terminal(label)
+        return Span(self.notation.label(label), found["start"], found["end"], label >= 0, is_word)
 
     def settle(self) -> None:
         """Credit the last event with what has happened since."""
@@ -140,15 +151,22 @@ class _Narrator:
 
 class _Chart(_Narrator):
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
+        used = [self.span(node) for node in ([a] if kind == PREDICT else [a, b]) if node != NONE]
         if kind != PREDICT:
-            detail = " + ".join([str(self.span(node)) for node in (a, b) if node != NONE])
+            detail = " + ".join(map(str, used))
         elif a != NONE:
             detail = f"from {self.span(a)}"
         else:
             detail = self.notation.category(b) + (" and its left corners" if c == NONE else "")
         action = self.own_terms.get(_ACTIONS[kind], _ACTIONS[kind])
         self.events.append(
-            Event(action, detail, self.strategy.position, None if c == NONE else self.notation.place(c))
+            Event(
+                action,
+                detail,
+                self.strategy.position,
+                None if c == NONE else self.notation.place(c),
+                used=used,
+            )
         )
 
     def conclude(self, event: Event, made: list[Span], outcome: str) -> None:
@@ -161,9 +179,21 @@ class _Chart(_Narrator):
 class _Descent(_Narrator):
     """Calls and backtracks, in the manner of a Prolog tracer."""
 
-    rebuilt = 0
+    def __init__(self, runner: CompiledRunner) -> None:
+        super().__init__(runner)
+        self.rebuilt = 0
+        # By frame, the step after which it had a choice.
+        self.choices: dict[int, int] = {}
 
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
+        parent = len(self.events)
+        if kind != EXIT:
+            self.choices = {frame: step for frame, step in self.choices.items() if frame <= a}
+            parent = self.choices.setdefault(a, parent)
+        self.describe(kind, a, b, c)
+        self.events[-1].parent, self.events[-1].is_parse = parent, kind == EXIT and a == NONE
+
+    def describe(self, kind: int, a: int, b: int, c: int) -> None:
         depth, frame = -1, a
         while frame != NONE:
             depth, frame = depth + 1, self.strategy.frame_at(frame)["caller"]
@@ -201,7 +231,19 @@ class _Descent(_Narrator):
         """Each event is complete when it is told."""
 
 
-class _OneStack(_Narrator):
+class _Reducer(_Narrator):
+    def conclude(self, event: Event, made: list[Span], outcome: str) -> None:
+        super().conclude(
+            event, [span for span in made if span.is_complete], outcome * (event.action == "reduce")
+        )
+
+
+class _OneStack(_Reducer):
+    def __init__(self, runner: CompiledRunner) -> None:
+        super().__init__(runner)
+        # By entry of the stacks, the step that pushed it.
+        self.pushers: list[int] = []
+
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
         spans = [self.span(node) for node in self.strategy.stack_at(a)]
         position, stack = spans[-1].end if spans else 0, " ".join([span.text for span in spans])
@@ -210,14 +252,19 @@ class _OneStack(_Narrator):
         else:
             rule, place = self.notation.rule(b), self.notation.place(b)
             self.events.append(Event("reduce", rule, position, place, stack=stack, depth=len(spans)))
+        # Entries that have been pushed since the last step are its work, unless the search has dropped them.
+        entries = self.strategy.entry_count()
+        self.pushers = (self.pushers + [len(self.events) - 1] * entries)[:entries]
+        self.events[-1].parent = 0 if a == NONE else self.pushers[a]
 
     def conclude(self, event: Event, made: list[Span], outcome: str) -> None:
-        super().conclude(
-            event, [span for span in made if span.is_complete], outcome * (event.action == "reduce")
-        )
+        super().conclude(event, made, outcome)
+        is_top = event.action == "reduce" and event.rule is not None and not event.rule.line
+        is_whole = event.depth == 1 and event.position == self.strategy.sentence.length
+        event.is_parse = is_top and is_whole and event.detail.startswith(self.notation.symbol(0))
 
 
-class _Stacks(_OneStack):
+class _Stacks(_Reducer):
     def __init__(self, runner: CompiledRunner) -> None:
         super().__init__(runner)
         self.edges_seen = 0
@@ -230,7 +277,7 @@ class _Stacks(_OneStack):
             f"{'*' * branches}{self.span(node).text} {self.vertex(top)[1]}" for node, top, branches in entries
         ]
         _, state, position = self.vertex(a)
-        event = Event("shift", "", position, state=state, stack=" ".join(["0", *parts]))
+        event = Event("shift", "", position, state=state, top=a, stack=" ".join(["0", *parts]))
         if kind == REDUCE:
             event.action, event.detail, event.rule = "reduce", self.notation.rule(b), self.notation.place(b)
         else:

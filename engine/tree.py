@@ -28,6 +28,40 @@ class Tree:
     def leaves(self) -> list[str]:
         return [part for part in self.walk() if isinstance(part, str)]
 
+    def to_svg(self) -> str:
+        from hornbeam.engine.pictures.trees import as_svg
+
+        return as_svg([self])[:]
+
+    def to_dot(self) -> str:
+        from hornbeam.engine.pictures.trees import as_dot
+
+        return as_dot([self])
+
+    def to_latex(self) -> str:
+        from hornbeam.engine.pictures.trees import as_latex
+
+        return as_latex([self])
+
+    def to_nltk(self) -> Any:
+        import nltk
+
+        path = [nltk.Tree("", [])]
+        for part in self.walk():
+            if part is None:
+                path.pop()
+            else:
+                path[-1].append(nltk.Tree(part.label, []) if isinstance(part, Tree) else part)
+                path += path[-1][-1:] if isinstance(part, Tree) else ()
+        return path[0][0]
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def _repr_html_(self) -> str:
+        """Within the page, and not as an image, it takes the colour of a dark theme's text."""
+        return self.to_svg()
+
     def __str__(self) -> str:
         parts = [
             ")" if p is None else " (" + p.label if isinstance(p, Tree) else " " + p for p in self.walk()

@@ -3,6 +3,8 @@
 #
 #   system.sh build     a C++ compiler, and Python's headers and venv module; fails without them
 #   system.sh prolog    SWI-Prolog; without it, says what will not work and goes on
+#   system.sh browser   Chromium and Graphviz, for the tests of pages and exports; likewise
+#   system.sh node      npx, which runs the linter of scripts and styles; fails without it
 set -eu
 python=${PYTHON:-python3}
 
@@ -49,5 +51,13 @@ prolog)
     have swipl || install SWI-Prolog swi-prolog-nox swi-prolog ||
         echo "SWI-Prolog could not be installed, so the prolog-* strategies will not run." \
             "The Python strategies need nothing more. See https://www.swi-prolog.org/download/stable" >&2
+    ;;
+browser)
+    have chromium || have google-chrome || install Chromium chromium "" ||
+        echo "Chromium could not be installed, so the tests of pages will be skipped." >&2
+    have dot || install Graphviz graphviz graphviz || echo "Graphviz could not be installed." >&2
+    ;;
+node)
+    have npx || install Node.js npm node || fail "Please install Node.js."
     ;;
 esac

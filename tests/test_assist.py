@@ -150,6 +150,9 @@ def test_a_word_can_be_fed_and_taken_back_at_the_cost_of_that_word():
         ("s --> l(a,N), l(b,N), l(c,N). l(_,0) --> []. l(W,s(N)) --> [W], l(W,N), {w(W)}. w(a). w(b). w(c).", "a a b", "b"),
         ("s --> [a], !, t. s --> [b]. t --> \\+ [d], [c].", "a", "c"),
         ("s --> [W], {member(W, [red, green])}, [N], {number(N)}.", "", "green red"),
+        ("s --> [at], [H], {between(1, 4, H)}.", "at", "1 2 3 4"),
+        ("s --> [buy], [K], {integer(K), K > 7}.", "buy", "8"),
+        ("s --> [the], [W], {noun(S), atom_concat(S, s, W)}. noun(cat).", "the", "cats"),
         ("s --> [a], dead ; [b]. dead --> [x], dead.", "", "b"),
     ],
 )  # fmt: skip
@@ -189,7 +192,7 @@ def test_every_strategy_explains_a_rejection_alike_and_only_when_asked(strategy)
     [
         ("S -> N[NUM=?n] V[NUM=?n]\nN[NUM=pl] -> 'we'\nV[NUM=sg] -> 'is'\nV[NUM=pl] -> 'are'", "fcfg", "we is", "needs V[NUM='pl'], but 'is' is V[NUM='sg']: sg against pl"),
         ("s --> n(A), n(B), {A < B}. n(N) --> [N], {number(N)}.", "dcg", "3 2", "needs {3<2}, which fails"),
-        ("s --> [a], \\+ [b], [_].", "dcg", "a b", "not their code: s//0 has a negation (<string>:1)"),
+        ("s --> [a], \\+ [b], [_].", "dcg", "a b", "refuses these words; see s//0 (<string>:1)"),
         ("s --> [W], {n(W)}. n(horse).", "dcg", "hrose", "unknown word 'hrose'; did you mean 'horse'?"),
         ('s --> "ab".', "dcg", "ab", "see --chars"),
         ("s --> [a]. t --> [b].", "dcg", "b", "only in rules that take no part"),
@@ -244,3 +247,10 @@ def test_openfst_files(tmp_path, text, outcome):
     else:
         (best,) = Parser(ENGLISH).parse(Lattice.read(tmp_path / "a.fst")).best(5)
         assert (best.leaves(), best.logprob) == (["she", "sings"], outcome)
+
+
+def test_a_repair_keeps_tags_and_a_guess_that_a_goal_needs_is_an_error():
+    found = Parser(ENGLISH).repair(["a", Tagged("x", "noun"), "sees", "dog"])
+    assert [edit[:2] for edit in found.edits] == [(3, None)]
+    adding = Parser(hornbeam.loads("s(V) --> n(A), {V is A + 1}. n(1) --> [one]."), guess=True).parse("two")
+    assert adding.status == "error" and "instantiation" in adding.message

@@ -47,9 +47,7 @@ def test_the_prompt_completes_marks_and_reloads(grammar):
         terminal.wait_for("the beginning of a sentence")
         terminal.child.send("they sings now")
         terminal.wait_for("'sings' cannot come here", lambda: terminal.marked() == "sings")
-        terminal.child.send("\x15they d")
-        terminal.wait_for(" dance")
-        terminal.child.send("\t")
+        terminal.child.send("\x15they d\t")
         terminal.wait_for("> they dance", lambda: not terminal.marked())
         terminal.wait_for("a whole sentence")
         terminal.child.send("\r")
@@ -59,7 +57,9 @@ def test_the_prompt_completes_marks_and_reloads(grammar):
         grammar.write_text("s --> [hello] ; [hello].  s --> t.  t --> [hello].")
         terminal.wait_for("Reloaded")
         terminal.child.send("hello\r")
-        terminal.wait_for("2 parses in", lambda: terminal.screen.display[terminal.screen.cursor.y].strip() == ">")
+        terminal.wait_for(
+            "2 parses in", lambda: terminal.screen.display[terminal.screen.cursor.y].strip() == ">"
+        )
         terminal.child.sendeof()
         with pytest.raises(pexpect.EOF):
             terminal.wait_for("what never comes")

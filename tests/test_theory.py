@@ -20,7 +20,7 @@ LR_STRATEGIES = ["stack-list", "tree-stack", "tomita", "glr"]
 
 def table(source, kind):
     grammar = hornbeam.loads(source)
-    return LrTable(Plan(grammar, grammar.start), kind)
+    return LrTable.whole(Plan(grammar, grammar.start), kind)
 
 
 def steps(source, sentence, strategy):

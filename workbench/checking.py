@@ -53,7 +53,7 @@ class Checker:
             assistant = self._parser._assistant
             with assistant.working(None):
                 found += (*self._unproductive(assistant), *self._never_unifying(assistant))
-            found.append(self._ambiguity(assistant))
+            found += (*assistant.blind_spots(), self._ambiguity(assistant))
         except NoVerdict as stop:
             found.append(Note(self._top, "note", f"not searched for dead rules or ambiguity: {stop}"))
         own = (note._replace(place=self._top) if not note.place.line else note for note in found)
@@ -193,8 +193,11 @@ class Checker:
                     raise OutOfTime
         except NoVerdict:
             length = len(words)
-        cut = "; the search ended there" * (length <= self._most_words)
-        return Note(self._top, "note", f"found no ambiguous sentence of fewer than {length} {unit}{cut}")
+        if length <= self._most_words:
+            return Note(
+                self._top, "note", f"the search for an ambiguous sentence was cut short at length {length}"
+            )
+        return Note(self._top, "note", f"found no ambiguous sentence of fewer than {length} {unit}")
 
 
 def _unifiable(left: Term, right: Term) -> bool:

@@ -1,7 +1,11 @@
 """Several strategies on the same sentences: whether they agree, and what each one cost."""
 
+import csv
+import io
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -11,6 +15,7 @@ from hornbeam.engine.verdicts import NoVerdict, Status
 from hornbeam.parser import Parser
 from hornbeam.records import record
 from hornbeam.registry import STRATEGIES, check_name
+from hornbeam.wording import outcome, plural
 
 Sentence = str | Iterable[Any]
 
@@ -19,6 +24,7 @@ DEFAULT_TIMEOUT = 2.0
 _PATIENCE = 3
 # Trees and answers are compared in full if there are no more than this.
 _MOST_COMPARED = 100
+_FORMULA_SIGNS = frozenset("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
 class Round(NamedTuple):
@@ -26,10 +32,15 @@ class Round(NamedTuple):
 
     results: list[Result]
     differences: list[str]
+    text: str
 
-    @property
-    def text(self) -> str:
-        return " ".join(map(str, self.results[0].tokens))
+    def without_parses(self) -> "Round":
+        """For keeping many."""
+        return self._replace(
+            results=[
+                Result(r.strategy, r.tokens, r.status, r.work, r._message, r.count) for r in self.results
+            ]
+        )
 
 
 class Contest:
@@ -62,7 +73,9 @@ class Contest:
         tokens = sentence.split() if isinstance(sentence, str) and not self._chars else list(sentence)
         results = [self._result(name, tokens) for name in names or self.parsers]
         self._progress("comparing")
-        return Round(results, list(_differences(results)))
+        return Round(
+            results, list(_differences(results)), ("" if self._chars else " ").join(map(str, tokens))
+        )
 
     def _result(self, name: str, tokens: list[Any]) -> Result:
         overruns = self._overruns.setdefault(name, [])
@@ -121,6 +134,34 @@ def _unlike(what: str, groups: dict[Any, list[str]]) -> Iterator[str]:
         yield f"the {what} {text} only from {', '.join(names)}"
 
 
+@dataclass
+class Totals:
+    """Summed over the sentences that a strategy finished."""
+
+    finished: int = 0
+    parses: int | float = 0
+    steps: int = 0
+    stored: int = 0
+    seconds: float = 0.0
+    rebuilt: int | None = None
+    is_counted: bool = True
+    first_trouble: str = ""
+
+    def add(self, result: Result) -> None:
+        if not finished(result):
+            self.first_trouble = self.first_trouble or outcome(result)
+            return
+        self.finished += 1
+        self.is_counted &= result.count is not None
+        count = 1 if result.count is None else result.count
+        self.parses = math.inf if math.inf in (count, self.parses) else self.parses + count
+        self.steps += result.work.steps
+        self.stored += result.work.stored
+        self.seconds += result.work.seconds
+        if result.work.rebuilt is not None:
+            self.rebuilt = (self.rebuilt or 0) + result.work.rebuilt
+
+
 class Comparison:
     """What `compare` found. Iterating gives every Result, sentence by sentence."""
 
@@ -144,9 +185,67 @@ class Comparison:
     def agree(self) -> bool:
         return not self.differences
 
+    @property
+    def verdict(self) -> str:
+        """The outcome, in words."""
+        totals, count = self._totals(), len(self._rounds)
+        done = [result for result in self if finished(result)]
+        if disputed := sum(bool(round.differences) for round in self._rounds):
+            return f"The strategies disagree on {plural(disputed, 'sentence')}."
+        if not done:
+            return "No strategy finished."
+        found = f" on {plural(count, 'sentence')}"
+        if count == 1:
+            found = (
+                f": {outcome(max(done, key=lambda r: r.count is not None)) if done[0] else 'it is rejected'}"
+            )
+        whole = sorted(
+            (t.seconds, name) for name, t in totals.items() if t.finished == count and t.is_counted
+        )
+        text = f"All strategies that finished agree{found}."
+        if len(whole) > 1 and whole[0][0]:
+            ratio = whole[-1][0] / whole[0][0]
+            text += (
+                f" {whole[0][1]} was fastest, {ratio:,.{int(ratio < 10)}f} times as fast as {whole[-1][1]}."
+            )
+        if late := [name for name, t in totals.items() if t.finished < count]:
+            text += f" Did not finish{' them all' * (count > 1)}: {', '.join(late)}."
+        return text
+
+    def _totals(self) -> dict[str, Totals]:
+        totals = {name: Totals() for name in self.preparation}
+        for result in self:
+            totals[result.strategy].add(result)
+        return totals
+
+    def _repr_html_(self) -> str:
+        from hornbeam.pages.results import section
+
+        return section(self)
+
+    def to_csv(self) -> str:
+        """One row for each sentence and strategy. A text that a spreadsheet would run gets a ' in front."""
+        writer = csv.writer(stream := io.StringIO())
+        columns = ["strategy", "status", "message", "count", "steps", "stored", "rebuilt", "seconds"]
+        writer.writerow(["sentence", "words", *columns, "preparation"])
+        for round in self._rounds:
+            for fields in map(record, round.results):
+                row = [
+                    round.text,
+                    len(fields["tokens"]),
+                    *map(fields.get, columns),
+                    self.preparation[fields["strategy"]],
+                ]
+                writer.writerow(
+                    f"'{c}" if type(c) is str and c.lstrip()[:1] in _FORMULA_SIGNS else c for c in row
+                )
+        return stream.getvalue()
+
     def records(self) -> list[dict[str, Any]]:
         """One plain dict for each sentence and strategy, as `pandas.DataFrame` takes them."""
-        return [record(result) for result in self]
+        return [
+            {"sentence": round.text} | record(result) for round in self._rounds for result in round.results
+        ]
 
 
 def compare(

@@ -6,9 +6,8 @@ from decimal import Decimal
 from hornbeam.dsl.analysis.outputs import find_outputs
 from hornbeam.dsl.analysis.productions import Flattener, Production
 from hornbeam.dsl.bodies import is_conditional, rule_term
-from hornbeam.dsl.errors import GrammarError, Note, Place
+from hornbeam.dsl.errors import Note, Place
 from hornbeam.dsl.grammar import Call, Control, Goal, Grammar, Rule, Word, items_of
-from hornbeam.dsl.source import Source
 from hornbeam.dsl.syntax.writer import write
 from hornbeam.dsl.terms import Key, Struct, Term, Var, args_of, key_of
 from hornbeam.prolog.listing import Listing
@@ -16,11 +15,11 @@ from hornbeam.prolog.listing import Listing
 _NAME = re.compile(r"\w(?:\w|-(?=\w))*")
 
 
-def convert(grammar: Grammar, notation: str) -> tuple[str, list[Note]]:
+def convert(grammar: Grammar, notation: str, chars: bool = False) -> tuple[str, list[Note]]:
     """The text, and what it has lost. Raises GrammarError for what would change the language."""
     if notation == "dcg":
         return _dcg(grammar), []
-    writer = _NltkWriter(grammar, notation)
+    writer = _NltkWriter(grammar, notation, chars)
     return writer.text(), list(dict.fromkeys(writer.notes))
 
 
@@ -38,22 +37,15 @@ def _dcg(grammar: Grammar) -> str:
             if rule.key[0] in ("!", "{}") or any(
                 type(item) is Call and item.term in ("!", "{}") for item in rule.body
             ):
-                raise _refusal(rule, "a DCG cannot have a nonterminal named ! or {}", "rename it")
+                raise grammar.error(rule.place, "a DCG cannot have a nonterminal named ! or {}", "rename it")
             listing.grammar_rule(rule_term(rule), rule.weight if grammar.weighted else None)
     return listing.text()
 
 
-def _refusal(rule: Rule, problem: str, hint: str = "") -> GrammarError:
-    return (
-        Source.read(rule.place.file).error(rule.place, problem, hint)
-        if rule.place.line
-        else GrammarError(problem, rule.place)
-    )
-
-
 class _NltkWriter:
-    def __init__(self, grammar: Grammar, notation: str) -> None:
+    def __init__(self, grammar: Grammar, notation: str, chars: bool) -> None:
         self.notes: list[Note] = []
+        self._chars = chars
         self._notation, self._top = (
             notation,
             Place(grammar.file, grammar.rules[0].place.line if grammar.rules else 0),
@@ -86,11 +78,15 @@ class _NltkWriter:
                 type(item) is Control and item.name == ";" and not any(map(is_conditional, item.bodies))
             )
             if not is_choice and type(item) not in (Call, Word, Goal):
-                raise _refusal(rule, f"{self._notation} has no cut, negation, if-then-else or call")
+                raise self._grammar.error(
+                    rule.place, f"{self._notation} has no cut, negation, if-then-else or call"
+                )
             if type(item) is Call and self._grammar.is_handwritten(key_of(item.term)):
-                raise _refusal(rule, f"{self._notation} has no plain clauses, and this rule calls one")
+                raise self._grammar.error(
+                    rule.place, f"{self._notation} has no plain clauses, and this rule calls one"
+                )
         if rule.pushback:
-            raise _refusal(rule, f"{self._notation} has no pushback")
+            raise self._grammar.error(rule.place, f"{self._notation} has no pushback")
 
     def text(self) -> str:
         start = Production("", (Call(self._grammar.start),), Rule("", (), self._top))
@@ -117,24 +113,29 @@ class _NltkWriter:
         parts = [self._category(production.head, rule), "->"]
         for daughter in production.daughters:
             if type(daughter) is Goal:
-                raise _refusal(rule, f"{self._notation} has no goals", "write a lexicon of facts as rules")
-            parts.append(
-                self._category(daughter.term, rule)
-                if type(daughter) is Call
-                else self._word(daughter.term, rule)
-            )
+                raise self._grammar.error(
+                    rule.place, f"{self._notation} has no goals", "write a lexicon of facts as rules"
+                )
+            term = daughter.term
+            if type(daughter) is Word and type(term) is int and self._chars and 0 <= term < 0x110000:
+                term = chr(term)
+            elif type(daughter) is Word and type(term) is int:
+                self._lose(self._top, "numbers become words; if they are character codes, give --chars")
+            parts.append(self._category(term, rule) if type(daughter) is Call else self._word(term, rule))
         return " ".join(parts)
 
     def _word(self, word: Term, rule: Rule) -> str:
         if type(word) in (Var, Struct):
-            raise _refusal(rule, f"{self._notation} has no word that is a variable or a compound term")
+            raise self._grammar.error(
+                rule.place, f"{self._notation} has no word that is a variable or a compound term"
+            )
         text = word if type(word) is str else write(word)
         if (
             ("'" in text and '"' in text)
             or not text.isprintable()
             or ("\\" in text and self._notation == "fcfg")
         ):
-            raise _refusal(rule, f"{self._notation} cannot quote {write(word)}")
+            raise self._grammar.error(rule.place, f"{self._notation} cannot quote {write(word)}")
         return f'"{text}"' if "'" in text else f"'{text}'"
 
     def _name(self, key: Key, rule: Rule | None) -> str:
@@ -158,7 +159,7 @@ class _NltkWriter:
             term.args
         ):
             problem = f"{self._notation} has no arguments, and those of {self._grammar.indicator(key_of(term))} matter"
-            raise _refusal(rule, problem, "convert to fcfg")
+            raise self._grammar.error(rule.place, problem, "convert to fcfg")
         self._lose(
             self._top, f"{self._notation} has no arguments; these only build results, and are left out"
         )

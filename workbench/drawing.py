@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hornbeam.dsl.errors import display_width
+from hornbeam.dsl.errors import display_width, legible
 from hornbeam.engine.tree import Tree
 
 # A larger tree is shown in brackets, as nobody would read a drawing of it.
@@ -27,10 +27,6 @@ def draw(tree: Tree, width: int) -> str:
     if fits and (block := _picture(parts)).width <= width:
         return "\n".join(line.rstrip() for line in block.lines)
     return _outline(tree)
-
-
-def legible(text: str) -> str:
-    return text if text.isprintable() and text.strip() else repr(text)
 
 
 def _picture(parts: list[Tree | str | None]) -> _Block:

@@ -28,7 +28,7 @@ def record(
         "count": "infinite" if count == math.inf else count,
     }
     if limit is not None:
-        trees = result.trees(arguments=arguments) if best is None else ranked(result, best)
+        trees = result.trees(arguments=arguments) if best is None else ranked(result, best, arguments)
         for name, items in (("trees", trees), ("answers", result.answers() if is_cheap else iter(()))):
             found, trouble = first_few(items, best if best and name == "trees" else limit)
             fields[name] = [str(item) for item in found]
@@ -48,8 +48,8 @@ def record(
     }
 
 
-def ranked(result: Result, k: int) -> Iterator[Any]:
-    yield from result.best(k)
+def ranked(result: Result, k: int, arguments: bool) -> Iterator[Any]:
+    yield from result.best(k, arguments=arguments)
 
 
 def logprob(result: Result) -> float | None:

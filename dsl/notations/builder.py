@@ -15,7 +15,7 @@ _MOST_HINTED = 200
 
 class Builder:
     def __init__(self, source: Source, notation: str) -> None:
-        self.grammar = Grammar(source.name, notation=notation, files=[source.name])
+        self.grammar = Grammar(source.name, notation=notation, sources={source.name: source})
         self._seen: dict[Hashable, Rule] = {}
 
     def note(self, place: Place, text: str, level: str = "warning") -> None:

@@ -10,7 +10,7 @@ from hornbeam.dsl.bodies import (
     terminals,
 )
 from hornbeam.dsl.builtins import PROTECTED
-from hornbeam.dsl.errors import GrammarError, Place
+from hornbeam.dsl.errors import Place
 from hornbeam.dsl.goals import CONTROL, unqualified
 from hornbeam.dsl.grammar import Body, Call, Clausal, Clause, Grammar, Rule, items_of
 from hornbeam.dsl.notations.builder import Builder
@@ -71,7 +71,7 @@ class _Loader:
                 self._builder.note(entry.place, f"{key[0]}/{key[1]} is built in, so this clause is skipped")
             else:
                 grammar.clauses.setdefault(key, []).append(entry)
-        expand(grammar, directives.precedences, self._error)
+        expand(grammar, directives.precedences)
         if directives.extraposition:
             thread(grammar)
         for name, arity in (rule.key for rule in rules if directives.annotated):
@@ -80,10 +80,6 @@ class _Loader:
             )
         self._choose_start(rules)
         return self._builder.finish()
-
-    def _error(self, place: Place, problem: str, hint: str = "") -> GrammarError:
-        source = self._source if place.file == self._source.name else Source.read(place.file)
-        return source.error(place, problem, hint)
 
     def _choose_start(self, rules: list[Rule]) -> None:
         grammar, declared = self._grammar, self._directives.start
@@ -96,7 +92,7 @@ class _Loader:
 
     def _consult(self, source: Source, module: Module, double_quotes: str) -> str:
         """Read a file into a module; return the double_quotes flag as it stands at the end."""
-        self._grammar.files += [source.name] * (source.name not in self._grammar.files)
+        self._grammar.sources[source.name] = source
         reader = Reader(source, self._grammar.operators, double_quotes)
         for term, place in reader:
             try:

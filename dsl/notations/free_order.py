@@ -4,13 +4,12 @@ Each set of daughters that can be left to find becomes a hidden nonterminal, as 
 daughters make at most 2^10 nonterminals, and not 10! rules.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from hornbeam.dsl.analysis.graphs import reachable
 from hornbeam.dsl.bodies import BadBody, read_body
-from hornbeam.dsl.errors import GrammarError, Place
+from hornbeam.dsl.errors import Note, Place
 from hornbeam.dsl.grammar import Body, Call, Control, Grammar, Item, Rule, Word, items_of, terms_of
 from hornbeam.dsl.syntax.writer import own_names, write
 from hornbeam.dsl.terms import NIL, Struct, Term, Var, callable_term, is_a, key_of, list_parts, variables
@@ -25,21 +24,29 @@ class Precedence(NamedTuple):
     place: Place
 
 
-def expand(grammar: Grammar, statements: list[Precedence], error: Callable[..., GrammarError]) -> None:
+def expand(grammar: Grammar, statements: list[Precedence]) -> None:
     """Rewrite the rules, unless the grammar has an any_order//1 of its own."""
     if any(rule.key == _KEY for rule in grammar.rules) or grammar.is_handwritten(_KEY):
         return
-    expander = _Expander(grammar, _closure(statements, error))
+    expander = _Expander(grammar, _closure(statements, grammar))
     for at, rule in enumerate(grammar.rules):
         if any(type(item) is Call and is_a(item.term, *_KEY) for item in items_of(rule.body)):
             try:
                 grammar.rules[at] = replace(rule, body=expander.body(rule.body, rule))
             except BadBody as fault:
-                raise error(rule.place, *fault.args) from None
+                raise grammar.error(rule.place, *fault.args) from None
     grammar.rules += expander.rules
+    linked = [statement.before for statement in statements], [statement.after for statement in statements]
+    for statement in statements:
+        for name in statement[:2]:
+            if not all(name in side for side in linked) and not any(
+                _covers(name, d) for d in expander.daughters
+            ):
+                text = f"{write(name, names=own_names)} is no daughter of any_order, so this has no effect"
+                grammar.notes.append(Note(statement.place, "warning", text))
 
 
-def _closure(statements: list[Precedence], error: Callable[..., GrammarError]) -> list[tuple[Term, Term]]:
+def _closure(statements: list[Precedence], grammar: Grammar) -> list[tuple[Term, Term]]:
     """If a precedes b and b precedes c, then a precedes c, also in a rule without b."""
 
     def successors(statement: Precedence) -> list[Precedence]:
@@ -50,7 +57,7 @@ def _closure(statements: list[Precedence], error: Callable[..., GrammarError]) -
         for later in reachable([statement], successors):
             if _covers(later.after, statement.before) and _covers(statement.before, later.after):
                 name = write(statement.before, names=own_names)
-                raise error(statement.place, f"by these statements, {name} precedes itself")
+                raise grammar.error(statement.place, f"by these statements, {name} precedes itself")
             pairs.append((statement.before, later.after))
     return pairs
 
@@ -72,6 +79,7 @@ class _Expander:
     def __init__(self, grammar: Grammar, order: list[tuple[Term, Term]]) -> None:
         self._grammar, self._order = grammar, order
         self._count = 0
+        self.daughters: list[Term] = []
         self.rules: list[Rule] = []
 
     def body(self, body: Body, rule: Rule) -> Body:
@@ -105,6 +113,7 @@ class _Expander:
             for b in everyone
         ]
         self._count += 1
+        self.daughters += daughters
         calls: dict[tuple[int, ...], Call] = {}
         todo: list[tuple[int, ...]] = []
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
+from hornbeam.dsl.errors import Note
 from hornbeam.engine.assist.futures import Futures
 from hornbeam.engine.assist.lexicon import Lexicon
 from hornbeam.engine.assist.sketch import Sketch
@@ -40,6 +41,12 @@ class Assistant(Sketch):
         if self.is_unknown(token) and self.lexicon.open_categories:
             return Tagged(str(token), *self.lexicon.open_categories)
         return token
+
+    def blind_spots(self) -> list[Note]:
+        with self.working(None):
+            places = self.lexicon.unlisted if self.rules.has_wildcards else []
+        text = "cannot list the words that this rule takes, so next words, repairs and searches leave it out"
+        return [Note(place, "note", text) for place in dict.fromkeys(places) if not place.is_built_in]
 
     def accepts(self, tokens: list[Any]) -> bool:
         """For a sentence that the sketch accepts."""

@@ -3,17 +3,26 @@
 import string
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from functools import cached_property
+from itertools import islice, takewhile
 from typing import Any
 
 from hornbeam.dsl.analysis.productions import Daughter
+from hornbeam.dsl.errors import Place
 from hornbeam.dsl.grammar import Call, Goal, Word
 from hornbeam.dsl.syntax.writer import write
-from hornbeam.dsl.terms import NUMBERS, Struct, Term, args_of, key_of, subterms, variables
+from hornbeam.dsl.terms import NUMBERS, Struct, Term, args_of, chain, key_of, renamed, subterms, variables
 from hornbeam.engine.assist.sketch import Sketch
+from hornbeam.engine.clock import Clock
+from hornbeam.engine.code.errors import NeedsProlog
+from hornbeam.engine.code.solver import Solver
+from hornbeam.engine.verdicts import NoVerdict
 
 # For a terminal that takes words which the grammar nowhere has, as [N], {number(N)} does.
 _SAMPLES = ("1", "word")
+_RARER_SAMPLES = ("0", "-1", "1.5", "Word", "WORD", "words", "w", "\u00e9", "\u4e2d", "\n", "\t")
+_MOST_ENUMERATED, _SECONDS_A_GOAL = 200_000, 1.0
 _SAMPLE_CHARACTERS = string.digits + string.ascii_letters + string.punctuation + " "
 
 
@@ -25,6 +34,8 @@ class Lexicon:
         self._signatures: dict[Any, list[Hashable]] = {}
         # For each terminal with a variable, the words that fit it.
         self.fitting: dict[Daughter, list[Any]] = {}
+        # Where such a terminal takes none of the words that were tried.
+        self.unlisted: list[Place] = []
         self._wildcards: list[tuple[int, bool]] = []
         rules = self._rules
         for slot in range(rules.slot_count):
@@ -62,21 +73,52 @@ class Lexicon:
         return [name for name, size in sizes.items() if size * len(sizes) >= sizes.total()]
 
     def _add_wildcard(self, slot: int, depth: int) -> None:
-        sketch, rules = self._sketch, self._rules
-        word, *rest = sketch.plan.productions[rules.production_at(slot)].daughters[depth - 1 :]
-        goal = rest[0].term if rest and type(rest[0]) is Goal else None
-        is_listed = sketch.plan.grammar.is_table(goal) and word.term in args_of(goal)
-        if is_listed:
-            at = args_of(goal).index(word.term)
-            terms = [clause.head.args[at] for clause in sketch.plan.grammar.clauses[key_of(goal)]]
-        if not is_listed or variables(*terms):
-            terms = self._constants if variables(word.term) else [word.term]
-        self.fitting[word] = []
-        self._wildcards.append((slot, is_listed or depth == 1))
-        for token in dict.fromkeys(map(sketch.token, terms)):
-            if items := self._passed(token, slot, is_listed or depth == 1):
-                self.fitting[word].append(token)
-                self._signatures.setdefault(token, []).extend((slot, item, "item") for item in items)
+        daughters = self._sketch.plan.productions[self._rules.production_at(slot)].daughters
+        word, goals = (
+            daughters[depth - 1],
+            [d.term for d in takewhile(lambda d: type(d) is Goal, daughters[depth:])],
+        )
+        earlier = set(variables(*(daughter.term for daughter in daughters[: depth - 1])))
+        is_listed = (
+            bool(goals) and self._sketch.plan.grammar.is_table(goals[0]) and word.term in args_of(goals[0])
+        )
+        runs_goals = earlier.isdisjoint(variables(*goals)) or (is_listed and len(goals) == 1)
+        self._wildcards.append((slot, runs_goals))
+        fitting = self.fitting[word] = []
+        for terms in self._candidates(word.term, goals if runs_goals else goals[:is_listed], is_listed):
+            for token in dict.fromkeys(map(self._sketch.token, terms)):
+                if items := self._passed(token, slot, runs_goals):
+                    fitting.append(token)
+                    self._signatures.setdefault(token, []).extend((slot, item, "item") for item in items)
+            if fitting:
+                return
+        if not is_listed:
+            self.unlisted.append(self._sketch.plan.rule_at(self._rules.production_at(slot)).place)
+
+    def _candidates(self, word: Term, goals: list[Term], is_listed: bool) -> Iterator[list[Term]]:
+        """Ever wilder guesses at what a terminal takes. The first of them that has any success is used."""
+        if not variables(word):
+            yield [word]
+        elif is_listed:
+            at = args_of(goals[0]).index(word)
+            terms = [clause.head.args[at] for clause in self._sketch.plan.grammar.clauses[key_of(goals[0])]]
+            yield self._constants if variables(*terms) else terms
+            return
+        yield self._enumerated(word, goals) if goals else []
+        yield self._constants
+        numbers = [term + step for term in self._constants if type(term) is int for step in (1, -1)]
+        yield from (
+            [term] for term in (*numbers[:100], *map(self._sketch.vocabulary.term_for, _RARER_SAMPLES))
+        )
+
+    def _enumerated(self, word: Term, goals: list[Term]) -> list[Term]:
+        """What goals give when they are run with the word unknown, as between/3 and member/2 can be."""
+        word, goal = renamed(Struct("-", word, chain(",", goals))).args
+        found: list[Term] = []
+        with suppress(NoVerdict, NeedsProlog):
+            solutions = Solver(self._sketch.plan, Clock(_SECONDS_A_GOAL)).solutions(goal, None)
+            found.extend(renamed(word) for _ in islice(solutions, _MOST_ENUMERATED))
+        return [] if variables(*found) or self._sketch.vocabulary.chars else found
 
     def _passed(self, token: Any, slot: int, runs_goals: bool) -> list[int]:
         """The items that a word leads to. Goals are only run if they need nothing from earlier daughters."""

@@ -65,7 +65,7 @@ class _Rejection:
         elif not unknown or tokens[reached] != unknown[0]:
             where = f"follow {self._quoted(0, reached)}" if reached else "begin a sentence"
             yield f"no parse: {self._quoted(reached, reached + 1)} ({self._unit} {reached + 1}) cannot {where}"
-        yield self._expected(prefix)
+        yield from filter(None, [self._expected(prefix)])
         if not unknown and (clash := self._clash()):
             yield f"clash: {self._describe(clash)}"
         if phrases := self._phrases():
@@ -90,11 +90,12 @@ class _Rejection:
         return f"unknown word '{word}'{'; ' * bool(advice)}{advice}"
 
     def _refused_by_code(self) -> str:
-        islands = self._assistant.original.islands
-        places = [f"{self._grammar.indicator(key)} {island}" for key, island in islands.items()]
-        return (
-            f"no parse: the words fit the rules, but not their code{': ' * bool(places)}{_listed(places, 3)}"
-        )
+        islands = self._assistant.original.islands.items()
+        places = [
+            f"{self._grammar.indicator(key)} ({at.place})" for key, at in islands if not at.place.is_built_in
+        ]
+        where = f"; see {_listed(places, 3)}" * bool(places)
+        return f"no parse: a goal, a cut or a negation refuses these words{where}"
 
     def _quoted(self, start: int, end: int) -> str:
         most = _MOST_QUOTED * (4 if self._assistant.setup.chars else 1)
@@ -120,7 +121,7 @@ class _Rejection:
         names = dict.fromkeys(self._name(symbol) for symbol in symbols if symbol < rules.any_word)
         kinds = _listed(list(filter(None, names)), _MOST_LISTED // 2)
         shown = ["the end"] * columns.is_complete + [repr(str(word)) for word in words]
-        return f"expected: {_listed(shown, _MOST_LISTED)}" + f" ({kinds})" * bool(kinds)
+        return f"expected: {_listed(shown, _MOST_LISTED)}{f' ({kinds})' * bool(kinds)}" if shown else ""
 
     def _clash(self) -> Clash | None:
         assistant = self._assistant
@@ -129,7 +130,8 @@ class _Rejection:
             for token in assistant.vocabulary.as_learned(self._tokens):
                 columns.feed(assistant.labels(token))
             if clash := columns.first_clash():
-                return clash
+                rule = assistant.plan.rule_at(self._rules.production_at(clash.slot))
+                return None if rule.place.is_built_in or rule.is_generated else clash
         return None
 
     def _describe(self, clash: Clash) -> str:

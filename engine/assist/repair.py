@@ -27,11 +27,14 @@ class Edit(NamedTuple):
     new: Any
 
     def __str__(self) -> str:
+        return self.describe("word")
+
+    def describe(self, unit: str) -> str:
         if self.old is None:
             return f"insert '{self.new}' " + (
-                f"after word {self.position}" if self.position else "at the start"
+                f"after {unit} {self.position}" if self.position else "at the start"
             )
-        where = f"'{self.old}' (word {self.position + 1})"
+        where = f"'{self.old}' ({unit} {self.position + 1})"
         return f"delete {where}" if self.new is None else f"replace {where} with '{self.new}'"
 
 
@@ -44,8 +47,12 @@ class Repair(NamedTuple):
 def repair(assistant: Assistant, tokens: list[Any], most: int) -> Repair | None:
     for errors in range(most + 1):
         for words in _candidates(assistant, tokens, errors):
-            if result := assistant.parse(words):
-                return Repair(_edits(tokens, words), result)
+            # The words that stay keep their tags.
+            edits, mended = _edits(tokens, words), list(tokens)
+            for position, old, new in reversed(edits):
+                mended[position : position + (old is not None)] = [new] * (new is not None)
+            if result := assistant.parse(mended):
+                return Repair(edits, result)
     return None
 
 

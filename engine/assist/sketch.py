@@ -19,7 +19,7 @@ from hornbeam.engine.verdicts import GoalThrew, Loops, Unsupported
 
 
 class Goals(Leaves):
-    """A goal that throws, most likely for want of a binding, is taken to succeed and bind nothing."""
+    """A goal that cannot be run, as for want of a binding, is taken to succeed and bind nothing."""
 
     def __init__(self, rules: Rules, setup: Setup) -> None:
         prolog: Any = cache(lambda plan: setup.prolog and setup.prolog(setup, plan))
@@ -29,8 +29,9 @@ class Goals(Leaves):
         if goal not in self._solved:
             try:
                 self._solved[goal] = super().solve(goal)
-            except (GoalThrew, Loops, Unsupported):
-                self._solved[goal] = [self._rules.symbol_at(goal)]
+            except (GoalThrew, Loops, Unsupported) as trouble:
+                is_refusal = type(trouble) is GoalThrew and "instantiat" not in str(trouble)
+                self._solved[goal] = [] if is_refusal else [self._rules.symbol_at(goal)]
             self._solver.printed.clear()
         return self._solved[goal]
 

@@ -87,7 +87,7 @@ class _Scored(Parses):
         super().__init__(None, timeout)
         self._runner, self._sentence = runner, sentence
 
-    def best(self, k: int) -> list[Tree]:
+    def best(self, k: int, arguments: bool) -> list[Tree]:
         return self._runner.best(self._sentence, k, self.timeout)
 
     def forest(self) -> Forest:

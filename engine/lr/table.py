@@ -28,18 +28,22 @@ class Conflict(NamedTuple):
 class LrTable:
     """States are numbered in the order in which they are first reached, nonterminals before words."""
 
-    def __init__(self, plan: Plan, kind: str) -> None:
-        for key, island in plan.islands.items():
-            raise Unsupported(f"an LR table has no place for {plan.grammar.indicator(key)}, which {island}")
-        self.kind = kind
-        self._rules = rules = Rules(plan, merged=True)
+    def __init__(self, rules: Rules, automaton: Automaton, kind: str) -> None:
+        """It has the states that the automaton has built so far."""
+        self.kind, self._rules, self._automaton, plan = kind, rules, automaton, rules.plan
         self._notation = Notation(rules)
-        self._automaton = Automaton(rules, kind)
         self.terminals = [*rules.words.values(), *[rules.any_word] * rules.has_wildcards, END]
         mothers = dict.fromkeys(rules.nonterminals[production.key] for production in plan.productions[1:])
         self.nonterminals = list(mothers)
         self._followers: dict[int, list[int]] = {}
-        self._automaton.explore(math.inf)
+
+    @classmethod
+    def whole(cls, plan: Plan, kind: str) -> "LrTable":
+        for key, island in plan.islands.items():
+            raise Unsupported(f"an LR table has no place for {plan.grammar.indicator(key)}, which {island}")
+        automaton = Automaton(rules := Rules(plan, merged=True), kind)
+        automaton.explore(math.inf)
+        return cls(rules, automaton, kind)
 
     def __len__(self) -> int:
         return self._automaton.size()

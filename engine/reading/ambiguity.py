@@ -114,7 +114,7 @@ class Readings:
         root = halves[-2].get(is_present)
         return None if root is None else Readings(chart.extract(root))
 
-    def forks(self) -> list[Fork]:
+    def forks(self, fewest: int = 2) -> list[Fork]:
         """Outermost first. Nodes that differ only in their arguments are taken together."""
         found: dict[Phrase, Counter[tuple[int, tuple[Phrase, ...]]]] = {}
         for node, (*_, links) in enumerate(self.nodes):
@@ -127,7 +127,7 @@ class Readings:
                 phrase, [(rule, list(daughters), count) for (rule, daughters), count in sorted(ways.items())]
             )
             for phrase, ways in sorted(found.items(), key=lambda entry: (entry[0].start, -entry[0].end))
-            if len(ways) > 1
+            if len(ways) >= fewest
         ]
 
     def _daughters(self, link: _Link) -> Iterator[tuple[tuple[Phrase, ...], int]]:

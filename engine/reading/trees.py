@@ -24,13 +24,16 @@ def trees(forest: Forest, timeout: float | None, arguments: bool = False) -> Ite
         yield tree
 
 
-def heaviest(forest: Forest, k: int, timeout: float | None) -> list[Tree]:
+def heaviest(forest: Forest, k: int, timeout: float | None, arguments: bool = False) -> list[Tree]:
     """The k heaviest trees. Ties fall in the order of the rules."""
     order = Cheapest(forest, Clock(timeout), forest.rules.plan.prices)
     found: list[Tree] = []
     while len(found) < k and order.has(len(found)):
         cost = order.cost(forest.root, len(found))
-        found.append(tree_at(order, len(found), None))
+        parts: Parts | None = [] if arguments else None
+        found.append(tree_at(order, len(found), parts))
+        if parts is not None:
+            show_arguments(forest.rules, parts)
         found[-1].logprob = 0.0 - cost if cost < IMPOSSIBLE else -math.inf
     return found
 

@@ -98,6 +98,9 @@ class ShiftReduce(StackParser):
             source = self.entries[source].source
         return 0
 
+    def entry_count(self) -> int:
+        return self.entries.size()
+
     def stack_at(self, top: int) -> list[int]:
         nodes = []
         while top != NONE:

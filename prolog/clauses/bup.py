@@ -10,12 +10,12 @@ So a rule with optional daughters in front has a clause for each that may be its
 """
 
 from hornbeam.dsl.analysis.productions import Daughter, Production
-from hornbeam.dsl.grammar import Goal, Rule, Word
+from hornbeam.dsl.grammar import Goal, Word
 from hornbeam.dsl.plan import Plan, outline
-from hornbeam.dsl.terms import CONS, NIL, Struct, Term, Var, args_of, general, key_of, make_list
+from hornbeam.dsl.terms import CONS, NIL, Struct, Term, Var, key_of, make_list
 from hornbeam.engine.patterns import category_of
 from hornbeam.prolog.clauses.code import Code
-from hornbeam.prolog.clauses.corners import Corners
+from hornbeam.prolog.clauses.corners import Corners, unseen
 from hornbeam.prolog.clauses.top_down import derivation, loop_check
 from hornbeam.prolog.listing import Listing, clause
 
@@ -33,13 +33,7 @@ class Bup:
         self._corners = Corners(plan)
 
     def write(self, listing: Listing) -> None:
-        filed: list[tuple[Rule, Term]] = []
-        for number, production in self._corners.productions:
-            made = [self._corner_clause(number, production, at) for at in self._corners.of(production)]
-            if all(map(self._corners.may_be_empty, production.daughters)):
-                made.append(self._empty_clause(number, production))
-            filed += ((production.rule, term) for term in made)
-        listing.filed(_SECTIONS, filed)
+        listing.filed(_SECTIONS, self._corners.clauses(self._corner_clause, self._empty_clause))
         self._corners.write_links(listing)
 
     def _corner_clause(self, number: int, production: Production, at: int) -> Term:
@@ -58,16 +52,7 @@ class Bup:
             head = Struct("island_corner", name, top, rest)
             goals += [Struct("island", corner.term, tree, start, words), Struct("\\==", words, start)]
         else:
-            # What stands before the corner must not see the corner's bindings.
-            seen = (
-                corner.term
-                if not at
-                else Var("Word")
-                if type(corner) is Word
-                else general(key_of(corner.term))
-            )
-            seen = seen if type(corner.term) is Var or args_of(corner.term) else corner.term
-            goals += [Struct("=", seen, corner.term)] * (seen is not corner.term)
+            seen = unseen(corner, goals) if at else corner.term
             found = ("word_corner", seen) if type(corner) is Word else ("corner", seen, tree)
             head = Struct(*found, name, top, words, rest)
         for place, daughter in enumerate(production.daughters[at + 1 :], 2):

@@ -9,11 +9,11 @@ As in plain BUP, the daughters before a rule's left corner are derived as empty.
 """
 
 from hornbeam.dsl.analysis.productions import Production
-from hornbeam.dsl.grammar import Rule, Word
+from hornbeam.dsl.grammar import Word
 from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import Struct, Term, Var, args_of, general, key_of
+from hornbeam.dsl.terms import Struct, Term, Var, key_of
 from hornbeam.prolog.clauses.code import Code
-from hornbeam.prolog.clauses.corners import Corners
+from hornbeam.prolog.clauses.corners import Corners, unseen
 from hornbeam.prolog.clauses.packed import Daughters, write_categories
 from hornbeam.prolog.listing import Listing, clause
 
@@ -34,17 +34,7 @@ class BupMemo:
         self._corners = Corners(plan)
 
     def write(self, listing: Listing) -> None:
-        filed: list[tuple[Rule, Term]] = []
-        for number, production in self._corners.productions:
-            made = [self._corner_clause(number, production, at) for at in self._corners.of(production)]
-            if all(map(self._corners.may_be_empty, production.daughters)):
-                daughters, at = self._empty(production, len(production.daughters))
-                head = Struct(
-                    "expand_empty", production.key[0], production.head, at, daughters.derivation(number)
-                )
-                made.append(clause(head, daughters.goals))
-            filed += ((production.rule, term) for term in made)
-        listing.filed(_SECTIONS, filed)
+        listing.filed(_SECTIONS, self._corners.clauses(self._corner_clause, self._empty_clause))
         write_categories(self._plan, listing)
         self._corners.write_filter(listing)
         self._corners.write_links(listing)
@@ -55,6 +45,11 @@ class BupMemo:
             daughters.find_empty(daughter, start)
         return daughters, start
 
+    def _empty_clause(self, number: int, production: Production) -> Term:
+        daughters, at = self._empty(production, len(production.daughters))
+        head = Struct("expand_empty", production.key[0], production.head, at, daughters.derivation(number))
+        return clause(head, daughters.goals)
+
     def _corner_clause(self, number: int, production: Production, at: int) -> Term:
         daughters, start = self._empty(production, at)
         corner, mother = production.daughters[at], production.key[0]
@@ -63,11 +58,7 @@ class BupMemo:
             head, end = Struct("island_corner", mother, start), daughters.find(corner, start)
             daughters.goals.append(Struct(">", end, start))
         else:
-            # What stands before the corner must not see the corner's bindings.
-            seen = corner.term
-            if at and (type(seen) is Var or args_of(seen)):
-                seen = Var("Word") if type(corner) is Word else general(key_of(seen))
-                daughters.goals.append(Struct("=", seen, corner.term))
+            seen = unseen(corner, daughters.goals) if at else corner.term
             if type(corner) is Word:
                 head = Struct("word_corner", seen, mother, start, end)
                 daughters.records.append(Struct("word", corner.term))

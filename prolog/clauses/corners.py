@@ -1,13 +1,13 @@
 """The left-corner relation on the names of nonterminals, as facts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from hornbeam.dsl.analysis.graphs import reachable
 from hornbeam.dsl.analysis.productions import Daughter, Production
-from hornbeam.dsl.grammar import Call, Goal, Word
+from hornbeam.dsl.grammar import Call, Goal, Rule, Word
 from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import Struct, Term, Var, constant_key, key_of
+from hornbeam.dsl.terms import Struct, Term, Var, args_of, constant_key, general, key_of
 from hornbeam.prolog.listing import Listing
 
 
@@ -62,6 +62,15 @@ class Corners:
         names = self.direct if self.plan.any_start else [self.plan.start_key[0]]
         return list(dict.fromkeys([*names, *(key_of(daughter.term)[0] for daughter in later)]))
 
+    def clauses(
+        self, by_corner: Callable[[int, Production, int], Term], when_empty: Callable[[int, Production], Term]
+    ) -> Iterator[tuple[Rule, Term]]:
+        """A clause for each corner of each production, and one for each production that may cover no word."""
+        for number, production in self.productions:
+            yield from ((production.rule, by_corner(number, production, at)) for at in self.of(production))
+            if all(map(self.may_be_empty, production.daughters)):
+                yield production.rule, when_empty(number, production)
+
     def write_links(self, listing: Listing) -> None:
         listing.section("The link relation", "link(Corner, Goal): a Goal can begin with a Corner.")
         below = {goal: reachable([goal], lambda name: self.direct.get(name, ())) for goal in self.goals}
@@ -87,3 +96,12 @@ class Corners:
         listing.facts(("first_word", 2), [(word, name) for (_, name), word in words.items()])
         listing.facts(("corner_of", 3), corners)
         listing.facts(("nullable", 1), [(name,) for name in self.direct if name in self.nullable])
+
+
+def unseen(corner: Daughter, goals: list[Term]) -> Term:
+    """A fresh term for a corner, which is unified after the goals so far: they must not see its bindings."""
+    if type(corner.term) is not Var and not args_of(corner.term):
+        return corner.term
+    seen = Var("Word") if type(corner) is Word else general(key_of(corner.term))
+    goals.append(Struct("=", seen, corner.term))
+    return seen

@@ -7,9 +7,10 @@ import typer
 
 from hornbeam.checking import Checker
 from hornbeam.cli import options as o
-from hornbeam.cli.output import Exit, plural, print_json
+from hornbeam.cli.output import Exit, print_json
 from hornbeam.parser import Parser
 from hornbeam.suitability import obstacles
+from hornbeam.wording import plural
 
 
 def command(

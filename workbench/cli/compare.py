@@ -8,11 +8,13 @@ import typer
 
 from hornbeam import growth
 from hornbeam.cli import options as o
-from hornbeam.cli.output import plural, progress
+from hornbeam.cli.output import progress, write_page
 from hornbeam.cli.reports import GrowthReport, JsonReport, Report, SentenceReport, SummedReport
-from hornbeam.comparison import Contest
+from hornbeam.comparison import Comparison, Contest, Round
 from hornbeam.dsl.source import Source
+from hornbeam.files import write_safely
 from hornbeam.suites import read_suite
+from hornbeam.wording import plural
 
 # With more sentences than this, one table sums them up.
 _MOST_TABLES = 3
@@ -37,6 +39,10 @@ def command(
     first: o.First = False,
     limit: o.Limit = 10,
     timeout: o.Timeout = None,
+    html: o.HtmlFile = None,
+    csv: Annotated[
+        str | None, typer.Option("--csv", metavar="FILE", help="Also write the results there.")
+    ] = None,
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
 ) -> None:
@@ -45,7 +51,9 @@ def command(
     Without --timeout each parse gets two seconds, and a strategy that has run out of time three times
     is not tried on longer sentences.
     """
-    loaded = o.load(grammar)
+    o.must_differ(html, grammar, input_file, suite)
+    o.must_differ(csv, grammar, input_file, suite)
+    loaded, kept = o.load(grammar), list[Round]()
     if grow is not None and (sentences or input_file or suite):
         o.misuse("--grow makes its own sentences, so give no others")
     try:
@@ -83,7 +91,17 @@ def command(
         for round in rounds:
             report.add(round)
             done += 1
-    raise typer.Exit(report.finish())
+            if html or csv:
+                kept.append(round if done <= _MOST_TABLES else round.without_parses())
+    status, comparison = report.finish(), Comparison(kept, contest.preparation)
+    if csv:
+        write_safely(csv, comparison.to_csv())
+    if html:
+        from hornbeam.pages.report import sections
+
+        title = grow or (kept[0].text if done == 1 else plural(done, "sentence"))
+        write_page(html, title, loaded, sections(contest, comparison, is_growing=grow is not None))
+    raise typer.Exit(status)
 
 
 def _texts(sentences: list[str] | None, input_file: str | None, suite: str | None) -> Iterator[str]:

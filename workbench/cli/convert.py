@@ -8,7 +8,6 @@ import typer
 from hornbeam.cli import options as o
 from hornbeam.conversion import convert
 from hornbeam.dsl.loading import notation_of
-from hornbeam.dsl.source import Source
 from hornbeam.files import write_safely
 
 
@@ -22,6 +21,7 @@ class Notation(StrEnum):
 def command(
     grammar: o.GrammarFile,
     to: Annotated[Notation | None, typer.Option(help="By default, what the output file's name says.")] = None,
+    chars: Annotated[bool, typer.Option("--chars", help="Write character codes as characters.")] = False,
     output: o.OutputFile = None,
 ) -> None:
     """Write a grammar as a DCG, or in one of NLTK's notations."""
@@ -32,7 +32,9 @@ def command(
     if loaded.start is None:
         o.misuse(f"{grammar} has no grammar rule")
     text, losses = (
-        (Source.read(grammar).text, []) if notation == loaded.notation else convert(loaded, notation)
+        (loaded.sources[grammar].text, [])
+        if notation == loaded.notation
+        else convert(loaded, notation, chars)
     )
     o.report(losses, grammar)
     if output is None:

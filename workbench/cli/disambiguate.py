@@ -6,13 +6,14 @@ from typing import Annotated, Any
 import typer
 
 from hornbeam.cli import options as o
-from hornbeam.cli.output import complain, exit_for, plural, print_json
+from hornbeam.cli.output import complain, exit_for, print_json
 from hornbeam.cli.results import describe, words_of
 from hornbeam.dsl.plan import outline
 from hornbeam.engine.reading.ambiguity import Phrase, Readings
 from hornbeam.engine.result import Parses, Result
 from hornbeam.parser import Parser
 from hornbeam.records import record
+from hornbeam.wording import plural
 
 _REPLIES = "y: yes, n: no, s: skip this question, u: undo, q: show what is left"
 

@@ -7,13 +7,14 @@ from typing import Annotated
 import typer
 
 from hornbeam.cli import options as o
-from hornbeam.cli.output import complain, duration, print_json, print_table, progress
+from hornbeam.cli.output import complain, print_json, print_table, progress
 from hornbeam.learn.chunks import Chunker, read_chunked
 from hornbeam.learn.evaluation import evaluate
 from hornbeam.learn.pglr import Pglr
 from hornbeam.learn.scoring import Score
 from hornbeam.learn.treebanks import over_tags, read_treebank
 from hornbeam.parser import Parser
+from hornbeam.wording import duration
 
 
 def command(

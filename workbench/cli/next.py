@@ -4,7 +4,7 @@ import typer
 
 from hornbeam.cli import options as o
 from hornbeam.cli.output import Exit, complain, print_json
-from hornbeam.drawing import legible
+from hornbeam.dsl.errors import legible
 from hornbeam.parser import Parser
 
 
@@ -31,6 +31,7 @@ def command(
         ignore_case=ignore_case,
         split_punctuation=split_punctuation,
     )
+    o.report(parser._assistant.blind_spots(), grammar)
     status = Exit.SUCCESS
     for number, text in enumerate(o.sentences(prefixes or ([] if input_file else [""]), input_file)):
         prefix = parser.prefix(text)

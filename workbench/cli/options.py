@@ -96,6 +96,9 @@ OutputFormat = Annotated[Format, typer.Option("--format", help="json gives one o
 Trust = Annotated[
     bool, typer.Option("--trust", help="Let the grammar's goals use files, processes and the network.")
 ]
+HtmlFile = Annotated[
+    str | None, typer.Option("--html", metavar="FILE", help="Also write a page that works offline.")
+]
 OutputFile = Annotated[str | None, typer.Option("-o", "--output", metavar="FILE", help="Where to write it.")]
 
 
@@ -133,10 +136,14 @@ def sentences(given: list[str] | None, input_file: str | None) -> Iterator[str]:
         yield from (line for line in lines if line.strip())
 
 
-def must_differ(output: str | None, *inputs: str) -> None:
+def is_at_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def must_differ(output: str | None, *inputs: str | None) -> None:
     if (
         output
         and os.path.exists(output)
-        and any(os.path.exists(i) and os.path.samefile(i, output) for i in inputs)
+        and any(i and os.path.exists(i) and os.path.samefile(i, output) for i in inputs)
     ):
         misuse(f"{output} is an input too, and would be overwritten; choose another output file")

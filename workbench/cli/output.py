@@ -1,7 +1,7 @@
 """How the commands show numbers, tables and progress, and how they end."""
 
 import json
-import math
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,8 +9,10 @@ from enum import IntEnum
 from typing import Any
 
 from hornbeam.dsl.errors import display_width
+from hornbeam.dsl.grammar import Grammar
 from hornbeam.engine.result import Result
 from hornbeam.engine.verdicts import Status
+from hornbeam.files import write_safely
 
 
 class Exit(IntEnum):
@@ -34,17 +36,6 @@ def json_line(fields: dict[str, Any]) -> str:
 
 def print_json(fields: dict[str, Any]) -> None:
     print(json_line(fields), flush=True)
-
-
-def plural(count: int | float, noun: str) -> str:
-    return f"infinitely many {noun}s" if count == math.inf else f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def duration(seconds: float) -> str:
-    for scale, unit in ((1e-6, "µs"), (1e-3, "ms")):
-        if seconds < 999.5 * scale:
-            return f"{seconds / scale:.3g} {unit}"
-    return f"{seconds:.3g} s" if seconds < 999.5 else f"{seconds:.0f} s"
 
 
 def print_table(rows: Sequence[Sequence[str]], left: int = 1, gap: int = 3) -> None:
@@ -76,3 +67,10 @@ def progress() -> Iterator[Callable[[str], None]]:
     ) as bar:
         task = bar.add_task("")
         yield lambda text: bar.update(task, description=text)
+
+
+def write_page(path: str, title: str, grammar: Grammar, sections: dict[str, str]) -> None:
+    from hornbeam.pages.page import page
+
+    write_safely(path, page(title, grammar.file, sections))
+    complain(f"Wrote {os.path.abspath(path)}")

@@ -1,21 +1,15 @@
 """hornbeam parse"""
 
-import sys
-from dataclasses import dataclass
 from itertools import chain
 from typing import Annotated, Any
 
 import typer
 
 from hornbeam.cli import options as o
-from hornbeam.cli.output import Exit, complain, exit_for, json_line, plural
-from hornbeam.cli.results import describe, describe_best, describe_differences
+from hornbeam.cli.output import Exit, complain
+from hornbeam.cli.view import View
 from hornbeam.engine.lattice import Lattice
-from hornbeam.engine.result import Result
-from hornbeam.engine.verdicts import NoVerdict, Status
 from hornbeam.parser import Parser
-from hornbeam.records import record
-from hornbeam.tokens import tagged
 
 
 def flag(name: str, help: str) -> Any:
@@ -55,6 +49,13 @@ def command(
     most_reductions: o.MostReductions = 20,
     limit: o.Limit = 10,
     timeout: o.Timeout = None,
+    html: o.HtmlFile = None,
+    export: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write the trees as .svg, .dot or .tex.")
+    ] = None,
+    export_forest: Annotated[
+        str | None, typer.Option(metavar="FILE", help="The first sentence's: .svg or .dot.")
+    ] = None,
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
 ) -> None:
@@ -74,82 +75,37 @@ def command(
             guess=guess,
         )
 
-    if lattices and (repair or differences):
-        o.misuse("--repair and --differences need a sentence, not a lattice")
+    if lattices and (repair or differences or export_forest):
+        o.misuse("--repair, --differences and --export-forest need a sentence, not a lattice")
     is_json = output_format == o.Format.JSON
     view = View(is_json, limit, first, arguments, differences, best, most_edits * repair, has_tags)
-    if not (sentences or input_file or lattices) and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
+    paths = (html, export, export_forest)
+    for path in paths:
+        o.must_differ(path, grammar, input_file, symbols, *lattices or ())
+    if not (sentences or input_file or lattices or any(paths)) and o.is_at_terminal():
         from hornbeam.cli.prompt import Prompt
 
-        Prompt(make_parser).run(lambda parser, text: print(view.show(parser, text)[0] + "\n"))
+        Prompt(make_parser).run(lambda parser, text: print(view(parser, text)[0] + "\n"))
         return
-    parser, status, number = make_parser(), Exit.SUCCESS, -1
-    inputs = [(path, Lattice.read(path, symbols)) for path in lattices or ()]
-    texts = o.sentences(sentences, input_file) if sentences or input_file or not inputs else ()
-    outcomes = chain(
-        (view.show(parser, *pair) for pair in inputs), (view.show(parser, text) for text in texts)
+    parser, outputs = make_parser(), None
+    if any(paths):
+        from hornbeam.cli.saving import Outputs
+
+        outputs = Outputs(parser, view, *paths)
+    texts = o.sentences(sentences, input_file) if sentences or input_file or not lattices else ()
+    results = chain(
+        ((path, parser.parse(Lattice.read(path, symbols), first=first)) for path in lattices or ()),
+        ((text, view.parse(parser, text)) for text in texts),
     )
-    for number, (text, outcome) in enumerate(outcomes):
-        print("\n" * (number > 0 and limit > 0 and not is_json) + text, flush=True)
+    status, number = Exit.SUCCESS, -1
+    for number, (text, result) in enumerate(results):
+        shown, outcome = view.show(parser, text, result)
+        print("\n" * (number > 0 and limit > 0 and not is_json) + shown, flush=True)
         status = max(status, outcome)
+        if outputs:
+            outputs.add(text, result)
+    if outputs:
+        outputs.write()
     if number < 0:
         complain("hornbeam: the input has no sentence")
     raise typer.Exit(status)
-
-
-@dataclass(frozen=True)
-class View:
-    """What is done with each sentence."""
-
-    is_json: bool
-    limit: int
-    first: bool
-    arguments: bool
-    differences: bool
-    best: int | None
-    most_edits: int
-    has_tags: bool
-
-    def show(self, parser: Parser, text: str, lattice: Lattice | None = None) -> tuple[str, Exit]:
-        sentence = lattice or (tagged(text) if self.has_tags else text)
-        result = parser.parse(sentence, first=self.first)
-        try:
-            if self.most_edits and result.status == Status.REJECTED:
-                return self._repaired(parser, text, result), Exit.FAILURE
-            best = self.best or (self.limit if lattice else None)
-            if self.is_json:
-                return json_line(
-                    record(result, self.limit, self.arguments, parser.grammar.weighted or bool(lattice), best)
-                ), exit_for(result)
-            if result and self.differences:
-                return describe_differences(text, result, self.limit, parser._setup.chars), Exit.SUCCESS
-            return self._described(text, result, best), exit_for(result)
-        except NoVerdict as stop:
-            stopped = Result(result.strategy, result.tokens, stop.status, result.work, str(stop))
-            return json_line(record(stopped, 0)) if self.is_json else describe(
-                text, stopped, 0
-            ), Exit.NO_VERDICT
-
-    def _described(self, text: str, result: Result, best: int | None) -> str:
-        return (
-            describe_best(text, result, best)
-            if best and result
-            else describe(text, result, self.limit, self.arguments)
-        )
-
-    def _repaired(self, parser: Parser, text: str, result: Result) -> str:
-        found = parser.repair(result.tokens, self.most_edits)
-        if self.is_json:
-            mended = found and record(
-                found.result, self.limit, self.arguments, parser.grammar.weighted, self.best
-            ) | {"edits": [edit._asdict() for edit in found.edits]}
-            return json_line(record(result, 0) | {"repair": mended})
-        if found is None:
-            return f"{describe(text, result, 0)}\nno repair has {plural(self.most_edits, 'edit')} or fewer"
-        words = ("" if parser._setup.chars else " ").join(map(str, found.result.tokens))
-        lines = [
-            text,
-            f"rejected; it parses after {plural(len(found.edits), 'edit')}:",
-            *map("  {}".format, found.edits),
-        ]
-        return "\n".join([*lines, self._described(words, found.result, self.best)])

@@ -2,20 +2,21 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
+from prompt_toolkit.filters import has_completions
 from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.patch_stdout import patch_stdout
 from prompt_toolkit.styles import Style
 
 from hornbeam.cli.output import complain
-from hornbeam.drawing import legible
-from hornbeam.dsl.errors import GrammarError
+from hornbeam.dsl.errors import GrammarError, legible
 from hornbeam.engine.verdicts import NoVerdict
 from hornbeam.parser import Parser
 
@@ -32,8 +33,16 @@ class Prompt(Completer, Lexer):
 
     def run(self, show: Callable[[Parser, str], object]) -> None:
         complain("Type a sentence. Tab completes a word, and Ctrl-D ends.")
+        keys = KeyBindings()
+        keys.add("tab", filter=~has_completions)(self._complete_now)
         session = PromptSession[str](
-            "> ", completer=self, lexer=self, style=_STYLE, bottom_toolbar=self._status, refresh_interval=0.5
+            "> ",
+            completer=self,
+            key_bindings=keys,
+            lexer=self,
+            style=_STYLE,
+            bottom_toolbar=self._status,
+            refresh_interval=0.5,
         )
         self._buffer = session.default_buffer
         while True:
@@ -50,12 +59,20 @@ class Prompt(Completer, Lexer):
             except EOFError:
                 return
 
+    def _complete_now(self, event: KeyPressEvent) -> None:
+        """The usual Tab is lost if it arrives before the menu has opened."""
+        found = list(self.get_completions(event.current_buffer.document, CompleteEvent()))
+        if len(found) == 1:
+            event.current_buffer.apply_completion(found[0])
+        else:
+            event.current_buffer.start_completion(insert_common_part=True)
+
     def _adopt(self, parser: Parser) -> None:
-        self._parser, self._stamps = parser, _stamps(parser.grammar.files)
+        self._parser, self._stamps = parser, _stamps(parser.grammar.sources)
         self._judged: tuple[str, int | None, str] | None = None
 
     def _reload(self) -> None:
-        if (stamps := _stamps(self._parser.grammar.files)) != self._stamps:
+        if (stamps := _stamps(self._parser.grammar.sources)) != self._stamps:
             self._stamps = stamps
             try:
                 self._adopt(self._make_parser())
@@ -129,7 +146,7 @@ class Prompt(Completer, Lexer):
         return line
 
 
-def _stamps(files: list[str]) -> list[tuple[int, int] | None]:
+def _stamps(files: Iterable[str]) -> list[tuple[int, int] | None]:
     return [(stat.st_mtime_ns, stat.st_size) if (stat := _stat(file)) else None for file in files]
 
 

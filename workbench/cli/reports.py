@@ -1,14 +1,11 @@
 """The forms in which `compare` shows what it finds."""
 
-import math
-from dataclasses import dataclass
-
 from hornbeam import growth
-from hornbeam.cli.output import Exit, complain, duration, plural, print_json, print_table
-from hornbeam.comparison import Contest, Round, finished
-from hornbeam.engine.result import Result
+from hornbeam.cli.output import Exit, complain, print_json, print_table
+from hornbeam.comparison import Contest, Round, Totals, finished
 from hornbeam.records import record
 from hornbeam.registry import STRATEGIES
+from hornbeam.wording import duration, outcome, plural, short_count
 
 _WORK = ["steps", "stored", "rebuilt", "time", "prepare"]
 
@@ -64,45 +61,19 @@ class SentenceReport(Report):
     def show(self, round: Round) -> None:
         rows = [["strategy", "family", "parses", *_WORK]]
         for result in round.results:
-            cells = [_count(result.count), *self.costs(result.strategy, *result.work)]
-            rows.append([*_names(result.strategy), *(cells if finished(result) else [_trouble(result)])])
+            cells = [short_count(result.count), *self.costs(result.strategy, *result.work)]
+            rows.append([*_names(result.strategy), *(cells if finished(result) else [outcome(result)])])
         print(f"{round.text}\n" * self._headed, end="")
         print_table(rows, left=2)
         if not any(round.results):
-            print(*[_trouble(result) + "\n" for result in round.results if finished(result)][:1], end="")
+            print(*[outcome(result) + "\n" for result in round.results if finished(result)][:1], end="")
         print("\n" * self._headed, end="")
-
-
-@dataclass
-class _Totals:
-    """Summed over the sentences that a strategy finished."""
-
-    finished: int = 0
-    parses: int | float = 0
-    steps: int = 0
-    stored: int = 0
-    seconds: float = 0.0
-    rebuilt: int | None = None
-    first_trouble: str = ""
-
-    def add(self, result: Result) -> None:
-        if not finished(result):
-            self.first_trouble = self.first_trouble or _trouble(result)
-            return
-        self.finished += 1
-        count = 1 if result.count is None else result.count
-        self.parses = math.inf if math.inf in (count, self.parses) else self.parses + count
-        self.steps += result.work.steps
-        self.stored += result.work.stored
-        self.seconds += result.work.seconds
-        if result.work.rebuilt is not None:
-            self.rebuilt = (self.rebuilt or 0) + result.work.rebuilt
 
 
 class SummedReport(Report):
     def __init__(self, contest: Contest) -> None:
         super().__init__(contest)
-        self._totals = {name: _Totals() for name in contest.parsers}
+        self._totals = {name: Totals() for name in contest.parsers}
 
     def show(self, round: Round) -> None:
         for result in round.results:
@@ -113,7 +84,7 @@ class SummedReport(Report):
         for name, t in self._totals.items():
             cells = [
                 f"{t.finished}/{self.sentences}",
-                _count(t.parses),
+                short_count(t.parses),
                 *self.costs(name, t.steps, t.stored, t.seconds, t.rebuilt),
             ]
             rows.append([*_names(name), *(cells if t.finished else [t.first_trouble])])
@@ -178,11 +149,3 @@ class JsonReport(GrowthReport):
 
 def _names(strategy: str) -> list[str]:
     return [strategy, STRATEGIES[strategy].family]
-
-
-def _trouble(result: Result) -> str:
-    return f"{result.status}: {result.message}"
-
-
-def _count(count: int | float | None) -> str:
-    return "first" if count is None else "infinite" if count == math.inf else f"{count:,}"

@@ -4,13 +4,14 @@ import shutil
 import sys
 from typing import Any
 
-from hornbeam.cli.output import complain, duration, plural
+from hornbeam.cli.output import complain
 from hornbeam.drawing import draw
 from hornbeam.dsl.plan import outline
 from hornbeam.engine.reading.ambiguity import Phrase, Readings
 from hornbeam.engine.result import Result
 from hornbeam.engine.tree import Tree
 from hornbeam.records import first_few, logprob
+from hornbeam.wording import duration, outcome, plural
 
 _MOST_WORDS = 8
 _PLAIN_LINES = str.maketrans("─│┌┐┬┴┼├└ε", "-|+++++++e")
@@ -18,12 +19,13 @@ _PLAIN_LINES = str.maketrans("─│┌┐┬┴┼├└ε", "-|+++++++e")
 
 def _drawn(tree: Tree) -> str:
     drawing = draw(tree, shutil.get_terminal_size((100, 24)).columns)
-    return drawing if "─".encode(sys.stdout.encoding or "ascii", "ignore") else drawing.translate(_PLAIN_LINES)
+    return (
+        drawing if "─".encode(sys.stdout.encoding or "ascii", "ignore") else drawing.translate(_PLAIN_LINES)
+    )
 
 
 def _heading(sentence: str, result: Result) -> list[str]:
-    found = "a first parse" if result.count is None else plural(result.count, "parse")
-    return [sentence, f"{found} in {duration(result.work.seconds)}", *_categories(result)]
+    return [sentence, f"{outcome(result)} in {duration(result.work.seconds)}", *_categories(result)]
 
 
 def _categories(result: Result) -> list[str]:
@@ -35,7 +37,7 @@ def _categories(result: Result) -> list[str]:
 
 def describe(sentence: str, result: Result, limit: int, arguments: bool = False) -> str:
     if not result:
-        return f"{sentence}\n{result.status}: {result.message}"
+        return f"{sentence}\n{outcome(result)}"
     lines = _heading(sentence, result)
     trees, trouble = first_few(result.trees(arguments=arguments), limit)
     for tree in trees:
@@ -56,11 +58,11 @@ def describe(sentence: str, result: Result, limit: int, arguments: bool = False)
     return "\n".join(lines)
 
 
-def describe_best(sentence: str, result: Result, k: int) -> str:
+def describe_best(sentence: str, result: Result, k: int, arguments: bool) -> str:
     lines = [sentence]
     if not result._is_deferred and result.count is not None and (total := logprob(result)) is not None:
         lines.append(f"{plural(result.count, 'parse')}, with log probability {total:.6g} in all")
-    for rank, tree in enumerate(result.best(k), 1):
+    for rank, tree in enumerate(result.best(k, arguments=arguments), 1):
         lines += ["", f"{rank}. log probability {tree.logprob:.6g}", _drawn(tree)]
     return "\n".join(lines)
 

@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from hornbeam.cli import options as o
-from hornbeam.cli.output import plural, print_json, print_table, progress
+from hornbeam.cli.output import print_json, print_table, progress, write_page
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.start import start_term
 from hornbeam.engine.lr.table import Conflict, LrTable
+from hornbeam.wording import plural
 
 # A table with more cells than this is printed state by state, and then only on request.
 _MOST_CELLS = 20_000
@@ -24,18 +25,24 @@ def command(
     limit: Annotated[
         int | None, typer.Option(min=0, metavar="N", help="The most conflicts to explain.")
     ] = None,
+    html: o.HtmlFile = None,
     output_format: o.OutputFormat = o.Format.TEXT,
 ) -> None:
     """Show the LR table, and explain its conflicts."""
+    o.must_differ(html, grammar)
     loaded = o.load(grammar)
     is_json = output_format == o.Format.JSON
     with progress() as show:
         show("building the table")
-        table = LrTable(Plan(loaded, start_term(loaded, start)), kind.value)
+        table = LrTable.whole(Plan(loaded, start_term(loaded, start)), kind.value)
         cells = table.conflict_cells()
         most = limit if limit is not None else _MOST_CONFLICTS_IN_JSON if is_json else 10
         conflicts = [table.explain(*cell) for cell in islice(cells, most)]
         total = len(conflicts) + sum(1 for _ in cells)
+    if html:
+        from hornbeam.pages.lr_table import sections
+
+        write_page(html, f"The {kind.value.upper()} table", loaded, sections(table, conflicts[:200], total))
     if is_json:
         listed = [
             c._asdict() | {"actions": [{"action": a, "item": i} for a, i in c.actions]} for c in conflicts

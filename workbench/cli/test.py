@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hornbeam.cli import options as o
-from hornbeam.cli.output import Exit, complain, plural, print_json, progress
+from hornbeam.cli.output import Exit, complain, print_json, progress
 from hornbeam.comparison import finished
 from hornbeam.dsl.grammar import Rule
 from hornbeam.dsl.plan import outline
@@ -16,6 +16,7 @@ from hornbeam.engine.verdicts import NoVerdict
 from hornbeam.parser import Parser
 from hornbeam.records import first_few, record
 from hornbeam.suites import Case, read_suite, update_counts
+from hornbeam.wording import plural
 
 
 def command(

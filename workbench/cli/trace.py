@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from hornbeam.cli import options as o
-from hornbeam.cli.output import exit_for, plural, print_json, print_table
+from hornbeam.cli.output import exit_for, print_json, print_table, write_page
 from hornbeam.engine.compiled import CompiledRunner
 from hornbeam.engine.tracing import Event, Trace, trace
 from hornbeam.parser import Parser
 from hornbeam.records import record
+from hornbeam.wording import outcome
 
 _OUTCOMES = {"packed": "(packed)", "again": "(found before)", "fails": "(fails)", "": ""}
 _DEEPEST_INDENT = 30
@@ -19,31 +20,46 @@ _DEEPEST_INDENT = 30
 def command(
     grammar: o.GrammarFile,
     sentence: Annotated[str, typer.Argument(help="In quotes.")],
-    strategy: o.Strategy = "earley",
+    strategies: o.Strategies = None,
     start: o.Start = None,
     chars: o.Chars = False,
     table: o.TableKind = o.Table.SLR,
     first: o.First = False,
     limit: Annotated[int, typer.Option(min=0, metavar="N", help="The most steps to show.")] = 1000,
     timeout: o.Timeout = 10,
+    html: o.HtmlFile = None,
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
 ) -> None:
-    """Show each step that a Python strategy takes on one sentence."""
-    loaded = o.load(grammar)
-    name = "left-corner" if strategy == "auto" else strategy
-    if name.startswith("prolog-"):
-        o.misuse("only the Python strategies can be traced; for this one, use trace/0 on a compiled module")
-    runner = Parser(loaded, name, start, chars, trust=trust, table=table.value)._runner
-    assert isinstance(runner, CompiledRunner)
-    traced = trace(runner, sentence, limit, timeout, first)
-    if output_format == o.Format.JSON:
-        for number, event in enumerate(traced.events, 1):
-            print_json({"step": number, **asdict(event), "rule": event.rule and str(event.rule)})
-        print_json(record(traced.result) | {"cut": traced.is_cut})
-    else:
-        _print_trace(traced, is_search=name == "descent")
-    raise typer.Exit(exit_for(traced.result))
+    """Show each step that a Python strategy takes on one sentence; by default, earley."""
+    o.must_differ(html, grammar)
+    loaded, traces = o.load(grammar), []
+    names = dict.fromkeys("left-corner" if name == "auto" else name for name in strategies or ["earley"])
+    if any(name.startswith("prolog-") for name in names):
+        o.misuse("only the Python strategies can be traced; for the others, use trace/0 on a compiled module")
+    for name in names:
+        runner = Parser(loaded, name, start, chars, trust=trust, table=table.value)._runner
+        assert isinstance(runner, CompiledRunner)
+        traces.append((runner, traced := trace(runner, sentence, limit, timeout, first)))
+        if output_format == o.Format.JSON:
+            for number, event in enumerate(traced.events, 1):
+                print_json(
+                    {
+                        "strategy": name,
+                        "step": number,
+                        **asdict(event),
+                        "rule": event.rule and str(event.rule),
+                    }
+                )
+            print_json(record(traced.result) | {"cut": traced.is_cut})
+        else:
+            print(f"{chr(10) * (len(traces) > 1)}{name}\n" * (len(names) > 1), end="")
+            _print_trace(traced, is_search=name == "descent")
+    if html:
+        from hornbeam.pages.stepper import section
+
+        write_page(html, sentence, loaded, {"Step by step": section(loaded, traces)})
+    raise typer.Exit(max(exit_for(traced.result) for _, traced in traces))
 
 
 def _print_trace(traced: Trace, is_search: bool) -> None:
@@ -59,8 +75,7 @@ def _print_trace(traced: Trace, is_search: bool) -> None:
     result = traced.result
     if traced.is_cut:
         print(f"The trace is cut here, of {result.work.steps:,} steps; --limit N shows more.")
-    found = "a first parse" if result.count is None else plural(result.count, "parse")
-    print(found if result else f"{result.status}: {result.message}")
+    print(outcome(result))
 
 
 def _result(event: Event, is_search: bool) -> str:

@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 from hornbeam.cli import options as o
-from hornbeam.cli.output import complain, plural
+from hornbeam.cli.output import complain
 from hornbeam.files import write_safely
 from hornbeam.learn.chunks import learn_chunks, read_chunked
 from hornbeam.learn.estimation import Recipe, estimate
 from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.treebanks import ROOT, is_treebank, read_treebank, sources
+from hornbeam.wording import plural
 
 
 def command(

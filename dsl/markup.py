@@ -1,0 +1,30 @@
+"""HTML and SVG elements, built so that text stays text."""
+
+import re
+from collections.abc import Iterable
+from html import escape
+
+# XML cannot hold these, even escaped.
+_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class Markup(str):
+    """Has been escaped already. Jinja knows that by this method."""
+
+    def __html__(self) -> str:
+        return self
+
+
+def tag(name: str, *children: "str | Iterable[str]", **attributes: object) -> Markup:
+    """In an attribute's name, `_` stands for `-`, and is dropped at the end. One that is None is left out."""
+    shown = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{_escaped(f"{value:.5g}" if type(value) is float else str(value))}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    parts = (part for child in children for part in ([child] if isinstance(child, str) else child))
+    return Markup(f"<{name}{shown}>{''.join(map(_escaped, parts))}</{name}>")
+
+
+def _escaped(text: str) -> str:
+    return text if isinstance(text, Markup) else escape(_ILLEGAL.sub("\ufffd", text))

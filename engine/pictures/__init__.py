@@ -1,0 +1,1 @@
+"""Trees and forests as SVG, Graphviz DOT and LaTeX."""

@@ -1,0 +1,89 @@
+"""What `parse` does with each sentence."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from hornbeam.cli.output import Exit, exit_for, json_line
+from hornbeam.cli.results import describe, describe_best, describe_differences
+from hornbeam.engine.lattice import Lattice
+from hornbeam.engine.reading.ambiguity import Readings
+from hornbeam.engine.result import Result
+from hornbeam.engine.verdicts import NoVerdict, Status
+from hornbeam.parser import Parser
+from hornbeam.records import record
+from hornbeam.tokens import tagged
+from hornbeam.wording import plural
+
+
+@dataclass(frozen=True)
+class View:
+    is_json: bool
+    limit: int
+    first: bool
+    arguments: bool
+    differences: bool
+    best: int | None
+    most_edits: int
+    has_tags: bool
+
+    def __call__(self, parser: Parser, text: str) -> tuple[str, Exit]:
+        return self.show(parser, text, self.parse(parser, text))
+
+    def parse(self, parser: Parser, text: str) -> Result:
+        return parser.parse(tagged(text) if self.has_tags else text, first=self.first)
+
+    def show(self, parser: Parser, text: str, result: Result) -> tuple[str, Exit]:
+        try:
+            if self.most_edits and result.status == Status.REJECTED:
+                return self._repaired(parser, text, result), Exit.FAILURE
+            shown = (
+                json_line(self._record(parser, result))
+                if self.is_json
+                else self._described(parser, text, result)
+            )
+            return shown, exit_for(result)
+        except NoVerdict as stop:
+            stopped = Result(result.strategy, result.tokens, stop.status, result.work, str(stop))
+            return json_line(record(stopped, 0)) if self.is_json else describe(
+                text, stopped, 0
+            ), Exit.NO_VERDICT
+
+    def _best(self, result: Result) -> int | None:
+        """The paths of a lattice have weights, whether the grammar has any or not."""
+        return self.best or (self.limit if result.tokens and type(result.tokens[0]) is Lattice else None)
+
+    def _record(self, parser: Parser, result: Result) -> dict[str, Any]:
+        best = self._best(result)
+        fields = record(
+            result, self.limit, self.arguments, parser.grammar.weighted or best != self.best, best
+        )
+        if self.differences:
+            fields["differences"] = [
+                {
+                    "phrase": fork.phrase[:3],
+                    "ways": [{"daughters": [d[:3] for d in way], "count": n} for _, way, n in fork.ways],
+                }
+                for fork in (Readings(result._forest()).forks() if result else ())
+            ]
+        return fields
+
+    def _described(self, parser: Parser, text: str, result: Result) -> str:
+        if result and self.differences:
+            return describe_differences(text, result, self.limit, parser._setup.chars)
+        if result and (best := self._best(result)):
+            return describe_best(text, result, best, self.arguments)
+        return describe(text, result, self.limit, self.arguments)
+
+    def _repaired(self, parser: Parser, text: str, result: Result) -> str:
+        found, chars = parser.repair(result.tokens, self.most_edits), parser._setup.chars
+        if self.is_json:
+            mended = found and self._record(parser, found.result) | {
+                "edits": [e._asdict() for e in found.edits]
+            }
+            return json_line(record(result, 0) | {"repair": mended})
+        if found is None:
+            return f"{describe(text, result, 0)}\nfound no repair with {plural(self.most_edits, 'edit')} or fewer"
+        words = ("" if chars else " ").join(map(str, found.result.tokens))
+        lines = [text, f"rejected; it parses after {plural(len(found.edits), 'edit')}:"]
+        lines += (f"  {edit.describe('character' if chars else 'word')}" for edit in found.edits)
+        return "\n".join([*lines, self._described(parser, words, found.result)])

@@ -1,0 +1,1 @@
+"""Self-contained HTML pages. Every picture is drawn here; the script only shows, hides and sorts."""

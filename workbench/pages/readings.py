@@ -1,0 +1,102 @@
+"""The section with a sentence's trees and its packed forest."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+from hornbeam.dsl.markup import Markup, tag
+from hornbeam.engine.lattice import Lattice
+from hornbeam.engine.pictures import forests, trees
+from hornbeam.engine.reading.ambiguity import Readings
+from hornbeam.engine.result import Result
+from hornbeam.engine.verdicts import NoVerdict
+from hornbeam.pages.page import render
+from hornbeam.records import first_few, logprob, ranked
+from hornbeam.wording import outcome
+
+# For the trees of a whole page.
+MOST_BYTES = 1_000_000
+USUAL_TREES = 100
+_MOST_PARTS = 4_000
+_MOST_PHRASES = 70
+
+
+class _Shown(NamedTuple):
+    picture: Markup
+    caption: str
+
+
+class Gallery:
+    """Takes results as they come, until the page is full."""
+
+    def __init__(self, is_weighted: bool, most_trees: int) -> None:
+        self._is_weighted, self._most_trees = is_weighted, most_trees
+        self._parts: list[str] = []
+        self._room, self._left_out = MOST_BYTES, 0
+
+    def add(self, sentence: str, result: Result) -> None:
+        if self._room <= 0:
+            self._left_out += 1
+            return
+        is_ranked = self._is_weighted or any(type(token) is Lattice for token in result.tokens[:1])
+        shown, trouble = self._trees(result, is_ranked)
+        is_known = not result._is_deferred
+        answers = first_few(result.answers(), 10)[0] if is_known else []
+        part = render(
+            "readings",
+            sentence=sentence,
+            outcome=outcome(result) if is_known else "parsed",
+            is_parsed=bool(result),
+            trees=shown,
+            is_cut=not is_known or len(shown) < (result.count or 0),
+            order="likeliest" if is_ranked else "first",
+            trouble=trouble,
+            answers=[str(answer)[:2000] for answer in answers if type(answer._term) is not str],
+            forest=_forest(result) if result and is_known else None,
+        )
+        self._parts.append(part)
+        self._room -= len(part)
+
+    def _trees(self, result: Result, is_ranked: bool) -> tuple[list[_Shown], str | None]:
+        found = (
+            ranked(result, self._most_trees, arguments=True) if is_ranked else result.trees(arguments=True)
+        )
+        listed, trouble = first_few(found, self._most_trees)
+        total = logprob(result) if is_ranked and not result._is_deferred else None
+        # The first sentences must leave room for more.
+        shown, room = [], self._room // (2 if not self._parts else 8)
+        for tree in listed:
+            is_large = sum(1 for _ in tree.walk()) > _MOST_PARTS
+            picture = (
+                tag("pre", str(tree)[:20_000], " … (too large to draw)") if is_large else trees.as_svg([tree])
+            )
+            shown.append(_Shown(picture, _probability(tree.logprob, total)))
+            if (room := room - len(picture)) < 0 and len(shown) > 1:
+                break
+        return shown, trouble
+
+    def section(self) -> Markup:
+        more = [
+            tag(
+                "p", f"{self._left_out:,} more sentences are left out, to keep the page small.", class_="note"
+            )
+        ]
+        return Markup("".join(self._parts + more * bool(self._left_out)))
+
+
+def _probability(own: float | None, total: float | None) -> str:
+    if own is None:
+        return ""
+    weight = f"probability {math.exp(own):.3g}" if -700 < own < 700 else f"log probability {own:.6g}"
+    return weight + (
+        f", {math.exp(own - total):.1%} of all" if total is not None and math.isfinite(total) else ""
+    )
+
+
+def _forest(result: Result) -> Markup | None:
+    with suppress(NoVerdict):
+        forest = result._forest()
+        if forest.root < 8 * _MOST_PHRASES and not any(type(token) is Lattice for token in result.tokens):
+            graph = forests.graph_of(Readings(forest))
+            return forests.as_svg(graph, result.tokens) if len(graph) <= _MOST_PHRASES else None
+    return None

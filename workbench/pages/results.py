@@ -1,0 +1,88 @@
+"""The sections with a comparison's verdict and its tables."""
+
+import math
+from typing import NamedTuple
+
+from hornbeam.comparison import Comparison, Totals, finished
+from hornbeam.dsl.markup import Markup
+from hornbeam.engine.result import Work
+from hornbeam.pages.page import render
+from hornbeam.registry import STRATEGIES
+from hornbeam.wording import duration, outcome, short_count
+
+_MOST_ROWS = 1_500
+
+
+class Cell(NamedTuple):
+    """A cell with a `value` is sorted by it. `bar` is from 0 to 1."""
+
+    text: str
+    value: float | None = None
+    bar: float | None = None
+
+
+class Row(NamedTuple):
+    names: list[str]
+    cells: list[Cell]
+    # In place of the cells, or after them.
+    remark: str = ""
+
+
+def number(count: int | float | None, text: str | None = None) -> Cell:
+    # A count can be too large for a float.
+    return Cell(
+        text or ("-" if count is None else f"{count:,}"), math.log(count + 1) if count is not None else -1
+    )
+
+
+def table(names: list[str], columns: list[str], rows: list[Row]) -> Markup:
+    """Times get bars, on a logarithmic scale."""
+    at = columns.index("time")
+    logs = [row.cells[at].value or 0 for row in rows if row.cells]
+    for row in (row for row in rows if row.cells):
+        share = ((row.cells[at].value or 0) - min(logs)) / (max(logs) - min(logs) or 1)
+        row.cells[at] = row.cells[at]._replace(bar=0.04 + 0.96 * share)
+    return render("table", names=names, columns=columns, rows=rows)
+
+
+def seconds(time: float) -> Cell:
+    return Cell(duration(time), math.log(max(time, 1e-9)))
+
+
+def _costs(work: Work | Totals) -> list[Cell]:
+    return [number(work.steps), number(work.stored), number(work.rebuilt), seconds(work.seconds)]
+
+
+def summary(comparison: Comparison) -> Markup:
+    count, rows = len(comparison._rounds), []
+    for name, totals in comparison._totals().items():
+        done = [number(totals.finished, f"{totals.finished}/{count}")] * (count > 1)
+        parses = number(totals.parses, short_count(totals.parses if totals.is_counted else None))
+        cells = [*done, parses, *_costs(totals), seconds(comparison.preparation[name])]
+        rows.append(
+            Row([name, STRATEGIES[name].family], cells if totals.finished else [], totals.first_trouble)
+        )
+    columns = [*["finished"] * (count > 1), "parses", "steps", "stored", "rebuilt", "time", "prepare"]
+    return table(["strategy", "family"], columns, rows)
+
+
+def section(comparison: Comparison, main: Markup | None = None) -> Markup:
+    """`main` takes the place of the table of totals."""
+    rows = [
+        Row(
+            [round.text, result.strategy],
+            [number(result.count, short_count(result.count)), *_costs(result.work)],
+        )
+        if finished(result)
+        else Row([round.text, result.strategy], [], outcome(result))
+        for round in comparison._rounds[: _MOST_ROWS // len(comparison.preparation)]
+        for result in round.results
+    ]
+    columns = ["parses", "steps", "stored", "rebuilt", "time"]
+    return render(
+        "comparison",
+        comparison=comparison,
+        main=main or summary(comparison),
+        details=table(["sentence", "strategy"], columns, rows) if comparison._rounds[1:] else None,
+        left_out=sum(1 for _ in comparison) - len(rows),
+    )

@@ -1,0 +1,84 @@
+"""The section that steps through traces, one or two at a time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from hornbeam.dsl.errors import Place
+from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.markup import Markup
+from hornbeam.engine.compiled import CompiledRunner
+from hornbeam.engine.lr.stacks import GraphParser
+from hornbeam.engine.lr.table import LrTable
+from hornbeam.engine.tracing import Trace
+from hornbeam.pages import scenes
+from hornbeam.pages.page import render
+from hornbeam.registry import STRATEGIES
+from hornbeam.wording import outcome
+
+# Of a longer grammar, only the rules that some step uses are shown.
+_MOST_LINES = 300
+_LONGEST_RULE = 12
+_OUTCOMES = {"packed": "another way to something known", "again": "found before", "fails": "fails", "": ""}
+_LEGEND = "Solid arcs are phrases, dashed ones unfinished rules, and dots predictions."
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+    # The rule that it is part of, as steps name it.
+    rule: str
+
+
+def section(grammar: Grammar, traces: list[tuple[CompiledRunner, Trace]]) -> str:
+    traces = [(runner, traced) for runner, traced in traces if traced.events] or traces[:1]
+    if not traces:
+        return ""
+    used = {event.rule._replace(column=1) for _, traced in traces for event in traced.events if event.rule}
+    names = {place: f"r{number}" for number, place in enumerate(sorted(used))}
+    panes = [
+        {
+            "name": runner.setup.strategy,
+            "summary": STRATEGIES[runner.setup.strategy].summary,
+            "legend": _LEGEND if runner.setup.strategy in ("earley", "chart", "left-corner") else "",
+            "scenes": _scenes(runner, traced) if traced.events else [],
+            "steps": [
+                (event, event.rule and names[event.rule._replace(column=1)], _OUTCOMES[event.outcome])
+                for event in traced.events
+            ],
+            "is_cut": traced.is_cut,
+            "total": traced.result.work.steps,
+            "outcome": outcome(traced.result),
+        }
+        for runner, traced in traces
+    ]
+    return render("stepper", panes=panes, lines=list(_source(grammar, names)))
+
+
+def _scenes(runner: CompiledRunner, traced: Trace) -> list[Markup]:
+    words, strategy = list(map(str, traced.result.tokens)), runner.strategy
+    if isinstance(strategy, GraphParser):
+        table = LrTable(runner.rules, strategy.automaton, runner.setup.options.table)
+        return [
+            scenes.stacks(traced.events, words),
+            scenes.used_table(traced.events, table, strategy.sentence.lookaheads()),
+        ]
+    if STRATEGIES[runner.setup.strategy].family == "backtracking":
+        return [scenes.search_tree(traced)]
+    reached = words[: max(event.position for event in traced.events) + 12]
+    return [(scenes.triangle if runner.setup.strategy == "cky" else scenes.chart)(traced.events, reached)]
+
+
+def _source(grammar: Grammar, names: dict[Place, str]) -> Iterator[_Line]:
+    for file, source in grammar.sources.items():
+        lines, rule, room = source.text.rstrip().split("\n"), "", 0
+        for number, line in enumerate(lines, 1):
+            if (place := Place(file, number)) in names:
+                rule, room = names[place], _LONGEST_RULE
+            if room or (file == grammar.file and len(lines) <= _MOST_LINES):
+                yield _Line(number, line[:400], rule if room else "")
+            goes_on = (
+                not line.partition(" %")[0].rstrip().endswith(".")
+                if grammar.notation == "dcg"
+                else line.endswith("\\")
+            )
+            room = max(room - 1, 0) if goes_on else 0
