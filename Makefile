@@ -24,6 +24,7 @@ lint: setup
 	npx --yes @biomejs/biome@2.2.4 ci --colors=off workbench/pages/assets
 
 setup: .venv/compiled
+	@$(BIN)/python -m compileall -q dsl engine prolog workbench
 	@scripts/system.sh prolog
 
 browser:

@@ -4,6 +4,7 @@ import os
 import unicodedata
 from typing import Any, NamedTuple
 
+LIBRARY = os.path.join(os.path.dirname(__file__), "library")
 _WIDEST_EXCERPT = 120
 
 
@@ -15,7 +16,7 @@ class Place(NamedTuple):
     @property
     def is_built_in(self) -> bool:
         """Whether it is in one of Hornbeam's own libraries of nonterminals."""
-        return os.path.dirname(self.file) == os.path.join(os.path.dirname(__file__), "library")
+        return os.path.dirname(self.file) == LIBRARY
 
     def __str__(self) -> str:
         """The short form, for the middle of a sentence."""

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from hornbeam.dsl.errors import GrammarError, Note, Place
 from hornbeam.dsl.features.layout import Layout
@@ -129,6 +130,17 @@ class Grammar:
     open_categories: list[Term] = field(default_factory=list)
     # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
     labels: dict[Key, str | None] = field(default_factory=dict)
+
+    # Of all that it was read from, if that was files. A changed copy has none, and so shares no cached table.
+    digest: str | None = field(default=None, init=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from hornbeam.dsl import storage
+
+        return storage.decode, (
+            storage.encode(self),
+            {name: Source(s.text, name) for name, s in self.sources.items()},
+        )
 
     def __repr__(self) -> str:
         return f"<Grammar {self.file}: {len(self.rules)} rules>"

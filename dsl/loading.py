@@ -1,21 +1,20 @@
-"""Choose the reader for a grammar's notation."""
+"""Read a grammar: from the cache, or by the reader for its notation."""
 
+import gc
+import json
 import os
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
 
+from hornbeam.dsl import cache, limits, storage
+from hornbeam.dsl.errors import GrammarError
 from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.notations.cfg import read_cfg
-from hornbeam.dsl.notations.dcg import read_dcg
-from hornbeam.dsl.notations.fcfg import read_fcfg
 from hornbeam.dsl.source import FilePath, Source
 from hornbeam.dsl.start import start_term
 
-_READERS: dict[str, Callable[[Source, str], Grammar]] = {
-    "dcg": read_dcg,
-    "cfg": read_cfg,
-    "pcfg": read_cfg,
-    "fcfg": read_fcfg,
-}
+# Each is a module in notations/, which is only imported if the cache does not have the grammar.
+_READERS = {"dcg": "dcg", "cfg": "cfg", "pcfg": "cfg", "fcfg": "fcfg"}
 
 
 def notation_of(path: FilePath) -> str:
@@ -23,10 +22,57 @@ def notation_of(path: FilePath) -> str:
     return extension if extension in _READERS else "dcg"
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Building a large grammar makes no garbage, but would set off the collector over and over."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@collector_paused()
 def read_grammar(source: Source, notation: str) -> Grammar:
     if notation not in _READERS:
         raise ValueError(f"unknown format {notation!r}; the formats are {', '.join(_READERS)}")
-    grammar = _READERS[notation](source, notation)
+    if len(source.text) > limits.GRAMMAR_CHARACTERS:
+        raise source.fault(f"a grammar may have at most {limits.GRAMMAR_CHARACTERS:,} characters")
+    reader = _READERS[notation]
+    try:
+        grammar: Grammar = getattr(import_module(f"hornbeam.dsl.notations.{reader}"), f"read_{reader}")(
+            source, notation
+        )
+    except RecursionError:
+        raise source.fault("something in this grammar is nested too deeply") from None
     if not grammar.clauses:
         start_term(grammar, None)
     return grammar
+
+
+@collector_paused()
+def read_file(path: FilePath, notation: str | None = None) -> Grammar:
+    source, notation = Source.read(path), notation or notation_of(path)
+    name = cache.digest("grammar", notation, source.name, os.path.abspath(path), source.text)
+    if (grammar := _restored(cache.fetch(name), source)) is None:
+        grammar = read_grammar(source, notation)
+        cache.store(name, json.dumps(_digests(grammar.sources)).encode() + b"\n" + storage.encode(grammar))
+    grammar.digest = cache.digest(name, _digests(grammar.sources))
+    return grammar
+
+
+def _digests(sources: dict[str, Source]) -> dict[str, str]:
+    """Of the files that the first one loads."""
+    return {name: cache.digest(source.text) for name, source in list(sources.items())[1:]}
+
+
+def _restored(entry: bytes | None, main: Source) -> Grammar | None:
+    with suppress(GrammarError):
+        if entry is not None:
+            heading, _, data = entry.partition(b"\n")
+            digests = json.loads(heading)
+            sources = {main.name: main} | {name: Source.read(name) for name in digests}
+            return storage.decode(data, sources) if _digests(sources) == digests else None
+    return None

@@ -1,11 +1,11 @@
 """HTML and SVG elements, built so that text stays text."""
 
-import re
 from collections.abc import Iterable
-from html import escape
 
-# XML cannot hold these, even escaped.
-_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# XML cannot hold the control characters and the surrogates, even escaped.
+_ESCAPES = dict.fromkeys(
+    [*range(9), 11, 12, *range(14, 32), *range(0xD800, 0xE000), 0xFFFE, 0xFFFF], "\ufffd"
+) | {ord(char): f"&{name};" for char, name in {"&": "amp", "<": "lt", ">": "gt", '"': "quot"}.items()}
 
 
 class Markup(str):
@@ -27,4 +27,4 @@ def tag(name: str, *children: "str | Iterable[str]", **attributes: object) -> Ma
 
 
 def _escaped(text: str) -> str:
-    return text if isinstance(text, Markup) else escape(_ILLEGAL.sub("\ufffd", text))
+    return text if isinstance(text, Markup) else text.translate(_ESCAPES)

@@ -5,11 +5,11 @@ import os
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
-from io import BufferedIOBase
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.errors import GrammarError, Place
 
 FilePath = str | os.PathLike[str]
@@ -46,10 +46,22 @@ def wide_encoding(first: bytes) -> str | None:
     return encoding
 
 
-def _decoder(first: bytes) -> codecs.IncrementalDecoder:
-    if (encoding := wide_encoding(first)) is None:
-        return codecs.getincrementaldecoder("utf-8")("hornbeam-cp1252")
-    return codecs.getincrementaldecoder(encoding)("replace")
+def _decoder(first: bytes, name: str) -> codecs.IncrementalDecoder:
+    if (encoding := wide_encoding(first)) is not None:
+        return codecs.getincrementaldecoder(encoding)("replace")
+    if _is_other_code_page(first[:_CHUNK]):
+        hint = "save it as UTF-8, or convert it, as with: iconv -f GBK -t UTF-8"
+        raise GrammarError("this is neither Unicode nor a Western code page", Place(name, 0, 0), hint=hint)
+    return codecs.getincrementaldecoder("utf-8")("hornbeam-cp1252")
+
+
+def _is_other_code_page(data: bytes) -> bool:
+    """Western text has its accents one by one. Chinese, Japanese, Greek or Russian has whole words of such bytes."""
+    runs = [] if data.isascii() else re.findall(rb"[\x80-\xff]+", data)
+    foreign = [
+        len(run) for run in runs if "\ufffd" in run[:-1].decode("utf-8", "replace")[:-1] or len(run) == 1
+    ]
+    return max(foreign, default=0) > 3 and sum(foreign) > max(1.5 * len(foreign), sum(map(len, runs)) / 2)
 
 
 def composed(text: str) -> str:
@@ -61,11 +73,11 @@ def tidy(text: str) -> str:
     return composed(_LINE_END.sub("\n", text).removeprefix("\ufeff").replace("\x1a", ""))
 
 
-def stream_lines(stream: BufferedIOBase) -> Iterator[str]:
-    """The lines of a stream, decoded, each as soon as it has arrived."""
-    chunks: Iterable[bytes] = iter(partial(stream.read1, _CHUNK), b"")
+def stream_lines(read: Callable[[int], bytes], name: str) -> Iterator[str]:
+    """The lines of a stream, decoded, each as soon as it has arrived. An endless one is cut beyond the limit."""
+    chunks: Iterable[bytes] = iter(partial(read, _CHUNK), b"")
     first = next(iter(chunks), b"")
-    decoder = _decoder(first)
+    decoder, length = _decoder(first, name), 0
     unfinished: list[str] = []
     after_return = False
     for chunk in chain([first], chunks, [b""]):
@@ -75,7 +87,8 @@ def stream_lines(stream: BufferedIOBase) -> Iterator[str]:
         for line in ended:
             yield tidy("".join([*unfinished, line]))
             unfinished.clear()
-        unfinished.append(rest)
+        length = len(rest) + (0 if ended else length)
+        unfinished += [rest] * (length < 2 * limits.SENTENCE_CHARACTERS)
     if last := tidy("".join(unfinished)):
         yield last
 
@@ -88,7 +101,7 @@ def unreadable(path: FilePath, error: OSError) -> GrammarError:
 def file_lines(path: FilePath) -> Iterator[str]:
     try:
         with open(path, "rb") as stream:
-            yield from stream_lines(stream)
+            yield from stream_lines(stream.read1, os.fspath(path))
     except OSError as error:
         raise unreadable(path, error) from None
 
@@ -104,10 +117,15 @@ class Source:
     def read(cls, path: FilePath) -> "Source":
         try:
             with open(path, "rb") as stream:
-                data = stream.read()
+                data = b"".join(
+                    islice(iter(partial(stream.read, 1 << 20), b""), (limits.FILE_BYTES >> 20) + 2)
+                )
         except OSError as error:
             raise unreadable(path, error) from None
-        source = cls(_decoder(data).decode(data, final=True), os.fspath(path))
+        name = os.fspath(path)
+        if len(data) > limits.FILE_BYTES:
+            raise GrammarError(f"a file may have at most {limits.FILE_BYTES:,} bytes", Place(name, 0, 0))
+        source = cls(_decoder(data, name).decode(data, final=True), name)
         if "\0" in source.text[:1000]:
             raise GrammarError("this is not a text file", Place(source.name, 0, 0))
         return source

@@ -5,7 +5,6 @@ from difflib import get_close_matches
 from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.source import Source
-from hornbeam.dsl.syntax.reader import read_term
 from hornbeam.dsl.syntax.writer import own_names, write
 from hornbeam.dsl.terms import Key, Term, Var, callable_term, is_a, is_callable, key_of
 
@@ -30,6 +29,8 @@ def read_nonterminal(grammar: Grammar, text: str, name: str = "<start>") -> Term
     # A name as NLTK writes it, such as NP or PRP$, is no Prolog atom.
     if any(key[0] == text for key in grammar.rules_for) or grammar.notation != "dcg":
         return text
+    from hornbeam.dsl.syntax.reader import read_term
+
     return read_term(text, grammar.operators, name, grammar.double_quotes)
 
 

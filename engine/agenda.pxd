@@ -11,6 +11,7 @@ cdef class ChartParser(Strategy):
     cdef int run(self) except -1 nogil
     @cython.locals(node=int)
     cdef int clear(self) except -1 nogil
+    cdef size_t places(self) noexcept nogil
     cdef int open_position(self) except -1 nogil
     @cython.locals(done=size_t)
     cdef int close(self) except -1 nogil

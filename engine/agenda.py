@@ -56,12 +56,16 @@ class ChartParser(Strategy):
 
     def clear(self) -> int:
         self.agenda.clear()
-        self.waiting.clear()
+        self.waiting.reshape(self.places(), self.rules.symbols.size())
         self.hollow.clear()
-        self.arriving.clear()
+        self.arriving.reshape(self.sentence.length + 1, 1)
         for node in range(self.sentence.arcs.size()):
             self.arriving.add(self.sentence.arcs[node].end, 0, node, NONE)
         return 0
+
+    def places(self) -> int:
+        """How many there are where an item can wait."""
+        return self.sentence.length + 1
 
     def open_position(self) -> int:
         raise NotImplementedError
@@ -113,7 +117,7 @@ class ChartParser(Strategy):
 
     def call(self, node: int, slot: int) -> int:
         """Run a goal or an island. To the parser, each solution is a word of any length."""
-        found = self.solutions(self.item_of(node), slot, self.position)
+        found = self.leaf_ranges[self.solutions(self.item_of(node), slot, self.position)]
         for at in range(found.first, found.last):
             leaf = self.leaves[at]
             if self.chart.nodes[leaf].end > self.position:

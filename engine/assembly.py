@@ -54,7 +54,7 @@ class StackParser(Strategy):
                 end = self.chart.nodes[self.daughters[remaining]].end
             self.extended.clear()
             for partial in self.partial:
-                found = self.solutions(partial.first, slot, end) if is_goal else Range(0, 1)
+                found = self.leaf_ranges[self.solutions(partial.first, slot, end)] if is_goal else Range(0, 1)
                 for way in range(found.first, found.last):
                     daughter = self.leaves[way] if is_goal else self.daughters[remaining]
                     self.extend(partial, daughter, slot, at == 0, Range(start, end))

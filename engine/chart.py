@@ -10,8 +10,8 @@ import cython
 from cython.cimports.hornbeam.engine.chart import Visit
 from cython.cimports.hornbeam.engine.native import NONE, IntMap, Link, Node, Range, vector
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.terms import Term
-from hornbeam.engine import limits
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Sentence

@@ -3,6 +3,9 @@
 #include <chrono>
 #include <cstdint>
 #include <cstring>
+#include <stdexcept>
+#include <string>
+#include <utility>
 #include <vector>
 
 namespace hornbeam {
@@ -65,7 +68,7 @@ public:
     void clear() {
         if (count == 0) return;
         size_t room = entries.size();
-        while (room > smallest && room > 16 * count) room /= 2;
+        while (room > smallest && room > 64 * count) room /= 2;
         if (room > (1u << 20)) room = smallest;
         if (room != entries.size()) std::vector<Entry>(room).swap(entries);
         std::memset(entries.data(), 0xFF, room * sizeof(Entry));
@@ -75,27 +78,51 @@ public:
 
     size_t size() const { return count; }
     size_t bytes() const { return entries.size() * sizeof(Entry); }
+
+    template <class Archive> void transfer(Archive& archive) {
+        archive.carry(entries), archive.carry_value(mask), archive.carry_value(count);
+    }
 };
 
 struct Cell { int first, second, next; };
 
 // From two integers to a list of pairs, newest first.
 class Lists {
+    static constexpr size_t largest_grid = 1 << 22;
     IntMap heads;
     std::vector<Cell> cells;
+    // Where the keys are known to be small, they index this in place of the map.
+    std::vector<int> grid, filled;
+    size_t columns = 0;
 
 public:
     // True if the list was empty.
     bool add(int a, int b, int first, int second) {
-        int next = heads.put(a, b, 0, int(cells.size()));
+        int fresh = int(cells.size());
+        int next = columns ? std::exchange(grid[a * columns + b], fresh) : heads.put(a, b, 0, fresh);
+        if (columns && next == -1) filled.push_back(int(a * columns + b));
         cells.push_back(Cell{first, second, next});
         return next == -1;
     }
-    int head(int a, int b) { return heads.get(a, b, 0); }
+
+    int head(int a, int b) { return columns ? grid[a * columns + b] : heads.get(a, b, 0); }
     Cell cell(int at) const { return cells[at]; }
-    void clear() { heads.clear(); cells.clear(); }
+
+    void clear() {
+        for (int at : filled) grid[at] = -1;
+        heads.clear(), cells.clear(), filled.clear();
+    }
+
+    // Clears it, for keys below these bounds.
+    void reshape(size_t a_bound, size_t b_bound) {
+        clear();
+        columns = a_bound <= largest_grid / b_bound ? b_bound : 0;
+        if (grid.size() < a_bound * columns) grid.resize(a_bound * columns, -1);
+    }
+
     size_t size() const { return cells.size(); }
     size_t bytes() const { return heads.bytes() + cells.capacity() * sizeof(Cell); }
+    template <class Archive> void transfer(Archive& archive) { heads.transfer(archive), archive.carry(cells); }
 };
 
 // Rows of bits in one block. A row is named by the offset of its first word.
@@ -122,6 +149,34 @@ public:
     uint64_t word(size_t at) const { return words[at]; }
     void clear() { words.clear(); }
     size_t bytes() const { return words.size() * sizeof(uint64_t); }
+    template <class Archive> void transfer(Archive& archive) { archive.carry(words); }
+};
+
+// Containers as bytes, for the cache on disk. The same calls write them and read them back.
+class Archive {
+    size_t done = 0;
+    bool is_reading = false;
+
+    void carry_bytes(void* place, size_t size) {
+        if (!is_reading) return void(data.append(static_cast<char*>(place), size));
+        if (size > data.size() - done) throw std::invalid_argument("the stored table is too short");
+        if (size) std::memcpy(place, data.data() + std::exchange(done, done + size), size);
+    }
+
+public:
+    std::string data;
+    void start_reading() { is_reading = true; }
+
+    template <class T> void carry_value(T& value) { carry_bytes(&value, sizeof value); }
+    template <class Container> void carry(Container& container) { container.transfer(*this); }
+
+    template <class T> void carry(std::vector<T>& values) {
+        size_t size = values.size();
+        carry_value(size);
+        if (is_reading && size > data.size()) throw std::invalid_argument("the stored table is too short");
+        values.resize(size);
+        carry_bytes(values.data(), size * sizeof(T));
+    }
 };
 
 inline int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }

@@ -1,13 +1,14 @@
 cimport cython
 from hornbeam.engine.native cimport *
 from hornbeam.engine.rules cimport Rules
+from hornbeam.engine.stored cimport Stored
 
 @cython.final
 cdef class Lookahead:
     cdef Rules rules
     cdef Bits bits
     cdef vector[int64_t] rows
-    cdef vector[int] todo, begun
+    cdef vector[int] todo, begun, nullable
     cdef int follows_at, viable_at
 
     cdef size_t row(self, int word) except? 0 nogil
@@ -17,7 +18,7 @@ cdef class Lookahead:
     cdef int may_precede(self, size_t row, int symbol) except -1 nogil
     cdef int trim(self) except -1 nogil
 
-    cdef inline bint starts(self, size_t row, int symbol) noexcept nogil:
+    cdef inline bint awaits(self, size_t row, int symbol) noexcept nogil:
         return self.bits.has(row, symbol)
 
     cdef inline bint follows(self, size_t row, int symbol) noexcept nogil:

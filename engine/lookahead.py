@@ -1,6 +1,6 @@
 """What one word of lookahead rules out: FIRST and FOLLOW, as a row of bits for each word.
 
-starts(row, symbol)    the symbol can begin with the word
+awaits(row, symbol)    the symbol can begin with the word, or cover none
 follows(row, symbol)   the word can come after the symbol
 viable(row, slot)      the word can come after this place in a rule
 """
@@ -11,9 +11,12 @@ import cython
 from cython.cimports.hornbeam.engine.native import ANYTHING, END_OF_INPUT, ISLAND, NONE, WORD, Bits, vector
 
 from hornbeam.engine.rules import Rules
+from hornbeam.engine.stored import Stored
 
 # Rows are made in advance if they all fit in so many bytes, and else when a word is first met.
 _EAGER_BYTES = 32_000_000
+# With fewer slots, making the rows is as fast as reading them.
+_FEWEST_STORED = 5_000
 
 
 class Lookahead:
@@ -21,20 +24,29 @@ class Lookahead:
     rows: vector[int]
     todo: vector[int]
     begun: vector[int]
+    nullable: vector[int]
     # Inline methods, in the .pxd file.
-    starts: Callable[[int, int], bool]
+    awaits: Callable[[int, int], bool]
     follows: Callable[[int, int], bool]
     viable: Callable[[int, int], bool]
 
-    @cython.locals(rules=Rules)
+    @cython.locals(rules=Rules, stored=Stored)
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
         self.follows_at = rules.symbols.size()
         self.viable_at = 2 * self.follows_at
+        for symbol in range(rules.symbols.size()):
+            if rules.symbols[symbol].nullable:
+                self.nullable.push_back(symbol)
         self.rows.assign(rules.symbols.size() - ANYTHING, NONE)
         if len(rules.words) * (self.viable_at + rules.slots.size()) < 8 * _EAGER_BYTES:
-            for word in rules.words.values():
+            stored = Stored(rules, "lookahead", _FEWEST_STORED)
+            for word in () if stored.is_found else (END_OF_INPUT, *rules.words.values()):
                 self.row(word)
+            if stored.is_wanted:
+                stored.archive.carry(self.bits)
+                stored.archive.carry(self.rows)
+                stored.close()
 
     def row(self, word: int) -> int:
         """The row of a terminal symbol, of END_OF_INPUT or of ANYTHING."""
@@ -69,6 +81,8 @@ class Lookahead:
                     self.begun.push_back(place.symbol)
                     if self.rules.symbols[place.symbol].nullable:
                         self.todo.push_back(place.parent)
+        for symbol in self.nullable:
+            self.bits.add(row, symbol)
         # Then those whose remaining daughters can be empty, if the word can follow their mother.
         if word == END_OF_INPUT:
             self.begun.push_back(0)

@@ -1,6 +1,7 @@
 # The C++ types that all kernels share. native.pyi repeats them for the type checker.
 
 from libc.stdint cimport UINT64_MAX, int64_t, uint64_t
+from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 cdef extern from "containers.h" namespace "hornbeam" nogil:
@@ -20,6 +21,7 @@ cdef extern from "containers.h" namespace "hornbeam" nogil:
         bint add(int, int, int, int) except +
         int head(int, int)
         Cell cell(int)
+        void reshape(size_t, size_t) except +
         void clear() except +
         size_t size()
         size_t bytes()
@@ -32,6 +34,11 @@ cdef extern from "containers.h" namespace "hornbeam" nogil:
         uint64_t word(size_t)
         void clear()
         size_t bytes()
+
+    cdef cppclass Archive:
+        string data
+        void start_reading()
+        void carry[T](T&) except +
 
     int lowest_bit(uint64_t)
     uint64_t digest_with(uint64_t, int)

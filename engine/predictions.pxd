@@ -15,6 +15,6 @@ cdef class LeftCorners:
     cdef vector[int] daughters, todo
     cdef Bits scratch
 
-    cdef Range closure(self, int symbol) except * nogil
+    cdef int closure(self, int symbol) except -1 nogil
     @cython.locals(lowest=int, highest=int, at=int)
     cdef int compute(self, int symbol) except -1 nogil

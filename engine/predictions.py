@@ -38,10 +38,9 @@ class LeftCorners:
         for symbol in needed if rules.any_word <= _MOST_EAGER else ():
             self.closure(symbol)
 
-    def closure(self, symbol: int) -> Range:
-        if self.sets[symbol].first == NONE:
-            self.compute(symbol)
-        return self.sets[symbol]
+    def closure(self, symbol: int) -> int:
+        """Make sure that `sets` has a symbol's."""
+        return self.compute(symbol) if self.sets[symbol].first == NONE else 0
 
     def compute(self, symbol: int) -> int:
         self.scratch.clear()

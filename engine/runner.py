@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from typing import Any
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.plan import Plan
-from hornbeam.engine import limits
 from hornbeam.engine.lattice import Lattice
 from hornbeam.engine.options import Setup
 from hornbeam.engine.result import Parses, Result, Work
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Sentence, Vocabulary
-from hornbeam.engine.verdicts import NoVerdict, OverBudget, Status, Unsupported
+from hornbeam.engine.verdicts import LimitReached, NoVerdict, OverBudget, Status, Unsupported
 
 
 class Runner:
@@ -51,6 +51,8 @@ class Runner:
             self.rules.clock.restart(timeout)
             self.budget = budget
             try:
+                if len(tokens) > limits.SENTENCE_WORDS:
+                    raise LimitReached(f"a sentence may have at most {limits.SENTENCE_WORDS:,} words")
                 sentence = self.vocabulary.encode(tokens)
                 if sentence.unknown >= 0:
                     message = f"unknown word '{tokens[sentence.unknown]}'"

@@ -80,6 +80,8 @@ class Vocabulary:
             self.known = {word: at for word, at in rules.words.items() if type(word) is str}
 
     def split(self, sentence: str | Iterable[Any] | Lattice) -> list[Any]:
+        if type(sentence) is list:
+            return sentence[:]
         if isinstance(sentence, str):
             text = sentence if sentence.isascii() else composed(sentence)
             return list(text) if self.chars else text.split()

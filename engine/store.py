@@ -9,8 +9,8 @@ from typing import Any
 import cython
 from cython.cimports.hornbeam.engine.native import Compound, IntMap, digest_with, vector
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.terms import Struct, Term, Var, compound, constant_key, deref
-from hornbeam.engine import limits
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.verdicts import LimitReached
 

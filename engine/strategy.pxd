@@ -24,7 +24,7 @@ cdef class Strategy:
     cdef size_t bytes(self) noexcept nogil
     cdef int pause(self, int kind, int a, int b, int c) except -1 nogil
     cdef int reset(self, Sentence sentence) except -1
-    cdef Range solutions(self, int item, int slot, int position) except * nogil
+    cdef int solutions(self, int item, int slot, int position) except -1 nogil
     cdef int solve(self, int goal, int position) except -1
     cdef int item_node(self, int item, int left, int right, int start, int end) except -1 nogil
     @cython.locals(is_special=bint)

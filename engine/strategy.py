@@ -6,7 +6,7 @@ from typing import Any
 import cython
 from cython.cimports.hornbeam.engine.native import GOAL, NONE, End, IntMap, Range, item_label, vector
 
-from hornbeam.engine import limits
+from hornbeam.dsl import limits
 from hornbeam.engine.chart import Chart
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.options import Options
@@ -89,14 +89,14 @@ class Strategy:
                 self.observer(kind, a, b, c)
         return 0
 
-    def solutions(self, item: int, slot: int, position: int) -> Range:
-        """Which of `leaves` solve the goal or the island that takes an item into `slot`."""
+    def solutions(self, item: int, slot: int, position: int) -> int:
+        """Which of `leaf_ranges` solves the goal or the island that takes an item into `slot`."""
         goal = self.rules.wanted(item, slot)
         position = NONE if self.rules.symbols[self.rules.slots[slot].symbol].kind == GOAL else position
         if self.solved.get(goal, position, 0) == NONE:
             with cython.gil:
                 self.solve(goal, position)
-        return self.leaf_ranges[self.solved.get(goal, position, 0)]
+        return self.solved.get(goal, position, 0)
 
     def solve(self, goal: int, position: int) -> int:
         first = self.leaves.size()

@@ -44,6 +44,12 @@ class LimitReached(NoVerdict):
     def memory(cls, most_bytes: int) -> "LimitReached":
         return cls(f"the parse needs more than {most_bytes / 1e9:g} GB of memory")
 
+    @classmethod
+    def endless(cls, inferences: int) -> "LimitReached":
+        return cls(
+            f"a goal has not ended after {inferences:,} inferences; a time limit takes the place of this one"
+        )
+
 
 class Unbounded(LimitReached):
     """From the words up, there is no end of categories. From the top down there may be."""

@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import count, islice
 from typing import Any
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.terms import NIL, Struct, Term, list_parts, make_list, variant_key
 from hornbeam.engine.forest import Forest
@@ -35,6 +36,8 @@ def value_of(outcome: Term, timeout: float | None) -> Term:
     """What the worker found; or raise what stopped it."""
     if outcome == "timeout":
         raise OutOfTime.after(timeout or 0)
+    if outcome == "endless":
+        raise LimitReached.endless(limits.PROLOG_INFERENCES)
     if outcome == "exhausted":
         raise LimitReached("SWI-Prolog ran out of stack or table space")
     match outcome.name, outcome.args:

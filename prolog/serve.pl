@@ -60,9 +60,13 @@ user:message_hook(_, Kind, Lines) :-
     with_output_to(string(Text), print_message_lines(current_output, '', Lines)),
     assertz(complaint(Kind-Text)).
 
-limited(none, Goal) :-
+limited(inferences(Most), Goal) :-
     !,
-    once(Goal).
+    call_with_inference_limit(once(Goal), Most, Outcome),
+    (   Outcome == inference_limit_exceeded
+    ->  throw(inference_limit_exceeded)
+    ;   true
+    ).
 limited(Seconds, Goal) :-
     call_with_time_limit(Seconds, Goal).
 
@@ -111,6 +115,8 @@ mishap(at(Place, Ball), Outcome) :-
     ->  Outcome = error(Text, Place)
     ;   Outcome = Inner
     ).
+mishap(inference_limit_exceeded, endless) :-
+    !.
 mishap(time_limit_exceeded, timeout) :-
     !.
 mishap(error(resource_error(loop), context(_, Cycle)), loops(Cycle)) :-

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from itertools import count
 from threading import RLock
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.terms import Struct, Term, list_parts
 from hornbeam.engine.verdicts import NoVerdict, OutOfTime, Unsupported
 from hornbeam.prolog import host, wire
@@ -103,7 +104,7 @@ class Worker:
                 process = self._ready(module)
                 if question is None:
                     return None
-                seconds = "none" if limit is None else float(limit)
+                seconds = Struct("inferences", limits.PROLOG_INFERENCES) if limit is None else float(limit)
                 return process.exchange(
                     wire.request(Struct("ask", module.name, seconds, wire.flattened(question))), limit
                 )

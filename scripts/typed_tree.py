@@ -11,7 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 
 TYPED = Path("build/typed")
-PYTHON_TYPES = {"bint": "bool", "double": "float", "float": "float", "void": "None"}
+PYTHON_TYPES = {"bint": "bool", "double": "float", "float": "float", "string": "bytes", "void": "None"}
 HEADER = "from typing import Any\nfrom cython.cimports.libcpp.vector import vector as vector\n"
 
 
@@ -22,7 +22,7 @@ def python_type(c_type: str) -> str:
 
 
 def function(line: str, receiver: list[str]) -> str:
-    match = re.search(r"(\w+\*?) (\w+)\((.*?)\)", line)
+    match = re.search(r"(\w+\*?) (\w+)(?:\[T\])?\((.*?)\)", line)
     assert match, line
     types = [part.removeprefix("const ").split()[0] for part in match[3].split(", ") if part]
     parameters = [*receiver, *(f"a{at}: {python_type(c_type)}" for at, c_type in enumerate(types))]
@@ -55,7 +55,11 @@ def stubs(lines: list[str], external: bool = False) -> Iterator[str]:
         elif head.startswith("cdef cppclass"):
             yield f"class {name}:"
             for line in body:
-                yield "    " + (function(line, ["self"]) if "(" in line else "{1}: {0}".format(*line.split()))
+                yield "    " + (
+                    function(line, ["self"])
+                    if "(" in line
+                    else f"{line.split()[1]}: {python_type(line.split()[0])}"
+                )
         elif head.startswith("from libc.stdint"):
             yield "UINT64_MAX: int"
         elif external or head.startswith("cdef inline"):

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+# Not the user's own.
+os.environ["HORNBEAM_CACHE"] = str(ROOT / "build/cache")
 HAS_SWIPL = shutil.which("swipl") is not None
 
 

@@ -135,9 +135,7 @@ def test_treebanks_are_cleaned_and_scored(tmp_path):
     assert str(third) == "(TOP (S (NP (Nh 我)) (VA 走)))"
     gold = brackets(second, ["NNS", "VBD", "RB", "''"], has_tags=True)
     assert gold == [("NP", 0, 1), ("ADVP", 2, 3), ("VP", 1, 3), ("S", 0, 3)]
-    score = Score()
-    score.add(gold, [*gold[:3], ("X", 0, 3)])
-    score.add(gold, None)
+    score = Score.of(gold, [*gold[:3], ("X", 0, 3)]) + Score.of(gold, None)
     assert score.percentages() == {"precision": 75, "recall": 37.5, "f1": 50}
 
 

@@ -48,7 +48,7 @@ class Auto:
     def parse(
         self, words: str | Iterable[Any] | Lattice, timeout: float | None, first: bool = False
     ) -> Result:
-        tokens = self.vocabulary.split(words)
+        tokens = words if type(words) is list else self.vocabulary.split(words)
         if (
             self._dense is not None
             and len(tokens) <= self._most_dense

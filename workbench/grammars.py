@@ -3,7 +3,7 @@
 import warnings
 
 from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.loading import notation_of, read_grammar
+from hornbeam.dsl.loading import read_file, read_grammar
 from hornbeam.dsl.source import FilePath, Source
 
 _MOST_WARNINGS = 10
@@ -18,7 +18,7 @@ def load(path: FilePath, format: str | None = None) -> Grammar:
 
     Raises GrammarError if the file is faulty or cannot be read.
     """
-    return _with_warnings(read_grammar(Source.read(path), format or notation_of(path)))
+    return _with_warnings(read_file(path, format))
 
 
 def loads(text: str, format: str = "dcg") -> Grammar:

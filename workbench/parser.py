@@ -1,23 +1,24 @@
 """A grammar, a start term and a strategy, prepared once for any number of sentences."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from threading import RLock
 from typing import TYPE_CHECKING, Any
 
 from hornbeam.auto import Auto
+from hornbeam.dsl import limits
 from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.loading import collector_paused
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.start import start_term
-from hornbeam.engine import limits
 from hornbeam.engine.assist.prefix import Prefix
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.lattice import Lattice
 from hornbeam.engine.options import Options, Setup
-from hornbeam.engine.result import Result
+from hornbeam.engine.result import Result, Work
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Vocabulary
-from hornbeam.engine.verdicts import NoVerdict, Unsupported
+from hornbeam.engine.verdicts import NoVerdict, Status, Unsupported
 from hornbeam.registry import check_name, prolog_fallback, runner_for
 from hornbeam.tokens import Tokeniser
 
@@ -36,9 +37,11 @@ class Parser:
     strategies that have one: "lr0", "slr", "lalr" or "clr". With a `beam`, `auto` on a dense weighted
     grammar drops each phrase whose log probability is so far below the best of its span. `order` and
     `most_reductions` are for `best-first`. With `guess`, an unknown word is taken as any open category.
-    `ignore_case` and `split_punctuation` apply to words that the grammar does not have as they stand.
+    `ignore_case` and `split_punctuation` apply to words that the grammar does not have as they stand. So many
+    `threads` share the cells of a long sentence, under `auto` on a dense weighted grammar.
     """
 
+    @collector_paused()
     def __init__(
         self,
         grammar: Grammar,
@@ -55,6 +58,7 @@ class Parser:
         guess: bool = False,
         ignore_case: bool = False,
         split_punctuation: bool = False,
+        threads: int = 1,
     ) -> None:
         if not isinstance(grammar, Grammar):
             raise TypeError(f"expected a grammar from hornbeam.load or loads, not {type(grammar).__name__}")
@@ -63,7 +67,7 @@ class Parser:
         self.grammar = grammar
         self.strategy = check_name(strategy)
         self._timeout = timeout
-        options = Options(table, beam, order, most_reductions)
+        options = Options(table, beam, order, most_reductions, threads)
         self._setup = Setup(
             strategy, grammar, start_term(grammar, start), chars, trust, options, prolog_fallback
         )
@@ -73,9 +77,17 @@ class Parser:
             self._tokeniser = Tokeniser(
                 grammar, ignore_case, split_punctuation, self._guess if guess else None
             )
+        allowances = {"guess": guess, "ignore_case": ignore_case, "split_punctuation": split_punctuation}
+        self._again = partial(
+            Parser, grammar, strategy, start, chars, timeout, trust, **vars(options), **allowances
+        )
         self._lock = RLock()
         self._helper: Assistant | None = None
         self._last_prefix: Prefix | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process prepares its own tables."""
+        return self._again, ()
 
     def __repr__(self) -> str:
         return f"<Parser {self.strategy} for {self.grammar.file}>"
@@ -85,6 +97,9 @@ class Parser:
 
         With `first`, stop at the first parse where the strategy can; the count is then None.
         """
+        if type(sentence) is str and len(sentence) > limits.SENTENCE_CHARACTERS:
+            message = f"a sentence may have at most {limits.SENTENCE_CHARACTERS:,} characters"
+            return Result(self.strategy, [], Status.ERROR, Work(), message)
         result = self._runner.parse(
             sentence if self._tokeniser is None else self._tokens(sentence), self._timeout, first
         )

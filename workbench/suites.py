@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hornbeam.dsl.errors import Place
+from hornbeam.dsl.files import write_safely
 from hornbeam.dsl.source import Source, wide_encoding
 from hornbeam.dsl.syntax.literals import read_integer
 from hornbeam.engine.result import Result
-from hornbeam.files import write_safely
 
 _COUNTED = re.compile(r"\s*(\S+?)\s*:(?:\s(.*))?")
 _COUNT = re.compile(r"\s*([0-9]+|inf|infinite)\s*:\s?(.*)")

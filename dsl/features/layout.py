@@ -8,6 +8,7 @@ union-find, and form a *sort*.
 from dataclasses import dataclass, field
 from typing import Any
 
+from hornbeam.dsl.analysis.graphs import reachable
 from hornbeam.dsl.features import logic
 from hornbeam.dsl.terms import Struct, Term, Var, args_of, callable_term, deref, key_of, occurrences
 
@@ -52,6 +53,30 @@ class Layout:
     def __init__(self) -> None:
         self._sorts: dict[str, Sort] = {}
         self._arguments: dict[tuple[Sort, str | None], list[str]] = {}
+
+    def as_data(self) -> tuple[Any, Any]:
+        """The sorts by number, and the number of each category's."""
+        tops = [sort.found() for sort in self._sorts.values()]
+        sorts = reachable(tops, lambda sort: [child.found() for child in sort.children.values()])
+        numbers = {sort: number for number, sort in enumerate(sorts)}
+        return [
+            (
+                [(name, sorted(names)) for name, names in sort.features.items()],
+                {name: numbers[child.found()] for name, child in sort.children.items()},
+            )
+            for sort in sorts
+        ], {name: numbers[sort.found()] for name, sort in self._sorts.items()}
+
+    @classmethod
+    def from_data(cls, listed: list[Any], tops: dict[str, int]) -> "Layout":
+        layout, sorts = (
+            cls(),
+            [Sort({name: set(names) for name, names in features}) for features, _ in listed],
+        )
+        for sort, (_, children) in zip(sorts, listed, strict=True):
+            sort.children = {name: sorts[number] for name, number in children.items()}
+        layout._sorts = {name: sorts[number] for name, number in tops.items()}
+        return layout
 
     def survey(self, categories: list[Structure]) -> None:
         """The categories of one rule."""

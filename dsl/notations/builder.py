@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Hashable
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.errors import Note, Place
 from hornbeam.dsl.grammar import Call, Grammar, Rule, items_of
 from hornbeam.dsl.source import Source
@@ -41,6 +42,8 @@ class Builder:
 
     def add(self, rule: Rule, spelling: Hashable) -> None:
         """Add a rule, unless one with this spelling is there: then the two add up their weights."""
+        if len(rule.body) > limits.RULE_LENGTH:
+            raise self.grammar.error(rule.place, f"a rule may have at most {limits.RULE_LENGTH:,} daughters")
         first = self._seen.setdefault(spelling, rule)
         if first is rule:
             self.grammar.rules.append(rule)

@@ -2,10 +2,9 @@
 
 import os
 from collections.abc import Callable
-from importlib.resources import files
 from typing import NamedTuple
 
-from hornbeam.dsl.errors import Place
+from hornbeam.dsl.errors import LIBRARY, Place
 from hornbeam.dsl.goals import unqualified
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.free_order import Precedence
@@ -197,8 +196,7 @@ class Directives:
         if type(path) is Struct and not is_library and path.name != "/":
             self._builder.note(site.place, f"skipped {write(path)}, which is not a neighbouring file", "note")
             return
-        own = files("hornbeam.dsl") / "library"
-        file = str(own / _OWN_LIBRARIES[library]) if is_library else self._neighbour(path, site)
+        file = os.path.join(LIBRARY, _OWN_LIBRARIES[library]) if is_library else self._neighbour(path, site)
         module = self._loaded.get(os.path.realpath(file))
         if module is None:
             module = self._loaded[os.path.realpath(file)] = Module("", is_library=is_library)

@@ -1,10 +1,12 @@
 """Read Prolog clauses. lark finds the tokens and the brackets; `Precedence` does the rest."""
 
+import os
 from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.source import Source
 from hornbeam.dsl.syntax import faults
@@ -21,7 +23,7 @@ from hornbeam.dsl.syntax.precedence import (
     Precedence,
     SyntaxFault,
 )
-from hornbeam.dsl.terms import NIL, String, Struct, Term, Var, compound, make_list
+from hornbeam.dsl.terms import NIL, String, Struct, Term, Var, args_of, compound, make_list
 
 if TYPE_CHECKING:
     from lark import Lark, Token
@@ -45,7 +47,7 @@ def lark_parser(package: str, name: str, lexer: Literal["basic", "contextual"] =
 
         start = rule = category = sequence = group
 
-    text = files(package).joinpath(name).read_text("utf-8")
+    text = Source.read(os.path.join(import_module(package).__path__[0], name)).text
     return Lark(text, parser="lalr", lexer=lexer, transformer=Lists())
 
 
@@ -73,7 +75,12 @@ class Reader:
                 if token.type == "END":
                     items = stream.feed_eof(token)
                     del state.state_stack[1:], state.value_stack[:]
-                    yield Read(self._clause(items), self.source.place(tokens[0].start_pos or 0))
+                    term, place = self._clause(items), self.source.place(tokens[0].start_pos or 0)
+                    if len(tokens) > limits.NESTING and _nesting(term) > limits.NESTING:
+                        raise self.source.error(
+                            place, f"this clause is nested more than {limits.NESTING:,} deep"
+                        )
+                    yield Read(term, place)
                     tokens.clear()
         except UnexpectedCharacters as error:
             raise faults.stray_character(self.source, error.pos_in_stream or 0, tokens) from None
@@ -184,6 +191,16 @@ class Reader:
         if bar != marks[-1]:
             raise SyntaxFault(pieces[marks[-1]].start, "expected ']' after the tail of a list")
         return make_list(self._arguments(pieces[:bar], pieces[bar].start), self._term(pieces[bar + 1 :], end))
+
+
+def _nesting(term: Term) -> int:
+    """A last argument does not count, as lists and bodies grow there and nothing recurses on it."""
+    deepest, todo = 0, [(term, 0)]
+    while todo:
+        part, depth = todo.pop()
+        deepest = max(deepest, depth)
+        todo += ((arg, depth + (at > 0)) for at, arg in enumerate(reversed(args_of(part))))
+    return deepest
 
 
 def _append_bracket(pieces: list[Piece], bracket: Piece, opener: "Token", operators: Operators) -> None:

@@ -9,7 +9,7 @@ import cython
 from cython.cimports.hornbeam.engine.assist.columns import Entry
 from cython.cimports.hornbeam.engine.native import GOAL, NONE, IntMap, Lists, item_label, vector
 
-from hornbeam.engine import limits
+from hornbeam.dsl import limits
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.verdicts import LimitReached
 

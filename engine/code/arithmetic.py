@@ -6,9 +6,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.syntax.literals import Number
 from hornbeam.dsl.terms import CONS, NIL, Key, String, Struct, Term, deref, key_of
-from hornbeam.engine import limits
 from hornbeam.engine.code.errors import NeedsProlog, error, type_error
 from hornbeam.engine.verdicts import LimitReached
 

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Protocol
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.plan import Plan, outline
 from hornbeam.dsl.terms import (
     NIL,
@@ -24,7 +25,7 @@ from hornbeam.engine.code.solver import LeftRecursion, Solver
 from hornbeam.engine.grafting import Grafter
 from hornbeam.engine.patterns import goal_pattern
 from hornbeam.engine.rules import Rules
-from hornbeam.engine.verdicts import GoalThrew, Leaks, Loops, NoVerdict, cut_in_recursion
+from hornbeam.engine.verdicts import GoalThrew, Leaks, LimitReached, Loops, NoVerdict, cut_in_recursion
 
 _NOWHERE = -1
 # An instance of an island's call, the words after it, and its derivation.
@@ -93,9 +94,13 @@ class Leaves:
             variable.value = value
         place = self._places[id(source)]
         try:
-            solutions = self._solver.solutions(term, place)
-            self._solved[goal] = [rules.new_category(symbol, pattern) for _ in solutions]
-            return self._solved[goal]
+            categories, most_bytes = [], rules.bytes() + limits.MEMO_BYTES // 2
+            for _ in self._solver.solutions(term, place):
+                categories.append(rules.new_category(symbol, pattern))
+                if rules.bytes() > most_bytes:
+                    raise LimitReached(f"a goal has no end of solutions, or too many to keep ({place})")
+            self._solved[goal] = categories
+            return categories
         except NeedsProlog as lack:
             self._solver.printed.clear()
             # SWI-Prolog's answers are not remembered, as nothing is known of what they depend on.

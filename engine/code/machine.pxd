@@ -22,7 +22,7 @@ cdef class Machine:
     cdef readonly Trail trail
     cdef readonly Clock clock
     cdef readonly object definitions, place
-    cdef readonly long long inferences
+    cdef readonly long long inferences, last_inference
     cdef list choices
     cdef Py_ssize_t most_blocks
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import cython
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.goals import unqualified
 from hornbeam.dsl.terms import Key, Struct, Term, compound, deref, extended, is_a, is_callable, renamed
-from hornbeam.engine import limits
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.code.errors import Thrown, type_error
 from hornbeam.engine.code.program import Entry, Predicate
@@ -57,6 +57,7 @@ class Machine:
     """
 
     inferences: int
+    last_inference: int
 
     def __init__(self, definitions: Callable[[Key], Any], clock: Clock) -> None:
         self.definitions, self.clock = definitions, clock
@@ -65,8 +66,9 @@ class Machine:
         self.place: Place | None = None
         self.most_blocks = 0
 
-    def solutions(self, goal: Term, place: Place | None) -> Iterator[None]:
+    def solutions(self, goal: Term, place: Place | None, words: int = 0) -> Iterator[None]:
         """Yields with the goal's variables bound. An uncaught exception leaves as Thrown."""
+        self.last_inference = self.inferences + limits.SOLVER_INFERENCES + 200 * words
         try:
             found = self.run(_frame(goal, 0, _DONE, place))
             while found:
@@ -94,6 +96,8 @@ class Machine:
 
     def check_limits(self) -> None:
         self.clock.check()
+        if self.inferences > self.last_inference and self.clock.limit is None:
+            raise LimitReached.endless(limits.SOLVER_INFERENCES)
         if not self.inferences & 0x3FFFF:
             self.most_blocks = self.most_blocks or sys.getallocatedblocks() + limits.SOLVER_OBJECTS
             if sys.getallocatedblocks() > self.most_blocks:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.bodies import BadBody, read_body
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.goals import unqualified
@@ -25,7 +26,6 @@ from hornbeam.dsl.terms import (
     renamed,
     variant_key,
 )
-from hornbeam.engine import limits
 from hornbeam.engine.clock import Clock
 from hornbeam.engine.code import terms, text
 from hornbeam.engine.code.database import Database, nowhere, rules_goal
@@ -71,7 +71,7 @@ class Solver:
         self._tables, self._watch = Tables(length), []
         self.printed.clear()
         try:
-            yield from self.machine.solutions(goal, place)
+            yield from self.machine.solutions(goal, place, length)
         except Thrown as thrown:
             formal = thrown.ball.args[0] if is_a(thrown.ball, "error", 2) else thrown.ball
             places = dict.fromkeys(str(found) for found in (self.machine.place, place) if found)

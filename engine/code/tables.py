@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.terms import Struct, Term, renamed, variant_key
-from hornbeam.engine import limits
 from hornbeam.engine.verdicts import Unbounded
 
 

@@ -6,6 +6,7 @@ from functools import cmp_to_key
 from itertools import count
 from typing import Any
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.terms import (
     NIL,
     NUMBERS,
@@ -25,7 +26,6 @@ from hornbeam.dsl.terms import (
     variables,
     variant_key,
 )
-from hornbeam.engine import limits
 from hornbeam.engine.code.arithmetic import evaluate
 from hornbeam.engine.code.errors import NeedsProlog, Thrown, error, type_error
 

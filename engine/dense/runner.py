@@ -1,6 +1,7 @@
 """Parses a dense weighted grammar by Viterbi CKY. The forest is only built if something else is asked for."""
 
 import math
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -21,6 +22,9 @@ from hornbeam.engine.verdicts import NoVerdict, OutOfTime
 # With fewer productions, a forest is cheap. With more words, the rows would take too much memory.
 _FEWEST_PRODUCTIONS = 500
 MOST_WORDS = 300
+# With less to do, a thread costs more than it gives.
+_WORDS_A_THREAD = 50
+_CORES = os.cpu_count() or 1
 # More than the error of single precision, relative to the score.
 _ROUNDING = 1e-5
 
@@ -51,10 +55,11 @@ class DenseRunner(Runner):
     def _fill(self, sentence: Sentence) -> None:
         if self._filled is not sentence:
             self._filled, beam = None, self.setup.options.beam
-            self._score = self._viterbi.fill(sentence, beam or math.inf, 1)
+            threads = min(self.setup.options.threads, _CORES, 1 + sentence.length // _WORDS_A_THREAD)
+            self._score = self._viterbi.fill(sentence, beam or math.inf, threads)
             if beam and self._score == -math.inf:
                 # A failure within a beam is no rejection.
-                self._score = self._viterbi.fill(sentence, math.inf, 1)
+                self._score = self._viterbi.fill(sentence, math.inf, threads)
             self._filled = sentence
 
     def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:

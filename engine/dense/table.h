@@ -43,7 +43,7 @@ class Table {
         T* begin() const { return data; }
         T* end() const { return data + size; }
     };
-    struct Frame { int next, last, size; };
+    struct Frame { int next, last, size; uint64_t ends; };
     struct alignas(64) Member {
         Arena arena;
         std::vector<Frame> frames;
@@ -61,7 +61,8 @@ class Table {
     std::vector<std::vector<Entry>> units;
 
     // The sentence.
-    std::vector<int> words, last_seen;
+    std::vector<int> words;
+    std::vector<uint64_t> starts;       // by symbol, where it starts, modulo 64
     int length = 0, blocks = 0;
     float beam = INFINITY;
     std::vector<const float*> rows;     // by nonterminal and start
@@ -79,6 +80,7 @@ class Table {
     IntMap kept_ids, retraced;
     std::vector<Slice<Entry>> kept;
 
+    static uint64_t bit(int position) { return uint64_t(1) << (position & 63); }
     const float*& row(int symbol, int start) { return rows[size_t(symbol) * (length + 1) + start]; }
     float* block_of(int end) { return building.data() + size_t(end / lanes) * nonterminals * lanes; }
     Slice<Tail>& tails_after(int symbol, int start) {
@@ -155,7 +157,7 @@ class Table {
             for (Entry entry : cells[end]) {
                 if (entry.at >= nonterminals) continue;
                 const float*& found = row(entry.at, start);
-                if (!found) found = new_row(members[0], start);
+                if (!found) found = new_row(members[0], start), starts[entry.at] |= bit(start);
                 const_cast<float*>(found)[end] = entry.score;
             }
     }
@@ -166,17 +168,17 @@ class Table {
         Frame* frame = member.frames.data();
         Entry* prefix = member.prefixes.data();
         float* sums = member.sums.data();
-        *frame = Frame{first, last, 1};
+        *frame = Frame{first, last, 1, bit(start)};
         *prefix = Entry{start, 0};
         while (true) {
             for (; frame->next == frame->last; --frame, prefix -= length + 1)
                 if (frame == member.frames.data()) return;
             const Branch& branch = branches[frame->next++];
+            if (!(starts[branch.symbol] & frame->ends)) continue;
             Entry* longer = prefix + length + 1;
             bool ends = !keep && branch.weight > nothing;
             int size = 0;
             if (branch.symbol >= nonterminals) {
-                if (last_seen[branch.symbol] < prefix->at) continue;
                 for (int at = 0; at < frame->size; ++at) {
                     longer[size] = Entry{prefix[at].at + 1, prefix[at].score};
                     size += (words[prefix[at].at] == branch.symbol) & (prefix[at].at < limit);
@@ -211,7 +213,8 @@ class Table {
             }
             if (size && keep) keep_prefix(branch, start, longer, size);
             if (size && branch.first < branch.last) {
-                *++frame = Frame{branch.first, branch.last, size};
+                *++frame = Frame{branch.first, branch.last, size, 0};
+                for (int at = 0; at < size; ++at) frame->ends |= bit(longer[at].at);
                 prefix = longer;
             }
         }
@@ -258,7 +261,7 @@ public:
     void set_symbols(int nonterminal_count, int count) {
         nonterminals = nonterminal_count;
         corners.resize(count), ended.resize(count), units.resize(count), is_marked.resize(count);
-        last_seen.assign(count, -1);
+        starts.resize(count);
     }
 
     void add_branch(Branch branch, int depth) {
@@ -272,10 +275,11 @@ public:
     }
 
     void begin(const std::vector<int>& sentence, float width, int threads) {
-        for (int at = 0; at < length; ++at) last_seen[words[at]] = -1;
+        std::fill_n(starts.begin(), nonterminals, 0);
+        for (int at = 0; at < length; ++at) starts[words[at]] = 0;
         // The last entry stands for the end, and is no word.
         words = sentence, length = int(words.size()) - 1, blocks = length / lanes + 1, beam = width;
-        for (int at = 0; at < length; ++at) last_seen[words[at]] = at;
+        for (int at = 0; at < length; ++at) starts[words[at]] |= bit(at);
         rows.assign(size_t(nonterminals) * (length + 1), nullptr);
         tails.assign(size_t(nonterminals + 1) * (length + 1), {});
         building.resize(size_t(nonterminals) * blocks * lanes);

@@ -14,7 +14,7 @@ from cython.cimports.hornbeam.engine.dense.viterbi import Branch, Table
 from cython.cimports.hornbeam.engine.native import NONE, item_label, vector
 from cython.cimports.libc.math import INFINITY
 
-from hornbeam.engine import limits
+from hornbeam.dsl import limits
 from hornbeam.engine.chart import Chart
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.rules import Rules

@@ -1,6 +1,7 @@
 cimport cython
 from hornbeam.engine.native cimport *
 from hornbeam.engine.rules cimport Rules
+from hornbeam.engine.stored cimport Stored
 from hornbeam.engine.lookahead cimport Lookahead
 from hornbeam.engine.lr.terminal_sets cimport TerminalSets
 from hornbeam.engine.predictions cimport LeftCorners
@@ -37,6 +38,7 @@ cdef class Automaton:
 
     @cython.locals(slot=int)
     cdef int index_slots(self) except -1
+    cdef int transfer(self, Stored stored) except -1
     cpdef int goto(self, int state, int symbol) except -2 nogil
     cdef int draft_successor(self, int state, int symbol) except -1 nogil
     @cython.locals(spelling=int)

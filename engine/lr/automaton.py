@@ -5,6 +5,8 @@ and transitions are made when a parse first needs them, as a large grammar has m
 have them all in advance, since its lookaheads come from every way into a state.
 """
 
+import math
+
 import cython
 from cython.cimports.hornbeam.engine.lr.automaton import CLR, LALR, LR0, SLR, Reduction, State
 from cython.cimports.hornbeam.engine.native import (
@@ -21,14 +23,17 @@ from cython.cimports.hornbeam.engine.native import (
     vector,
 )
 
-from hornbeam.engine import limits
+from hornbeam.dsl import limits
 from hornbeam.engine.lookahead import Lookahead
 from hornbeam.engine.lr.first_sets import first_sets
 from hornbeam.engine.lr.terminal_sets import TerminalSets
 from hornbeam.engine.options import TABLE_KINDS
 from hornbeam.engine.predictions import LeftCorners
 from hornbeam.engine.rules import Rules
+from hornbeam.engine.stored import Stored
 from hornbeam.engine.verdicts import LimitReached
+
+_MOST_STORED_BYTES = 300_000_000
 
 
 class Automaton:
@@ -63,7 +68,35 @@ class Automaton:
         self.draft.push_back(Pair(0, self.sets.make([END_OF_INPUT]) if self.kind >= LALR else 0))
         self.drafted_state()
         if self.kind == LALR:
+            self.complete()
+
+    @cython.locals(stored=Stored)
+    def complete(self) -> None:
+        """Make all the states, or read them from the cache."""
+        stored = Stored(self.rules, f"automaton {self.kind}", 0)
+        if not stored.is_found and self.kind == LALR:
             self.merge_lookaheads()
+        elif not stored.is_found:
+            self.explore(math.inf)
+        if stored.is_wanted and self.bytes() < _MOST_STORED_BYTES:
+            self.transfer(stored)
+            stored.close()
+
+    def transfer(self, stored: Stored) -> int:
+        stored.archive.carry(self.states)
+        stored.archive.carry(self.kernels)
+        stored.archive.carry(self.reductions)
+        stored.archive.carry(self.first)
+        stored.archive.carry(self.predicted)
+        stored.archive.carry(self.transitions)
+        stored.archive.carry(self.spellings)
+        stored.archive.carry(self.state_ids)
+        stored.archive.carry(self.expected)
+        stored.archive.carry(self.sets.sets)
+        stored.archive.carry(self.sets.members)
+        stored.archive.carry(self.sets.index)
+        stored.archive.carry(self.sets.unions)
+        return 0
 
     def index_slots(self) -> int:
         rules = self.rules
@@ -141,7 +174,8 @@ class Automaton:
             for way in range(edges.first, edges.last):
                 symbol = self.rules.edges[way].symbol
                 if symbol < self.rules.any_word and not self.predicted.has(state.predicted, symbol):
-                    pieces = self.corners.closure(symbol)
+                    self.corners.closure(symbol)
+                    pieces = self.corners.sets[symbol]
                     for at in range(pieces.first, pieces.last):
                         self.predicted.merge(
                             state.predicted + self.corners.pieces[at].at, self.corners.pieces[at].bits

@@ -1,6 +1,5 @@
 """A whole LR table, for people to read: ACTION, GOTO, item sets and conflicts."""
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
 from heapq import heappop, heappush
@@ -42,7 +41,8 @@ class LrTable:
         for key, island in plan.islands.items():
             raise Unsupported(f"an LR table has no place for {plan.grammar.indicator(key)}, which {island}")
         automaton = Automaton(rules := Rules(plan, merged=True), kind)
-        automaton.explore(math.inf)
+        if kind != "lalr":
+            automaton.complete()
         return cls(rules, automaton, kind)
 
     def __len__(self) -> int:

@@ -1,7 +1,9 @@
 """Each node of a tree with its arguments, as the whole derivation has resolved them."""
 
+from collections.abc import Iterator
+
 from hornbeam.dsl.grammar import Call
-from hornbeam.dsl.terms import Struct, Term, Var, renamed
+from hornbeam.dsl.terms import Struct, Term, Var, compound, deref, renamed
 from hornbeam.engine.code.unify import Trail
 from hornbeam.engine.patterns import pattern_of
 from hornbeam.engine.rules import Rules
@@ -10,6 +12,8 @@ from hornbeam.engine.tree import Tree
 # A derivation in preorder: a production, or else a leaf's category, and the tree that shows it, if one does.
 # An island is a leaf here.
 Parts = list[tuple[int, int, Tree | None]]
+
+_MOST_IN_FULL, _MOST_SHOWN = 3_000, 20
 
 
 def resolved(rules: Rules, parts: Parts) -> list[Term]:
@@ -33,6 +37,15 @@ def resolved(rules: Rules, parts: Parts) -> list[Term]:
 
 def show_arguments(rules: Rules, parts: Parts) -> None:
     shown = [(tree, term) for (_, _, tree), term in zip(parts, resolved(rules, parts), strict=True) if tree]
+    if len(parts) > _MOST_IN_FULL:
+        # An argument that builds a tree is as large as its phrase, and all of them would be quadratic.
+        shown = [(tree, _abridged(term, iter(range(_MOST_SHOWN)))) for tree, term in shown]
     labels = rules.plan.grammar.show_all([(tree.label, term) for tree, term in shown])
     for (tree, _), label in zip(shown, labels, strict=True):
         tree.label = label
+
+
+def _abridged(term: Term, budget: Iterator[int]) -> Term:
+    if type(term := deref(term)) is not Struct:
+        return term
+    return "..." if next(budget, None) is None else compound(term.name, tuple(_abridged(a, budget) for a in term.args))

@@ -17,7 +17,8 @@ cdef class Order:
     cdef Pick pick(self, int node, uint64_t rank) except *
 
 cdef class Cheapest(Order):
-    cdef vector[double] prices, best
+    cdef list prices
+    cdef vector[double] best
     cdef vector[int] best_link
     cdef dict found, candidates
     cdef set exhausted

@@ -43,14 +43,12 @@ class Cheapest(Order):
     It needs nothing new for cycles, as a derivation only ever contains ones that rank before it.
     """
 
-    prices: vector[float]
     best: vector[float]
     best_link: vector[int]
 
     def __init__(self, forest: Forest, clock: Clock, prices: list[float]) -> None:
         Order.__init__(self, forest, clock)
-        for price in prices:
-            self.prices.push_back(price)
+        self.prices = prices
         self.found: dict[int, list[Derivation]] = {}
         self.candidates: dict[int, list[Derivation]] = {}
         self.exhausted: set[int] = {NONE}

@@ -10,6 +10,7 @@ cdef class Cky(ChartParser):
     @cython.locals(end=int, start=int)
     cdef int run(self) except -1 nogil
     @cython.locals(at=size_t)
+    cdef size_t places(self) noexcept nogil
     cdef int fill_cell(self) except -1 nogil
     cdef int on_item(self, int node) except -1 nogil
     cdef int on_constituent(self, int node) except -1 nogil

@@ -41,6 +41,9 @@ class Cky(ChartParser):
                 self.fill_cell()
         return 0
 
+    def places(self) -> int:
+        return cython.cast(cython.size_t, self.sentence.length + 1) * (self.sentence.length + 2) // 2
+
     def fill_cell(self) -> int:
         if self.start == self.position:
             for root in self.quiet_roots:

@@ -25,8 +25,8 @@ from cython.cimports.hornbeam.engine.native import (
 )
 from cython.cimports.hornbeam.engine.strategies.descent import Choice, Frame
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.plan import outline
-from hornbeam.engine import limits
 from hornbeam.engine.options import Options
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.strategy import Strategy
@@ -81,7 +81,7 @@ class Descent(Strategy):
             self.check_for_loop(self.frames.size() - 1, goal, position)
             untried = self.rules.symbols[edge.symbol].roots
         elif self.rules.symbols[edge.symbol].kind >= GOAL:
-            untried = self.solutions(frame.item, edge.slot, position)
+            untried = self.leaf_ranges[self.solutions(frame.item, edge.slot, position)]
         if untried.first < untried.last:
             self.choices.push_back(
                 Choice(self.frames.size() - 1, position, goal, untried, self.frames.size())

@@ -23,7 +23,7 @@ cdef class Earley(ChartParser):
     cdef int on_constituent(self, int node) except -1 nogil
     @cython.locals(first=int, at=int, following=int)
     cdef int leap_from(self, int start, int category) except -2 nogil
-    cdef Leap only_use(self, int start, int category) except * nogil
+    cdef int add_only_use(self, int start, int category) except -1 nogil
     cdef int fill_in(self) except -1 nogil
     @cython.locals(fresh=int)
     cdef int retrace(self, int node, int at) except -1 nogil

@@ -94,11 +94,10 @@ class Earley(ChartParser):
         """Leo's transitive item. Each is worked out once, so the whole costs constant time a word."""
         first = self.leaps.size()
         while self.leap_ids.get(start, category, 0) == NONE:
-            leap = self.only_use(start, category)
-            self.leap_ids.put(start, category, 0, 0 if leap.item == NONE else self.leaps.size() + 1)
-            if leap.item != NONE:
-                self.leaps.push_back(leap)
-                start, category = leap.top_start, leap.top
+            has_leap = self.add_only_use(start, category)
+            self.leap_ids.put(start, category, 0, self.leaps.size() if has_leap else 0)
+            if has_leap:
+                start, category = self.leaps.back().top_start, self.leaps.back().top
         following = self.leap_ids.get(start, category, 0) - 1
         for at in range(self.leaps.size() - 1, first - 1, -1):
             if following != NONE:
@@ -108,7 +107,7 @@ class Earley(ChartParser):
             following = at
         return following
 
-    def only_use(self, start: int, category: int) -> Leap:
+    def add_only_use(self, start: int, category: int) -> int:
         at = self.waiting.head(start, self.rules.categories[category].symbol)
         if at != NONE and self.waiting.cell(at).next == NONE:
             cell = self.waiting.cell(at)
@@ -116,8 +115,11 @@ class Earley(ChartParser):
             item = self.rules.advance(self.item_of(cell.first), category, cell.second) if ends.last else NONE
             if item != NONE:
                 mother = max(self.rules.ends[ends.first].category, self.rules.items[item].category)
-                return Leap(cell.first, cell.second, NONE, mother, self.chart.nodes[cell.first].start)
-        return Leap(NONE, NONE, NONE, NONE, NONE)
+                self.leaps.push_back(
+                    Leap(cell.first, cell.second, NONE, mother, self.chart.nodes[cell.first].start)
+                )
+                return True
+        return False
 
     def fill_in(self) -> int:
         """Walk down from the root, and retrace each leap that is met."""

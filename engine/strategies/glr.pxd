@@ -25,7 +25,7 @@ cdef class Glr(GraphParser):
     cdef int finish(self, Ancestor left, int daughter, int slot) except -1 nogil
     cdef int pass_empties(self, Ancestor left) except -1 nogil
     @cython.locals(first=int, table=int, is_goal=bint)
-    cdef Range ancestors_of(self, int vertex, int slot) except * nogil
+    cdef int ancestors_of(self, int vertex, int slot) except -1 nogil
     cdef int list_ancestor(self, int table, Ancestor left, int daughter, int slot, int end) except -1 nogil
     cpdef int64_t stored(self) noexcept
     cdef size_t bytes(self) noexcept nogil

@@ -84,7 +84,7 @@ class Glr(GraphParser):
             if self.automaton.allows(at):
                 slot = self.rules.before_goals(self.automaton.slot_to_reduce(at))
                 self.step(REDUCE, edge.top, slot, NONE)
-                table = self.ancestors_of(edge.below, self.rules.slots[slot].parent)
+                table = self.ranges[self.ancestors_of(edge.below, self.rules.slots[slot].parent)]
                 for row in range(table.first, table.last):
                     self.finish(self.ancestors[row], edge.node, slot)
                 while not self.tails.empty():
@@ -114,7 +114,7 @@ class Glr(GraphParser):
         for at in range(edges.first, edges.last):
             edge = self.rules.edges[at]
             if self.rules.symbols[edge.symbol].kind == GOAL:
-                found = self.solutions(left.item, edge.slot, self.position)
+                found = self.leaf_ranges[self.solutions(left.item, edge.slot, self.position)]
                 for way in range(found.first, found.last):
                     self.finish(left, self.leaves[way], edge.slot)
             way = self.empties.hollow.head(self.position, edge.symbol)
@@ -123,16 +123,16 @@ class Glr(GraphParser):
                 way = self.empties.hollow.cell(way).next
         return 0
 
-    def ancestors_of(self, vertex: int, slot: int) -> Range:
-        """The ancestor table. This recurses once for each daughter of the rule."""
+    def ancestors_of(self, vertex: int, slot: int) -> int:
+        """Which of `ranges` is the ancestor table. This recurses once for each daughter of the rule."""
         table = self.tables.get(vertex, slot, 0)
         if table != NONE:
-            return self.ranges[table]
+            return table
         place, end = self.rules.slots[slot], self.vertices[vertex].level
         is_goal = place.depth != 0 and self.rules.symbols[place.symbol].kind == GOAL
         edges = NONE if is_goal or place.depth == 0 else self.vertices[vertex].edges
         # The tables that this one is made from come first, so that its own rows lie together.
-        lower = self.ancestors_of(vertex, place.parent) if is_goal else Range(0, 0)
+        lower = self.ranges[self.ancestors_of(vertex, place.parent)] if is_goal else Range(0, 0)
         at = edges
         while at != NONE:
             self.ancestors_of(self.edges[at].below, place.parent)
@@ -141,18 +141,18 @@ class Glr(GraphParser):
         if place.depth == 0:
             self.ancestors.push_back(Ancestor(vertex, slot, NONE))
         for row in range(lower.first, lower.last):
-            found = self.solutions(self.ancestors[row].item, slot, end)
+            found = self.leaf_ranges[self.solutions(self.ancestors[row].item, slot, end)]
             for way in range(found.first, found.last):
                 self.list_ancestor(table, self.ancestors[row], self.leaves[way], slot, end)
         while edges != NONE:
             edge = self.edges[edges]
-            lower = self.ancestors_of(edge.below, place.parent)
+            lower = self.ranges[self.ancestors_of(edge.below, place.parent)]
             for row in range(lower.first, lower.last):
                 self.list_ancestor(table, self.ancestors[row], edge.node, slot, end)
             edges = edge.next
         self.tables.put(vertex, slot, 0, table)
         self.ranges.push_back(Range(first, self.ancestors.size()))
-        return self.ranges[table]
+        return table
 
     def list_ancestor(self, table: int, left: Ancestor, daughter: int, slot: int, end: int) -> int:
         self.step(EXTEND, left.node, daughter, slot)

@@ -10,13 +10,16 @@ cdef class LeftCorner(ChartParser):
     cdef LeftCorners corners
     cdef Bits predicted, unannounced
     cdef Lists quiet_roots
+    cdef vector[int] passed
     cdef size_t row, width
 
     cdef int open_position(self) except -1 nogil
+    @cython.locals(count=int, at=int)
     cdef int on_item(self, int node) except -1 nogil
     cdef int on_constituent(self, int node) except -1 nogil
     cdef int predict(self, int symbol) except -1 nogil
     cdef int begin_quiet_rules(self, int mother) except -1 nogil
     cdef int complete(self, int node) except -1 nogil
+    @cython.locals(count=int, kept=int, at=int, predicted=size_t)
     cdef int project(self, int node) except -1 nogil
     cdef size_t bytes(self) noexcept nogil

@@ -20,6 +20,7 @@ from cython.cimports.hornbeam.engine.native import (
     Bits,
     Lists,
     lowest_bit,
+    vector,
 )
 
 from hornbeam.engine.agenda import ChartParser
@@ -36,6 +37,8 @@ class LeftCorner(ChartParser):
     unannounced: Bits
     quiet_roots: Lists
     row: int
+    # Most candidates fail the filters, at random. So they are sifted into this without a branch.
+    passed: vector[int]
 
     @cython.locals(rules=Rules)
     def __init__(self, rules: Rules, options: Options) -> None:
@@ -43,6 +46,7 @@ class LeftCorner(ChartParser):
         self.lookahead = Lookahead(rules)
         self.corners = LeftCorners(rules)
         self.width = (rules.any_word + 63) // 64
+        self.passed.resize(rules.edges.size() + 1)
         self.unannounced.add_row(rules.any_word)
         for root in rules.roots:
             slot = rules.slots[root]
@@ -60,11 +64,14 @@ class LeftCorner(ChartParser):
 
     def on_item(self, node: int) -> int:
         edges = self.rules.slots[self.rules.items[self.item_of(node)].slot].edges
+        count = 0
         for at in range(edges.first, edges.last):
-            edge = self.rules.edges[at]
-            if self.lookahead.starts(self.row, edge.symbol) or self.rules.symbols[edge.symbol].nullable:
-                if self.wait(node, edge, self.position) and edge.symbol < self.rules.any_word:
-                    self.predict(edge.symbol)
+            self.passed[count] = at
+            count += self.lookahead.awaits(self.row, self.rules.edges[at].symbol)
+        for at in range(count):
+            edge = self.rules.edges[self.passed[at]]
+            if self.wait(node, edge, self.position) and edge.symbol < self.rules.any_word:
+                self.predict(edge.symbol)
         return 0
 
     def on_constituent(self, node: int) -> int:
@@ -78,7 +85,8 @@ class LeftCorner(ChartParser):
         if self.predicted.has(here, symbol):
             return 0
         self.step(PREDICT, NONE, symbol, NONE)
-        pieces = self.corners.closure(symbol)
+        self.corners.closure(symbol)
+        pieces = self.corners.sets[symbol]
         for at in range(pieces.first, pieces.last):
             piece = self.corners.pieces[at]
             quiet = self.predicted.merge(here + piece.at, piece.bits) & self.unannounced.word(piece.at)
@@ -99,15 +107,21 @@ class LeftCorner(ChartParser):
 
     def project(self, node: int) -> int:
         start, symbol = self.chart.nodes[node].start, self.rules.symbols[self.symbol_of(node)]
+        predicted, count = start * self.width, 0
         for at in range(
             symbol.corners.first, symbol.corners.first if symbol.nullable else symbol.corners.last
         ):
             corner = self.rules.corners[at]
-            if self.predicted.has(start * self.width, corner.mother) and self.lookahead.viable(
-                self.row, corner.slot
-            ):
-                self.step(PROJECT, NONE, node, corner.slot)
-                self.combine(NONE, self.rules.slots[corner.slot].parent, node, corner.slot, start)
+            self.passed[count] = corner.slot
+            count += self.predicted.has(predicted, corner.mother)
+        kept = 0
+        for at in range(count):
+            self.passed[kept] = self.passed[at]
+            kept += self.lookahead.viable(self.row, self.passed[at])
+        for at in range(kept):
+            slot = self.passed[at]
+            self.step(PROJECT, NONE, node, slot)
+            self.combine(NONE, self.rules.slots[slot].parent, node, slot, start)
         return 0
 
     def complete(self, node: int) -> int:

@@ -4,15 +4,12 @@ import math
 import sys
 from collections.abc import Iterator
 
-import typer
-
 from hornbeam.cli import options as o
 from hornbeam.cli.output import Exit
 from hornbeam.cli.reports import SentenceReport
 from hornbeam.comparison import Contest, finished
 from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.loading import notation_of, read_grammar
-from hornbeam.dsl.source import Source
+from hornbeam.dsl.loading import read_file
 from hornbeam.dsl.syntax.operators import STANDARD
 from hornbeam.dsl.syntax.reader import read_term
 from hornbeam.dsl.syntax.writer import write
@@ -31,7 +28,7 @@ def command(grammar: o.GrammarFile, trust: o.Trust = False) -> None:
     if request == "check":
         o.load(grammar)
         return
-    loaded = read_grammar(Source.read(grammar), notation_of(grammar))
+    loaded = read_file(grammar)
     *details, start, words = request.args
     text = write(start, loaded.operators) if loaded.notation == "dcg" else str(start)
     tokens = [Atom(word) if type(word) is str else word for word in list_parts(words)[0]]
@@ -48,7 +45,7 @@ def command(grammar: o.GrammarFile, trust: o.Trust = False) -> None:
     result = parser.parse(tokens)
     if not finished(result):
         print(f"{result.status}: {result.message}", file=sys.stderr)
-        raise typer.Exit(Exit.NO_VERDICT)
+        sys.exit(Exit.NO_VERDICT)
     for term in _replies(request.name, result, loaded, start):
         print(wire.request(wire.flattened(term)), end="", flush=True)
 

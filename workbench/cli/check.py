@@ -1,12 +1,12 @@
 """hornbeam check"""
 
+import sys
 from collections import Counter
 from typing import Annotated
 
-import typer
-
 from hornbeam.checking import Checker
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import Exit, print_json
 from hornbeam.parser import Parser
 from hornbeam.suitability import obstacles
@@ -17,8 +17,8 @@ def command(
     grammar: o.GrammarFile,
     start: o.Start = None,
     chars: o.Chars = False,
-    strict: Annotated[bool, typer.Option("--strict", help="Fail on a warning too.")] = False,
-    max_length: Annotated[int, typer.Option(min=0, metavar="N", help="Of an ambiguous sentence.")] = 12,
+    strict: Annotated[bool, Option("--strict", help="Fail on a warning too.")] = False,
+    max_length: Annotated[int, Option(min=0, metavar="N", help="Of an ambiguous sentence.")] = 12,
     timeout: o.Timeout = 3,
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
@@ -43,4 +43,4 @@ def command(
             else:
                 print(f"Can run it: {names if any(causes.values()) else 'every strategy'}")
         print(", ".join(plural(levels[level], level) for level in ("error", "warning", "note")))
-    raise typer.Exit(Exit.FAILURE if levels["error"] or (strict and levels["warning"]) else Exit.SUCCESS)
+    sys.exit(Exit.FAILURE if levels["error"] or (strict and levels["warning"]) else Exit.SUCCESS)

@@ -1,18 +1,18 @@
 """hornbeam compare"""
 
+import sys
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Annotated
 
-import typer
-
 from hornbeam import growth
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import progress, write_page
 from hornbeam.cli.reports import GrowthReport, JsonReport, Report, SentenceReport, SummedReport
 from hornbeam.comparison import Comparison, Contest, Round
+from hornbeam.dsl.files import write_safely
 from hornbeam.dsl.source import Source
-from hornbeam.files import write_safely
 from hornbeam.suites import read_suite
 from hornbeam.wording import plural
 
@@ -24,14 +24,12 @@ def command(
     grammar: o.GrammarFile,
     sentences: o.Sentences = None,
     input_file: o.InputFile = None,
-    suite: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Take the sentences of a test suite.")
-    ] = None,
+    suite: Annotated[str | None, Option(metavar="FILE", help="Take the sentences of a test suite.")] = None,
     grow: Annotated[
         str | None,
-        typer.Option(metavar="SENTENCE", help="Repeat its {braced parts}, and measure the growth."),
+        Option(metavar="SENTENCE", help="Repeat its {braced parts}, and measure the growth."),
     ] = None,
-    upto: Annotated[int, typer.Option(min=1, metavar="N", help="The most repeats for --grow.")] = 12,
+    upto: Annotated[int, Option(min=1, metavar="N", help="The most repeats for --grow.")] = 12,
     strategies: o.Strategies = None,
     start: o.Start = None,
     chars: o.Chars = False,
@@ -40,9 +38,7 @@ def command(
     limit: o.Limit = 10,
     timeout: o.Timeout = None,
     html: o.HtmlFile = None,
-    csv: Annotated[
-        str | None, typer.Option("--csv", metavar="FILE", help="Also write the results there.")
-    ] = None,
+    csv: Annotated[str | None, Option("--csv", metavar="FILE", help="Also write the results there.")] = None,
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
 ) -> None:
@@ -101,7 +97,7 @@ def command(
 
         title = grow or (kept[0].text if done == 1 else plural(done, "sentence"))
         write_page(html, title, loaded, sections(contest, comparison, is_growing=grow is not None))
-    raise typer.Exit(status)
+    sys.exit(status)
 
 
 def _texts(sentences: list[str] | None, input_file: str | None, suite: str | None) -> Iterator[str]:

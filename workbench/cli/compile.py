@@ -3,17 +3,16 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Option
+from hornbeam.dsl.files import write_safely
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.start import start_term
-from hornbeam.files import write_safely
 from hornbeam.prolog.module import STYLES, module_name, module_text
 
 PrologStrategy = Annotated[
-    str, typer.Option("-s", "--strategy", metavar="NAME", help=f"One of {', '.join(STYLES)}.")
+    str, Option("-s", "--strategy", metavar="NAME", help=f"One of {', '.join(STYLES)}.")
 ]
 DEFAULT = "prolog-bup-memo"
 

@@ -3,12 +3,11 @@
 from enum import StrEnum
 from typing import Annotated
 
-import typer
-
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Option
 from hornbeam.conversion import convert
+from hornbeam.dsl.files import write_safely
 from hornbeam.dsl.loading import notation_of
-from hornbeam.files import write_safely
 
 
 class Notation(StrEnum):
@@ -20,8 +19,8 @@ class Notation(StrEnum):
 
 def command(
     grammar: o.GrammarFile,
-    to: Annotated[Notation | None, typer.Option(help="By default, what the output file's name says.")] = None,
-    chars: Annotated[bool, typer.Option("--chars", help="Write character codes as characters.")] = False,
+    to: Annotated[Notation | None, Option(help="By default, what the output file's name says.")] = None,
+    chars: Annotated[bool, Option("--chars", help="Write character codes as characters.")] = False,
     output: o.OutputFile = None,
 ) -> None:
     """Write a grammar as a DCG, or in one of NLTK's notations."""

@@ -3,11 +3,10 @@
 import sys
 from typing import Annotated, Any
 
-import typer
-
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Argument
 from hornbeam.cli.output import complain, exit_for, print_json
-from hornbeam.cli.results import describe, words_of
+from hornbeam.cli.results import describe, printable, terminal_width, words_of
 from hornbeam.dsl.plan import outline
 from hornbeam.engine.reading.ambiguity import Phrase, Readings
 from hornbeam.engine.result import Parses, Result
@@ -20,7 +19,7 @@ _REPLIES = "y: yes, n: no, s: skip this question, u: undo, q: show what is left"
 
 def command(
     grammar: o.GrammarFile,
-    sentence: Annotated[str, typer.Argument(help="In quotes.")],
+    sentence: Annotated[str, Argument(help="In quotes.")],
     strategy: o.Strategy = "auto",
     start: o.Start = None,
     chars: o.Chars = False,
@@ -40,8 +39,8 @@ def command(
     if output_format == o.Format.JSON:
         print_json(record(result, limit))
     else:
-        print(describe(sentence, result, limit))
-    raise typer.Exit(exit_for(result))
+        print(printable(describe(sentence, result, limit, terminal_width())))
+    sys.exit(exit_for(result))
 
 
 def _interview(readings: Readings, tokens: list[Any], chars: bool) -> Readings:

@@ -1,25 +1,23 @@
 """hornbeam generate"""
 
+import sys
 from itertools import islice
 from typing import Annotated
 
-import typer
-
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import Exit, complain, print_json
 from hornbeam.parser import Parser
 
 
 def command(
     grammar: o.GrammarFile,
-    limit: Annotated[int, typer.Option("--limit", "-n", min=0, metavar="N", help="How many sentences.")] = 10,
-    random: Annotated[
-        bool, typer.Option("--random", help="At random and by weight, not shortest first.")
-    ] = False,
+    limit: Annotated[int, Option("--limit", "-n", min=0, metavar="N", help="How many sentences.")] = 10,
+    random: Annotated[bool, Option("--random", help="At random and by weight, not shortest first.")] = False,
     seed: Annotated[
-        int | None, typer.Option(metavar="N", help="Makes --random repeatable, and implies it.")
+        int | None, Option(metavar="N", help="Makes --random repeatable, and implies it.")
     ] = None,
-    max_length: Annotated[int | None, typer.Option(min=0, metavar="N", help="The most words in one.")] = None,
+    max_length: Annotated[int | None, Option(min=0, metavar="N", help="The most words in one.")] = None,
     start: o.Start = None,
     chars: o.Chars = False,
     timeout: o.Timeout = None,
@@ -41,4 +39,4 @@ def command(
             f"Found no {'other ' * bool(count)}sentence"
             + (f" of length {max_length} or less." if max_length else ".")
         )
-    raise typer.Exit(Exit.FAILURE if limit and not count else Exit.SUCCESS)
+    sys.exit(Exit.FAILURE if limit and not count else Exit.SUCCESS)

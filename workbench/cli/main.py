@@ -3,74 +3,48 @@
 import io
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
+from hornbeam.cli.declaring import as_command
 from hornbeam.cli.output import Exit, complain
 from hornbeam.dsl.errors import GrammarError
 from hornbeam.engine.verdicts import NoVerdict
 
 # Each is a module here with a function `command`. Only the one that is run is imported.
 _COMMANDS = (
-    "parse",
-    "compare",
-    "test",
-    "check",
-    "next",
-    "generate",
-    "disambiguate",
-    "convert",
-    "compile",
-    "swipl",
-    "table",
-    "trace",
-    "train",
-    "eval",
-    "chunk",
-    "bridge",
+    *("parse", "compare", "test", "check", "next", "generate", "disambiguate", "convert"),
+    *("compile", "swipl", "table", "trace", "train", "eval", "chunk", "bridge"),
 )
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
 
-        print(f"hornbeam {version('hornbeam')}")
-        raise typer.Exit
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        function = import_module(f"hornbeam.cli.{cmd_name}").command
+        return as_command(cmd_name, function, partial(_run, function))
 
 
-def _overview(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version)
-    ] = False,
-) -> None:
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(package_name="hornbeam", message="hornbeam %(version)s")
+def _hornbeam() -> None:
     """Write a DCG, parse it by backtracking and by tabling, in Python and in Prolog, and compare."""
 
 
-def application(arguments: list[str]) -> typer.Typer:
-    app = typer.Typer(
-        add_completion=False,
-        no_args_is_help=True,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    app.callback()(_overview)
-    for name in [name for name in _COMMANDS if arguments[:1] == [name]] or _COMMANDS:
-        app.command(name, hidden=name == "bridge")(import_module(f"hornbeam.cli.{name}").command)
-    return app
-
-
-def main() -> None:
-    # A count can have any number of digits, and a word any character.
-    sys.set_int_max_str_digits(0)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+def _run(function: Callable[..., None], /, **arguments: Any) -> None:
     try:
         try:
-            application(sys.argv[1:])(prog_name="hornbeam")
+            function(**arguments)
         finally:
             sys.stdout.flush()
     except GrammarError as error:
@@ -82,9 +56,19 @@ def main() -> None:
     except MemoryError:
         complain("error: the machine ran out of memory")
         sys.exit(Exit.NO_VERDICT)
+    except KeyboardInterrupt:
+        sys.exit(Exit.INTERRUPTED)
     except OSError as error:
-        if not isinstance(error, BrokenPipeError):
+        if not (is_closed := isinstance(error, BrokenPipeError)):
             complain(f"hornbeam: {error.filename or 'standard output'}: {error.strerror}")
         # Python would try the flush again on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(Exit.USAGE)
+        sys.exit(Exit.CLOSED_PIPE if is_closed else Exit.USAGE)
+
+
+def main() -> None:
+    # A count can have any number of digits, and a word any character.
+    sys.set_int_max_str_digits(0)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    _hornbeam(prog_name="hornbeam")

@@ -1,6 +1,6 @@
 """hornbeam next"""
 
-import typer
+import sys
 
 from hornbeam.cli import options as o
 from hornbeam.cli.output import Exit, complain, print_json
@@ -45,4 +45,4 @@ def command(
         if not prefix:
             status = Exit.FAILURE
             complain(parser.parse(text).message or "no word can follow")
-    raise typer.Exit(status)
+    sys.exit(status)

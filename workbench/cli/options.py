@@ -4,16 +4,15 @@ import os
 import sys
 from collections.abc import Iterator
 from enum import StrEnum
-from io import BufferedIOBase
-from typing import Annotated, NoReturn, cast
+from functools import partial
+from typing import Annotated, NoReturn
 
-import typer
-
+from hornbeam.cli.declaring import Argument, Option
 from hornbeam.cli.output import Exit, complain
 from hornbeam.dsl.errors import Note
 from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.loading import notation_of, read_grammar
-from hornbeam.dsl.source import Source, file_lines, stream_lines
+from hornbeam.dsl.loading import read_file
+from hornbeam.dsl.source import file_lines, stream_lines
 from hornbeam.registry import STRATEGIES, check_name
 
 _MOST_NOTES = 5
@@ -36,79 +35,65 @@ class Order(StrEnum):
     FREQUENCY = "frequency"
 
 
-def _known(names: str | list[str] | None) -> str | list[str] | None:
-    try:
-        for name in [names] if isinstance(names, str) else names or ():
-            check_name(name)
-    except ValueError as error:
-        raise typer.BadParameter(str(error)) from None
-    return names
-
-
-def _positive(seconds: float | None) -> float | None:
-    if seconds is not None and not seconds > 0:
-        raise typer.BadParameter("a time limit must be more than 0")
-    return seconds
+def _positive(seconds: float) -> None:
+    if not seconds > 0:
+        raise ValueError("a time limit must be more than 0")
 
 
 _NAMES = ", ".join(STRATEGIES)
-GrammarFile = Annotated[
-    str, typer.Argument(metavar="GRAMMAR", help="A DCG, or a grammar in NLTK's notation.")
-]
-Sentences = Annotated[list[str] | None, typer.Argument(metavar="[SENTENCE]...", help="Each in quotes.")]
+GrammarFile = Annotated[str, Argument(metavar="GRAMMAR", help="A DCG, or a grammar in NLTK's notation.")]
+Sentences = Annotated[list[str] | None, Argument(metavar="[SENTENCE]...", help="Each in quotes.")]
 InputFile = Annotated[
     str | None,
-    typer.Option("-i", "--input", metavar="FILE", help="One sentence a line; - for standard input."),
+    Option("-i", "--input", metavar="FILE", help="One sentence a line; - for standard input."),
 ]
 Strategy = Annotated[
-    str, typer.Option("-s", "--strategy", metavar="NAME", callback=_known, help=f"One of {_NAMES}.")
+    str, Option("-s", "--strategy", metavar="NAME", check=check_name, help=f"One of {_NAMES}.")
 ]
 Strategies = Annotated[
     list[str] | None,
-    typer.Option("-s", "--strategy", metavar="NAME", callback=_known, help=f"Repeatable: {_NAMES}."),
+    Option("-s", "--strategy", metavar="NAME", check=check_name, help=f"Repeatable: {_NAMES}."),
 ]
-Start = Annotated[
-    str | None, typer.Option("--start", metavar="TERM", help="The start term, such as 'np(sg,T)'.")
-]
-Chars = Annotated[bool, typer.Option("--chars", help="Parse characters, not words.")]
-IgnoreCase = Annotated[bool, typer.Option("--ignore-case", help="Match words whatever their case.")]
-SplitPunctuation = Annotated[bool, typer.Option("--split-punctuation", help="Take it as words of its own.")]
-Limit = Annotated[
-    int, typer.Option("--limit", min=0, metavar="N", help="The most trees and answers to show.")
-]
+Start = Annotated[str | None, Option("--start", metavar="TERM", help="The start term, such as 'np(sg,T)'.")]
+Chars = Annotated[bool, Option("--chars", help="Parse characters, not words.")]
+IgnoreCase = Annotated[bool, Option("--ignore-case", help="Match words whatever their case.")]
+SplitPunctuation = Annotated[bool, Option("--split-punctuation", help="Take it as words of its own.")]
+Limit = Annotated[int, Option("--limit", min=0, metavar="N", help="The most trees and answers to show.")]
 Timeout = Annotated[
-    float | None, typer.Option("--timeout", metavar="SECONDS", callback=_positive, help="For each sentence.")
+    float | None, Option("--timeout", metavar="SECONDS", check=_positive, help="For each sentence.")
 ]
-TableKind = Annotated[
-    Table, typer.Option("--table", "--kind", help="For the strategies that use an LR table.")
-]
-Corpus = Annotated[list[str], typer.Argument(metavar="PATH...", help="Files or folders.")]
-Tags = Annotated[bool, typer.Option("--tags", help="The gold tags are the terminals.")]
+TableKind = Annotated[Table, Option("--table", "--kind", help="For the strategies that use an LR table.")]
+Corpus = Annotated[list[str], Argument(metavar="PATH...", help="Files or folders.")]
+Tags = Annotated[bool, Option("--tags", help="The gold tags are the terminals.")]
 Beam = Annotated[
     float | None,
-    typer.Option(min=0.001, metavar="NATS", help="Drop phrases this far below the best of their span."),
+    Option(min=0.001, metavar="NATS", help="Drop phrases this far below the best of their span."),
 ]
-Ordering = Annotated[Order, typer.Option("--order", help="For best-first: how reductions are ordered.")]
-MostReductions = Annotated[int, typer.Option(min=1, metavar="N", help="For best-first: the most in a cell.")]
-Chunks = Annotated[bool, typer.Option("--chunks", help="Base noun phrases, from CoNLL files or a treebank.")]
-First = Annotated[bool, typer.Option("--first", help="Stop at the first parse.")]
-OutputFormat = Annotated[Format, typer.Option("--format", help="json gives one object a line.")]
+Ordering = Annotated[Order, Option("--order", help="For best-first: how reductions are ordered.")]
+MostReductions = Annotated[int, Option(min=1, metavar="N", help="For best-first: the most in a cell.")]
+Chunks = Annotated[bool, Option("--chunks", help="Base noun phrases, from CoNLL files or a treebank.")]
+First = Annotated[bool, Option("--first", help="Stop at the first parse.")]
+OutputFormat = Annotated[Format, Option("--format", help="json gives one object a line.")]
 Trust = Annotated[
-    bool, typer.Option("--trust", help="Let the grammar's goals use files, processes and the network.")
+    bool, Option("--trust", help="Let the grammar's goals use files, processes and the network.")
+]
+Jobs = Annotated[int, Option("-j", "--jobs", min=1, max=1024, metavar="N", help="Use N processor cores.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
 HtmlFile = Annotated[
-    str | None, typer.Option("--html", metavar="FILE", help="Also write a page that works offline.")
+    str | None, Option("--html", metavar="FILE", help="Also write a page that works offline.")
 ]
-OutputFile = Annotated[str | None, typer.Option("-o", "--output", metavar="FILE", help="Where to write it.")]
+OutputFile = Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Where to write it.")]
 
 
 def misuse(message: str) -> NoReturn:
     complain(f"hornbeam: {message}")
-    raise typer.Exit(Exit.USAGE)
+    sys.exit(Exit.USAGE)
 
 
 def load(path: str, quiet: bool = False) -> Grammar:
-    grammar = read_grammar(Source.read(path), notation_of(path))
+    grammar = read_file(path)
     report([] if quiet else grammar.notes, path, "; see hornbeam check")
     return grammar
 
@@ -128,8 +113,9 @@ def sentences(given: list[str] | None, input_file: str | None) -> Iterator[str]:
         input_file = "-"
     yield from given or ()
     if input_file is not None:
+        # Not through sys.stdin, whose lock a reading thread would still hold at the exit.
         lines = (
-            stream_lines(cast(BufferedIOBase, sys.stdin.buffer))
+            stream_lines(partial(os.read, 0), "standard input")
             if input_file == "-"
             else file_lines(input_file)
         )

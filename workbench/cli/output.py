@@ -9,10 +9,10 @@ from enum import IntEnum
 from typing import Any
 
 from hornbeam.dsl.errors import display_width
+from hornbeam.dsl.files import write_safely
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.engine.result import Result
 from hornbeam.engine.verdicts import Status
-from hornbeam.files import write_safely
 
 
 class Exit(IntEnum):
@@ -20,6 +20,9 @@ class Exit(IntEnum):
     FAILURE = 1
     USAGE = 2
     NO_VERDICT = 3
+    # As a shell reports the signals.
+    INTERRUPTED = 130
+    CLOSED_PIPE = 141
 
 
 def exit_for(result: Result) -> Exit:
@@ -30,12 +33,11 @@ def complain(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def json_line(fields: dict[str, Any]) -> str:
-    return json.dumps(fields, ensure_ascii=(sys.stdout.encoding or "").lower() != "utf-8", default=str)
-
-
 def print_json(fields: dict[str, Any]) -> None:
-    print(json_line(fields), flush=True)
+    print(
+        json.dumps(fields, ensure_ascii=(sys.stdout.encoding or "").lower() != "utf-8", default=str),
+        flush=True,
+    )
 
 
 def print_table(rows: Sequence[Sequence[str]], left: int = 1, gap: int = 3) -> None:

@@ -4,24 +4,24 @@ import shutil
 import sys
 from typing import Any
 
-from hornbeam.cli.output import complain
 from hornbeam.drawing import draw
 from hornbeam.dsl.plan import outline
 from hornbeam.engine.reading.ambiguity import Phrase, Readings
 from hornbeam.engine.result import Result
-from hornbeam.engine.tree import Tree
 from hornbeam.records import first_few, logprob
 from hornbeam.wording import duration, outcome, plural
 
 _MOST_WORDS = 8
-_PLAIN_LINES = str.maketrans("─│┌┐┬┴┼├└ε", "-|+++++++e")
+_PLAIN_LINES = str.maketrans("─│┌┐┬┴┼├└", "-|+++++++")
 
 
-def _drawn(tree: Tree) -> str:
-    drawing = draw(tree, shutil.get_terminal_size((100, 24)).columns)
-    return (
-        drawing if "─".encode(sys.stdout.encoding or "ascii", "ignore") else drawing.translate(_PLAIN_LINES)
-    )
+def printable(text: str) -> str:
+    """With the lines of trees in ASCII, if standard output can take no others."""
+    return text if "─".encode(sys.stdout.encoding or "ascii", "ignore") else text.translate(_PLAIN_LINES)
+
+
+def terminal_width() -> int:
+    return shutil.get_terminal_size((100, 24)).columns
 
 
 def _heading(sentence: str, result: Result) -> list[str]:
@@ -35,13 +35,13 @@ def _categories(result: Result) -> list[str]:
     ]
 
 
-def describe(sentence: str, result: Result, limit: int, arguments: bool = False) -> str:
+def describe(sentence: str, result: Result, limit: int, width: int = 100, arguments: bool = False) -> str:
     if not result:
         return f"{sentence}\n{outcome(result)}"
     lines = _heading(sentence, result)
     trees, trouble = first_few(result.trees(arguments=arguments), limit)
     for tree in trees:
-        lines += ["", _drawn(tree)]
+        lines += ["", draw(tree, width)]
     if trees and len(trees) < (result.count or 0):
         lines += ["", f"These are the first {len(trees)}; --limit N shows more."]
     answers, more_trouble = first_few(result.answers(), limit + 1 if limit else 0)
@@ -54,16 +54,16 @@ def describe(sentence: str, result: Result, limit: int, arguments: bool = False)
             *["  ..."] * (len(answers) > limit),
         ]
     if trouble or more_trouble:
-        complain(f"not all is shown: {trouble or more_trouble}")
+        lines.append(f"Not all is shown: {trouble or more_trouble}")
     return "\n".join(lines)
 
 
-def describe_best(sentence: str, result: Result, k: int, arguments: bool) -> str:
+def describe_best(sentence: str, result: Result, k: int, width: int, arguments: bool) -> str:
     lines = [sentence]
     if not result._is_deferred and result.count is not None and (total := logprob(result)) is not None:
         lines.append(f"{plural(result.count, 'parse')}, with log probability {total:.6g} in all")
     for rank, tree in enumerate(result.best(k, arguments=arguments), 1):
-        lines += ["", f"{rank}. log probability {tree.logprob:.6g}", _drawn(tree)]
+        lines += ["", f"{rank}. log probability {tree.logprob:.6g}", draw(tree, width)]
     return "\n".join(lines)
 
 

@@ -3,9 +3,9 @@
 from hornbeam import exports
 from hornbeam.cli.output import complain, write_page
 from hornbeam.cli.view import View
+from hornbeam.dsl.files import write_safely
 from hornbeam.engine.result import Result
 from hornbeam.engine.tree import Tree
-from hornbeam.files import write_safely
 from hornbeam.pages.readings import USUAL_TREES, Gallery
 from hornbeam.parser import Parser
 from hornbeam.records import first_few, ranked
@@ -27,7 +27,7 @@ class Outputs:
         self._first: tuple[str, Result] | None = None
         self._count = 0
 
-    def add(self, text: str, result: Result) -> None:
+    def add(self, text: str, result: Result) -> Result:
         (html, trees, _), view = self._paths, self._view
         self._first, self._count = self._first or (text, result), self._count + 1
         if html:
@@ -39,6 +39,7 @@ class Outputs:
                 else result.trees(arguments=view.arguments)
             )
             self._trees += first_few(found, view.best or view.limit)[0]
+        return result
 
     def write(self) -> None:
         (html, trees, forest), (text, result) = self._paths, self._first or ("", None)

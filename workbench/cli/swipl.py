@@ -4,15 +4,15 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from hornbeam.cli import options as o
 from hornbeam.cli.compile import DEFAULT, PrologStrategy, compiled
+from hornbeam.cli.declaring import Argument, Option
 from hornbeam.cli.output import Exit, complain
 from hornbeam.dsl.start import start_term
 from hornbeam.dsl.syntax.writer import write
@@ -20,12 +20,12 @@ from hornbeam.prolog.worker import NoSwiProlog
 
 
 def command(
-    grammar: Annotated[str | None, typer.Argument(metavar="GRAMMAR")] = None,
+    grammar: Annotated[str | None, Argument(metavar="GRAMMAR")] = None,
     strategy: PrologStrategy = DEFAULT,
     start: o.Start = None,
     trust: o.Trust = False,
     library_dir: Annotated[
-        bool, typer.Option("--library-dir", help="Print the folder of library(hornbeam).")
+        bool, Option("--library-dir", help="Print the folder of library(hornbeam).")
     ] = False,
 ) -> None:
     """Start SWI-Prolog with the grammar loaded."""
@@ -50,4 +50,4 @@ def command(
         status = subprocess.call(
             ["swipl", "-q", "-p", f"library={library}", module, os.path.join(library, "hornbeam.pl")]
         )
-    raise typer.Exit(Exit.SUCCESS if status == 0 else Exit.NO_VERDICT)
+    sys.exit(Exit.SUCCESS if status == 0 else Exit.NO_VERDICT)

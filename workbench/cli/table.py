@@ -3,9 +3,8 @@
 from itertools import islice
 from typing import Annotated
 
-import typer
-
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import print_json, print_table, progress, write_page
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.start import start_term
@@ -19,12 +18,10 @@ _MOST_CONFLICTS_IN_JSON = 10_000
 
 def command(
     grammar: o.GrammarFile,
-    kind: Annotated[o.Table, typer.Option("--kind", "--table", help="The kind of table.")] = o.Table.SLR,
-    items: Annotated[bool, typer.Option("--items", help="Show each state's items.")] = False,
+    kind: Annotated[o.Table, Option("--kind", "--table", help="The kind of table.")] = o.Table.SLR,
+    items: Annotated[bool, Option("--items", help="Show each state's items.")] = False,
     start: o.Start = None,
-    limit: Annotated[
-        int | None, typer.Option(min=0, metavar="N", help="The most conflicts to explain.")
-    ] = None,
+    limit: Annotated[int | None, Option(min=0, metavar="N", help="The most conflicts to explain.")] = None,
     html: o.HtmlFile = None,
     output_format: o.OutputFormat = o.Format.TEXT,
 ) -> None:

@@ -1,11 +1,12 @@
 """hornbeam test"""
 
+import sys
 from collections import Counter
-from typing import Annotated
-
-import typer
+from functools import cached_property
+from typing import Annotated, Any
 
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Argument, Option
 from hornbeam.cli.output import Exit, complain, print_json, progress
 from hornbeam.comparison import finished
 from hornbeam.dsl.grammar import Rule
@@ -17,20 +18,22 @@ from hornbeam.parser import Parser
 from hornbeam.records import first_few, record
 from hornbeam.suites import Case, read_suite, update_counts
 from hornbeam.wording import plural
+from hornbeam.workers import Workers
 
 
 def command(
     grammar: o.GrammarFile,
-    suite: Annotated[str, typer.Argument(help="A file of lines 'COUNT : sentence'.")],
-    update: Annotated[bool, typer.Option("--update", help="Rewrite the counts that have changed.")] = False,
+    suite: Annotated[str, Argument(help="A file of lines 'COUNT : sentence'.")],
+    update: Annotated[bool, Option("--update", help="Rewrite the counts that have changed.")] = False,
     strategy: o.Strategy = "auto",
     start: o.Start = None,
     chars: o.Chars = False,
     table: o.TableKind = o.Table.SLR,
     ignore_case: o.IgnoreCase = False,
     split_punctuation: o.SplitPunctuation = False,
-    limit: Annotated[int, typer.Option(min=0, metavar="N", help="The most unused rules to list.")] = 10,
+    limit: Annotated[int, Option(min=0, metavar="N", help="The most unused rules to list.")] = 10,
     timeout: o.Timeout = None,
+    jobs: o.Jobs = 1,
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
 ) -> None:
@@ -45,45 +48,61 @@ def command(
     cases, is_text = list(read_suite(source := Source.read(suite))), output_format == o.Format.TEXT
     if not cases:
         o.misuse(f"{suite} has no sentence; a line is COUNT : sentence")
-    outcomes, used, changes = Counter[Exit](), set[Rule](), dict[int, int | float]()
-    with progress() as show:
-        for number, case in enumerate(cases, 1):
+    outcomes, used, changes = Counter[Exit](), set[int](), dict[int, int | float]()
+    job = _Trial(parser, is_text, counts_rules=is_text and limit > 0)
+    with Workers(jobs).map(job, cases, 4) as trials, progress() as show:
+        for number, (case, (outcome, count, report, rules)) in enumerate(zip(cases, trials, strict=True), 1):
             show(f"sentence {number} of {len(cases)}")
-            result = parser.parse(case.sentence)
-            outcome = (
-                Exit.SUCCESS
-                if case.holds_for(result)
-                else Exit.FAILURE
-                if finished(result)
-                else Exit.NO_VERDICT
-            )
-            if not is_text:
-                print_json(record(result) | {"line": case.place.line, "passed": outcome == Exit.SUCCESS})
-            elif outcome != Exit.SUCCESS:
-                print(_failure(case, result))
-            if update and outcome == Exit.FAILURE and case.is_counted and result.count is not None:
-                changes[case.place.line] = result.count
+            if isinstance(report, dict):
+                print_json(report)
+            elif report:
+                print(report)
+            if update and outcome == Exit.FAILURE and case.is_counted and count is not None:
+                changes[case.place.line] = count
             else:
                 outcomes[outcome] += 1
-            if is_text and limit and result:
-                used |= _rules_used(result)
+            used |= rules
     if changes:
         update_counts(source, changes)
     if is_text:
-        _print_unused([rule for rule in parser.grammar.rules if limit and rule not in used], limit)
+        _print_unused(
+            [rule for at, rule in enumerate(parser.grammar.rules) if limit and at not in used], limit
+        )
         undecided = f", {outcomes[Exit.NO_VERDICT]} without a verdict" * bool(outcomes[Exit.NO_VERDICT])
         updated = f", {len(changes)} updated" * update
         print(f"{outcomes[Exit.SUCCESS]} passed, {outcomes[Exit.FAILURE]} failed{undecided}{updated}")
-    raise typer.Exit(Exit.FAILURE if outcomes[Exit.FAILURE] else max(outcomes, default=Exit.SUCCESS))
+    sys.exit(Exit.FAILURE if outcomes[Exit.FAILURE] else max(outcomes, default=Exit.SUCCESS))
 
 
-def _rules_used(result: Result) -> set[Rule]:
-    try:
-        forest = result._forest()
-    except NoVerdict as stop:
-        complain(f"cannot tell which rules a sentence used: {stop}")
-        return set()
-    return set(map(forest.rules.plan.rule_at, forest.productions()))
+class _Trial:
+    """Gives a case's outcome, its count, what to print, and the numbers of the rules that it used."""
+
+    def __init__(self, parser: Parser, is_text: bool, counts_rules: bool) -> None:
+        self._parser, self._is_text, self._counts_rules = parser, is_text, counts_rules
+
+    @cached_property
+    def _numbers(self) -> dict[Rule, int]:
+        return {rule: number for number, rule in enumerate(self._parser.grammar.rules)}
+
+    def __call__(self, case: Case) -> tuple[Exit, int | float | None, str | dict[str, Any], set[int]]:
+        result, rules = self._parser.parse(case.sentence), set[int]()
+        outcome = (
+            Exit.SUCCESS if case.holds_for(result) else Exit.FAILURE if finished(result) else Exit.NO_VERDICT
+        )
+        if not self._is_text:
+            return (
+                outcome,
+                result.count,
+                record(result) | {"line": case.place.line, "passed": not outcome},
+                rules,
+            )
+        try:
+            if self._counts_rules and result:
+                forest = result._forest()
+                rules = {self._numbers.get(forest.rules.plan.rule_at(n), -1) for n in forest.productions()}
+        except NoVerdict as stop:
+            complain(f"{case.place}: cannot tell which rules this used: {stop}")
+        return outcome, result.count, _failure(case, result) if outcome else "", rules
 
 
 def _print_unused(rules: list[Rule], limit: int) -> None:

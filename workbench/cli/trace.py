@@ -1,11 +1,11 @@
 """hornbeam trace"""
 
+import sys
 from dataclasses import asdict
 from typing import Annotated
 
-import typer
-
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Argument, Option
 from hornbeam.cli.output import exit_for, print_json, print_table, write_page
 from hornbeam.engine.compiled import CompiledRunner
 from hornbeam.engine.tracing import Event, Trace, trace
@@ -19,13 +19,13 @@ _DEEPEST_INDENT = 30
 
 def command(
     grammar: o.GrammarFile,
-    sentence: Annotated[str, typer.Argument(help="In quotes.")],
+    sentence: Annotated[str, Argument(help="In quotes.")],
     strategies: o.Strategies = None,
     start: o.Start = None,
     chars: o.Chars = False,
     table: o.TableKind = o.Table.SLR,
     first: o.First = False,
-    limit: Annotated[int, typer.Option(min=0, metavar="N", help="The most steps to show.")] = 1000,
+    limit: Annotated[int, Option(min=0, metavar="N", help="The most steps to show.")] = 1000,
     timeout: o.Timeout = 10,
     html: o.HtmlFile = None,
     output_format: o.OutputFormat = o.Format.TEXT,
@@ -59,7 +59,7 @@ def command(
         from hornbeam.pages.stepper import section
 
         write_page(html, sentence, loaded, {"Step by step": section(loaded, traces)})
-    raise typer.Exit(max(exit_for(traced.result) for _, traced in traces))
+    sys.exit(max(exit_for(traced.result) for _, traced in traces))
 
 
 def _print_trace(traced: Trace, is_search: bool) -> None:

@@ -2,43 +2,39 @@
 
 from typing import Annotated
 
-import typer
-
 from hornbeam.cli import options as o
+from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import complain
-from hornbeam.files import write_safely
+from hornbeam.dsl.files import write_safely
 from hornbeam.learn.chunks import learn_chunks, read_chunked
 from hornbeam.learn.estimation import Recipe, estimate
 from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.treebanks import ROOT, is_treebank, read_treebank, sources
 from hornbeam.wording import plural
+from hornbeam.workers import Workers
 
 
 def command(
     paths: o.Corpus,
-    output: Annotated[str, typer.Option("-o", "--output", metavar="GRAMMAR", help="Where to write it.")],
+    output: Annotated[str, Option("-o", "--output", metavar="GRAMMAR", help="Where to write it.")],
     tags: o.Tags = False,
     chunks: o.Chunks = False,
-    vertical: Annotated[
-        int, typer.Option(min=1, metavar="N", help="2 marks each phrase with its parent.")
-    ] = 1,
+    vertical: Annotated[int, Option(min=1, metavar="N", help="2 marks each phrase with its parent.")] = 1,
     horizontal: Annotated[
-        int | None, typer.Option(min=0, metavar="N", help="Remember N daughters of a rule.")
+        int | None, Option(min=0, metavar="N", help="Remember N daughters of a rule.")
     ] = None,
-    tag_length: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Cut each tag to N letters.")
-    ] = None,
+    tag_length: Annotated[int | None, Option(min=1, metavar="N", help="Cut each tag to N letters.")] = None,
     raw: Annotated[
-        bool, typer.Option("--raw", help="The files are sentences, even if they look like trees.")
+        bool, Option("--raw", help="The files are sentences, even if they look like trees.")
     ] = False,
-    nonterminals: Annotated[int, typer.Option(min=1, max=200, metavar="N", help="From text: how many.")] = 10,
-    rounds: Annotated[
-        int, typer.Option(min=1, metavar="N", help="From text: rounds of inside-outside.")
-    ] = 20,
-    seed: Annotated[int, typer.Option(min=0, help="From text: for the first weights.")] = 0,
+    nonterminals: Annotated[int, Option(min=1, max=200, metavar="N", help="From text: how many.")] = 10,
+    rounds: Annotated[int, Option(min=1, metavar="N", help="From text: rounds of inside-outside.")] = 20,
+    seed: Annotated[int, Option(min=0, help="From text: for the first weights.")] = 0,
     initial: Annotated[
-        str | None, typer.Option("--from", metavar="GRAMMAR", help="From text: go on from this.")
+        str | None, Option("--from", metavar="GRAMMAR", help="From text: go on from this.")
     ] = None,
+    jobs: o.Jobs = 1,
+    scheduler: o.Scheduler = None,
 ) -> None:
     """Learn a weighted grammar from a treebank, or from raw or partly bracketed sentences."""
     o.must_differ(output, *paths)
@@ -57,7 +53,8 @@ def command(
             o.misuse(
                 "these files hold no trees, so --tags, --vertical, --horizontal and --tag-length do not apply"
             )
-        _train_from_text(paths, output, nonterminals, rounds, seed, initial)
+        with Workers(jobs, scheduler) as workers:
+            _train_from_text(paths, output, nonterminals, rounds, seed, initial, workers)
         return
     trees, recipe = read_treebank(paths), Recipe(tags, vertical, horizontal, tag_length)
     counts = estimate(trees, recipe)
@@ -67,7 +64,7 @@ def command(
 
 
 def _train_from_text(
-    paths: list[str], output: str, size: int, rounds: int, seed: int, initial: str | None
+    paths: list[str], output: str, size: int, rounds: int, seed: int, initial: str | None, workers: Workers
 ) -> None:
     from hornbeam.learn.inside_outside import Model, read_samples
 
@@ -76,7 +73,7 @@ def _train_from_text(
         o.misuse(f"there is no sentence in {', '.join(paths)}")
     model = Model.from_grammar(o.load(initial), samples) if initial else Model.random(samples, size, seed)
     for number in range(1, rounds + 1):
-        model, likelihood = model.reestimated(samples)
+        model, likelihood = model.reestimated(samples, workers)
         if not (counts := model.counts()):
             o.misuse("no sentence has any probability under this grammar")
         comment = f"Learned by Hornbeam from {plural(len(samples), 'sentence')}, by inside-outside."

@@ -3,16 +3,21 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hornbeam.cli.output import Exit, exit_for, json_line
+from hornbeam.cli.output import Exit, exit_for
 from hornbeam.cli.results import describe, describe_best, describe_differences
+from hornbeam.dsl.errors import GrammarError
 from hornbeam.engine.lattice import Lattice
 from hornbeam.engine.reading.ambiguity import Readings
-from hornbeam.engine.result import Result
+from hornbeam.engine.result import Result, Work
 from hornbeam.engine.verdicts import NoVerdict, Status
 from hornbeam.parser import Parser
 from hornbeam.records import record
 from hornbeam.tokens import tagged
 from hornbeam.wording import plural
+
+# A text, or the fields of a JSON object.
+Shown = str | dict[str, Any]
+_LONGEST_ECHO = 10_000
 
 
 @dataclass(frozen=True)
@@ -25,28 +30,32 @@ class View:
     best: int | None
     most_edits: int
     has_tags: bool
+    width: int
 
-    def __call__(self, parser: Parser, text: str) -> tuple[str, Exit]:
+    def __call__(self, parser: Parser, text: str) -> tuple[Shown, Exit]:
         return self.show(parser, text, self.parse(parser, text))
 
     def parse(self, parser: Parser, text: str) -> Result:
-        return parser.parse(tagged(text) if self.has_tags else text, first=self.first)
+        try:
+            return parser.parse(tagged(text) if self.has_tags else text, first=self.first)
+        except (GrammarError, NoVerdict) as fault:
+            return Result(parser.strategy, text.split(), Status.ERROR, Work(), str(fault))
 
-    def show(self, parser: Parser, text: str, result: Result) -> tuple[str, Exit]:
+    def show(self, parser: Parser, text: str, result: Result) -> tuple[Shown, Exit]:
+        """Whatever happens to one sentence, the next can follow."""
+        text = text if len(text) <= _LONGEST_ECHO else f"{text[:_LONGEST_ECHO]} ..."
         try:
             if self.most_edits and result.status == Status.REJECTED:
                 return self._repaired(parser, text, result), Exit.FAILURE
-            shown = (
-                json_line(self._record(parser, result))
-                if self.is_json
-                else self._described(parser, text, result)
-            )
+            shown = self._record(parser, result) if self.is_json else self._described(parser, text, result)
             return shown, exit_for(result)
-        except NoVerdict as stop:
-            stopped = Result(result.strategy, result.tokens, stop.status, result.work, str(stop))
-            return json_line(record(stopped, 0)) if self.is_json else describe(
-                text, stopped, 0
-            ), Exit.NO_VERDICT
+        except (NoVerdict, MemoryError) as stop:
+            status, message = (
+                getattr(stop, "status", Status.ERROR),
+                str(stop) or "the machine ran out of memory",
+            )
+            stopped = Result(result.strategy, result.tokens, status, result.work, message)
+            return record(stopped, 0) if self.is_json else describe(text, stopped, 0), Exit.NO_VERDICT
 
     def _best(self, result: Result) -> int | None:
         """The paths of a lattice have weights, whether the grammar has any or not."""
@@ -71,16 +80,16 @@ class View:
         if result and self.differences:
             return describe_differences(text, result, self.limit, parser._setup.chars)
         if result and (best := self._best(result)):
-            return describe_best(text, result, best, self.arguments)
-        return describe(text, result, self.limit, self.arguments)
+            return describe_best(text, result, best, self.width, self.arguments)
+        return describe(text, result, self.limit, self.width, self.arguments)
 
-    def _repaired(self, parser: Parser, text: str, result: Result) -> str:
+    def _repaired(self, parser: Parser, text: str, result: Result) -> Shown:
         found, chars = parser.repair(result.tokens, self.most_edits), parser._setup.chars
         if self.is_json:
             mended = found and self._record(parser, found.result) | {
                 "edits": [e._asdict() for e in found.edits]
             }
-            return json_line(record(result, 0) | {"repair": mended})
+            return record(result, 0) | {"repair": mended}
         if found is None:
             return f"{describe(text, result, 0)}\nfound no repair with {plural(self.most_edits, 'edit')} or fewer"
         words = ("" if chars else " ").join(map(str, found.result.tokens))

@@ -20,6 +20,7 @@ from hornbeam.dsl.syntax.writer import write
 from hornbeam.dsl.terms import list_parts, make_list
 from hornbeam.engine.tree import Tree
 from hornbeam.learn.listing import grammar_text
+from hornbeam.learn.scoring import Score
 from hornbeam.learn.treebanks import is_tag, is_treebank, read_treebank, sources, tagged
 from hornbeam.parser import Parser
 
@@ -165,6 +166,9 @@ class Chunker:
         rules += _sentence_rules(anywhere[0], list(kinds))
         sentences = Grammar(grammar.file, rules, start=f"after {_EDGE}")
         self._parser = Parser(sentences, "best-first", order="frequency")
+
+    def score(self, sentence: Chunked) -> Score:
+        return Score.of(sentence.phrases, self.chunk(sentence.tags))
 
     def chunk(self, tags: Iterable[str]) -> list[Span]:
         known = [tag if tag in self._tags and tag != _EDGE else _OTHER for tag in tags]

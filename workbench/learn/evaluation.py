@@ -1,6 +1,5 @@
 """A grammar's best trees against a treebank."""
 
-from collections.abc import Callable
 from contextlib import suppress
 
 from hornbeam.engine.tree import Tree
@@ -13,22 +12,12 @@ from hornbeam.parser import Parser
 _RERANKED = 20
 
 
-def evaluate(
-    parser: Parser,
-    trees: list[Tree],
-    tags: bool,
-    reranker: Pglr | None = None,
-    progress: Callable[[str], None] = lambda _: None,
-) -> Score:
-    score = Score()
-    for gold in trees:
-        progress(f"sentence {score.sentences + 1} of {len(trees)}")
-        words, gold_tags = map(list, zip(*tagged(gold), strict=True))
-        best: list[Tree] = []
-        with suppress(NoVerdict):
-            best = parser.parse(gold_tags if tags else words).best(_RERANKED if reranker else 1)
-        if reranker:
-            best.sort(key=reranker.logprob, reverse=True)
-        proposed = brackets(best[0], gold_tags, has_tags=not tags) if best else None
-        score.add(brackets(gold, gold_tags, has_tags=True), proposed, best[0].logprob or 0 if best else 0)
-    return score
+def score_tree(parser: Parser, tags: bool, reranker: Pglr | None, gold: Tree) -> Score:
+    words, gold_tags = map(list, zip(*tagged(gold), strict=True))
+    best: list[Tree] = []
+    with suppress(NoVerdict):
+        best = parser.parse(gold_tags if tags else words).best(_RERANKED if reranker else 1)
+    if reranker:
+        best.sort(key=reranker.logprob, reverse=True)
+    proposed = brackets(best[0], gold_tags, has_tags=not tags) if best else None
+    return Score.of(brackets(gold, gold_tags, has_tags=True), proposed, best[0].logprob or 0 if best else 0)

@@ -14,8 +14,10 @@ from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.grammar import Call, Grammar, Word
 from hornbeam.dsl.source import Source
 from hornbeam.learn.listing import Counts
+from hornbeam.workers import Workers
 
 Array = Any
+_GROUP = 32
 
 
 class Sample(NamedTuple):
@@ -87,14 +89,28 @@ class Model:
                 model.lexical[names[rule.head], model._numbers[parts[0]]] = rule.weight
         return model
 
-    def reestimated(self, samples: Iterable[Sample]) -> "tuple[Model, float]":
+    def reestimated(self, samples: list[Sample], workers: Workers | None = None) -> "tuple[Model, float]":
         """The expected counts of the rules, and this model's log likelihood of the samples."""
         totals = np.maximum(self.binary.sum(axis=(1, 2)) + self.lexical.sum(axis=1), 1e-300)
         current = Model(self.vocabulary, self.binary / totals[:, None, None], self.lexical / totals[:, None])
-        counts = Model(self.vocabulary, np.zeros_like(self.binary), np.zeros_like(self.lexical))
-        return counts, sum(current._expect(sample, counts) for sample in samples)
+        binary, lexical, likelihood = np.zeros_like(self.binary), np.zeros_like(self.lexical), 0.0
+        # The groups are the same for any number of workers, so that the sums are too, to the last bit.
+        groups = (samples[at : at + _GROUP] for at in range(0, len(samples), _GROUP))
+        with (workers or Workers()).map(current._expect_all, groups, batch=1) as parts:
+            for more_binary, words, more_lexical, more_likelihood in parts:
+                binary += more_binary
+                lexical[:, words] += more_lexical
+                likelihood += more_likelihood
+        return Model(self.vocabulary, binary, lexical), likelihood
 
-    def _expect(self, sample: Sample, counts: "Model") -> float:
+    def _expect_all(self, samples: list[Sample]) -> tuple[Array, list[int], Array, float]:
+        """Of the lexical counts, only the columns of the words that occur."""
+        binary, lexical = np.zeros_like(self.binary), np.zeros_like(self.lexical)
+        likelihood = sum(self._expect(sample, binary, lexical) for sample in samples)
+        words = sorted({self._numbers[word] for sample in samples for word in sample.words})
+        return binary, words, lexical[:, words], likelihood
+
+    def _expect(self, sample: Sample, binary: Array, lexical: Array) -> float:
         """Tables are by start, end and nonterminal. The spans of one length are done together."""
         size, length = len(self.binary), len(sample.words)
         words, at = [self._numbers[word] for word in sample.words], np.arange(length)
@@ -119,11 +135,11 @@ class Model:
         outside[0, length, 0] = 1 / total
         for starts, splits, ends, pairs in reversed(levels):
             above = outside[starts, ends]
-            counts.binary += (above.T @ pairs * rules).reshape(size, size, size)
+            binary += (above.T @ pairs * rules).reshape(size, size, size)
             below = (above @ rules).reshape(len(starts), size, size)
             outside[starts[:, None], splits] += inside[splits, ends[:, None]] @ below.transpose(0, 2, 1)
             outside[splits, ends[:, None]] += inside[starts[:, None], splits] @ below
-        np.add.at(counts.lexical.T, words, inside[at, at + 1] * outside[at, at + 1])
+        np.add.at(lexical.T, words, inside[at, at + 1] * outside[at, at + 1])
         return math.log(total) + float(np.log(scales).sum())
 
     def counts(self) -> Counts:

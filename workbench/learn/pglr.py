@@ -7,7 +7,7 @@ that a shift has led to, it predicts the next word and the action together; afte
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.plan import Plan
@@ -32,12 +32,16 @@ class Pglr:
     """Trees must show the grammar's own nonterminals and terminals."""
 
     def __init__(self, grammar: Grammar, trees: Iterable[Tree]) -> None:
+        self._given = (grammar, trees := list(trees))
         self._rules = Rules(Plan(grammar, start_term(grammar, None)), merged=True)
         self._automaton = Automaton(self._rules, "slr")
         self._counts = Counter(action for tree in trees for action in self._actions(tree))
         self._totals: Counter[tuple[int, str | None]] = Counter()
         for action, count in self._counts.items():
             self._totals[_context(action)] += count
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Pglr, self._given
 
     def logprob(self, tree: Tree) -> float:
         total = 0.0

@@ -1,5 +1,6 @@
 """Labelled brackets, scored as EVALB scores them with Collins's parameters."""
 
+import operator
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -21,17 +22,18 @@ class Score:
     gold: int = 0
     proposed: int = 0
 
-    def add(
-        self, gold: Iterable[Hashable], proposed: Iterable[Hashable] | None, logprob: float = 0.0
-    ) -> None:
+    @classmethod
+    def of(
+        cls, gold: Iterable[Hashable], proposed: Iterable[Hashable] | None, logprob: float = 0.0
+    ) -> "Score":
         """A sentence without a parse proposes None, and counts against recall."""
         wanted, found = Counter(gold), Counter(proposed or ())
-        self.sentences += 1
-        self.parsed += proposed is not None
-        self.logprob += logprob
-        self.matched += (wanted & found).total()
-        self.gold += wanted.total()
-        self.proposed += found.total()
+        return cls(
+            1, int(proposed is not None), logprob, (wanted & found).total(), wanted.total(), found.total()
+        )
+
+    def __add__(self, other: "Score") -> "Score":
+        return Score(*map(operator.add, vars(self).values(), vars(other).values()))
 
     def percentages(self) -> dict[str, float]:
         return {

@@ -1,4 +1,12 @@
-"""The limits that end a runaway parse with a status. docs/limits.md explains each."""
+"""The limits that refuse an absurd input, or end a runaway parse with a status. docs/limits.md explains each."""
+
+FILE_BYTES = 500_000_000
+GRAMMAR_CHARACTERS = 30_000_000
+# Of a term in a grammar, through arguments other than the last.
+NESTING = 1_000
+RULE_LENGTH = 5_000
+SENTENCE_CHARACTERS = 20_000_000
+SENTENCE_WORDS = 2_000_000
 
 MEMORY_BYTES = 1_500_000_000
 # Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.
@@ -13,3 +21,6 @@ ITEMS_PER_WORD = 2_000_000
 # Python objects that the solver may hold, beyond those that were there before.
 SOLVER_OBJECTS = 15_000_000
 INTEGER_BITS = 4_000_000
+# Without a time limit: for one goal or island in the solver, and for one sentence in SWI-Prolog.
+SOLVER_INFERENCES = 20_000_000
+PROLOG_INFERENCES = 500_000_000

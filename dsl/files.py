@@ -2,14 +2,14 @@
 
 import os
 import stat
-import tempfile
 from contextlib import suppress
 
 from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.source import FilePath
 
 
-def write_safely(path: FilePath, content: str | bytes) -> None:
+def write_safely(path: FilePath, content: str | bytes, is_precious: bool = True) -> None:
+    """What is not precious need not outlast a power cut."""
     data = content.encode("utf-8") if isinstance(content, str) else content
     try:
         if os.path.exists(path) and not os.path.isfile(path):
@@ -17,20 +17,23 @@ def write_safely(path: FilePath, content: str | bytes) -> None:
             with open(path, "wb") as stream:
                 stream.write(data)
         else:
-            _replace(os.path.realpath(path), data)
+            _replace(os.path.realpath(path), data, is_precious)
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
         raise GrammarError(f"cannot write this file: {cause}", Place(os.fspath(path), 0, 0)) from None
 
 
-def _replace(path: str, data: bytes) -> None:
-    handle, draft = tempfile.mkstemp(dir=os.path.dirname(path), prefix=".hornbeam-")
+def _replace(path: str, data: bytes, is_precious: bool) -> None:
+    draft = os.path.join(os.path.dirname(path), f".hornbeam-{os.urandom(8).hex()}")
+    handle = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
     try:
         with open(handle, "wb") as stream:
             stream.write(data)
             stream.flush()
-            os.fchmod(handle, stat.S_IMODE(os.stat(path).st_mode) if os.path.exists(path) else 0o644)
-            os.fsync(handle)
+            if os.path.exists(path):
+                os.fchmod(handle, stat.S_IMODE(os.stat(path).st_mode))
+            if is_precious:
+                os.fsync(handle)
         os.replace(draft, path)
     finally:
         with suppress(FileNotFoundError):
