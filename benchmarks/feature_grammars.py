@@ -47,7 +47,7 @@ def main():
     cases[-1] = (cases[-1][0], 62)
     timings = {"NLTK": isolated(time_nltk, grammar_file, cases[:SHORT])}
     timings["auto"] = isolated(time_hornbeam, grammar_file, cases[:SHORT], "auto")
-    met = report(f"Alvey, {SHORT} short sentences", timings, "NLTK", {"auto": (500, 1000)})
+    met = report(f"Alvey, {SHORT} short sentences", timings, "NLTK", {"auto": (2000, 1000)})
     whole = {"auto": isolated(time_hornbeam, grammar_file, cases, "auto", 1)}
     met &= report(f"Alvey, all {len(cases)}", whole, "auto", {"auto": (0, 1000)})
     lexicons = {f"{size:,} facts": isolated(time_lexicon, size) for size in (100, 100_000)}

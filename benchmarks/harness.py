@@ -2,12 +2,15 @@
 
 import argparse
 import multiprocessing
+import os
 import resource
+import signal
 import statistics
+import subprocess
 import sys
 import time
 import warnings
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,10 +47,28 @@ def _measured(function, *args):
     return timing._replace(megabytes=peak / (2**20 if sys.platform == "darwin" else 2**10))
 
 
-def isolated(function, *args):
-    """Call a function that returns a Timing in a process of its own, and add that process's peak memory."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_measured, function, *args).result()
+@contextmanager
+def process(patience=None):
+    """Gives a function that calls another, which returns a Timing, in a process of its own, and adds its peak memory."""
+    with multiprocessing.get_context("spawn").Pool(1, os.setpgrp) as pool:
+        group = pool.apply(os.getpgrp)
+        try:
+            yield lambda function, *args: pool.apply_async(_measured, (function, *args)).get(patience)
+        except multiprocessing.TimeoutError:
+            # The worker and what it has started.
+            os.killpg(group, signal.SIGKILL)
+            raise
+
+
+def isolated(function, *args, patience=None):
+    """In place of a Timing, a text says why there is none."""
+    try:
+        with process(patience) as call:
+            return call(function, *args)
+    except multiprocessing.TimeoutError:
+        return f"did not finish in {patience:g} s"
+    except subprocess.CalledProcessError as error:
+        return f"failed with status {error.returncode}"
 
 
 def clocked(function, *args, **options):
@@ -74,14 +95,30 @@ def report(title, timings, peer, targets=None):
     """Print each contestant's speed as a multiple of the peer's. Returns whether the targets are met."""
     rows, met = [[title, "time", f"x {peer}", "prepare", "peak MB", "target"]], True
     for name, timing in timings.items():
+        if isinstance(timing, str):
+            rows.append([name, timing])
+            continue
         ratio = timings[peer].seconds / timing.seconds
         least, most_megabytes = (targets or {}).get(name, (0, float("inf")))
         holds = ratio >= least and timing.megabytes < most_megabytes
         met &= holds
-        verdict = f"{least:,g}x {'met' if holds else 'MISSED'}" if least else ""
+        verdict = (
+            f"{f'{least:,g}x' if least else 'memory'} {'met' if holds else 'MISSED'}"
+            if name in (targets or {})
+            else ""
+        )
         shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
         memory = f"{timing.megabytes:.0f}" if timing.megabytes else "-"
-        rows.append([name, duration(timing.seconds), shown, duration(timing.preparation), memory, verdict])
+        rows.append(
+            [
+                name,
+                duration(timing.seconds),
+                shown,
+                duration(timing.preparation) if timing.preparation else "-",
+                memory,
+                verdict,
+            ]
+        )
     print_table(rows)
     print(flush=True)
     return met

@@ -1,23 +1,27 @@
-"""Forests and counts for the ATIS and CommandTalk sentences, beside NLTK's left-corner chart parser."""
+"""Each tabular strategy on the ATIS and CommandTalk sentences, beside NLTK's left-corner chart parser."""
 
 import sys
 import time
+from functools import cache
 
 from harness import Timing, arguments, clocked, isolated, report, suite, time_hornbeam
 
 # The least speed as a multiple of NLTK's, and the most memory in megabytes.
-TARGETS = {"auto": (500, 300)} | dict.fromkeys(
-    ("left-corner", "earley", "chart", "cky", "tomita", "glr"), (20, 1000)
-)
+TARGETS = dict.fromkeys(("left-corner", "earley", "chart", "cky", "tomita", "glr"), (20, 1000))
+
+
+@cache
+def nltk_parser(grammar_file):
+    import nltk
+
+    grammar = nltk.CFG.fromstring(grammar_file.read_text("latin-1"))
+    vocabulary = {word for rule in grammar.productions() for word in rule.rhs() if isinstance(word, str)}
+    return nltk.parse.LeftCornerChartParser(grammar, max_time=None), vocabulary
 
 
 def time_nltk(grammar_file, cases):
     """NLTK only builds its chart: counting would mean making every tree."""
-    import nltk
-
-    grammar = nltk.CFG.fromstring(grammar_file.read_text("latin-1"))
-    parser, preparation = clocked(nltk.parse.LeftCornerChartParser, grammar, max_time=None)
-    vocabulary = {word for rule in grammar.productions() for word in rule.rhs() if isinstance(word, str)}
+    (parser, vocabulary), preparation = clocked(nltk_parser, grammar_file)
     started = time.perf_counter()
     for words, _ in cases:
         if vocabulary.issuperset(words):

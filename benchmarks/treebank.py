@@ -12,7 +12,6 @@ from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.treebanks import ROOT, read_treebank, tagged
 
 SHORT = 10
-MOST_SECONDS = 0.6
 
 
 def time_hornbeam(text, sentences):
@@ -47,10 +46,10 @@ def main():
     sentences = [[tag for _, tag in tagged(tree)] for tree in read_treebank([str(folder / "dev")])]
     short, usual = ([tags for tags in sentences if len(tags) <= most] for most in (SHORT, 40))
     timings = {"NLTK": isolated(time_nltk, text, short), "auto": isolated(time_hornbeam, text, short)}
-    report(f"{len(short)} sentences of at most {SHORT} words", timings, "NLTK")
+    met = report(f"{len(short)} sentences of at most {SHORT} words", timings, "NLTK", {"auto": (2000, 300)})
     whole = isolated(time_hornbeam, text, usual)
     fits = report(f"{len(usual)} sentences of at most 40 words", {"auto": whole}, "auto", {"auto": (0, 300)})
-    return 0 if fits and whole.seconds <= MOST_SECONDS else 1
+    return 0 if met and fits else 1
 
 
 if __name__ == "__main__":

@@ -23,4 +23,5 @@ SOLVER_OBJECTS = 15_000_000
 INTEGER_BITS = 4_000_000
 # Without a time limit: for one goal or island in the solver, and for one sentence in SWI-Prolog.
 SOLVER_INFERENCES = 20_000_000
+SOLVER_SECONDS = 60
 PROLOG_INFERENCES = 500_000_000

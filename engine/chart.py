@@ -17,6 +17,9 @@ from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Sentence
 from hornbeam.engine.verdicts import Unbounded
 
+# A small forest gets all its room at once.
+_RESERVED = cython.declare(cython.size_t, 256)
+
 
 class Chart:
     sentence: Sentence
@@ -119,6 +122,8 @@ class Chart:
         self.number.assign(self.nodes.size(), NONE)
         self.stack.clear()
         self.path.clear()
+        forest.nodes.reserve(min(self.nodes.size(), _RESERVED) + 1)
+        forest.links.reserve(min(self.links.size(), _RESERVED))
         self.open(root)
         while not self.path.empty():
             visit = self.path.back()

@@ -45,10 +45,8 @@ class LimitReached(NoVerdict):
         return cls(f"the parse needs more than {most_bytes / 1e9:g} GB of memory")
 
     @classmethod
-    def endless(cls, inferences: int) -> "LimitReached":
-        return cls(
-            f"a goal has not ended after {inferences:,} inferences; a time limit takes the place of this one"
-        )
+    def endless(cls, effort: str) -> "LimitReached":
+        return cls(f"a goal has not ended after {effort}; to allow more, give a time limit")
 
 
 class Unbounded(LimitReached):

@@ -37,7 +37,7 @@ def value_of(outcome: Term, timeout: float | None) -> Term:
     if outcome == "timeout":
         raise OutOfTime.after(timeout or 0)
     if outcome == "endless":
-        raise LimitReached.endless(limits.PROLOG_INFERENCES)
+        raise LimitReached.endless(f"{limits.PROLOG_INFERENCES:,} inferences")
     if outcome == "exhausted":
         raise LimitReached("SWI-Prolog ran out of stack or table space")
     match outcome.name, outcome.args:

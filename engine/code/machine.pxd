@@ -23,6 +23,7 @@ cdef class Machine:
     cdef readonly Clock clock
     cdef readonly object definitions, place
     cdef readonly long long inferences, last_inference
+    cdef double last_second
     cdef list choices
     cdef Py_ssize_t most_blocks
 

@@ -58,6 +58,7 @@ class Machine:
 
     inferences: int
     last_inference: int
+    last_second: float
 
     def __init__(self, definitions: Callable[[Key], Any], clock: Clock) -> None:
         self.definitions, self.clock = definitions, clock
@@ -69,6 +70,7 @@ class Machine:
     def solutions(self, goal: Term, place: Place | None, words: int = 0) -> Iterator[None]:
         """Yields with the goal's variables bound. An uncaught exception leaves as Thrown."""
         self.last_inference = self.inferences + limits.SOLVER_INFERENCES + 200 * words
+        self.last_second = self.clock.elapsed() + limits.SOLVER_SECONDS
         try:
             found = self.run(_frame(goal, 0, _DONE, place))
             while found:
@@ -96,8 +98,11 @@ class Machine:
 
     def check_limits(self) -> None:
         self.clock.check()
-        if self.inferences > self.last_inference and self.clock.limit is None:
-            raise LimitReached.endless(limits.SOLVER_INFERENCES)
+        if self.clock.limit is None and self.inferences > self.last_inference:
+            raise LimitReached.endless(f"{limits.SOLVER_INFERENCES:,} inferences")
+        # One inference can take long, if its terms are large.
+        if self.clock.limit is None and self.clock.elapsed() > self.last_second:
+            raise LimitReached.endless(f"{limits.SOLVER_SECONDS} s")
         if not self.inferences & 0x3FFFF:
             self.most_blocks = self.most_blocks or sys.getallocatedblocks() + limits.SOLVER_OBJECTS
             if sys.getallocatedblocks() > self.most_blocks:

@@ -4,12 +4,13 @@ call of a recursion goes round until no table has grown.
 The derivations of an answer are those of the last round, which finds each exactly once.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from hornbeam.dsl import limits
-from hornbeam.dsl.terms import Struct, Term, renamed, variant_key
+from hornbeam.dsl.terms import Struct, Term, key_of, renamed, variant_key
 from hornbeam.engine.verdicts import Unbounded
 
 
@@ -25,6 +26,8 @@ class Table:
     words: Term
     answers: list[Answer] = field(default_factory=list)
     index: dict[Any, Answer] = field(default_factory=dict)
+    # How many answers there are, by the words that they leave.
+    ending: Counter[int] = field(default_factory=Counter)
     is_running: bool = False
     is_complete: bool = False
     # The round in which it was last run, and the oldest running call that it depends on.
@@ -79,6 +82,9 @@ class Tables:
             table.index[key] = Answer(renamed(Struct("-", call, rest)))
             table.answers.append(table.index[key])
             self._growth += 1
+            table.ending[id(rest)] += 1
+            if table.ending[id(rest)] > limits.CATEGORIES_PER_SPAN:
+                raise Unbounded(f"there is no end of instances of {key_of(call)[0]} over the same words")
         table.index[key].derivations.append(renamed(derivation))
         return True
 

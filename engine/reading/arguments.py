@@ -48,4 +48,8 @@ def show_arguments(rules: Rules, parts: Parts) -> None:
 def _abridged(term: Term, budget: Iterator[int]) -> Term:
     if type(term := deref(term)) is not Struct:
         return term
-    return "..." if next(budget, None) is None else compound(term.name, tuple(_abridged(a, budget) for a in term.args))
+    return (
+        "..."
+        if next(budget, None) is None
+        else compound(term.name, tuple(_abridged(a, budget) for a in term.args))
+    )

@@ -14,7 +14,7 @@ cdef class LeftCorner(ChartParser):
     cdef size_t row, width
 
     cdef int open_position(self) except -1 nogil
-    @cython.locals(count=int, at=int)
+    @cython.locals(count=int, at=int, is_first=bint, here=size_t)
     cdef int on_item(self, int node) except -1 nogil
     cdef int on_constituent(self, int node) except -1 nogil
     cdef int predict(self, int symbol) except -1 nogil

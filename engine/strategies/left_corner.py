@@ -64,13 +64,17 @@ class LeftCorner(ChartParser):
 
     def on_item(self, node: int) -> int:
         edges = self.rules.slots[self.rules.items[self.item_of(node)].slot].edges
-        count = 0
+        count, here, row = 0, self.position * self.width, self.row
         for at in range(edges.first, edges.last):
             self.passed[count] = at
-            count += self.lookahead.awaits(self.row, self.rules.edges[at].symbol)
+            count += self.lookahead.awaits(row, self.rules.edges[at].symbol)
         for at in range(count):
             edge = self.rules.edges[self.passed[at]]
-            if self.wait(node, edge, self.position) and edge.symbol < self.rules.any_word:
+            if self.rules.symbols[edge.symbol].nullable:
+                is_first = self.wait(node, edge, self.position)
+            else:
+                is_first = self.waiting.add(self.position, edge.symbol, node, edge.slot)
+            if is_first and edge.symbol < self.rules.any_word and not self.predicted.has(here, edge.symbol):
                 self.predict(edge.symbol)
         return 0
 
@@ -82,8 +86,6 @@ class LeftCorner(ChartParser):
 
     def predict(self, symbol: int) -> int:
         here = self.position * self.width
-        if self.predicted.has(here, symbol):
-            return 0
         self.step(PREDICT, NONE, symbol, NONE)
         self.corners.closure(symbol)
         pieces = self.corners.sets[symbol]

@@ -5,6 +5,7 @@ from typing import Any
 
 from hornbeam.cli.output import Exit, exit_for
 from hornbeam.cli.results import describe, describe_best, describe_differences
+from hornbeam.dsl import limits
 from hornbeam.dsl.errors import GrammarError
 from hornbeam.engine.lattice import Lattice
 from hornbeam.engine.reading.ambiguity import Readings
@@ -37,7 +38,8 @@ class View:
 
     def parse(self, parser: Parser, text: str) -> Result:
         try:
-            return parser.parse(tagged(text) if self.has_tags else text, first=self.first)
+            is_split = self.has_tags and len(text) <= limits.SENTENCE_CHARACTERS
+            return parser.parse(tagged(text) if is_split else text, first=self.first)
         except (GrammarError, NoVerdict) as fault:
             return Result(parser.strategy, text.split(), Status.ERROR, Work(), str(fault))
 
