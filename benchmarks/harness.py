@@ -49,7 +49,7 @@ def _measured(function, *args):
 
 @contextmanager
 def process(patience=None):
-    """Gives a function that calls another, which returns a Timing, in a process of its own, and adds its peak memory."""
+    """Gives a way to call functions that return a Timing in a process of its own, whose peak memory is added."""
     with multiprocessing.get_context("spawn").Pool(1, os.setpgrp) as pool:
         group = pool.apply(os.getpgrp)
         try:

@@ -80,9 +80,8 @@ def cores(data, folder):
         timings["Dask, 2 workers"] = run([*command, "--scheduler", cluster.scheduler_address])
         spent = [after - earlier for after, earlier in zip(os.times(), before, strict=True)]
     count = 3 * len(sentences)
-    print(
-        f"Processor time a sentence: client {sum(spent[2:4]) / count * 1e6:.0f} µs, scheduler {sum(spent[:2]) / count * 1e6:.0f} µs"
-    )
+    scheduler, client = (round(sum(part) / count * 1e6) for part in (spent[:2], spent[2:4]))
+    print(f"Processor time for a sentence: {client} µs in the client, {scheduler} µs in the scheduler")
     met = report(f"{count:,} sentences of the treebank", timings, "one process", {"--jobs 2": (1.7, 999)})
     longest = max(sentences, key=len)
     threads = {f"threads={n}": isolated(time_long, grammar, longest, n) for n in (1, 2)}

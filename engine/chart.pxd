@@ -6,7 +6,6 @@ from hornbeam.engine.sentence cimport Sentence
 
 cdef struct Visit:
     int node, link, height
-    bint at_right
 
 @cython.final
 cdef class Chart:
@@ -29,10 +28,12 @@ cdef class Chart:
     cdef int watch_growth(self, int node) except -1 nogil
     @cython.locals(forest=Forest)
     cpdef Forest extract(self, int root)
+    @cython.locals(part=int)
     cdef int number_nodes(self, int root, Forest forest) except -1 nogil
-    cdef int open(self, int node) except -1 nogil
+    cdef inline int unvisited(self, int node, int part) noexcept nogil
+    cdef inline int open(self, int node) except -1 nogil
     @cython.locals(at=size_t, first=int, looped=bint)
-    cdef int close(self, int height, Forest forest) except -1 nogil
+    cdef inline int close(self, int height, Forest forest) except -1 nogil
     cdef inline int renumbered(self, int node) noexcept nogil
     cdef size_t bytes(self) noexcept nogil
 

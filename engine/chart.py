@@ -126,33 +126,35 @@ class Chart:
         forest.links.reserve(min(self.links.size(), _RESERVED))
         self.open(root)
         while not self.path.empty():
-            visit = self.path.back()
-            if visit.link == NONE:
-                self.rules.clock.tick()
-                self.path.pop_back()
-                if self.low[visit.node] == visit.height:
-                    self.close(visit.height, forest)
-                else:
-                    self.low[self.path.back().node] = min(
-                        self.low[self.path.back().node], self.low[visit.node]
-                    )
-                continue
-            link = self.links[visit.link]
-            self.path.back().at_right = not visit.at_right
-            if visit.at_right:
-                self.path.back().link = link.next
-            part = link.right if visit.at_right else link.left
-            if part == NONE or self.number[part] != NONE:
-                continue
-            if self.low[part] != NONE:
-                self.low[visit.node] = min(self.low[visit.node], self.low[part])
-            elif self.nodes[part].label >= 0 or self.nodes[part].links != NONE:
+            visit, part = self.path.back(), NONE
+            while visit.link != NONE and part == NONE:
+                link = self.links[visit.link]
+                part = self.unvisited(visit.node, link.left)
+                part = self.unvisited(visit.node, link.right) if part == NONE else part
+                visit.link = link.next if part == NONE else visit.link
+            if part != NONE:
+                # The link is looked at again once this part is done.
+                self.path.back().link = visit.link
                 self.open(part)
+                continue
+            self.rules.clock.tick()
+            self.path.pop_back()
+            if self.low[visit.node] == visit.height:
+                self.close(visit.height, forest)
         return 0
+
+    def unvisited(self, node: int, part: int) -> int:
+        """A part if it is still to be visited, or else NONE. One that is on the stack shows a cycle."""
+        if part == NONE or self.number[part] != NONE:
+            return NONE
+        if self.low[part] != NONE:
+            self.low[node] = min(self.low[node], self.low[part])
+            return NONE
+        return part if self.nodes[part].label >= 0 or self.nodes[part].links != NONE else NONE
 
     def open(self, node: int) -> int:
         self.low[node] = self.stack.size()
-        self.path.push_back(Visit(node, self.nodes[node].links, self.stack.size(), False))
+        self.path.push_back(Visit(node, self.nodes[node].links, self.stack.size()))
         self.stack.push_back(node)
         return 0
 

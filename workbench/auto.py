@@ -55,7 +55,11 @@ class Auto:
             and not (first or is_uncertain(tokens))
         ):
             return self._dense.parse(tokens, timeout)
-        result = self._bottom_up(tokens, timeout, first)
+        try:
+            budget = _STEPS_A_WORD * len(tokens) if len(tokens) >= _LONG_INPUT else 0
+            result = self._left_corner.parse(tokens, timeout, first, budget)
+        except OverBudget as overrun:
+            result = _after(overrun.args[0], self._earley, tokens, timeout, first)
         if (
             result._stop is None
             or not issubclass(result._stop, Unsupported | Unbounded)
@@ -63,13 +67,6 @@ class Auto:
         ):
             return result
         return _after(result.work, self._top_down, tokens, timeout, first)
-
-    def _bottom_up(self, tokens: list[Any], timeout: float | None, first: bool) -> Result:
-        budget = _STEPS_A_WORD * len(tokens) if len(tokens) >= _LONG_INPUT else 0
-        try:
-            return self._left_corner.parse(tokens, timeout, first, budget)
-        except OverBudget as overrun:
-            return _after(overrun.args[0], self._earley, tokens, timeout, first)
 
 
 def _after(spent: Work, runner: Runner, tokens: list[Any], timeout: float | None, first: bool) -> Result:

@@ -63,7 +63,8 @@ class LeftCorner(ChartParser):
         return self.predict(0) if self.position == 0 else 0
 
     def on_item(self, node: int) -> int:
-        edges = self.rules.slots[self.rules.items[self.item_of(node)].slot].edges
+        item = self.item_of(node)
+        edges = self.rules.slots[item if self.rules.is_plain else self.rules.items[item].slot].edges
         count, here, row = 0, self.position * self.width, self.row
         for at in range(edges.first, edges.last):
             self.passed[count] = at
