@@ -1,9 +1,10 @@
 PYTHON ?= python3
+FUZZ_SECONDS ?= 600
 BIN := .venv/bin
 DECLARATIONS := $(shell find dsl engine -name '*.pxd')
 KERNELS := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) $(shell find engine -name '*.h')
 
-.PHONY: demo picture test lint setup browser clean
+.PHONY: demo picture test lint fuzz setup browser clean
 
 demo: setup
 	$(BIN)/hornbeam compare examples/english.dcg "i saw a man in the park with a telescope" --html build/demo.html
@@ -26,6 +27,17 @@ lint: setup
 setup: .venv/compiled
 	@$(BIN)/python -m compileall -q dsl engine prolog workbench
 	@scripts/system.sh prolog
+
+# Every index is checked, and AddressSanitizer watches the rest. Linux only.
+CHECKED := PYTHONPATH=build/checked ASAN_OPTIONS=detect_leaks=0 \
+	LD_PRELOAD="$$(c++ -print-file-name=libasan.so) $$(c++ -print-file-name=libstdc++.so)"
+
+fuzz: setup
+	$(BIN)/pip install -q atheris
+	$(BIN)/python tests/fuzz.py build/corpus -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/
+	HORNBEAM_CHECKED=1 $(BIN)/python setup.py -q build --build-lib build/checked --build-temp build/checked-objects
+	$(CHECKED) $(BIN)/python tests/fuzz.py build/corpus -runs=0 -artifact_prefix=build/
+	$(CHECKED) $(BIN)/pytest -n 2 tests/test_random.py tests/test_fuzz.py -k 'not prolog'
 
 browser:
 	@scripts/system.sh browser

@@ -109,6 +109,9 @@ class Symbols:
             with_outputs(term, self.meanings[symbol], self.plan.outputs) if symbol < self.any_word else term
         )
 
+    def size_of(self, category: int) -> int:
+        return self.store.terms[self.categories[category].term].size
+
     def word_category(self, word: Term) -> int:
         """A word as a terminal with a variable sees it."""
         return self.category_for(self.any_word, word_pattern(word))

@@ -1,8 +1,6 @@
 """Damaged grammars and files must get an error or a result, and all strategies the same result.
 
-    python tests/fuzz.py CORPUS_FOLDER -max_total_time=600
-
-runs this under atheris, which is in the extra `fuzz`. test_fuzz.py runs it on seeded mutations.
+`make fuzz` runs this under atheris, and then on a checked build. test_fuzz.py runs it on seeded mutations.
 """
 
 import sys

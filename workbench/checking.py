@@ -51,9 +51,9 @@ class Checker:
         )
         try:
             assistant = self._parser._assistant
-            with assistant.working(None):
+            with assistant.working(10 * self._seconds):
                 found += (*self._unproductive(assistant), *self._never_unifying(assistant))
-            found += (*assistant.blind_spots(), self._ambiguity(assistant))
+            found += (*assistant.blind_spots(10 * self._seconds), self._ambiguity(assistant))
         except NoVerdict as stop:
             found.append(Note(self._top, "note", f"not searched for dead rules or ambiguity: {stop}"))
         own = (note._replace(place=self._top) if not note.place.line else note for note in found)

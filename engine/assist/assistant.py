@@ -42,8 +42,8 @@ class Assistant(Sketch):
             return Tagged(str(token), *self.lexicon.open_categories)
         return token
 
-    def blind_spots(self) -> list[Note]:
-        with self.working(None):
+    def blind_spots(self, timeout: float | None) -> list[Note]:
+        with self.working(timeout):
             places = self.lexicon.unlisted if self.rules.has_wildcards else []
         text = "cannot list the words that this rule takes, so next words, repairs and searches leave it out"
         return [Note(place, "note", text) for place in dict.fromkeys(places) if not place.is_built_in]

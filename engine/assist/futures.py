@@ -40,6 +40,8 @@ class Futures:
                 waiting.get(symbol, []).append((item, slot))
                 todo += self._over(item, symbol, slot)
             for category in rules.built_by(item):
+                # Cutting a term costs as much as it has parts.
+                steps += rules.size_of(category) * ((category, depth) not in self._cut)
                 symbol, category = rules.symbol_at(category), self.cut(category, depth)
                 if category not in self.derivable[symbol]:
                     self.derivable[symbol][category] = None

@@ -87,6 +87,7 @@ class Lexicon:
         fitting = self.fitting[word] = []
         for terms in self._candidates(word.term, goals if runs_goals else goals[:is_listed], is_listed):
             for token in dict.fromkeys(map(self._sketch.token, terms)):
+                self._rules.clock.check()
                 if items := self._passed(token, slot, runs_goals):
                     fitting.append(token)
                     self._signatures.setdefault(token, []).extend((slot, item, "item") for item in items)

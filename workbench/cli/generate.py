@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Print sentences of the grammar, one a line."""
     parser, count = Parser(o.load(grammar), "auto", start, chars, timeout, trust), 0
-    o.report(parser._assistant.blind_spots(), grammar)
+    o.report(parser._assistant.blind_spots(timeout), grammar)
     for words in islice(parser.generate(max_length, random=random or seed is not None, seed=seed), limit):
         count += 1
         text = ("" if chars else " ").join(words)

@@ -31,7 +31,7 @@ def command(
         ignore_case=ignore_case,
         split_punctuation=split_punctuation,
     )
-    o.report(parser._assistant.blind_spots(), grammar)
+    o.report(parser._assistant.blind_spots(timeout), grammar)
     status = Exit.SUCCESS
     for number, text in enumerate(o.sentences(prefixes or ([] if input_file else [""]), input_file)):
         prefix = parser.prefix(text)
