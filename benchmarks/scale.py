@@ -94,7 +94,7 @@ def cores(data, folder):
 def memory(folder):
     """Each sentence has a number that no other has, which is the worst case for the tables."""
     timings = {}
-    for count in (10_000, 500_000, 1_000_000):
+    for count in (10_000, 100_000, 1_000_000):
         with open(folder / "sums.txt", "w") as stream:
             stream.writelines(f"{number} + 1\n" for number in range(count))
         grammar = ENGLISH.with_name("arithmetic.dcg")
@@ -102,7 +102,7 @@ def memory(folder):
             [*HORNBEAM, "parse", grammar, "-i", folder / "sums.txt", "--limit", 0]
         )
     return report(
-        "Memory", timings, "10,000 sums", {"1,000,000 sums": (0, 1.2 * timings["500,000 sums"].megabytes)}
+        "Memory", timings, "10,000 sums", {"1,000,000 sums": (0, 1.2 * timings["100,000 sums"].megabytes)}
     )
 
 

@@ -10,7 +10,8 @@ SENTENCE_WORDS = 2_000_000
 
 MEMORY_BYTES = 1_500_000_000
 # Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.
-MEMO_BYTES = 300_000_000
+# A small grammar gets less: so much to begin with, and so much for each rule and clause.
+MEMO_BYTES, LEAST_MEMO_BYTES, MEMO_BYTES_A_RULE = 300_000_000, 6_000_000, 50_000
 TERM_SIZE = 20_000_000
 # Instances of one nonterminal over the same words, where it can be built from itself.
 CATEGORIES_PER_SPAN = 2_000

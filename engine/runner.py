@@ -21,6 +21,8 @@ class Runner:
     def __init__(self, setup: Setup, plan: Plan, merged: bool = True) -> None:
         self.setup, self.plan = setup, plan
         self._merged = merged
+        size = len(plan.grammar.rules) + sum(map(len, plan.grammar.clauses.values()))
+        self._most_bytes = min(limits.MEMO_BYTES, limits.LEAST_MEMO_BYTES + size * limits.MEMO_BYTES_A_RULE)
         self.prepare()
 
     def prepare(self) -> None:
@@ -46,7 +48,7 @@ class Runner:
         first |= self.stops_at_first
         name, tokens = self.setup.strategy, self.vocabulary.split(words)
         with self.plan.lock:
-            if self.rules.bytes() > limits.MEMO_BYTES:
+            if self.rules.bytes() > self._most_bytes:
                 self.prepare()
             self.rules.clock.restart(timeout)
             self.budget = budget
