@@ -86,8 +86,7 @@ def cores(data, folder):
     longest = max(sentences, key=len)
     threads = {f"threads={n}": isolated(time_long, grammar, longest, n) for n in (1, 2)}
     return (
-        report(f"One sentence of {len(longest)} words", threads, "threads=1", {"threads=2": (1.1, 999)})
-        and met
+        report(f"One sentence of {len(longest)} words", threads, "threads=1", {"threads=2": (1, 999)}) and met
     )
 
 

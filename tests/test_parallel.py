@@ -86,10 +86,11 @@ def test_answers_come_while_the_input_is_open_and_a_killed_worker_loses_none(clu
         print(*SENTENCES * 5, sep="\n", file=process.stdin, flush=True)
         lines = list(itertools.islice(process.stdout, 100))
         os.kill(victim, signal.SIGKILL)
+        print(*SENTENCES, sep="\n", file=process.stdin)
         process.stdin.close()
         lines += process.stdout
     parser = hornbeam.Parser(hornbeam.load(ROOT / ENGLISH))
-    expected = [(sentence.split(), parser.parse(sentence).count) for sentence in SENTENCES * 5]
+    expected = [(sentence.split(), parser.parse(sentence).count) for sentence in SENTENCES * 6]
     assert [(found["tokens"], found["count"]) for found in map(json.loads, lines)] == expected
 
 

@@ -17,6 +17,8 @@ Job = Callable[[Any], Any]
 Submit = Callable[[list[Any]], "Future[list[Any]]"]
 # So many batches wait for each worker, which is what bounds the memory.
 _AHEAD = 4
+# A task costs Dask milliseconds, so its batches are so many times as large.
+_CLUSTER_BATCHES = 8
 _END = object()
 _job: Job
 
@@ -26,10 +28,12 @@ class Workers(ExitStack):
 
     def __init__(self, jobs: int = 1, scheduler: str | None = None) -> None:
         super().__init__()
+        self._scale = 1
         self._open: Callable[[Job], AbstractContextManager[tuple[Submit, int]]] | None = None
         if scheduler is not None:
             from hornbeam import cluster
 
+            self._scale = _CLUSTER_BATCHES
             self._open = partial(cluster.opened, self.enter_context(cluster.connect(scheduler)))
         elif jobs > 1:
             self._open = partial(_processes, jobs)
@@ -40,7 +44,7 @@ class Workers(ExitStack):
             yield map(job, items)
             return
         with self._open(job) as (submit, count):
-            yield _in_order(submit, items, batch, count * _AHEAD)
+            yield _in_order(submit, items, batch * self._scale, count * _AHEAD)
 
 
 def _adopt(job: Job) -> None:
