@@ -58,6 +58,7 @@ def _decoder(first: bytes, name: str) -> codecs.IncrementalDecoder:
 def _is_other_code_page(data: bytes) -> bool:
     """Western text has its accents one by one. Chinese, Japanese, Greek or Russian has whole words of such bytes."""
     runs = [] if data.isascii() else re.findall(rb"[\x80-\xff]+", data)
+    # A run may end within a character of UTF-8, where the data was cut.
     foreign = [
         len(run) for run in runs if "\ufffd" in run[:-1].decode("utf-8", "replace")[:-1] or len(run) == 1
     ]

@@ -1,4 +1,4 @@
-# The C++ types that all kernels share. native.pyi repeats them for the type checker.
+# The C++ types that all kernels share.
 
 from libc.stdint cimport UINT64_MAX, int64_t, uint64_t
 from libcpp.string cimport string

@@ -33,12 +33,9 @@ class Tokeniser:
     def _known_form(self, token: Any) -> str | None:
         if type(token) is not str:
             return None
-        word = composed(token)
-        return (
-            word
-            if word in self._grammar.atoms
-            else (self._ignore_case and self._folded.get(word.casefold())) or None
-        )
+        if (word := composed(token)) in self._grammar.atoms:
+            return word
+        return self._folded.get(word.casefold()) if self._ignore_case else None
 
     def _parts(self, token: Any) -> list[Any]:
         """A word keeps the punctuation that the grammar spells it with, as in 'p.m.'."""

@@ -30,7 +30,7 @@ class Futures:
         waiting: dict[int, list[tuple[int, int]]] = {symbol: [] for symbol in self.derivable}
         todo = [root for symbol in self.derivable for root in rules.roots_of(symbol)]
         seen, steps = set(), 0
-        while todo and (steps < _MOST_STEPS or not depth):
+        while todo and (max(steps, len(todo)) < _MOST_STEPS or not depth):
             item, steps = todo.pop(), steps + 1
             if item < 0 or item in seen:
                 continue
@@ -46,7 +46,6 @@ class Futures:
                 if category not in self.derivable[symbol]:
                     self.derivable[symbol][category] = None
                     todo += [rules.advance(other, category, slot) for other, slot in waiting[symbol]]
-            steps += len(todo) > _MOST_STEPS and _MOST_STEPS
         self.reached = set(map(rules.slot_of, seen))
         return not todo
 
