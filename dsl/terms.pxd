@@ -1,13 +1,11 @@
 cimport cython
 
 @cython.final
-@cython.trashcan(True)
 cdef class Var:
     cdef readonly str name
     cdef public object value
 
 @cython.final
-@cython.trashcan(True)
 cdef class Struct:
     cdef readonly str name
     cdef readonly tuple args

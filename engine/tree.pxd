@@ -1,6 +1,5 @@
 cimport cython
 
-@cython.trashcan(True)
 cdef class Tree:
     cdef public str label
     cdef readonly list children

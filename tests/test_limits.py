@@ -132,3 +132,16 @@ def test_tables_that_grow_with_new_words_are_dropped(monkeypatch):
     parser = hornbeam.Parser(hornbeam.loads("s(N) --> [N], {number(N)}."), "earley")
     sizes = [parser.parse([number]).count and parser._runner.rules.bytes() for number in range(20_000)]
     assert min(sizes) > 0 and max(sizes) < 400_000
+
+
+@pytest.mark.parametrize(
+    ("goal", "status"),
+    [
+        ("count(1000000)", "parsed"),
+        ("endless", "error"),
+    ],
+)
+def test_a_deep_recursion_in_a_helper_is_freed(tmp_path, goal, status):
+    helpers = "count(0). count(N) :- N > 0, M is N - 1, count(M), done. endless :- endless, done. done."
+    found = parse(tmp_path, f"s --> [x], {{{goal}}} ; [y]. {helpers}", ["x", "y"])
+    assert [result["status"] for result in found] == [status, "parsed"]

@@ -5,7 +5,6 @@ from hornbeam.engine.code.program cimport Entry, Predicate
 from hornbeam.engine.code.unify cimport Trail, built
 
 @cython.final
-@cython.trashcan(True)
 cdef class Frame:
     cdef object goal, place
     cdef Py_ssize_t barrier
@@ -42,3 +41,4 @@ cdef class Machine:
 
 @cython.locals(frame=Frame)
 cdef Frame _frame(object goal, Py_ssize_t barrier, Frame following, object place)
+cdef inline Frame _detached(Frame frame)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import cython
+from cython.cimports.cpython.ref import Py_REFCNT
 
 from hornbeam.dsl import limits
 from hornbeam.dsl.errors import Place
@@ -29,6 +30,12 @@ class Frame:
     next: "Frame"
     place: Place | None
 
+    def __dealloc__(self) -> None:
+        """A deep recursion leaves a long chain, and to free that by recursion would overflow the stack."""
+        frame = _detached(self)
+        while frame is not None and Py_REFCNT(frame) == 1:
+            frame = _detached(frame)
+
 
 class Choice:
     """Where to go on after a failure: at `frame`, or with more clauses or solutions for its goal."""
@@ -43,6 +50,13 @@ def _frame(goal: Term, barrier: int, following: Any, place: Place | None) -> Fra
     frame = Frame.__new__(Frame)
     frame.goal, frame.barrier, frame.next, frame.place = goal, barrier, following, place
     return frame
+
+
+def _detached(frame: Any) -> Frame:
+    """The frames after one, which lets go of them."""
+    rest: Frame = frame.next
+    frame.next = None
+    return rest
 
 
 _DONE = cython.declare(Frame, _frame(None, 0, None, None))

@@ -1,0 +1,1 @@
+def Py_REFCNT(value: object) -> int: ...  # noqa: N802
