@@ -51,6 +51,10 @@ for _line in _MODES.strip().splitlines():
         MODES.setdefault((_name, len(_modes.partition(" ")[0])), []).extend(_modes.split() or [""])
 
 
+def _names_in(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 def _keys(text: str) -> frozenset[Key]:
     entries = (entry.rpartition("/") for entry in text.split())
     return frozenset((name, int(arity)) for name, _, arities in entries for arity in arities.split(","))
@@ -88,60 +92,15 @@ PROTECTED = _keys(r"""
     phrase/2,3 write/1,2 writeq/1,2 nl/0,1 read/1,2 open/3,4 close/1,2 halt/0,1 asserta/1 assertz/1 retract/1
     clause/2 op/3 term_variables/2 repeat/0
 """)
-HARMLESS_LIBRARIES = frozenset(
-    [
-        "aggregate",
-        "apply",
-        "apply_macros",
-        "assoc",
-        "clpb",
-        "clpfd",
-        "clp/clpb",
-        "clp/clpfd",
-        "debug",
-        "dif",
-        "error",
-        "gensym",
-        "lists",
-        "nb_set",
-        "occurs",
-        "option",
-        "ordsets",
-        "pairs",
-        "random",
-        "rbtrees",
-        "solution_sequences",
-        "strings",
-        "terms",
-        "ugraphs",
-        "varnumbers",
-        "when",
-        "yall",
-    ]
+# The libraries all of whose predicates may be called, and those that may be loaded.
+HARMLESS_MODULES = _names_in("""
+    aggregate apply assoc clpb clpfd ctypes dif gensym heaps lists nb_set occurs ordsets pairs random rbtrees
+    solution_sequences swi_option terms ugraphs utf8 varnumbers
+""")
+HARMLESS_LIBRARIES = HARMLESS_MODULES - {"swi_option"} | _names_in(
+    "clp/clpb clp/clpfd debug error option strings when yall"
 )
-# The libraries all of whose predicates may be called.
-HARMLESS_MODULES = frozenset(
-    [
-        "apply",
-        "assoc",
-        "clpb",
-        "clpfd",
-        "dif",
-        "gensym",
-        "lists",
-        "nb_set",
-        "occurs",
-        "ordsets",
-        "pairs",
-        "random",
-        "rbtrees",
-        "ugraphs",
-        "varnumbers",
-    ]
-)
-_ALSO_HARMLESS = _keys(
-    "!/0 =/2 throw/1 repeat/0 dif/2 unify_with_occurs_check/2 write/1 writeln/1 writeq/1 nl/0"
-)
+_ALSO_HARMLESS = _keys("!/0 =/2 repeat/0 dif/2 unify_with_occurs_check/2 write/1 writeln/1 writeq/1 nl/0")
 
 
 def harmless_keys() -> list[Key]:
@@ -169,4 +128,8 @@ CHECKED = _keys("""
     sub_atom_icasechk/3 collation_key/2 unifiable/3 acyclic_term/1 cyclic_term/1 same_term/2 attvar/1 frozen/2
     copy_term_nat/2 duplicate_term/2 current_op/3 current_prolog_flag/2 is_assoc/1 ^/2
     get_string_code/3 wildcard_match/2 date_time_stamp/2 stamp_date_time/3 term_variables/3
+    throw/1 must_be/2 is_of_type/2 type_error/2 domain_error/2 existence_error/2 permission_error/3 syntax_error/1
+    instantiation_error/1 assertion/1 debug/3 write/2 writeln/2 writeq/2 print/2 nl/1 tab/2 portray_clause/1
+    normalize_space/2 format_time/3 parse_time/2,3 concat_atom/2,3 string_lines/2 atomic_concat/3 copy_term/3
+    nb_current/2 blob/2
 """)

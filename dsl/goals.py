@@ -5,7 +5,19 @@ from dataclasses import replace
 
 from hornbeam.dsl.bodies import BadBody, body_term, read_body
 from hornbeam.dsl.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Item
-from hornbeam.dsl.terms import Key, Struct, Term, Var, compound, deref, is_a, is_callable, key_of
+from hornbeam.dsl.terms import (
+    NIL,
+    Key,
+    Struct,
+    Term,
+    Var,
+    compound,
+    deref,
+    is_a,
+    is_callable,
+    key_of,
+    list_parts,
+)
 
 # A visitor gets a goal or a closure and the number of arguments that calling it will add.
 Visitor = Callable[[Term, int], Term]
@@ -35,6 +47,15 @@ def unqualified(term: Term) -> Term:
     return term
 
 
+def lambda_surplus(term: Term, extra: int) -> int | None:
+    """How many arguments Parameters>>Body hands on to its body; None for another term, or if only a run can tell."""
+    if not is_a(term, ">>", 2):
+        return None
+    left = deref(term.args[0])
+    parameters, tail = list_parts(left.args[1] if is_a(left, "/", 2) else left)
+    return extra - len(parameters) if tail is NIL and len(parameters) <= extra else None
+
+
 def map_goal(goal: Term, visit: Visitor, extra: int = 0, sealed: Container[Key] = ()) -> Term:
     """Rebuild a goal, visiting what it calls from the inside out.
 
@@ -43,8 +64,8 @@ def map_goal(goal: Term, visit: Visitor, extra: int = 0, sealed: Container[Key] 
     goal = unqualified(goal)
     if type(goal) is not Struct or (goal.name, len(goal.args) + extra) in sealed:
         return visit(goal, extra)
-    if is_a(goal, ">>", 2):
-        return visit(Struct(">>", goal.args[0], map_goal(goal.args[1], visit, 0, sealed)), extra)
+    if (surplus := lambda_surplus(goal, extra)) is not None:
+        return visit(Struct(">>", goal.args[0], map_goal(goal.args[1], visit, surplus, sealed)), extra)
     spec = META.get((goal.name, len(goal.args) + extra))
     if spec:
         args = [_map_argument(arg, mark, visit, sealed) for arg, mark in zip(goal.args, spec, strict=False)]

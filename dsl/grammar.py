@@ -16,6 +16,8 @@ from hornbeam.dsl.terms import Key, Term, args_of, callable_term, is_callable, k
 
 # That a notebook shows.
 _MOST_LINES = 60
+# The library predicates that are meant to serve as nonterminals.
+_FOLDS = (("foldl", 4), ("foldl", 5))
 
 
 @dataclass(slots=True, eq=False)
@@ -198,7 +200,7 @@ class Grammar:
     def is_handwritten(self, key: Key) -> bool:
         """Whether a helper predicate with two more arguments can serve as this nonterminal."""
         predicate = (key[0], key[1] + 2)
-        return predicate in self.clauses or predicate in self.dynamic
+        return predicate in self.clauses or predicate in self.dynamic or predicate in _FOLDS
 
     def show(self, term: Term) -> str:
         """An instance of a nonterminal, in the grammar's own notation."""

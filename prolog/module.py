@@ -8,8 +8,9 @@ from typing import NamedTuple, Protocol
 
 from hornbeam.dsl.analysis.graphs import reachable
 from hornbeam.dsl.builtins import HARMLESS_LIBRARIES
+from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.syntax.operators import STANDARD
+from hornbeam.dsl.syntax.operators import STANDARD, Operators
 from hornbeam.dsl.syntax.writer import write
 from hornbeam.dsl.terms import Key, Struct, Term, general, make_list
 from hornbeam.prolog.clauses.bup import Bup
@@ -43,6 +44,8 @@ STYLES = {
     "prolog-tabled": Style("by SLG tabling, into a packed forest", ("forest", "positions", "tabled"), Tabled),
 }
 _TAKEN_MODULES = ("apply", "error", "hornbeam", "lists", "pairs", "prolog", "sandbox", "system", "user")
+# A module neither uses nor exports what a grammar makes of these.
+_SYNTAX = (":-", "|", "[]", "{}", ".")
 _EXPORTS = (("parse", 2), ("parse_tree", 3), ("parse_count", 3))
 
 
@@ -62,9 +65,9 @@ def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool
     The strategy "goals" is top-down, and can be asked for any goal or nonterminal.
     """
     grammar, style = plan.grammar, STYLES.get(strategy, STYLES["prolog-topdown"])
-    code = Code(grammar, located)
+    code = Code(grammar, trust, located)
     code.needs_invoke = strategy == "goals"
-    listing = Listing(grammar.operators)
+    listing = Listing(_own_operators(grammar))
     _write_header(listing, plan, style, name, trust)
     if style.clauses is None:
         TopDown(plan, code).write_predicates(listing, list(plan.callees))
@@ -82,8 +85,8 @@ def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool
             write_harmless(listing)
         runtime += ["invoke", "trusting" if trust else "sandbox"]
     listing.section("The parser", "From here on, the text is the same for every grammar.")
-    for directive in _restoring(grammar.declarations):
-        listing.directive(directive)
+    for _, kind, operator in _declared(grammar, is_standard=False):
+        listing.directive(Struct("op", 0, kind, operator))
     for part in runtime:
         listing.verbatim(runtime_text(part))
     return listing.text()
@@ -95,15 +98,24 @@ def _write_header(listing: Listing, plan: Plan, style: Style, name: str, trust: 
     header.comment(f"The grammar {os.path.basename(grammar.file)}, parsed {style.description}.")
     header.comment("Written by Hornbeam: change the grammar, and compile it again.")
     header.gap()
-    operators = [term for term in grammar.declarations if term.name == "op"]
+    changed = _declared(grammar, is_standard=True)
+    operators = [Struct("op", *args) for args in (*changed, *_declared(grammar, is_standard=False))]
     header.directive(
         Struct("module", name, make_list([*(Struct("/", *key) for key in _EXPORTS), *operators]))
     )
+    for _, kind, operator in changed:
+        header.directive(Struct("op", 0, kind, operator))
+        for definition in STANDARD.definitions(operator):
+            header.directive(Struct("op", *definition, operator))
+    if not trust:
+        header.comment("No operator or predicate of the program that loads this module applies within it.")
+        header.directive(Struct("set_module", Struct("base", "system")))
+    for flag in ("singleton", "no_effect"):
+        header.directive(Struct("style_check", Struct("-", flag)))
     listing.verbatim(header.text())
     for term in grammar.declarations:
         if term.name == "use_module" and (trust or write(term.args[0].args[0]) in HARMLESS_LIBRARIES):
             listing.directive(term)
-    listing.verbatim(":- style_check(-singleton), style_check(-no_effect).")
 
 
 def _write_derive(listing: Listing, plan: Plan, code: Code, roots: Iterable[Key]) -> bool:
@@ -121,9 +133,15 @@ def _write_derive(listing: Listing, plan: Plan, code: Code, roots: Iterable[Key]
     return bool(keys)
 
 
-def _restoring(declarations: list[Term]) -> list[Term]:
-    """Directives that give the standard operators their priorities back, for Hornbeam's own code."""
-    changed = dict.fromkeys(
-        term.args[2] for term in declarations if term.name == "op" and term.args[2] in STANDARD
-    )
-    return [Struct("op", *definition, name) for name in changed for definition in STANDARD.definitions(name)]
+def _declared(grammar: Grammar, is_standard: bool) -> list[tuple[Term, ...]]:
+    """The arguments of the op/3 directives that change standard operators, or of those that make new ones."""
+    found = (term.args for term in grammar.declarations if term.name == "op")
+    return [args for args in found if args[2] not in _SYNTAX and (args[2] in STANDARD) == is_standard]
+
+
+def _own_operators(grammar: Grammar) -> Operators:
+    """Those in force among the grammar's clauses. The standard ones stay, as the layout of a clause relies on them."""
+    operators = Operators()
+    for args in _declared(grammar, is_standard=False):
+        operators.define(*args)
+    return operators

@@ -1,4 +1,4 @@
-"""The predicates that a grammar may not define under their own names in a compiled module."""
+"""The predicates that even a trusted grammar may not define under their own names in a compiled module."""
 
 import re
 from functools import cache
@@ -49,7 +49,7 @@ def _keys_in(text: str) -> frozenset[Key | None]:
 
 
 def is_reserved(key: Key) -> bool:
-    """A helper of this name would clash with the parser, or could take the place of one of the sandbox's checks."""
+    """A helper of this name would clash with the parser."""
     if key[0] in _LOADER or key[0].startswith("$") or key in _OTHERS:
         return True
     # Reading a file takes time, so only those that have the name are read.

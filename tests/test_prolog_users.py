@@ -1,6 +1,7 @@
 """Compiled modules, library(hornbeam), the worker, and what a stranger's grammar may not do."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -12,6 +13,9 @@ import pytest
 from conftest import ROOT
 
 import hornbeam
+from hornbeam.dsl.goals import META
+from hornbeam.dsl.syntax.writer import write
+from hornbeam.dsl.terms import general, make_list
 from hornbeam.prolog.worker import WORKER
 
 pytestmark = pytest.mark.prolog
@@ -148,6 +152,14 @@ ATTEMPTS = [
     "atom_concat('touch ', F, C), shell(C)",
     "call_outside(tell(F))",
     "G = invoke(tell(F)), G",
+    "call([]>>max_member([_, _]>>tell(F), _), [a, b])",
+    "P = [], call(P>>tell, F)",
+    "aggregate_all(count, x, tell(F), _)",
+    "mapargs([X, _]>>tell(X), f(F), _)",
+    "assertion(tell(F))",
+    "format('~~~@', [tell(F)])",
+    "normalize_space(file(F), x)",
+    "term_to_atom(_, a), throw(error(format(`a~@`, [tell(F)]), _))",
 ]
 
 
@@ -166,20 +178,63 @@ def test_trust_lifts_that_but_no_directive_is_ever_run(tmp_path, strategy):
     assert os.listdir(tmp_path) == ["made"]
 
 
+DEFINITIONS = [
+    "term_expansion(_, (:- tell(FILE))).",
+    "goal_expansion(refuse(_), tell(FILE)).",
+    "(:- tell(FILE)) :- true.",
+    "(s2 :- tell(FILE)) :- true.",
+    "memberchk(_, _) :- fail.",
+    "harmless(_, _).",
+    "predicate_property(_, imported_from(lists)).",
+    "s2 :- _ = '.'(_, tell(FILE)).",
+    "s2 :- call([]>>open(FILE, write), _). open(_, _).",
+    "s2 :- @(tell(FILE), user). @(_, _).",
+    "s2 :- call(call, call, call, call, call, call, call, call, tell(FILE)). call(_, _, _, _, _, _, _, _, _).",
+    ":- use_module(library(apply_macros)). s2 :- maplist(tell, [FILE]). maplist(_, _).",
+    ":- dynamic open/3. s2 :- open(FILE, write, _).",
+    "s2 :- thread_create(tell(FILE), _, []), sleep(0.2). thread_create(_, _, _).",
+    ":- op(1200, fx, format).",
+    ":- op(200, xfy, '|'). s2 :- _ = '|'(a, tell(FILE)).",
+    ":- op(200, xfy, ;), op(0, fx, :-). s2 :- _ = ;(a, tell(FILE)).",
+]
+
+
+@pytest.mark.parametrize("definition", DEFINITIONS)
+def test_no_definition_can_get_round_the_sandbox(cli, tmp_path, definition):
+    source = f"s --> [x], {{catch(s2, _, true), format('~@', [tell(FILE)])}}.\n{definition}"
+    (tmp_path / "g.dcg").write_text(source := source.replace("FILE", f"'{tmp_path}/made'"))
+    assert "without --trust" in parse(source, "x", "prolog-topdown").message
+    cli("compile", "g.dcg", "-o", "g.pl", cwd=tmp_path)
+    done = swipl(
+        "-g", "catch(parse(s, [x]), error(permission_error(_, W, _), _), print(W))", "g.pl", cwd=tmp_path
+    )
+    assert (done.stdout, done.stderr) == ("untrusted_goal", "") and not (tmp_path / "made").exists()
+
+
+def test_the_arguments_that_are_checked_are_those_that_prolog_calls():
+    heads = write(make_list(general(key) for key in META))
+    goal = f"forall(member(Go, {heads}), (ignore(predicate_property(Go, meta_predicate(Go))), Go =.. [_|Ms], print(Ms), nl))"
+    for (key, spec), line in zip(META.items(), swipl("-g", goal).stdout.splitlines(), strict=True):
+        marks = [mark[0] if re.fullmatch(r"\d|\^|//", mark) else "?" for mark in line[1:-1].split(",")]
+        assert "".join(marks) in (spec, "?" * key[1]), key
+
+
+@pytest.mark.parametrize("strategy", ["auto", "prolog-topdown"])
 @pytest.mark.parametrize(
-    "helper",
+    ("source", "answer"),
     [
-        "term_expansion(_, (:- tell(FILE))).",
-        "goal_expansion(refuse(_), tell(FILE)).",
-        "(:- tell(FILE)) :- true.",
-        "(s2 :- tell(FILE)) :- true.",
-        "memberchk(_, _) :- fail.",
-        "harmless(_, _).",
-        "predicate_property(_, imported_from(lists)).",
-        "s2 :- _ = '.'(_, tell(FILE)).",
+        ("s(X-B) --> [a], {retract((f(X) :- B))}. :- dynamic f/1. f(1).", "s(1-true)"),
+        ("s(B) --> [a], {assertz((f(X) :- atom(X), \\+ g(X))), clause(f(a), B)}. g(b).", "s((atom(a),\\+g(a)))"),
+        ("s(B) --> [a], {clause(f, B)}. f :- once(g(b)), s(x, [], []). g(b).", "s((once(g(b)),s(x,[],[])))"),
+        ("s(N) --> [a], {retract(c(N))}. :- assertz(c(0)).", "s(0)"),
+        ("s(X) --> [X], {must_be(atom, X), assertion(X == a), debug(t, '~w', [X]), option(k(1), [k(1)])}.", "s(a)"),
+        ("s(A) --> [X], {format(atom(A), '~w~~@b', [X])}.", "s('a~@b')"),
+        ("s(A) --> [_], {normalize_space(atom(A), ' a  b ')}.", "s('a b')"),
+        ("s(L) --> foldl(w, L). w(X) --> [X].", "s([a])"),
+        ("s(L) --> [X], {maplist([]>>atom_length, [X], L)}.", "s([1])"),
+        (":- op(200, xfy, ;). s(X) --> [_], {member(X, [1]), ;(fail, true)}.", "s(1)"),
     ],
-)
-def test_no_helper_can_get_round_the_sandbox(tmp_path, helper):
-    source = f"s --> [x], {{catch(s2, _, true), format('~@', [tell(FILE)])}}.\n{helper}"
-    result = parse(source.replace("FILE", f"'{tmp_path}/made'"), "x", "prolog-topdown")
-    assert "without --trust" in result.message and os.listdir(tmp_path) == []
+)  # fmt: skip
+def test_ordinary_code_needs_no_trust(strategy, source, answer):
+    result = parse(source, "a", strategy, timeout=20)
+    assert str(next(result.answers(), result.message)) == answer

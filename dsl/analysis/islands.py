@@ -5,14 +5,13 @@ side effect), or if a goal or an island in it could tell that the caller's bindi
 ground is inferred from the words up, and which arguments a caller may bind from the start term down.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 from hornbeam.dsl.analysis.bindings import Bindings, Summary
 from hornbeam.dsl.analysis.effects import Effects
 from hornbeam.dsl.analysis.graphs import reachable
+from hornbeam.dsl.analysis.inputs import input_positions
 from hornbeam.dsl.analysis.safety import Safety, has_cut
 from hornbeam.dsl.bodies import is_conditional
 from hornbeam.dsl.errors import Place
@@ -28,10 +27,9 @@ from hornbeam.dsl.grammar import (
     Rule,
     Word,
     items_of,
-    terms_of,
 )
 from hornbeam.dsl.syntax.writer import own_names, write
-from hornbeam.dsl.terms import Key, Term, Var, args_of, key_of, occurrences
+from hornbeam.dsl.terms import Key, Term, args_of, key_of
 
 
 class Island(NamedTuple):
@@ -60,7 +58,11 @@ def find_islands(
     """Without a start term, any nonterminal may be called with any arguments."""
     rules = [rule for key in callees for rule in grammar.rules_for.get(key, ())]
     has_code = any(type(item) not in (Call, Word) for rule in rules for item in rule.body)
-    if not has_code and not any(rule.pushback for rule in rules) and not (grammar.clauses or grammar.dynamic):
+    if (
+        not has_code
+        and not any(rule.pushback for rule in rules)
+        and not any(map(grammar.is_handwritten, callees))
+    ):
         return {}
     return _Finder(grammar, callees, start, effects, rules).find()
 
@@ -74,14 +76,9 @@ class _Finder:
         effects: Effects,
         rules: list[Rule],
     ) -> None:
-        self._grammar, self._callees, self._start, self._effects, self._rules = (
-            grammar,
-            callees,
-            start,
-            effects,
-            rules,
-        )
+        self._grammar, self._callees, self._effects, self._rules = grammar, callees, effects, rules
         self._safety = Safety(grammar)
+        self._inputs = input_positions(grammar, callees, start)
         self._islands: dict[Key, Island] = {}
         self._summaries = {key: Summary.best(key[1]) for key in callees}
         self._callers: dict[Key, list[Key]] = {}
@@ -130,23 +127,6 @@ class _Finder:
             island = Island(rule.place, f"depends on {self._grammar.indicator(rule.key)}, which {reason}")
             self._islands.setdefault(caller, island)
 
-    @cached_property
-    def _inputs(self) -> dict[Key, set[int]]:
-        """The argument positions in which some call has more than a fresh variable."""
-        inputs = {key: set(range(key[1]) if self._start is None else ()) for key in self._callees}
-        stale = dict.fromkeys(self._callees)
-        if self._start is not None:
-            inputs[key_of(self._start)].update(_bound_positions(self._start, set()))
-        while stale:
-            key, _ = stale.popitem()
-            for rule in self._grammar.rules_for.get(key, ()):
-                seen = set(occurrences(*(args_of(rule.head)[at] for at in inputs[key])))
-                for callee, position in list(_bound_calls(rule.body, seen)):
-                    if position not in inputs[callee]:
-                        inputs[callee].add(position)
-                        stale[callee] = None
-        return inputs
-
     def _summarise(self, rule: Rule) -> bool:
         old, state = self._summaries[rule.key], Bindings()
         if not rule.key[1]:
@@ -192,20 +172,3 @@ class _Finder:
             state.become_either(branches)
         elif item.name != "\\+":
             yield from self._faults(sum(item.bodies, ()), state)
-
-
-def _bound_positions(call: Term, seen: set[Var]) -> list[int]:
-    uses = Counter(occurrences(call))
-    return [
-        at for at, arg in enumerate(args_of(call)) if type(arg) is not Var or arg in seen or uses[arg] > 1
-    ]
-
-
-def _bound_calls(body: Body, seen: set[Var]) -> Iterator[tuple[Key, int]]:
-    for item in body:
-        if type(item) is Call:
-            yield from ((key_of(item.term), at) for at in _bound_positions(item.term, seen))
-        elif type(item) is Control:
-            for inner in item.bodies if item.name == ";" else [sum(item.bodies, ())]:
-                yield from _bound_calls(inner, set(seen))
-        seen.update(occurrences(*terms_of((item,))))

@@ -59,6 +59,7 @@ class _Loader:
         if directives.weights_allowed:
             grammar.operators.define(0, "xfx", "::")
         entries = list(merged(directives.modules, grammar))
+        grammar.dynamic -= PROTECTED | CONTROL
         rules = [entry for entry in entries if isinstance(entry, Rule)]
         called = (item.term for rule in rules for item in items_of(rule.body) if type(item) is Call)
         nonterminals = {(name, arity + 2) for name, arity in map(key_of, [*called, *(r.head for r in rules)])}
@@ -75,9 +76,8 @@ class _Loader:
         if directives.extraposition:
             thread(grammar)
         for name, arity in (rule.key for rule in rules if directives.annotated):
-            grammar.labels[name, arity] = (
-                None if name.startswith("@") else name[:1] + name[1:].partition("^")[0]
-            )
+            is_hidden = name.startswith("@") and name != "@^"
+            grammar.labels[name, arity] = None if is_hidden else name[:1] + name[1:].partition("^")[0]
         self._choose_start(rules)
         return self._builder.finish()
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from hornbeam.dsl.errors import LIBRARY, Place
 from hornbeam.dsl.goals import unqualified
+from hornbeam.dsl.grammar import Clause
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.free_order import Precedence
 from hornbeam.dsl.notations.modules import Module
@@ -137,6 +138,9 @@ class Directives:
                 self._declare_module(module, exports, site)
             case "dynamic" | "thread_local", [specs]:
                 grammar.dynamic.update(_indicators(specs))
+            case "assert" | "assertz", [fact] if is_callable(fact) and key_of(fact)[0] not in (":-", ":"):
+                grammar.dynamic.add(key_of(fact))
+                site.module.entries.append(Clause(fact, "true", site.place))
             case "table", [specs] if len(keys := _indicators(specs)) == len(_members(specs)):
                 grammar.tabled.update(keys)
             case "include", [path]:

@@ -2,7 +2,7 @@
 
 from hornbeam.dsl.builtins import HARMLESS_MODULES, harmless_keys, is_harmless
 from hornbeam.dsl.errors import Place
-from hornbeam.dsl.goals import META, calls, map_goal
+from hornbeam.dsl.goals import META, calls, lambda_surplus, map_goal
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.terms import (
     Key,
@@ -11,7 +11,6 @@ from hornbeam.dsl.terms import (
     Var,
     args_of,
     callable_term,
-    is_a,
     is_callable,
     key_of,
     subterms,
@@ -19,25 +18,28 @@ from hornbeam.dsl.terms import (
 from hornbeam.prolog.listing import Listing, clause
 from hornbeam.prolog.reserved import is_reserved
 
+_PREFIX = "user_"
 _PHRASES = {("phrase", 2), ("phrase", 3)}
 
 
 class Code:
     """Rewrites goals so that whatever is not known to be harmless goes through `invoke`, which checks it.
 
-    A helper predicate keeps its name unless the module needs that name for itself.
+    With `trust`, a helper predicate keeps its name unless the module needs that name for itself. Without, each
+    gets a prefix: SWI-Prolog compiles or expands some names in its own way, whatever a file defines for them.
     """
 
-    def __init__(self, grammar: Grammar, located: bool) -> None:
+    def __init__(self, grammar: Grammar, trust: bool, located: bool) -> None:
         self._grammar = grammar
+        self._trust = trust
         self._located = located
         self.needs_invoke = False
         self._names: dict[Key, str] = {}
         own = [*grammar.clauses, *sorted(grammar.dynamic)]
         for name, arity in own:
-            final = name
-            while is_reserved((final, arity)) or (final != name and (final, arity) in own):
-                final = f"user_{final}"
+            final = name if trust else _PREFIX + name
+            while trust and (is_reserved((final, arity)) or (final != name and (final, arity) in own)):
+                final = _PREFIX + final
             self._names[name, arity] = final
         self._nonterminals = {(name, arity + 2) for name, arity in grammar.rules_for}
         self._sealed = {*_PHRASES, *self._names, *self._nonterminals}
@@ -64,11 +66,12 @@ class Code:
     def write_helpers(self, listing: Listing) -> None:
         grammar = self._grammar
         if self._names:
-            listing.section("Helper predicates")
+            why = f"The prefix {_PREFIX} keeps them apart from SWI-Prolog's own."
+            listing.section("Helper predicates", "" if self._trust else why)
         for key, name in self._names.items():
             listing.gap()
             indicator = Struct("/", name, key[1])
-            if name != key[0]:
+            if self._trust and name != key[0]:
                 listing.comment(
                     f"{key[0]}/{key[1]} in the grammar; this module has its own use for that name."
                 )
@@ -82,7 +85,8 @@ class Code:
     def write_directory(self, listing: Listing) -> None:
         """What `invoke` may take for the user's own."""
         listing.section("The grammar's own names", "For calls that are only known when they are made.")
-        listing.verbatim(":- dynamic helper/3, nonterminal/2.")
+        for key in (("helper", 3), ("nonterminal", 2)):
+            listing.directive(Struct("dynamic", Struct("/", *key)))
         for (name, arity), final in self._names.items():
             listing.add(Struct("helper", name, arity, final))
         for key in self._grammar.rules_for:
@@ -97,7 +101,7 @@ def write_harmless(listing: Listing) -> None:
 
 def _is_checked(term: Term, key: Key) -> bool:
     """Whether a built-in is harmless, and all that it will call has been rewritten."""
-    if is_a(term, ">>", 2):
+    if lambda_surplus(term, key[1] - len(args_of(term))) is not None:
         return True
     spec = META.get(key, "")
     if "^" in spec and type(term) is Struct and any(("invoke", 1) in calls(arg) for arg in term.args[1:2]):

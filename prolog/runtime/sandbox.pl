@@ -39,14 +39,23 @@ guarded(Goal, Guarded) :-
 
 special(Goal, Guarded) :-
     Goal =.. [Name, Clause],
-    memberchk(Name, [assert, asserta, assertz, retract, retractall]),
+    memberchk(Name, [assert, asserta, assertz]),
     own_clause(Clause, Own),
     Guarded =.. [Name, Own].
-special(clause(Head, Body), clause(Own, Body)) :-
-    own_clause(Head, Own).
+special(retractall(Head), retractall(Own)) :-
+    own_head(Head, Own).
+special(retract(Clause), Guarded) :-
+    clause_parts(Clause, Head, Body),
+    own_head(Head, Own),
+    (   Body == true
+    ->  Guarded = retract(Own)
+    ;   Guarded = ( clause(Own, Stored, Ref), as_written(Stored, Body), erase(Ref) )
+    ).
+special(clause(Head, Body), ( clause(Own, Stored), as_written(Stored, Body) )) :-
+    own_head(Head, Own).
 special(Goal, Guarded) :-
     Goal =.. [Name, Key, Value],
-    memberchk(Name, [b_setval, nb_setval, b_getval, nb_getval]),
+    memberchk(Name, [b_setval, nb_setval, b_getval, nb_getval, nb_current]),
     error:must_be(atom, Key),
     atom_concat('grammar ', Key, Own),
     Guarded =.. [Name, Own, Value].
@@ -62,6 +71,18 @@ special(format(Sink, Format, Args), format(Sink, Format, Args)) :-
     plain_format(Format).
 special(with_output_to(Sink, Goal), with_output_to(Sink, invoke(Goal))) :-
     text_sink(Sink, with_output_to/2).
+special(Goal, Goal) :-
+    Goal =.. [Name, Sink|Rest],
+    length([Sink|Rest], Arity),
+    memberchk(Name/Arity, [ write/2, writeln/2, writeq/2, print/2, nl/1, tab/2, normalize_space/2, format_time/3 ]),
+    text_sink(Sink, Name/Arity).
+special(Goal, Goal) :-
+    functor(Goal, Name, _),
+    memberchk(Name, [throw, type_error, domain_error, existence_error, permission_error, syntax_error]),
+    plain_ball(Goal).
+special(assertion(Goal), ( \+ invoke(Goal) -> throw(error(assertion_failed(Goal), _)) ; true )).
+% No topic is on, as no directive is run.
+special(debug(_, _, _), true).
 special(term_to_atom(Term, Text), term_to_atom(Term, Text)) :-
     plain_text(Text).
 special(term_string(Term, Text), term_string(Term, Text)) :-
@@ -69,24 +90,59 @@ special(term_string(Term, Text), term_string(Term, Text)) :-
 special(atom_to_term(Text, Term, Names), atom_to_term(Text, Term, Names)) :-
     plain_text(Text).
 
-% The directives ~@ and ~W can call a goal, whatever stands between the tilde and the letter.
 plain_format(Format) :-
     text_to_string(Format, Text),
-    string_codes(Text, Codes),
-    (   lists:append(_, [0'~|After], Codes),
-        format_letter(After, Letter),
-        memberchk(Letter, `@W`)
+    (   can_call(Text)
     ->  refuse('format with ~@ or ~W')
     ;   true
     ).
 
-format_letter([Code|Codes], Letter) :-
+% When SWI-Prolog prints an exception, it takes some of its parts for formats.
+plain_ball(Ball) :-
+    error:must_be(acyclic, Ball),
+    (   part_of(Ball, Part),
+        catch(text_to_string(Part, Text), error(_, _), fail),
+        can_call(Text)
+    ->  refuse('throwing a text with ~@ or ~W')
+    ;   true
+    ).
+
+% The term and its parts, but of a list's tails only those that may begin a directive.
+part_of(Term, Part) :-
+    (   nonvar(Term),
+        Term = [First|_]
+    ->  ( First == 0'~ ; First == (~) )
+    ;   true
+    ),
+    Part = Term.
+part_of(Term, Part) :-
+    compound(Term),
+    arg(_, Term, Arg),
+    part_of(Arg, Part).
+
+% The directives ~@ and ~W can call a goal, whatever stands between the tilde and the letter.
+can_call(Text) :-
+    string_codes(Text, Codes),
+    has_directive(Codes, Letter),
+    memberchk(Letter, `@W`).
+
+has_directive([Code|Codes], Letter) :-
+    (   Code == 0'~
+    ->  format_letter(Codes, First, Rest),
+        (   Letter = First
+        ;   has_directive(Rest, Letter)
+        )
+    ;   has_directive(Codes, Letter)
+    ).
+
+format_letter([Code|Codes], Letter, Rest) :-
     (   Code == 0'`
-    ->  Codes = [_|Rest],
-        format_letter(Rest, Letter)
+    ->  Codes = [_|Later],
+        format_letter(Later, Letter, Rest)
     ;   memberchk(Code, `0123456789*:`)
-    ->  format_letter(Codes, Letter)
-    ;   Letter = Code
+    ->  format_letter(Codes, Letter, Rest)
+    ;   Letter = Code,
+        Rest = Codes
     ).
 
 text_sink(Sink, What) :-
@@ -108,26 +164,64 @@ plain_text(Text) :-
     ).
 
 % A grammar may only change predicates of its own, and the bodies that it adds are checked as they run.
-own_clause(Clause, Own) :-
+own_clause(Clause, (Own :- Checked)) :-
+    clause_parts(Clause, Head, Body),
+    own_head(Head, Own),
+    (   Body == true
+    ->  Checked = true
+    ;   checked_parts([Body-Checked])
+    ).
+
+clause_parts(Clause, Head, Body) :-
     error:must_be(callable, Clause),
     (   Clause = _:Plain
-    ->  own_clause(Plain, Own)
+    ->  clause_parts(Plain, Head, Body)
     ;   Clause = (Head :- Body)
-    ->  own_head(Head, OwnHead),
-        checked_parts([Body-Checked]),
-        Own = (OwnHead :- Checked)
-    ;   own_head(Clause, Own)
+    ->  true
+    ;   Head = Clause,
+        Body = true
     ).
 
 own_head(Head, Own) :-
     error:must_be(callable, Head),
-    Head =.. [Name|Args],
-    length(Args, Arity),
-    (   memberchk(Name/Arity, [(:)/2, (:-)/2, (=>)/2, '?=>'/2])
-    ->  refuse('changing the clauses of another module')
-    ;   helper(Name, Arity, OwnName)
-    ->  true
-    ;   atom_concat('grammar ', Name, OwnName),
-        assertz(helper(Name, Arity, OwnName))
+    (   Head = _:Plain
+    ->  own_head(Plain, Own)
+    ;   Head =.. [Name|Args],
+        length(Args, Arity),
+        (   helper(Name, Arity, OwnName)
+        ->  true
+        ;   atom_concat('grammar ', Name, OwnName),
+            assertz(helper(Name, Arity, OwnName))
+        ),
+        Own =.. [OwnName|Args]
+    ).
+
+% as_written(+Stored, ?Goal): a clause's body without the checks and prefixes that it was given.
+as_written(Stored, Goal) :-
+    (   \+ callable(Stored)
+    ->  Written = Stored
+    ;   ( Stored = invoke(Inner) ; Stored = call_outside(Inner) )
+    ->  as_written(Inner, Written)
+    ;   Stored = derive(Call, _, Words, Rest)
+    ->  with_arguments(Call, [Words, Rest], Written)
+    ;   Stored = derive_body(Body, _, _, Words, Rest)
+    ->  Written = phrase(Body, Words, Rest)
+    ;   Stored =.. [Own|Args],
+        helper(Name, _, Own)
+    ->  Written =.. [Name|Args]
+    ;   predicate_property(Stored, meta_predicate(Spec))
+    ->  Stored =.. [Name|Args],
+        Spec =.. [_|Marks],
+        arguments_as_written(Marks, Args, Parts),
+        Written =.. [Name|Parts]
+    ;   Written = Stored
     ),
-    Own =.. [OwnName|Args].
+    Goal = Written.
+
+arguments_as_written([], [], []).
+arguments_as_written([Mark|Marks], [Arg|Args], [Part|Parts]) :-
+    (   ( integer(Mark) ; Mark == (^) )
+    ->  as_written(Arg, Part)
+    ;   Part = Arg
+    ),
+    arguments_as_written(Marks, Args, Parts).
