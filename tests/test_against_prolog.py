@@ -237,6 +237,18 @@ def test_random_dcgs_agree_with_phrase(strategy, phrases):
     assert compared > SEEDS / 4
 
 
+def test_next_words_and_generation_miss_nothing_that_phrase_accepts(phrases):
+    found = 0
+    for seed, cases in enumerate(phrases):
+        source, start = random_dcg(seed)
+        parser = hornbeam.Parser(hornbeam.loads(f"{source}\nwords(x, y)."), start=start, timeout=20)
+        for words in (words for words, expected in cases if expected not in ("0", "error")):
+            assert all(word in parser.next_words(words[:at]) for at, word in enumerate(words)), (seed, words)
+            assert words in parser.generate(len(words)), (seed, words)
+            found += 1
+    assert found > SEEDS / 4
+
+
 LIBRARY_CALLS = "integer(_) number(_) float(_) digits(_) xinteger(_) blanks whites nonblanks(_) string(_) string_without(`,`,_) alpha_to_lower(_) blanks_to_nl eol eos prolog_var_name(_) integer(12) sequence(digit,_) sequence(digit,`,`,_) sequence(`[`,digit,`,`,`]`,_) optional(digit(_),[]) foreach(member(X,`12`),[X])"
 
 

@@ -153,6 +153,11 @@ def test_a_word_can_be_fed_and_taken_back_at_the_cost_of_that_word():
         ("s --> [at], [H], {between(1, 4, H)}.", "at", "1 2 3 4"),
         ("s --> [buy], [K], {integer(K), K > 7}.", "buy", "8"),
         ("s --> [the], [W], {noun(S), atom_concat(S, s, W)}. noun(cat).", "the", "cats"),
+        ("s --> many(adj), [dog]. many(_) --> []. many(P) --> call(P), many(P). adj --> [big].", "big", "big dog"),
+        ("s --> opt(([very], [big])), sat(n, _). opt(P) --> P ; []. sat(P, X) --> [X], {call(P, X)}. n(cat).", "", "cat very"),
+        (":- use_module(library(dcg/high_order)). s --> sequence(e, [and], _), [end]. e(x) --> [x].", "x", "and end"),
+        ("s --> aux, [not], [go]. aux --> [will]. aux, [not] --> [wont].", "wont", "go not"),
+        ("s --> [a], !, [W], {w(W), phrase(b, [W])}. b --> \\+ [c], [_]. w(b). w(c).", "a", "b"),
         ("s --> [a], dead ; [b]. dead --> [x], dead.", "", "b"),
     ],
 )  # fmt: skip
@@ -254,3 +259,32 @@ def test_a_repair_keeps_tags_and_a_guess_that_a_goal_needs_is_an_error():
     assert [edit[:2] for edit in found.edits] == [(3, None)]
     adding = Parser(hornbeam.loads("s(V) --> n(A), {V is A + 1}. n(1) --> [one]."), guess=True).parse("two")
     assert adding.status == "error" and "instantiation" in adding.message
+
+
+def test_generation_and_repair_follow_closures_and_pushback():
+    text = """:- use_module(library(dcg/high_order)).
+        s --> sequence([<], item, [and], [>], _).
+        item(x) --> aux, [not].
+        aux --> [will].
+        aux, [not] --> [wont]."""
+    parser = Parser(hornbeam.loads(text), timeout=60)
+    assert [" ".join(words) for words in parser.generate(4)] == ["< >", "< wont >", "< will not >"]
+    assert [edit.new for edit in parser.repair("< wont wont >").edits] == ["and"]
+    assert "(word 3) cannot follow '< wont'" in parser.parse("< wont will not >").message
+
+
+def test_closures_that_grow_without_end_are_taken_as_unknown():
+    parser = Parser(hornbeam.loads("s --> p(a). p(G) --> call(G), [x] ; [y], p((G, G)). a --> [a]."))
+    assert {"a", "y"} <= set(parser.next_words("y"))
+    assert list(parser.generate(4)) == [["a", "x"], ["y", "a", "a", "x"]]
+
+
+def test_the_tools_see_through_the_dcg_libraries():
+    text = """:- use_module(library(dcg/basics)), use_module(library(dcg/high_order)).
+        list(L) --> sequence(`[`, item, `,`, `]`, L).
+        item(N) --> integer(N) ; list(N)."""
+    parser = Parser(hornbeam.loads(text), chars=True, timeout=60)
+    assert "".join(parser.next_words("[1")) == ",0123456789]"
+    assert "(character 4) cannot follow '[1,'" in parser.parse("[1,,2]").message
+    assert len(parser.repair("[1,,2]").edits) == 1
+    assert "--chars" in Parser(hornbeam.loads(text))._assistant.blind_spots(None)[-1].text

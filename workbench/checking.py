@@ -10,6 +10,7 @@ from functools import cached_property
 from hornbeam.dsl.analysis.graphs import components, reachable
 from hornbeam.dsl.analysis.lengths import least_lengths
 from hornbeam.dsl.analysis.productions import Production
+from hornbeam.dsl.analysis.specialisation import specialised
 from hornbeam.dsl.builtins import MODES
 from hornbeam.dsl.errors import Note, Place
 from hornbeam.dsl.goals import calls
@@ -152,7 +153,8 @@ class Checker:
                 yield Note(rule.place, "warning", f"this rule can never unify: {cause}{where}")
 
     def _recursion(self) -> Iterator[Note]:
-        backbone, indicator = self.plan.backbone, self._grammar.indicator
+        plan = specialised(self.plan)
+        backbone, indicator = plan.backbone, self._grammar.indicator
         for key in _one_of_each(backbone.units, backbone.cyclic):
             rules = backbone.cycle(key)
             text = f"{indicator(key)} can be built from itself, and so in infinitely many ways"
@@ -161,7 +163,7 @@ class Checker:
         for key in _one_of_each(backbone.corners, backbone.left_recursive):
             rules = backbone.left_recursion(key)
             yield Note(rules[0].place, "note", f"{indicator(key)} is left-recursive: {_outlines(rules)}")
-            if rule := self.plan.cut_in_recursion(key):
+            if rule := plan.cut_in_recursion(key):
                 text = "a cut, negation or if-then-else within left recursion has no meaning"
                 yield Note(rule.place, "warning" if key[1] else "error", text)
 

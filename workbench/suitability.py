@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from hornbeam.dsl.analysis.graphs import components
+from hornbeam.dsl.analysis.specialisation import specialised
 from hornbeam.dsl.grammar import Call, Word
 from hornbeam.dsl.plan import Plan, outline
 from hornbeam.dsl.terms import key_of
@@ -16,11 +17,12 @@ _STOPPED_BY_CYCLES = {"shift-reduce", "prolog-bup", "prolog-bup-memo", *_CLASSIC
 
 def obstacles(plan: Plan) -> dict[str, str]:
     """By strategy, why it may decline a sentence; empty if nothing stands in its way."""
-    backbone, indicator = plan.backbone, plan.grammar.indicator
+    copies = specialised(plan)
+    backbone, indicator = copies.backbone, plan.grammar.indicator
     # In the built-in libraries, arguments bound whatever looks like left recursion.
     own = [
         key
-        for key in plan.callees
+        for key in copies.callees
         if not any(r.place.is_built_in for r in plan.grammar.rules_for.get(key, ())[:1])
     ]
     causes: list[tuple[set[str], str]] = []
@@ -48,6 +50,6 @@ def obstacles(plan: Plan) -> dict[str, str]:
     causes += (
         (set(STRATEGIES), f"there is a cut within the left recursion of {outline(rule)}")
         for key in own
-        if key in plan.islands and key in backbone.left_recursive and (rule := plan.cut_in_recursion(key))
+        if key in plan.islands and key in backbone.left_recursive and (rule := copies.cut_in_recursion(key))
     )
     return {name: next((cause for names, cause in causes if name in names), "") for name in STRATEGIES}

@@ -5,21 +5,26 @@ It is for questions about words that are not there yet, which no top-down search
 
 from dataclasses import replace
 
+from hornbeam.dsl.analysis.inputs import fails_at_once, input_positions
 from hornbeam.dsl.analysis.lengths import least_lengths
+from hornbeam.dsl.analysis.specialisation import specialised
+from hornbeam.dsl.errors import Place
 from hornbeam.dsl.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
 from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import Term, Var, general
+from hornbeam.dsl.terms import Struct, Term, Var, general, renamed, variables, variant_key
 
 _ANY_WORDS = "any words"
 
 
 class PushesBack(ValueError):
-    """Its argument is a rule that changes the sentence, which no grammar without islands can follow."""
+    """Its argument is a rule that may push back any word, so that nothing is known of the sentence."""
 
 
 def relaxed(plan: Plan) -> Plan:
     """Rules that can derive nothing are left out too, so that whatever has begun can be finished."""
     if plan.islands:
+        plan = specialised(plan)
+        plan = _with_rules(plan, _enterable(plan))
         plan = _with_rules(plan, _without_control(plan))
     while islands := plan.islands:
         rules = plan.grammar.rules
@@ -38,29 +43,59 @@ def relaxed(plan: Plan) -> Plan:
 
 def _with_rules(plan: Plan, rules: list[Rule]) -> Plan:
     grammar: Grammar = plan.grammar
-    # What was a nonterminal must not come back as a plain predicate.
-    dynamic = {key for key in grammar.dynamic if (key[0], key[1] - 2) not in plan.callees}
+    # What has become a nonterminal must not come back as a plain predicate.
+    defined = {rule.key for rule in rules}
+    dynamic = {key for key in grammar.dynamic if (key[0], key[1] - 2) not in defined}
     labels = grammar.labels | {(_ANY_WORDS, 0): None}
     return Plan(replace(grammar, rules=rules, dynamic=dynamic, labels=labels), plan.start)
 
 
+def _enterable(plan: Plan) -> list[Rule]:
+    inputs = input_positions(plan.grammar, plan.callees, plan.start, top_down=True)
+    return [rule for rule in plan.grammar.rules if rule.key in inputs and not fails_at_once(rule, inputs)]
+
+
 def _without_control(plan: Plan) -> list[Rule]:
-    grammar, anything = plan.grammar, (Call(_ANY_WORDS),)
-    rules = []
-    for rule in grammar.rules:
-        if rule.key not in plan.callees:
-            continue
+    rules, pushed = [], dict[object, Term]()
+    for rule in (rule for rule in plan.grammar.rules if rule.key in plan.callees):
         body = _relaxed(rule.body, goals=True)
-        if rule.pushback:
-            words: list[Term] = terms_of(tuple(item for item in body if type(item) is not Goal))
-            if not all(type(item) in (Word, Goal) for item in body) or tuple(words) != rule.pushback:
-                raise PushesBack(rule)
-            # It only looks ahead.
+        if _only_looks_ahead(body, rule.pushback):
             body = ()
+        elif any(type(word) is Var for word in rule.pushback):
+            raise PushesBack(rule)
+        else:
+            pushed |= {variant_key(word): word for word in rule.pushback}
         rules.append(replace(rule, body=body, pushback=()))
-    place = grammar.rules[0].place if grammar.rules else next(iter(plan.islands.values())).place
-    rules += (Rule(general(key), anything, place) for key in plan.islands if grammar.is_handwritten(key))
-    bodies: list[Body] = [(), (*anything, Word(Var()))]
+    if pushed:
+        rules = [replace(rule, body=_maybe_pushed(rule.body, list(pushed.values()))) for rule in rules]
+    return rules + _wild_rules(plan)
+
+
+def _only_looks_ahead(body: Body, pushback: tuple[Term, ...]) -> bool:
+    words = tuple(item for item in body if type(item) is not Goal)
+    return bool(pushback) and all(type(item) is Word for item in words) and tuple(terms_of(words)) == pushback
+
+
+def _maybe_pushed(body: Body, pushed: list[Term]) -> Body:
+    """A terminal may also take a word that some rule has pushed back, and which is then not in the sentence."""
+    items: list[Item] = []
+    for item in body:
+        if type(item) is Word:
+            alike = [word for word in pushed if word == item.term or variables(word, item.term)]
+            ways = [(Goal(Struct("=", item.term, renamed(word))),) for word in alike]
+            item = Control(";", ((item,), *ways)) if ways else item
+        elif type(item) is Control:
+            item = replace(item, bodies=tuple(_maybe_pushed(inner, pushed) for inner in item.bodies))
+        items.append(item)
+    return tuple(items)
+
+
+def _wild_rules(plan: Plan) -> list[Rule]:
+    """Those of any words, and of the plain predicates that serve as nonterminals."""
+    grammar, anything = plan.grammar, Call(_ANY_WORDS)
+    place = grammar.rules[0].place if grammar.rules else Place(grammar.file, 0)
+    rules = [Rule(general(key), (anything,), place) for key in plan.callees if grammar.is_handwritten(key)]
+    bodies: list[Body] = [(), (anything, Word(Var()))]
     return rules + [Rule(_ANY_WORDS, body, place, is_generated=True) for body in bodies]
 
 

@@ -75,7 +75,7 @@ signed([0'-|Cs], Tail) --> "-", !, unsigned(Cs, Tail).
 signed(Cs, Tail) --> "+", !, unsigned(Cs, Tail).
 signed(Cs, Tail) --> unsigned(Cs, Tail).
 
-unsigned(Cs, Tail) --> run(digit, Digits), { Digits \== [], append(Digits, Tail, Cs) }.
+unsigned([C|Cs], Tail) --> of_type(digit, C), run(digit, Digits), { append(Digits, Tail, Cs) }.
 
 fraction([0'.|Cs], Tail) --> ".", unsigned(Cs, Tail), !.
 fraction(Tail, Tail) --> [].

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from hornbeam.dsl.errors import Note
+from hornbeam.dsl.terms import Var
 from hornbeam.engine.assist.futures import Futures
 from hornbeam.engine.assist.lexicon import Lexicon
 from hornbeam.engine.assist.sketch import Sketch
@@ -46,7 +47,14 @@ class Assistant(Sketch):
         with self.working(timeout):
             places = self.lexicon.unlisted if self.rules.has_wildcards else []
         text = "cannot list the words that this rule takes, so next words, repairs and searches leave it out"
-        return [Note(place, "note", text) for place in dict.fromkeys(places) if not place.is_built_in]
+        notes = [Note(place, "note", text) for place in dict.fromkeys(places) if not place.is_built_in]
+        grammar = self.setup.grammar
+        words = [word for word in grammar.terminals if type(word) is not Var]
+        if words and not self.setup.chars and all(type(word) is int and word >= ord("\t") for word in words):
+            notes.append(
+                Note(grammar.rules[0].place, "note", "the words look like character codes; see --chars")
+            )
+        return notes
 
     def accepts(self, tokens: list[Any]) -> bool:
         """For a sentence that the sketch accepts."""

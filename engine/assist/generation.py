@@ -12,6 +12,7 @@ from typing import Any
 from hornbeam.dsl.analysis.lengths import greatest_length, least_lengths
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.columns import Columns
+from hornbeam.engine.clock import Clock
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.lattice import Lattice
 
@@ -27,11 +28,14 @@ def sentences(
     productions = assistant.plan.productions
     longest = greatest_length(productions)
     length = last = least_lengths(productions).get(productions[0], longest + 1)
+    clock = Clock(timeout)
     while length <= min(longest, last + max(_LONGEST_GAP, last) if most is None else most):
         for found in _of_length(assistant, words, int(length), timeout):
+            clock.check()
             if not verify or assistant.accepts(list(found)):
                 last = length
                 yield list(found)
+                clock.restart(timeout)
         length += 1
 
 

@@ -117,7 +117,7 @@ class Lexicon:
         word, goal = renamed(Struct("-", word, chain(",", goals))).args
         found: list[Term] = []
         with suppress(NoVerdict, NeedsProlog):
-            solutions = Solver(self._sketch.plan, Clock(_SECONDS_A_GOAL)).solutions(goal, None)
+            solutions = Solver(self._sketch.original, Clock(_SECONDS_A_GOAL)).solutions(goal, None)
             found.extend(renamed(word) for _ in islice(solutions, _MOST_ENUMERATED))
         return [] if variables(*found) or self._sketch.vocabulary.chars else found
 

@@ -77,7 +77,7 @@ class _Rejection:
         bare = word.strip(PUNCTUATION)
         if self._assistant.setup.chars:
             return f"unknown character {word!r}"
-        if word in self._grammar.terminals:
+        if word in self._grammar.terminals and not self._assistant.original.islands:
             advice = "it is only in rules that take no part; see hornbeam check"
         elif word.casefold() in by_case:
             advice = f"the grammar has '{by_case[word.casefold()]}', in another case; see --ignore-case"
@@ -106,8 +106,10 @@ class _Rejection:
         return f"'{text}'" if text.isprintable() else repr(text)
 
     def _name(self, symbol: int) -> str | None:
-        key = self._rules.meanings[symbol]
-        return self._assistant.plan.grammar.labels.get(key, key[0]) if symbol else None
+        """None for what is not the user's own."""
+        grammar, key = self._assistant.plan.grammar, self._rules.meanings[symbol]
+        is_built_in = any(rule.place.is_built_in for rule in grammar.rules_for.get(key, ())[:1])
+        return grammar.labels.get(key, key[0]) if symbol and not is_built_in else None
 
     def _expected(self, prefix: Prefix) -> str:
         rules, columns = self._rules, prefix._columns

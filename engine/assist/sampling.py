@@ -37,7 +37,7 @@ class Sampler:
     def __init__(self, assistant: Assistant, seed: int | None, most: int | None) -> None:
         self._assistant, self._random = assistant, random.Random(seed)
         self._rules = Rules(assistant.plan, False)
-        self._goals = Goals(self._rules, assistant.setup)
+        self._goals = Goals(self._rules, assistant.setup, assistant.original)
         self._least = least_lengths(assistant.plan.productions)
         self._shortest = self._least.get(assistant.plan.productions[0], math.inf)
         self._most = int(min(_USUAL_ROOM + self._shortest, 1e6)) if most is None else most

@@ -21,9 +21,9 @@ from hornbeam.engine.verdicts import GoalThrew, Loops, Unsupported
 class Goals(Leaves):
     """A goal that cannot be run, as for want of a binding, is taken to succeed and bind nothing."""
 
-    def __init__(self, rules: Rules, setup: Setup) -> None:
+    def __init__(self, rules: Rules, setup: Setup, original: Plan) -> None:
         prolog: Any = cache(lambda plan: setup.prolog and setup.prolog(setup, plan))
-        super().__init__(rules, prolog, bottom_up=True, tabling=True)
+        super().__init__(rules, prolog, bottom_up=True, tabling=True, plan=original)
 
     def solve(self, goal: int) -> list[int]:
         if goal not in self._solved:
@@ -51,10 +51,12 @@ class Sketch:
             self.plan = relaxed(self.original)
         except PushesBack as fault:
             rule = outline(fault.args[0])
-            raise Unsupported(f"{rule} pushes words back, so only whole sentences can be judged") from None
+            raise Unsupported(
+                f"{rule} may push back any word, so only whole sentences can be judged"
+            ) from None
         self.rules = Rules(self.plan, True)
         self.vocabulary = Vocabulary(self.rules, setup.chars, setup.grammar)
-        self.goals = Goals(self.rules, setup)
+        self.goals = Goals(self.rules, setup, self.original)
         self.is_exact = not self.original.islands and not any(type(m) is Goal for m in self.rules.meanings)
 
     def strategy(self, algorithm: type[Strategy]) -> Strategy:

@@ -44,14 +44,20 @@ class Prolog(Protocol):
 
 class Leaves:
     """With `bottom_up`, a goal may be run where a top-down parser would never come. So an error in it is
-    only noted in `doubt`, and the goal fails. With `tabling`, left recursion within an island is tabled."""
+    only noted in `doubt`, and the goal fails. With `tabling`, left recursion within an island is tabled.
+    Code runs in the grammar of `plan`, by default that of the rules."""
 
     def __init__(
-        self, rules: Rules, prolog: Callable[[Plan], Prolog], bottom_up: bool, tabling: bool
+        self,
+        rules: Rules,
+        prolog: Callable[[Plan], Prolog],
+        bottom_up: bool,
+        tabling: bool,
+        plan: Plan | None = None,
     ) -> None:
-        self._rules, self._plan = rules, rules.plan
+        self._rules, self._plan = rules, plan or rules.plan
         self._prolog, self._bottom_up, self._tabling = prolog, bottom_up, tabling
-        self._solver = Solver(rules.plan, rules.clock)
+        self._solver = Solver(self._plan, rules.clock)
         # By goal, the categories of its solutions. Two solutions may look alike, and still both count.
         self._solved: dict[int, list[int]] = {}
         self._places = {id(d): p.rule.place for p in rules.plan.productions for d in p.daughters}
