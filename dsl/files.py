@@ -8,13 +8,17 @@ from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.source import FilePath
 
 
+def is_stream(path: FilePath) -> bool:
+    """Standard output, a pipe or a device, which cannot be replaced."""
+    return path == "-" or (os.path.exists(path) and not os.path.isfile(path))
+
+
 def write_safely(path: FilePath, content: str | bytes, is_precious: bool = True) -> None:
     """What is not precious need not outlast a power cut."""
     data = content.encode("utf-8") if isinstance(content, str) else content
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            # A pipe or a device cannot be replaced.
-            with open(path, "wb") as stream:
+        if is_stream(path):
+            with open(os.dup(1) if path == "-" else path, "wb") as stream:
                 stream.write(data)
         else:
             _replace(os.path.realpath(path), data, is_precious)

@@ -17,6 +17,7 @@ from hornbeam.dsl.terms import Key, Struct, Term, key_of
 
 START = ("$start", 1)
 # The price of a rule that weighs nothing. It is finite, so that such trees can still be ranked.
+# No sum of other prices comes near half of it.
 IMPOSSIBLE = 1e9
 
 

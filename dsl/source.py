@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+# How files of gzip, zip, xz and zstd begin.
+_ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 PUNCTUATION = ".,;:!?()[]{}\"'\u2018\u2019\u201c\u201d\u00ab\u00bb\u2026"
 _CHUNK = 1 << 16
 _LINE_END = re.compile(r"\r\n?")
@@ -47,6 +49,8 @@ def wide_encoding(first: bytes) -> str | None:
 
 
 def _decoder(first: bytes, name: str) -> codecs.IncrementalDecoder:
+    if first.startswith(_ARCHIVES):
+        raise GrammarError("this is a compressed file", Place(name, 0, 0), hint="unpack it first")
     if (encoding := wide_encoding(first)) is not None:
         return codecs.getincrementaldecoder(encoding)("replace")
     if _is_other_code_page(first[:_CHUNK]):
@@ -71,7 +75,8 @@ def composed(text: str) -> str:
 
 
 def tidy(text: str) -> str:
-    return composed(_LINE_END.sub("\n", text).removeprefix("\ufeff").replace("\x1a", ""))
+    """Files that were joined have byte-order marks in their midst."""
+    return composed(_LINE_END.sub("\n", text).replace("\ufeff", "").replace("\x1a", ""))
 
 
 def stream_lines(read: Callable[[int], bytes], name: str) -> Iterator[str]:

@@ -1,6 +1,16 @@
 """The terminals that stand for words which a learned grammar has not seen."""
 
 _ENDINGS = ("ing", "ed", "ly", "ion", "ity", "est", "er", "al", "ive", "ous", "ble", "ic", "ss", "s", "y")
+# How the Penn Treebank spells some punctuation.
+_PENN = {"(": "-LRB-", ")": "-RRB-", "[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-", "\u2014": "--"}
+_PENN |= {'"': "''", "\u201c": "``", "\u201d": "''", "\u2018": "`", "\u2019": "'", "\u2026": "..."}
+
+
+def stand_ins(word: str, is_first: bool) -> list[str]:
+    """The terminals to try for a word, the best first."""
+    if is_first:
+        return [word, "``" if word == '"' else _PENN.get(word, word.lower()), *shapes(word, is_first)]
+    return [word, _PENN.get(word, word.replace("\u2019", "'")), *shapes(word, is_first)]
 
 
 def shapes(word: str, is_first: bool) -> list[str]:

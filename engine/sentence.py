@@ -24,7 +24,7 @@ from hornbeam.dsl.terms import (
     subterms,
     variables,
 )
-from hornbeam.dsl.unknown_words import shapes
+from hornbeam.dsl.unknown_words import stand_ins
 from hornbeam.engine.lattice import Lattice, Tagged, arcs_of
 from hornbeam.engine.patterns import category_of
 from hornbeam.engine.rules import Rules
@@ -102,9 +102,7 @@ class Vocabulary:
                 found.append(token)
                 continue
             word = composed(str(token))[: grammar.word_length]
-            guesses = (
-                [word, *[word.lower()] * (at == 0), *shapes(word, at == 0)] if grammar.guesses_words else []
-            )
+            guesses = stand_ins(word, at == 0) if grammar.guesses_words else []
             found.append(next(filter(self.known.__contains__, guesses), word))
         return found
 
@@ -184,8 +182,9 @@ class Vocabulary:
     def tag_readings(self, text: str) -> list[tuple[int, Term]]:
         """A tag is a nonterminal, which need have no rules, or else a terminal."""
         if text not in self.categories:
-            rules = self.rules
-            terms = [general(key) for key in rules.nonterminals if key[0] == text]
+            # A learned grammar marks its tags, which may have the names of phrases.
+            rules, names = self.rules, (text, f"{text}^") if self.grammar.guesses_words else (text,)
+            terms = [general(key) for key in rules.nonterminals if key[0] in names]
             if not terms and text in self.known:
                 return [(self.known[text], None)]
             for term in terms or [read_nonterminal(self.grammar, text, "<category>")]:

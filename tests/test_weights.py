@@ -185,7 +185,7 @@ def test_brackets_let_inside_outside_learn_palindromes():
     def learn(samples, seed):
         model, history = Model.random(samples, 5, seed), []
         for _ in range(25):
-            model, likelihood = model.reestimated(samples)
+            model, likelihood, _ = model.reestimated(samples)
             history.append(likelihood)
         assert all(later >= earlier - 1e-9 for earlier, later in zip(history, history[1:], strict=False))  # noqa: RUF007
         return history[-1], model
@@ -299,3 +299,8 @@ def test_a_chunk_rule_has_its_own_lookahead(cli, tmp_path):
     (tmp_path / "a.txt").write_text("\n".join(sentences * 5))
     cli("train", "--chunks", "-o", tmp_path / "c.dcg", tmp_path / "a.txt")
     assert cli("chunk", tmp_path / "c.dcg", "DT NN RB", "JJ NN RB").stdout == "[NP DT NN] RB\n[NP JJ NN RB]\n"
+
+
+def test_a_tree_with_a_rule_that_weighs_nothing_is_impossible_whatever_the_others_weigh():
+    (tree,) = hornbeam.Parser(hornbeam.loads("0 :: s --> a. 2 :: a --> [x].")).parse("x").best(1)
+    assert tree.logprob == -math.inf

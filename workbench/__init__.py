@@ -13,6 +13,7 @@ from hornbeam.dsl.grammar import Grammar
 from hornbeam.engine.lattice import Lattice, Tagged
 from hornbeam.engine.result import Answer, Result
 from hornbeam.engine.tree import Tree
+from hornbeam.engine.verdicts import NoVerdict
 from hornbeam.grammars import GrammarWarning, load, loads
 from hornbeam.parser import Parser
 from hornbeam.registry import STRATEGIES
@@ -25,6 +26,7 @@ __all__ = [
     "GrammarError",
     "GrammarWarning",
     "Lattice",
+    "NoVerdict",
     "Parser",
     "Result",
     "Tagged",

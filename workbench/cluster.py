@@ -40,11 +40,13 @@ def _run(name: str, batch: list[Any]) -> list[Any]:
     return list(map(distributed.get_worker().plugins[name].job, batch))
 
 
-def connect(address: str) -> Any:
+def connect(address: str, tell: Callable[[str], None]) -> Any:
     try:
         client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise GrammarError(f"cannot reach a Dask scheduler here: {error}", Place(address, 0, 0)) from None
+    if not client.nthreads():
+        tell(f"{address} has no worker yet; waiting up to {_SECONDS_FOR_A_WORKER} s for one")
     try:
         client.wait_for_workers(1, _SECONDS_FOR_A_WORKER)
     except TimeoutError:
@@ -61,7 +63,7 @@ def opened(client: Any, job: Callable[[Any], Any]) -> Iterator[tuple[Any, int]]:
     try:
         yield partial(executor.submit, _run, name), max(1, sum(client.nthreads().values()))
     except (distributed.KilledWorker, CancelledError) as error:
-        raise NoVerdict(f"the cluster could not finish: {error or 'its scheduler is gone'}") from None
+        raise NoVerdict(f"the cluster could not finish: {str(error) or 'its scheduler is gone'}") from None
     finally:
         with suppress(Exception):
             client.unregister_worker_plugin(name)

@@ -26,7 +26,9 @@ _job: Job
 class Workers(ExitStack):
     """A job is sent once to each worker. It and the items must be such as pickle can carry."""
 
-    def __init__(self, jobs: int = 1, scheduler: str | None = None) -> None:
+    def __init__(
+        self, jobs: int = 1, scheduler: str | None = None, tell: Callable[[str], None] = lambda _: None
+    ) -> None:
         super().__init__()
         self._scale = 1
         self._open: Callable[[Job], AbstractContextManager[tuple[Submit, int]]] | None = None
@@ -34,7 +36,7 @@ class Workers(ExitStack):
             from hornbeam import cluster
 
             self._scale = _CLUSTER_BATCHES
-            self._open = partial(cluster.opened, self.enter_context(cluster.connect(scheduler)))
+            self._open = partial(cluster.opened, self.enter_context(cluster.connect(scheduler, tell)))
         elif jobs > 1:
             self._open = partial(_processes, jobs)
 

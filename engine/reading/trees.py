@@ -34,7 +34,7 @@ def heaviest(forest: Forest, k: int, timeout: float | None, arguments: bool = Fa
         found.append(tree_at(order, len(found), parts))
         if parts is not None:
             show_arguments(forest.rules, parts)
-        found[-1].logprob = 0.0 - cost if cost < IMPOSSIBLE else -math.inf
+        found[-1].logprob = 0.0 - cost if cost < IMPOSSIBLE / 2 else -math.inf
     return found
 
 
@@ -135,7 +135,8 @@ def _with_tokens(tree: Tree, tokens: list[Term]) -> Tree:
 
 
 def _name(forest: Forest, category: int) -> str:
-    return str(forest.rules.meanings[forest.rules.symbol_at(category)][0])
+    key = forest.rules.meanings[forest.rules.symbol_at(category)]
+    return str(forest.rules.plan.grammar.labels.get(key) or key[0])
 
 
 def _spelling(forest: Forest, category: int) -> str | None:

@@ -1,6 +1,7 @@
 """A command is a function whose parameters say, in their annotations, how they are given."""
 
 import inspect
+import math
 from collections.abc import Callable
 from enum import Enum
 from typing import Any, get_args, get_origin
@@ -44,6 +45,8 @@ def _parameter(parameter: inspect.Parameter) -> click.Parameter:
 
     def convert(context: click.Context, _: click.Parameter, value: Any) -> Any:
         values = list(value) if is_list else [value] * (value is not None)
+        if kind is float and any(map(math.isnan, values)):
+            raise click.BadParameter("nan is not a number")
         try:
             for one in values if declared.check else ():
                 declared.check(one)

@@ -67,6 +67,8 @@ def _run(function: Callable[..., None], /, **arguments: Any) -> None:
 
 
 def main() -> None:
+    if sys.stdout is None:
+        sys.exit(Exit.CLOSED_PIPE)
     # A count can have any number of digits, and a word any character.
     sys.set_int_max_str_digits(0)
     if isinstance(sys.stdout, io.TextIOWrapper):

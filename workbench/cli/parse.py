@@ -100,7 +100,7 @@ def command(
     texts = o.sentences(sentences, input_file) if sentences or input_file or not lattices else ()
     if not any(paths) and not lattices:
         with (
-            Workers(1 if is_single else jobs, scheduler) as workers,
+            Workers(1 if is_single else jobs, scheduler, complain) as workers,
             workers.map(partial(view, parser), texts) as found,
         ):
             sys.exit(_print_all(found, limit))

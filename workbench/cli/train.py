@@ -1,17 +1,22 @@
 """hornbeam train"""
 
+import os
 from typing import Annotated
 
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import complain
-from hornbeam.dsl.files import write_safely
-from hornbeam.learn.chunks import learn_chunks, read_chunked
+from hornbeam.dsl.files import is_stream, write_safely
+from hornbeam.dsl.source import Source
+from hornbeam.learn.chunks import is_in_columns, learn_chunks, read_chunked
 from hornbeam.learn.estimation import Recipe, estimate
+from hornbeam.learn.inside_outside import MOST_NONTERMINALS, Model, Sample, read_samples
 from hornbeam.learn.listing import grammar_text
-from hornbeam.learn.treebanks import ROOT, is_treebank, read_treebank, sources
+from hornbeam.learn.treebanks import ROOT, is_treebank, sources, trees_in
 from hornbeam.wording import plural
 from hornbeam.workers import Workers
+
+_NONTERMINALS, _ROUNDS = 10, 20
 
 
 def command(
@@ -24,11 +29,11 @@ def command(
         int | None, Option(min=0, metavar="N", help="Remember N daughters of a rule.")
     ] = None,
     tag_length: Annotated[int | None, Option(min=1, metavar="N", help="Cut each tag to N letters.")] = None,
-    raw: Annotated[
-        bool, Option("--raw", help="The files are sentences, even if they look like trees.")
-    ] = False,
-    nonterminals: Annotated[int, Option(min=1, max=200, metavar="N", help="From text: how many.")] = 10,
-    rounds: Annotated[int, Option(min=1, metavar="N", help="From text: rounds of inside-outside.")] = 20,
+    raw: Annotated[bool, Option("--raw", help="The files are sentences, whatever they look like.")] = False,
+    nonterminals: Annotated[
+        int, Option(min=1, max=MOST_NONTERMINALS, metavar="N", help="From text: how many.")
+    ] = _NONTERMINALS,
+    rounds: Annotated[int, Option(min=1, metavar="N", help="From text: rounds of inside-outside.")] = _ROUNDS,
     seed: Annotated[int, Option(min=0, help="From text: for the first weights.")] = 0,
     initial: Annotated[
         str | None, Option("--from", metavar="GRAMMAR", help="From text: go on from this.")
@@ -38,44 +43,80 @@ def command(
 ) -> None:
     """Learn a weighted grammar from a treebank, or from raw or partly bracketed sentences."""
     o.must_differ(output, *paths)
+    if output.lower().endswith((".cfg", ".pcfg", ".fcfg")):
+        o.misuse("a learned grammar is a DCG: name it .dcg, and see hornbeam convert for NLTK's notations")
+    for_trees = {
+        "--vertical": vertical > 1,
+        "--horizontal": horizontal is not None,
+        "--tag-length": bool(tag_length),
+    }
+    for_text = {
+        "--from": bool(initial),
+        "--nonterminals": nonterminals != _NONTERMINALS,
+        "--rounds": rounds != _ROUNDS,
+        "--raw": raw,
+    }
     if chunks:
-        sentences = read_chunked(paths)
-        write_safely(
-            output,
-            learn_chunks(
-                sentences,
-                f"Base noun phrases, learned by Hornbeam from {plural(len(sentences), 'sentence')}.",
-            ),
+        _refuse(for_trees | for_text, "with --chunks")
+        _train_chunks(paths, output)
+        return
+    files, name = list(sources(paths)), ", ".join(paths)
+    if not raw and any(map(is_treebank, files)):
+        _refuse(for_text, "to trees; if these are bracketed sentences, give --raw")
+        _train_from_trees(files, name, output, Recipe(tags, vertical, horizontal, tag_length))
+        return
+    for source in filter(is_in_columns, [] if raw else files):
+        raise source.fault(
+            "this file has a word to a line", "--chunks reads CoNLL-2000 files; dependencies are not read"
         )
-        return
-    if raw or not any(map(is_treebank, sources(paths))):
-        if tags or vertical > 1 or horizontal is not None or tag_length:
-            o.misuse(
-                "these files hold no trees, so --tags, --vertical, --horizontal and --tag-length do not apply"
-            )
-        with Workers(jobs, scheduler) as workers:
-            _train_from_text(paths, output, nonterminals, rounds, seed, initial, workers)
-        return
-    trees, recipe = read_treebank(paths), Recipe(tags, vertical, horizontal, tag_length)
-    counts = estimate(trees, recipe)
-    comment = f"Learned by Hornbeam from {plural(len(trees), 'tree')}."
-    write_safely(output, grammar_text(counts, ROOT, comment, recipe.directives()))
-    complain(f"{output}: {plural(sum(map(len, counts.values())), 'rule')} from {plural(len(trees), 'tree')}")
-
-
-def _train_from_text(
-    paths: list[str], output: str, size: int, rounds: int, seed: int, initial: str | None, workers: Workers
-) -> None:
-    from hornbeam.learn.inside_outside import Model, read_samples
-
-    samples = [sample for source in sources(paths) for sample in read_samples(source)]
+    _refuse(for_trees | {"--tags": tags}, "here, as these files hold no trees")
+    samples = [sample for source in files for sample in read_samples(source)]
     if not samples:
-        o.misuse(f"there is no sentence in {', '.join(paths)}")
-    model = Model.from_grammar(o.load(initial), samples) if initial else Model.random(samples, size, seed)
+        o.misuse(f"there is no sentence in {name}")
+    model = _resumed(initial, samples, output) if initial else Model.random(samples, nonterminals, seed)
+    with Workers(jobs, scheduler, complain) as workers:
+        _train_from_text(model, samples, output, rounds, workers)
+
+
+def _refuse(options: dict[str, bool], where: str) -> None:
+    for option in filter(options.get, options):
+        o.misuse(f"{option} does not apply {where}")
+
+
+def _train_chunks(paths: list[str], output: str) -> None:
+    sentences = read_chunked(paths)
+    size = plural(len(sentences), "sentence")
+    write_safely(output, learn_chunks(sentences, f"Base noun phrases, learned by Hornbeam from {size}."))
+    complain(f"{output}: base noun phrases from {size}")
+
+
+def _train_from_trees(files: list[Source], name: str, output: str, recipe: Recipe) -> None:
+    trees = trees_in(files, name)
+    counts, size = estimate(trees, recipe), plural(len(trees), "tree")
+    write_safely(output, grammar_text(counts, ROOT, f"Learned by Hornbeam from {size}.", recipe.directives()))
+    complain(f"{output}: {plural(sum(map(len, counts.values())), 'rule')} from {size}")
+
+
+def _resumed(path: str, samples: list[Sample], output: str) -> Model:
+    model, words = Model.from_grammar(o.load(path)), {word for sample in samples for word in sample.words}
+    if absent := sorted(set(model.vocabulary) - words):
+        loss = f"the text lacks {plural(len(absent), 'word')} of {path}, such as '{absent[0]}', which will be dropped"
+        if os.path.exists(output) and os.path.samefile(path, output):
+            o.misuse(f"{loss}; choose another output file")
+        complain(f"warning: {loss}")
+    return model.for_words(words)
+
+
+def _train_from_text(model: Model, samples: list[Sample], output: str, rounds: int, workers: Workers) -> None:
+    complain(
+        f"Inside-outside on {plural(len(samples), 'sentence')}, with {plural(len(model.names), 'nonterminal')}"
+    )
     for number in range(1, rounds + 1):
-        model, likelihood = model.reestimated(samples, workers)
-        if not (counts := model.counts()):
+        model, likelihood, impossible = model.reestimated(samples, workers)
+        if impossible == len(samples):
             o.misuse("no sentence has any probability under this grammar")
-        comment = f"Learned by Hornbeam from {plural(len(samples), 'sentence')}, by inside-outside."
-        write_safely(output, grammar_text(counts, "s", comment))
-        complain(f"round {number}: log likelihood {likelihood:.4f}")
+        if number == rounds or not is_stream(output):
+            comment = f"Learned by Hornbeam from {plural(len(samples) - impossible, 'sentence')}, by inside-outside."
+            write_safely(output, grammar_text(model.counts(), model.names[0], comment))
+        left_out = f", without {plural(impossible, 'sentence')} that no tree fits" if impossible else ""
+        complain(f"round {number}: log likelihood {likelihood:.4f}{left_out}")

@@ -21,13 +21,14 @@ from hornbeam.dsl.terms import list_parts, make_list
 from hornbeam.engine.tree import Tree
 from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.scoring import Score
-from hornbeam.learn.treebanks import is_tag, is_treebank, read_treebank, sources, tagged
+from hornbeam.learn.treebanks import is_tag, is_treebank, sources, tagged, trees_in
 from hornbeam.parser import Parser
 
 Span = tuple[int, int]
 Tags = tuple[str, ...]
 
 _EDGE, _OTHER = "<edge>", "<other>"
+_COLUMNS = re.compile(r"\S+\s+\S+\s+(O|[BI]-\S+)(\s.*)?|[\d.-]+(\t[^\t]*){9}")
 _LONGEST = 12
 # What is known of a rule in one context starts from so many imagined cases, which go as its outermost tag does.
 _PRIOR = 2
@@ -41,10 +42,18 @@ class Chunked(NamedTuple):
 def read_chunked(paths: list[str]) -> list[Chunked]:
     found: list[Chunked] = []
     for source in sources(paths):
-        found += map(_from_tree, read_treebank([source.name])) if is_treebank(source) else _from_conll(source)
+        found += (
+            map(_from_tree, trees_in([source], source.name)) if is_treebank(source) else _from_conll(source)
+        )
     if not found:
         raise GrammarError("there is no sentence here", Place(", ".join(paths), 0, 0))
     return found
+
+
+def is_in_columns(source: Source) -> bool:
+    """Whether a file has a word to a line, as those of the CoNLL tasks do."""
+    lines = [line for line in source.lines[:200] if line.strip() and not line.startswith("#")]
+    return sum(map(bool, map(_COLUMNS.fullmatch, lines))) > 0.9 * len(lines)
 
 
 def _from_conll(source: Source) -> Iterator[Chunked]:
@@ -170,8 +179,11 @@ class Chunker:
     def score(self, sentence: Chunked) -> Score:
         return Score.of(sentence.phrases, self.chunk(sentence.tags))
 
+    def knows(self, tag: str) -> bool:
+        return tag in self._tags and tag != _EDGE
+
     def chunk(self, tags: Iterable[str]) -> list[Span]:
-        known = [tag if tag in self._tags and tag != _EDGE else _OTHER for tag in tags]
+        known = [tag if self.knows(tag) else _OTHER for tag in tags]
         tree = next(self._parser.parse(known).trees())
         return [(start, end) for label, start, end in _phrases(tree) if label.startswith("NP")]
 

@@ -1,9 +1,10 @@
 """A grammar's best trees against a treebank."""
 
-from contextlib import suppress
+from collections import Counter
+from dataclasses import replace
 
 from hornbeam.engine.tree import Tree
-from hornbeam.engine.verdicts import NoVerdict
+from hornbeam.engine.verdicts import NoVerdict, Status
 from hornbeam.learn.pglr import Pglr
 from hornbeam.learn.scoring import Score, brackets
 from hornbeam.learn.treebanks import tagged
@@ -14,10 +15,14 @@ _RERANKED = 20
 
 def score_tree(parser: Parser, tags: bool, reranker: Pglr | None, gold: Tree) -> Score:
     words, gold_tags = map(list, zip(*tagged(gold), strict=True))
-    best: list[Tree] = []
-    with suppress(NoVerdict):
-        best = parser.parse(gold_tags if tags else words).best(_RERANKED if reranker else 1)
-    if reranker:
-        best.sort(key=reranker.logprob, reverse=True)
-    proposed = brackets(best[0], gold_tags, has_tags=not tags) if best else None
-    return Score.of(brackets(gold, gold_tags, has_tags=True), proposed, best[0].logprob or 0 if best else 0)
+    wanted, result = brackets(gold, gold_tags, has_tags=True), parser.parse(gold_tags if tags else words)
+    try:
+        best, status = result.best(_RERANKED if reranker else 1), result.status
+    except NoVerdict as stop:
+        best, status = [], stop.status
+    if not best:
+        return replace(
+            Score.of(wanted, None), undecided=Counter([] if status == Status.REJECTED else [status])
+        )
+    tree = max(best, key=reranker.logprob) if reranker else best[0]
+    return Score.of(wanted, brackets(tree, gold_tags, has_tags=not tags), tree.logprob or 0)

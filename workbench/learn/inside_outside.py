@@ -11,13 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hornbeam.dsl.errors import GrammarError, Place
-from hornbeam.dsl.grammar import Call, Grammar, Word
+from hornbeam.dsl.grammar import Call, Grammar, Rule, Word, terms_of
 from hornbeam.dsl.source import Source
+from hornbeam.dsl.terms import NUMBERS
 from hornbeam.learn.listing import Counts
 from hornbeam.workers import Workers
 
 Array = Any
+MOST_NONTERMINALS = 200
 _GROUP = 32
+_BRACKETS = "brackets mark phrases; spell those that are words otherwise, such as -LRB- and -RRB-"
+# The share of an average word that a new one begins with.
+_NEW_WORD = 0.1
 
 
 class Sample(NamedTuple):
@@ -38,18 +43,31 @@ def read_samples(source: Source) -> list[Sample]:
             elif opened:
                 sample.brackets.append((opened.pop()[0], len(sample.words)))
             else:
-                raise source.error(Place(source.name, number, token.end()), "this ')' closes nothing")
+                raise source.error(
+                    Place(source.name, number, token.end()), "this ')' closes nothing", _BRACKETS
+                )
         if opened:
-            raise source.error(Place(source.name, number, opened[-1][1] + 1), "this '(' is never closed")
+            raise source.error(
+                Place(source.name, number, opened[-1][1] + 1), "this '(' is never closed", _BRACKETS
+            )
         samples += [sample] * bool(sample.words)
     return samples
+
+
+class Round(NamedTuple):
+    """The expected counts of the rules, and how the model before them fared on the samples."""
+
+    model: "Model"
+    likelihood: float
+    # Samples with no tree at all, which count for nothing.
+    impossible: int
 
 
 class Model:
     """`binary[a, b, c]` weighs a -> b c, and `lexical[a, w]` weighs a -> w. They may be counts or probabilities."""
 
-    def __init__(self, vocabulary: list[str], binary: Array, lexical: Array) -> None:
-        self.vocabulary, self.binary, self.lexical = vocabulary, binary, lexical
+    def __init__(self, names: list[str], vocabulary: list[str], binary: Array, lexical: Array) -> None:
+        self.names, self.vocabulary, self.binary, self.lexical = names, vocabulary, binary, lexical
         self._numbers = {word: at for at, word in enumerate(vocabulary)}
 
     @classmethod
@@ -57,58 +75,61 @@ class Model:
         vocabulary = sorted({word for sample in samples for word in sample.words})
         rng = np.random.default_rng(seed)
         return cls(
+            ["s", *(f"n{at}" for at in range(1, size))],
             vocabulary,
             rng.random((size,) * 3) / size**2,
             rng.random((size, len(vocabulary))) / len(vocabulary),
         )
 
     @classmethod
-    def from_grammar(cls, grammar: Grammar, samples: Iterable[Sample]) -> "Model":
+    def from_grammar(cls, grammar: Grammar) -> "Model":
         """From a checkpoint, or any grammar in Chomsky normal form."""
-        called = (item.term for rule in grammar.rules for item in rule.body if type(item) is Call)
-        names = {
-            name: at
-            for at, name in enumerate(
-                dict.fromkeys([grammar.start, *(r.head for r in grammar.rules), *called])
-            )
-        }
-        model = cls.random(samples, len(names), 0)
-        model.binary[:], model.lexical[:] = 0, 0
-        for rule in grammar.rules:
-            parts = [
-                item.term for item in rule.body if isinstance(item, Call | Word) and type(item.term) is str
-            ]
-            kinds = [type(item) for item in rule.body]
-            if len(parts) != len(kinds) or kinds not in ([Call, Call], [Word]):
-                raise GrammarError(
-                    "to be trained, a rule must have two plain nonterminals, or one word", rule.place
-                )
-            if kinds == [Call, Call]:
-                model.binary[names[rule.head], names[parts[0]], names[parts[1]]] = rule.weight
-            elif parts[0] in model._numbers:
-                model.lexical[names[rule.head], model._numbers[parts[0]]] = rule.weight
+        rules = [(rule, _normal_body(grammar, rule)) for rule in grammar.rules]
+        names = [grammar.start, *(rule.head for rule, _ in rules)]
+        names = list(dict.fromkeys(names + [name for _, body in rules if len(body) == 2 for name in body]))
+        if not rules or len(names) > MOST_NONTERMINALS:
+            problem = f"to be trained, a grammar must have from 1 to {MOST_NONTERMINALS} nonterminals"
+            raise GrammarError(problem, Place(grammar.file, 0, 0))
+        words = sorted({body[0] for _, body in rules if len(body) == 1})
+        model = cls(names, words, np.zeros((len(names),) * 3), np.zeros((len(names), len(words))))
+        for rule, body in rules:
+            if len(body) == 2:
+                model.binary[tuple(map(names.index, (rule.head, *body)))] = rule.weight
+            else:
+                model.lexical[names.index(rule.head), model._numbers[body[0]]] += rule.weight
         return model
 
-    def reestimated(self, samples: list[Sample], workers: Workers | None = None) -> "tuple[Model, float]":
-        """The expected counts of the rules, and this model's log likelihood of the samples."""
+    def for_words(self, words: set[str]) -> "Model":
+        """With just these words. A new one begins as a rare word of every nonterminal that has words."""
+        vocabulary = sorted(words)
+        lexical = np.outer(self.lexical.sum(axis=1), np.full(len(words), _NEW_WORD / len(words)))
+        for at, word in enumerate(vocabulary):
+            if word in self._numbers:
+                lexical[:, at] = self.lexical[:, self._numbers[word]]
+        return Model(self.names, vocabulary, self.binary, lexical)
+
+    def reestimated(self, samples: list[Sample], workers: Workers | None = None) -> Round:
         totals = np.maximum(self.binary.sum(axis=(1, 2)) + self.lexical.sum(axis=1), 1e-300)
-        current = Model(self.vocabulary, self.binary / totals[:, None, None], self.lexical / totals[:, None])
-        binary, lexical, likelihood = np.zeros_like(self.binary), np.zeros_like(self.lexical), 0.0
+        current = Model(
+            self.names, self.vocabulary, self.binary / totals[:, None, None], self.lexical / totals[:, None]
+        )
+        binary, lexical, logprobs = np.zeros_like(self.binary), np.zeros_like(self.lexical), []
         # The groups are the same for any number of workers, so that the sums are too, to the last bit.
         groups = (samples[at : at + _GROUP] for at in range(0, len(samples), _GROUP))
         with (workers or Workers()).map(current._expect_all, groups, batch=1) as parts:
-            for more_binary, words, more_lexical, more_likelihood in parts:
+            for more_binary, words, more_lexical, more_logprobs in parts:
                 binary += more_binary
                 lexical[:, words] += more_lexical
-                likelihood += more_likelihood
-        return Model(self.vocabulary, binary, lexical), likelihood
+                logprobs += more_logprobs
+        model = Model(self.names, self.vocabulary, binary, lexical)
+        return Round(model, math.fsum(filter(math.isfinite, logprobs)), logprobs.count(-math.inf))
 
-    def _expect_all(self, samples: list[Sample]) -> tuple[Array, list[int], Array, float]:
+    def _expect_all(self, samples: list[Sample]) -> tuple[Array, list[int], Array, list[float]]:
         """Of the lexical counts, only the columns of the words that occur."""
         binary, lexical = np.zeros_like(self.binary), np.zeros_like(self.lexical)
-        likelihood = sum(self._expect(sample, binary, lexical) for sample in samples)
+        logprobs = [self._expect(sample, binary, lexical) for sample in samples]
         words = sorted({self._numbers[word] for sample in samples for word in sample.words})
-        return binary, words, lexical[:, words], likelihood
+        return binary, words, lexical[:, words], logprobs
 
     def _expect(self, sample: Sample, binary: Array, lexical: Array) -> float:
         """Tables are by start, end and nonterminal. The spans of one length are done together."""
@@ -144,13 +165,24 @@ class Model:
 
     def counts(self) -> Counts:
         """Without the rules that have all but died out."""
-        names = ["s", *(f"n{at}" for at in range(1, len(self.binary)))]
+        names = self.names
         found: Counts = {name: {} for name in names}
         for a, b, c in np.argwhere(self.binary > 1e-9):
             found[names[a]][names[b], names[c]] = float(self.binary[a, b, c])
         for a, word in np.argwhere(self.lexical > 1e-9):
             found[names[a]][((self.vocabulary[word],),)] = float(self.lexical[a, word])
         return {name: rules for name, rules in found.items() if rules}
+
+
+def _normal_body(grammar: Grammar, rule: Rule) -> list[str]:
+    """The names of two daughters, or one word."""
+    kinds, terms = list(map(type, rule.body)), terms_of(rule.body)
+    if type(rule.head) is str and kinds == [Call, Call] and all(type(term) is str for term in terms):
+        return terms
+    if type(rule.head) is str and kinds == [Word] and isinstance(terms[0], (str, *NUMBERS)):
+        return [str(terms[0])]
+    problem = "to be trained on text, a rule must have no arguments, and two nonterminals or one word"
+    raise grammar.error(rule.place, problem)
 
 
 def _is_allowed(start: int, end: int, brackets: list[tuple[int, int]]) -> bool:

@@ -3,7 +3,7 @@
 import operator
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 
 from hornbeam.engine.tree import Tree
@@ -21,6 +21,8 @@ class Score:
     matched: int = 0
     gold: int = 0
     proposed: int = 0
+    # How many sentences got no verdict, by status.
+    undecided: Counter[str] = field(default_factory=Counter)
 
     @classmethod
     def of(

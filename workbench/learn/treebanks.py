@@ -3,15 +3,17 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.source import Source
 from hornbeam.engine.tree import Tree
 
 ROOT = "TOP"
-_SINICA_LINE = re.compile(r"(?:#\S+\s+)?([^\s()]+\(.*\))#.*")
+_SINICA_LINE = re.compile(r"(?:#\S+\s+)?([^\s()]+\((?:.*\)(?=#)|\S*\)))(?:#.*)?")
+# The lines of a copyright notice or of a tool's remarks, between trees.
+_COMMENT = re.compile(r"^(?:#|%|\*x\*|<).*", re.MULTILINE)
 _PENN_TOKEN = re.compile(r"[()]|[^\s()]+")
+_SAMPLE = 20_000
 _DEEPEST = 300
 
 
@@ -19,34 +21,45 @@ def sources(paths: Iterable[str]) -> Iterator[Source]:
     """Each file, and the files under each folder in order, but for hidden ones and READMEs."""
     for path in paths:
         if not os.path.isdir(path):
-            yield Source.read(path)
+            yield Source.read("/dev/stdin" if path == "-" else path)
             continue
         names = sorted(name for name in os.listdir(path) if not name.lower().startswith((".", "readme")))
         yield from sources(os.path.join(path, name) for name in names)
 
 
 def _is_sinica(source: Source) -> bool:
-    return (
-        _SINICA_LINE.fullmatch(next((line.strip() for line in source.lines if line.strip()), "")) is not None
-    )
+    first = next((line.strip() for line in source.lines if line.strip()), "")
+    return _SINICA_LINE.fullmatch(first) is not None and ":" in first
 
 
 def is_treebank(source: Source) -> bool:
-    """Whether a file begins with a tree whose words all have tags, and not with a sentence."""
-    try:
-        return _is_sinica(source) or any(not is_tag(tree) for tree in islice(_penn(source), 1))
-    except GrammarError as error:
-        return "never closed" in error.problem
+    """Whether a file is one of trees, even with some faults, and not one of partly bracketed sentences."""
+    text = _COMMENT.sub("", source.text[:_SAMPLE])
+    labels, pairs = (
+        re.findall(r"\(\s*([^\s()]+)", text),
+        re.findall(r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)", text),
+    )
+    words = len(re.findall(r"[^\s()]+", text)) - len(labels)
+    # In bracketed sequences of tags, such as ((DT NN) (VB NN)), what look like words are also labels.
+    known = set(labels)
+    with_tags = sum(word not in known or word == tag for tag, word in pairs)
+    is_nested = re.search(r"\([^()]*\(", text) is not None
+    in_capitals = sum(not any(map(str.islower, label)) for label in labels) >= 0.9 * len(labels)
+    return _is_sinica(source) or (is_nested and with_tags > words * (0.5 if in_capitals else 0.9))
 
 
-def read_treebank(paths: Iterable[str]) -> list[Tree]:
+def read_treebank(paths: list[str]) -> list[Tree]:
+    return trees_in(list(sources(paths)), ", ".join(paths))
+
+
+def trees_in(files: list[Source], name: str) -> list[Tree]:
     """Each tree has the root TOP, and each word is the only child of its tag."""
     trees = []
-    for source in sources(paths):
+    for source in files:
         for tree in (_sinica if _is_sinica(source) else _penn)(source):
             trees += [Tree(ROOT, parts) for parts in [_cleaned(tree)] if parts]
     if not trees:
-        raise GrammarError("there is no tree here", Place(", ".join(paths), 0, 0))
+        raise GrammarError("there is no tree here", Place(name, 0, 0))
     return trees
 
 
@@ -68,9 +81,13 @@ def over_tags(tree: Tree) -> Tree:
 
 def _penn(source: Source) -> Iterator[Tree]:
     path: list[tuple[Tree, int]] = []
-    previous = ""
+    previous, comment_end = "", 0
     for token in _PENN_TOKEN.finditer(source.text):
         text = token[0]
+        if not path and (comment := _COMMENT.match(source.text, token.start())):
+            comment_end = comment.end()
+        if token.start() < comment_end:
+            continue
         if text == "(":
             path.append((Tree(""), token.start()))
             if len(path) > _DEEPEST:
@@ -116,10 +133,11 @@ def _sinica(source: Source) -> Iterator[Tree]:
 
 
 def _cleaned(tree: Tree) -> list[Tree]:
-    """Without traces, function tags, indices, X -> X, or a root of its own."""
+    """Without traces, function tags, indices, X -> X, a root of its own, or another tool's ^PARENT and @PART."""
     if is_tag(tree):
         return [] if tree.label == "-NONE-" else [tree]
     children = [part for child in tree.children if isinstance(child, Tree) for part in _cleaned(child)]
-    label = tree.label[:1] + re.split(r"[-=|]", tree.label[1:])[0]
+    label = tree.label[:1] + re.split(r"[-=|^]", tree.label[1:])[0]
     is_repeated = len(children) == 1 and children[0].label == label and not is_tag(children[0])
-    return children if not children or is_repeated or label in ("", ROOT, "ROOT") else [Tree(label, children)]
+    is_dropped = not children or is_repeated or label in ("", ROOT, "ROOT") or label.startswith("@")
+    return children if is_dropped else [Tree(label, children)]
