@@ -93,7 +93,9 @@ def test_an_answer_keeps_just_the_trees_that_agree(seed):
         if 1 < (result.count or 0) < 200:
             readings = Readings(result._forest())
             assert readings.count == result.count
-            for phrase in [phrase for phrase in readings.questions() if phrase.rule < 0][:3]:
+            for phrase in [
+                phrase for phrase in readings.questions() if phrase.rule < 0 and not phrase.has_arguments
+            ][:3]:
                 having = sum(phrase[:3] in spans(tree)[0] for tree in result.trees())
                 halves = [readings.where(phrase, answer) for answer in (True, False)]
                 assert [half.count if half else 0 for half in halves] == [having, result.count - having]

@@ -184,7 +184,8 @@ class Checker:
                     place = self._top
                     with suppress(NoVerdict, IndexError):
                         forest = result._forest()
-                        place = forest.rules.plan.rule_at(Readings(forest).forks()[0].ways[-1][0]).place
+                        if (rule := Readings(forest).forks()[0].ways[-1].rule) >= 0:
+                            place = forest.rules.plan.rule_at(rule).place
                     count = "infinitely many" if result.count == math.inf else result.count
                     return Note(
                         place,

@@ -30,6 +30,4 @@ def of_trees(path: str, found: list[Tree]) -> str:
 
 
 def of_forest(path: str, result: Result) -> str:
-    return _FORESTS[check_name(path, is_forest=True)](
-        forests.graph_of(Readings(result._forest())), result.tokens
-    )
+    return _FORESTS[check_name(path, is_forest=True)](Readings(result._forest()).graph(), result.tokens)

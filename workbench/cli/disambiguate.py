@@ -70,7 +70,11 @@ def _interview(readings: Readings, tokens: list[Any], chars: bool) -> Readings:
 def _question(readings: Readings, phrase: Phrase, tokens: list[Any], chars: bool) -> str:
     marked = [*tokens[: phrase.start], "[", *tokens[phrase.start : phrase.end], "]", *tokens[phrase.end :]]
     question = f"Do the words in brackets go together, as one {phrase.label}?"
-    if phrase.split >= 0:
+    if phrase.start == phrase.end:
+        question = f"Is there an empty {phrase.label} at the brackets?"
+    elif phrase.split == phrase.end:
+        question = f"Is the last part of the {phrase.label} in brackets empty?"
+    elif phrase.split >= 0:
         last = words_of(tokens, phrase.split, phrase.end, chars)
         question = f"Is '{last}' the whole last part of the {phrase.label} in brackets?"
     if phrase.rule >= 0:

@@ -5,7 +5,6 @@ import sys
 from typing import Any
 
 from hornbeam.drawing import draw
-from hornbeam.dsl.plan import outline
 from hornbeam.engine.reading.ambiguity import Phrase, Readings
 from hornbeam.engine.result import Result
 from hornbeam.records import first_few, logprob
@@ -78,9 +77,10 @@ def describe_differences(sentence: str, result: Result, limit: int, chars: bool)
     for fork in forks[:limit]:
         lines += ["", shown(fork.phrase)]
         for rule, daughters, count in fork.ways:
-            source = plan.rule_at(rule)
-            parts = " ".join(map(shown, daughters)) or outline(source)
-            lines.append(f"  = {parts}    ({source.place}, in {plural(count, 'parse')})")
+            place = f"{plan.rule_at(rule).place}, " if rule >= 0 else ""
+            lines.append(
+                f"  = {' '.join(map(shown, daughters)) or 'ε'}    ({place}in {plural(count, 'parse')})"
+            )
     if len(forks) > limit:
         lines += ["", f"These are the first {limit} of {len(forks):,} places; --limit N shows more."]
     if not forks and readings.count > 1:

@@ -1,7 +1,6 @@
 """The section with a sentence's trees and its packed forest."""
 
 import math
-from contextlib import suppress
 from typing import NamedTuple
 
 from hornbeam.dsl.markup import Markup, tag
@@ -42,6 +41,7 @@ class Gallery:
         shown, trouble = self._trees(result, is_ranked)
         is_known = not result._is_deferred
         answers = first_few(result.answers(), 10)[0] if is_known else []
+        forest, why_no_forest = _forest(result) if result else (None, "")
         part = render(
             "readings",
             sentence=sentence,
@@ -52,7 +52,8 @@ class Gallery:
             order="likeliest" if is_ranked else "first",
             trouble=trouble,
             answers=[str(answer)[:2000] for answer in answers if type(answer._term) is not str],
-            forest=_forest(result) if result and is_known else None,
+            forest=forest,
+            why_no_forest=why_no_forest,
         )
         self._parts.append(part)
         self._room -= len(part)
@@ -93,10 +94,18 @@ def _probability(own: float | None, total: float | None) -> str:
     )
 
 
-def _forest(result: Result) -> Markup | None:
-    with suppress(NoVerdict):
+def _forest(result: Result) -> tuple[Markup | None, str]:
+    """The picture, or else why there is none."""
+    if any(type(token) is Lattice for token in result.tokens):
+        return None, "a lattice has no one row of words to draw it over"
+    if result._is_deferred:
+        return None, "the best trees were found without it"
+    try:
         forest = result._forest()
-        if forest.root < 8 * _MOST_PHRASES and not any(type(token) is Lattice for token in result.tokens):
-            graph = forests.graph_of(Readings(forest))
-            return forests.as_svg(graph, result.tokens) if len(graph) <= _MOST_PHRASES else None
-    return None
+    except NoVerdict as stop:
+        return None, str(stop)
+    if forest.is_infinite:
+        return None, "it has cycles"
+    if forest.root < 8 * _MOST_PHRASES and len(graph := Readings(forest).graph()) <= _MOST_PHRASES:
+        return forests.as_svg(graph, result.tokens), ""
+    return None, "it is too large to read"
