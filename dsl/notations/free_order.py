@@ -1,9 +1,10 @@
 """ID/LP rules: `any_order([a, b, c])` in a body, and `:- precedes(a, c).` for the whole grammar.
 
-Each set of daughters that can be left to find becomes a hidden nonterminal, as in Shieber's direct parser. So ten
-daughters make at most 2^10 nonterminals, and not 10! rules.
+Each set of daughters that can be left to find becomes a hidden nonterminal, a&c, as in Shieber's direct parser. So
+ten daughters make at most 2^10 nonterminals, and not 10! rules.
 """
 
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -78,7 +79,7 @@ def _subsumes(pattern: Term, term: Term) -> bool:
 class _Expander:
     def __init__(self, grammar: Grammar, order: list[tuple[Term, Term]]) -> None:
         self._grammar, self._order = grammar, order
-        self._count = 0
+        self._names = Counter({rule.key[0] for rule in grammar.rules})
         self.daughters: list[Term] = []
         self.rules: list[Rule] = []
 
@@ -112,7 +113,7 @@ class _Expander:
             }
             for b in everyone
         ]
-        self._count += 1
+        spellings = [write(daughter, names=own_names) for daughter in daughters]
         self.daughters += daughters
         calls: dict[tuple[int, ...], Call] = {}
         todo: list[tuple[int, ...]] = []
@@ -121,7 +122,7 @@ class _Expander:
             if len(left) < 2:
                 return bodies[left[0]] if left else ()
             if left not in calls:
-                name = f"{rule.key[0]} order {self._count}: {' '.join(str(at + 1) for at in left)}"
+                name = self._new_name("&".join(spellings[at] for at in left))
                 shared = variables(*(term for at in left for term in terms_of(bodies[at])))
                 calls[left] = Call(callable_term(name, shared))
                 self._grammar.labels[name, len(shared)] = None
@@ -140,6 +141,10 @@ class _Expander:
                 body = bodies[first] + rest(tuple(at for at in left if at != first))
                 self.rules.append(Rule(calls[left].term, body, rule.place, is_generated=True))
         return whole
+
+    def _new_name(self, wanted: str) -> str:
+        self._names[wanted] += 1
+        return wanted if self._names[wanted] == 1 else f"{wanted}#{self._names[wanted]}"
 
     def _precedes(self, daughters: list[Term], a: int, b: int) -> bool:
         # In precedes(v, _), the variable stands for every daughter that is no v.
