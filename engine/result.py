@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 # In place of a count that is only worked out if it is asked for.
 LATER: Any = object()
 # In a notebook.
-_MOST_DRAWN = 3
+_MOST_DRAWN, _MOST_LINES = 3, 6
 
 
 class Work(NamedTuple):
@@ -176,7 +176,7 @@ class Result:
     def _repr_html_(self) -> str:
         from hornbeam.engine.pictures.trees import as_svg
 
-        heading = tag("b", " ".join(map(str, self.tokens)))
+        heading = tag("b", tag("bdi", " ".join(map(str, self.tokens))))
         if not self:
             return tag("div", heading, tag("pre", f"{self.status}: {self.message}"))
         is_ranked = self._is_deferred or self._forest().rules.plan.grammar.weighted
@@ -188,16 +188,18 @@ class Result:
         figures = [
             tag(
                 "figure",
-                as_svg([tree]),
+                as_svg([tree], _MOST_LINES),
                 [tag("figcaption", f"log probability {tree.logprob or 0:.4g}")] * is_ranked,
             )
             for tree in found
         ]
         count = None if self._is_deferred else self.count
-        more = f"; the {'likeliest' if is_ranked else 'first'} {len(figures)}" * (
-            (count or math.inf) > len(figures)
-        )
-        return tag("div", heading, f": {'parsed' if count is None else f'count {count:,}'}{more}", figures)
+        said = {None: "parsed", 1: "1 parse", math.inf: "infinitely many parses"}.get(
+            count
+        ) or f"{count:,} parses"
+        if (count or math.inf) > len(figures):
+            said += f"; the {'likeliest' if is_ranked else 'first'} {len(figures)}"
+        return tag("div", heading, f": {said}", figures)
 
     def trees(self, *, arguments: bool = False) -> Iterator[Tree]:
         """The derivation trees, made as they are read; smallest first if there is no end of them.

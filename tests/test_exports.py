@@ -34,7 +34,7 @@ def drawn_by_graphviz(text):
 
 
 def test_dot_keeps_text():
-    assert set(drawn_by_graphviz(TREE.to_dot())) == {"s&", "a,b=c", *WORDS[:-1], "'\\x01'", "gap"}
+    assert set(drawn_by_graphviz(TREE.to_dot())) == {"s&", "a,b=c", *WORDS[:-1], "'\\x01'", "gap", "ε"}
 
 
 def test_latex_keeps_text():
@@ -78,3 +78,20 @@ def test_the_notebook_runs_and_draws():
     ]
     parts = ["--&gt;", "<svg", "sg against pl", "<svg", "agree on 4 sentences", "left-corner"]
     assert all(part in html for part, html in zip(parts, shown, strict=True))
+
+
+def test_an_empty_phrase_has_an_epsilon_in_latex():
+    assert r"[{gap} [{$\varepsilon$}]]" in TREE.to_latex()
+
+
+def test_long_arguments_are_wrapped_and_whole():
+    arguments = f"({'loves(kim, sandy),' * 20}{'x' * 100})"
+    picture = ElementTree.fromstring(Tree("s" + arguments, ["w"]).to_svg())
+    _, *lines, _ = (node.text for node in picture.iter("{http://www.w3.org/2000/svg}text"))
+    assert "".join(lines) == arguments and max(map(len, lines)) < 60
+
+
+def test_a_notebook_says_only_what_is_so():
+    grammar = hornbeam.loads("s --> s. s --> [a].")
+    assert ": infinitely many parses; the first 3" in hornbeam.Parser(grammar).parse("a")._repr_html_()
+    assert "Bars" not in hornbeam.compare(grammar, "a", ["earley"])._repr_html_()

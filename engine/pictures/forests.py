@@ -61,7 +61,7 @@ class _Layout:
         self._xs = [self._leaf_row(leaves)]
         firsts = {leaf.start: x for leaf, x in self._xs[0].items() if leaf.start < leaf.end}
         for row in range(1, self.height + 1):
-            wishes = {
+            wishes: dict[Phrase, tuple[float, float]] = {
                 daughter: (x, _GAP) for daughter, x in self._xs[-1].items() if reach.get(daughter, 0) > row
             }
             for phrase in (phrase for phrase in graph if self.rows[phrase] == row):
@@ -164,7 +164,7 @@ def _way(layout: _Layout, phrase: Phrase, ways: list[list[Phrase]], at: int) -> 
 def _edge(source: tuple[float, float], stops: list[tuple[float, float]]) -> list[str | float]:
     """It goes straight down through each row, and bends only between them."""
     x, y = stops[0]
-    route: list[str | float] = ["M", *source, "Q", x, source[1] + 8, x, y]
+    route: list[str | float] = ["M", *source, "C", source[0], source[1] + 20, x, source[1] + 4, x, y]
     for to_x, to_y in stops[1:]:
         middle = (y + 2 * _RADIUS + to_y) / 2
         route += ("V", y + 2 * _RADIUS, "C", x, middle, to_x, middle, to_x, to_y)
