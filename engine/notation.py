@@ -1,17 +1,25 @@
 """Symbols, items and nodes in words, for traces and tables."""
 
+from collections.abc import Callable
+
 from cython.cimports.hornbeam.engine.native import ANY_WORD, END_OF_INPUT, GOAL, WORD
 
-from hornbeam.dsl.errors import Place
+from hornbeam.dsl.errors import Place, legible
 from hornbeam.dsl.syntax.writer import own_names, write
+from hornbeam.dsl.terms import Term
 from hornbeam.engine.rules import Rules
 
 _MOST_CONTINUATIONS = 4
 
 
+def _spelt(word: Term) -> str:
+    return word if type(word) is str else write(word)
+
+
 class Notation:
-    def __init__(self, rules: Rules) -> None:
-        self._rules = rules
+    def __init__(self, rules: Rules, spell: Callable[[Term], str] = _spelt) -> None:
+        """A vocabulary's `spell` shows character codes as characters."""
+        self._rules, self._spell = rules, spell
         self._grammar = rules.plan.grammar
 
     def is_terminal(self, symbol: int) -> bool:
@@ -27,7 +35,7 @@ class Notation:
         if kind == ANY_WORD:
             return "[_]"
         if kind == WORD:
-            text = meaning if type(meaning) is str else write(meaning)
+            text = legible(self._spell(meaning))
             return text if bare else f"[{text}]"
         return self._rules.plan.start_key[0] + "'" if symbol == 0 else str(meaning[0])
 
@@ -38,11 +46,9 @@ class Notation:
         term, kind = self._rules.term_of(category), self._rules.kind_of(category)
         if kind == GOAL:
             return self.symbol(symbol)
-        return (
-            f"[{write(term.args[0])}]"
-            if kind == ANY_WORD
-            else self._grammar.show(term if self._grammar.layout is None else self._rules.instance(category))
-        )
+        if kind == ANY_WORD:
+            return f"[{legible(self._spell(term.args[0]))}]"
+        return self._grammar.show(term if self._grammar.layout is None else self._rules.instance(category))
 
     def label(self, label: int) -> str:
         """A node's category or item."""

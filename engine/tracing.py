@@ -1,20 +1,25 @@
-"""Any strategy's steps, told in its own terms.
+"""Any strategy's moves, told in its own terms.
 
 A strategy reports each step as four integers, which it does anyway in order to be counted and timed.
-Only here are they given a meaning. What a step has made is whatever is new in the chart by the next.
+Only here are they given a meaning. What a move has made is whatever is new in the chart by the next.
+A move can cost several steps: a reduction has one for each daughter, and a goal one for each inference.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from cython.cimports.hornbeam.engine.native import (
     COMPLETE,
     EXIT,
     EXTEND,
+    GOAL,
+    ISLAND,
     LEAP,
     MATCH,
     NONE,
+    NONTERMINAL,
     PREDICT,
     PROJECT,
     REDUCE,
@@ -22,15 +27,17 @@ from cython.cimports.hornbeam.engine.native import (
     SHIFT,
     SOLVE,
     TRY,
+    WORD,
 )
 
-from hornbeam.dsl.errors import Place
+from hornbeam.dsl.errors import Place, legible
 from hornbeam.engine.compiled import CompiledRunner
 from hornbeam.engine.lr.stacks import GraphParser
 from hornbeam.engine.notation import Notation
 from hornbeam.engine.result import Result
 from hornbeam.engine.strategies.descent import Descent
 from hornbeam.engine.strategies.shift_reduce import ShiftReduce
+from hornbeam.engine.verdicts import Status
 
 _ACTIONS = {
     PREDICT: "predict",
@@ -45,6 +52,9 @@ _OWN_TERMS = {
     "chart": {"predict": "bottom-up", "scan": "fundamental", "complete": "fundamental"},
     "cky": {"predict": "begin", "scan": "split", "complete": "split", "project": "close"},
 }
+_AN_ISLAND = ", an island"
+# So many states of an LR table get the numbers that they have in a printed one.
+_NUMBERED_STATES = 2000
 
 
 class Span(NamedTuple):
@@ -67,14 +77,17 @@ class Event:
     position: int
     rule: Place | None = None
     made: list[Span] = field(default_factory=list)
-    # If nothing new was made: "packed" into a known node, "again" for work that was done before, or "fails".
+    # If nothing new was made: "packed" into a known node, "again" for work done before, "fails" or "loops".
     outcome: str = ""
     used: list[Span] = field(default_factory=list)
-    # In a search: how deep the step is, the step that it goes on from (0 for none), and whether it ends a parse.
+    # In a search: how deep the move is, the move that it goes on from (0 for none), and whether it ends a parse.
     depth: int = 0
     parent: int = 0
     is_parse: bool = False
-    # With an LR table: the state, and the vertex that has it.
+    # Whether the search had yet to go on from here when the trace ended.
+    is_open: bool = False
+    # With an LR table: the number of the rule that is reduced, the state, and the vertex that has it.
+    production: int | None = None
     state: int | None = None
     top: int | None = None
     stack: str = ""
@@ -83,51 +96,74 @@ class Event:
 
 
 class Trace(NamedTuple):
+    """`total` is the number of moves that it would have without a cut, if the parse has come to its end."""
+
     events: list[Event]
     is_cut: bool
+    total: int | None
     result: Result
 
 
 def trace(
     runner: CompiledRunner, words: Iterable[Any], most: int, timeout: float | None, first: bool
 ) -> Trace:
-    strategy = runner.strategy
-    # The last parse has left its time limit behind.
-    runner.rules.clock.restart(None)
-    kinds = {Descent: _Descent, ShiftReduce: _OneStack, GraphParser: _Stacks}
-    narrator = next((kind for base, kind in kinds.items() if isinstance(strategy, base)), _Chart)(runner)
-    is_cut = False
+    total = 0
 
     def observe(kind: int, a: int, b: int, c: int) -> None:
-        nonlocal is_cut
-        if not is_cut and kind != EXTEND:
+        nonlocal total
+        if not narrator.is_move(kind, a, b, c):
+            return
+        total += 1
+        if total <= most + 1:
             narrator.settle()
-            is_cut = len(narrator.events) >= most
-            if not is_cut:
-                narrator.tell(kind, a, b, c)
+            narrator.tell(kind, a, b, c)
+        if total == most + 1:
+            narrator.cut()
 
     with runner.plan.lock:
+        if isinstance(runner.strategy, GraphParser) and runner.strategy.steps:
+            # Earlier parses have numbered the states in the order in which they needed them.
+            runner.prepare()
+        strategy = runner.strategy
+        # The last parse has left its time limit behind.
+        runner.rules.clock.restart(None)
+        kinds = {Descent: _Descent, ShiftReduce: _OneStack, GraphParser: _Stacks}
+        narrator = next((kind for base, kind in kinds.items() if isinstance(strategy, base)), _Chart)(runner)
         strategy.observer = observe
         try:
             result = runner.parse(words, timeout, first)
         finally:
             strategy.observer = None
             runner.rules.clock.restart(None)
-        if not is_cut:
+        if 0 < total <= most:
             narrator.settle()
-    return Trace(narrator.events, is_cut, result)
+            narrator.end(result)
+    return Trace(narrator.events, total > most, None if result.status == Status.TIMEOUT else total, result)
 
 
 class _Narrator:
     def __init__(self, runner: CompiledRunner) -> None:
         self.strategy: Any = runner.strategy
-        self.rules, self.notation = runner.rules, Notation(runner.rules)
+        self.rules, self.notation = runner.rules, Notation(runner.rules, runner.vocabulary.spell)
         self.own_terms = _OWN_TERMS.get(runner.setup.strategy, {})
         self.events: list[Event] = []
         self.mark = (0, 0, 0)
 
+    def is_move(self, kind: int, a: int, b: int, c: int) -> bool:
+        return kind != EXTEND
+
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
         raise NotImplementedError
+
+    def cut(self) -> None:
+        """The last event is one too many."""
+        self.events.pop()
+
+    def end(self, result: Result) -> None:
+        """There are no more events."""
+
+    def label_of(self, node: int) -> int:
+        return int(self.strategy.chart.node_at(node)["label"])
 
     def span(self, node: int) -> Span:
         found = self.strategy.chart.node_at(node)
@@ -158,74 +194,115 @@ class _Chart(_Narrator):
             detail = f"from {self.span(a)}"
         else:
             detail = self.notation.category(b) + (" and its left corners" if c == NONE else "")
-        action = self.own_terms.get(_ACTIONS[kind], _ACTIONS[kind])
-        self.events.append(
-            Event(
-                action,
-                detail,
-                self.strategy.position,
-                None if c == NONE else self.notation.place(c),
-                used=used,
-            )
-        )
+        action, place = _ACTIONS[kind], None if c == NONE else self.notation.place(c)
+        event = Event(self.own_terms.get(action, action), detail, self.strategy.position, place, used=used)
+        if kind == SOLVE and self.rules.kind_of(self.label_of(b)) == ISLAND:
+            event.detail += _AN_ISLAND
+        elif kind == LEAP and a != NONE:
+            item = self.rules.advance(-2 - self.label_of(a), self.label_of(b), c)
+            mother = self.notation.category(self.rules.built_by(item)[0])
+            event.action, event.detail = "fill in", f"{detail}, which a leap skipped"
+            event.made = [Span(mother, used[0].start, used[1].end, True)]
+        self.events.append(event)
 
     def conclude(self, event: Event, made: list[Span], outcome: str) -> None:
-        is_prediction = event.action == "predict" and event.rule is None
-        super().conclude(
-            event, made, "" if is_prediction else "packed" if event.action == "leap" else outcome
-        )
+        if event.action == "leap":
+            outcome = "packed"
+        elif event.action == "predict" and event.rule is None:
+            outcome = ""
+        super().conclude(event, made or event.made, outcome)
 
 
-class _Descent(_Narrator):
+class _Search(_Narrator):
+    """A move that nothing goes on from is a dead end, unless it is left open."""
+
+    def unfinished(self) -> list[int]:
+        """The moves, besides the latest, that were waiting their turn when the search was broken off."""
+        return []
+
+    def postponed(self) -> list[int]:
+        """The moves that have been put aside to come back to."""
+        return []
+
+    def leave_open(self, moves: list[int]) -> None:
+        for move in moves:
+            if 0 < move <= len(self.events):
+                self.events[move - 1].is_open = True
+
+    def cut(self) -> None:
+        self.leave_open([self.events.pop().parent, *self.unfinished(), *self.postponed()])
+
+    def end(self, result: Result) -> None:
+        self.leave_open(self.postponed())
+        # A bottom-up search reports a goal's error only once it has run its course.
+        is_doubted = self.strategy.code is not None and self.strategy.code.doubt is not None
+        if result.status in (Status.PARSED, Status.REJECTED) or is_doubted:
+            return
+        self.leave_open([len(self.events), *self.unfinished()])
+        if result.status == Status.LOOPS:
+            self.events[-1].outcome = "loops"
+
+
+class _Descent(_Search):
     """Calls and backtracks, in the manner of a Prolog tracer."""
 
     def __init__(self, runner: CompiledRunner) -> None:
         super().__init__(runner)
         self.rebuilt = 0
-        # By frame, the step after which it had a choice.
+        # By frame, the move after which it had a choice.
         self.choices: dict[int, int] = {}
+
+    @cached_property
+    def lookaheads(self) -> list[int]:
+        return list(self.strategy.sentence.lookaheads())
+
+    def is_move(self, kind: int, a: int, b: int, c: int) -> bool:
+        """A word can have two arcs, as itself and as any word. To try both is one move."""
+        if kind != MATCH or b == NONE or not self.rules.has_wildcards:
+            return True
+        ((symbol, _),) = self.rules.edges_from(self.rules.slot_of(self.strategy.frame_at(a)["item"]))
+        wanted = self.lookaheads[c] if self.rules.kind_of(symbol) == WORD else symbol
+        return self.rules.symbol_at(self.label_of(b)) == wanted
 
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
         parent = len(self.events)
         if kind != EXIT:
-            self.choices = {frame: step for frame, step in self.choices.items() if frame <= a}
+            self.choices = {frame: move for frame, move in self.choices.items() if frame <= a}
             parent = self.choices.setdefault(a, parent)
-        self.describe(kind, a, b, c)
-        self.events[-1].parent, self.events[-1].is_parse = parent, kind == EXIT and a == NONE
-
-    def describe(self, kind: int, a: int, b: int, c: int) -> None:
         depth, frame = -1, a
         while frame != NONE:
             depth, frame = depth + 1, self.strategy.frame_at(frame)["caller"]
-        if kind == EXIT:
-            found = self.span(b)
-            outcome, self.rebuilt = "again" * (self.strategy.rebuilt > self.rebuilt), self.strategy.rebuilt
-            self.events.append(
-                Event("exit", str(found), c, made=[found], outcome=outcome, depth=max(depth, 0))
-            )
-            return
-        slot = self.rules.slot_of(self.strategy.frame_at(a)["item"])
+        event = self.exit(b, c) if kind == EXIT else self.attempt(kind, a, b, c)
+        event.depth, event.parent, event.is_parse = max(depth, 0), parent, kind == EXIT and a == NONE
+        self.events.append(event)
+
+    def exit(self, node: int, position: int) -> Event:
+        outcome = "again" if self.strategy.rebuilt > self.rebuilt else ""
+        found, self.rebuilt = self.span(node), self.strategy.rebuilt
+        return Event("exit", str(found), position, made=[found], outcome=outcome)
+
+    def attempt(self, kind: int, frame: int, choice: int, position: int) -> Event:
+        """`choice` is a rule or a leaf; or NONE, if there was nothing to choose from."""
+        found = self.strategy.frame_at(frame)
+        slot = self.rules.slot_of(found["item"])
         ((symbol, following),) = self.rules.edges_from(slot)
         if kind == TRY:
-            goal = self.rules.wanted(self.strategy.frame_at(a)["guide"], following)
-            action = "call" if b == self.rules.roots_of(symbol)[0] else "redo"
-            detail = f"{self.notation.category(goal)} by {self.notation.rule(b)}"
-            self.events.append(Event(action, detail, c, self.notation.place(b), depth=depth))
-        elif kind == MATCH:
-            fits = self.rules.symbol_at(self.strategy.chart.node_at(b)["label"]) == symbol
-            detail = (
-                self.span(b).text if fits else f"{self.notation.symbol(symbol)} against {self.span(b).text}"
-            )
-            self.events.append(
-                Event(
-                    "match",
-                    detail,
-                    c,
-                    self.notation.place(slot),
-                    outcome="" if fits else "fails",
-                    depth=depth,
-                )
-            )
+            goal = self.rules.wanted(found["guide"], following)
+            action = "call" if choice == self.rules.roots_of(symbol)[0] else "redo"
+            detail = f"{self.notation.category(goal)} by {self.notation.rule(choice)}"
+            return Event(action, detail, position, self.notation.place(choice))
+        fits = choice != NONE and self.rules.symbol_at(self.label_of(choice)) == symbol
+        action, detail = "match", self.span(choice).text if fits else self.notation.symbol(symbol)
+        if self.rules.kind_of(symbol) == GOAL:
+            action = "solve"
+        elif self.rules.kind_of(symbol) == ISLAND:
+            action, detail = "solve", f"{self.span(choice) if fits else detail}{_AN_ISLAND}"
+        elif self.rules.kind_of(symbol) == NONTERMINAL:
+            action, detail = "call", f"{detail}, which has no rules"
+        elif not fits:
+            words = self.strategy.sentence.tokens[position : position + 1]
+            detail += f" against [{legible(str(words[0]))}]" if words else " against the end"
+        return Event(action, detail, position, self.notation.place(slot), outcome="" if fits else "fails")
 
     def conclude(self, event: Event, made: list[Span], outcome: str) -> None:
         """Each event is complete when it is told."""
@@ -238,11 +315,13 @@ class _Reducer(_Narrator):
         )
 
 
-class _OneStack(_Reducer):
+class _OneStack(_Reducer, _Search):
     def __init__(self, runner: CompiledRunner) -> None:
         super().__init__(runner)
-        # By entry of the stacks, the step that pushed it.
+        # By entry of the stacks, the move that pushed it.
         self.pushers: list[int] = []
+        # The entry that the moves now go on from, and the first that they have pushed.
+        self.top, self.first_pushed = NONE, 0
 
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
         spans = [self.span(node) for node in self.strategy.stack_at(a)]
@@ -252,13 +331,21 @@ class _OneStack(_Reducer):
         else:
             rule, place = self.notation.rule(b), self.notation.place(b)
             self.events.append(Event("reduce", rule, position, place, stack=stack, depth=len(spans)))
-        # Entries that have been pushed since the last step are its work, unless the search has dropped them.
-        entries = self.strategy.entry_count()
-        self.pushers = (self.pushers + [len(self.events) - 1] * entries)[:entries]
         self.events[-1].parent = 0 if a == NONE else self.pushers[a]
+        if a != self.top:
+            self.top, self.first_pushed = a, len(self.pushers)
+
+    def unfinished(self) -> list[int]:
+        return self.pushers[self.first_pushed :]
+
+    def postponed(self) -> list[int]:
+        return [self.pushers[entry] for entry in self.strategy.postponed() if entry != NONE]
 
     def conclude(self, event: Event, made: list[Span], outcome: str) -> None:
         super().conclude(event, made, outcome)
+        # Entries that have been pushed since the last move are its work, unless the search has dropped them.
+        entries = self.strategy.entry_count()
+        self.pushers = (self.pushers + [len(self.events)] * entries)[:entries]
         is_top = event.action == "reduce" and event.rule is not None and not event.rule.line
         is_whole = event.depth == 1 and event.position == self.strategy.sentence.length
         event.is_parse = is_top and is_whole and event.detail.startswith(self.notation.symbol(0))
@@ -268,8 +355,7 @@ class _Stacks(_Reducer):
     def __init__(self, runner: CompiledRunner) -> None:
         super().__init__(runner)
         self.edges_seen = 0
-        # So that states have the numbers that they have in a printed table.
-        self.strategy.automaton.explore(2000)
+        self.strategy.automaton.explore(_NUMBERED_STATES)
 
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
         entries = self.strategy.stack_at(a)
@@ -280,6 +366,7 @@ class _Stacks(_Reducer):
         event = Event("shift", "", position, state=state, top=a, stack=" ".join(["0", *parts]))
         if kind == REDUCE:
             event.action, event.detail, event.rule = "reduce", self.notation.rule(b), self.notation.place(b)
+            event.production = self.rules.production_at(b)
         else:
             event.detail = f"{self.span(b).text}, to state {c}"
         self.events.append(event)

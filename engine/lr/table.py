@@ -27,10 +27,12 @@ class Conflict(NamedTuple):
 class LrTable:
     """States are numbered in the order in which they are first reached, nonterminals before words."""
 
-    def __init__(self, rules: Rules, automaton: Automaton, kind: str) -> None:
+    def __init__(
+        self, rules: Rules, automaton: Automaton, kind: str, notation: Notation | None = None
+    ) -> None:
         """It has the states that the automaton has built so far."""
         self.kind, self._rules, self._automaton, plan = kind, rules, automaton, rules.plan
-        self._notation = Notation(rules)
+        self._notation = notation or Notation(rules)
         self.terminals = [*rules.words.values(), *[rules.any_word] * rules.has_wildcards, END]
         mothers = dict.fromkeys(rules.nonterminals[production.key] for production in plan.productions[1:])
         self.nonterminals = list(mothers)

@@ -86,6 +86,9 @@ class Descent(Strategy):
             self.choices.push_back(
                 Choice(self.frames.size() - 1, position, goal, untried, self.frames.size())
             )
+        elif self.is_observed:
+            # It costs no step that there is nothing to try, but a trace must show it.
+            self.pause(MATCH, self.frames.size() - 1, NONE, position)
         self.deepest = max(self.deepest, self.frames.size() + self.choices.size())
         return 0
 

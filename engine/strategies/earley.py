@@ -12,7 +12,6 @@ built afterwards, and only where a parse needs them.
 
 import cython
 from cython.cimports.hornbeam.engine.native import (
-    COMPLETE,
     LEAP,
     NONE,
     PREDICT,
@@ -147,7 +146,7 @@ class Earley(ChartParser):
         """Build upwards until a node is reached that was there already."""
         while True:
             leap, found, fresh = self.leaps[at], self.chart.nodes[node], self.chart.nodes.size()
-            self.step(COMPLETE, leap.item, node, leap.slot)
+            self.step(LEAP, leap.item, node, leap.slot)
             item = self.rules.advance(self.item_of(leap.item), found.label, leap.slot)
             rule = self.rules.ends[self.rules.slots[leap.slot].ends.first]
             node = self.constituent(rule, item, leap.item, node, self.chart.nodes[leap.item].start, found.end)

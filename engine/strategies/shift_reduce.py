@@ -101,6 +101,9 @@ class ShiftReduce(StackParser):
     def entry_count(self) -> int:
         return self.entries.size()
 
+    def postponed(self) -> list[int]:
+        return [stack.first for stack in self.untried]
+
     def stack_at(self, top: int) -> list[int]:
         nodes = []
         while top != NONE:

@@ -11,9 +11,9 @@ from hornbeam.engine.compiled import CompiledRunner
 from hornbeam.engine.tracing import Event, Trace, trace
 from hornbeam.parser import Parser
 from hornbeam.records import record
-from hornbeam.wording import outcome
+from hornbeam.wording import outcome, plural
 
-_OUTCOMES = {"packed": "(packed)", "again": "(found before)", "fails": "(fails)", "": ""}
+_OUTCOMES = {"packed": "(packed)", "again": "(found before)", "fails": "(fails)", "loops": "(loops)", "": ""}
 _DEEPEST_INDENT = 30
 
 
@@ -25,13 +25,13 @@ def command(
     chars: o.Chars = False,
     table: o.TableKind = o.Table.SLR,
     first: o.First = False,
-    limit: Annotated[int, Option(min=0, metavar="N", help="The most steps to show.")] = 1000,
+    limit: Annotated[int, Option(min=0, metavar="N", help="The most moves to show.")] = 1000,
     timeout: o.Timeout = 10,
     html: o.HtmlFile = None,
     output_format: o.OutputFormat = o.Format.TEXT,
     trust: o.Trust = False,
 ) -> None:
-    """Show each step that a Python strategy takes on one sentence; by default, earley."""
+    """Show each move that a Python strategy makes on one sentence; by default, earley."""
     o.must_differ(html, grammar)
     loaded, traces = o.load(grammar), []
     names = dict.fromkeys("left-corner" if name == "auto" else name for name in strategies or ["earley"])
@@ -46,7 +46,7 @@ def command(
                 print_json(
                     {
                         "strategy": name,
-                        "step": number,
+                        "move": number,
                         **asdict(event),
                         "rule": event.rule and str(event.rule),
                     }
@@ -64,7 +64,7 @@ def command(
 
 def _print_trace(traced: Trace, is_search: bool) -> None:
     has_stack = any(event.stack for event in traced.events)
-    rows = [["step", "at", *["stack"] * has_stack, "action", "result"]]
+    rows = [["move", "at", *["stack"] * has_stack, "action", "result"]]
     for number, event in enumerate(traced.events, 1):
         indent = "  " * min(event.depth, _DEEPEST_INDENT) if is_search else ""
         action = f"{indent}{event.action} {event.detail}"
@@ -74,10 +74,11 @@ def _print_trace(traced: Trace, is_search: bool) -> None:
     print_table(rows, left=len(rows[0]))
     result = traced.result
     if traced.is_cut:
-        print(f"The trace is cut here, of {result.work.steps:,} steps; --limit N shows more.")
+        whole = f", of {plural(traced.total, 'move')}" if traced.total else ""
+        print(f"The trace is cut here{whole}; --limit N shows more.")
     print(outcome(result))
 
 
 def _result(event: Event, is_search: bool) -> str:
     made = "" if is_search else ", ".join(map(str, event.made))
-    return made or _OUTCOMES[event.outcome]
+    return " ".join(filter(None, (made, _OUTCOMES[event.outcome])))
