@@ -161,6 +161,13 @@ class Totals:
         if result.work.rebuilt is not None:
             self.rebuilt = (self.rebuilt or 0) + result.work.rebuilt
 
+    def caveat(self, name: str, sentences: int) -> str:
+        """What must be said beside figures that are for only some of the sentences."""
+        if not 0 < self.finished < sentences:
+            return ""
+        left = plural(sentences - self.finished, "sentence")
+        return f"{name} did not finish {left}, which its figures leave out; first, {self.first_trouble}"
+
 
 class Comparison:
     """What `compare` found. Iterating gives every Result, sentence by sentence."""

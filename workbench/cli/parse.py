@@ -113,9 +113,7 @@ def command(
         ((path, parser.parse(Lattice.read(path, symbols), first=first)) for path in lattices or ()),
         ((text, view.parse(parser, text)) for text in texts),
     )
-    status = _print_all(
-        (view.show(parser, text, outputs.add(text, result)) for text, result in results), limit
-    )
+    status = _print_all((view.show(parser, text, result, outputs.add) for text, result in results), limit)
     outputs.write()
     sys.exit(status)
 

@@ -90,11 +90,8 @@ class SummedReport(Report):
             rows.append([*_names(name), *(cells if t.finished else [t.first_trouble])])
         print_table(rows, left=2)
         for name, totals in self._totals.items():
-            if 0 < totals.finished < self.sentences:
-                left = plural(self.sentences - totals.finished, "sentence")
-                print(
-                    f"{name} did not finish {left}, which its figures leave out; first, {totals.first_trouble}"
-                )
+            if caveat := totals.caveat(name, self.sentences):
+                print(caveat)
 
 
 class GrowthReport(Report):

@@ -1,9 +1,12 @@
 """What `parse` writes to files."""
 
+import os
+
 from hornbeam import exports
 from hornbeam.cli.output import complain, write_page
 from hornbeam.cli.view import View
 from hornbeam.dsl.files import write_safely
+from hornbeam.engine.lattice import Lattice
 from hornbeam.engine.result import Result
 from hornbeam.engine.tree import Tree
 from hornbeam.pages.readings import USUAL_TREES, Gallery
@@ -27,11 +30,14 @@ class Outputs:
         self._first: tuple[str, Result] | None = None
         self._count = 0
 
-    def add(self, text: str, result: Result) -> Result:
+    def add(self, text: str, result: Result, remark: str) -> None:
+        if any(type(token) is Lattice for token in result.tokens):
+            # A page may be mailed, so it has no paths.
+            text = os.path.basename(text)
         (html, trees, _), view = self._paths, self._view
         self._first, self._count = self._first or (text, result), self._count + 1
         if html:
-            self._gallery.add(text, result)
+            self._gallery.add(text, result, remark)
         if trees:
             found = (
                 ranked(result, view.best, view.arguments)
@@ -39,7 +45,6 @@ class Outputs:
                 else result.trees(arguments=view.arguments)
             )
             self._trees += first_few(found, view.best or view.limit)[0]
-        return result
 
     def write(self) -> None:
         (html, trees, forest), (text, result) = self._paths, self._first or ("", None)

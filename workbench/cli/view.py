@@ -1,7 +1,9 @@
 """What `parse` does with each sentence."""
 
+import os
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hornbeam.cli.output import Exit, exit_for
 from hornbeam.cli.results import describe, describe_best, describe_differences
@@ -16,8 +18,13 @@ from hornbeam.records import record
 from hornbeam.tokens import tagged
 from hornbeam.wording import plural
 
+if TYPE_CHECKING:
+    from hornbeam.engine.assist.repair import Repair
+
 # A text, or the fields of a JSON object.
 Shown = str | dict[str, Any]
+# Takes a sentence, the result that is shown for it, and a remark on that.
+Keep = Callable[[str, Result, str], None]
 _LONGEST_ECHO = 10_000
 
 
@@ -41,23 +48,40 @@ class View:
             is_split = self.has_tags and len(text) <= limits.SENTENCE_CHARACTERS
             return parser.parse(tagged(text) if is_split else text, first=self.first)
         except (GrammarError, NoVerdict) as fault:
+            if isinstance(fault, GrammarError):
+                # As in any other result, which may go into a page that is mailed.
+                fault.file = os.path.basename(fault.file)
             return Result(parser.strategy, text.split(), Status.ERROR, Work(), str(fault))
 
-    def show(self, parser: Parser, text: str, result: Result) -> tuple[Shown, Exit]:
+    def show(
+        self, parser: Parser, text: str, result: Result, keep: Keep = lambda *_: None
+    ) -> tuple[Shown, Exit]:
         """Whatever happens to one sentence, the next can follow."""
         text = text if len(text) <= _LONGEST_ECHO else f"{text[:_LONGEST_ECHO]} ..."
+        kept = text, result, ""
         try:
-            if self.most_edits and result.status == Status.REJECTED:
-                return self._repaired(parser, text, result), Exit.FAILURE
-            shown = self._record(parser, result) if self.is_json else self._described(parser, text, result)
-            return shown, exit_for(result)
+            if not self.most_edits or result.status != Status.REJECTED:
+                shown = (
+                    self._record(parser, result) if self.is_json else self._described(parser, text, result)
+                )
+            else:
+                found = parser.repair(result.tokens, self.most_edits)
+                if found:
+                    words, verdict, edits = _in_words(found, parser._setup.chars)
+                    kept = words, found.result, f"'{text}' is {verdict} {'; '.join(edits)}."
+                shown = self._repaired(parser, text, result, found)
+            status = exit_for(result)
         except (NoVerdict, MemoryError) as stop:
-            status, message = (
-                getattr(stop, "status", Status.ERROR),
-                str(stop) or "the machine ran out of memory",
+            message = str(stop) or "the machine ran out of memory"
+            stopped = Result(
+                result.strategy, result.tokens, getattr(stop, "status", Status.ERROR), result.work, message
             )
-            stopped = Result(result.strategy, result.tokens, status, result.work, message)
-            return record(stopped, 0) if self.is_json else describe(text, stopped, 0), Exit.NO_VERDICT
+            shown, status = (
+                record(stopped, 0) if self.is_json else describe(text, stopped, 0),
+                Exit.NO_VERDICT,
+            )
+        keep(*kept)
+        return shown, status
 
     def _best(self, result: Result) -> int | None:
         """The paths of a lattice have weights, whether the grammar has any or not."""
@@ -85,8 +109,7 @@ class View:
             return describe_best(text, result, best, self.width, self.arguments)
         return describe(text, result, self.limit, self.width, self.arguments)
 
-    def _repaired(self, parser: Parser, text: str, result: Result) -> Shown:
-        found, chars = parser.repair(result.tokens, self.most_edits), parser._setup.chars
+    def _repaired(self, parser: Parser, text: str, result: Result, found: "Repair | None") -> Shown:
         if self.is_json:
             mended = found and self._record(parser, found.result) | {
                 "edits": [e._asdict() for e in found.edits]
@@ -94,7 +117,15 @@ class View:
             return record(result, 0) | {"repair": mended}
         if found is None:
             return f"{describe(text, result, 0)}\nfound no repair with {plural(self.most_edits, 'edit')} or fewer"
-        words = ("" if chars else " ").join(map(str, found.result.tokens))
-        lines = [text, f"rejected; it parses after {plural(len(found.edits), 'edit')}:"]
-        lines += (f"  {edit.describe('character' if chars else 'word')}" for edit in found.edits)
+        words, verdict, edits = _in_words(found, parser._setup.chars)
+        lines = [text, verdict, *(f"  {edit}" for edit in edits)]
         return "\n".join([*lines, self._described(parser, words, found.result)])
+
+
+def _in_words(repair: "Repair", chars: bool) -> tuple[str, str, list[str]]:
+    """The mended sentence, the verdict and the edits."""
+    return (
+        ("" if chars else " ").join(map(str, repair.result.tokens)),
+        f"rejected; it parses after {plural(len(repair.edits), 'edit')}:",
+        [edit.describe("character" if chars else "word") for edit in repair.edits],
+    )

@@ -7,7 +7,8 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hornbeam.dsl.markup import Markup
+from hornbeam.dsl.markup import Markup, tag
+from hornbeam.engine.pictures.canvas import isolated
 from hornbeam.wording import duration, plural
 
 
@@ -17,7 +18,9 @@ def _templates() -> Environment:
     templates = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    templates.filters.update(plural=plural, duration=duration)
+    templates.filters.update(
+        plural=plural, duration=duration, isolated=lambda text: tag("span", isolated(text))
+    )
     return templates
 
 

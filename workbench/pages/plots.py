@@ -9,11 +9,11 @@ from hornbeam.engine.pictures.canvas import path, svg, text
 from hornbeam.engine.result import Work
 from hornbeam.growth import Curve
 from hornbeam.pages.page import render
-from hornbeam.pages.results import Row, number, seconds, table
+from hornbeam.pages.results import Row, number, seconds, table, unranked
 from hornbeam.registry import STRATEGIES
 from hornbeam.wording import duration
 
-_LEFT, _RIGHT, _TOP, _BOTTOM, _WIDTH = 58, 420, 30, 380, 570
+_LEFT, _RIGHT, _TOP, _BOTTOM, _WIDTH = 62, 420, 30, 380, 590
 _LINE = 16
 _DASHES = (None, "7 3", "2 3")
 
@@ -42,6 +42,8 @@ def growth(curves: dict[str, Curve]) -> Markup:
             for length, work in curve.points[-1:]
             for cell in (number(length), number(work.steps), seconds(work.seconds))
         ]
+        if curve.end:
+            cells[1:] = unranked(cells[1:])
         rows.append(Row([name, STRATEGIES[name].family, curve.growth() if cells else ""], cells, curve.end))
     plots = [
         _plot(curves, "Steps", lambda work: work.steps, _round_number),

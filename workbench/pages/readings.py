@@ -11,13 +11,15 @@ from hornbeam.engine.result import Result
 from hornbeam.engine.verdicts import NoVerdict
 from hornbeam.pages.page import render
 from hornbeam.records import first_few, logprob, ranked
-from hornbeam.wording import outcome
+from hornbeam.wording import outcome, plural
 
 # For the trees of a whole page.
 MOST_BYTES = 1_000_000
 USUAL_TREES = 100
 _MOST_PARTS = 4_000
 _MOST_PHRASES = 70
+# Of a phrase's arguments.
+_MOST_LINES = 6
 
 
 class _Shown(NamedTuple):
@@ -33,7 +35,7 @@ class Gallery:
         self._parts: list[str] = []
         self._room, self._left_out = MOST_BYTES, 0
 
-    def add(self, sentence: str, result: Result) -> None:
+    def add(self, sentence: str, result: Result, remark: str = "") -> None:
         if self._room <= 0:
             self._left_out += 1
             return
@@ -45,6 +47,7 @@ class Gallery:
         part = render(
             "readings",
             sentence=sentence,
+            remark=remark,
             outcome=outcome(result) if is_known else "parsed",
             is_parsed=bool(result),
             trees=shown,
@@ -69,20 +72,22 @@ class Gallery:
         for tree in listed:
             is_large = sum(1 for _ in tree.walk()) > _MOST_PARTS
             picture = (
-                tag("pre", str(tree)[:20_000], " … (too large to draw)") if is_large else trees.as_svg([tree])
+                tag("pre", str(tree)[:20_000], " … (too large to draw)")
+                if is_large
+                else trees.as_svg([tree], _MOST_LINES)
             )
             shown.append(_Shown(picture, _probability(tree.logprob, total)))
             if (room := room - len(picture)) < 0 and len(shown) > 1:
                 break
         return shown, trouble
 
-    def section(self) -> Markup:
-        more = [
-            tag(
-                "p", f"{self._left_out:,} more sentences are left out, to keep the page small.", class_="note"
-            )
-        ]
-        return Markup("".join(self._parts + more * bool(self._left_out)))
+    def section(self, left_out: int = 0) -> Markup:
+        """So many sentences were `left_out` before they came here."""
+        text = "".join(self._parts)
+        if more := self._left_out + left_out:
+            note = f"The trees of {plural(more, 'more sentence')} are left out, to keep the page small."
+            text += tag("p", note, class_="note")
+        return Markup(text)
 
 
 def _probability(own: float | None, total: float | None) -> str:

@@ -10,7 +10,7 @@ from hornbeam.pages import plots, results, stepper
 from hornbeam.pages.readings import USUAL_TREES, Gallery
 
 _MOST_SENTENCES = 3
-_MOST_STEPS = 150
+_MOST_MOVES = 150
 _SECONDS_A_TRACE = 0.3
 # The stepper opens with the first two of these that are there.
 _FAVOURITES = ("left-corner", "glr", "earley", "descent")
@@ -21,16 +21,19 @@ def sections(contest: Contest, comparison: Comparison, is_growing: bool) -> dict
     for result in comparison if is_growing else ():
         curves[result.strategy].add(result)
     gallery = Gallery(contest.grammar.weighted, USUAL_TREES)
-    for round in comparison._rounds[: 1 if is_growing else _MOST_SENTENCES]:
+    rounds, most = comparison._rounds, 1 if is_growing else _MOST_SENTENCES
+    for round in rounds[:most]:
         # A tabular parser has its forest ready.
         best = max(
             round.results, key=lambda r: (r.count is not None, bool(r), not r.strategy.startswith("prolog-"))
         )
         gallery.add(round.text, best)
     return {
-        "Comparison": results.section(comparison, plots.growth(curves) if is_growing else None),
-        "Trees": gallery.section(),
-        "Step by step": stepper.section(contest.grammar, _traces(contest, comparison._rounds[0])),
+        "Comparison": results.section(
+            comparison, plots.growth(curves) if is_growing else None, has_bars=True
+        ),
+        "Trees": gallery.section(left_out=len(rounds[most:])),
+        "Step by step": stepper.section(contest.grammar, _traces(contest, rounds[0]), rounds[0].text),
     }
 
 
@@ -39,7 +42,7 @@ def _traces(contest: Contest, round: Round) -> list[tuple[CompiledRunner, Trace]
     found = []
     for result in sorted(round.results, key=lambda r: (*_FAVOURITES, r.strategy).index(r.strategy)):
         if isinstance(runner := contest.parsers[result.strategy]._runner, CompiledRunner):
-            traced = trace(runner, result.tokens, _MOST_STEPS, _SECONDS_A_TRACE, contest.first)
+            traced = trace(runner, result.tokens, _MOST_MOVES, _SECONDS_A_TRACE, contest.first)
             is_cut = traced.is_cut or traced.result.status == "timeout"
             found.append((runner, traced._replace(result=result, is_cut=is_cut)))
-    return found
+    return sorted(found, key=lambda pair: not pair[1].events)

@@ -14,7 +14,7 @@ _MOST_ROWS = 1_500
 
 
 class Cell(NamedTuple):
-    """A cell with a `value` is sorted by it. `bar` is from 0 to 1."""
+    """A cell with a `value` is sorted by it, and one without comes last. `bar` is from 0 to 1."""
 
     text: str
     value: float | None = None
@@ -35,13 +35,18 @@ def number(count: int | float | None, text: str | None = None) -> Cell:
     )
 
 
+def unranked(cells: list[Cell]) -> list[Cell]:
+    """For the figures of a strategy that has not done all the work, which would make it look best."""
+    return [Cell(cell.text) for cell in cells]
+
+
 def table(names: list[str], columns: list[str], rows: list[Row]) -> Markup:
     """Times get bars, on a logarithmic scale."""
     at = columns.index("time")
-    logs = [row.cells[at].value or 0 for row in rows if row.cells]
-    for row in (row for row in rows if row.cells):
-        share = ((row.cells[at].value or 0) - min(logs)) / (max(logs) - min(logs) or 1)
-        row.cells[at] = row.cells[at]._replace(bar=0.04 + 0.96 * share)
+    timed = [(row, log) for row in rows if row.cells and (log := row.cells[at].value) is not None]
+    low, high = (extreme((log for _, log in timed), default=0) for extreme in (min, max))
+    for row, log in timed:
+        row.cells[at] = row.cells[at]._replace(bar=0.04 + 0.96 * (log - low) / (high - low or 1))
     return render("table", names=names, columns=columns, rows=rows)
 
 
@@ -58,7 +63,12 @@ def summary(comparison: Comparison) -> Markup:
     for name, totals in comparison._totals().items():
         done = [number(totals.finished, f"{totals.finished}/{count}")] * (count > 1)
         parses = number(totals.parses, short_count(totals.parses if totals.is_counted else None))
-        cells = [*done, parses, *_costs(totals), seconds(comparison.preparation[name])]
+        sums = [parses, *_costs(totals)]
+        cells = [
+            *done,
+            *(sums if totals.finished == count else unranked(sums)),
+            seconds(comparison.preparation[name]),
+        ]
         rows.append(
             Row([name, STRATEGIES[name].family], cells if totals.finished else [], totals.first_trouble)
         )
@@ -66,8 +76,8 @@ def summary(comparison: Comparison) -> Markup:
     return table(["strategy", "family"], columns, rows)
 
 
-def section(comparison: Comparison, main: Markup | None = None) -> Markup:
-    """`main` takes the place of the table of totals."""
+def section(comparison: Comparison, main: Markup | None = None, has_bars: bool = False) -> Markup:
+    """`main` takes the place of the table of totals. Bars show only under the style sheet of a page."""
     rows = [
         Row(
             [round.text, result.strategy],
@@ -79,8 +89,11 @@ def section(comparison: Comparison, main: Markup | None = None) -> Markup:
         for result in round.results
     ]
     columns = ["parses", "steps", "stored", "rebuilt", "time"]
+    caveats = (totals.caveat(name, len(comparison._rounds)) for name, totals in comparison._totals().items())
     return render(
         "comparison",
+        caveats=[] if main else list(filter(None, caveats)),
+        has_bars=has_bars,
         comparison=comparison,
         main=main or summary(comparison),
         details=table(["sentence", "strategy"], columns, rows) if comparison._rounds[1:] else None,

@@ -1,22 +1,26 @@
 """Each family of strategies at work.
 
 A scene is drawn once, as it is after the last step. An element appears at its `data-step`, is lit at the steps in
-its `data-lit`, and fades at its `data-dead`. Steps count from 1.
+its `data-lit`, and fades at its `data-dead`. A step here is a move of a trace, and they count from 1.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable
 
-from hornbeam.dsl.errors import display_width
+from hornbeam.dsl.errors import display_width, legible
 from hornbeam.dsl.markup import Markup, tag
-from hornbeam.engine.lr.table import LrTable
-from hornbeam.engine.pictures.canvas import path, svg, text, text_width
+from hornbeam.engine.pictures.canvas import isolated, path, svg, text, text_width
 from hornbeam.engine.tracing import Event, Span, Trace
-from hornbeam.pages.lr_table import grid
 
-_MARKS = {"fails": "✕ dead end", "again": "↻ found before"}
-_MOST_CELLS = 3_000
+_MARKS = {
+    "parse": "✓ a parse",
+    "fails": "✕ dead end",
+    "again": "↻ found before",
+    "loops": "∞ loops",
+    "open": "… still open",
+    "": "",
+}
 _DOTS_A_ROW = 10
 
 
@@ -24,18 +28,26 @@ def _steps(steps: Iterable[int]) -> str:
     return " ".join(map(str, steps))
 
 
+def _fate(event: Event, is_followed: bool) -> str:
+    if event.is_parse:
+        return "parse"
+    if event.outcome in ("fails", "again", "loops"):
+        return event.outcome
+    if is_followed:
+        return ""
+    return "open" if event.is_open else "fails"
+
+
 def search_tree(traced: Trace) -> Markup:
     """One step to a row. Only where the search has a choice does it branch to the right."""
     events = dict(enumerate(traced.events, 1))
     children: dict[int, list[int]] = defaultdict(list)
     last = {step: step for step in events}
-    has_parse = {step: event.is_parse for step, event in events.items()}
+    is_alive = {step: event.is_parse or event.is_open for step, event in events.items()}
     for step in reversed(events):
         if parent := events[step].parent:
-            last[parent], has_parse[parent] = (
-                max(last[parent], last[step]),
-                has_parse[parent] or has_parse[step],
-            )
+            last[parent] = max(last[parent], last[step])
+            is_alive[parent] |= is_alive[step]
         children[parent].insert(0, step)
     for siblings in children.values():
         # Shift-reduce makes all its choices before it follows any, and then the last first.
@@ -47,29 +59,21 @@ def search_tree(traced: Trace) -> Markup:
         todo += children[step][::-1]
         above = places[event.parent]
         x, y = places[step] = above[0] + 16 * (len(children[event.parent]) > 1), 22 * len(places) - 8
-        is_open = traced.is_cut and last[step] == len(events)
-        mark = (
-            "✓ a parse"
-            if event.is_parse
-            else _MARKS.get(event.outcome, "" if children[step] or is_open else _MARKS["fails"])
-        )
-        label = f"{event.action} {event.detail}"
-        kind = (
-            "parse" if event.is_parse else "again" if event.outcome == "again" else "fails" if mark else None
-        )
+        fate, label = _fate(event, bool(children[step])), f"{event.action} {event.detail}"[:80]
+        mark = tag("tspan", _MARKS[fate], dx=10, class_="mark")
         parts.append(
             tag(
                 "g",
                 path("M", above[0], above[1] + 4, "V", y, "H", x),
                 tag("circle", cx=x, cy=y, r=4),
-                tag("text", label[:80], tag("tspan", mark, dx=10), x=x + 10, y=y + 4, text_anchor="start"),
-                class_=kind,
+                tag("text", isolated(label, "tspan"), mark, x=x + 10, y=y + 4, text_anchor="start"),
+                class_=fate or None,
                 data_step=step,
                 data_lit=step,
-                data_dead=None if has_parse[step] or is_open else last[step] + 1,
+                data_dead=None if is_alive[step] else last[step] + 1,
             )
         )
-        width = max(width, x + 40 + 8 * display_width(label[:80] + mark))
+        width = max(width, x + 40 + 8 * display_width(label + _MARKS[fate]))
     return svg(width, 22 * len(places), "The search tree", parts, "search")
 
 
@@ -119,10 +123,11 @@ def chart(events: list[Event], words: list[str]) -> Markup:
         _pack({span: extents[span] for span in extents if span.is_complete == side}) for side in (True, False)
     ]
     base = 46 + 22 * max(levels[0].values(), default=0)
-    parts = []
+    parts, edges = [], [20.0 + len(words) * step, *(right for _, right in extents.values())]
     for start, found in predictions.items():
         for at, span in enumerate(found):
             x, y = 32 + start * step + 8 * (at % _DOTS_A_ROW), base + 18 + 8 * (at // _DOTS_A_ROW)
+            edges.append(x)
             dot = tag("circle", tag("title", span.text), cx=x, cy=y, r=3)
             parts.append(
                 tag("g", dot, class_="active", data_step=spans[span][0], data_lit=_steps(spans[span]))
@@ -152,7 +157,7 @@ def chart(events: list[Event], words: list[str]) -> Markup:
         text(word, 20 + (at + 0.5) * step, base + 5, class_="word", data_lit=_steps(word_steps[at]))
         for at, word in enumerate(words)
     )
-    width = max([20 + len(words) * step, *(right for _, right in extents.values())]) + 20
+    width = max(edges) + 20
     return svg(width, base + band + 56 + 22 * max(levels[1].values(), default=0), "The chart", parts, "chart")
 
 
@@ -162,14 +167,15 @@ def triangle(events: list[Event], words: list[str]) -> Markup:
     for span, steps in _spans(events).items():
         kind = "complete" if span.is_complete else "active"
         cells[span.start, span.end].append(
-            tag("div", span.text, class_=kind, data_step=steps[0], data_lit=_steps(steps))
+            tag("div", isolated(span.text), class_=kind, data_step=steps[0], data_lit=_steps(steps))
         )
     ends, word_steps = (
         range(1, min(len(words), max((end for _, end in cells), default=0) + 12) + 1),
         _word_steps(events),
     )
     headings = (
-        tag("th", words[end - 1], class_="word", data_lit=_steps(word_steps[end - 1])) for end in ends
+        tag("th", legible(words[end - 1]), class_="word", data_lit=_steps(word_steps[end - 1]))
+        for end in ends
     )
     rows = (
         tag(
@@ -182,74 +188,3 @@ def triangle(events: list[Event], words: list[str]) -> Markup:
     return tag(
         "table", tag("thead", tag("tr", tag("th", "from"), headings)), tag("tbody", rows), class_="triangle"
     )
-
-
-def stacks(events: list[Event], words: list[str]) -> Markup:
-    """A state is a circle, under the word that it has reached. Its edges lead left, to the states under it."""
-    made, below, tops = {(0, 0, 0): 0}, defaultdict(list), defaultdict(list)
-    edges = [(step, *edge) for step, event in enumerate(events, 1) for edge in event.edges]
-    for step, top, under, _ in edges:
-        made.setdefault(under, step)
-        made.setdefault(top, step)
-        below[top].append(under)
-    for step, event in enumerate(events, 1):
-        tops[event.top].append(step)
-    gap = min(170, max([110, *(text_width(label, 12, 20) + 50 for *_, label in edges)]))
-    rows: dict[int, int] = defaultdict(int)
-    places = {}
-    for vertex in made:
-        places[vertex] = (24 + vertex[2] * gap, 52 + 44 * rows[vertex[2]])
-        rows[vertex[2]] += 1
-    parts = [
-        text(word, 24 + (at + 0.5) * gap, 16, class_="word") for at, word in enumerate(words[: max(rows)])
-    ]
-    for step, top, under, label in edges:
-        (x, y), (to_x, to_y) = places[top], places[under]
-        bend = (x - 60, y) if x == to_x else (to_x + gap / 5, y)
-        line = path(
-            "M",
-            x - 13,
-            y,
-            "H",
-            min(x - 13, to_x + gap * 0.7),
-            "Q",
-            *bend,
-            to_x + 10 * (x != to_x),
-            to_y + 8 * (y > to_y),
-        )
-        # All the edges of a state have the same symbol.
-        name = [text(label, x - 18, y - 5, 20, text_anchor="end")] * (
-            step == made[top] and under == below[top][0]
-        )
-        parts.append(tag("g", line, name, class_="complete", data_step=step, data_lit=step))
-    for vertex, (x, y) in places.items():
-        circle = tag("circle", cx=x, cy=y, r=13, class_="vertex")
-        lit = _steps([made[vertex], *tops[vertex[0]]])
-        parts.append(
-            tag(
-                "g",
-                circle,
-                text(str(vertex[1]), x, y + 4, font_size=11),
-                data_step=made[vertex],
-                data_lit=lit,
-            )
-        )
-    return svg(48 + max(rows) * gap, 32 + 44 * max(rows.values()), "The graph of stacks", parts, "stacks")
-
-
-def used_table(events: list[Event], table: LrTable, lookaheads: list[int]) -> Markup:
-    """Of a large table, only the rows and columns that the trace comes to."""
-    lit: dict[tuple[int, int | None], list[int]] = defaultdict(list)
-    for step, event in enumerate(events, 1):
-        for column in (None, lookaheads[event.position]):
-            lit[event.state or 0, column].append(step)
-    states: Iterable[int] = range(len(table))
-    symbols = [*table.terminals, *table.nonterminals]
-    if len(table) * len(symbols) > _MOST_CELLS // 2:
-        symbols = [
-            symbol
-            for symbol in table.terminals
-            if symbol in lookaheads[: max(e.position for e in events) + 1]
-        ]
-        states = sorted(list(dict.fromkeys(state for state, _ in lit))[: _MOST_CELLS // (len(symbols) + 1)])
-    return grid(table, states, symbols, dict(lit))

@@ -9,8 +9,9 @@ from hornbeam.dsl.markup import Markup
 from hornbeam.engine.compiled import CompiledRunner
 from hornbeam.engine.lr.stacks import GraphParser
 from hornbeam.engine.lr.table import LrTable
+from hornbeam.engine.notation import Notation
 from hornbeam.engine.tracing import Trace
-from hornbeam.pages import scenes
+from hornbeam.pages import lr_scenes, scenes
 from hornbeam.pages.page import render
 from hornbeam.registry import STRATEGIES
 from hornbeam.wording import outcome
@@ -18,8 +19,7 @@ from hornbeam.wording import outcome
 # Of a longer grammar, only the rules that some step uses are shown.
 _MOST_LINES = 300
 _LONGEST_RULE = 12
-_OUTCOMES = {"packed": "another way to something known", "again": "found before", "fails": "fails", "": ""}
-_LEGEND = "Solid arcs are phrases, dashed ones unfinished rules, and dots predictions."
+_OUTCOMES = {"packed": "another way to something known", "again": "found before"}
 
 
 class _Line(NamedTuple):
@@ -29,8 +29,8 @@ class _Line(NamedTuple):
     rule: str
 
 
-def section(grammar: Grammar, traces: list[tuple[CompiledRunner, Trace]]) -> str:
-    traces = [(runner, traced) for runner, traced in traces if traced.events] or traces[:1]
+def section(grammar: Grammar, traces: list[tuple[CompiledRunner, Trace]], sentence: str = "") -> str:
+    """The `sentence` is named where the page's title does not."""
     if not traces:
         return ""
     used = {event.rule._replace(column=1) for _, traced in traces for event in traced.events if event.rule}
@@ -39,28 +39,45 @@ def section(grammar: Grammar, traces: list[tuple[CompiledRunner, Trace]]) -> str
         {
             "name": runner.setup.strategy,
             "summary": STRATEGIES[runner.setup.strategy].summary,
-            "legend": _LEGEND if runner.setup.strategy in ("earley", "chart", "left-corner") else "",
+            "legend": " ".join(_legend(runner)),
             "scenes": _scenes(runner, traced) if traced.events else [],
-            "steps": [
-                (event, event.rule and names[event.rule._replace(column=1)], _OUTCOMES[event.outcome])
+            "moves": [
+                (
+                    event,
+                    event.rule and names[event.rule._replace(column=1)],
+                    _OUTCOMES.get(event.outcome, event.outcome),
+                )
                 for event in traced.events
             ],
             "is_cut": traced.is_cut,
-            "total": traced.result.work.steps,
+            "total": traced.total,
+            "steps": traced.result.work.steps,
             "outcome": outcome(traced.result),
         }
         for runner, traced in traces
     ]
-    return render("stepper", panes=panes, lines=list(_source(grammar, names)))
+    return render("stepper", panes=panes, sentence=sentence, lines=list(_source(grammar, names)))
+
+
+def _legend(runner: CompiledRunner) -> Iterator[str]:
+    if runner.setup.strategy in ("earley", "chart", "left-corner"):
+        yield "Solid arcs are phrases, dashed ones unfinished rules, and dots predictions."
+    if isinstance(runner.strategy, GraphParser):
+        yield "sh4 shifts to state 4, and re2 reduces by rule 2."
+    if runner.plan.islands:
+        yield "An island is run top-down, out of sight; each of its solutions is one move."
+    if any("&" in name and label is None for (name, _), label in runner.plan.grammar.labels.items()):
+        yield "a&b stands for the daughters a and b, in any order that is allowed."
 
 
 def _scenes(runner: CompiledRunner, traced: Trace) -> list[Markup]:
     words, strategy = list(map(str, traced.result.tokens)), runner.strategy
     if isinstance(strategy, GraphParser):
-        table = LrTable(runner.rules, strategy.automaton, runner.setup.options.table)
+        notation = Notation(runner.rules, runner.vocabulary.spell)
+        table = LrTable(runner.rules, strategy.automaton, runner.setup.options.table, notation)
         return [
-            scenes.stacks(traced.events, words),
-            scenes.used_table(traced.events, table, strategy.sentence.lookaheads()),
+            lr_scenes.stacks(traced.events, words),
+            *lr_scenes.table_and_rules(traced.events, table, strategy.sentence.lookaheads()),
         ]
     if STRATEGIES[runner.setup.strategy].family == "backtracking":
         return [scenes.search_tree(traced)]

@@ -52,11 +52,17 @@ function makePager(article) {
   const markDifferences = () => {
     const phrases = viewers.map((viewer) => (viewer.hidden ? [] : all(viewer, "[data-phrase]")));
     phrases.forEach((own, side) => {
-      const others = new Set(phrases[1 - side]?.map((node) => node.dataset.phrase));
-      for (const node of own)
-        node.classList.toggle("differs", others.size > 0 && !others.has(node.dataset.phrase));
+      const others = phrases[1 - side] ?? [];
+      const instance = ({ dataset }) => `${dataset.phrase} ${dataset.arguments}`;
+      const shapes = new Set(others.map((node) => node.dataset.phrase));
+      const instances = new Set(others.map(instance));
+      for (const node of own) {
+        const isShared = shapes.has(node.dataset.phrase);
+        node.classList.toggle("differs", others.length > 0 && !isShared);
+        node.classList.toggle("otherwise", isShared && !instances.has(instance(node)));
+      }
     });
-    for (const viewer of viewers) reveal(all(viewer, ".differs").at(-1));
+    for (const viewer of viewers) reveal(all(viewer, ".differs").at(-1) ?? all(viewer, ".otherwise").at(-1));
   };
   viewers.forEach((viewer, side) => {
     const input = viewer.querySelector("input");
@@ -92,7 +98,9 @@ function reveal(element) {
   if (!box) return;
   const inner = element.getBoundingClientRect();
   const outer = box.getBoundingClientRect();
-  const shift = (from, to, low, high) => Math.min(from - low - 40, Math.max(to - high + 40, 0));
+  // The margin clears a heading that sticks to the top or the left.
+  const shift = (from, to, low, high) =>
+    Math.min(from - low - 40, Math.max(to - high + Math.min(40, (high - low) / 6), 0));
   box.scrollBy(
     shift(inner.left, inner.right, outer.left, outer.right),
     shift(inner.top, inner.bottom, outer.top, outer.bottom),
@@ -101,7 +109,7 @@ function reveal(element) {
 
 // Returns the rule that the step uses.
 function showStep(pane, wanted) {
-  const steps = all(pane, ".steps > li");
+  const steps = all(pane, ".moves > li");
   const step = Math.min(wanted, steps.length - 1);
   steps.forEach((item, at) => {
     item.hidden = at !== step;
@@ -112,11 +120,11 @@ function showStep(pane, wanted) {
     part.classList.toggle("lit", step > 0 && ` ${part.dataset.lit} `.includes(` ${step} `));
   }
   for (const scene of all(pane, ".scene")) {
-    reveal(
-      scene.querySelector(`td.lit, [data-step="${step}"]`) ??
-        scene.querySelector(".lit") ??
-        scene.querySelector(".word"),
-    );
+    // If not all that is lit fits, what this step has made matters most, and its label more than its lines.
+    const lit = all(scene, ".lit:not(.edge, tr, .pinned *)");
+    const made = lit.filter((part) => Number(part.dataset.step) === step);
+    for (const part of [...lit, ...made.slice(-1)]) reveal(part.querySelector("text") ?? part);
+    if (step === 0) reveal(scene.querySelector(".word"));
   }
   return steps[step]?.dataset.rule;
 }
@@ -130,14 +138,14 @@ function makeStepper(stepper) {
 
   const go = (step) => {
     slider.value = step;
-    stepper.querySelector("output").textContent = `step ${slider.value} of ${slider.max}`;
+    stepper.querySelector("output").textContent = `move ${slider.value} of ${slider.max}`;
     panes.forEach((pane, side) => {
       const rule = showStep(pane, Number(slider.value));
       const lit = `lit${"AB"[side]}`;
       for (const line of all(stepper, ".source > div"))
         line.classList.toggle(lit, !!rule && line.dataset.rule === rule);
     });
-    reveal(stepper.querySelector(".litA, .litB"));
+    reveal(stepper.querySelector(".litA") ?? stepper.querySelector(".litB"));
   };
   const move = (by) => () => go(Number(slider.value) + by);
   const setPlaying = (isOn) => {
@@ -156,10 +164,11 @@ function makeStepper(stepper) {
     for (const pane of panes) {
       const trace = traces.find(({ dataset }) => dataset.name === pane.querySelector("select").value);
       pane.querySelector(".stage").replaceChildren(trace?.content.cloneNode(true) ?? "");
+      pane.querySelector(".summary").textContent = trace?.dataset.summary ?? "";
       fit(pane);
       pane.classList.toggle("empty", !trace);
     }
-    slider.max = Math.max(...panes.map((pane) => all(pane, ".steps > li").length - 1));
+    slider.max = Math.max(...panes.map((pane) => all(pane, ".moves > li").length - 1), 0);
     go(slider.value);
   };
 
