@@ -206,6 +206,8 @@ def test_all_that_a_move_lights_is_in_view_on_a_laptop(lesson):
         move_to(page, move)
         lit = f'.pinned text, td.lit, .rules .lit, .litA, .litB, .stacks [data-step="{move}"] circle'
         assert all_in_view(page, lit), move
+        tops = sorted(line.bounding_box()["y"] for line in page.locator(".litA, .litB").all())
+        assert all(lower - upper > 18 for upper, lower in pairwise(tops)), move
         for pane in page.locator(".pane").all():
             for rule in pane.locator(".rules .lit").all():
                 assert f"reduce {rule.inner_text()}" in pane.locator(".moves").inner_text()

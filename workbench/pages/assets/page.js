@@ -98,9 +98,9 @@ function reveal(element) {
   if (!box) return;
   const inner = element.getBoundingClientRect();
   const outer = box.getBoundingClientRect();
-  // The margin clears a heading that sticks to the top or the left.
+  // The margin clears what sticks to the edges.
   const shift = (from, to, low, high) =>
-    Math.min(from - low - 40, Math.max(to - high + Math.min(40, (high - low) / 6), 0));
+    Math.min(from - low - 40, Math.max(to - high + Math.min(40, (high - low) / 3), 0));
   box.scrollBy(
     shift(inner.left, inner.right, outer.left, outer.right),
     shift(inner.top, inner.bottom, outer.top, outer.bottom),
