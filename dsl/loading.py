@@ -1,13 +1,12 @@
 """Read a grammar: from the cache, or by the reader for its notation."""
 
-import gc
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from importlib import import_module
 
 from hornbeam.dsl import cache, limits, storage
+from hornbeam.dsl.collector import collector_paused
 from hornbeam.dsl.errors import GrammarError
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.source import FilePath, Source
@@ -20,18 +19,6 @@ _READERS = {"dcg": "dcg", "cfg": "cfg", "pcfg": "cfg", "fcfg": "fcfg"}
 def notation_of(path: FilePath) -> str:
     extension = os.path.splitext(path)[1][1:].lower()
     return extension if extension in _READERS else "dcg"
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Building a large grammar makes no garbage, but would set off the collector over and over."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 @collector_paused()

@@ -1,11 +1,13 @@
 cimport cython
 from hornbeam.engine.native cimport *
+from hornbeam.engine.rules cimport Rules
 from hornbeam.engine.strategy cimport Strategy
 
 cdef class ChartParser(Strategy):
-    cdef vector[int] agenda
+    cdef vector[int] quiet_roots, agenda
     cdef Lists waiting, hollow, arriving
     cdef readonly int position
+    cdef bint builds_afterwards
 
     @cython.locals(position=int)
     cdef int run(self) except -1 nogil

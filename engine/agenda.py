@@ -8,6 +8,7 @@ once, when the later of the two leaves the agenda; that makes empty rules need n
 
 from collections.abc import Callable
 
+import cython
 from cython.cimports.hornbeam.engine.native import (
     COMPLETE,
     GOAL,
@@ -20,12 +21,16 @@ from cython.cimports.hornbeam.engine.native import (
     vector,
 )
 
+from hornbeam.engine.options import Options
+from hornbeam.engine.rules import Rules
 from hornbeam.engine.strategy import Strategy
 
 
 class ChartParser(Strategy):
     """A subclass defines `open_position`, `on_item` and `on_constituent`."""
 
+    # The rules that may begin with no word.
+    quiet_roots: vector[int]
     agenda: vector[int]
     # By position and symbol: the items that want it, and the empty constituents that are it.
     waiting: Lists
@@ -33,14 +38,25 @@ class ChartParser(Strategy):
     # By position: the words that end there, and the islands, each with the item that called it.
     arriving: Lists
     position: int
+    # Set by a strategy that goes back to add nodes at earlier positions.
+    builds_afterwards: bool
     # Inline methods, in the .pxd file.
     item_of: Callable[[int], int]
     symbol_of: Callable[[int], int]
+
+    @cython.locals(rules=Rules)
+    def __init__(self, rules: Rules, options: Options) -> None:
+        Strategy.__init__(self, rules, options)
+        for root in rules.roots:
+            if rules.is_quiet(root):
+                self.quiet_roots.push_back(root)
 
     def run(self) -> int:
         self.clear()
         for position in range(self.sentence.length + 1):
             self.position = position
+            if not self.builds_afterwards:
+                self.chart.open_column(position)
             at = self.arriving.head(position, 0)
             while at != NONE:
                 cell = self.arriving.cell(at)

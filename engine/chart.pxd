@@ -14,11 +14,15 @@ cdef class Chart:
     cdef vector[Node] nodes
     cdef vector[Link] links
     cdef IntMap index, tally, made
+    cdef ColumnIndex recent
+    cdef int column
     cdef vector[Visit] path
     cdef vector[int] low, number, stack
     cdef int most_per_span
 
     cpdef int reset(self, Sentence sentence) except -1
+    cdef int open_column(self, int end) noexcept nogil
+    cdef int root(self) noexcept nogil
     cpdef int add_node(self, int label, int start, int end) except -1 nogil
     cpdef int add_link(self, int node, int left, int right, int production) except -1 nogil
     cpdef int add_sequence(self, int node, list daughters, int production) except -1
@@ -40,7 +44,11 @@ cdef class Chart:
     # The node with this label and span. A new one has no links.
     cdef inline int node(self, int label, int start, int end) except -1 nogil:
         cdef int fresh = self.nodes.size()
-        cdef int node = self.index.setdefault(label, start, end, fresh)
+        cdef int node
+        if end == self.column:
+            node = self.recent.setdefault(label, start, fresh)
+        else:
+            node = self.index.setdefault(label, start, end, fresh)
         if node == fresh:
             self.nodes.push_back(Node(label, start, end, NONE))
         return node

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import cython
 from cython.cimports.hornbeam.engine.chart import Visit
-from cython.cimports.hornbeam.engine.native import NONE, IntMap, Link, Node, Range, vector
+from cython.cimports.hornbeam.engine.native import NONE, ColumnIndex, IntMap, Link, Node, Range, vector
 
 from hornbeam.dsl import limits
 from hornbeam.dsl.terms import Term
@@ -26,6 +26,9 @@ class Chart:
     nodes: vector[Node]
     links: vector[Link]
     index: IntMap
+    # In place of the index, for the nodes that end at `column`.
+    recent: ColumnIndex
+    column: int
     tally: IntMap
     # The links so far, for strategies that can come upon the same one twice.
     made: IntMap
@@ -48,7 +51,20 @@ class Chart:
         self.index.clear()
         self.tally.clear()
         self.made.clear()
+        self.recent.next_sentence()
+        self.column = sentence.length + 1
         return 0
+
+    def open_column(self, end: int) -> int:
+        """A strategy's promise to build no more nodes that end before here. They then need no index."""
+        self.recent.next_column()
+        self.column = end
+        return 0
+
+    def root(self) -> int:
+        """The start symbol over the whole sentence, or NONE."""
+        end = self.sentence.length
+        return self.recent.get(0, 0) if end == self.column else self.index.get(0, 0, end)
 
     def add_node(self, label: int, start: int, end: int) -> int:
         """A node that is shared with no other."""
@@ -185,5 +201,6 @@ class Chart:
         return (
             (self.nodes.capacity() + self.links.capacity()) * cython.sizeof(Link)
             + self.index.bytes()
+            + self.recent.bytes()
             + self.made.bytes()
         )

@@ -1,6 +1,6 @@
 """Runs one of the strategies in engine/strategies, with the grammar's goals and islands."""
 
-from functools import cached_property
+from functools import cache
 from typing import Any
 
 from hornbeam.dsl.grammar import Goal
@@ -23,33 +23,22 @@ class CompiledRunner(Runner):
         self._algorithm = algorithm
         self._tabling = tabling if whole else not algorithm.is_top_down
         self._extra = Work()
-        super().__init__(setup, Plan(setup.grammar, setup.start, whole), algorithm.merges)
+        self._whole: CompiledRunner | None = None
+        Runner.__init__(self, setup, Plan(setup.grammar, setup.start, whole), algorithm.merges)
         self.stops_at_first = getattr(algorithm, "stops_at_first", False)
         self.reads_lattices = issubclass(algorithm, ChartParser)
         self._refusal = _refusal(self.plan, algorithm, self.rules.nonterminals)
 
     def prepare(self) -> None:
-        super().prepare()
+        Runner.prepare(self)
         self.strategy = self._algorithm(self.rules, self.setup.options)
         self._code: Any = None
         if self.rules.has_islands or any(type(meaning) is Goal for meaning in self.rules.meanings):
             from hornbeam.engine.code.leaves import Leaves
 
-            self._code = Leaves(
-                self.rules, lambda _: self._prolog, not self._algorithm.is_top_down, self._tabling
-            )
+            prolog: Any = cache(lambda plan: self.setup.prolog and self.setup.prolog(self.setup, plan))
+            self._code = Leaves(self.rules, prolog, not self._algorithm.is_top_down, self._tabling)
             self.strategy.code = self._code
-
-    @cached_property
-    def _prolog(self) -> Any:
-        assert self.setup.prolog is not None
-        return self.setup.prolog(self.setup, self.plan)
-
-    @cached_property
-    def _whole(self) -> "CompiledRunner":
-        from hornbeam.engine.strategies.descent import Descent
-
-        return CompiledRunner(self.setup, Descent, whole=True, tabling=self._tabling)
 
     def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
         if self._refusal:
@@ -73,6 +62,9 @@ class CompiledRunner(Runner):
         return None if first else forest.count(self.rules.clock), Parses(forest, timeout)
 
     def _top_down(self, sentence: Sentence, first: bool) -> tuple[Any, Parses | None]:
+        from hornbeam.engine.strategies.descent import Descent
+
+        self._whole = self._whole or CompiledRunner(self.setup, Descent, whole=True, tabling=self._tabling)
         result = self._whole.parse(sentence.tokens, self.rules.clock.remaining(), first)
         self._extra = result.work
         if result._stop is not None:
@@ -98,8 +90,9 @@ class CompiledRunner(Runner):
 
     def work(self) -> Work:
         strategy = self.strategy
-        steps = strategy.steps + (self._code.inferences + self._extra.steps if self._code else 0)
-        return Work(steps, strategy.stored(), self.rules.clock.elapsed(), strategy.rebuilt)
+        steps = strategy.steps + (0 if self._code is None else self._code.inferences + self._extra.steps)
+        # As Work(...), but without a call of Python code.
+        return tuple.__new__(Work, (steps, strategy.stored(), self.rules.clock.elapsed(), strategy.rebuilt))
 
 
 def _refusal(plan: Plan, algorithm: type[Strategy], used: dict[Any, int]) -> str:

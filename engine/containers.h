@@ -1,5 +1,6 @@
 // The containers that the C++ standard library has no fast version of.
 #pragma once
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <cstring>
@@ -84,6 +85,59 @@ public:
     }
 };
 
+// From two integers to a node, for one position at a time. It stays small enough for the processor's first cache,
+// and is never wiped: the numbers of nodes only rise, so what is left from earlier positions is known by its age.
+class ColumnIndex {
+    struct Entry { uint64_t key; int64_t age; };
+    static constexpr size_t smallest = 256, largest_kept = 1 << 14;
+    std::vector<Entry> entries = std::vector<Entry>(smallest, Entry{0, -1});
+    size_t mask = smallest - 1, count = 0;
+    // An entry's age is its node plus `base`. Below `oldest`, it is free.
+    int64_t base = 0, oldest = 0, newest = 0;
+
+    Entry& find(uint64_t key) {
+        for (size_t at = key * 0x9E3779B97F4A7C15u >> 37;; ++at) {
+            Entry& entry = entries[at & mask];
+            if (entry.age < oldest || entry.key == key) return entry;
+        }
+    }
+
+    __attribute__((noinline)) void resize(size_t size) {
+        std::vector<Entry> old(size, Entry{0, -1});
+        old.swap(entries);
+        mask = size - 1;
+        for (const Entry& entry : old)
+            if (entry.age >= oldest) find(entry.key) = entry;
+    }
+
+    static uint64_t key_of(int a, int b) { return uint32_t(a) | uint64_t(uint32_t(b)) << 32; }
+
+public:
+    void next_column() { oldest = newest + 1, count = 0; }
+
+    void next_sentence() {
+        next_column();
+        base = oldest;
+        if (entries.size() > largest_kept) resize(smallest);
+    }
+
+    int get(int a, int b) {
+        int64_t age = find(key_of(a, b)).age;
+        return age < oldest ? -1 : int(age - base);
+    }
+
+    // `fresh` must be above all the nodes of this sentence that it has had.
+    int setdefault(int a, int b, int fresh) {
+        Entry& entry = find(key_of(a, b));
+        if (entry.age >= oldest) return int(entry.age - base);
+        entry = Entry{key_of(a, b), newest = base + fresh};
+        if (4 * ++count > mask) resize(2 * entries.size());
+        return fresh;
+    }
+
+    size_t bytes() const { return entries.size() * sizeof(Entry); }
+};
+
 struct Cell { int first, second, next; };
 
 // From two integers to a list of pairs, newest first.
@@ -91,26 +145,29 @@ class Lists {
     static constexpr size_t largest_grid = 1 << 22;
     IntMap heads;
     std::vector<Cell> cells;
-    // Where the keys are known to be small, they index this in place of the map.
-    std::vector<int> grid, filled;
+    // Where the keys are known to be small, they index this in place of the map. It holds each head plus `base`,
+    // so raising that clears it.
+    std::vector<int> grid;
     size_t columns = 0;
+    int base = 0;
 
 public:
     // True if the list was empty.
     bool add(int a, int b, int first, int second) {
         int fresh = int(cells.size());
-        int next = columns ? std::exchange(grid[a * columns + b], fresh) : heads.put(a, b, 0, fresh);
-        if (columns && next == -1) filled.push_back(int(a * columns + b));
+        int next = columns ? std::max(std::exchange(grid[a * columns + b], base + fresh) - base, -1)
+                           : heads.put(a, b, 0, fresh);
         cells.push_back(Cell{first, second, next});
         return next == -1;
     }
 
-    int head(int a, int b) { return columns ? grid[a * columns + b] : heads.get(a, b, 0); }
+    int head(int a, int b) { return columns ? std::max(grid[a * columns + b] - base, -1) : heads.get(a, b, 0); }
     Cell cell(int at) const { return cells[at]; }
 
     void clear() {
-        for (int at : filled) grid[at] = -1;
-        heads.clear(), cells.clear(), filled.clear();
+        base += int(cells.size());
+        if (base > 1 << 30) grid.assign(grid.size(), -1), base = 0;
+        heads.clear(), cells.clear();
     }
 
     // Clears it, for keys below these bounds.
@@ -147,6 +204,16 @@ public:
         return fresh;
     }
     uint64_t word(size_t at) const { return words[at]; }
+
+    // So many bits from this one on, but at most 64.
+    uint64_t run(size_t row, unsigned bit, unsigned count) const {
+        size_t at = row + bit / 64;
+        unsigned shift = bit % 64;
+        uint64_t found = words[at] >> shift;
+        if (shift && shift + count > 64) found |= words[at + 1] << (64 - shift);
+        return count < 64 ? found & ((uint64_t(1) << count) - 1) : found;
+    }
+
     void clear() { words.clear(); }
     size_t bytes() const { return words.size() * sizeof(uint64_t); }
     template <class Archive> void transfer(Archive& archive) { archive.carry(words); }

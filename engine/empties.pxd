@@ -1,10 +1,9 @@
 cimport cython
 from hornbeam.engine.native cimport *
-from hornbeam.engine.rules cimport Rules
 from hornbeam.engine.agenda cimport ChartParser
 
 cdef class Empties(ChartParser):
-    cdef vector[int] quiet_roots, found
+    cdef vector[int] found
 
     cdef int64_t derive(self, int position) except -1 nogil
     cdef int on_item(self, int node) except -1 nogil

@@ -1,6 +1,5 @@
 """The constituents that cover no word, for a parser that wants them ready made."""
 
-import cython
 from cython.cimports.hornbeam.engine.native import vector
 
 from hornbeam.engine.agenda import ChartParser
@@ -9,16 +8,11 @@ from hornbeam.engine.rules import Rules
 
 
 class Empties(ChartParser):
-    quiet_roots: vector[int]
     found: vector[int]
 
-    @cython.locals(rules=Rules)
     def __init__(self, rules: Rules, options: Options) -> None:
         ChartParser.__init__(self, rules, options)
         self.repeats_itself = True
-        for root in rules.roots:
-            if rules.is_quiet(root) and rules.symbols[rules.slots[root].mother].nullable:
-                self.quiet_roots.push_back(root)
 
     def derive(self, position: int) -> int:
         """Fill `found` and `hollow` for one position; return the number of steps."""
@@ -29,7 +23,8 @@ class Empties(ChartParser):
         self.waiting.clear()
         self.hollow.clear()
         for root in self.quiet_roots:
-            self.begin(root)
+            if self.rules.symbols[self.rules.slots[root].mother].nullable:
+                self.begin(root)
         self.close()
         return self.steps - before
 

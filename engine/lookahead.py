@@ -3,6 +3,7 @@
 awaits(row, symbol)    the symbol can begin with the word, or cover none
 follows(row, symbol)   the word can come after the symbol
 viable(row, slot)      the word can come after this place in a rule
+viable_corners(...)    the same, for up to 64 of the slots after a left corner, in the order of `rules.corners`
 """
 
 from collections.abc import Callable
@@ -25,21 +26,29 @@ class Lookahead:
     todo: vector[int]
     begun: vector[int]
     nullable: vector[int]
+    # By slot, its place among the corners, or NONE.
+    corner_of: vector[int]
     # Inline methods, in the .pxd file.
     awaits: Callable[[int, int], bool]
     follows: Callable[[int, int], bool]
     viable: Callable[[int, int], bool]
+    viable_corners: Callable[[int, int, int], int]
 
     @cython.locals(rules=Rules, stored=Stored)
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
         self.follows_at = rules.symbols.size()
         self.viable_at = 2 * self.follows_at
+        self.corners_at = self.viable_at + rules.slots.size()
+        self.width = self.corners_at + rules.corners.size()
+        self.corner_of.assign(rules.slots.size(), NONE)
+        for at in range(rules.corners.size()):
+            self.corner_of[rules.corners[at].slot] = at
         for symbol in range(rules.symbols.size()):
             if rules.symbols[symbol].nullable:
                 self.nullable.push_back(symbol)
         self.rows.assign(rules.symbols.size() - ANYTHING, NONE)
-        if len(rules.words) * (self.viable_at + rules.slots.size()) < 8 * _EAGER_BYTES:
+        if len(rules.words) * self.width < 8 * _EAGER_BYTES:
             stored = Stored(rules, "lookahead", _FEWEST_STORED)
             for word in () if stored.is_found else (END_OF_INPUT, *rules.words.values()):
                 self.row(word)
@@ -51,7 +60,7 @@ class Lookahead:
     def row(self, word: int) -> int:
         """The row of a terminal symbol, of END_OF_INPUT or of ANYTHING."""
         if self.rows[word - ANYTHING] == NONE:
-            row = self.bits.add_row(self.viable_at + self.rules.slots.size())
+            row = self.bits.add_row(self.width)
             self.fill(row, word)
             self.rows[word - ANYTHING] = row
         return self.rows[word - ANYTHING]
@@ -60,7 +69,7 @@ class Lookahead:
         self.todo.clear()
         self.begun.clear()
         if word == ANYTHING:
-            for symbol in range(self.viable_at + self.rules.slots.size()):
+            for symbol in range(self.width):
                 self.bits.add(row, symbol)
             return 0
         if word != END_OF_INPUT:
@@ -73,7 +82,7 @@ class Lookahead:
         while not self.todo.empty():
             slot = self.todo.back()
             self.todo.pop_back()
-            if self.bits.add(row, self.viable_at + slot):
+            if self.add_viable(row, slot):
                 place = self.rules.slots[slot]
                 if place.depth == 0:
                     self.may_start(row, place.mother)
@@ -92,11 +101,17 @@ class Lookahead:
             slot = self.todo.back()
             self.todo.pop_back()
             place = self.rules.slots[slot]
-            if self.bits.add(row, self.viable_at + slot) and place.depth:
+            if self.add_viable(row, slot) and place.depth:
                 self.may_precede(row, place.symbol)
                 if self.rules.symbols[place.symbol].nullable:
                     self.todo.push_back(place.parent)
         return 0
+
+    def add_viable(self, row: int, slot: int) -> bool:
+        """True if that is news."""
+        if self.corner_of[slot] != NONE:
+            self.bits.add(row, self.corners_at + self.corner_of[slot])
+        return self.bits.add(row, self.viable_at + slot)
 
     def may_start(self, row: int, symbol: int) -> int:
         at = self.rules.entered.head(symbol, 0) if self.bits.add(row, symbol) else NONE

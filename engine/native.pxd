@@ -14,6 +14,13 @@ cdef extern from "containers.h" namespace "hornbeam" nogil:
         size_t size()
         size_t bytes()
 
+    cdef cppclass ColumnIndex:
+        void next_column()
+        void next_sentence() except +
+        int get(int, int)
+        int setdefault(int, int, int) except +
+        size_t bytes()
+
     cdef struct Cell:
         int first, second, next
 
@@ -32,6 +39,7 @@ cdef extern from "containers.h" namespace "hornbeam" nogil:
         bint add(size_t, int)
         uint64_t merge(size_t, uint64_t)
         uint64_t word(size_t)
+        uint64_t run(size_t, int, int)
         void clear()
         size_t bytes()
 

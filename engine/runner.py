@@ -12,21 +12,24 @@ from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Sentence, Vocabulary
 from hornbeam.engine.verdicts import LimitReached, NoVerdict, OverBudget, Status, Unsupported
 
+# Looking up a member of an enum is slow.
+_PARSED = Status.PARSED
+
 
 class Runner:
     """A subclass defines `search`. Whatever a sentence does to it, the next finds it in order."""
 
-    stops_at_first = reads_lattices = False
+    stops_at_first: bool
+    reads_lattices: bool
 
     def __init__(self, setup: Setup, plan: Plan, merged: bool = True) -> None:
-        self.setup, self.plan = setup, plan
-        self._merged = merged
+        self.setup, self.plan, self.name, self.merged = setup, plan, setup.strategy, merged
         size = len(plan.grammar.rules) + sum(map(len, plan.grammar.clauses.values()))
-        self._most_bytes = min(limits.MEMO_BYTES, limits.LEAST_MEMO_BYTES + size * limits.MEMO_BYTES_A_RULE)
+        self.most_bytes = min(limits.MEMO_BYTES, limits.LEAST_MEMO_BYTES + size * limits.MEMO_BYTES_A_RULE)
         self.prepare()
 
     def prepare(self) -> None:
-        self.rules = Rules(self.plan, self._merged)
+        self.rules = Rules(self.plan, self.merged)
         self.vocabulary = Vocabulary(self.rules, self.setup.chars)
 
     def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
@@ -46,9 +49,9 @@ class Runner:
     ) -> Result:
         """With a `budget` of steps, it may raise OverBudget, which has the work done."""
         first |= self.stops_at_first
-        name, tokens = self.setup.strategy, self.vocabulary.split(words)
-        with self.plan.lock:
-            if self.rules.bytes() > self._most_bytes:
+        name, tokens = self.name, self.vocabulary.split(words)
+        with self.rules.lock:
+            if self.rules.bytes() > self.most_bytes:
                 self.prepare()
             self.rules.clock.restart(timeout)
             self.budget = budget
@@ -72,7 +75,7 @@ class Runner:
                 return Result(name, tokens, Status.ERROR, self.work(), "the machine ran out of memory")
             if parses is None:
                 return Result(name, tokens, Status.REJECTED, self.work(), "no parse", 0)
-            return Result(name, tokens, Status.PARSED, self.work(), None, None if first else count, parses)
+            return Result(name, tokens, _PARSED, self.work(), None, None if first else count, parses)
 
     def check_uncertain(self, sentence: Sentence) -> None:
         if self.plan.islands:
@@ -84,6 +87,6 @@ class Runner:
             raise Unsupported("it reads only one list of plain words; try left-corner or auto")
 
     def stopped(self, tokens: list[Any], stop: NoVerdict) -> Result:
-        result = Result(self.setup.strategy, tokens, stop.status, self.work(), str(stop))
+        result = Result(self.name, tokens, stop.status, self.work(), str(stop))
         result._stop = next(kind for kind in type(stop).__mro__ if kind.__module__ == NoVerdict.__module__)
         return result

@@ -26,7 +26,6 @@ cdef class Strategy:
     cdef int reset(self, Sentence sentence) except -1
     cdef int solutions(self, int item, int slot, int position) except -1 nogil
     cdef int solve(self, int goal, int position) except -1
-    cdef int item_node(self, int item, int left, int right, int start, int end) except -1 nogil
     @cython.locals(is_special=bint)
     cdef int constituent(self, End rule, int item, int left, int right, int start, int end) except -1 nogil
 
@@ -34,3 +33,10 @@ cdef class Strategy:
     cdef inline int step(self, int kind, int a, int b, int c) except -1 nogil:
         self.steps += 1
         return self.pause(kind, a, b, c) if self.steps >= self.next_pause else 0
+
+    # Records that `left` and `right` make an incomplete item.
+    cdef inline int item_node(self, int item, int left, int right, int start, int end) except -1 nogil:
+        cdef int node = self.chart.node(item_label(item), start, end)
+        if not self.repeats_itself or self.chart.made.add(-1 - node, left, right):
+            self.chart.link(node, left, right, NONE)
+        return node

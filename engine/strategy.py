@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import cython
-from cython.cimports.hornbeam.engine.native import GOAL, NONE, End, IntMap, Range, item_label, vector
+from cython.cimports.hornbeam.engine.native import GOAL, NONE, End, IntMap, Range, vector
 
 from hornbeam.dsl import limits
 from hornbeam.engine.chart import Chart
@@ -39,6 +39,7 @@ class Strategy:
     solved: IntMap
     # Inline methods, in the .pxd file.
     step: Callable[[int, int, int, int], int]
+    item_node: Callable[[int, int, int, int, int], int]
 
     def __init__(self, rules: Rules, options: Options) -> None:
         self.rules = rules
@@ -52,7 +53,7 @@ class Strategy:
         self.reset(sentence)
         with cython.nogil:
             self.run()
-        root = self.chart.index.get(0, 0, sentence.length)
+        root = self.chart.root()
         return None if root == NONE else self.chart.extract(root)
 
     def reset(self, sentence: Sentence) -> int:
@@ -105,13 +106,6 @@ class Strategy:
         self.solved.put(goal, position, 0, self.leaf_ranges.size())
         self.leaf_ranges.push_back(Range(first, self.leaves.size()))
         return 0
-
-    def item_node(self, item: int, left: int, right: int, start: int, end: int) -> int:
-        """Record that `left` and `right` make an incomplete item."""
-        node = self.chart.node(item_label(item), start, end)
-        if not self.repeats_itself or self.chart.made.add(-1 - node, left, right):
-            self.chart.link(node, left, right, NONE)
-        return node
 
     def constituent(self, rule: End, item: int, left: int, right: int, start: int, end: int) -> int:
         """Record that `left` and `right` complete a rule."""

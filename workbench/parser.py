@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from hornbeam.auto import Auto
 from hornbeam.dsl import limits
+from hornbeam.dsl.collector import collector_paused
 from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.loading import collector_paused
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.start import start_term
 from hornbeam.engine.assist.prefix import Prefix

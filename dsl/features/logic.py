@@ -6,7 +6,6 @@ An expression is a name, or a tuple of an operator and its parts. `\\`, `exists`
 import re
 from collections.abc import Iterator
 from functools import cache, reduce
-from importlib.resources import files
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +21,8 @@ _MOST_REDUCTIONS = 100_000
 
 @cache
 def _parser() -> "Lark":
+    from importlib.resources import files
+
     from lark import Lark
 
     return Lark(files("hornbeam.dsl.features").joinpath("logic.lark").read_text("utf-8"), parser="lalr")

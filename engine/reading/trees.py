@@ -7,6 +7,7 @@ import cython
 from cython.cimports.hornbeam.engine.native import GOAL, NONE, vector
 from cython.cimports.hornbeam.engine.reading.trees import Task
 
+from hornbeam.dsl.collector import collector_paused
 from hornbeam.dsl.plan import IMPOSSIBLE
 from hornbeam.dsl.terms import Term
 from hornbeam.engine.clock import Clock
@@ -14,6 +15,8 @@ from hornbeam.engine.forest import Forest
 from hornbeam.engine.reading.arguments import Parts, resolved, show_arguments
 from hornbeam.engine.reading.ranking import Cheapest, Order
 from hornbeam.engine.tree import Tree
+
+_MANY_NODES = 10_000
 
 
 def trees(forest: Forest, timeout: float | None, arguments: bool = False) -> Iterator[Tree]:
@@ -53,7 +56,12 @@ def _derivations(
     rank = 0
     while order.has(rank):
         parts: Parts | None = [] if with_parts else None
-        yield tree_at(order, rank, parts), parts
+        if forest.root < _MANY_NODES:
+            tree = tree_at(order, rank, parts)
+        else:
+            with collector_paused():
+                tree = tree_at(order, rank, parts)
+        yield tree, parts
         clock.restart(timeout)
         rank += 1
 

@@ -59,7 +59,7 @@ class BestFirst(UnpackedParser):
                 self.reducing = top
                 self.daughters.clear()
                 self.follow(top, slot, NONE)
-                if self.chart.index.get(0, 0, self.sentence.length) != NONE:
+                if self.chart.root() != NONE:
                     return 0
             self.shift_from(top)
             for at in range(self.tops.size() - 1, -1, -1):

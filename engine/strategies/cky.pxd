@@ -1,10 +1,9 @@
 cimport cython
 from hornbeam.engine.native cimport *
-from hornbeam.engine.rules cimport Rules
 from hornbeam.engine.agenda cimport ChartParser
 
 cdef class Cky(ChartParser):
-    cdef vector[int] quiet_roots, column
+    cdef vector[int] column
     cdef int start
 
     @cython.locals(end=int, start=int)

@@ -11,29 +11,20 @@ import cython
 from cython.cimports.hornbeam.engine.native import NONE, PREDICT, PROJECT, vector
 
 from hornbeam.engine.agenda import ChartParser
-from hornbeam.engine.options import Options
-from hornbeam.engine.rules import Rules
 
 
 class Cky(ChartParser):
     calls_islands = False
 
-    quiet_roots: vector[int]
     # The constituents in the finished cells that end here.
     column: vector[int]
     start: int
-
-    @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules, options: Options) -> None:
-        ChartParser.__init__(self, rules, options)
-        for root in rules.roots:
-            if rules.is_quiet(root):
-                self.quiet_roots.push_back(root)
 
     def run(self) -> int:
         self.clear()
         for end in range(self.sentence.length + 1):
             self.position = end
+            self.chart.open_column(end)
             self.column.clear()
             for start in range(end, -1, -1):
                 self.start = start

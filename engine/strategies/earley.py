@@ -42,6 +42,7 @@ class Earley(ChartParser):
         self.leaps.clear()
         self.leap_ids.clear()
         self.skipped.clear()
+        self.builds_afterwards = True
         ChartParser.run(self)
         return self.fill_in() if self.skipped.size() else 0
 
@@ -123,7 +124,7 @@ class Earley(ChartParser):
     def fill_in(self) -> int:
         """Walk down from the root, and retrace each leap that is met."""
         seen = cython.declare(Bits)
-        self.pending.assign(1, self.chart.index.get(0, 0, self.sentence.length))
+        self.pending.assign(1, self.chart.root())
         while not self.pending.empty():
             node = self.pending.back()
             self.pending.pop_back()

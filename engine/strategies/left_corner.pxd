@@ -9,7 +9,7 @@ cdef class LeftCorner(ChartParser):
     cdef Lookahead lookahead
     cdef LeftCorners corners
     cdef Bits predicted, unannounced
-    cdef Lists quiet_roots
+    cdef Lists quiet_by_mother
     cdef vector[int] passed
     cdef size_t row, width
 
@@ -20,6 +20,6 @@ cdef class LeftCorner(ChartParser):
     cdef int predict(self, int symbol) except -1 nogil
     cdef int begin_quiet_rules(self, int mother) except -1 nogil
     cdef int complete(self, int node) except -1 nogil
-    @cython.locals(count=int, kept=int, at=int, predicted=size_t)
+    @cython.locals(count=int, at=int, first=int, last=int, predicted=size_t, viable=uint64_t)
     cdef int project(self, int node) except -1 nogil
     cdef size_t bytes(self) noexcept nogil

@@ -35,7 +35,7 @@ class LeftCorner(ChartParser):
     predicted: Bits
     # The mothers of quiet rules, and those rules.
     unannounced: Bits
-    quiet_roots: Lists
+    quiet_by_mother: Lists
     row: int
     # Most candidates fail the filters, at random. So they are sifted into this without a branch.
     passed: vector[int]
@@ -48,11 +48,9 @@ class LeftCorner(ChartParser):
         self.width = (rules.any_word + 63) // 64
         self.passed.resize(rules.edges.size() + 1)
         self.unannounced.add_row(rules.any_word)
-        for root in rules.roots:
-            slot = rules.slots[root]
-            if rules.is_quiet(root):
-                self.unannounced.add(0, slot.mother)
-                self.quiet_roots.add(slot.mother, 0, root, NONE)
+        for root in self.quiet_roots:
+            self.unannounced.add(0, rules.slots[root].mother)
+            self.quiet_by_mother.add(rules.slots[root].mother, 0, root, NONE)
 
     def open_position(self) -> int:
         if self.position == 0:
@@ -71,7 +69,7 @@ class LeftCorner(ChartParser):
             count += self.lookahead.awaits(row, self.rules.edges[at].symbol)
         for at in range(count):
             edge = self.rules.edges[self.passed[at]]
-            if self.rules.symbols[edge.symbol].nullable:
+            if not self.lookahead.nullable.empty() and self.rules.symbols[edge.symbol].nullable:
                 is_first = self.wait(node, edge, self.position)
             else:
                 is_first = self.waiting.add(self.position, edge.symbol, node, edge.slot)
@@ -99,9 +97,9 @@ class LeftCorner(ChartParser):
         return 0
 
     def begin_quiet_rules(self, mother: int) -> int:
-        at = self.quiet_roots.head(mother, 0)
+        at = self.quiet_by_mother.head(mother, 0)
         while at != NONE:
-            cell = self.quiet_roots.cell(at)
+            cell = self.quiet_by_mother.cell(at)
             if self.lookahead.viable(self.row, cell.first):
                 self.step(PREDICT, NONE, mother, cell.first)
                 self.begin(cell.first)
@@ -111,17 +109,16 @@ class LeftCorner(ChartParser):
     def project(self, node: int) -> int:
         start, symbol = self.chart.nodes[node].start, self.rules.symbols[self.symbol_of(node)]
         predicted, count = start * self.width, 0
-        for at in range(
-            symbol.corners.first, symbol.corners.first if symbol.nullable else symbol.corners.last
-        ):
-            corner = self.rules.corners[at]
-            self.passed[count] = corner.slot
-            count += self.predicted.has(predicted, corner.mother)
-        kept = 0
+        first, last = symbol.corners.first, symbol.corners.last
+        while first < last and not symbol.nullable:
+            viable = self.lookahead.viable_corners(self.row, first, last)
+            while viable:
+                corner = self.rules.corners[first + lowest_bit(viable)]
+                self.passed[count] = corner.slot
+                count += self.predicted.has(predicted, corner.mother)
+                viable &= viable - 1
+            first += 64
         for at in range(count):
-            self.passed[kept] = self.passed[at]
-            kept += self.lookahead.viable(self.row, self.passed[at])
-        for at in range(kept):
             slot = self.passed[at]
             self.step(PROJECT, NONE, node, slot)
             self.combine(NONE, self.rules.slots[slot].parent, node, slot, start)

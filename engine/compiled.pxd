@@ -1,0 +1,13 @@
+cimport cython
+from hornbeam.engine.forest cimport Forest
+from hornbeam.engine.runner cimport Runner
+from hornbeam.engine.sentence cimport Sentence
+from hornbeam.engine.strategy cimport Strategy
+
+cdef class CompiledRunner(Runner):
+    cdef readonly Strategy strategy
+    cdef object _algorithm, _tabling, _extra, _refusal, _code, _whole
+
+    @cython.locals(forest=Forest)
+    cpdef tuple search(self, Sentence sentence, object timeout, bint first)
+    cpdef object work(self)
