@@ -31,7 +31,11 @@ def without_times(text):
 
 @pytest.fixture(scope="module")
 def cluster():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
     with LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **options) as cluster:
         yield cluster
 
@@ -56,6 +60,14 @@ def test_parse_eval_and_train_equal_one_process(cli, many, tmp_path):
         one, several = cli(*command), cli(*command, *many)
         assert one.stdout and without_times(one.stdout) == without_times(several.stdout), several.stderr
         assert (one.returncode, one.stderr) == (several.returncode, several.stderr)
+
+
+@pytest.mark.prolog
+def test_a_comparison_in_several_processes_equals_one(cli):
+    command = ["compare", ENGLISH, *SENTENCES[:12], "-s", "earley", "-s", "prolog-bup", "--format", "json"]
+    one, several = ([json.loads(line) for line in cli(*command, "-j", n).stdout.splitlines()] for n in (1, 2))
+    for name in ("tokens", "strategy", "message", "count", "trees", "answers"):
+        assert [found[name] for found in one] == [found[name] for found in several] and len(one) == 24
 
 
 @pytest.mark.prolog

@@ -33,6 +33,8 @@ class Round(NamedTuple):
     results: list[Result]
     differences: list[str]
     text: str
+    # For each result, if they had to be made while its parses were at hand.
+    records: list[dict[str, Any]] | None = None
 
     def without_parses(self) -> "Round":
         """For keeping many."""
@@ -52,18 +54,18 @@ class Contest:
         strategies: Iterable[str] | None,
         timeout: float | None,
         first: bool,
-        progress: Callable[[str], None] = lambda _: None,
+        progress: Callable[[str], None] | None = None,
         **options: Any,
     ) -> None:
         names = [strategies] if isinstance(strategies, str) else strategies
-        self.grammar, self.first, self._progress = grammar, first, progress
+        self.grammar, self.first, self._progress = grammar, first, progress or _ignore
         self._gives_up = timeout is None
         self.timeout = DEFAULT_TIMEOUT if timeout is None else timeout
         self.parsers: dict[str, Parser] = {}
         self.preparation: dict[str, float] = {}
         self._overruns: dict[str, list[int]] = {}
         for name in dict.fromkeys(map(check_name, names or [name for name in STRATEGIES if name != "auto"])):
-            progress(f"preparing {name}")
+            self._progress(f"preparing {name}")
             started = time.perf_counter()
             self.parsers[name] = Parser(grammar, name, timeout=self.timeout, **options)
             self.preparation[name] = time.perf_counter() - started
@@ -87,6 +89,10 @@ class Contest:
         if result.status == Status.TIMEOUT:
             overruns.append(len(tokens))
         return result
+
+
+def _ignore(_: str) -> None:
+    pass
 
 
 def finished(result: Result) -> bool:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import ExitStack, nullcontext
 from itertools import chain, islice
 from typing import Annotated
 
@@ -15,6 +16,7 @@ from hornbeam.dsl.files import write_safely
 from hornbeam.dsl.source import Source
 from hornbeam.suites import read_suite
 from hornbeam.wording import plural
+from hornbeam.workers import Workers
 
 # With more sentences than this, one table sums them up.
 _MOST_TABLES = 3
@@ -37,6 +39,7 @@ def command(
     first: o.First = False,
     limit: o.Limit = 10,
     timeout: o.Timeout = None,
+    jobs: o.Jobs = 1,
     html: o.HtmlFile = None,
     csv: Annotated[str | None, Option("--csv", metavar="FILE", help="Also write the results there.")] = None,
     output_format: o.OutputFormat = o.Format.TEXT,
@@ -60,30 +63,30 @@ def command(
     if not opening:
         o.misuse("there is no sentence to compare on")
     done = 0
-    with progress() as show:
+    # A process must not fork while a thread draws the progress.
+    with progress() if jobs == 1 else nullcontext() as show, ExitStack() as stack:
+        tell = show and (lambda now: show(f"{plural(done, 'sentence')} done; {now}"))
         contest = Contest(
-            loaded,
-            strategies,
-            timeout,
-            first,
-            lambda now: show(f"{plural(done, 'sentence')} done; {now}"),
-            start=start,
-            chars=chars,
-            trust=trust,
-            table=table.value,
+            loaded, strategies, timeout, first, tell, start=start, chars=chars, trust=trust, table=table.value
         )
-        if grow is not None:
-            report: Report = GrowthReport(contest)
-            rounds = growth.grow(contest, grow, upto, chars)
+        if output_format == o.Format.JSON:
+            report: Report = JsonReport(contest, limit, growing=grow is not None)
+        elif grow is not None:
+            report = GrowthReport(contest)
         else:
             report = (
                 SummedReport(contest)
                 if len(opening) > _MOST_TABLES
                 else SentenceReport(contest, len(opening) > 1)
             )
+        if grow is not None:
+            rounds = growth.grow(contest, grow, upto, chars)
+        elif jobs > 1:
+            # The first sentences keep their parses, for the page.
+            later = stack.enter_context(Workers(jobs).map(report.run_apart, texts, batch=1))
+            rounds = chain(map(contest.run, opening), later)
+        else:
             rounds = map(contest.run, chain(opening, texts))
-        if output_format == o.Format.JSON:
-            report = JsonReport(contest, limit, growing=grow is not None)
         for round in rounds:
             report.add(round)
             done += 1

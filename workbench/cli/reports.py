@@ -1,5 +1,7 @@
 """The forms in which `compare` shows what it finds."""
 
+from typing import Any
+
 from hornbeam import growth
 from hornbeam.cli.output import Exit, complain, print_json, print_table
 from hornbeam.comparison import Contest, Round, Totals, finished
@@ -19,6 +21,10 @@ class Report:
 
     def show(self, round: Round) -> None:
         raise NotImplementedError
+
+    def run_apart(self, sentence: str) -> Round:
+        """In another process: a round with only what this report needs of it."""
+        return self.contest.run(sentence).without_parses()
 
     def sum_up(self) -> None:
         """By default there is nothing more to say."""
@@ -124,11 +130,18 @@ class JsonReport(GrowthReport):
         super().__init__(contest)
         self._limit, self._growing = limit, growing
 
+    def records(self, round: Round) -> list[dict[str, Any]]:
+        return [
+            record(result, self._limit, weighted=self.contest.grammar.weighted) for result in round.results
+        ]
+
+    def run_apart(self, sentence: str) -> Round:
+        round = self.contest.run(sentence)
+        return round.without_parses()._replace(records=self.records(round))
+
     def show(self, round: Round) -> None:
-        for result in round.results:
-            fields = record(result, self._limit, weighted=self.contest.grammar.weighted) | {
-                "preparation": self.contest.preparation[result.strategy]
-            }
+        for result, fields in zip(round.results, round.records or self.records(round), strict=True):
+            fields["preparation"] = self.contest.preparation[result.strategy]
             if self._growing:
                 self.curves[result.strategy].add(result)
                 fields["growth"] = self.curves[result.strategy].growth()
