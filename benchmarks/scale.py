@@ -75,7 +75,9 @@ def cores(data, folder):
     timings = dict(
         zip(("one process", "--jobs 2"), map(statistics.median_low, zip(*pairs, strict=True)), strict=True)
     )
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
         before = os.times()
         timings["Dask, 2 workers"] = run([*command, "--scheduler", cluster.scheduler_address])
         spent = [after - earlier for after, earlier in zip(os.times(), before, strict=True)]

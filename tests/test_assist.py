@@ -195,7 +195,8 @@ def test_every_strategy_explains_a_rejection_alike_and_only_when_asked(strategy)
 @pytest.mark.parametrize(
     ("grammar", "format", "sentence", "part"),
     [
-        ("S -> N[NUM=?n] V[NUM=?n]\nN[NUM=pl] -> 'we'\nV[NUM=sg] -> 'is'\nV[NUM=pl] -> 'are'", "fcfg", "we is", "needs V[NUM='pl'], but 'is' is V[NUM='sg']: sg against pl"),
+        ("S -> N[NUM=?n] V[NUM=?n]\nN[NUM=pl] -> 'we'\nV[NUM=sg] -> 'is'\nV[NUM=pl] -> 'are'", "fcfg", "we is", "needs V[NUM='pl'], but 'is' is V[NUM='sg']: sg against pl, in NUM"),
+        ("S -> V[AGR=[A=1, +B]]\nV[AGR=[A=1, -B]] -> 'is'", "fcfg", "is", ": - against +, in AGR.B"),
         ("s --> n(A), n(B), {A < B}. n(N) --> [N], {number(N)}.", "dcg", "3 2", "needs {3<2}, which fails"),
         ("s --> [a], \\+ [b], [_].", "dcg", "a b", "refuses these words; see s//0 (<string>:1)"),
         ("s --> [W], {n(W)}. n(horse).", "dcg", "hrose", "unknown word 'hrose'; did you mean 'horse'?"),

@@ -139,6 +139,17 @@ class Layout:
             return {TRUE: "+", FALSE: "-"}.get(value, str(value))
         return "a structure" if value.name == "$structure" else self._value(value, Sort(), {})
 
+    def features_along(self, term: Term, path: tuple[int, ...]) -> list[str]:
+        """The features that lead into a category, given the positions of the arguments."""
+        sort, found = self._sorts.get(term.name, Sort()).found(), []
+        for at in path:
+            features = self._features(sort, None if term.name == "$structure" else term.name)
+            if at >= len(features):
+                break
+            found.append(features[at].strip("*"))
+            sort, term = sort.children.get(features[at], Sort()).found(), deref(term.args[at])
+        return found
+
     def _show(self, term: Term, sort: Sort, names: dict[Var, str]) -> str:
         name = key_of(term)[0]
         features = self._features(sort, None if name == "$structure" else name)

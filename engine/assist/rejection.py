@@ -20,6 +20,7 @@ _SECONDS = 3.0
 _MOST_CLASHES = 3
 _MOST_LISTED = 12
 _MOST_QUOTED = 6
+_LONGEST_CATEGORY = 70
 
 
 def explain(assistant: Assistant, tokens: list[Any], verdict: str) -> str:
@@ -148,9 +149,19 @@ class _Rejection:
             return f"{rule} needs {{{show(renamed(goal))}}}, which fails"
         ours, theirs = rules.instance(wanted), rules.instance(clash.found)
         words = self._quoted(clash.start, clash.end) if clash.start < clash.end else "the empty phrase"
-        values = [self._grammar.show_value(value) for value in mismatch(theirs, ours) or ()]
-        cause = f": {' against '.join(values)}" if values else ""
-        return f"{rule} needs {show(ours)}, but {words} is {show(theirs)}{cause}"
+        return f"{rule} needs {self._brief(ours)}, but {words} is {self._brief(theirs)}{self._cause(theirs, ours)}"
+
+    def _brief(self, category: Term) -> str:
+        text = self._grammar.show(category)
+        return text if len(text) <= _LONGEST_CATEGORY else f"{text[: _LONGEST_CATEGORY - 3]}..."
+
+    def _cause(self, found: Term, wanted: Term) -> str:
+        if (parts := mismatch(found, wanted)) is None:
+            return ""
+        *values, path = parts
+        cause = " against ".join(map(self._grammar.show_value, values))
+        features = self._grammar.layout.features_along(found, path) if self._grammar.layout else []
+        return f": {cause}, in {'.'.join(features)}" if features else f": {cause}"
 
     def _phrases(self) -> str:
         """The fewest complete phrases, and words outside any, that cover the sentence."""
@@ -173,15 +184,15 @@ class _Rejection:
         return _listed(parts[::-1], _MOST_LISTED, " ") if any(ending) else ""
 
 
-def mismatch(left: Term, right: Term) -> tuple[Term, Term] | None:
-    """The first two parts that differ in name."""
-    todo = [(left, right)]
+def mismatch(left: Term, right: Term) -> tuple[Term, Term, tuple[int, ...]] | None:
+    """The first two parts that differ in name, and the positions of the arguments that lead there."""
+    todo = [(left, right, tuple[int, ...]())]
     while todo:
-        left, right = todo.pop()
+        left, right, path = todo.pop()
         if type(left) is Struct and type(right) is Struct and key_of(left) == key_of(right):
-            todo += list(zip(left.args, right.args, strict=True))[::-1]
+            todo += [(left.args[at], right.args[at], (*path, at)) for at in reversed(range(len(left.args)))]
         elif type(left) is not Var and type(right) is not Var and left != right:
-            return left, right
+            return left, right, path
     return None
 
 
