@@ -25,6 +25,8 @@ _MARKS = (
 _ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 PUNCTUATION = ".,;:!?()[]{}\"'\u2018\u2019\u201c\u201d\u00ab\u00bb\u2026"
 _CHUNK = 1 << 16
+# What Python makes of the bytes in a command line that the locale cannot read.
+_UNDECODED = re.compile("[\udc80-\udcff]+")
 _LINE_END = re.compile(r"\r\n?")
 
 
@@ -71,7 +73,11 @@ def _is_other_code_page(data: bytes) -> bool:
 
 def composed(text: str) -> str:
     """Accents as single characters, so that words that look the same are the same."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", _UNDECODED.sub(_decoded, text))
+
+
+def _decoded(found: re.Match[str]) -> str:
+    return found[0].encode("utf-8", "surrogateescape").decode("utf-8", "hornbeam-cp1252")
 
 
 def tidy(text: str) -> str:

@@ -149,3 +149,9 @@ def test_every_grammar_survives_storage():
     assert storage.decode(data := storage.encode(grammar), {}).rules[0].head == grammar.rules[
         0
     ].head and json.loads(data)
+
+
+def test_a_sentence_on_the_command_line_is_read_in_any_locale(cli, tmp_path):
+    (tmp_path / "g.dcg").write_text("s --> [café].", "utf-8")
+    locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    assert cli("parse", tmp_path / "g.dcg", "café", env=os.environ | locale).returncode == 0

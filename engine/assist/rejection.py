@@ -60,8 +60,7 @@ class _Rejection:
             return
         if not prefix._can_finish():
             yield "no parse: the start symbol derives no sentence at all; see hornbeam check"
-            return
-        if reached == len(tokens):
+        elif reached == len(tokens):
             yield "no parse: the sentence ends too early" if tokens else "no parse: the sentence is empty"
         elif not unknown or tokens[reached] != unknown[0]:
             where = f"follow {self._quoted(0, reached)}" if reached else "begin a sentence"
