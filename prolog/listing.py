@@ -36,8 +36,8 @@ def clause(head: Term, goals: Iterable[Term]) -> Term:
 
 
 class Listing:
-    def __init__(self, operators: Operators) -> None:
-        self._operators = operators
+    def __init__(self, operators: Operators, in_comments: Operators | None = None) -> None:
+        self._operators, self._in_comments = operators, in_comments or operators
         self._lines: list[str] = []
 
     def text(self) -> str:
@@ -66,7 +66,7 @@ class Listing:
     def source(self, rule: Rule) -> None:
         """A rule as the user wrote it, over the clauses that come from it."""
         self.gap()
-        text = Writer(self._operators, own_names, spaced=True).write(rule_term(rule))
+        text = Writer(self._in_comments, own_names, spaced=True).write(rule_term(rule))
         self.comment(f"{text}.  ({rule.place})")
 
     def directive(self, goal: Term) -> None:

@@ -8,9 +8,8 @@ from typing import NamedTuple, Protocol
 
 from hornbeam.dsl.analysis.graphs import reachable
 from hornbeam.dsl.builtins import HARMLESS_LIBRARIES
-from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.syntax.operators import STANDARD, Operators
+from hornbeam.dsl.syntax.operators import STANDARD
 from hornbeam.dsl.syntax.writer import write
 from hornbeam.dsl.terms import Key, Struct, Term, general, make_list
 from hornbeam.prolog.clauses.bup import Bup
@@ -44,7 +43,7 @@ STYLES = {
     "prolog-tabled": Style("by SLG tabling, into a packed forest", ("forest", "positions", "tabled"), Tabled),
 }
 _TAKEN_MODULES = ("apply", "error", "hornbeam", "lists", "pairs", "prolog", "sandbox", "system", "user")
-# A module neither uses nor exports what a grammar makes of these.
+# A module does not export what a grammar makes of these.
 _SYNTAX = (":-", "|", "[]", "{}", ".")
 _EXPORTS = (("parse", 2), ("parse_tree", 3), ("parse_count", 3))
 
@@ -67,7 +66,7 @@ def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool
     grammar, style = plan.grammar, STYLES.get(strategy, STYLES["prolog-topdown"])
     code = Code(grammar, trust, located)
     code.needs_invoke = strategy == "goals"
-    listing = Listing(_own_operators(grammar))
+    listing = Listing(STANDARD, grammar.operators)
     _write_header(listing, plan, style, name, trust)
     if style.clauses is None:
         TopDown(plan, code).write_predicates(listing, list(plan.callees))
@@ -85,8 +84,6 @@ def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool
             write_harmless(listing)
         runtime += ["invoke", "trusting" if trust else "sandbox"]
     listing.section("The parser", "From here on, the text is the same for every grammar.")
-    for _, kind, operator in _declared(grammar, is_standard=False):
-        listing.directive(Struct("op", 0, kind, operator))
     for part in runtime:
         listing.verbatim(runtime_text(part))
     return listing.text()
@@ -98,24 +95,33 @@ def _write_header(listing: Listing, plan: Plan, style: Style, name: str, trust: 
     header.comment(f"The grammar {os.path.basename(grammar.file)}, parsed {style.description}.")
     header.comment("Written by Hornbeam: change the grammar, and compile it again.")
     header.gap()
-    changed = _declared(grammar, is_standard=True)
-    operators = [Struct("op", *args) for args in (*changed, *_declared(grammar, is_standard=False))]
+    operators = [term for term in grammar.declarations if term.name == "op" and term.args[2] not in _SYNTAX]
     header.directive(
         Struct("module", name, make_list([*(Struct("/", *key) for key in _EXPORTS), *operators]))
     )
-    for _, kind, operator in changed:
-        header.directive(Struct("op", 0, kind, operator))
-        for definition in STANDARD.definitions(operator):
-            header.directive(Struct("op", *definition, operator))
     if not trust:
         header.comment("No operator or predicate of the program that loads this module applies within it.")
         header.directive(Struct("set_module", Struct("base", "system")))
-    for flag in ("singleton", "no_effect"):
-        header.directive(Struct("style_check", Struct("-", flag)))
-    listing.verbatim(header.text())
+    if operators:
+        header.comment(
+            "The operators are for queries. What follows is in standard syntax, and so has one reading."
+        )
+    _undo(header, [term for term in operators if term.args[2] in STANDARD])
     for term in grammar.declarations:
         if term.name == "use_module" and (trust or write(term.args[0].args[0]) in HARMLESS_LIBRARIES):
-            listing.directive(term)
+            header.directive(term)
+    _undo(header, [term for term in operators if term.args[2] not in STANDARD])
+    header.directive(
+        Struct(",", *(Struct("style_check", Struct("-", flag)) for flag in ("singleton", "no_effect")))
+    )
+    listing.verbatim(header.text())
+
+
+def _undo(listing: Listing, declarations: list[Term]) -> None:
+    for _, kind, operator in dict.fromkeys(term.args for term in declarations):
+        listing.directive(Struct("op", 0, kind, operator))
+        for definition in STANDARD.definitions(operator):
+            listing.directive(Struct("op", *definition, operator))
 
 
 def _write_derive(listing: Listing, plan: Plan, code: Code, roots: Iterable[Key]) -> bool:
@@ -123,7 +129,7 @@ def _write_derive(listing: Listing, plan: Plan, code: Code, roots: Iterable[Key]
     top_down = TopDown(plan, code)
     keys = reachable(roots, plan.callees.__getitem__)
     # A draft, to learn whether these rules make such a call.
-    top_down.write_derive(Listing(plan.grammar.operators), keys if not code.needs_invoke else ())
+    top_down.write_derive(Listing(STANDARD), keys if not code.needs_invoke else ())
     if code.needs_invoke:
         top_down = TopDown(plan, code, plan.everything)
         keys = list(top_down.scope.callees)
@@ -131,17 +137,3 @@ def _write_derive(listing: Listing, plan: Plan, code: Code, roots: Iterable[Key]
         top_down.write_derive(listing, keys)
         top_down.write_tameable(listing, keys)
     return bool(keys)
-
-
-def _declared(grammar: Grammar, is_standard: bool) -> list[tuple[Term, ...]]:
-    """The arguments of the op/3 directives that change standard operators, or of those that make new ones."""
-    found = (term.args for term in grammar.declarations if term.name == "op")
-    return [args for args in found if args[2] not in _SYNTAX and (args[2] in STANDARD) == is_standard]
-
-
-def _own_operators(grammar: Grammar) -> Operators:
-    """Those in force among the grammar's clauses. The standard ones stay, as the layout of a clause relies on them."""
-    operators = Operators()
-    for args in _declared(grammar, is_standard=False):
-        operators.define(*args)
-    return operators

@@ -97,6 +97,8 @@ def test_random_terms_are_read_and_written_as_prolog_does(tmp_path):
         "[;]",
         "f(a:-b)",
         "a=(b,c)",
+        "a=(b,c;d)",
+        "(a-->(b,c->d,e|f))",
     ],
 )
 def test_spellings(tmp_path, text):

@@ -158,6 +158,10 @@ def test_a_word_can_be_fed_and_taken_back_at_the_cost_of_that_word():
         (":- use_module(library(dcg/high_order)). s --> sequence(e, [and], _), [end]. e(x) --> [x].", "x", "and end"),
         ("s --> aux, [not], [go]. aux --> [will]. aux, [not] --> [wont].", "wont", "go not"),
         ("s --> [a], !, [W], {w(W), phrase(b, [W])}. b --> \\+ [c], [_]. w(b). w(c).", "a", "b"),
+        ("s --> [X], {memberchk(X, [a, b])}.", "", "a b"),
+        ("s --> [X], {colour(X)}. colour(red) :- !. colour(blue).", "", "blue red"),
+        ("s --> [is], [A], {G =.. [A, tom], call(G)}. man(tom).", "is", "man"),
+        ("s --> [a], n(N), {N == 1}, [c]. n(1, [b|Rest], Rest).", "a b", "1 a c word"),
         ("s --> [a], dead ; [b]. dead --> [x], dead.", "", "b"),
     ],
 )  # fmt: skip

@@ -136,3 +136,9 @@ def test_first_stops_at_one_parse(strategy):
 def test_many_inner_choices_do_not_multiply_out(strategy):
     result = parse("s --> " + ", ".join(["([a] ; [b])"] * 30) + ".", "a b " * 15, strategy, timeout=20)
     assert [str(tree) for tree in result.trees()] == ["(s" + " a b" * 15 + ")"]
+
+
+@pytest.mark.parametrize("strategy", ["earley", "prolog-bup-memo", "prolog-tabled"])
+def test_an_answer_that_tabling_gives_twice_makes_one_link(strategy):
+    rules = "s --> b, b ; a, a ; s, a. a --> [y], a ; s, [x]. b --> b, a, s ; []. s --> [y]. a --> [x]."
+    assert hornbeam.Parser(hornbeam.loads(rules), strategy).parse("x").count == 6

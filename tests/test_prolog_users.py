@@ -153,6 +153,8 @@ ATTEMPTS = [
     "call_outside(tell(F))",
     "G = invoke(tell(F)), G",
     "call([]>>max_member([_, _]>>tell(F), _), [a, b])",
+    "G = (tell(F) | true), G",
+    "call('|', fail, tell(F))",
     "P = [], call(P>>tell, F)",
     "aggregate_all(count, x, tell(F), _)",
     "mapargs([X, _]>>tell(X), f(F), _)",
@@ -194,6 +196,7 @@ DEFINITIONS = [
     ":- dynamic open/3. s2 :- open(FILE, write, _).",
     "s2 :- thread_create(tell(FILE), _, []), sleep(0.2). thread_create(_, _, _).",
     ":- op(1200, fx, format).",
+    ":- op(200, fy, user_p), op(200, yfx, forall). p(_). s2 :- p(forall(true, tell(FILE))).",
     ":- op(200, xfy, '|'). s2 :- _ = '|'(a, tell(FILE)).",
     ":- op(200, xfy, ;), op(0, fx, :-). s2 :- _ = ;(a, tell(FILE)).",
 ]
@@ -216,7 +219,8 @@ def test_the_arguments_that_are_checked_are_those_that_prolog_calls():
     goal = f"forall(member(Go, {heads}), (ignore(predicate_property(Go, meta_predicate(Go))), Go =.. [_|Ms], print(Ms), nl))"
     for (key, spec), line in zip(META.items(), swipl("-g", goal).stdout.splitlines(), strict=True):
         marks = [mark[0] if re.fullmatch(r"\d|\^|//", mark) else "?" for mark in line[1:-1].split(",")]
-        assert "".join(marks) in (spec, "?" * key[1]), key
+        # This one is no predicate, and invoke.pl takes it for a control construct.
+        assert "".join(marks) == spec or key == ("|", 2), key
 
 
 @pytest.mark.parametrize("strategy", ["auto", "prolog-topdown"])
@@ -232,6 +236,9 @@ def test_the_arguments_that_are_checked_are_those_that_prolog_calls():
         ("s(A) --> [_], {normalize_space(atom(A), ' a  b ')}.", "s('a b')"),
         ("s(L) --> foldl(w, L). w(X) --> [X].", "s([a])"),
         ("s(L) --> [X], {maplist([]>>atom_length, [X], L)}.", "s([1])"),
+        (":- op(500, xfy, &). s(Y) --> [_], {X = &(a, +(b, c)), X = &(_, Y)}.", "s(b+c)"),
+        (":- use_module(library(clpfd)), op(200, xfy, in). s(Y) --> [_], {+(1, in(2, 3)) = _ + Y, 1 #< 2}.", "s(2 in 3)"),
+        ("s(Y) --> [X], {P = $(f(X)), arg(1, P, Y)}.", "s(f(a))"),
         (":- op(200, xfy, ;). s(X) --> [_], {member(X, [1]), ;(fail, true)}.", "s(1)"),
     ],
 )  # fmt: skip

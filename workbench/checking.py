@@ -158,12 +158,15 @@ class Checker:
         for key in _one_of_each(backbone.units, backbone.cyclic):
             rules = backbone.cycle(key)
             text = f"{indicator(key)} can be built from itself, and so in infinitely many ways"
-            unless = ", unless its arguments prevent that" * bool(key[1])
-            yield Note(rules[0].place, "note" if key[1] else "warning", f"{text}{unless}: {_outlines(rules)}")
+            doubt = ", unless its arguments prevent that" if key[1] else _doubt(plan, rules, None)
+            yield Note(rules[0].place, "note" if doubt else "warning", f"{text}{doubt}: {_outlines(rules)}")
         for key in _one_of_each(backbone.corners, backbone.left_recursive):
             rules = backbone.left_recursion(key)
-            yield Note(rules[0].place, "note", f"{indicator(key)} is left-recursive: {_outlines(rules)}")
-            if rule := plan.cut_in_recursion(key):
+            doubt = _doubt(plan, rules, 1)
+            yield Note(
+                rules[0].place, "note", f"{indicator(key)} is left-recursive{doubt}: {_outlines(rules)}"
+            )
+            if not doubt and (rule := plan.cut_in_recursion(key)):
                 text = "a cut, negation or if-then-else within left recursion has no meaning"
                 yield Note(rule.place, "warning" if key[1] else "error", text)
 
@@ -201,6 +204,13 @@ class Checker:
                 self._top, "note", f"the search for an ambiguous sentence was cut short at length {length}"
             )
         return Note(self._top, "note", f"found no ambiguous sentence of fewer than {length} {unit}")
+
+
+def _doubt(plan: Plan, cycle: list[Rule], most_items: int | None) -> str:
+    """An island among the first items of these rules may look as if it can be empty, and always take a word."""
+    items = (item for rule in cycle for item in items_of(rule.body[:most_items]))
+    others = {key_of(item.term) for item in items if type(item) is Call} - {rule.key for rule in cycle}
+    return "" if others.isdisjoint(plan.islands) else ", unless an island prevents that"
 
 
 def _unifiable(left: Term, right: Term) -> bool:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from hornbeam.dsl.analysis.graphs import on_cycles, shortest_cycle
 from hornbeam.dsl.bodies import is_conditional
-from hornbeam.dsl.grammar import Body, Call, Control, Grammar, Item, Rule, Word, items_of
+from hornbeam.dsl.grammar import Body, Call, Control, Grammar, Item, Rule, Word
 from hornbeam.dsl.terms import Key, key_of
 
 Graph = dict[Key, list[Key]]
@@ -68,8 +68,9 @@ class Backbone:
         for item in () if len(solid) > 1 else solid or body:
             if type(item) is Call:
                 yield key_of(item.term)
-            elif type(item) is Control:
-                yield from (key_of(inner.term) for inner in items_of((item,)) if type(inner) is Call)
+            elif type(item) is Control and item.name != "\\+":
+                for inner in item.bodies if item.name == ";" else [sum(item.bodies, ())]:
+                    yield from self._units(inner)
 
     def left_recursion(self, key: Key) -> list[Rule]:
         """The rules of a shortest way in which a nonterminal calls itself at the same word."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from hornbeam.dsl.syntax.operators import Operator, Operators
-from hornbeam.dsl.terms import Term, chain, compound
+from hornbeam.dsl.terms import Term, compound
 
 # What a piece is. Only a name, a functor or punctuation can be an operator.
 OPERAND, NAME, NUMBER, FUNCTOR, PUNCTUATION = range(5)
@@ -16,6 +16,8 @@ class Piece(NamedTuple):
     term: Term
     start: int
     end: int
+    # Of a functor that may be an infix operator: all that its bracket holds, read as one term.
+    operand: Term = None
 
 
 class SyntaxFault(Exception):
@@ -104,7 +106,9 @@ class Precedence:
                 if piece.kind != FUNCTOR:
                     return True
                 # In X=(a,b) the bracket touches the operator, but is its right operand.
-                self._operands.append((chain(",", piece.term.args), 0))
+                if piece.operand is None:
+                    raise SyntaxFault(piece.start, f"the bracket after '{name}' does not hold one term")
+                self._operands.append((piece.operand, 0))
                 return False
         raise OperatorExpected(pieces[at - 1], piece)
 

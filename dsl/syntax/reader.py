@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -159,19 +160,22 @@ class Reader:
 
     def _bracket(self, opener: "Token", pieces: list[Piece], closer: "Token") -> Piece:
         start, end = opener.start_pos or 0, closer.start_pos or 0
-        kind = OPERAND
+        kind, operand = OPERAND, None
         term: Term
         if opener.type == "FUNCTOR":
             name = self._functor(opener.value[:-1], start)
             term = compound(name, tuple(self._arguments(pieces, end)) if pieces else ())
             kind = FUNCTOR if pieces and opener.value[0] != "'" else OPERAND
+            if kind == FUNCTOR and name in self._operators.infix:
+                with suppress(SyntaxFault, OperatorExpected):
+                    operand = self._term(pieces, end)
         elif opener.type == "OPEN_LIST":
             term = self._list(pieces, end)
         elif opener.type == "OPEN_CURLY":
             term = Struct("{}", self._term(pieces, end)) if pieces else "{}"
         else:
             term = self._term(pieces, end)
-        return Piece(kind, term, start, end + 1)
+        return Piece(kind, term, start, end + 1, operand)
 
     def _functor(self, name: str, start: int) -> str:
         if name[0].isupper():

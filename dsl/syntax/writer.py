@@ -110,7 +110,8 @@ class Writer:
             left, right = self._operand(args[0], operator.left), self._operand(args[1], operator.right)
             jobs = [*left, self._infix(name, operator.priority, right[0] == "("), *right]
         elif len(args) == 1 and (operator := operators.prefix.get(name)):
-            if self._spaced and isinstance(_leftmost(args[0], operators), NUMBERS):
+            # SWI-Prolog reads $ as an operator only in some places.
+            if self._spaced and (name == "$" or isinstance(_leftmost(args[0], operators), NUMBERS)):
                 return []
             right = self._operand(args[0], operator.right)
             jobs = [name + " " * self._needs_gap(name, args[0], right[0] == "("), *right]

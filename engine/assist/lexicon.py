@@ -1,6 +1,7 @@
 """The words of a grammar: those that its rules name, and those that a terminal with a variable lets through."""
 
 import string
+import sys
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
@@ -105,8 +106,8 @@ class Lexicon:
             terms = [clause.head.args[at] for clause in self._sketch.plan.grammar.clauses[key_of(goals[0])]]
             yield self._constants if variables(*terms) else terms
             return
-        yield self._enumerated(word, goals) if goals else []
-        yield self._constants
+        # A goal that commits to its first solution lets more words through than it enumerates.
+        yield [*(self._enumerated(word, goals) if goals else []), *self._constants]
         numbers = [term + step for term in self._constants if type(term) is int for step in (1, -1)]
         yield from (
             [term] for term in (*numbers[:100], *map(self._sketch.vocabulary.term_for, _RARER_SAMPLES))
@@ -143,6 +144,7 @@ class Lexicon:
         vocabulary = self._sketch.vocabulary
         if vocabulary.chars:
             found = [part for part in self._mentioned() if type(part) is str and len(part) == 1]
+            found += (chr(part) for part in self._mentioned() if type(part) is int and _is_printable(part))
             return [vocabulary.term_for(char) for char in (*_SAMPLE_CHARACTERS, *found)]
         return [*map(vocabulary.term_for, _SAMPLES), *self._mentioned()]
 
@@ -155,6 +157,14 @@ class Lexicon:
         for production in plan.productions:
             terms += (d.term for d in production.daughters if type(d) in (Goal, Call))
             yield from (d.term for d in production.daughters if type(d) is Word and not variables(d.term))
-        for part in (part for term in terms if type(term) is Struct for part in subterms(term)):
-            if type(part) is Struct and part.name not in (",", ";", "->", "\\+"):
+        parts = [part for term in terms for part in subterms(term) if type(part) is Struct]
+        for part in parts:
+            if part.name not in (",", ";", "->", "\\+"):
                 yield from (arg for arg in part.args if type(arg) in (str, *NUMBERS))
+        if any(part.name in ("=..", "call") for part in parts):
+            # A word may name a predicate.
+            yield from (name for name, _ in self._sketch.original.grammar.clauses)
+
+
+def _is_printable(code: int) -> bool:
+    return 0 <= code <= sys.maxunicode and chr(code).isprintable()

@@ -7,11 +7,10 @@ from typing import Any
 
 from hornbeam.dsl.plan import outline
 from hornbeam.dsl.source import PUNCTUATION
-from hornbeam.dsl.terms import Struct, Term, Var, args_of, key_of, renamed, variables
+from hornbeam.dsl.terms import Struct, Term, Var, key_of, renamed
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.columns import Clash, Columns
 from hornbeam.engine.assist.prefix import Prefix
-from hornbeam.engine.patterns import goal_pattern
 from hornbeam.engine.strategies.cky import Cky
 from hornbeam.engine.verdicts import NoVerdict
 
@@ -60,6 +59,8 @@ class _Rejection:
             return
         if not prefix._can_finish():
             yield "no parse: the start symbol derives no sentence at all; see hornbeam check"
+        elif reached == len(tokens) and not prefix._next_words() and not self._assistant.lexicon.unlisted:
+            yield self._refused_by_code()
         elif reached == len(tokens):
             yield "no parse: the sentence ends too early" if tokens else "no parse: the sentence is empty"
         elif not unknown or tokens[reached] != unknown[0]:
@@ -122,7 +123,7 @@ class _Rejection:
                         symbols.append(rules.slot_at(rules.slot_of(item))["mother"])
         names = dict.fromkeys(self._name(symbol) for symbol in symbols if symbol < rules.any_word)
         kinds = _listed(list(filter(None, names)), _MOST_LISTED // 2)
-        shown = ["the end"] * columns.is_complete + [repr(str(word)) for word in words]
+        shown = ["the end"] * prefix.is_sentence + [repr(str(word)) for word in words]
         return f"expected: {_listed(shown, _MOST_LISTED)}{f' ({kinds})' * bool(kinds)}" if shown else ""
 
     def _clash(self) -> Clash | None:
@@ -141,10 +142,7 @@ class _Rejection:
         rule = outline(self._assistant.plan.rule_at(rules.production_at(clash.slot)))
         wanted = rules.wanted(clash.item, clash.slot)
         if rules.is_goal(wanted):
-            goal = rules.daughter_at(clash.slot).term
-            pattern, goal = renamed(Struct("-", goal_pattern(goal), goal)).args
-            for variable, value in zip(variables(pattern), args_of(rules.term_of(wanted)), strict=True):
-                variable.value = value
+            _, goal = self._assistant.goals.instance(wanted)
             return f"{rule} needs {{{show(renamed(goal))}}}, which fails"
         ours, theirs = rules.instance(wanted), rules.instance(clash.found)
         words = self._quoted(clash.start, clash.end) if clash.start < clash.end else "the empty phrase"

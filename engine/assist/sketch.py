@@ -1,12 +1,15 @@
 """The grammar as this package sees it: relaxed, so that it has no islands, and with goals that never throw."""
 
 from functools import cache, cached_property
+from itertools import dropwhile
 from typing import Any
 
+from hornbeam.dsl.analysis.bindings import Bindings
 from hornbeam.dsl.analysis.relaxation import PushesBack, relaxed
-from hornbeam.dsl.grammar import Goal
+from hornbeam.dsl.analysis.safety import Safety
+from hornbeam.dsl.grammar import Call, Goal
 from hornbeam.dsl.plan import Plan, outline
-from hornbeam.dsl.terms import Term
+from hornbeam.dsl.terms import Term, renamed
 from hornbeam.engine.code.leaves import Leaves
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.lattice import Lattice
@@ -24,8 +27,25 @@ class Goals(Leaves):
     def __init__(self, rules: Rules, setup: Setup, original: Plan) -> None:
         prolog: Any = cache(lambda plan: setup.prolog and setup.prolog(setup, plan))
         super().__init__(rules, prolog, bottom_up=True, tabling=True, plan=original)
+        self._safety = Safety(original.grammar)
+        # What comes after a nonterminal in a rule, if islands have been relaxed.
+        self._exposed = {
+            daughter
+            for production in (rules.plan.productions if original.islands else ())
+            for daughter in dropwhile(lambda daughter: type(daughter) is not Call, production.daughters)
+        }
+
+    def _may_miss_bindings(self, goal: int) -> bool:
+        """Relaxing an island drops what it binds, and a test such as X == a would then fail for no reason."""
+        if self._rules.meanings[self._rules.symbol_at(goal)] not in self._exposed:
+            return False
+        state, term = Bindings(), renamed(self.instance(goal)[1])
+        state.taint(term)
+        return not self._safety.run(term, state)
 
     def solve(self, goal: int) -> list[int]:
+        if goal not in self._solved and self._may_miss_bindings(goal):
+            self._solved[goal] = [self._rules.symbol_at(goal)]
         if goal not in self._solved:
             try:
                 self._solved[goal] = super().solve(goal)

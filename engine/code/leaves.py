@@ -11,6 +11,7 @@ from hornbeam.dsl.terms import (
     Struct,
     Term,
     Var,
+    args_of,
     deref,
     key_of,
     list_parts,
@@ -88,17 +89,21 @@ class Leaves:
             sys.stderr.write("".join(self._solver.printed))
             self._solver.printed.clear()
 
+    def instance(self, goal: int) -> tuple[Term, Term]:
+        """A goal's pattern and the goal itself, with the bindings that its category has."""
+        source = self._rules.meanings[self._rules.symbol_at(goal)].term
+        pattern, term = renamed(Struct("-", goal_pattern(source), source)).args
+        for variable, value in zip(variables(pattern), args_of(self._rules.term_of(goal)), strict=True):
+            variable.value = value
+        return pattern, term
+
     def solve(self, goal: int) -> list[int]:
         """The categories of a goal's solutions."""
         if goal in self._solved:
             return self._solved[goal]
         rules = self._rules
         symbol = rules.symbol_at(goal)
-        source = rules.meanings[symbol]
-        pattern, term = renamed(Struct("-", goal_pattern(source.term), source.term)).args
-        for variable, value in zip(variables(pattern), getattr(rules.term_of(goal), "args", ()), strict=True):
-            variable.value = value
-        place = self._places[id(source)]
+        (pattern, term), place = self.instance(goal), self._places[id(rules.meanings[symbol])]
         try:
             categories, most_bytes = [], rules.bytes() + limits.MEMO_BYTES // 2
             for _ in self._solver.solutions(term, place):

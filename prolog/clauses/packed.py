@@ -22,20 +22,26 @@ class Daughters:
         """Add a daughter that begins at `start`; return where it ends."""
         term, place = daughter.term, len(self.records) + 1
         if type(daughter) is Goal:
-            self.goals.append(self._code.goal(term, self._production.rule.place))
-            self.records.append(Struct("solved", make_list(variables(term))))
+            nth = self._numbered(self._code.goal(term, self._production.rule.place))
+            self.records.append(Struct("solved", make_list(variables(term)), nth))
             return start
         end = Var(f"I{place}")
         if type(daughter) is Word:
             self.goals.append(Struct("word", term, start, end))
             self.records.append(Struct("word", term))
         elif self._corners.is_island(daughter):
-            self.goals.append(Struct("island_at", term, (tree := Var(f"D{place}")), start, end))
-            self.records.append(Struct("island", term, tree))
+            nth = self._numbered(Struct("island_at", term, (tree := Var(f"D{place}")), start, end))
+            self.records.append(Struct("island", term, tree, nth))
         else:
             self.goals.append(Struct("goal", key_of(term)[0], term, start, end, (node := Var(f"N{place}"))))
             self.records.append(Struct("node", term, node))
         return end
+
+    def _numbered(self, goal: Term) -> Var:
+        """Add a goal whose solutions may look alike, and must still make links of their own."""
+        nth = Var(f"Nth{len(self.records) + 1}")
+        self.goals.append(Struct("nth_solution", goal, nth))
+        return nth
 
     def find_empty(self, daughter: Daughter, position: Term) -> None:
         if type(daughter) is Goal:

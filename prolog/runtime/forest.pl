@@ -1,6 +1,8 @@
 % The packed forest. A node is a category over a span of words. Each of its links is the instance
 % of a rule that built it: Head-rule(Number, Label, Daughters), where a daughter is
-% node(Category, Node), word(Word), island(Call, Derivation) or solved(Values).
+% node(Category, Node), word(Word), island(Call, Derivation, Nth) or solved(Values, Nth).
+
+:- use_module(library(solution_sequences), []).
 
 :- thread_local link_of/2.
 
@@ -43,8 +45,8 @@ unpack_daughters([Daughter|Daughters], Links, Derivations, Size0, Size) :-
 unpack(node(Category, Node), Links, [Derivation|Rest], Rest, Size0, Size) :-
     unpack_node(Node, Category, Links, Derivation, Size0, Size).
 unpack(word(Word), _, [word(Word)|Rest], Rest, Size, Size).
-unpack(island(_, Derivation), _, [Derivation|Rest], Rest, Size, Size).
-unpack(solved(_), _, Rest, Rest, Size, Size).
+unpack(island(_, Derivation, _), _, [Derivation|Rest], Rest, Size, Size).
+unpack(solved(_, _), _, Rest, Rest, Size, Size).
 
 %!  count(+Start, +Words, -Count, -Stored) is det.
 %
@@ -143,17 +145,29 @@ binds_outputs(Start) :-
            Expected == All
        ).
 
+% Tabling may give one answer to one caller twice, so a link may have been recorded twice.
 gather([], _).
 gather([Node|Nodes], Links) :-
     arg(Node, Links, Ways),
     (   var(Ways)
-    ->  findall(Way, link_of(Node, Way), Ways),
+    ->  findall(Way, link_of(Node, Way), Recorded),
+        (   Recorded = [_]
+        ->  Ways = Recorded
+        ;   findall(Way, solution_sequences:distinct(Way, lists:member(Way, Recorded)), Ways)
+        ),
         findall(Below, ( lists:member(_-rule(_, _, Daughters), Ways),
                          lists:member(node(_, Below), Daughters)
                        ), Todo, Nodes)
     ;   Todo = Nodes
     ),
     gather(Todo, Links).
+
+nth_solution(Goal, Nth) :-
+    Tally = tally(0),
+    call(Goal),
+    arg(1, Tally, Before),
+    Nth is Before + 1,
+    nb_setarg(1, Tally, Nth).
 
 %!  add_link(+Head, +Start, +End, +Derivation, -Category, -Node) is semidet.
 %

@@ -56,6 +56,7 @@ checked(Goal, Checked) :-
 control(!, !, []).
 control((A, B), (X, Y), [A-X, B-Y]).
 control((A ; B), (X ; Y), [A-X, B-Y]).
+control('|'(A, B), (X ; Y), [A-X, B-Y]).
 control((A -> B), (X -> Y), [A-X, B-Y]).
 control((A *-> B), (X *-> Y), [A-X, B-Y]).
 control(\+ A, \+ X, [A-X]).
