@@ -30,7 +30,7 @@ def read_cfg(source: Source, notation: str) -> Grammar:
         if line[0].type != "DIRECTIVE":
             _add_rules(builder, source, line, items)
         elif is_start(builder, source, line[0]):
-            start = line[1]
+            start = line[1].update(value=line[1].strip())
     grammar = builder.finish()
     if start is not None and (start.value, 0) not in grammar.rules_for:
         raise source.error(start.start_pos or 0, f"the start symbol {start} has no rule")
@@ -73,7 +73,7 @@ def _unexpected(source: Source, error: "UnexpectedToken") -> GrammarError:
         return source.error(offset, "features need the format fcfg", "name the file with .fcfg")
     if "ARROW" in error.expected:
         return source.error(offset, "expected '->' after the left-hand side", _EXAMPLE)
-    found = "the end of the line" if token.type in ("$END", "_NEWLINE") else f"'{token}'"
+    found = "the end of the line" if token.type in ("$END", "_NEWLINE") else f"'{token.strip()}'"
     return source.error(offset, f"did not expect {found} here", _EXAMPLE)
 
 
@@ -81,7 +81,7 @@ def _add_rules(builder: Builder, source: Source, line: "list[Token]", items: _It
     left = line[0]
     head, *surplus = left.split()
     if surplus or head.endswith("-"):
-        hint = "a DCG needs a file name that ends in .dcg or .pl" if left.endswith("-") else _EXAMPLE
+        hint = "a DCG needs a file name that ends in .dcg or .pl" if left.rstrip().endswith("-") else _EXAMPLE
         raise source.error(left.start_pos or 0, "expected one nonterminal before '->'", hint)
     place = Place(source.name, left.line or 0, left.column or 0)
     body: list[Item] = []
