@@ -2,8 +2,6 @@
 % of a rule that built it: Head-rule(Number, Label, Daughters), where a daughter is
 % node(Category, Node), word(Word), island(Call, Derivation, Nth) or solved(Values, Nth).
 
-:- use_module(library(solution_sequences), []).
-
 :- thread_local link_of/2.
 
 solution(Start, Words) :-
@@ -133,7 +131,7 @@ grow_forest(Start, Words, Nodes, forest(Roots, Links, Stored)) :-
     b_getval(hornbeam_parse, parse(_, _, _, tally(Size, LinkCount))),
     Stored is Size + LinkCount,
     compound_name_arity(Links, links, Size),
-    gather(Roots, Links).
+    setup_call_cleanup(trie_new(Seen), gather(Roots, Links, Seen), trie_destroy(Seen)).
 
 % Whether the query says something about a tree-building argument, which must then stay in the tables.
 binds_outputs(Start) :-
@@ -146,21 +144,17 @@ binds_outputs(Start) :-
        ).
 
 % Tabling may give one answer to one caller twice, so a link may have been recorded twice.
-gather([], _).
-gather([Node|Nodes], Links) :-
+gather([], _, _).
+gather([Node|Nodes], Links, Seen) :-
     arg(Node, Links, Ways),
     (   var(Ways)
-    ->  findall(Way, link_of(Node, Way), Recorded),
-        (   Recorded = [_]
-        ->  Ways = Recorded
-        ;   findall(Way, solution_sequences:distinct(Way, lists:member(Way, Recorded)), Ways)
-        ),
+    ->  findall(Way, ( link_of(Node, Way), trie_insert(Seen, Node-Way) ), Ways),
         findall(Below, ( lists:member(_-rule(_, _, Daughters), Ways),
                          lists:member(node(_, Below), Daughters)
                        ), Todo, Nodes)
     ;   Todo = Nodes
     ),
-    gather(Todo, Links).
+    gather(Todo, Links, Seen).
 
 nth_solution(Goal, Nth) :-
     Tally = tally(0),
