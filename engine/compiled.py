@@ -1,6 +1,5 @@
 """Runs one of the strategies in engine/strategies, with the grammar's goals and islands."""
 
-from functools import cache
 from typing import Any
 
 from hornbeam.dsl.grammar import Goal
@@ -23,6 +22,7 @@ class CompiledRunner(Runner):
         self._algorithm = algorithm
         self._tabling = tabling if whole else not algorithm.is_top_down
         self._extra = Work()
+        self._prolog = setup.lazy_prolog()
         self._whole: CompiledRunner | None = None
         Runner.__init__(self, setup, Plan(setup.grammar, setup.start, whole), algorithm.merges)
         self.stops_at_first = getattr(algorithm, "stops_at_first", False)
@@ -36,8 +36,7 @@ class CompiledRunner(Runner):
         if self.rules.has_islands or any(type(meaning) is Goal for meaning in self.rules.meanings):
             from hornbeam.engine.code.leaves import Leaves
 
-            prolog: Any = cache(lambda plan: self.setup.prolog and self.setup.prolog(self.setup, plan))
-            self._code = Leaves(self.rules, prolog, not self._algorithm.is_top_down, self._tabling)
+            self._code = Leaves(self.rules, self._prolog, not self._algorithm.is_top_down, self._tabling)
             self.strategy.code = self._code
 
     def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:

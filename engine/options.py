@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from hornbeam.dsl.grammar import Grammar
@@ -42,3 +43,12 @@ class Setup:
     options: Options = field(default_factory=Options)
     # Makes, for a plan, the way to SWI-Prolog that engine/code/leaves.py describes.
     prolog: Callable[["Setup", Plan], Any] | None = None
+
+    def lazy_prolog(self) -> Callable[[Plan], Any]:
+        """The way to SWI-Prolog, made when a goal first needs it. It holds what the grammar has asserted."""
+
+        def make(plan: Plan) -> Any:
+            assert self.prolog is not None
+            return self.prolog(self, plan)
+
+        return cache(make)

@@ -145,3 +145,11 @@ def test_a_deep_recursion_in_a_helper_is_freed(tmp_path, goal, status):
     helpers = "count(0). count(N) :- N > 0, M is N - 1, count(M), done. endless :- endless, done. done."
     found = parse(tmp_path, f"s --> [x], {{{goal}}} ; [y]. {helpers}", ["x", "y"])
     assert [result["status"] for result in found] == [status, "parsed"]
+
+
+@pytest.mark.prolog
+def test_what_a_grammar_has_asserted_outlasts_its_tables(monkeypatch):
+    monkeypatch.setattr(limits, "MEMO_BYTES", 1)
+    counter = "s(M) --> [x], {retract(c(N)), M is N + 1, assertz(c(M))}. :- dynamic c/1. c(0)."
+    parser = hornbeam.Parser(hornbeam.loads(counter), "descent")
+    assert [str(next(parser.parse("x").answers())) for _ in range(3)] == ["s(1)", "s(2)", "s(3)"]

@@ -1,6 +1,6 @@
 """The grammar as this package sees it: relaxed, so that it has no islands, and with goals that never throw."""
 
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import dropwhile
 from typing import Any
 
@@ -25,8 +25,7 @@ class Goals(Leaves):
     """A goal that cannot be run, as for want of a binding, is taken to succeed and bind nothing."""
 
     def __init__(self, rules: Rules, setup: Setup, original: Plan) -> None:
-        prolog: Any = cache(lambda plan: setup.prolog and setup.prolog(setup, plan))
-        super().__init__(rules, prolog, bottom_up=True, tabling=True, plan=original)
+        super().__init__(rules, setup.lazy_prolog(), bottom_up=True, tabling=True, plan=original)
         self._safety = Safety(original.grammar)
         # What comes after a nonterminal in a rule, if islands have been relaxed.
         self._exposed = {
