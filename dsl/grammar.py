@@ -71,6 +71,11 @@ class Control:
     name: str
     bodies: "tuple[Body, ...]"
 
+    @property
+    def ways(self) -> "tuple[Body, ...]":
+        """The branches of a `;`. Any other construct has one way through: its bodies in turn."""
+        return self.bodies if self.name == ";" else (sum(self.bodies, ()),)
+
 
 Item = Word | Goal | Call | Dynamic | Clausal | Control
 Body = tuple[Item, ...]
@@ -196,6 +201,10 @@ class Grammar:
         terms += [term for rule in self.rules for term in rule.pushback]
         terms += [term for clauses in self.clauses.values() for c in clauses for term in (c.head, c.body)]
         return {part for term in (*self.terminals, *terms) for part in subterms(term) if type(part) is str}
+
+    def is_built_in(self, key: Key) -> bool:
+        """Whether a nonterminal is from one of Hornbeam's own libraries."""
+        return key in self.rules_for and self.rules_for[key][0].place.is_built_in
 
     def is_handwritten(self, key: Key) -> bool:
         """Whether a helper predicate with two more arguments can serve as this nonterminal."""

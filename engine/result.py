@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 LATER: Any = object()
 # In a notebook.
 _MOST_DRAWN, _MOST_LINES = 3, 6
+_SAID = {None: "parsed", 1: "1 parse", math.inf: "infinitely many parses"}
 
 
 class Work(NamedTuple):
@@ -194,9 +195,7 @@ class Result:
             for tree in found
         ]
         count = None if self._is_deferred else self.count
-        said = {None: "parsed", 1: "1 parse", math.inf: "infinitely many parses"}.get(
-            count
-        ) or f"{count:,} parses"
+        said = _SAID.get(count) or f"{count:,} parses"
         if (count or math.inf) > len(figures):
             said += f"; the {'likeliest' if is_ranked else 'first'} {len(figures)}"
         return tag("div", heading, f": {said}", figures)

@@ -111,10 +111,8 @@ def _write_header(listing: Listing, plan: Plan, style: Style, name: str, trust: 
         if term.name == "use_module" and (trust or write(term.args[0].args[0]) in HARMLESS_LIBRARIES):
             header.directive(term)
     _undo(header, [term for term in operators if term.args[2] not in STANDARD])
-    header.directive(
-        Struct(",", *(Struct("style_check", Struct("-", flag)) for flag in ("singleton", "no_effect")))
-    )
     listing.verbatim(header.text())
+    listing.verbatim(":- style_check(-singleton), style_check(-no_effect).")
 
 
 def _undo(listing: Listing, declarations: list[Term]) -> None:

@@ -20,11 +20,7 @@ def obstacles(plan: Plan) -> dict[str, str]:
     copies = specialised(plan)
     backbone, indicator = copies.backbone, plan.grammar.indicator
     # In the built-in libraries, arguments bound whatever looks like left recursion.
-    own = [
-        key
-        for key in copies.callees
-        if not any(r.place.is_built_in for r in plan.grammar.rules_for.get(key, ())[:1])
-    ]
+    own = [key for key in copies.callees if not plan.grammar.is_built_in(key)]
     causes: list[tuple[set[str], str]] = []
     if plan.start_key in plan.islands:
         causes.append(

@@ -69,7 +69,7 @@ class Backbone:
             if type(item) is Call:
                 yield key_of(item.term)
             elif type(item) is Control and item.name != "\\+":
-                for inner in item.bodies if item.name == ";" else [sum(item.bodies, ())]:
+                for inner in item.ways:
                     yield from self._units(inner)
 
     def left_recursion(self, key: Key) -> list[Rule]:

@@ -57,6 +57,6 @@ def _bound_calls(body: Body, seen: set[Var]) -> Iterator[tuple[Key, int]]:
         if type(item) is Call:
             yield from ((key_of(item.term), at) for at in _bound_positions(item.term, seen))
         elif type(item) is Control:
-            for inner in item.bodies if item.name == ";" else [sum(item.bodies, ())]:
+            for inner in item.ways:
                 yield from _bound_calls(inner, set(seen))
         seen.update(occurrences(*terms_of((item,))))

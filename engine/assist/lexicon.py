@@ -141,12 +141,12 @@ class Lexicon:
 
     @cached_property
     def _constants(self) -> list[Term]:
-        vocabulary = self._sketch.vocabulary
+        vocabulary, mentioned = self._sketch.vocabulary, list(self._mentioned())
         if vocabulary.chars:
-            found = [part for part in self._mentioned() if type(part) is str and len(part) == 1]
-            found += (chr(part) for part in self._mentioned() if type(part) is int and _is_printable(part))
+            found = [part for part in mentioned if type(part) is str and len(part) == 1]
+            found += (chr(part) for part in mentioned if type(part) is int and _is_printable(part))
             return [vocabulary.term_for(char) for char in (*_SAMPLE_CHARACTERS, *found)]
-        return [*map(vocabulary.term_for, _SAMPLES), *self._mentioned()]
+        return [*map(vocabulary.term_for, _SAMPLES), *mentioned]
 
     def _mentioned(self) -> Iterator[Term]:
         """The constants that the grammar has as data."""

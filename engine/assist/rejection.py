@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from difflib import get_close_matches
+from functools import cache
 from typing import Any
 
 from hornbeam.dsl.plan import outline
@@ -57,16 +58,18 @@ class _Rejection:
         if reached == len(tokens) and prefix._columns.is_complete:
             yield self._refused_by_code()
             return
+        # It is slow, and the first line seldom needs it.
+        next_words = cache(prefix._next_words)
         if not prefix._can_finish():
             yield "no parse: the start symbol derives no sentence at all; see hornbeam check"
-        elif reached == len(tokens) and not prefix._next_words() and not self._assistant.lexicon.unlisted:
+        elif reached == len(tokens) and not next_words() and not self._assistant.lexicon.unlisted:
             yield self._refused_by_code()
         elif reached == len(tokens):
             yield "no parse: the sentence ends too early" if tokens else "no parse: the sentence is empty"
         elif not unknown or tokens[reached] != unknown[0]:
             where = f"follow {self._quoted(0, reached)}" if reached else "begin a sentence"
             yield f"no parse: {self._quoted(reached, reached + 1)} ({self._unit} {reached + 1}) cannot {where}"
-        yield from filter(None, [self._expected(prefix)])
+        yield from filter(None, [self._expected(prefix, next_words())])
         if not unknown and (clash := self._clash()):
             yield f"clash: {self._describe(clash)}"
         if phrases := self._phrases():
@@ -109,12 +112,10 @@ class _Rejection:
     def _name(self, symbol: int) -> str | None:
         """None for what is not the user's own."""
         grammar, key = self._assistant.plan.grammar, self._rules.meanings[symbol]
-        is_built_in = any(rule.place.is_built_in for rule in grammar.rules_for.get(key, ())[:1])
-        return grammar.labels.get(key, key[0]) if symbol and not is_built_in else None
+        return grammar.labels.get(key, key[0]) if symbol and not grammar.is_built_in(key) else None
 
-    def _expected(self, prefix: Prefix) -> str:
+    def _expected(self, prefix: Prefix, words: list[Any]) -> str:
         rules, columns = self._rules, prefix._columns
-        words = prefix._next_words()
         symbols = [s for item, _ in columns.unfinished() for s, _ in rules.edges_from(rules.slot_of(item))]
         for word in words[:1000]:
             for label in self._assistant.labels(word):

@@ -85,8 +85,7 @@ class Code:
     def write_directory(self, listing: Listing) -> None:
         """What `invoke` may take for the user's own."""
         listing.section("The grammar's own names", "For calls that are only known when they are made.")
-        for key in (("helper", 3), ("nonterminal", 2)):
-            listing.directive(Struct("dynamic", Struct("/", *key)))
+        listing.verbatim(":- dynamic helper/3, nonterminal/2.")
         for (name, arity), final in self._names.items():
             listing.add(Struct("helper", name, arity, final))
         for key in self._grammar.rules_for:

@@ -69,16 +69,7 @@ def command(
         contest = Contest(
             loaded, strategies, timeout, first, tell, start=start, chars=chars, trust=trust, table=table.value
         )
-        if output_format == o.Format.JSON:
-            report: Report = JsonReport(contest, limit, growing=grow is not None)
-        elif grow is not None:
-            report = GrowthReport(contest)
-        else:
-            report = (
-                SummedReport(contest)
-                if len(opening) > _MOST_TABLES
-                else SentenceReport(contest, len(opening) > 1)
-            )
+        report = _report_for(contest, output_format, limit, grow is not None, len(opening))
         if grow is not None:
             rounds = growth.grow(contest, grow, upto, chars)
         elif jobs > 1:
@@ -101,6 +92,16 @@ def command(
         title = grow or (kept[0].text if done == 1 else plural(done, "sentence"))
         write_page(html, title, loaded, sections(contest, comparison, is_growing=grow is not None))
     sys.exit(status)
+
+
+def _report_for(
+    contest: Contest, output_format: o.Format, limit: int, is_growing: bool, sentences: int
+) -> Report:
+    if output_format == o.Format.JSON:
+        return JsonReport(contest, limit, is_growing)
+    if is_growing:
+        return GrowthReport(contest)
+    return SummedReport(contest) if sentences > _MOST_TABLES else SentenceReport(contest, sentences > 1)
 
 
 def _texts(sentences: list[str] | None, input_file: str | None, suite: str | None) -> Iterator[str]:

@@ -126,10 +126,10 @@ def is_at_terminal() -> bool:
     return sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
 
 
+def is_same_file(one: str, other: str) -> bool:
+    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
+
+
 def must_differ(output: str | None, *inputs: str | None) -> None:
-    if (
-        output
-        and os.path.exists(output)
-        and any(i and os.path.exists(i) and os.path.samefile(i, output) for i in inputs)
-    ):
+    if output and any(path and is_same_file(path, output) for path in inputs):
         misuse(f"{output} is an input too, and would be overwritten; choose another output file")

@@ -12,6 +12,7 @@ from hornbeam.cli.output import Exit, complain, print_json
 from hornbeam.cli.results import printable, terminal_width
 from hornbeam.cli.view import Shown, View
 from hornbeam.engine.lattice import Lattice
+from hornbeam.engine.result import Result
 from hornbeam.parser import Parser
 from hornbeam.workers import Workers
 
@@ -106,16 +107,25 @@ def command(
             sys.exit(_print_all(found, limit))
     if scheduler or (jobs > 1 and not is_single):
         o.misuse("--lattice, --html and --export work in one process; leave out --jobs and --scheduler")
+    heard = ((path, parser.parse(Lattice.read(path, symbols), first=first)) for path in lattices or ())
+    results = chain(heard, ((text, view.parse(parser, text)) for text in texts))
+    sys.exit(_print_and_save(parser, view, results, paths))
+
+
+def _print_and_save(
+    parser: Parser,
+    view: View,
+    results: Iterable[tuple[str, Result]],
+    paths: tuple[str | None, str | None, str | None],
+) -> Exit:
     from hornbeam.cli.saving import Outputs
 
     outputs = Outputs(parser, view, *paths)
-    results = chain(
-        ((path, parser.parse(Lattice.read(path, symbols), first=first)) for path in lattices or ()),
-        ((text, view.parse(parser, text)) for text in texts),
+    status = _print_all(
+        (view.show(parser, text, result, outputs.add) for text, result in results), view.limit
     )
-    status = _print_all((view.show(parser, text, result, outputs.add) for text, result in results), limit)
     outputs.write()
-    sys.exit(status)
+    return status
 
 
 def _print_all(outcomes: Iterable[tuple[Shown, Exit]], limit: int) -> Exit:

@@ -1,20 +1,23 @@
 """hornbeam train"""
 
-import os
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import complain
+from hornbeam.dsl import limits
 from hornbeam.dsl.files import is_stream, write_safely
+from hornbeam.dsl.loading import notation_of
 from hornbeam.dsl.source import Source
 from hornbeam.learn.chunks import is_in_columns, learn_chunks, read_chunked
 from hornbeam.learn.estimation import Recipe, estimate
-from hornbeam.learn.inside_outside import MOST_NONTERMINALS, Model, Sample, read_samples
 from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.treebanks import ROOT, is_treebank, sources, trees_in
 from hornbeam.wording import plural
 from hornbeam.workers import Workers
+
+if TYPE_CHECKING:
+    from hornbeam.learn.inside_outside import Model, Sample
 
 _NONTERMINALS, _ROUNDS = 10, 20
 
@@ -31,7 +34,7 @@ def command(
     tag_length: Annotated[int | None, Option(min=1, metavar="N", help="Cut each tag to N letters.")] = None,
     raw: Annotated[bool, Option("--raw", help="The files are sentences, whatever they look like.")] = False,
     nonterminals: Annotated[
-        int, Option(min=1, max=MOST_NONTERMINALS, metavar="N", help="From text: how many.")
+        int, Option(min=1, max=limits.TRAINED_NONTERMINALS, metavar="N", help="From text: how many.")
     ] = _NONTERMINALS,
     rounds: Annotated[int, Option(min=1, metavar="N", help="From text: rounds of inside-outside.")] = _ROUNDS,
     seed: Annotated[int, Option(min=0, help="From text: for the first weights.")] = 0,
@@ -43,7 +46,7 @@ def command(
 ) -> None:
     """Learn a weighted grammar from a treebank, or from raw or partly bracketed sentences."""
     o.must_differ(output, *paths)
-    if output.lower().endswith((".cfg", ".pcfg", ".fcfg")):
+    if notation_of(output) != "dcg":
         o.misuse("a learned grammar is a DCG: name it .dcg, and see hornbeam convert for NLTK's notations")
     for_trees = {
         "--vertical": vertical > 1,
@@ -70,10 +73,16 @@ def command(
             "this file has a word to a line", "--chunks reads CoNLL-2000 files; dependencies are not read"
         )
     _refuse(for_trees | {"--tags": tags}, "here, as these files hold no trees")
+    # Only this way of training needs NumPy, which is slow to import.
+    from hornbeam.learn.inside_outside import Model, read_samples
+
     samples = [sample for source in files for sample in read_samples(source)]
     if not samples:
         o.misuse(f"there is no sentence in {name}")
-    model = _resumed(initial, samples, output) if initial else Model.random(samples, nonterminals, seed)
+    if initial:
+        model = _resumed(Model.from_grammar(o.load(initial)), initial, samples, output)
+    else:
+        model = Model.random(samples, nonterminals, seed)
     with Workers(jobs, scheduler, complain) as workers:
         _train_from_text(model, samples, output, rounds, workers)
 
@@ -97,17 +106,19 @@ def _train_from_trees(files: list[Source], name: str, output: str, recipe: Recip
     complain(f"{output}: {plural(sum(map(len, counts.values())), 'rule')} from {size}")
 
 
-def _resumed(path: str, samples: list[Sample], output: str) -> Model:
-    model, words = Model.from_grammar(o.load(path)), {word for sample in samples for word in sample.words}
+def _resumed(model: "Model", path: str, samples: "list[Sample]", output: str) -> "Model":
+    words = {word for sample in samples for word in sample.words}
     if absent := sorted(set(model.vocabulary) - words):
         loss = f"the text lacks {plural(len(absent), 'word')} of {path}, such as '{absent[0]}', which will be dropped"
-        if os.path.exists(output) and os.path.samefile(path, output):
+        if o.is_same_file(path, output):
             o.misuse(f"{loss}; choose another output file")
         complain(f"warning: {loss}")
     return model.for_words(words)
 
 
-def _train_from_text(model: Model, samples: list[Sample], output: str, rounds: int, workers: Workers) -> None:
+def _train_from_text(
+    model: "Model", samples: "list[Sample]", output: str, rounds: int, workers: Workers
+) -> None:
     complain(
         f"Inside-outside on {plural(len(samples), 'sentence')}, with {plural(len(model.names), 'nonterminal')}"
     )

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hornbeam.dsl import limits
 from hornbeam.dsl.errors import GrammarError, Place
 from hornbeam.dsl.grammar import Call, Grammar, Rule, Word, terms_of
 from hornbeam.dsl.source import Source
@@ -18,7 +19,6 @@ from hornbeam.learn.listing import Counts
 from hornbeam.workers import Workers
 
 Array = Any
-MOST_NONTERMINALS = 200
 _GROUP = 32
 _BRACKETS = "brackets mark phrases; spell those that are words otherwise, such as -LRB- and -RRB-"
 # The share of an average word that a new one begins with.
@@ -87,8 +87,10 @@ class Model:
         rules = [(rule, _normal_body(grammar, rule)) for rule in grammar.rules]
         names = [grammar.start, *(rule.head for rule, _ in rules)]
         names = list(dict.fromkeys(names + [name for _, body in rules if len(body) == 2 for name in body]))
-        if not rules or len(names) > MOST_NONTERMINALS:
-            problem = f"to be trained, a grammar must have from 1 to {MOST_NONTERMINALS} nonterminals"
+        if not rules or len(names) > limits.TRAINED_NONTERMINALS:
+            problem = (
+                f"to be trained, a grammar must have from 1 to {limits.TRAINED_NONTERMINALS} nonterminals"
+            )
             raise GrammarError(problem, Place(grammar.file, 0, 0))
         words = sorted({body[0] for _, body in rules if len(body) == 1})
         model = cls(names, words, np.zeros((len(names),) * 3), np.zeros((len(names), len(words))))
