@@ -2,7 +2,8 @@
 
 A mode says when a goal may be run on less than a top-down parser would know. Its + arguments must be
 the same as they would be top-down. Its - arguments are only unified with the results, and are ground
-afterwards if the + arguments are. The same goes for ?, but it may be left unbound.
+afterwards if the + arguments are. An = argument is a result too, but one that is compared as text if it
+is bound: atom_concat(a, b, "ab") holds. So it must also be the same as it would be top-down.
 """
 
 from hornbeam.dsl.goals import META
@@ -18,20 +19,23 @@ _MODES = r"""
     ++:                 \= == \== @< @> @=< @>= =@= \=@= ?= subsumes_term subset
     -!:                 is
     -++:                compare
-    !-:                 atom_length string_length upcase_atom downcase_atom string_upper string_lower
-    !-:                 atomic_list_concat sum_list sumlist max_list min_list text_to_string
-    !- -!:              atom_codes atom_chars char_code atom_number number_codes number_chars atom_string name
-    !- -!:              number_string string_chars string_codes string_to_atom succ
-    !-:                 char_type code_type
-    +-:                 msort sort keysort length flatten list_to_set last max_member min_member term_variables
+    !-:                 atom_length string_length atomic_list_concat sum_list sumlist max_list min_list
+    !=:                 upcase_atom downcase_atom string_upper string_lower text_to_string char_type code_type
+    != =!:              atom_codes atom_chars atom_string name string_chars string_codes string_to_atom
+    != =!:              string_to_list
+    != -!:              number_codes number_chars number_string
+    !- =!:              atom_number
+    !- -!:              char_code succ
+    +-:                 msort sort keysort length flatten list_to_set last term_variables
     +-:                 pairs_keys pairs_values list_to_assoc assoc_to_list assoc_to_keys assoc_to_values
     +-:                 list_to_ord_set append copy_term clumped
     +- -+:              =.. reverse permutation
-    -+:                 member
-    !!- --!:            atom_concat string_concat
-    !!- -!!:            atomic_list_concat
+    -+:                 member max_member min_member
+    !!= ==!:            atom_concat string_concat
+    !!- =!!:            atomic_list_concat
     !!- !-! -!!:        plus
-    !!-:                between numlist string_code text_concat
+    !!-:                between numlist string_code
+    !!=:                text_concat
     ++- --+:            append
     +--:                functor pairs_keys_values
     -++:                functor
@@ -39,7 +43,7 @@ _MODES = r"""
     ++-:                delete subtract union intersection get_assoc ord_union ord_subtract ord_add_element
     ++:                 memberchk ord_memberchk
     +++:                selectchk
-    !----:              sub_atom sub_string
+    !---=:              sub_atom sub_string
     !!!-:               split_string
     +++-:               sort put_assoc
     -:                  empty_assoc
@@ -63,18 +67,19 @@ def _keys(text: str) -> frozenset[Key]:
 # These change what later goals find, so the order of all calls in a parse matters.
 STATEFUL = _keys("""
     assert/1,2 asserta/1,2 assertz/1,2 retract/1 retractall/1 abolish/1,2 nb_setval/2 b_setval/2 nb_getval/2
-    b_getval/2 flag/3 gensym/2 reset_gensym/0,1 recorda/2,3 recordz/2,3 erase/1
+    b_getval/2 nb_current/2 flag/3 gensym/2 reset_gensym/0,1 recorda/2,3 recordz/2,3 erase/1
 """)
-OUTPUT = _keys(
-    "write/1,2 writeln/1,2 print/1,2 writeq/1,2 nl/0,1 tab/1,2 put_char/1,2 format/1,2 portray_clause/1"
-)
+OUTPUT = _keys("""
+    write/1,2 writeln/1,2 print/1,2 writeq/1,2 write_canonical/1,2 write_term/2,3 nl/0,1 tab/1,2 put_char/1,2
+    put_code/1,2 flush_output/0,1 format/1,2 portray_clause/1
+""")
 # These must be called just when a top-down parser would call them, and each time.
 EFFECTFUL = (
     STATEFUL
     | OUTPUT
     | _keys("""
-    random/1,3 random_between/3 random_member/2 random_permutation/2 maybe/0,1 get_time/1 setarg/3 nb_setarg/3
-    shell/1,2 open/3,4 read/1,2 get_char/1,2 halt/0,1 process_create/3 sleep/1
+    random/1,3 random_between/3 random_member/2 random_select/3 random_permutation/2 maybe/0,1 get_time/1
+    setarg/3 nb_setarg/3 shell/1,2 open/3,4 read/1,2 get_char/1,2 halt/0,1 process_create/3 sleep/1
 """)
 )
 CONSTRAINTS = _keys(r"""
@@ -121,7 +126,7 @@ def is_harmless(key: Key) -> bool:
 # Harmless once prolog/runtime/sandbox.pl has looked at their arguments, or wrapped those that are goals.
 CHECKED = _keys("""
     assert/1 asserta/1 assertz/1 retract/1 retractall/1 clause/2 b_setval/2 nb_setval/2 b_getval/2 nb_getval/2
-    >>/2,3,4,5,6,7 format/1,2,3 with_output_to/2 term_to_atom/2 term_string/2 atom_to_term/3 print/1 tab/1
+    >>/2,3,4,5,6,7,8,9 format/1,2,3 with_output_to/2 term_to_atom/2 term_string/2 atom_to_term/3 print/1 tab/1
     put_char/1 write_canonical/1 flag/3 get_time/1 sleep/1 setarg/3 nb_setarg/3 compound_name_arguments/3
     compound_name_arity/3 numbervars/3 term_hash/2 variant_sha1/2 term_attvars/2
     truncate/2 trunc/2 divmod/4 nth_integer_root_and_remainder/4
@@ -131,5 +136,5 @@ CHECKED = _keys("""
     throw/1 must_be/2 is_of_type/2 type_error/2 domain_error/2 existence_error/2 permission_error/3 syntax_error/1
     instantiation_error/1 assertion/1 debug/3 write/2 writeln/2 writeq/2 print/2 nl/1 tab/2 portray_clause/1
     normalize_space/2 format_time/3 parse_time/2,3 concat_atom/2,3 string_lines/2 atomic_concat/3 copy_term/3
-    nb_current/2 blob/2
+    nb_current/2 blob/2 hex_bytes/2 rational/3 concat/3 put_code/1 flush_output/0 existence_error/3 debugging/1
 """)

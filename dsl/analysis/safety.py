@@ -74,20 +74,23 @@ class Safety:
         return is_clean
 
     def _built_in(self, goal: Term, state: Bindings) -> bool:
-        args = args_of(goal)
-        is_safe = False
-        for mode in MODES[key_of(goal)]:
-            inputs = [arg for arg, mark in zip(args, mode, strict=True) if mark in "+!"]
+        args, modes = args_of(goal), _modes(goal)
+        is_safe = is_run = False
+        for mode in modes:
+            inputs, texts = _marked(args, mode, "+!"), _marked(args, mode, "=")
             # Two modes are one relation, so an input that is ground settles the matter.
             if state.is_ground(*inputs):
-                state.make_ground(*args if key_of(goal) != ("functor", 3) or mode[0] == "+" else ())
-                return True
-            is_safe |= (
-                len(MODES[key_of(goal)]) == 1 and not state.is_tainted(*inputs) and goal.name != "length"
-            )
+                is_run = True
+                is_safe |= not state.is_tainted(*texts)
+            elif len(modes) == 1 and goal.name != "length":
+                is_safe = not state.is_tainted(*inputs, *texts)
+        if is_run:
+            if key_of(goal) != ("functor", 3) or state.is_ground(args[0]):
+                state.make_ground(*args)
+            return is_safe
         if is_a(goal, "memberchk", 2) and state.is_ground(args[1]):
             state.make_ground(goal)
-        if all("!" in mode and "+" not in mode for mode in MODES[key_of(goal)]):
+        if all("!" in mode and "+" not in mode for mode in modes):
             state.make_ground(goal)
         if is_a(goal, "length", 2):
             state.make_ground(args[1])
@@ -142,6 +145,18 @@ class Safety:
         is_safe &= self.run(clause.body, state)
         self._path.pop()
         return is_safe, state.summary(args)
+
+
+def _modes(goal: Term) -> list[str]:
+    is_type_test = is_a(goal, "code_type", 2) or is_a(goal, "char_type", 2)
+    if is_type_test and (is_a(goal.args[1], "digit", 1) or is_a(goal.args[1], "xdigit", 1)):
+        # A weight is a number, whereas the argument of another type may be a code or a character.
+        return ["!-"]
+    return MODES[key_of(goal)]
+
+
+def _marked(args: tuple[Term, ...], mode: str, marks: str) -> list[Term]:
+    return [arg for arg, mark in zip(args, mode, strict=True) if mark in marks]
 
 
 def has_cut(goal: Term) -> bool:

@@ -1,4 +1,6 @@
 % The nonterminals of SWI-Prolog's library(dcg/basics), over character codes.
+%
+% They call no library predicate, as a grammar may have one of its own by the same name.
 
 :- module(dcg_basics,
           [ white//0, whites//0, blank//0, blanks//0, nonblank//1, nonblanks//1, blanks_to_nl//0,
@@ -7,26 +9,27 @@
             prolog_symbol//1, csym//1, csyms//1, eol//0, eos//0, remainder//1, atom//1
           ]).
 
-of_type(Type, C) --> [C], { code_type(C, Type) }.
-
 % The longest run of characters of one type.
-run(Type, [C|Cs]) --> of_type(Type, C), !, run(Type, Cs).
+run(Type, [C|Cs]) --> [C], { code_type(C, Type) }, !, run(Type, Cs).
 run(_, []) --> [].
+
+% The same, for layout: it is not kept, and none is generated.
+skip(Type) --> [C], { nonvar(C), code_type(C, Type) }, !, skip(Type).
+skip(_) --> [].
 
 literal([]) --> [].
 literal([C|Cs]) --> [C], literal(Cs).
 
-white --> of_type(white, _).
-whites --> run(white, _).
-blank --> of_type(space, _).
-blanks --> run(space, _).
-nonblank(C) --> of_type(graph, C).
+white --> [C], { nonvar(C), code_type(C, white) }.
+whites --> skip(white).
+blank --> [C], { nonvar(C), code_type(C, space) }.
+blanks --> skip(space).
+nonblank(C) --> [C], { code_type(C, graph) }.
 nonblanks(Cs) --> run(graph, Cs).
-digit(C) --> of_type(digit, C).
+digit(C) --> [C], { code_type(C, digit) }.
 digits(Cs) --> run(digit, Cs).
-csym(C) --> of_type(csym, C).
 csyms(Cs) --> run(csym, Cs).
-xdigit(Weight) --> of_type(xdigit(Weight), _).
+xdigit(Weight) --> [C], { code_type(C, xdigit(Weight)) }.
 
 xdigits([Weight|Weights]) --> xdigit(Weight), !, xdigits(Weights).
 xdigits([]) --> [].
@@ -35,47 +38,63 @@ blanks_to_nl --> "\n", !.
 blanks_to_nl --> blank, !, blanks_to_nl.
 blanks_to_nl --> eos.
 
-eos --> \+ [_].
+% The analyses suppose that a plain predicate may take any words. Under a negation it takes none.
+eos --> \+ \+ empty_list.
+
+empty_list([], []).
 
 eol --> "\n", !.
 eol --> "\r\n", !.
 eol --> eos.
 
-remainder(Rest) --> string(Rest), eos.
+remainder(Rest, Rest, []).
 
 string([]) --> [].
 string([C|Cs]) --> [C], string(Cs).
 
-string_without(Stops, Cs) -->
-    { string(Stops) -> string_codes(Stops, Codes) ; Codes = Stops },
-    until(Codes, Cs).
+string_without(Stops, Cs) --> { string(Stops) }, !, { string_codes(Stops, Codes) }, until(Codes, Cs).
+string_without(Stops, Cs) --> until(Stops, Cs).
 
 until(Stops, [C|Cs]) --> [C], { \+ memberchk(C, Stops) }, !, until(Stops, Cs).
 until(_, []) --> [].
 
 alpha_to_lower(Lower) -->
-    of_type(alpha, C),
-    { code_type(C, upper(L)) -> Lower = L ; Lower = C }.
+    [C],
+    { var(C) -> Lower = C ; code_type(C, alpha), code_type(C, to_upper(Lower)) }.
 
-% Given a value, these match its text.
-integer(N) --> { nonvar(N) }, !, { integer(N) }, text_of(N).
+% Given a value, these match or generate its text.
+integer(N) -->
+    { nonvar(N) }, !,
+    { integer(N) -> atom_codes(N, Cs) ; format(codes(Cs), '~d', [N]) },
+    literal(Cs).
 integer(N) --> signed(Cs, []), { number_codes(N, Cs) }.
 
-number(N) --> { nonvar(N) }, !, text_of(N).
+number(N) -->
+    { nonvar(N) }, !,
+    { number(N) -> atom_codes(N, Cs) ; throw(error(type_error(number, N), _)) },
+    literal(Cs).
 number(N) --> signed(Cs, Fraction), fraction(Fraction, Exponent), exponent(Exponent), { number_codes(N, Cs) }.
 
-float(F) --> { float(F) }, !, text_of(F).
+float(F) --> { float(F) }, !, written(F).
 float(F) --> number(F), { float(F) }.
 
-atom(A) --> { nonvar(A) }, text_of(A).
+atom(A) --> { ground(A) -> true ; throw(error(instantiation_error, _)) }, written(A).
 
-text_of(Value) --> { atom_codes(Value, Cs) }, literal(Cs).
+csym(Symbol) --> { nonvar(Symbol) }, !, written(Symbol).
+csym(Symbol) --> [C], { code_type(C, csymf) }, run(csym, Cs), { atom_codes(Symbol, [C|Cs]) }.
+
+written(Term) -->
+    { ( atom(Term) ; number(Term) ) -> atom_codes(Term, Cs) ; format(codes(Cs), '~w', [Term]) },
+    literal(Cs).
 
 signed([0'-|Cs], Tail) --> "-", !, unsigned(Cs, Tail).
 signed(Cs, Tail) --> "+", !, unsigned(Cs, Tail).
 signed(Cs, Tail) --> unsigned(Cs, Tail).
 
-unsigned([C|Cs], Tail) --> of_type(digit, C), run(digit, Digits), { append(Digits, Tail, Cs) }.
+unsigned([C|Cs], Tail) --> [C], { code_type(C, digit) }, more_digits(Cs, Tail).
+
+more_digits([C|Cs], Tail) --> [C], { code_type(C, digit) }, !, more_digits(Cs, Tail).
+more_digits(Tail, Tail) --> [].
 
 fraction([0'.|Cs], Tail) --> ".", unsigned(Cs, Tail), !.
 fraction(Tail, Tail) --> [].
@@ -86,12 +105,13 @@ exponent([]) --> [].
 xinteger(N) --> { integer(N) }, !, { format(codes(Cs), '~16r', [N]) }, literal(Cs).
 xinteger(N) -->
     ( "-" -> { Sign = -1 } ; "+" -> { Sign = 1 } ; { Sign = 1 } ),
-    xdigit(First), xdigits(Rest), { foldl(hexadecimal, Rest, First, Size), N is Sign * Size }.
+    xdigit(First), xdigits(Rest), { hexadecimal(Rest, First, Size), N is Sign * Size }.
 
-hexadecimal(Weight, N0, N) :- N is 16 * N0 + Weight.
+hexadecimal([], N, N).
+hexadecimal([Weight|Weights], N0, N) :- N1 is 16 * N0 + Weight, hexadecimal(Weights, N1, N).
 
 prolog_var_name(Name) -->
-    of_type(prolog_var_start, C), run(prolog_identifier_continue, Cs), { atom_codes(Name, [C|Cs]) }.
+    [C], { code_type(C, prolog_var_start) }, !, run(prolog_identifier_continue, Cs), { atom_codes(Name, [C|Cs]) }.
 
 prolog_symbol(Symbol) -->
-    of_type(prolog_symbol, C), run(prolog_symbol, Cs), { atom_codes(Symbol, [C|Cs]) }.
+    [C], { code_type(C, prolog_symbol) }, run(prolog_symbol, Cs), { atom_codes(Symbol, [C|Cs]) }.

@@ -5,9 +5,11 @@
 sequence(Element, [X|Xs]) --> call(Element, X), sequence(Element, Xs).
 sequence(_, []) --> [].
 
-% It is empty only if no element is there, and once a separator has been seen, an element must follow.
-sequence(Element, Separator, Xs) --> { nonvar(Xs) }, !, given(Xs, Element, Separator).
-sequence(Element, Separator, Xs) -->
+sequence(Element, Separator, Xs) --> separated(Element, Separator, Xs).
+
+% An unknown list is empty only if no element is there, and once a separator has been seen, an element must follow.
+separated(Element, Separator, Xs) --> { nonvar(Xs) }, !, given(Xs, Element, Separator).
+separated(Element, Separator, Xs) -->
     (   call(Element, X)
     *-> ( Separator -> !, some(Element, Separator, Rest) ; { Rest = [] } ),
         { Xs = [X|Rest] }
@@ -21,7 +23,7 @@ some(Element, Separator, [X|Xs]) -->
 given([], _, _) --> [].
 given([X|Xs], Element, Separator) -->
     call(Element, X),
-    ( { Xs == [] } -> [] ; Separator, given(Xs, Element, Separator) ).
+    ( { Xs == [] } -> [] ; Separator, separated(Element, Separator, Xs) ).
 
 sequence(Open, Element, Separator, Close, Xs) --> Open, sequence(Element, Separator, Xs), Close, !.
 
@@ -30,15 +32,19 @@ optional(_, Default) --> Default, !.
 
 foreach(Generator, Element) --> foreach(Generator, Element, []).
 
+% Each solution has its own instance of the element and the separator. They share what the generator does not bind.
 foreach(Generator, Element, Separator) -->
-    { term_variables(Generator, Bound), term_variables(Bound-Element, All), append(Bound, Free, All),
-      findall(Free-Element, Generator, Instances) },
-    each(Instances, Free, Separator).
+    { term_variables(Generator, Bound), term_variables(Bound-Element-Separator, All), after(Bound, All, Shared),
+      findall(instance(Shared, Element, Separator), Generator, Instances) },
+    each(Instances, Shared).
 
-each([], _, _) --> [].
-each([Free-Body|Rest], Free, Separator) -->
-    Body,
+after([], Rest, Rest).
+after([_|Prefix], [_|List], Rest) :- after(Prefix, List, Rest).
+
+each([], _) --> [].
+each([instance(Shared, Element, Separator)|Rest], Shared) -->
+    Element,
     (   { Rest == [] }
     ->  []
-    ;   Separator, each(Rest, Free, Separator)
+    ;   Separator, each(Rest, Shared)
     ).

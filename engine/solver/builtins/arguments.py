@@ -1,0 +1,149 @@
+"""An argument as a Python value, or the error that SWI-Prolog raises for one of the wrong kind."""
+
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from hornbeam.dsl import limits
+from hornbeam.dsl.syntax.literals import write_number
+from hornbeam.dsl.terms import CONS, NIL, NUMBERS, Key, String, Struct, Term, Var, is_a, list_parts
+from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, error, type_error
+
+# What a built-in returns; registry.py explains it.
+Result = bool | tuple[Term, ...]
+Outcome = Result | Iterable[Result]
+Table = dict[Key, Callable[..., Any]]
+# Makes a term of one kind from a text.
+Maker = Callable[[str], Term]
+
+
+def integer(term: Term) -> int:
+    if type(term) is not int:
+        raise type_error("integer", term)
+    return term
+
+
+def natural(term: Term) -> int:
+    if (number := integer(term)) < 0:
+        raise domain_error("not_less_than_zero", term)
+    return number
+
+
+def optional(read: Callable[[Term], Any], term: Term) -> Any:
+    """None for a variable."""
+    return None if type(term) is Var else read(term)
+
+
+def atom(term: Term) -> str:
+    if type(term) is not str:
+        raise type_error("atom", term)
+    return term
+
+
+def proper_list(term: Term) -> list[Term]:
+    items, tail = list_parts(term)
+    if tail is not NIL:
+        raise type_error("list", tail if type(tail) is Var else term)
+    return items
+
+
+def must_end_as_list(term: Term) -> None:
+    """For an argument that is to be unified with a list."""
+    if (tail := list_parts(term)[1]) is not NIL and type(tail) is not Var:
+        raise type_error("list", tail)
+
+
+def allocatable(size: int) -> int:
+    """A size that the grammar has asked for, if there is room for it."""
+    if size > limits.TERM_SIZE // 4:
+        raise error(Struct("resource_error", "memory"))
+    return size
+
+
+def must_be_collectable(size: int, what: str) -> None:
+    """All solutions are made at once. SWI-Prolog makes one at a time, so it takes over where they are large."""
+    if size > limits.TERM_SIZE:
+        raise NeedsProlog(f"{what} with so many solutions")
+
+
+def is_code(term: Term) -> bool:
+    return type(term) is int and 0 <= term <= sys.maxunicode
+
+
+def is_char(term: Term) -> bool:
+    return type(term) is str and len(term) == 1
+
+
+def character_code(term: Term) -> int:
+    """Of a code, or of a text of one character."""
+    if type(term) is int and term > sys.maxunicode:
+        raise domain_error("character", term)
+    if is_code(term):
+        return integer(term)
+    if (text := text_if_any(term)) is not None and len(text) == 1:
+        return ord(text)
+    raise type_error("character", term)
+
+
+def atomic_text(term: Term, expected: str = "atom") -> str:
+    """Of an atom, a string or a number."""
+    if type(term) is str:
+        return term
+    if type(term) is String:
+        return term.text
+    if type(term) in NUMBERS:
+        return write_number(term)
+    raise type_error(expected, term)
+
+
+def constant_text(term: Term, expected: str = "atom") -> str:
+    """As `atomic_text`, for the predicates that first test for an atomic term."""
+    return atomic_text(term, "atomic" if type(term) is Struct else expected)
+
+
+def text_if_any(term: Term) -> str | None:
+    """Of an atom, a string, a number, or a complete list of codes or of characters."""
+    if type(term) is Var:
+        return None
+    if type(term) is not Struct and term is not NIL:
+        return atomic_text(term)
+    items, tail = list_parts(term)
+    if tail is not NIL:
+        return None
+    if all(map(is_code, items)):
+        return "".join(map(chr, items))
+    return "".join(items) if all(map(is_char, items)) else None
+
+
+def any_text(term: Term, expected: str = "text") -> str:
+    if (text := text_if_any(term)) is not None:
+        return text
+    items, tail = list_parts(term)
+    has_chars = bool(items) and is_char(items[0])
+    for item in items:
+        if not (is_char(item) if has_chars else is_code(item)):
+            raise type_error("character" if has_chars else "character_code", item)
+    raise type_error(expected, tail if type(tail) is Var else term)
+
+
+def nonnumeric_text(term: Term) -> str:
+    if type(term) in NUMBERS:
+        raise type_error("text", term)
+    return any_text(term)
+
+
+def list_text(term: Term) -> str:
+    """Of a string, or a list of codes or of characters."""
+    if not (type(term) is String or term is NIL or is_a(term, CONS, 2)):
+        raise type_error("list", term)
+    return any_text(term, "list")
+
+
+def is_partial_text(term: Term) -> bool:
+    """Whether a term is a list that may yet become one of codes or of characters."""
+    items, tail = list_parts(term)
+    first_open = next((at for at, item in enumerate(items) if type(item) is Var), None)
+    if first_open is None and type(tail) is not Var:
+        return False
+    known = items[:first_open]
+    return all(map(is_code, known)) or all(map(is_char, known))

@@ -1,0 +1,20 @@
+"""What a built-in may know of the grammar that calls it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+from hornbeam.dsl.syntax.operators import Operators
+
+
+@dataclass
+class Context:
+    operators: Operators
+    double_quotes: str
+    # Appends to the grammar's current output.
+    write: Callable[[str], None]
+    random: Random
+    # Appends to user_output or user_error, which with_output_to/2 does not capture. By default it is `write`.
+    write_to_user: Callable[[str], None] | None = None
+    # The text of the current output since its last newline, from which format/2 counts columns.
+    current_line: Callable[[], str] = str

@@ -1,0 +1,100 @@
+"""Building terms, and taking them apart."""
+
+from hornbeam.dsl.terms import NIL, Struct, Term, Var, compound, make_list, substitute, variables
+from hornbeam.engine.solver.builtins.arguments import (
+    Outcome,
+    Result,
+    Table,
+    allocatable,
+    atom,
+    integer,
+    must_end_as_list,
+    natural,
+    proper_list,
+)
+from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, type_error
+
+
+def _functor_name(name: Term) -> str:
+    if name is NIL:
+        raise NeedsProlog("a compound term whose name is []")
+    return atom(name)
+
+
+def _constant(term: Term) -> Term:
+    if type(term) in (Var, Struct):
+        raise type_error("atomic", term)
+    return term
+
+
+def _compound(term: Term) -> Struct:
+    if type(term) is not Struct:
+        raise type_error("compound", term)
+    return term
+
+
+def _most_general(name: Term, arity: int) -> Struct:
+    return compound(_functor_name(name), tuple(Var() for _ in range(allocatable(arity))))
+
+
+def _name_and_arguments(term: Term) -> tuple[Term, tuple[Term, ...]]:
+    if type(term) is not Struct:
+        return term, ()
+    if not term.args:
+        raise domain_error("compound_non_zero_arity", term)
+    return term.name, term.args
+
+
+def _functor(term: Term, name: Term, arity: Term) -> Result:
+    if type(term) is not Var:
+        own_name, args = _name_and_arguments(term)
+        return None, own_name, len(args)
+    _constant(name)
+    return _most_general(name, arity) if natural(arity) else name, None, None
+
+
+def _arg(number: Term, term: Term, _: Term) -> Outcome:
+    args = _compound(term).args
+    if type(number) is Var:
+        return ((at, None, arg) for at, arg in enumerate(args, 1))
+    return 1 <= natural(number) <= len(args) and (None, None, args[number - 1])
+
+
+def _univ(term: Term, parts: Term) -> Result:
+    if type(term) is not Var:
+        name, args = _name_and_arguments(term)
+        must_end_as_list(parts)
+        return None, make_list([name, *args])
+    if parts is NIL:
+        raise domain_error("non_empty_list", parts)
+    name, *rest = proper_list(parts)
+    return compound(_functor_name(name), tuple(rest)) if rest else _constant(name), None
+
+
+def _compound_name_arguments(term: Term, name: Term, args: Term) -> Result:
+    if type(term) is Var:
+        return compound(_functor_name(name), tuple(proper_list(args))), None, None
+    own_name = _compound(term).name
+    must_end_as_list(args)
+    return None, own_name, make_list(term.args)
+
+
+def _compound_name_arity(term: Term, name: Term, arity: Term) -> Result:
+    if type(term) is Var:
+        return _most_general(_functor_name(name), natural(arity)), None, None
+    return None, _compound(term).name, len(term.args)
+
+
+def _numbervars(term: Term, start: Term, _: Term) -> Result:
+    names = {variable: Struct("$VAR", at) for at, variable in enumerate(variables(term), integer(start))}
+    return substitute(term, names.__getitem__), None, start + len(names)
+
+
+BUILT_INS: Table = {
+    ("functor", 3): _functor,
+    ("arg", 3): _arg,
+    ("=..", 2): _univ,
+    ("compound_name_arguments", 3): _compound_name_arguments,
+    ("compound_name_arity", 3): _compound_name_arity,
+    ("numbervars", 3): _numbervars,
+}

@@ -1,0 +1,79 @@
+% Comparing and searching terms: SWI-Prolog's library(occurs), and a few of its built-ins.
+
+:- module(terms,
+          [ subsumes_term/2, subsumes_chk/2, (?=)/2, term_variables/3, copy_term_nat/2, duplicate_term/2,
+            numbervars/1, sub_term/2, sub_var/2, contains_term/2, contains_var/2, free_of_term/2,
+            free_of_var/2, occurrences_of_term/3, occurrences_of_var/3
+          ]).
+
+%!  subsumes_term(@General, @Specific) is semidet.
+%!  subsumes_chk(@General, @Specific) is semidet.
+
+subsumes_term(General, Specific) :-
+    \+ \+ ( term_variables(Specific, Before),
+            unify_with_occurs_check(General, Specific),
+            term_variables(Before, After),
+            Before == After
+          ).
+
+subsumes_chk(General, Specific) :-
+    subsumes_term(General, Specific).
+
+%!  ?=(@A, @B) is semidet.
+
+?=(A, B) :-
+    ( A == B -> true ; A \= B ).
+
+%!  term_variables(@Term, -Variables, ?Tail) is det.
+
+term_variables(Term, Variables, Tail) :-
+    term_variables(Term, Found),
+    append(Found, Tail, Variables).
+
+%!  copy_term_nat(@Term, -Copy) is det.
+%!  duplicate_term(@Term, -Copy) is det.
+
+copy_term_nat(Term, Copy) :- copy_term(Term, Copy).
+duplicate_term(Term, Copy) :- copy_term(Term, Copy).
+
+%!  numbervars(?Term) is det.
+
+numbervars(Term) :-
+    numbervars(Term, 0, _).
+
+%!  sub_term(?Part, +Term) is nondet.
+
+sub_term(Part, Term) :-
+    (   Part = Term
+    ;   compound(Term),
+        Term =.. [_|Arguments],
+        member(Argument, Arguments),
+        sub_term(Part, Argument)
+    ).
+
+%!  sub_var(@Part, +Term) is nondet.
+
+sub_var(Part, Term) :-
+    sub_term(Found, Term),
+    Found == Part.
+
+%!  contains_term(?Part, +Term) is semidet.
+%!  contains_var(@Part, +Term) is semidet.
+%!  free_of_term(@Part, +Term) is semidet.
+%!  free_of_var(@Part, +Term) is semidet.
+
+contains_term(Part, Term) :- once(sub_term(Part, Term)).
+contains_var(Part, Term) :- once(sub_var(Part, Term)).
+free_of_term(Part, Term) :- \+ sub_term(Part, Term).
+free_of_var(Part, Term) :- \+ sub_var(Part, Term).
+
+%!  occurrences_of_term(@Part, +Term, -Count) is det.
+%!  occurrences_of_var(@Part, +Term, -Count) is det.
+
+occurrences_of_term(Part, Term, Count) :-
+    findall(found, sub_term(Part, Term), Occurrences),
+    proper_length(Occurrences, Count).
+
+occurrences_of_var(Part, Term, Count) :-
+    findall(found, sub_var(Part, Term), Occurrences),
+    proper_length(Occurrences, Count).
