@@ -30,7 +30,7 @@ def extension(source: Path) -> Extension:
         ".".join(("hornbeam", *source.with_suffix("").parts)),
         [str(source)],
         language="c++",
-        include_dirs=["engine"],
+        include_dirs=["engine", str(source.parent)],
         depends=[str(header) for header in ("engine/containers.h", *source.parent.glob("*.h"))],
         extra_compile_args=["-std=c++17", "-O2", "-g0", "-w", *CHECKS],
         extra_link_args=CHECKS,

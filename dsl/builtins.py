@@ -137,4 +137,6 @@ CHECKED = _keys("""
     instantiation_error/1 assertion/1 debug/3 write/2 writeln/2 writeq/2 print/2 nl/1 tab/2 portray_clause/1
     normalize_space/2 format_time/3 parse_time/2,3 concat_atom/2,3 string_lines/2 atomic_concat/3 copy_term/3
     nb_current/2 blob/2 hex_bytes/2 rational/3 concat/3 put_code/1 flush_output/0 existence_error/3 debugging/1
+    flush_output/1 put_char/2 put_code/2 write_canonical/2 write_term/2,3 term_string/3 read_term_from_atom/3
+    representation_error/1 resource_error/1 uninstantiation_error/1
 """)

@@ -14,17 +14,19 @@ MEMORY_BYTES = 1_500_000_000
 # Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.
 # A small grammar gets less: so much to begin with, and so much for each rule and clause.
 MEMO_BYTES, LEAST_MEMO_BYTES, MEMO_BYTES_A_RULE = 300_000_000, 6_000_000, 50_000
+# For a goal that a chart strategy runs, with all its solutions.
+GOAL_BYTES = 300_000_000
 TERM_SIZE = 20_000_000
 # Instances of one nonterminal over the same words, where it can be built from itself.
 CATEGORIES_PER_SPAN = 2_000
 # Calls within one another that have consumed no word.
-CALLS_PER_WORD = 5_000
+CALLS_PER_WORD = 100_000
 # Items at one word of an on-line parse.
 ITEMS_PER_WORD = 2_000_000
-# Python objects that the solver may hold, beyond those that were there before.
-SOLVER_OBJECTS = 15_000_000
+# Of one call of a built-in that is written in Python, such as sub_atom/5.
+FOREIGN_SOLUTIONS = 2_000_000
 INTEGER_BITS = 4_000_000
-# Without a time limit: for one goal or island in the solver, and for one sentence in SWI-Prolog.
-SOLVER_INFERENCES = 20_000_000
+# Without a time limit: for one sentence, goal or island in the solver, and for one sentence in SWI-Prolog.
+SOLVER_INFERENCES, SOLVER_INFERENCES_PER_WORD = 500_000_000, 1_000
 SOLVER_SECONDS = 60
 PROLOG_INFERENCES = 500_000_000

@@ -29,6 +29,7 @@ class Plan:
         self.grammar = grammar
         self.start = start
         self.start_key = key_of(start)
+        self.start_predicate = (self.start_key[0], self.start_key[1] + 2)
         self.whole = whole
         self.any_start = any_start
         # The tables that are made from a plan grow as they are used, so one thread at a time uses them.
@@ -71,11 +72,16 @@ class Plan:
         """The plan of all rules, any of which a call that is made up at run time may reach."""
         return self if self.any_start else Plan(self.grammar, self.start, any_start=True)
 
+    @cached_property
+    def left_recursive_predicates(self) -> frozenset[Key]:
+        """Of all rules, each with the two more arguments that its clauses have."""
+        return frozenset((name, arity + 2) for name, arity in self.everything.backbone.left_recursive)
+
     def refusal_of_start(self) -> str:
         """What a bottom-up strategy says if the start symbol is an island, as it would then do nothing itself."""
         island = self.islands.get(self.start_key)
         return (
-            f"the start symbol {self.grammar.indicator(self.start_key)} {island}; try descent or auto"
+            f"the start symbol {self.grammar.indicator(self.start_key)} {island}; try descent-memo or auto"
             if island
             else ""
         )

@@ -5,7 +5,8 @@ from hornbeam.engine.native cimport *
 @cython.final
 cdef class Clock:
     cdef readonly object limit
-    cdef double started, deadline, next_signal_check
+    cdef readonly double deadline
+    cdef double started, next_signal_check
     cdef int ticks
 
     cpdef int restart(self, object limit) except -1

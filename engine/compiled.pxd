@@ -6,7 +6,7 @@ from hornbeam.engine.strategy cimport Strategy
 
 cdef class CompiledRunner(Runner):
     cdef readonly Strategy strategy
-    cdef object _algorithm, _tabling, _extra, _refusal, _code, _prolog, _whole
+    cdef object _algorithm, _extra, _refusal, _code, _prolog, _top_down
 
     @cython.locals(forest=Forest)
     cpdef tuple search(self, Sentence sentence, object timeout, bint first)

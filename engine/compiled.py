@@ -10,21 +10,18 @@ from hornbeam.engine.result import Parses, Work
 from hornbeam.engine.runner import Runner
 from hornbeam.engine.sentence import Sentence
 from hornbeam.engine.strategy import Strategy
-from hornbeam.engine.verdicts import GoalThrew, Leaks, NoVerdict, OutOfTime, Unsupported
+from hornbeam.engine.verdicts import GoalThrew, NoVerdict, OutOfTime, Unsupported
 
 
 class CompiledRunner(Runner):
-    """With `whole`, the start symbol is taken as an island, in which left recursion is tabled if `tabling`."""
+    """For the strategies that work from the words up, or on a chart."""
 
-    def __init__(
-        self, setup: Setup, algorithm: type[Strategy], whole: bool = False, tabling: bool = True
-    ) -> None:
+    def __init__(self, setup: Setup, algorithm: type[Strategy]) -> None:
         self._algorithm = algorithm
-        self._tabling = tabling if whole else not algorithm.is_top_down
         self._extra = Work()
         self._prolog = setup.lazy_prolog()
-        self._whole: CompiledRunner | None = None
-        Runner.__init__(self, setup, Plan(setup.grammar, setup.start, whole), algorithm.merges)
+        self._top_down: Runner | None = None
+        Runner.__init__(self, setup, Plan(setup.grammar, setup.start), algorithm.merges)
         self.stops_at_first = getattr(algorithm, "stops_at_first", False)
         self.reads_lattices = issubclass(algorithm, ChartParser)
         self._refusal = _refusal(self.plan, algorithm, self.rules.nonterminals)
@@ -34,10 +31,9 @@ class CompiledRunner(Runner):
         self.strategy = self._algorithm(self.rules, self.setup.options)
         self._code: Any = None
         if self.rules.has_islands or any(type(meaning) is Goal for meaning in self.rules.meanings):
-            from hornbeam.engine.code.leaves import Leaves
+            from hornbeam.engine.leaves import Leaves
 
-            self._code = Leaves(self.rules, self._prolog, not self._algorithm.is_top_down, self._tabling)
-            self.strategy.code = self._code
+            self._code = self.strategy.code = Leaves(self.rules, self._prolog)
 
     def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
         if self._refusal:
@@ -46,46 +42,31 @@ class CompiledRunner(Runner):
         if self._code is None:
             forest = self.strategy.parse(sentence, first)
         else:
-            self._code.begin(first)
+            self._code.begin()
             self._extra = Work()
             try:
                 forest = self.strategy.parse(sentence, first)
-            except Leaks:
-                if not self._algorithm.is_top_down or self.plan.whole:
-                    raise
-                return self._top_down(sentence, first)
+            finally:
+                self._code.end()
             if self._code.doubt is not None:
                 self._resolve(self._code.doubt, sentence)
         if forest is None:
             return 0, None
         return None if first else forest.count(self.rules.clock), Parses(forest, timeout)
 
-    def _top_down(self, sentence: Sentence, first: bool) -> tuple[Any, Parses | None]:
-        from hornbeam.engine.strategies.descent import Descent
-
-        self._whole = self._whole or CompiledRunner(self.setup, Descent, whole=True, tabling=self._tabling)
-        result = self._whole.parse(sentence.tokens, self.rules.clock.remaining(), first)
-        self._extra = result.work
-        if result._stop is not None:
-            raise (
-                result._stop(result.message)
-                if result._stop is not OutOfTime
-                else OutOfTime.after(self.rules.clock.limit or 0)
-            )
-        if result._parses is not None:
-            result._parses.timeout = self.rules.clock.limit
-        return result.count, result._parses
-
     def _resolve(self, doubt: NoVerdict, sentence: Sentence) -> None:
         """A goal has thrown. That is an error only if a top-down parser would have come to it."""
+        from hornbeam.engine.adaptive import AdaptiveRunner
+
         if sentence.details is not None:
             raise doubt
-        try:
-            self._top_down(sentence, first=False)
-        except (GoalThrew, OutOfTime):
-            raise
-        except NoVerdict:
-            raise doubt from None
+        self._top_down = self._top_down or AdaptiveRunner(self.setup)
+        result = self._top_down.parse(sentence.tokens, self.rules.clock.remaining())
+        self._extra = result.work
+        if result._stop is OutOfTime:
+            raise OutOfTime.after(self.rules.clock.limit or 0)
+        if result._stop is not None:
+            raise GoalThrew(result.message) if result._stop is GoalThrew else doubt
 
     def work(self) -> Work:
         strategy = self.strategy
@@ -97,7 +78,7 @@ class CompiledRunner(Runner):
 def _refusal(plan: Plan, algorithm: type[Strategy], used: dict[Any, int]) -> str:
     """Why an algorithm cannot run this grammar's islands, if it cannot."""
     indicator, islands = plan.grammar.indicator, plan.islands
-    if plan.start_key in islands and not algorithm.is_top_down:
+    if plan.start_key in islands:
         return plan.refusal_of_start()
     for key in () if algorithm.calls_islands else islands:
         if key in used:

@@ -10,6 +10,7 @@ cdef class Forest:
     cdef readonly Sentence sentence
     cdef readonly int root
     cdef readonly dict arcs
+    cdef public object records
     cdef vector[Node] nodes
     cdef vector[Link] links
     cdef vector[Range] cycles

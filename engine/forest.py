@@ -6,6 +6,7 @@ within the ranges listed in `cycles`, so a walk over the forest is a loop over a
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from cython.cimports.hornbeam.engine.native import (
     NONE,
@@ -29,6 +30,8 @@ class Forest:
     root: int
     # If the input was uncertain: by leaf, what its arc stands for.
     arcs: dict[int, Reading]
+    # If the solver has recorded the derivations with their arguments: its records, which some nodes name.
+    records: list[Any] | None
     nodes: vector[Node]
     links: vector[Link]
     cycles: vector[Range]

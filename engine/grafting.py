@@ -6,15 +6,22 @@ from typing import Any
 
 from hornbeam.dsl.terms import Term, list_parts, make_list
 from hornbeam.engine.chart import Chart
+from hornbeam.engine.forest import Forest
 from hornbeam.engine.rules import Rules
 
 _NONE = -1
 
 
+def record_label(number: int) -> int:
+    """The label of the node for a record. It is its own inverse."""
+    return -2 - number
+
+
 class Grafter:
     """A derivation is a list of `word(Word)` and `rule(Number, Label, Derivation)` terms.
 
-    The solver also has `packed(Answer)`, for all the derivations of an answer in one of its tables.
+    The solver also has `packed(Node)`, for all the derivations of a solution in its table; and `record(Number, _,
+    Derivation)`, which marks the part that one of its records stands for.
     """
 
     def __init__(self, rules: Rules, chart: Chart) -> None:
@@ -34,11 +41,22 @@ class Grafter:
             if (category, end) not in nodes:
                 nodes[category, end] = self._chart.add_node(category, start, end)
             self._chart.add_sequence(nodes[category, end], self.nodes(derivation), _NONE)
-        while self._unpacked:
-            answer = self._unpacked.pop()
-            for derivation in answer.derivations:
-                self._chart.add_sequence(self._packed[answer], self.nodes(make_list([derivation])), _NONE)
+        self._unpack()
         return list(nodes.values())
+
+    def forest(self, derivations: list[Term]) -> Forest:
+        """Of a whole sentence, with its trees in this order."""
+        root = self._chart.add_node(0, 0, self._chart.sentence.length)
+        for derivation in reversed(derivations):
+            self._chart.add_sequence(root, self.nodes(make_list([derivation])), 0)
+        self._unpack()
+        return self._chart.extract(root)
+
+    def _unpack(self) -> None:
+        while self._unpacked:
+            packed = self._unpacked.pop()
+            for derivation in reversed(packed.derivations):
+                self._chart.add_sequence(self._packed[packed], self.nodes(make_list([derivation])), _NONE)
 
     def nodes(self, derivation: Term) -> list[int]:
         done: list[int] = []
@@ -47,14 +65,14 @@ class Grafter:
             self._rules.clock.check()
             part = todo.pop()
             if type(part) is tuple:
-                number, first = part
-                done[first:] = [self._rule(number, done[first:])]
+                name, number, first = part
+                done[first:] = [(self._rule if name == "rule" else self._record)(number, done[first:])]
             elif part.name == "word":
                 done.append(self._chart.add_word(part.args[0]))
             elif part.name == "packed":
                 done.append(self._answer(part.args[0]))
             else:
-                todo.append((part.args[0], len(done)))
+                todo.append((part.name, part.args[0], len(done)))
                 todo += list_parts(part.args[2])[0][::-1]
         return done
 
@@ -63,6 +81,9 @@ class Grafter:
             self._packed[answer] = self._chart.add_node(_NONE, _NONE, _NONE)
             self._unpacked.append(answer)
         return self._packed[answer]
+
+    def _record(self, number: int, daughters: list[int]) -> int:
+        return self._chart.add_sequence(self._chart.add_node(record_label(number), _NONE, _NONE), daughters, _NONE)
 
     def _rule(self, number: int, daughters: list[int]) -> int:
         key = (number, *daughters)

@@ -68,7 +68,7 @@ cdef enum:
 
 # The kinds of step.
 cdef enum:
-    PREDICT, SCAN, COMPLETE, PROJECT, SOLVE, LEAP, TRY, MATCH, EXIT, SHIFT, REDUCE, EXTEND
+    PREDICT, SCAN, COMPLETE, PROJECT, SOLVE, LEAP, SHIFT, REDUCE, EXTEND
 
 cdef struct Range:
     int first, last

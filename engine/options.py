@@ -41,7 +41,7 @@ class Setup:
     chars: bool = False
     trust: bool = False
     options: Options = field(default_factory=Options)
-    # Makes, for a plan, the way to SWI-Prolog that engine/code/leaves.py describes.
+    # Makes, for a plan, the way to SWI-Prolog that engine/leaves.py describes.
     prolog: Callable[["Setup", Plan], Any] | None = None
 
     def lazy_prolog(self) -> Callable[[Plan], Any]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,7 +14,7 @@ from hornbeam.engine.forest import Forest
 from hornbeam.engine.lattice import Tagged
 from hornbeam.engine.notation import Notation
 from hornbeam.engine.reading.answers import answers
-from hornbeam.engine.reading.trees import heaviest, trees
+from hornbeam.engine.reading.trees import heaviest, instances, trees
 from hornbeam.engine.tree import Tree
 from hornbeam.engine.verdicts import NoVerdict, Status
 
@@ -37,14 +38,52 @@ class Work(NamedTuple):
     rebuilt: int | None = None
 
 
+class DeferredWork(Work):
+    """Backtracking keeps no record of what it has built, so `rebuilt` is only worked out if it is asked for."""
+
+    count_rebuilt: Callable[[], int | None]
+
+    @classmethod
+    def of(cls, work: Work, count_rebuilt: Callable[[], int | None]) -> "DeferredWork":
+        deferred = cls(*work[:3])
+        deferred.count_rebuilt = count_rebuilt
+        return deferred
+
+    @cached_property
+    def rebuilt(self) -> int | None:  # type: ignore[override]
+        return self.count_rebuilt()
+
+    def _replace(self, **changes: Any) -> "DeferredWork":  # type: ignore[misc]
+        return DeferredWork.of(Work(*self[:3])._replace(**changes), self.count_rebuilt)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((*self[:3], self.rebuilt))
+
+    def __repr__(self) -> str:
+        return repr(Work(*self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Work, tuple(self)
+
+
 class Answer:
     """An instance of the start term. `str` gives it as Prolog prints it."""
 
-    __slots__ = ("_grammar", "_term")
+    __slots__ = ("_grammar", "_source")
 
-    def __init__(self, term: Term, grammar: Grammar) -> None:
-        self._term = term
+    def __init__(self, term: Term | Callable[[], Term], grammar: Grammar) -> None:
+        """A function gives the term when that is first needed."""
+        self._source = term
         self._grammar = grammar
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Answer, (self._term, self._grammar)
+
+    @property
+    def _term(self) -> Term:
+        if callable(self._source):
+            self._source = self._source()
+        return self._source
 
     def __str__(self) -> str:
         return self._grammar.show(self._term)
@@ -78,6 +117,10 @@ class Parses:
     def best(self, k: int, arguments: bool) -> list[Tree]:
         return heaviest(self.forest(), k, self.timeout, arguments)
 
+    def instances(self) -> Iterator[tuple[Tree, Term]]:
+        """Each tree with its own instance of the start term."""
+        return instances(self.forest(), self.timeout)
+
     def inside(self) -> "Inside":
         from hornbeam.engine.reading.weights import Inside
 
@@ -92,12 +135,12 @@ class Parses:
 class Result:
     """The outcome of one sentence under one strategy. It is true if the sentence parsed."""
 
-    __slots__ = ("_count", "_explain", "_message", "_parses", "_stop", "status", "strategy", "tokens", "work")
+    __slots__ = ("_count", "_explain", "_message", "_parses", "_stop", "_tokens", "status", "strategy", "work")
 
     def __init__(
         self,
         strategy: str,
-        tokens: list[Any],
+        tokens: list[Any] | str,
         status: Status,
         work: Work,
         message: str | None = None,
@@ -105,7 +148,7 @@ class Result:
         parses: Parses | None = None,
     ) -> None:
         self.strategy = strategy
-        self.tokens = tokens
+        self._tokens = tokens
         self.status = status
         self.work = work
         self._message = message
@@ -113,6 +156,17 @@ class Result:
         self._count = count
         self._parses = parses
         self._stop: type[Exception] | None = None
+
+    @property
+    def tokens(self) -> list[Any]:
+        """A text is only made a list of its characters when that is asked for."""
+        if isinstance(self._tokens, str):
+            self._tokens = list(self._tokens)
+        return self._tokens
+
+    @tokens.setter
+    def tokens(self, tokens: list[Any]) -> None:
+        self._tokens = tokens
 
     @property
     def message(self) -> str | None:

@@ -86,7 +86,7 @@ class Runner:
         if not self.reads_lattices:
             raise Unsupported("it reads only one list of plain words; try left-corner or auto")
 
-    def stopped(self, tokens: list[Any], stop: NoVerdict) -> Result:
+    def stopped(self, tokens: list[Any] | str, stop: NoVerdict) -> Result:
         result = Result(self.name, tokens, stop.status, self.work(), str(stop))
         result._stop = next(kind for kind in type(stop).__mro__ if kind.__module__ == NoVerdict.__module__)
         return result

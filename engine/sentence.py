@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from cython.cimports.hornbeam.engine.native import ANYTHING, END_OF_INPUT, NONE, WORD, Node, vector
 
+from hornbeam.dsl.analysis.token_kinds import character_kind
 from hornbeam.dsl.errors import GrammarError, Place
-from hornbeam.dsl.grammar import Grammar, Word, items_of, terms_of
+from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.source import composed
 from hornbeam.dsl.start import likely_meant, read_nonterminal
 from hornbeam.dsl.syntax.literals import typed_number
@@ -21,7 +22,6 @@ from hornbeam.dsl.terms import (
     general,
     is_callable,
     key_of,
-    subterms,
     variables,
 )
 from hornbeam.dsl.unknown_words import stand_ins
@@ -71,7 +71,7 @@ class Vocabulary:
         """`grammar` is the one that the user wrote, if the rules are those of a relaxed one."""
         self.rules, self.chars, self.grammar = rules, chars, grammar or rules.plan.grammar
         self.categories: dict[str, list[tuple[int, Term]]] = {}
-        self.codes = chars and _is_written_in_codes(self.grammar)
+        self.codes = chars and character_kind(self.grammar, rules.plan.start).kind == "codes"
         self.is_learned = bool(rules.plan.grammar.guesses_words or rules.plan.grammar.word_length)
         self.numerals: set[str] | None = None
         if self.codes:
@@ -206,19 +206,3 @@ class Vocabulary:
         return chr(term) if self.codes and type(term) is int and 0 <= term < 0x110000 else write(term)
 
 
-def _is_written_in_codes(grammar: Grammar) -> bool:
-    """Whether a text is a list of codes for this grammar, and not of one-letter atoms."""
-    words = [item.term for rule in grammar.rules for item in items_of(rule.body) if type(item) is Word]
-    codes = sum([type(word) is int for word in words])
-    letters = sum([type(word) is str and len(word) == 1 for word in words])
-    if codes or letters:
-        return codes > letters
-    if grammar.double_quotes in ("codes", "chars"):
-        return grammar.double_quotes == "codes"
-    # With no literal terminal, the predicates and the data that it uses must tell.
-    terms = [term for rule in grammar.rules for term in terms_of(rule.body)]
-    terms += [term for clauses in grammar.clauses.values() for c in clauses for term in (c.head, c.body)]
-    parts = [part for term in terms for part in subterms(term)]
-    names = [part.name for part in parts if type(part) is Struct]
-    letters = sum([type(part) is str and len(part) == 1 and part != "!" for part in parts])
-    return sum(["code" in name for name in names]) >= letters + sum(["char" in name for name in names])

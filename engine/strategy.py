@@ -22,8 +22,6 @@ class Strategy:
     merges = True
     # Whether its items have the bindings of the daughters to their left, as a call of an island needs.
     calls_islands = True
-    # Whether it runs goals only where Prolog would, and so leaves left recursion in an island to loop.
-    is_top_down = False
 
     sentence: Sentence
     steps: int
@@ -32,7 +30,7 @@ class Strategy:
     observer: Callable[[int, int, int, int], None] | None
     # Set by a strategy that can come upon the same combination twice.
     repeats_itself: bool
-    # Runs goals and islands; see engine/code/.
+    # Runs goals and islands; see leaves.py.
     code: Any
     leaves: vector[int]
     leaf_ranges: vector[Range]

@@ -6,37 +6,31 @@ A move can cost several steps: a reduction has one for each daughter, and a goal
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, TypeGuard
 
 from cython.cimports.hornbeam.engine.native import (
     COMPLETE,
-    EXIT,
     EXTEND,
-    GOAL,
     ISLAND,
     LEAP,
-    MATCH,
     NONE,
-    NONTERMINAL,
     PREDICT,
     PROJECT,
     REDUCE,
     SCAN,
     SHIFT,
     SOLVE,
-    TRY,
-    WORD,
 )
 
-from hornbeam.dsl.errors import Place, legible
 from hornbeam.engine.compiled import CompiledRunner
 from hornbeam.engine.lr.stacks import GraphParser
+from hornbeam.engine.moves import Event, Span, Trace
 from hornbeam.engine.notation import Notation
 from hornbeam.engine.result import Result
-from hornbeam.engine.strategies.descent import Descent
+from hornbeam.engine.runner import Runner
 from hornbeam.engine.strategies.shift_reduce import ShiftReduce
+from hornbeam.engine.top_down import TopDownRunner
+from hornbeam.engine.top_down_tracing import trace_top_down
 from hornbeam.engine.verdicts import Status
 
 _ACTIONS = {
@@ -57,54 +51,19 @@ _AN_ISLAND = ", an island"
 _NUMBERED_STATES = 2000
 
 
-class Span(NamedTuple):
-    """An item or a constituent."""
-
-    text: str
-    start: int
-    end: int
-    is_complete: bool
-    is_word: bool = False
-
-    def __str__(self) -> str:
-        return self.text if self.start < 0 else f"{self.text} [{self.start},{self.end}]"
+def trace(runner: Runner, words: Iterable[Any], most: int, timeout: float | None, first: bool) -> Trace:
+    """For a runner that `can_be_traced`."""
+    if isinstance(runner, TopDownRunner):
+        return trace_top_down(runner, words, most, timeout, first)
+    assert isinstance(runner, CompiledRunner)
+    return _trace_steps(runner, words, most, timeout, first)
 
 
-@dataclass
-class Event:
-    action: str
-    detail: str
-    position: int
-    rule: Place | None = None
-    made: list[Span] = field(default_factory=list)
-    # If nothing new was made: "packed" into a known node, "again" for work done before, "fails" or "loops".
-    outcome: str = ""
-    used: list[Span] = field(default_factory=list)
-    # In a search: how deep the move is, the move that it goes on from (0 for none), and whether it ends a parse.
-    depth: int = 0
-    parent: int = 0
-    is_parse: bool = False
-    # Whether the search had yet to go on from here when the trace ended.
-    is_open: bool = False
-    # With an LR table: the number of the rule that is reduced, the state, and the vertex that has it.
-    production: int | None = None
-    state: int | None = None
-    top: int | None = None
-    stack: str = ""
-    # New edges of a graph of stacks: the two vertices as (number, state, position), and the label.
-    edges: list[tuple[tuple[int, int, int], tuple[int, int, int], str]] = field(default_factory=list)
+def can_be_traced(runner: object) -> TypeGuard[Runner]:
+    return isinstance(runner, CompiledRunner | TopDownRunner)
 
 
-class Trace(NamedTuple):
-    """`total` is the number of moves that it would have without a cut, if the parse has come to its end."""
-
-    events: list[Event]
-    is_cut: bool
-    total: int | None
-    result: Result
-
-
-def trace(
+def _trace_steps(
     runner: CompiledRunner, words: Iterable[Any], most: int, timeout: float | None, first: bool
 ) -> Trace:
     total = 0
@@ -127,7 +86,7 @@ def trace(
         strategy = runner.strategy
         # The last parse has left its time limit behind.
         runner.rules.clock.restart(None)
-        kinds = {Descent: _Descent, ShiftReduce: _OneStack, GraphParser: _Stacks}
+        kinds = {ShiftReduce: _OneStack, GraphParser: _Stacks}
         narrator = next((kind for base, kind in kinds.items() if isinstance(strategy, base)), _Chart)(runner)
         strategy.observer = observe
         try:
@@ -241,71 +200,6 @@ class _Search(_Narrator):
         self.leave_open([len(self.events), *self.unfinished()])
         if result.status == Status.LOOPS:
             self.events[-1].outcome = "loops"
-
-
-class _Descent(_Search):
-    """Calls and backtracks, in the manner of a Prolog tracer."""
-
-    def __init__(self, runner: CompiledRunner) -> None:
-        super().__init__(runner)
-        self.rebuilt = 0
-        # By frame, the move after which it had a choice.
-        self.choices: dict[int, int] = {}
-
-    @cached_property
-    def lookaheads(self) -> list[int]:
-        return list(self.strategy.sentence.lookaheads())
-
-    def is_move(self, kind: int, a: int, b: int, c: int) -> bool:
-        """A word can have two arcs, as itself and as any word. To try both is one move."""
-        if kind != MATCH or b == NONE or not self.rules.has_wildcards:
-            return True
-        ((symbol, _),) = self.rules.edges_from(self.rules.slot_of(self.strategy.frame_at(a)["item"]))
-        wanted = self.lookaheads[c] if self.rules.kind_of(symbol) == WORD else symbol
-        return self.rules.symbol_at(self.label_of(b)) == wanted
-
-    def tell(self, kind: int, a: int, b: int, c: int) -> None:
-        parent = len(self.events)
-        if kind != EXIT:
-            self.choices = {frame: move for frame, move in self.choices.items() if frame <= a}
-            parent = self.choices.setdefault(a, parent)
-        depth, frame = -1, a
-        while frame != NONE:
-            depth, frame = depth + 1, self.strategy.frame_at(frame)["caller"]
-        event = self.exit(b, c) if kind == EXIT else self.attempt(kind, a, b, c)
-        event.depth, event.parent, event.is_parse = max(depth, 0), parent, kind == EXIT and a == NONE
-        self.events.append(event)
-
-    def exit(self, node: int, position: int) -> Event:
-        outcome = "again" if self.strategy.rebuilt > self.rebuilt else ""
-        found, self.rebuilt = self.span(node), self.strategy.rebuilt
-        return Event("exit", str(found), position, made=[found], outcome=outcome)
-
-    def attempt(self, kind: int, frame: int, choice: int, position: int) -> Event:
-        """`choice` is a rule or a leaf; or NONE, if there was nothing to choose from."""
-        found = self.strategy.frame_at(frame)
-        slot = self.rules.slot_of(found["item"])
-        ((symbol, following),) = self.rules.edges_from(slot)
-        if kind == TRY:
-            goal = self.rules.wanted(found["guide"], following)
-            action = "call" if choice == self.rules.roots_of(symbol)[0] else "redo"
-            detail = f"{self.notation.category(goal)} by {self.notation.rule(choice)}"
-            return Event(action, detail, position, self.notation.place(choice))
-        fits = choice != NONE and self.rules.symbol_at(self.label_of(choice)) == symbol
-        action, detail = "match", self.span(choice).text if fits else self.notation.symbol(symbol)
-        if self.rules.kind_of(symbol) == GOAL:
-            action = "solve"
-        elif self.rules.kind_of(symbol) == ISLAND:
-            action, detail = "solve", f"{self.span(choice) if fits else detail}{_AN_ISLAND}"
-        elif self.rules.kind_of(symbol) == NONTERMINAL:
-            action, detail = "call", f"{detail}, which has no rules"
-        elif not fits:
-            words = self.strategy.sentence.tokens[position : position + 1]
-            detail += f" against [{legible(str(words[0]))}]" if words else " against the end"
-        return Event(action, detail, position, self.notation.place(slot), outcome="" if fits else "fails")
-
-    def conclude(self, event: Event, made: list[Span], outcome: str) -> None:
-        """Each event is complete when it is told."""
 
 
 class _Reducer(_Narrator):

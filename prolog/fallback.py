@@ -3,7 +3,7 @@
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.terms import Struct, Term, list_parts
 from hornbeam.engine.clock import Clock
-from hornbeam.engine.code.leaves import Solution
+from hornbeam.engine.leaves import Solution
 from hornbeam.engine.verdicts import Unsupported
 from hornbeam.prolog.module import module_text
 from hornbeam.prolog.runner import value_of

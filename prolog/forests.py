@@ -15,11 +15,7 @@ def from_derivations(rules: Rules, sentence: Sentence, solutions: list[Term]) ->
     """From Instance-Derivation pairs. Its trees and weights can be read, but not its answers."""
     with rules.lock:
         rules.clock.restart(None)
-        chart = _empty_chart(rules, sentence)
-        grafter, root = Grafter(rules, chart), chart.add_node(0, 0, sentence.length)
-        for solution in solutions:
-            chart.add_sequence(root, grafter.nodes(make_list([solution.args[1]])), 0)
-        return chart.extract(root)
+        return Grafter(rules, _empty_chart(rules, sentence)).forest([found.args[1] for found in solutions])
 
 
 def from_packed(rules: Rules, sentence: Sentence, roots: Term, links: Term) -> Forest:

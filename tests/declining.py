@@ -11,7 +11,8 @@ MAY_DECLINE = {
     "empty": {"shift-reduce"},
     "cycle": UNSHARED,
     "island": CLASSIC_LR | {"shift-reduce", "cky", "glr"},
-    "island-start": set(hornbeam.STRATEGIES) - TOP_DOWN - {"auto"},
+    "island-start": set(hornbeam.STRATEGIES) - TOP_DOWN - {"auto", "descent-memo"},
+    "left-recursive-island": set(hornbeam.STRATEGIES) - {"auto", "descent-memo"},
 }
 
 

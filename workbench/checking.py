@@ -20,7 +20,7 @@ from hornbeam.dsl.start import undefined
 from hornbeam.dsl.terms import Key, Term, general, is_callable, key_of, renamed, subterms, variant_key
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.generation import sentences
-from hornbeam.engine.code.unify import Trail
+from hornbeam.dsl.unification import Trail
 from hornbeam.engine.reading.ambiguity import Readings
 from hornbeam.engine.verdicts import NoVerdict, OutOfTime
 from hornbeam.parser import Parser
@@ -216,7 +216,7 @@ def _doubt(plan: Plan, cycle: list[Rule], most_items: int | None) -> str:
 def _unifiable(left: Term, right: Term) -> bool:
     trail = Trail()
     fits = trail.unify(left, right)
-    trail.undo(0)
+    trail.undo()
     return fits
 
 

@@ -19,11 +19,12 @@ class StrategyInfo(NamedTuple):
 
 # The last column is the class in engine/strategies, which is imported only when it is used.
 _TABLE = (
-    ("descent", "backtracking", "top-down, depth first, as Prolog runs a DCG", "Descent"),
+    ("descent", "backtracking", "top-down, depth first, as Prolog runs a DCG", ""),
     ("shift-reduce", "backtracking", "bottom-up, on one stack", "ShiftReduce"),
     ("stack-list", "parallel stacks", "an LR table, and a copy of the stack at each conflict", "StackList"),
     ("tree-stack", "parallel stacks", "the same, with equal tops merged", "TreeStack"),
     ("best-first", "backtracking", "an LR table ordered by weights (PCFG*); first parse only", "BestFirst"),
+    ("descent-memo", "tabular", "top-down with a table of calls; takes cuts and left recursion", ""),
     ("earley", "tabular", "top-down chart, with Leo's right recursion", "Earley"),
     ("chart", "tabular", "Kay's bottom-up active chart", "BottomUp"),
     ("left-corner", "tabular", "bottom-up chart with top-down filtering and lookahead", "LeftCorner"),
@@ -48,14 +49,17 @@ def check_name(name: str) -> str:
     return name
 
 
-def runner_for(name: str, setup: Setup, whole: bool = False) -> Runner:
-    """With `whole`, the grammar is run top-down as one island, with left recursion tabled."""
+def runner_for(name: str, setup: Setup) -> Runner:
     if name.startswith("prolog-"):
         from hornbeam.prolog.runner import PrologRunner
 
         return PrologRunner(setup)
     module = import_module(f"hornbeam.engine.strategies.{name.replace('-', '_')}")
-    return CompiledRunner(setup, getattr(module, _CLASSES[name]), whole)
+    if name.startswith("descent"):
+        from hornbeam.engine.top_down import TopDownRunner
+
+        return TopDownRunner(setup, module.settings)
+    return CompiledRunner(setup, getattr(module, _CLASSES[name]))
 
 
 def prolog_fallback(setup: Setup, plan: Plan) -> Any:

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from hornbeam.dsl.analysis.graphs import reachable
-from hornbeam.dsl.builtins import CONSTRAINTS, EFFECTFUL, RANDOM_FUNCTIONS, STATEFUL
+from hornbeam.dsl.builtins import CONSTRAINTS, EFFECTFUL, OUTPUT, RANDOM_FUNCTIONS, STATEFUL
 from hornbeam.dsl.goals import calls
-from hornbeam.dsl.grammar import Body, Call, Grammar, Rule, items_of, terms_of
-from hornbeam.dsl.terms import Key, Struct, Term, is_a, is_callable, key_of, subterms
+from hornbeam.dsl.grammar import Body, Call, Grammar, Rule, Word, items_of, terms_of
+from hornbeam.dsl.terms import Key, Struct, Term, is_a, is_callable, key_of, operands, subterms
 
 _RANDOM = ("random", 1)
 
@@ -23,6 +23,48 @@ class Effects:
 
     def changes_state(self, rule: Rule) -> str:
         return self._describe(rule, STATEFUL)
+
+    def has_effect(self, goal: Term) -> bool:
+        """Whether it matters how often, and when, a goal is run."""
+        return not self.with_effect.isdisjoint(_called(goal, [goal]))
+
+    def depends_on_state(self, goal: Term) -> bool:
+        """Whether a goal has an effect, or might come out otherwise another time."""
+        called = _called(goal, [goal])
+        return None in called or not self._reading_state.isdisjoint(called)
+
+    @cached_property
+    def with_effect(self) -> set[Key | None]:
+        return self.callers_of(self._built_in(EFFECTFUL))
+
+    @cached_property
+    def changing_state(self) -> set[Key | None]:
+        return self.callers_of(self._built_in(STATEFUL))
+
+    @cached_property
+    def unrepeatable(self) -> set[Key | None]:
+        """Those with an effect other than printing. The same call of one may go another way the next time."""
+        return self.callers_of(self._built_in(EFFECTFUL - OUTPUT))
+
+    @cached_property
+    def _reading_state(self) -> set[Key | None]:
+        return self.callers_of({*self._built_in(EFFECTFUL), *self._grammar.dynamic, None})
+
+    def _built_in(self, keys: frozenset[Key]) -> set[Key]:
+        return {key for key in keys if key not in self._grammar.clauses}
+
+    def callers_of(self, keys: Iterable[Key | None]) -> set[Key | None]:
+        """These predicates, and all that can lead to one. None is a goal that is made at run time."""
+        return set(reachable(keys, lambda key: self._callers.get(key, ())))
+
+    @cached_property
+    def _callers(self) -> dict[Key | None, list[Key | None]]:
+        grammar, callers = self._grammar, dict[Key | None, list[Key | None]]()
+        own = [*grammar.clauses, *((name, arity + 2) for name, arity in grammar.rules_for)]
+        for caller in reachable(own, self._successors):
+            for key in self._successors(caller):
+                callers.setdefault(key, []).append(caller)
+        return callers
 
     def _describe(self, rule: Rule, wanted: frozenset[Key]) -> str:
         # A nonterminal that the rule calls by name answers for itself.
@@ -49,7 +91,7 @@ class Effects:
                 ]
                 found = [called for body in bodies for called in _called(body, [body])]
                 for rule in self._grammar.rules_for.get((key[0], key[1] - 2), ()):
-                    found += _called(rule.body, terms_of(rule.body))
+                    found += _called_by_rule(rule.body)
             self._direct[key] = list(dict.fromkeys(found))
         return self._direct[key]
 
@@ -59,6 +101,7 @@ class Effects:
         grammar = self._grammar
         terms = [term for rule in grammar.rules for term in (rule.head, *terms_of(rule.body))]
         terms += [term for clauses in grammar.clauses.values() for c in clauses for term in (c.head, c.body)]
+        terms = [goal for term in terms for goal in operands(term, ",", ";", "|", "->", "*->")]
         data = {
             key_of(part)
             for term in terms
@@ -72,9 +115,22 @@ class Effects:
         return [*sorted(data & (EFFECTFUL | CONSTRAINTS)), *(key for key in own if key[0] in names)]
 
 
-def _called(code: Term | Body, terms: Iterable[Term]) -> list[Key | None]:
+def _called_by_rule(body: Body) -> list[Key | None]:
+    if any(type(item) not in (Call, Word) for item in body):
+        return _called(body, terms_of(body))
+    # Large grammars have only such rules, so this is the quick way.
+    return [(key[0], key[1] + 2) for key in (key_of(item.term) for item in body if type(item) is Call)]
+
+
+def _called(code: Term | Body, terms: list[Term]) -> list[Key | None]:
     sums = (part.args[1] for term in terms for part in subterms(term) if is_a(part, "is", 2))
     is_random = any(
         is_callable(part) and key_of(part)[0] in RANDOM_FUNCTIONS for sum in sums for part in subterms(sum)
     )
-    return [*calls(code), *[_RANDOM] * is_random]
+    called = list(calls(code))
+    if is_random:
+        called.append(_RANDOM)
+    if any(is_a(part, "format", 3) and type(part.args[0]) is not Struct for term in terms for part in subterms(term)):
+        # To a stream, and not to atom(A) or the like.
+        called.append(("format", 2))
+    return called

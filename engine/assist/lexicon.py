@@ -16,8 +16,9 @@ from hornbeam.dsl.syntax.writer import write
 from hornbeam.dsl.terms import NUMBERS, Struct, Term, args_of, chain, key_of, renamed, subterms, variables
 from hornbeam.engine.assist.sketch import Sketch
 from hornbeam.engine.clock import Clock
-from hornbeam.engine.code.errors import NeedsProlog
-from hornbeam.engine.code.solver import Solver
+from hornbeam.engine.solver.builtins.errors import NeedsProlog
+from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.search.solver import Solver
 from hornbeam.engine.verdicts import NoVerdict
 
 # For a terminal that takes words which the grammar nowhere has, as [N], {number(N)} does.
@@ -117,9 +118,10 @@ class Lexicon:
         """What goals give when they are run with the word unknown, as between/3 and member/2 can be."""
         word, goal = renamed(Struct("-", word, chain(",", goals))).args
         found: list[Term] = []
+        solver = Solver(self._sketch.original, Clock(_SECONDS_A_GOAL))
+        solver.is_muted = True
         with suppress(NoVerdict, NeedsProlog):
-            solutions = Solver(self._sketch.original, Clock(_SECONDS_A_GOAL)).solutions(goal, None)
-            found.extend(renamed(word) for _ in islice(solutions, _MOST_ENUMERATED))
+            found = solver.solutions(solver.goal_query(Settings(), goal, word), _MOST_ENUMERATED)
         return [] if variables(*found) or self._sketch.vocabulary.chars else found
 
     def _passed(self, token: Any, slot: int, runs_goals: bool) -> list[int]:

@@ -10,7 +10,7 @@ from hornbeam.dsl.analysis.safety import Safety
 from hornbeam.dsl.grammar import Call, Goal
 from hornbeam.dsl.plan import Plan, outline
 from hornbeam.dsl.terms import Term, renamed
-from hornbeam.engine.code.leaves import Leaves
+from hornbeam.engine.leaves import Leaves
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.lattice import Lattice
 from hornbeam.engine.options import Setup
@@ -25,7 +25,8 @@ class Goals(Leaves):
     """A goal that cannot be run, as for want of a binding, is taken to succeed and bind nothing."""
 
     def __init__(self, rules: Rules, setup: Setup, original: Plan) -> None:
-        super().__init__(rules, setup.lazy_prolog(), bottom_up=True, tabling=True, plan=original)
+        super().__init__(rules, setup.lazy_prolog(), original)
+        self._solver.is_muted = True
         self._safety = Safety(original.grammar)
         # What comes after a nonterminal in a rule, if islands have been relaxed.
         self._exposed = {
@@ -51,7 +52,6 @@ class Goals(Leaves):
             except (GoalThrew, Loops, Unsupported) as trouble:
                 is_refusal = type(trouble) is GoalThrew and "instantiat" not in str(trouble)
                 self._solved[goal] = [] if is_refusal else [self._rules.symbol_at(goal)]
-            self._solver.printed.clear()
         return self._solved[goal]
 
     def passed(self, item: int, slot: int) -> list[int]:

@@ -18,6 +18,7 @@ cdef class _Reading:
 cdef class Answers:
     cdef Forest forest
     cdef Rules rules
+    cdef object patterns
     cdef dict streams, readings
     cdef int round
     cdef Py_ssize_t enough

@@ -6,11 +6,13 @@ gives each stream up to so many values, and each round allows more than the last
 come at once, be there 10^15 of them or one with 10^15 derivations.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
 
 from cython.cimports.hornbeam.engine.native import NONE
 
 from hornbeam.dsl.grammar import Call
+from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.terms import Term, key_of, variables
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.patterns import category_of, passages, pattern_of
@@ -34,9 +36,14 @@ class _Reading:
     demands: list[Demand]
 
 
-def answers(forest: Forest, timeout: float | None) -> Iterator[Term]:
+# For a production and a demand: the head, the daughters, and what is demanded of each.
+Patterns = Callable[[int, Demand], tuple[Term, list[Term], list[Demand]]]
+
+
+def answers(forest: Forest, timeout: float | None, patterns: Patterns | None = None) -> Iterator[Term]:
+    """By default the productions are those of the forest's plan."""
     rules = forest.rules
-    search = Answers(forest)
+    search = Answers(forest, patterns or partial(_patterns, rules.plan))
     given = 0
     for values in search.rounds(timeout):
         for value in values[given:]:
@@ -53,9 +60,9 @@ class Answers:
     changed: bool
     met_cycle: bool
 
-    def __init__(self, forest: Forest) -> None:
+    def __init__(self, forest: Forest, patterns: Patterns) -> None:
         forest.sort_links()
-        self.forest, self.rules = forest, forest.rules
+        self.forest, self.rules, self.patterns = forest, forest.rules, patterns
         self.streams: dict[StreamKey, _Stream] = {}
         self.readings: dict[tuple[int, Demand], _Reading] = {}
 
@@ -157,16 +164,19 @@ class Answers:
     def reading(self, production: int, demand: Demand) -> _Reading:
         if (production, demand) in self.readings:
             return self.readings[production, demand]
-        plan = self.rules.plan
-        rule = plan.productions[production]
-        head = category_of(rule.head, plan.outputs, demand)
-        shown = set(variables(head))
         reading = self.readings[production, demand] = _Reading()
-        reading.demands = []
-        patterns = []
-        for daughter in rule.daughters:
-            outputs = plan.outputs.get(key_of(daughter.term), ()) if type(daughter) is Call else ()
-            reading.demands.append(frozenset([at for at in outputs if daughter.term.args[at] in shown]))
-            patterns.append(pattern_of(daughter, plan.outputs, reading.demands[-1]))
-        reading.first_step = self.rules.add_steps(passages(head, patterns))
+        head, daughters, reading.demands = self.patterns(production, demand)
+        reading.first_step = self.rules.add_steps(passages(head, daughters))
         return reading
+
+
+def _patterns(plan: Plan, production: int, demand: Demand) -> tuple[Term, list[Term], list[Demand]]:
+    rule = plan.productions[production]
+    head = category_of(rule.head, plan.outputs, demand)
+    shown = set(variables(head))
+    patterns, demands = [], []
+    for daughter in rule.daughters:
+        outputs = plan.outputs.get(key_of(daughter.term), ()) if type(daughter) is Call else ()
+        demands.append(frozenset([at for at in outputs if daughter.term.args[at] in shown]))
+        patterns.append(pattern_of(daughter, plan.outputs, demands[-1]))
+    return head, patterns, demands

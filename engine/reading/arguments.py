@@ -1,12 +1,14 @@
 """Each node of a tree with its arguments, as the whole derivation has resolved them."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from hornbeam.dsl.grammar import Call
 from hornbeam.dsl.terms import Struct, Term, Var, compound, deref, renamed
-from hornbeam.engine.code.unify import Trail
+from hornbeam.dsl.unification import Trail
+from hornbeam.engine.forest import Forest
+from hornbeam.engine.grafting import record_label
 from hornbeam.engine.patterns import pattern_of
-from hornbeam.engine.rules import Rules
 from hornbeam.engine.tree import Tree
 
 # A derivation in preorder: a production, or else a leaf's category, and the tree that shows it, if one does.
@@ -16,9 +18,11 @@ Parts = list[tuple[int, int, Tree | None]]
 _MOST_IN_FULL, _MOST_SHOWN = 3_000, 20
 
 
-def resolved(rules: Rules, parts: Parts) -> list[Term]:
+def resolved(forest: Forest, parts: Parts) -> list[Term]:
     """The term of each part."""
-    trail, terms = Trail(), []
+    if forest.records is not None:
+        return _from_records(forest.records, parts)
+    rules, trail, terms = forest.rules, Trail(), []
     wanted: list[Term] = [Var()]
     for production, category, _ in parts:
         if production < 0:
@@ -35,8 +39,28 @@ def resolved(rules: Rules, parts: Parts) -> list[Term]:
     return terms
 
 
-def show_arguments(rules: Rules, parts: Parts) -> None:
-    shown = [(tree, term) for (_, _, tree), term in zip(parts, resolved(rules, parts), strict=True) if tree]
+def _from_records(records: list[Any], parts: Parts) -> list[Term]:
+    """Each record has the instances of its own rules, and the calls of the records below it."""
+    trail, terms, start = Trail(), [], Var()
+    wanted: list[Term] = [start]
+    for production, label, _ in parts:
+        if production == 0:
+            terms.append(Struct("", start))
+        elif production > 0:
+            terms.append(wanted.pop())
+        elif label < 0:
+            instance, *inner = records[record_label(label)].terms()
+            trail.unify(wanted.pop(), instance)
+            wanted += reversed(inner)
+            terms.append(instance)
+        else:
+            terms.append(None)
+    return terms
+
+
+def show_arguments(forest: Forest, parts: Parts) -> None:
+    rules = forest.rules
+    shown = [(tree, term) for (_, _, tree), term in zip(parts, resolved(forest, parts), strict=True) if tree]
     if len(parts) > _MOST_IN_FULL:
         # An argument that builds a tree is as large as its phrase, and all of them would be quadratic.
         shown = [(tree, _abridged(term, iter(range(_MOST_SHOWN)))) for tree, term in shown]

@@ -12,3 +12,4 @@ cdef struct Task:
 @cython.locals(labels=list, path=list, siblings=list, spellings=dict, pick=Pick, tree=Tree, island=Py_ssize_t, is_noted=bint)
 cpdef Tree tree_at(Order order, uint64_t rank, list parts)
 cdef object _spelling(Forest forest, int category)
+cdef bint _is_labelled(Forest forest, int node) except -1

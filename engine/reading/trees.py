@@ -23,7 +23,7 @@ def trees(forest: Forest, timeout: float | None, arguments: bool = False) -> Ite
     """In the order of the rules; from an infinite forest, smallest first."""
     for tree, parts in _derivations(forest, timeout, arguments):
         if parts is not None:
-            show_arguments(forest.rules, parts)
+            show_arguments(forest, parts)
         yield tree
 
 
@@ -36,7 +36,7 @@ def heaviest(forest: Forest, k: int, timeout: float | None, arguments: bool = Fa
         parts: Parts | None = [] if arguments else None
         found.append(tree_at(order, len(found), parts))
         if parts is not None:
-            show_arguments(forest.rules, parts)
+            show_arguments(forest, parts)
         found[-1].logprob = 0.0 - cost if cost < IMPOSSIBLE / 2 else -math.inf
     return found
 
@@ -44,7 +44,7 @@ def heaviest(forest: Forest, k: int, timeout: float | None, arguments: bool = Fa
 def instances(forest: Forest, timeout: float | None) -> Iterator[tuple[Tree, Term]]:
     """Each tree with its own instance of the start term."""
     for tree, parts in _derivations(forest, timeout, True):
-        yield tree, resolved(forest.rules, parts or [])[0].args[0]
+        yield tree, resolved(forest, parts or [])[0].args[0]
 
 
 def _derivations(
@@ -82,7 +82,7 @@ def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
         task = todo.back()
         todo.pop_back()
         island = island if island <= cython.cast(cython.int, todo.size()) else -1
-        is_noted = parts is not None and island < 0
+        is_noted = parts is not None and (island < 0 or forest.records is not None)
         if task.node == NONE:
             siblings = path.pop()
         elif forest.links_of(task.node).first == forest.links_of(task.node).last:
@@ -105,7 +105,7 @@ def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
             if (
                 parts is not None
                 and is_noted
-                and (link.production != NONE or forest.nodes[task.node].label >= 0)
+                and (link.production != NONE or _is_labelled(forest, task.node))
             ):
                 parts.append((link.production, forest.nodes[task.node].label, None))
                 island = todo.size() if link.production == NONE else -1
@@ -126,6 +126,11 @@ def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
     whole = whole if isinstance(whole, Tree) else Tree(forest.rules.plan.start_key[0], siblings)
     is_disguised = forest.sentence.vocabulary.is_learned and not forest.arcs
     return _with_tokens(whole, forest.sentence.tokens) if is_disguised else whole
+
+
+def _is_labelled(forest: Forest, node: int) -> bool:
+    label = forest.nodes[node].label
+    return label >= 0 if forest.records is None else label != NONE
 
 
 def _with_tokens(tree: Tree, tokens: list[Term]) -> Tree:

@@ -74,13 +74,15 @@ special(with_output_to(Sink, Goal), with_output_to(Sink, invoke(Goal))) :-
 special(Goal, Goal) :-
     Goal =.. [Name, Sink|Rest],
     length([Sink|Rest], Arity),
-    memberchk(Name/Arity, [ write/2, writeln/2, writeq/2, print/2, nl/1, tab/2, normalize_space/2, format_time/3 ]),
+    memberchk(Name/Arity, [ write/2, writeln/2, writeq/2, print/2, nl/1, tab/2, normalize_space/2, format_time/3,
+                            flush_output/1, put_char/2, put_code/2, write_canonical/2 ]),
     text_sink(Sink, Name/Arity).
 special(Goal, Goal) :-
     functor(Goal, Name, _),
-    memberchk(Name, [throw, type_error, domain_error, existence_error, permission_error, syntax_error]),
+    memberchk(Name, [throw, type_error, domain_error, existence_error, permission_error, syntax_error,
+                     representation_error, resource_error, uninstantiation_error]),
     plain_ball(Goal).
-special(assertion(Goal), ( \+ invoke(Goal) -> throw(error(assertion_failed(Goal), _)) ; true )).
+special(assertion(Goal), ( \+ invoke(Goal) -> throw(error(assertion_error(fail, user:Goal), _)) ; true )).
 % No topic is on, as no directive is run.
 special(debug(_, _, _), true).
 special(term_to_atom(Term, Text), term_to_atom(Term, Text)) :-
@@ -89,6 +91,32 @@ special(term_string(Term, Text), term_string(Term, Text)) :-
     plain_text(Text).
 special(atom_to_term(Text, Term, Names), atom_to_term(Text, Term, Names)) :-
     plain_text(Text).
+special(write_term(Term, Options), write_term(Term, Options)) :-
+    plain_options(Options).
+special(write_term(Stream, Term, Options), write_term(Stream, Term, Options)) :-
+    text_sink(Stream, write_term/3),
+    plain_options(Options).
+special(term_string(Term, Text, Options), term_string(Term, Text, Options)) :-
+    plain_text(Text),
+    plain_options(Options).
+special(read_term_from_atom(Text, Term, Options), read_term_from_atom(Text, Term, Options)) :-
+    plain_text(Text),
+    plain_options(Options).
+
+% Some options of reading and writing call a goal, or name a module.
+plain_options(Options) :-
+    error:must_be(list, Options),
+    forall(lists:member(Option, Options), plain_option(Option)).
+
+plain_option(Option) :-
+    (   compound(Option),
+        ( Option = (Name = _) -> true ; functor(Option, Name, 1) ),
+        atom(Name),
+        memberchk(Name, [ quoted, ignore_ops, numbervars, spacing, priority, max_depth, cycles, variable_names,
+                          variables, double_quotes ])
+    ->  true
+    ;   refuse('this option of reading or writing')
+    ).
 
 plain_format(Format) :-
     text_to_string(Format, Text),

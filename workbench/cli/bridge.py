@@ -14,7 +14,6 @@ from hornbeam.dsl.syntax.operators import STANDARD
 from hornbeam.dsl.syntax.reader import read_term
 from hornbeam.dsl.syntax.writer import write
 from hornbeam.dsl.terms import NIL, Struct, Term, compound, list_parts
-from hornbeam.engine.reading.trees import instances
 from hornbeam.engine.result import Result
 from hornbeam.engine.sentence import Atom
 from hornbeam.engine.tree import Tree
@@ -55,7 +54,7 @@ def _replies(wanted: str, result: Result, grammar: Grammar, start: Term) -> Iter
         yield "infinite" if result.count == math.inf else result.count
     elif result._parses is not None:
         leaves = {str(token) if isinstance(token, str) else write(token): token for token in result.tokens}
-        for tree, answer in instances(result._parses.forest(), None):
+        for tree, answer in result._parses.instances():
             answer = answer if grammar.notation == "dcg" else start
             yield Struct("-", answer, _tree_term(tree, leaves) if wanted == "trees" else NIL)
 

@@ -7,13 +7,13 @@ from typing import Annotated
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Argument, Option
 from hornbeam.cli.output import exit_for, print_json, print_table, write_page
-from hornbeam.engine.compiled import CompiledRunner
-from hornbeam.engine.tracing import Event, Trace, trace
+from hornbeam.engine.moves import Event, Trace
+from hornbeam.engine.tracing import can_be_traced, trace
 from hornbeam.parser import Parser
 from hornbeam.records import record
 from hornbeam.wording import outcome, plural
 
-_OUTCOMES = {"packed": "(packed)", "again": "(found before)", "fails": "(fails)", "loops": "(loops)", "": ""}
+_OUTCOMES = {"packed": "(packed)", "again": "(found before)", "fails": "(fails)", "loops": "(loops)", "stored": "(into the table)", "": ""}
 _DEEPEST_INDENT = 30
 
 
@@ -39,7 +39,7 @@ def command(
         o.misuse("only the Python strategies can be traced; for the others, use trace/0 on a compiled module")
     for name in names:
         runner = Parser(loaded, name, start, chars, trust=trust, table=table.value)._runner
-        assert isinstance(runner, CompiledRunner)
+        assert can_be_traced(runner)
         traces.append((runner, traced := trace(runner, sentence, limit, timeout, first)))
         if output_format == o.Format.JSON:
             for number, event in enumerate(traced.events, 1):
@@ -54,7 +54,7 @@ def command(
             print_json(record(traced.result) | {"cut": traced.is_cut})
         else:
             print(f"{chr(10) * (len(traces) > 1)}{name}\n" * (len(names) > 1), end="")
-            _print_trace(traced, is_search=name == "descent")
+            _print_trace(traced, is_search=name.startswith("descent"))
     if html:
         from hornbeam.pages.stepper import section
 

@@ -3,8 +3,9 @@
 from collections import defaultdict
 
 from hornbeam.comparison import Comparison, Contest, Round
-from hornbeam.engine.compiled import CompiledRunner
-from hornbeam.engine.tracing import Trace, trace
+from hornbeam.engine.moves import Trace
+from hornbeam.engine.runner import Runner
+from hornbeam.engine.tracing import can_be_traced, trace
 from hornbeam.growth import Curve
 from hornbeam.pages import plots, results, stepper
 from hornbeam.pages.readings import USUAL_TREES, Gallery
@@ -37,11 +38,11 @@ def sections(contest: Contest, comparison: Comparison, is_growing: bool) -> dict
     }
 
 
-def _traces(contest: Contest, round: Round) -> list[tuple[CompiledRunner, Trace]]:
+def _traces(contest: Contest, round: Round) -> list[tuple[Runner, Trace]]:
     """Watching is slow, so each run is cut short, and the outcome is taken from the comparison."""
     found = []
     for result in sorted(round.results, key=lambda r: (*_FAVOURITES, r.strategy).index(r.strategy)):
-        if isinstance(runner := contest.parsers[result.strategy]._runner, CompiledRunner):
+        if can_be_traced(runner := contest.parsers[result.strategy]._runner):
             traced = trace(runner, result.tokens, _MOST_MOVES, _SECONDS_A_TRACE, contest.first)
             is_cut = traced.is_cut or traced.result.status == "timeout"
             found.append((runner, traced._replace(result=result, is_cut=is_cut)))

@@ -11,12 +11,14 @@ from collections.abc import Iterable
 from hornbeam.dsl.errors import display_width, legible
 from hornbeam.dsl.markup import Markup, tag
 from hornbeam.engine.pictures.canvas import isolated, path, svg, text, text_width
-from hornbeam.engine.tracing import Event, Span, Trace
+from hornbeam.engine.moves import Event, Span, Trace
 
 _MARKS = {
     "parse": "✓ a parse",
     "fails": "✕ dead end",
     "again": "↻ found before",
+    "stored": "→ into the table",
+    "packed": "→ packed",
     "loops": "∞ loops",
     "open": "… still open",
     "": "",
@@ -31,7 +33,7 @@ def _steps(steps: Iterable[int]) -> str:
 def _fate(event: Event, is_followed: bool) -> str:
     if event.is_parse:
         return "parse"
-    if event.outcome in ("fails", "again", "loops"):
+    if event.outcome in ("fails", "again", "loops", "stored", "packed"):
         return event.outcome
     if is_followed:
         return ""
@@ -43,7 +45,7 @@ def search_tree(traced: Trace) -> Markup:
     events = dict(enumerate(traced.events, 1))
     children: dict[int, list[int]] = defaultdict(list)
     last = {step: step for step in events}
-    is_alive = {step: event.is_parse or event.is_open for step, event in events.items()}
+    is_alive = {step: event.is_parse or event.is_open or event.outcome in ("stored", "packed") for step, event in events.items()}
     for step in reversed(events):
         if parent := events[step].parent:
             last[parent] = max(last[parent], last[step])

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.markup import Markup
-from hornbeam.engine.compiled import CompiledRunner
+from hornbeam.engine.runner import Runner
 from hornbeam.engine.lr.stacks import GraphParser
 from hornbeam.engine.lr.table import LrTable
 from hornbeam.engine.notation import Notation
-from hornbeam.engine.tracing import Trace
+from hornbeam.engine.moves import Trace
 from hornbeam.pages import lr_scenes, scenes
 from hornbeam.pages.page import render
 from hornbeam.registry import STRATEGIES
@@ -19,7 +19,7 @@ from hornbeam.wording import outcome
 # Of a longer grammar, only the rules that some step uses are shown.
 _MOST_LINES = 300
 _LONGEST_RULE = 12
-_OUTCOMES = {"packed": "another way to something known", "again": "found before"}
+_OUTCOMES = {"packed": "another way to something known", "again": "found before", "stored": "into the table"}
 
 
 class _Line(NamedTuple):
@@ -29,7 +29,7 @@ class _Line(NamedTuple):
     rule: str
 
 
-def section(grammar: Grammar, traces: list[tuple[CompiledRunner, Trace]], sentence: str = "") -> str:
+def section(grammar: Grammar, traces: list[tuple[Runner, Trace]], sentence: str = "") -> str:
     """The `sentence` is named where the page's title does not."""
     if not traces:
         return ""
@@ -59,19 +59,21 @@ def section(grammar: Grammar, traces: list[tuple[CompiledRunner, Trace]], senten
     return render("stepper", panes=panes, sentence=sentence, lines=list(_source(grammar, names)))
 
 
-def _legend(runner: CompiledRunner) -> Iterator[str]:
+def _legend(runner: Runner) -> Iterator[str]:
     if runner.setup.strategy in ("earley", "chart", "left-corner"):
         yield "Solid arcs are phrases, dashed ones unfinished rules, and dots predictions."
-    if isinstance(runner.strategy, GraphParser):
+    if isinstance(getattr(runner, "strategy", None), GraphParser):
         yield "sh4 shifts to state 4, and re2 reduces by rule 2."
-    if runner.plan.islands:
+    if runner.setup.strategy == "descent-memo":
+        yield "Each call is looked up. The arcs are the solutions in the table, which every later call takes from there."
+    if runner.plan.islands and not runner.plan.whole:
         yield "An island is run top-down, out of sight; each of its solutions is one move."
     if any("&" in name and label is None for (name, _), label in runner.plan.grammar.labels.items()):
         yield "a&b stands for the daughters a and b, in any order that is allowed."
 
 
-def _scenes(runner: CompiledRunner, traced: Trace) -> list[Markup]:
-    words, strategy = list(map(str, traced.result.tokens)), runner.strategy
+def _scenes(runner: Runner, traced: Trace) -> list[Markup]:
+    words, strategy = list(map(str, traced.result.tokens)), getattr(runner, "strategy", None)
     if isinstance(strategy, GraphParser):
         notation = Notation(runner.rules, runner.vocabulary.spell)
         table = LrTable(runner.rules, strategy.automaton, runner.setup.options.table, notation)
@@ -82,6 +84,8 @@ def _scenes(runner: CompiledRunner, traced: Trace) -> list[Markup]:
     if STRATEGIES[runner.setup.strategy].family == "backtracking":
         return [scenes.search_tree(traced)]
     reached = words[: max(event.position for event in traced.events) + 12]
+    if runner.setup.strategy == "descent-memo":
+        return [scenes.chart(traced.events, reached), scenes.search_tree(traced)]
     return [(scenes.triangle if runner.setup.strategy == "cky" else scenes.chart)(traced.events, reached)]
 
 

@@ -1,1 +1,0 @@
-"""Prolog code within a grammar: goals, helper clauses and islands."""

@@ -1,0 +1,74 @@
+"""What each call in a clause can see of its callee's solutions. A table may pack those that it cannot tell apart."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from hornbeam.dsl.terms import Struct, Term, Var, args_of, is_a, key_of, occurrences, operands, subterms
+from hornbeam.engine.solver.compiler.control import Conjunct
+from hornbeam.engine.solver.compiler.procedures import Context, Scope
+from hornbeam.engine.solver.machine.machine import Demand
+
+# These run once for each solution, and so see repetitions.
+_COUNTING = {"$add_to_bag", "$exit_catch"}
+# These report on a parse, and take no part in it.
+OBSERVING = {"$log", "$built", "$trace", "$position"}
+
+
+def contexts(
+    head: tuple[Term, ...], conjuncts: list[Conjunct], own: Context, has_effect: Callable[[Term], bool]
+) -> list[Context]:
+    """The context of each conjunct, with the variables that are outputs in place of their positions."""
+    outputs = _output_variables(head, conjuncts, own)
+    demand, found = own.demand, []
+    for conjunct in reversed(conjuncts):
+        found.append(Context(demand, () if demand is Demand.ORDERED else tuple(outputs)))
+        name = key_of(conjunct.goal)[0]
+        is_private = conjunct.scope is Scope.LIBRARY
+        if conjunct.alternatives is None and (name == "!" or (is_private and name == "$cut")):
+            demand = Demand.FIRST
+        elif (is_private and name in _COUNTING) or has_effect(conjunct.goal):
+            demand = Demand.ORDERED
+        elif demand is Demand.ALL and any(map(_cuts_outwards, conjunct.alternatives or ())):
+            demand = Demand.ORDERED
+    return found[::-1]
+
+
+def _private_name(goal: Term) -> str | None:
+    return key_of(goal.args[1])[0] if is_a(goal, ":", 2) and goal.args[0] is Scope.LIBRARY else None
+
+
+def _cuts_outwards(body: Term) -> bool:
+    return any(_private_name(part) == "$cut" for part in subterms(body))
+
+
+def _output_variables(head: tuple[Term, ...], conjuncts: list[Conjunct], own: Context) -> list[Var]:
+    """Those that one goal has, and that otherwise only go into the outputs of the head."""
+    in_head = Counter(occurrences(*head))
+    goals = [c.goal for c in conjuncts if c.scope is Scope.USER or key_of(c.goal)[0] not in OBSERVING]
+    # An output that is set once on each way through the clause, as by {Tree = s(A, B)}, is as good as the head.
+    results = {head[at] for at in own.outputs if type(head[at]) is Var and in_head[head[at]] == 1}
+    results = {result for result in results if sum(_most_uses(result, goal) for goal in goals) <= 1}
+    looked_at = [arg for at, arg in enumerate(head) if at not in own.outputs]
+    uses = Counter(occurrences(*looked_at))
+    for goal in goals:
+        seen = [part for part in _leaves(goal) if not _sets_result(part, results)]
+        # A control construct is one call, however often its branches name a variable.
+        uses.update(occurrences(goal) if seen == [goal] else set(occurrences(*seen)))
+        uses.update(result for result in results if result in occurrences(goal) and result not in occurrences(*seen))
+    return [variable for variable, count in uses.items() if count == 1]
+
+
+def _leaves(goal: Term) -> list[Term]:
+    return [part for part in operands(goal, ",", ";", "|", "->", "*->") if _private_name(part) not in OBSERVING]
+
+
+def _sets_result(goal: Term, results: set[Var]) -> bool:
+    return is_a(goal, "=", 2) and any(type(side) is Var and side in results for side in args_of(goal))
+
+
+def _most_uses(variable: Var, goal: Term) -> int:
+    if type(goal) is Struct and key_of(goal) in ((";", 2), ("|", 2)):
+        return max(_most_uses(variable, branch) for branch in operands(goal, ";", "|"))
+    if type(goal) is Struct and key_of(goal) in ((",", 2), ("->", 2), ("*->", 2)):
+        return sum(_most_uses(variable, part) for part in operands(goal, ",", "->", "*->"))
+    return 0 if _private_name(goal) in OBSERVING else occurrences(goal).count(variable)

@@ -1,0 +1,153 @@
+"""The compiler's form of a program: procedures, whose clauses are plain sequences of goals."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from hornbeam.dsl.errors import Place
+from hornbeam.dsl.terms import Key, Struct, Term, Var, substitute
+from hornbeam.engine.solver.machine.machine import Demand
+
+# The name of each variable that stands for the rest of an input. No variable in a user's text can have it.
+INPUT = "$input"
+
+LESS, EQUAL, GREATER = 1, 2, 4
+_ORDERS = (LESS, GREATER, LESS | EQUAL, GREATER | EQUAL, EQUAL, LESS | GREATER)
+VALUE_TESTS = dict(zip(("<", ">", "=<", ">=", "=:=", "=\\="), _ORDERS, strict=True))
+ORDER_TESTS = dict(zip(("@<", "@>", "@=<", "@>=", "==", "\\=="), _ORDERS, strict=True))
+
+# As `Type` in instructions.h.
+VARIABLE, ATOM, EMPTY_LIST, INTEGER, RATIONAL, FLOAT, STRING, COMPOUND = (1 << bit for bit in range(8))
+_NUMBER = INTEGER | RATIONAL | FLOAT
+TYPE_TESTS = {
+    "var": VARIABLE,
+    "nonvar": 255 - VARIABLE,
+    "atom": ATOM,
+    "number": _NUMBER,
+    "integer": INTEGER,
+    "rational": INTEGER | RATIONAL,
+    "float": FLOAT,
+    "string": STRING,
+    "atomic": ATOM | EMPTY_LIST | _NUMBER | STRING,
+    "compound": COMPOUND,
+    "callable": ATOM | COMPOUND,
+}
+
+# The goals that are instructions. Those with a $ are only for the library and the compiler.
+PRIMITIVES: frozenset[Key] = frozenset(
+    {
+        *((name, 2) for name in (*VALUE_TESTS, *ORDER_TESTS, "=")),
+        *((name, 1) for name in (*TYPE_TESTS, "$cut", "$soft_cut", "$choice", "$ball")),
+        ("!", 0),
+        ("fail", 0),
+    }
+)
+
+
+class Scope(Enum):
+    """Where a goal's name is looked up. The library's names are hidden from the user, and the other way round."""
+
+    USER = "user"
+    LIBRARY = "library"
+
+
+def private(name: str, *args: Term) -> Term:
+    """A goal in the library's scope, within a clause of any. No text can spell it."""
+    return Struct(":", Scope.LIBRARY, Struct(name, *args) if args else name)
+
+
+class SourceClause(NamedTuple):
+    """A clause whose body is still a term. A variable in the place of a goal has been put in call/1."""
+
+    args: tuple[Term, ...]
+    body: Term
+    place: Place | None
+    scope: Scope
+
+
+class Context(NamedTuple):
+    """What a caller can see of a call's solutions. Without a table, every call has the default."""
+
+    demand: Demand = Demand.ORDERED
+    # The arguments that are fresh variables, and that nothing looks at before the query has succeeded.
+    outputs: tuple[int, ...] = ()
+
+
+class CharacterTest(NamedTuple):
+    """What a goal does for each character below 256, as sets of bits: succeed just once, or anything but fail."""
+
+    passes: int
+    may_pass: int
+
+
+class Goal(NamedTuple):
+    """A call of a procedure, or the name of something that runs inline."""
+
+    action: "str | Procedure"
+    args: tuple[Term, ...]
+    place: Place | None = None
+    # If all that it does is to test one token: that token, and how the test comes out.
+    token: Term = None
+    test: CharacterTest | None = None
+
+    @property
+    def is_call(self) -> bool:
+        return type(self.action) is not str
+
+    def mapped(self, change: Callable[[Term], Term]) -> "Goal":
+        return self._replace(args=tuple(map(change, self.args)), token=self.test and change(self.token))
+
+
+class Clause(NamedTuple):
+    """`barrier` stands for the choice points from before the call, if a goal in a control construct cuts to them."""
+
+    args: tuple[Term, ...]
+    goals: tuple[Goal, ...]
+    barrier: Var | None = None
+
+    def mapped(self, change: Callable[[Term], Term]) -> "Clause":
+        goals = tuple(goal.mapped(change) for goal in self.goals)
+        return Clause(tuple(map(change, self.args)), goals, self.barrier and change(self.barrier))
+
+    def renamed(self) -> "Clause":
+        fresh: dict[Var, Var] = {}
+        return self.mapped(
+            lambda term: substitute(term, lambda old: fresh.get(old) or fresh.setdefault(old, Var(old.name)))
+        )
+
+    def terms(self) -> list[Term]:
+        return [*self.args, *(arg for goal in self.goals for arg in goal.args)]
+
+
+# An instruction's name and operands.
+Instruction = tuple[Any, ...]
+
+
+@dataclass(eq=False)
+class Procedure:
+    """A predicate in one context, or a control construct. It has either clauses or ready-made instructions."""
+
+    name: str
+    arity: int
+    make_clauses: Callable[[], list[Clause]] = list
+    make_instructions: Callable[[], list[Instruction]] | None = None
+    # Which argument is the input, and which what is left of it afterwards.
+    position: int | None = None
+    rest: int | None = None
+    # Its first clause looks at the choice point for its second, which must therefore be there.
+    keeps_choice: bool = False
+    # A tabled procedure looks its call up, and leaves the work to this one.
+    behind_table: "Procedure | None" = None
+    # Only the query and its callees have known callers. What a closure reaches may be followed by anything.
+    has_known_callers: bool = False
+    # It is not the user's, so its caller's frame must stay to tell where an error comes from.
+    is_built_in: bool = False
+
+    @cached_property
+    def clauses(self) -> list[Clause]:
+        return self.make_clauses()
+
+    def __repr__(self) -> str:
+        return f"<Procedure {self.name}/{self.arity}>"

@@ -1,0 +1,290 @@
+"""A grammar's predicates as procedures of the machine, for one way of running them."""
+
+from collections import Counter
+from collections.abc import Callable, Container, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+from hornbeam.dsl.errors import Place
+from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.terms import (
+    NIL,
+    Key,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    callable_term,
+    general,
+    key_of,
+    variables,
+    variant_key,
+)
+from hornbeam.engine.solver.compiler.assembly import Assembler
+from hornbeam.engine.solver.compiler.control import BODY_FORMS, CONNECTIVES, REWRITTEN
+from hornbeam.engine.solver.compiler.expansion import expanded, output_positions
+from hornbeam.engine.solver.compiler.library import library
+from hornbeam.engine.solver.compiler.lookahead import Lookahead, Tokens
+from hornbeam.engine.solver.compiler.procedures import (
+    INPUT,
+    PRIMITIVES,
+    CharacterTest,
+    Clause,
+    Context,
+    Goal,
+    Instruction,
+    Procedure,
+    Scope,
+    SourceClause,
+    private,
+)
+from hornbeam.engine.solver.compiler.selection import Dispatch, ProcedureCoder
+from hornbeam.engine.solver.compiler.sources import SILENT, Observer, Sources, with_calls
+from hornbeam.engine.solver.compiler.specialisation import Specialiser, specialised
+from hornbeam.engine.solver.compiler.unfolding import Unfolder
+from hornbeam.engine.solver.machine.machine import CODE_TAG, NATIVE_BUILT_INS, Demand
+
+# A recursion can make ever new closures. So many copies of one predicate are enough.
+_MAX_SPECIALISED = 100
+# So many clauses are compiled in advance. The others wait until they are called.
+_MAX_PREPARED_CLAUSES = 3000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to compile. The keys are those of predicates, in which a nonterminal has two more arguments."""
+
+    # The nonterminals whose calls are kept in the table.
+    tabled: frozenset[Key] = frozenset()
+    # Those that are watched for a call that meets itself.
+    watched: frozenset[Key] = frozenset()
+    # Whether to do all that cannot be observed: specialise, unfold, look ahead, and scan runs of characters.
+    optimises: bool = False
+    # Whether the input is characters, and then with which tag.
+    character_tag: int | None = None
+    observer: Observer = SILENT
+
+
+@dataclass
+class Host:
+    """What the programs on one machine share."""
+
+    assembler: Assembler
+    # The predicates that the host runs, where the machine has no code for them.
+    foreign: Container[Key]
+    # Puts a large table of facts in the database.
+    store: Callable[[Key], None]
+    # Tries a goal on each character with this tag.
+    try_characters: Callable[[Term, Var, int], CharacterTest | None]
+    # By the context that a closure is called in, the program and the context themselves.
+    closure_contexts: list[tuple["Program", Context]] = field(default_factory=list)
+    # By tabled predicate, its name and arity.
+    tabled_keys: list[Key] = field(default_factory=list)
+    owners: dict[Procedure, "Program"] = field(default_factory=dict)
+
+
+class Program:
+    """Each procedure is made when a call of it is first met, and compiled at the latest when it is first called."""
+
+    def __init__(self, plan: Plan, settings: Settings, host: Host) -> None:
+        self._plan, self._grammar, self._settings, self._host = plan, plan.grammar, settings, host
+        self._sources = Sources(plan.grammar, settings.observer)
+        self._specialiser, self._unfolder = Specialiser(self._sources), Unfolder()
+        self._tokens = Tokens(settings.character_tag or CODE_TAG)
+        self._lookahead = Lookahead(self._tokens, self._clauses, settings.optimises)
+        self._procedures: dict[Hashable, Procedure] = {}
+        self._copies: Counter[Key] = Counter()
+        self._compiled: set[Procedure] = set()
+        self._tabled_helpers = {key for key in self._grammar.tabled if key in self._grammar.clauses}
+        self.has_table = bool(settings.tabled or self._tabled_helpers)
+        self.needs_contexts = self.has_table or bool(settings.watched)
+        self.optimises = settings.optimises
+        self.is_users = self._sources.is_users
+
+    def query(self, args: tuple[Term, ...], goal: Term, context: Context, place: Place | None = None, is_only: bool = False) -> Procedure:
+        """A procedure with one clause. If it `is_only` one of this program, lookahead can tell what follows each call."""
+        procedure = Procedure("query", len(args), has_known_callers=is_only and self.optimises)
+        self._define(procedure, [SourceClause(args, with_calls(goal), place, Scope.USER)], context)
+        if procedure.has_known_callers:
+            self._lookahead.settle_follow(procedure)
+        self._host.owners[procedure] = self
+        return procedure
+
+    def prepare(self, root: Procedure) -> None:
+        """Compile what a procedure calls by name, nearest first."""
+        order, seen, clauses = [root], {root}, 0
+        for procedure in order:
+            if clauses > _MAX_PREPARED_CLAUSES:
+                return
+            self.compile(procedure)
+            clauses += len(procedure.clauses)
+            callees = [goal.action for clause in self._clauses(procedure) for goal in clause.goals]
+            for callee in (*callees, procedure.behind_table):
+                if isinstance(callee, Procedure) and callee not in seen:
+                    seen.add(callee)
+                    order.append(callee)
+
+    def compile(self, procedure: Procedure) -> None:
+        if procedure in self._compiled:
+            return
+        assembler = self._host.assembler
+        if procedure.make_instructions:
+            instructions = procedure.make_instructions()
+        else:
+            clauses, dispatch = self._clauses(procedure), None
+            if procedure.position is not None:
+                viable = [self._lookahead.viable(procedure, clause) for clause in clauses]
+                dispatch = Dispatch(self._tokens, viable, self.optimises)
+            instructions = ProcedureCoder(assembler, procedure, clauses, has_guards=True).instructions(dispatch)
+        known = len(assembler.procedures)
+        assembler.load(procedure, instructions)
+        self._host.owners |= dict.fromkeys(assembler.procedures[known:], self)
+        self._compiled.add(procedure)
+
+    def closure(self, key: Key, context: Context) -> Procedure:
+        """The procedure for a goal that was not known when its caller was compiled."""
+        if (identity := ("closure", key, context)) not in self._procedures:
+            head = callable_term(key[0], [Var() for _ in range(key[1])])
+            args, body = args_of(head), head
+            if key in CONNECTIVES:
+                body = private("call_control", head)
+            elif ((key[0], key[1] - 2) in BODY_FORMS or key == ("[]", 2)) and not self.is_users(key):
+                form = NIL if key[0] == "[]" else callable_term(key[0], args[:-2])
+                body = private("call_body", form, *args[-2:])
+            elif key == (":", 2):
+                body = private("call_other", args[0])
+            goal = None
+            if body is head and key not in REWRITTEN and key[0] != "call":
+                goal = self.goal(head, Scope.USER, context, False)
+            if goal and isinstance(goal.action, Procedure) and goal.args == args:
+                self._procedures[identity] = goal.action
+            else:
+                self._procedures[identity] = Procedure(*key)
+                self._define(self._procedures[identity], [SourceClause(args, body, None, Scope.USER)], context)
+            self._host.owners[self._procedures[identity]] = self
+        return self._procedures[identity]
+
+    def _clauses(self, procedure: Procedure) -> list[Clause]:
+        return self._unfolder.clauses(procedure) if self.optimises else procedure.clauses
+
+    def _define(self, procedure: Procedure, sources: list[SourceClause], context: Context) -> None:
+        procedure.make_clauses = partial(expanded, self, procedure, sources, context)
+
+    # What the expansion asks for
+
+    def has_effect(self, goal: Term) -> bool:
+        return self._plan.effects.has_effect(goal)
+
+    def character_test(self, goal: Term, token: Var) -> CharacterTest | None:
+        tag = self._settings.character_tag
+        if not self.optimises or tag is None or self._plan.effects.depends_on_state(goal):
+            return None
+        return self._host.try_characters(goal, token, tag)
+
+    def goal(self, goal: Term, scope: Scope, context: Context, has_known_callers: bool) -> Goal:
+        key, args = key_of(goal), args_of(goal)
+        is_visible = scope is Scope.LIBRARY or not key[0].startswith("$")
+        if scope is Scope.USER and self.is_users(key):
+            if not self._sources.is_stored(key):
+                return self._defined(goal, context, has_known_callers)
+            self._host.store(key)
+        elif key[0] == "call" and args:
+            return Goal(self._once(("call", key, context.demand), self._caller), args)
+        elif is_visible and (key in PRIMITIVES or (key in NATIVE_BUILT_INS and NATIVE_BUILT_INS[key].is_deterministic)):
+            return Goal(key[0], args)
+        elif is_visible and (key in NATIVE_BUILT_INS or key in self._host.foreign):
+            return Goal(self._once(("built in", key), self._built_in), args)
+        elif scope is Scope.USER and (key[0], key[1] - 2) in self._grammar.undefined:
+            return Goal("fail", ())
+        elif key in (library().clauses if scope is Scope.LIBRARY else library().exports):
+            return Goal(self._once(("library", key), self._from_library), args)
+        return Goal(self._once(("library", ("call_stored", 1)), self._from_library), (goal,))
+
+    # The kinds of procedure
+
+    def _once(self, identity: tuple[Hashable, ...], make: Callable[..., Procedure]) -> Procedure:
+        if identity not in self._procedures:
+            self._procedures[identity] = make(*identity[1:])
+        return self._procedures[identity]
+
+    def _built_in(self, key: Key) -> Procedure:
+        registers = list(range(key[1]))
+        if key in NATIVE_BUILT_INS:
+            first: Instruction = ("built_in", NATIVE_BUILT_INS[key].number, registers)
+        else:
+            first = ("foreign", self._host.assembler.machine.functor(key), registers)
+        return Procedure(*key, make_instructions=lambda: [first, ("proceed",)], is_built_in=True)
+
+    def _from_library(self, key: Key) -> Procedure:
+        procedure = Procedure(*key, is_built_in=key != ("call_stored", 1))
+        self._define(procedure, self._sources.clauses(key, Scope.LIBRARY), Context())
+        return procedure
+
+    def _caller(self, key: Key, demand: Demand) -> Procedure:
+        """call/N."""
+        args = args_of(general(key))
+        otherwise = Procedure("call", key[1])
+        body = private("call_other", *(args if key[1] == 3 else args[:1]))
+        self._define(otherwise, [SourceClause(args, body, None, Scope.USER)], Context())
+        self._host.closure_contexts.append((self, Context(demand)))
+        instruction = ("execute_closure", key[1] - 1, len(self._host.closure_contexts) - 1, otherwise)
+        return Procedure(*key, make_instructions=lambda: [instruction])
+
+    @cached_property
+    def _needing_context(self) -> set[Key | None]:
+        settings = self._settings
+        return self._plan.effects.callers_of({*settings.tabled, *settings.watched, *self._tabled_helpers, None})
+
+    def _defined(self, goal: Term, context: Context, has_known_callers: bool) -> Goal:
+        key = key_of(goal)
+        known = self._specialiser.known_arguments(goal) if self.optimises else {}
+        if self._copies[key] >= _MAX_SPECIALISED or key in self._tabled_helpers:
+            known = {}
+        known = {at: arg for at, arg in known.items() if at < key[1] - 2 or not self._sources.is_nonterminal(key)}
+        args = (*variables(*known.values()), *(arg for at, arg in enumerate(args_of(goal)) if at not in known))
+        if key in self._tabled_helpers:
+            # Its solutions are a set, as they are in SWI-Prolog.
+            context = Context(Demand.FIRST)
+        elif self.needs_contexts and key in self._needing_context:
+            context = Context(context.demand, output_positions(args, context) if self.has_table else ())
+        else:
+            context = Context()
+        identity = (key, context, has_known_callers, tuple(known), variant_key(Struct("", *known.values())))
+        if identity not in self._procedures:
+            self._copies[key] += bool(known)
+            self._procedures[identity] = self._with_clauses(key, len(args), known, context, has_known_callers)
+        return Goal(self._procedures[identity], args)
+
+    def _with_clauses(
+        self, key: Key, arity: int, known: dict[int, Term], context: Context, has_known_callers: bool
+    ) -> Procedure:
+        lists = (arity - 2, arity - 1) if self._sources.is_nonterminal(key) else (None, None)
+        new = partial(Procedure, key[0], arity, position=lists[0], rest=lists[1], has_known_callers=has_known_callers)
+        procedure = new()
+
+        def clauses() -> list[Clause]:
+            sources = self._sources.clauses(key, Scope.USER)
+            return expanded(self, procedure, [specialised(c, known) for c in sources] if known else sources, context)
+
+        procedure.make_clauses = clauses
+        if key in self._settings.tabled or key in self._tabled_helpers:
+            return new(make_instructions=partial(self._table_call, key, procedure, context), behind_table=procedure)
+        if key in self._settings.watched:
+            return new(make_clauses=partial(_watching, key[0], procedure, context))
+        return procedure
+
+    def _table_call(self, key: Key, procedure: Procedure, context: Context) -> list[Instruction]:
+        assembler, position = self._host.assembler, -1 if procedure.position is None else procedure.position
+        self._host.owners[procedure] = self
+        self._host.tabled_keys.append(key)
+        number = assembler.machine.add_tabled(assembler.number(procedure), context.demand, position, list(context.outputs))
+        return [("table_call", number)]
+
+
+def _watching(name: str, procedure: Procedure, context: Context) -> list[Clause]:
+    own = [Var() for _ in range(procedure.arity - 2)]
+    words, rest, outer = Var(INPUT), Var(INPUT), Var()
+    may_be_cut = context.demand is not Demand.ALL
+    call = Struct(name, *own, rest if may_be_cut else NIL, NIL)
+    watch = Goal("$watch", (call, words, int(may_be_cut), outer))
+    return [Clause((*own, words, rest), (watch, Goal(procedure, (*own, words, rest)), Goal("$unwatch", (outer,))))]

@@ -1,0 +1,237 @@
+"""The code of a procedure: switches on the next token and on bound arguments, and chains of the clauses that remain.
+
+Within a chain, a clause's guard fails straight to the next clause. A choice point is only pushed once the guard has
+been passed, and not even then if the clause is sure to reach its cut.
+"""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import NamedTuple
+
+from hornbeam.dsl.terms import CONS, Term, Var, is_a, variables
+from hornbeam.engine.solver.compiler.assembly import FAIL, Assembler, Label
+from hornbeam.engine.solver.compiler.lookahead import CHARACTERS, END, Tokens, is_immediate, switch_key
+from hornbeam.engine.solver.compiler.procedures import Clause, Instruction, Procedure
+from hornbeam.engine.solver.compiler.registers import ClauseCoder
+from hornbeam.engine.solver.compiler.steps import Known, Layout, lay_out, leading_tests
+
+# Each clause with a variable is in the chain of every key. Beyond so many links in all, an argument is not switched on.
+_MAX_LINKS = 20_000
+_MAX_SWITCHED_ARGUMENTS = 3
+# After one key has matched, only a chain longer than this is switched on again.
+_SHORT_CHAIN = 4
+
+# Clauses by number, each with what is known of the input when it is entered.
+Chain = tuple[tuple[int, Known], ...]
+
+
+class Dispatch(NamedTuple):
+    """By clause, the tokens for which it is worth trying. With `scans`, a run of characters is taken in one loop."""
+
+    tokens: Tokens
+    viable: list[int]
+    scans: bool
+
+
+class ProcedureCoder:
+    """Without `has_guards`, it makes no assumption, and so serves where a guard cannot tell."""
+
+    def __init__(self, assembler: Assembler, procedure: Procedure, clauses: list[Clause], has_guards: bool) -> None:
+        self._assembler, self._procedure, self._clauses = assembler, procedure, clauses
+        self._has_guards = has_guards and not procedure.keeps_choice
+        self._code: list[Instruction] = []
+        self._labels: dict[Hashable, Label] = {}
+        self._unwritten: list[tuple[Label, Callable[[], None]]] = []
+        self._layouts: dict[Hashable, Layout] = {}
+        others = [at for at in range(procedure.arity) if at not in (procedure.position, procedure.rest)]
+        keyed = [at for at in others if any(type(clause.args[at]) is not Var for clause in clauses)]
+        self._switchable = () if procedure.keeps_choice else tuple(keyed[:_MAX_SWITCHED_ARGUMENTS])
+
+    def instructions(self, dispatch: Dispatch | None = None) -> list[Instruction]:
+        everything = tuple((at, Known.NOTHING) for at in range(len(self._clauses)))
+        if dispatch and self._has_guards and self._is_worth(dispatch):
+            self._switch_on_token(dispatch, everything)
+        elif everything:
+            self._choose(everything, self._switchable, frozenset())
+        else:
+            self._code.append(("fail",))
+        while self._unwritten:
+            label, write = self._unwritten.pop()
+            self._code.append(("label", label))
+            write()
+        return self._code
+
+    def _label(self, write: Callable[..., None], chain: Chain, *more: Hashable) -> Label:
+        """Of the code that `write` makes for a chain. It is written only once."""
+        key = (write, chain, *more)
+        if chain and key not in self._labels:
+            self._labels[key] = Label()
+            self._unwritten.append((self._labels[key], partial(write, chain, *more)))
+        return self._labels[key] if chain else FAIL
+
+    def _layout(self, link: tuple[int, Known], bound: frozenset[int] | None) -> Layout:
+        bound = bound if self._has_guards else None
+        if (link, bound) not in self._layouts:
+            self._layouts[link, bound] = lay_out(self._clauses[link[0]], self._procedure.position, link[1], bound)
+        return self._layouts[link, bound]
+
+    # The next token
+
+    def _is_worth(self, dispatch: Dispatch) -> bool:
+        if len(self._clauses) == 1:
+            return bool(leading_tests(self._clauses[0], self._token(0)))
+        return any(tokens != -1 for tokens in dispatch.viable)
+
+    def _token(self, clause: int) -> Term:
+        """The terminal that a clause begins with, or None."""
+        words = self._clauses[clause].args[self._procedure.position or 0]
+        return words.args[0] if is_a(words, CONS, 2) else None
+
+    def _passing(self, clause: int) -> int:
+        """The viable tokens that are sure to pass a clause's first terminal and its tests."""
+        token, passing = self._token(clause), -1
+        for goal in leading_tests(self._clauses[clause], token):
+            passing &= goal.test.passes if goal.test else 0
+        return passing if type(token) is Var or is_immediate(token) else 0
+
+    def _switch_on_token(self, dispatch: Dispatch, everything: Chain) -> None:
+        viable, passing = dispatch.viable, [self._passing(at) for at in range(len(self._clauses))]
+
+        def chain_for(candidates: list[int], token: int) -> Chain:
+            known = (
+                Known.NOTHING if self._token(at) is None else Known.TOKEN if passing[at] & token else Known.LIST
+                for at in candidates
+            )
+            return tuple(zip(candidates, known, strict=True))
+
+        def label(chain: Chain) -> Label:
+            return self._label(self._choose, chain, self._switchable, frozenset())
+
+        open_clauses = [at for at, tokens in enumerate(viable) if tokens < 0]
+        otherwise = chain_for(open_clauses, END << 1)
+        by_class = {
+            characters: chain_for([at for at, tokens in enumerate(viable) if tokens & characters], characters)
+            for characters in _classes([*viable, *passing])
+        }
+        named: dict[Term, list[int]] = {}
+        for at, tokens in enumerate(viable):
+            for key, _ in dispatch.tokens.named_in(tokens):
+                named.setdefault(key, []).append(at)
+        if dispatch.scans:
+            self._scan(dispatch.tokens, by_class, () if named else otherwise)
+
+        table = [FAIL] * 256
+        for characters, chain in by_class.items():
+            target = label(chain)
+            for code in _members(characters):
+                table[code] = target
+        on_other = Label() if named else label(otherwise)
+        at_end = label(tuple((at, Known.NOTHING) for at, tokens in enumerate(viable) if tokens & END))
+        position, arity = self._procedure.position, self._procedure.arity
+        unknown = self._label(self._without_guards, everything)
+        table = [] if list(by_class.values()) == [otherwise] else table
+        self._code.append(("switch_on_token", position, arity, dispatch.tokens.character_tag, unknown, at_end, on_other, table))
+        if named:
+            self._code.append(("label", on_other))
+            targets = {key: label(chain_for(sorted({*found, *open_clauses}), END << 1)) for key, found in named.items()}
+            self._switch_on_key(arity, FAIL, label(otherwise), targets)
+
+    def _scan(self, tokens: Tokens, by_class: dict[int, Chain], otherwise: Chain) -> None:
+        """One loop for the tokens whose only effect is that the procedure calls itself on the rest."""
+        loops: dict[int | None, bytearray] = {}
+        for characters, chain in [*by_class.items(), (END, otherwise)]:
+            if chain and chain[0][1] is Known.TOKEN and (loop := self._loop(chain[0][0])) is not None:
+                output, commits = loop
+                for code in _members(characters) if commits or len(chain) == 1 else ():
+                    loops.setdefault(output, bytearray(264))[code] = 1
+        for output, members in loops.items():
+            words = [int.from_bytes(members[at : at + 8], "little") for at in range(0, len(members), 8)]
+            registers = [self._procedure.position] if output is None else [self._procedure.position, output]
+            self._code.append(("scan" if output is None else "scan_into", *registers, tokens.character_tag, words))
+
+    def _loop(self, number: int) -> tuple[int | None, bool] | None:
+        """If a clause takes a token and goes round again: the argument that collects such tokens, and whether it cuts."""
+        clause, token, position = self._clauses[number], self._token(number), self._procedure.position
+        actions = [goal.action for goal in clause.goals[len(leading_tests(clause, token)) :]]
+        if actions not in (["!", self._procedure], [self._procedure]):
+            return None
+        again, output = clause.goals[-1].args, None
+        for at, (old, new) in enumerate(zip(clause.args, again, strict=True)):
+            is_consed = is_a(old, CONS, 2) and old.args[1] is new and type(old.args[0]) is type(token)
+            if is_consed and old.args[0] == token and (at == position or output is None):
+                output = output if at == position else at
+            elif old is not new:
+                return None
+        is_linear = all(type(arg) is Var for arg in again) and len(variables(*again)) == len(again)
+        return (output, len(actions) == 2) if is_linear and token not in again else None
+
+    # Arguments
+
+    def _switch_on_key(self, register: int, on_variable: Label, otherwise: Label, targets: dict[Term, Label]) -> None:
+        cells = {self._assembler.machine.switch_key(key): label for key, label in targets.items()}
+        pairs = [word for cell in sorted(cells) for word in (cell, cells[cell])]
+        self._code.append(("switch_on_key", register, on_variable, otherwise, pairs))
+
+    def _choose(self, chain: Chain, switchable: tuple[int, ...], bound: frozenset[int]) -> None:
+        is_settled = len(chain) <= (_SHORT_CHAIN if bound else 1)
+        if switchable and not is_settled and self._procedure.position is not None and len(chain) <= _SHORT_CHAIN:
+            is_settled = self._layout(chain[0], bound).commits
+        for at, argument in enumerate(() if is_settled else switchable):
+            keys = [None if type(arg := self._clauses[n].args[argument]) is Var else switch_key(arg) for n, _ in chain]
+            places: dict[Term, list[int]] = {None: []}
+            for place, key in enumerate(keys):
+                places.setdefault(key, []).append(place)
+            if len(places) == 1 or len(places) * len(places[None]) > _MAX_LINKS:
+                continue
+            later = switchable[at + 1 :]
+            targets = {
+                key: self._label(
+                    self._choose, tuple(chain[place] for place in sorted({*found, *places[None]})), later, bound | {argument}
+                )
+                for key, found in places.items()
+            }
+            otherwise = targets.pop(None)
+            return self._switch_on_key(argument, self._label(self._choose, chain, later, bound), otherwise, targets)
+        return self._try(chain, bound)
+
+    # Chains
+
+    def _try(self, chain: Chain, bound: frozenset[int]) -> None:
+        link, rest = chain[0], chain[1:]
+        layout = self._layout(link, bound if rest else None)
+        coder = ClauseCoder(self._assembler, layout, self._code)
+        needs_choice = bool(rest) and not (layout.commits and layout.is_nothing_left)
+        following = self._label(self._try, rest, bound) if needs_choice or layout.guard else FAIL
+        if layout.guard:
+            coder.guard(following, self._label(self._without_guards, chain))
+        saved = self._procedure.arity + 2 * any(known for _, known in rest)
+        if needs_choice and layout.commits and layout.output:
+            self._code.append(("try_unless_unbound", layout.parameters.index(layout.output), saved, following))
+        elif needs_choice:
+            self._code.append(("try_else", saved, following))
+        if id(layout) in self._labels:
+            self._code.append(("jump", self._labels[id(layout)]))
+        else:
+            self._code.append(("label", self._labels.setdefault(id(layout), Label())))
+            coder.body()
+
+    def _without_guards(self, chain: Chain) -> None:
+        procedure = self._procedure
+
+        def instructions() -> list[Instruction]:
+            clauses = [self._clauses[at] for at, _ in chain]
+            return ProcedureCoder(self._assembler, procedure, clauses, has_guards=False).instructions()
+
+        self._code.append(("execute", Procedure(procedure.name, procedure.arity, make_instructions=instructions)))
+
+
+def _classes(sets: list[int]) -> list[int]:
+    """The characters, in groups that none of these sets divides."""
+    classes = [CHARACTERS]
+    for tokens in {tokens & CHARACTERS for tokens in sets}:
+        classes = [part for group in classes for part in (group & tokens, group & ~tokens) if part]
+    return classes
+
+
+def _members(bits: int) -> list[int]:
+    return [at for at, digit in enumerate(reversed(f"{bits:b}")) if digit == "1"]

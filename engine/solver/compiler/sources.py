@@ -1,0 +1,151 @@
+"""The clauses of a predicate, as terms: a grammar's rules in the standard translation, its helpers, or the library's."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from hornbeam.dsl.errors import Place
+from hornbeam.dsl.grammar import Body, Clausal, Grammar, Rule, terms_of
+from hornbeam.dsl.terms import (
+    Key,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    chain,
+    compound,
+    extended,
+    key_of,
+    list_parts,
+    operands,
+    substitute,
+    variables,
+)
+from hornbeam.dsl.translation import Translation
+from hornbeam.engine.solver.compiler.library import library
+from hornbeam.engine.solver.compiler.procedures import INPUT, Scope, SourceClause
+
+# A predicate with more facts than this is kept in the database. To compile it would take longer than it saves.
+_MAX_COMPILED_FACTS = 400
+_CONSTRUCTS = {(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)}
+
+
+class Observer:
+    """Adds goals to rules that tell what they do. This one adds none."""
+
+    def query(self, goal: Term) -> Term:
+        """What to run in place of the call of the start term."""
+        return goal
+
+    def body(self, number: int, rule: Rule) -> Body:
+        """What to translate in place of a rule's body."""
+        return rule.body
+
+    def goal(self, goal: Term) -> Term:
+        """What to run in place of {Goal}."""
+        return goal
+
+    def call(self, nonterminal: Term, before: Term, after: Term) -> Term:
+        """The goal for a nonterminal."""
+        return extended(nonterminal, before, after)
+
+    def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
+        """The goals of a rule's clause. `lists` are its input, the rest before any pushback, and the rest after."""
+        return goals
+
+
+SILENT = Observer()
+
+
+class Sources:
+    """Each predicate's clauses are made once. A nonterminal is the predicate with two more arguments."""
+
+    def __init__(self, grammar: Grammar, observer: Observer) -> None:
+        self._grammar, self._observer = grammar, observer
+        self._made: dict[tuple[Key, Scope], list[SourceClause]] = {}
+
+    def is_nonterminal(self, key: Key) -> bool:
+        return (key[0], key[1] - 2) in self._grammar.rules_for
+
+    def is_users(self, key: Key) -> bool:
+        return self.is_nonterminal(key) or key in self._grammar.clauses or key in self._grammar.dynamic
+
+    def is_stored(self, key: Key) -> bool:
+        """Whether one of the user's predicates is in the database, and not compiled."""
+        grammar = self._grammar
+        if key in grammar.dynamic:
+            return not self.is_nonterminal(key)
+        clauses = grammar.clauses.get(key, ())
+        return len(clauses) > _MAX_COMPILED_FACTS and all(clause.body == "true" for clause in clauses)
+
+    def clauses(self, key: Key, scope: Scope) -> list[SourceClause]:
+        if (key, scope) not in self._made:
+            if scope is Scope.USER and self.is_nonterminal(key):
+                found = list(map(self._translated, self._grammar.rules_for[key[0], key[1] - 2]))
+            else:
+                clauses = (self._grammar if scope is Scope.USER else library()).clauses[key]
+                found = [
+                    SourceClause(args_of(c.head), with_calls(c.body), c.place if scope is Scope.USER else None, scope)
+                    for c in clauses
+                ]
+            self._made[key, scope] = found
+        return self._made[key, scope]
+
+    @cached_property
+    def _numbers(self) -> dict[Rule, int]:
+        return {rule: at for at, rule in enumerate(self._grammar.rules)}
+
+    def _translated(self, rule: Rule) -> SourceClause:
+        number = self._numbers[rule]
+        observed = replace(rule, body=self._observer.body(number, rule))
+        before, after, goals = _translation(observed, self._observer)
+        rest = list_parts(goals[-1].args[1])[1] if rule.pushback else after
+        goals = self._observer.clause(number, rule.head, [before, rest, after], goals)
+        return SourceClause((*args_of(rule.head), before, after), chain(",", goals), rule.place, Scope.USER)
+
+
+def body_goal(body: Body, before: Term, after: Term) -> Term:
+    """The goal for a body that stands in phrase/3 or call//1."""
+    first, last, goals = _translation(Rule("", body, Place("", 0)), SILENT)
+    return chain(",", [Struct("=", first, before), Struct("=", last, after), *goals])
+
+
+def _translation(rule: Rule, observer: Observer) -> tuple[Term, Term, list[Term]]:
+    """The words before, the words after, and the goals, with each list variable named as an input."""
+    before, after, goals = Translation(_Target(observer), rule, trees=False).translate(Var())
+    if rule.body and type(rule.body[0]) is Clausal:
+        lists = variables(list_parts(before)[1], list_parts(after)[1])
+        own = set(variables(rule.head))
+    else:
+        lists = variables(before, after, *goals)
+        own = set(variables(rule.head, *rule.pushback, *terms_of(rule.body)))
+    names = {old: Var(INPUT) for old in lists if old not in own}
+    before, after, *goals = (substitute(term, lambda old: names.get(old, old)) for term in (before, after, *goals))
+    return before, after, goals
+
+
+class _Target:
+    """What `Translation` asks for."""
+
+    def __init__(self, observer: Observer) -> None:
+        self._observer = observer
+
+    def goal(self, goal: Term, rule: Rule, trees: bool) -> Term:
+        return self._observer.goal(with_calls(goal))
+
+    def call(self, nonterminal: Term, tree: Var | None, before: Term, after: Term) -> Term:
+        return self._observer.call(nonterminal, before, after)
+
+    def support(self, name: str, *args: Term) -> Term:
+        body, _, _, before, after = args
+        return Struct("call", body, before, after)
+
+
+def with_calls(goal: Term) -> Term:
+    """With call/1 around each variable that stands for a goal, so that a cut in its value stays local."""
+    if type(goal) is Var:
+        return Struct("call", goal)
+    if type(goal) is not Struct or key_of(goal) not in _CONSTRUCTS:
+        return goal
+    if goal.name == ",":
+        return chain(",", map(with_calls, operands(goal, ",")))
+    return compound(goal.name, tuple(map(with_calls, goal.args)))

@@ -1,0 +1,254 @@
+// The list of built-in predicates, and those that reach into the machine. A name with a $ is for library/control.pl
+// and the compiler alone.
+#pragma once
+#include "tabling.h"
+#include "text_built_ins.h"
+
+namespace wam::built_in {
+
+inline Verdict throw_1(Machine& m, const Cell* a) { return is_variable(a[0]) ? throw_type_error(m, "", a[0]) : throw_term(m, a[0]); }
+
+// As phrase/3 does, it looks no further than the first cell.
+inline Verdict must_be_list(Machine& m, const Cell* a) {
+    return is_list(a[0]) || a[0] == NIL || is_variable(a[0]) ? SUCCEEDS : throw_type_error(m, "list", a[0]);
+}
+
+// $exit_catch(+Choice, -Exited): a catch/3 whose goal has left choices stays, but is inactive until they are taken.
+inline Verdict exit_catch(Machine& m, const Cell* a) {
+    if (m.choice_at(a[0]) == m.choice) m.cut_to(m.choice->previous);
+    else m.bind(a[1], NIL);
+    return SUCCEEDS;
+}
+
+// A bag is a copy of the list of what it holds, newest first.
+inline Verdict new_bag(Machine& m, const Cell* a) {
+    m.bags.emplace_back(1, NIL);
+    return verdict(unify(m, a[0], mark_cell(BARRIER, m.bags.size() - 1)));
+}
+
+inline Copy& bag_at(Machine& m, Cell bag) {
+    if (!is_mark(bag, BARRIER)) throw Stop{PRUNES_TABLE};
+    return m.bags[number_of(bag)];
+}
+
+inline Verdict add_to_bag(Machine& m, const Cell* a) {
+    Copy& bag = bag_at(m, a[0]);
+    size_t item = bag.size();
+    append_copy(m, a[1], bag, true);
+    bag.insert(bag.end(), {is_variable(bag[item]) ? item * sizeof(Cell) : bag[item], bag[0]});
+    bag[0] = (bag.size() - 2) * sizeof(Cell) + LIST;
+    return SUCCEEDS;
+}
+
+// $empty_bag(+Bag, -List, ?Tail)
+inline Verdict empty_bag(Machine& m, const Cell* a) {
+    Cell list = a[2];
+    for (Cell rest = restore(m, bag_at(m, a[0])); rest != NIL;) {
+        Cell next = std::exchange(pair_of(rest)[1], list);
+        list = std::exchange(rest, next);
+    }
+    m.bags.resize(number_of(a[0]));
+    return verdict(unify(m, a[1], list));
+}
+
+inline Cell predicate_key(Cell head) { return is_compound(head) ? functor_of(head) : functor_cell(atom_of(head), 0); }
+inline Arguments arguments_or_none(Cell head) { return is_compound(head) ? arguments(head) : Arguments{nullptr, 0}; }
+
+inline Relation* relation_of(Machine& m, Cell head) {
+    for (auto* relations : {&m.database.relations, &m.static_relations})
+        if (auto found = relations->find(predicate_key(head)); found != relations->end()) return &found->second;
+    return nullptr;
+}
+
+inline void add_clause(Machine& m, Relation& relation, Cell head, Cell body, bool at_front, uint64_t generation) {
+    auto clause = std::make_shared<StoredClause>();
+    clause->term = copy_of(m, m.new_term(name::NECK, {head, body}));
+    for (Cell argument : arguments_or_none(head)) clause->keys.push_back(clause_key(deref(argument)));
+    m.copied_bytes += clause->term.size() * sizeof(Cell) + 200;
+    relation.add(std::move(clause), at_front, generation);
+}
+
+inline Verdict is_dynamic(Machine& m, const Cell* a) { return verdict(m.database.relations.count(predicate_key(a[0]))); }
+inline Verdict is_stored(Machine& m, const Cell* a) { return verdict(relation_of(m, a[0])); }
+inline Verdict generation(Machine& m, const Cell* a) { return verdict(unify(m, a[0], integer_cell(m.database.generation))); }
+
+// $add_clause(+Head, +Body)
+template <bool at_front> Verdict add_clause_2(Machine& m, const Cell* a) {
+    add_clause(m, m.database.relations[predicate_key(a[0])], a[0], a[1], at_front, ++m.database.generation);
+    return SUCCEEDS;
+}
+
+// $next_clause(+Head, +Generation, +After, -Number), where After is a number or `start`
+inline Verdict next_clause(Machine& m, const Cell* a) {
+    Relation* relation = relation_of(m, a[0]);
+    int64_t after = tag_of(a[2]) == INTEGER ? integer_of(a[2]) : Relation::before_all;
+    int64_t number = relation ? relation->next(arguments_or_none(a[0]), integer_of(a[1]), after) : Relation::after_all;
+    return verdict(number != Relation::after_all && unify(m, a[3], integer_cell(number)));
+}
+
+// $clause_at(+Number, ?Head, ?Body)
+inline Verdict clause_at(Machine& m, const Cell* a) {
+    Arguments clause = arguments(restore(m, relation_of(m, a[1])->at(integer_of(a[0]))));
+    return verdict(unify(m, a[1], clause[0]) && unify(m, a[2], clause[1]));
+}
+
+// $erase(+Number, +Head)
+inline Verdict erase(Machine& m, const Cell* a) {
+    relation_of(m, a[1])->erase(integer_of(a[0]), ++m.database.generation);
+    return SUCCEEDS;
+}
+
+// A global variable's value on the heap is [Generation|Value], and holds until nb_setval/2 begins a new generation.
+inline Cell generation_of_global(Machine& m, Cell key) {
+    auto found = m.database.globals.find(key);
+    return integer_cell(found == m.database.globals.end() ? 0 : found->second.generation);
+}
+
+inline Verdict b_setval(Machine& m, const Cell* a) {
+    if (tag_of(a[0]) != ATOM) return throw_type_error(m, "atom", a[0]);
+    m.assign(m.global_values[a[0]], m.new_list(generation_of_global(m, a[0]), a[1]));
+    return SUCCEEDS;
+}
+
+inline Verdict nb_setval(Machine& m, const Cell* a) {
+    if (tag_of(a[0]) != ATOM) return throw_type_error(m, "atom", a[0]);
+    m.database.globals[a[0]] = {std::make_shared<Copy>(copy_of(m, a[1])), ++m.database.generation};
+    return SUCCEEDS;
+}
+
+// $global(+Key, -Value) fails if there is none.
+inline Verdict global(Machine& m, const Cell* a) {
+    Cell& current = m.global_values[a[0]];
+    if (!current || pair_of(current)[0] != generation_of_global(m, a[0])) {
+        auto stored = m.database.globals.find(a[0]);
+        if (stored == m.database.globals.end()) return FAILS;
+        m.assign(current, m.new_list(generation_of_global(m, a[0]), restore(m, *stored->second.value)));
+    }
+    return verdict(unify(m, a[1], pair_of(current)[1]));
+}
+
+// The watched calls that are under way are a chain of these.
+enum { WATCHED_WORDS, WATCHED_HASH, WATCHED_DEPTH, WATCHED_OUTER, WATCHED_HAS_SUCCEEDED };
+
+// $watch(+Call, +Words, +MayBeCut, -Outer) stops a call that lies within a variant of itself at the same token.
+// If a cut may follow, a left recursion can still end, as long as each round has a solution and tokens are left.
+inline Verdict watch(Machine& m, const Cell* a) {
+    // The first call at a token is hashed only if that is cheap. A loop then shows one round later.
+    constexpr size_t first_parts = 32, later_parts = 2000, max_compared = 300;
+    Cell outer = m.watched_calls;
+    bool is_nested = outer != NIL && arguments(outer)[WATCHED_WORDS] == a[1];
+    size_t depth = is_nested ? integer_of(arguments(outer)[WATCHED_DEPTH]) + 1 : 0, rounds_left = 0;
+    Cell hash = integer_cell(variant_hash(m, a[0], depth == 0 ? first_parts : depth < max_compared ? later_parts : 0) >> 4);
+    if (depth && integer_of(a[2])) skip_list(m, a[1], rounds_left), rounds_left += 2;
+    m.request = predicate_key(a[0]);
+    Cell above = outer;
+    for (size_t left = hash == integer_cell(0) ? 0 : depth; left--; above = arguments(above)[WATCHED_OUTER])
+        if (arguments(above)[WATCHED_HASH] == hash && (arguments(above)[WATCHED_HAS_SUCCEEDED] == NIL || !rounds_left--))
+            throw Stop{LOOPS};
+    if (depth > m.limits.calls_per_token) throw Stop{DESCENDS_FOREVER};
+    m.assign(m.watched_calls, m.new_term(name::TUPLE, {a[1], hash, integer_cell(depth), outer, NIL}));
+    return verdict(unify<false>(m, a[3], outer));
+}
+
+inline Verdict unwatch(Machine& m, const Cell* a) {
+    arguments(m.watched_calls).first[WATCHED_HAS_SUCCEEDED] = integer_cell(1);
+    return m.assign(m.watched_calls, a[0]), SUCCEEDS;
+}
+
+// $log(+Event, +Number, ?Before, ?After, ?Term)
+inline Verdict log(Machine& m, const Cell* a) {
+    return log_event(m, Event(integer_of(a[0])), uint32_t(integer_of(a[1])), a[2], a[3], a[4]), SUCCEEDS;
+}
+
+// $built(+Constituent) counts one that has been built before.
+inline Verdict built(Machine& m, const Cell* a) {
+    uint64_t hash = variant_hash(m, a[0], 10000);
+    m.rebuilt += hash && !m.seen_constituents.insert(hash).second;
+    return SUCCEEDS;
+}
+
+// $position(+Words, -Position) is where a list begins, counted back from the end of the input.
+inline Verdict position(Machine& m, const Cell* a) {
+    size_t length;
+    skip_list(m, a[0], length);
+    return verdict(unify(m, a[1], integer_cell(length > m.input_length ? 0 : m.input_length - length)));
+}
+
+}  // namespace wam::built_in
+
+namespace wam {
+
+inline const std::vector<BuiltIn>& built_ins() {
+    using namespace built_in;
+    static const std::vector<BuiltIn> all = {
+        {"is", 2, is, true},
+        {"succ", 2, succ, true},
+        {"plus", 3, plus, true},
+        {"\\=", 2, not_unifiable, true},
+        {"unify_with_occurs_check", 2, unify_with_occurs_check, true},
+        {"compare", 3, compare_3, true},
+        {"=@=", 2, variant, true},
+        {"\\=@=", 2, not_variant, true},
+        {"ground", 1, ground, true},
+        {"copy_term", 2, copy_term, true},
+        {"term_variables", 2, term_variables, true},
+        {"functor", 3, functor, true},
+        {"arg", 3, arg, false},
+        {"=..", 2, univ, true},
+        {"is_list", 1, is_proper_list, true},
+        {"memberchk", 2, memberchk, true},
+        {"sort", 2, sort, true},
+        {"sort", 4, sort_4, true},
+        {"msort", 2, msort, true},
+        {"keysort", 2, keysort, true},
+        {"atom_codes", 2, convert<AS_ATOM, AS_CODES>, true},
+        {"atom_chars", 2, convert<AS_ATOM, AS_CHARS>, true},
+        {"atom_string", 2, convert<AS_ATOM, AS_STRING>, true},
+        {"string_codes", 2, convert<AS_STRING, AS_CODES>, true},
+        {"string_chars", 2, convert<AS_STRING, AS_CHARS>, true},
+        {"string_to_atom", 2, convert<AS_STRING, AS_ATOM>, true},
+        {"number_codes", 2, number_text<AS_CODES>, true},
+        {"number_chars", 2, number_text<AS_CHARS>, true},
+        {"atom_number", 2, atom_number, true},
+        {"name", 2, name_2, true},
+        {"char_code", 2, char_code, true},
+        {"atom_length", 2, text_length, true},
+        {"string_length", 2, text_length, true},
+        {"atom_concat", 3, concat<AS_ATOM>, false},
+        {"string_concat", 3, concat<AS_STRING>, false},
+        {"atomic_list_concat", 2, atomic_list_concat_2, true},
+        {"atomic_list_concat", 3, atomic_list_concat_3, true},
+        {"upcase_atom", 2, change_case<AS_ATOM, true>, true},
+        {"downcase_atom", 2, change_case<AS_ATOM, false>, true},
+        {"string_upper", 2, change_case<AS_STRING, true>, true},
+        {"string_lower", 2, change_case<AS_STRING, false>, true},
+        {"code_type", 2, character_type<AS_CODES>, false},
+        {"char_type", 2, character_type<AS_CHARS>, false},
+        {"throw", 1, throw_1, true},
+        {"b_setval", 2, b_setval, true},
+        {"nb_setval", 2, nb_setval, true},
+        {"$global", 2, global, true},
+        {"$must_be_list", 1, must_be_list, true},
+        {"$skip_list", 3, skip_list_3, true},
+        {"$exit_catch", 2, exit_catch, true},
+        {"$new_bag", 1, new_bag, true},
+        {"$add_to_bag", 2, add_to_bag, true},
+        {"$empty_bag", 3, empty_bag, true},
+        {"$is_dynamic", 1, is_dynamic, true},
+        {"$is_stored", 1, is_stored, true},
+        {"$generation", 1, generation, true},
+        {"$add_first_clause", 2, add_clause_2<true>, true},
+        {"$add_last_clause", 2, add_clause_2<false>, true},
+        {"$next_clause", 4, next_clause, true},
+        {"$clause_at", 3, clause_at, true},
+        {"$erase", 2, erase, true},
+        {"$watch", 4, watch, true},
+        {"$unwatch", 1, unwatch, true},
+        {"$log", 5, log, true},
+        {"$built", 1, built, true},
+        {"$position", 2, position, true},
+    };
+    return all;
+}
+
+}  // namespace wam

@@ -1,0 +1,114 @@
+# What machine.py sees of the C++ headers beside it.
+
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libcpp.string cimport string
+from libcpp.vector cimport vector
+
+cdef extern from "binding.h" namespace "wam":
+    void raise_in_python()
+    void set_stop_class(object)
+
+cdef extern from "binding.h" namespace "wam" nogil:
+    cdef enum:
+        REFERENCE, STRUCTURE, LIST, INTEGER, ATOM, BOX, MARK
+        FLOAT, STRING, BIG_INTEGER, RATIONAL, POSITION
+    cdef enum Collecting:
+        KEEP_FIRST
+
+    const uint64_t EMPTY_LIST "wam::NIL"
+    const int64_t max_integer
+
+    cdef struct Signature:
+        const char* name
+        const char* operands
+    const Signature* signatures
+    size_t instruction_count()
+
+    cdef struct BuiltIn:
+        const char* name
+        uint32_t arity
+        bint is_deterministic
+    const vector[BuiltIn]& built_ins()
+
+    int tag_of(uint64_t)
+    uint64_t* address(uint64_t)
+    uint64_t dereferenced "wam::deref" (uint64_t)
+    uint64_t integer_cell(int64_t)
+    int64_t integer_of(uint64_t)
+    uint32_t atom_of(uint64_t)
+    uint64_t functor_cell(uint32_t, uint32_t)
+    uint64_t functor_of(uint64_t)
+    uint32_t name_of(uint64_t)
+    uint32_t arity_of(uint64_t)
+    int kind_of(uint64_t)
+    uint64_t number_of(uint64_t)
+    uint64_t index_key(uint64_t)
+    double double_of(uint64_t)
+    string box_content(uint64_t)
+    uint64_t* first_argument(uint64_t)
+    void must_be_acyclic(uint64_t) except +raise_in_python
+
+    cdef struct Limits:
+        uint64_t solutions, steps, bytes, term_size, calls_per_token, budget, budget_per_token
+        double deadline
+
+    cdef cppclass Snapshot:
+        pass
+
+    cdef cppclass Kept:
+        uint64_t term
+        size_t size()
+
+    cdef cppclass Host:
+        Limits limits
+        Collecting collecting
+        bint logs_arguments
+        uint64_t request, context, solutions, rebuilt, last_move
+        uint64_t* heap_top
+        vector[vector[uint64_t]] copies
+        Host() except +raise_in_python
+        uint64_t new_variable() except +raise_in_python
+        uint64_t new_compound(uint32_t, size_t) except +raise_in_python
+        uint64_t new_float(double) except +raise_in_python
+        uint64_t atom_for(string) except +raise_in_python
+        uint64_t box_for(int, string) except +raise_in_python
+        uint64_t input_at(size_t)
+        string atom_text(uint32_t) except +raise_in_python
+        size_t max_term_size()
+        int add_procedure(uint32_t) except +raise_in_python
+        uint64_t load(int, vector[uint64_t], string) except +raise_in_python
+        int add_constant(uint64_t) except +raise_in_python
+        int add_tabled(int, int, int, vector[uint32_t]) except +raise_in_python
+        void add_closure(uint64_t, int, int) except +raise_in_python
+        void declare(uint64_t, bint) except +raise_in_python
+        void add_clause(uint64_t, uint64_t) except +raise_in_python
+        Snapshot snapshot() except +raise_in_python
+        void restore_snapshot(Snapshot) except +raise_in_python
+        uint64_t database_as_term() except +raise_in_python
+        void set_text(void*, int, size_t, bint) except +raise_in_python
+        void begin_tokens(size_t) except +raise_in_python
+        void set_token(size_t, uint64_t)
+        void reset(bint) except +raise_in_python
+        void start(int, uint64_t, uint64_t)
+        int run() except +raise_in_python
+        void reply(uint64_t) except +raise_in_python
+        bint reply_by_throwing(uint64_t) except +raise_in_python
+        void set_last_move(uint64_t) except +raise_in_python
+        bint enlarge()
+        uint64_t steps_taken()
+        uint64_t small_count() except +raise_in_python
+        vector[uint64_t] dynamic_functors() except +raise_in_python
+        uint64_t stack_size()
+        uint64_t table_size()
+        bint has_packed_outputs()
+        vector[uint64_t] backtrace_addresses() except +raise_in_python
+        uint64_t thrown_term() except +raise_in_python
+        void keep_copy(size_t, Kept&)
+        void keep_first(Kept&) except +raise_in_python
+        size_t export_forest(vector[uint32_t]&, bint) except +raise_in_python
+        void release_large_areas() except +raise_in_python
+        size_t lasting_bytes()
+
+cdef extern from "Python.h":
+    void* PyUnicode_DATA(object)
+    int PyUnicode_KIND(object)

@@ -1,0 +1,447 @@
+"""The machine as Python sees it: terms go in and come out, code is loaded, and a run goes on until it has news."""
+
+import math
+from struct import pack
+from collections.abc import Callable, Iterable, Sequence
+from enum import IntEnum
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import cython
+from cython.cimports.hornbeam.engine.solver.machine.declarations import (
+    ATOM,
+    BIG_INTEGER,
+    EMPTY_LIST,
+    FLOAT,
+    INTEGER,
+    LIST,
+    MARK,
+    POSITION,
+    RATIONAL,
+    REFERENCE,
+    STRING,
+    STRUCTURE,
+    Collecting,
+    Host,
+    Kept,
+    Limits,
+    PyUnicode_DATA,
+    PyUnicode_KIND,
+    Snapshot,
+    address,
+    arity_of,
+    atom_of,
+    box_content,
+    built_ins,
+    dereferenced,
+    double_of,
+    first_argument,
+    functor_cell,
+    functor_of,
+    index_key,
+    instruction_count,
+    integer_cell,
+    integer_of,
+    kind_of,
+    max_integer,
+    must_be_acyclic,
+    name_of,
+    number_of,
+    set_stop_class,
+    signatures,
+    tag_of,
+    uint32_t,
+    uint64_t,
+    vector,
+)
+from cython.cimports.hornbeam.engine.solver.machine.machine import Visit
+
+from hornbeam.dsl.terms import CONS, NIL, Key, String, Struct, Term, Var, compound, deref, make_list
+
+# These are as in state.h and table.h.
+Outcome = IntEnum(
+    "Outcome",
+    "FINISHED PAUSED WANTS_PROCEDURE WANTS_CLOSURE WANTS_SOLUTIONS THREW AREA_FULL OUT_OF_MEMORY OUT_OF_STEPS "
+    "OVER_BUDGET LOOPS DESCENDS_FOREVER CYCLIC_TERM TERM_TOO_LARGE PRUNES_TABLE",
+    start=0,
+)
+Collect = IntEnum("Collect", "KEEP_FIRST COPY_ALL COPY_DISTINCT RECORD", start=0)
+Demand = IntEnum("Demand", "ALL FIRST ORDERED", start=0)
+Event = IntEnum("Event", "ENTER_RULE EXIT_RULE ENTER_GOAL EXIT_GOAL USE_SOLUTION", start=0)
+FIRST_CONSTANT = 1 << 14
+# The tags of the two kinds of character.
+CODE_TAG, ATOM_TAG = INTEGER, ATOM
+
+
+class Stopped(Exception):
+    """The machine has met a limit outside `run`. Its argument is the outcome."""
+
+
+class NativeBuiltIn(NamedTuple):
+    """One that is written in C++. If it `is_deterministic`, it can stand inline."""
+
+    number: int
+    is_deterministic: bool
+
+
+def _instructions() -> dict[str, tuple[int, str]]:
+    return {
+        signatures[at].name.decode(): (at, signatures[at].operands.decode()) for at in range(instruction_count())
+    }
+
+
+def _natives() -> dict[Key, NativeBuiltIn]:
+    found = {}
+    for at in range(built_ins().size()):
+        built_in = built_ins()[at]
+        found[built_in.name.decode(), built_in.arity] = NativeBuiltIn(at, built_in.is_deterministic)
+    return found
+
+
+# By name, each instruction's number and the kinds of its operands.
+INSTRUCTIONS = _instructions()
+NATIVE_BUILT_INS = _natives()
+set_stop_class(Stopped)
+
+
+class KeptTerm:
+    """A term that has outlasted its run, and is still in the machine's form."""
+
+    kept: Kept
+    machine: "Machine"
+
+    def term(self, suffix: Callable[[int], Term] | None = None) -> Term:
+        """A recorded derivation has positions in place of the input, which `suffix` turns into lists."""
+        return self.machine.get(self.kept.term, self.kept.size(), {}, suffix)
+
+
+class DatabaseSnapshot:
+    """The dynamic predicates and global variables, as they once were."""
+
+    snapshot: Snapshot
+
+
+class Machine:
+    """Runs one query at a time. Its atoms, code and database last from one to the next."""
+
+    host: Host
+
+    def __init__(self) -> None:
+        # By atom, its text once that has been asked for.
+        self.names: list[str | None] = []
+        # The variables of the goal that the host has been asked to solve.
+        self.variable_cells: dict[Var, int] = {}
+        self.host.reset(False)
+
+    def atom(self, name: str) -> int:
+        return self.host.atom_for(name.encode("utf-8", "surrogatepass"))
+
+    def name(self, atom: int) -> str:
+        while len(self.names) <= atom:
+            self.names.append(None)
+        text = self.names[atom]
+        if text is None:
+            text = self.names[atom] = self.host.atom_text(atom).decode("utf-8", "surrogatepass")
+        return text
+
+    def put(self, term: Term, cells: dict[Var, int]) -> int:
+        """Build a term on the heap. `cells` has the variables that are there already."""
+        root = 0
+        places = cython.declare(vector[cython.pointer(uint64_t)])
+        places.push_back(cython.address(root))
+        todo = [term]
+        while todo:
+            part, place = deref(todo.pop()), places.back()
+            places.pop_back()
+            if type(part) is Struct:
+                struct = part
+                cell = self.host.new_compound(atom_of(self.atom(struct.name)), len(struct.args))
+                for at in range(len(struct.args) - 1, -1, -1):
+                    todo.append(struct.args[at])
+                    places.push_back(first_argument(cell) + at)
+            elif type(part) is not Var:
+                cell = self.put_constant(part)
+            elif part in cells:
+                cell = cells[part]
+            else:
+                cells[part] = cell = self.host.new_variable()
+            place[0] = cell
+        return root
+
+    def put_constant(self, term: Term) -> int:
+        if type(term) is str:
+            return self.atom(term)
+        if type(term) is int and -max_integer <= term <= max_integer:
+            return integer_cell(term)
+        if term is NIL:
+            return EMPTY_LIST
+        if type(term) is float:
+            return self.host.new_float(term)
+        if type(term) is String:
+            return self.host.box_for(STRING, term.text.encode("utf-8", "surrogatepass"))
+        digits = f"{term:x}" if type(term) is int else f"{term.numerator:x}/{term.denominator:x}"
+        return self.host.box_for(
+            BIG_INTEGER if type(term) is int else RATIONAL, pack("d", _nearest_float(term)) + digits.encode()
+        )
+
+    def get(self, cell: int, max_size: int, variables: dict[int, Var], suffix: Any) -> Term:
+        """Beyond `max_size` parts, the term must share some, or be cyclic; each is then made only once."""
+        root, done, known = cell, [], None
+        path = cython.declare(vector[Visit])
+        while True:
+            cell = dereferenced(cell)
+            tag = tag_of(cell)
+            if tag == REFERENCE:
+                done.append(variables.get(cell) or variables.setdefault(cell, Var()))
+            elif tag != STRUCTURE and tag != LIST:  # noqa: PLR1714
+                done.append(self.get_constant(cell, suffix))
+            elif known is not None and cell in known:
+                done.append(known[cell])
+            else:
+                path.push_back(Visit(cell, 0))
+                if max_size:
+                    max_size -= 1
+                elif known is None:
+                    must_be_acyclic(root)
+                    known = {}
+            while not path.empty():
+                functor = functor_of(path.back().term)
+                arity = arity_of(functor)
+                if path.back().done < cython.cast(cython.size_t, arity):
+                    break
+                first = len(done) - arity
+                made = compound(self.name(name_of(functor)), tuple(done[first:]))
+                del done[first:]
+                done.append(made)
+                if known is not None:
+                    known[path.back().term] = made
+                path.pop_back()
+            if path.empty():
+                return done[0]
+            cell = first_argument(path.back().term)[path.back().done]
+            path.back().done = path.back().done + 1
+
+    def get_constant(self, cell: int, suffix: Any) -> Term:
+        if tag_of(cell) == ATOM:
+            return NIL if cell == EMPTY_LIST else self.name(atom_of(cell))
+        if tag_of(cell) == INTEGER:
+            return integer_of(cell)
+        if tag_of(cell) == MARK:
+            return suffix(number_of(cell)) if kind_of(cell) == POSITION else NIL
+        kind = kind_of(address(cell)[0])
+        if kind == FLOAT:
+            return double_of(cell)
+        content: bytes = box_content(cell)
+        if kind == STRING:
+            return String(content.decode("utf-8", "surrogatepass"))
+        parts = [int(digits, 16) for digits in content[8:].split(b"/")]
+        return parts[0] if kind == BIG_INTEGER else Fraction(parts[0], parts[1])
+
+    # Code
+
+    def add_procedure(self, arity: int) -> int:
+        return self.host.add_procedure(arity)
+
+    def load(self, procedure: int, words: list[int], kinds: str) -> int:
+        """Returns the address of the code."""
+        return self.host.load(procedure, words, kinds.encode())
+
+    def add_constant(self, term: Term) -> int:
+        """Returns its register."""
+        top = self.host.heap_top
+        register = self.host.add_constant(self.put(term, {}))
+        self.host.heap_top = top
+        return register
+
+    def atom_number(self, name: str) -> int:
+        return atom_of(self.atom(name))
+
+    def functor(self, key: Key) -> int:
+        return functor_cell(atom_of(self.atom(key[0])), key[1])
+
+    def switch_key(self, key: Key | Term) -> int:
+        """Of a name and arity, or of a constant."""
+        if type(key) is tuple:
+            return LIST if key == (CONS, 2) else self.functor(key)
+        top = self.host.heap_top
+        cell = index_key(self.put_constant(key))
+        self.host.heap_top = top
+        return cell
+
+    def add_tabled(self, clauses: int, demand: int, position: int, outputs: list[int]) -> int:
+        return self.host.add_tabled(clauses, demand, position, outputs)
+
+    def add_closure(self, procedure: int) -> None:
+        """The reply to WANTS_CLOSURE."""
+        self.host.add_closure(self.host.request, self.host.context, procedure)
+
+    # The database
+
+    def add_relation(self, key: Key, clauses: Iterable[tuple[Term, Term]], is_dynamic: bool) -> None:
+        self.host.declare(self.functor(key), is_dynamic)
+        top = self.host.heap_top
+        for head, body in clauses:
+            cells: dict[Var, int] = {}
+            self.host.add_clause(self.put(head, cells), self.put(body, cells))
+            self.host.heap_top = top
+
+    @cython.locals(taken=DatabaseSnapshot)
+    def snapshot(self) -> DatabaseSnapshot:
+        taken = DatabaseSnapshot()
+        taken.snapshot = self.host.snapshot()
+        return taken
+
+    @cython.locals(taken=DatabaseSnapshot)
+    def restore(self, taken: DatabaseSnapshot) -> None:
+        self.host.restore_snapshot(taken.snapshot)
+
+    @cython.locals(functor=uint64_t)
+    def dynamic_keys(self) -> list[Key]:
+        return sorted([(self.name(name_of(functor)), arity_of(functor)) for functor in self.host.dynamic_functors()])
+
+    def database(self) -> Term:
+        """A list: for each dynamic predicate a list of its head and clauses, and Key-Value for each global variable."""
+        self.host.reset(False)
+        return self.get(self.host.database_as_term(), self.host.max_term_size(), {}, None)
+
+    # Running
+
+    def set_text(self, text: str, as_atoms: bool) -> None:
+        self.host.set_text(PyUnicode_DATA(text), PyUnicode_KIND(text), len(text), as_atoms)
+
+    def set_tokens(self, tokens: Sequence[Term]) -> None:
+        self.host.begin_tokens(len(tokens))
+        for at, token in enumerate(tokens):
+            self.host.set_token(at, self.put(token, {}))
+
+    @cython.locals(limits=Limits, collecting=cython.int)
+    def configure(self, limits: Any, collecting: int, logs_arguments: bool) -> None:
+        self.host.limits = limits
+        self.host.collecting = cython.cast(Collecting, collecting)
+        self.host.logs_arguments = logs_arguments
+
+    def start(
+        self, procedure: int, goal: Term, wanted: Term, input_at: dict[Var, int], uses_table: bool
+    ) -> None:
+        """Call a procedure with the arguments of `goal`. `input_at` binds variables to positions in the input."""
+        self.host.reset(uses_table)
+        cells = {variable: self.host.input_at(position) for variable, position in input_at.items()}
+        self.host.start(procedure, self.put(goal, cells), self.put(wanted, cells))
+
+    @cython.locals(outcome=cython.int)
+    def run(self) -> int:
+        with cython.nogil:
+            outcome = self.host.run()
+        return outcome
+
+    @property
+    def wanted_number(self) -> int:
+        return self.host.request
+
+    @property
+    def wanted_key(self) -> Key:
+        return self.name(name_of(self.host.request)), arity_of(self.host.request)
+
+    def wanted_nonterminal(self, tabled: list[Key]) -> Key:
+        """After DESCENDS_FOREVER, which names a tabled predicate by its number."""
+        return tabled[integer_of(self.host.request)] if tag_of(self.host.request) == INTEGER else self.wanted_key
+
+    @property
+    def wanted_context(self) -> int:
+        return self.host.context
+
+    def wanted_goal(self) -> Term:
+        variables: dict[int, Var] = {}
+        goal = self.get(self.host.request, self.host.max_term_size(), variables, None)
+        self.variable_cells = {variable: cell for cell, variable in variables.items()}
+        return goal
+
+    def reply(self, solutions: list[tuple[Term, ...]]) -> None:
+        """The reply to WANTS_SOLUTIONS: the arguments of each solution, where None is the argument that was given."""
+        goal = self.host.request
+        name, arity = self.name(name_of(functor_of(goal))), arity_of(functor_of(goal))
+        given = [Var() for _ in range(arity)]
+        for at, variable in enumerate(given):
+            self.variable_cells[variable] = first_argument(goal)[at]
+        instances = [
+            compound(name, tuple([given[at] if value is None else value for at, value in enumerate(values)]))
+            for values in solutions
+        ]
+        self.host.reply(self.put(make_list(instances), self.variable_cells))
+
+    def reply_by_throwing(self, ball: Term) -> bool:
+        """False if nothing catches it."""
+        return self.host.reply_by_throwing(self.put(ball, self.variable_cells))
+
+    @property
+    def last_move(self) -> int:
+        """A number for a tracer's use, which backtracking restores."""
+        return self.host.last_move
+
+    def set_last_move(self, move: int) -> None:
+        self.host.set_last_move(move)
+
+    def enlarge(self) -> bool:
+        """After AREA_FULL; false if there can be no more room. The input must then be set again."""
+        return self.host.enlarge()
+
+    def release_large_areas(self) -> None:
+        self.host.release_large_areas()
+
+    # Results
+
+    @property
+    def counts(self) -> tuple[int, int, int, int, int]:
+        """Solutions, steps, the deepest stack in cells, the table's records, and repeated constituents."""
+        host = cython.address(self.host)
+        return host.solutions, host.steps_taken(), host.stack_size(), host.table_size(), host.rebuilt
+
+    @property
+    def has_packed_outputs(self) -> bool:
+        return self.host.has_packed_outputs()
+
+    @property
+    def lasting_bytes(self) -> int:
+        return self.host.lasting_bytes()
+
+    def backtrace(self) -> list[int]:
+        return list(self.host.backtrace_addresses())
+
+    def ball(self) -> Term:
+        return self.get(self.host.thrown_term(), self.host.max_term_size(), {}, None)
+
+    @cython.locals(kept=KeptTerm)
+    def take_first(self) -> KeptTerm:
+        kept = KeptTerm()
+        kept.machine = self
+        self.host.keep_first(kept.kept)
+        return kept
+
+    @cython.locals(kept=KeptTerm)
+    def take_copies(self) -> list[KeptTerm]:
+        found = []
+        for at in range(self.host.copies.size()):
+            kept = KeptTerm()
+            kept.machine = self
+            self.host.keep_copy(at, kept.kept)
+            found.append(kept)
+        self.host.copies.clear()
+        return found
+
+    def small_count(self) -> int | None:
+        """Of derivations, unless it is beyond 64 bits or infinite."""
+        count = self.host.small_count()
+        return count if count else None
+
+    def forest(self, with_records: bool) -> tuple[list[int], int]:
+        """As `export_forest` in host.h gives it."""
+        numbers = cython.declare(vector[uint32_t])
+        size = self.host.export_forest(numbers, with_records)
+        return list(numbers), size
+
+
+def _nearest_float(number: Any) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf

@@ -1,0 +1,268 @@
+// The machine's registers and stacks, and the small operations on them.
+#pragma once
+#include <deque>
+#include <memory>
+#include <unordered_set>
+
+#include "areas.h"
+#include "containers.h"
+#include "database.h"
+#include "instructions.h"
+
+namespace wam {
+
+// Why `run` has returned. After the first few, the host deals with the matter and lets it go on.
+enum Outcome {
+    FINISHED,
+    PAUSED,            // to look at the time and for Ctrl-C
+    WANTS_PROCEDURE,   // `request` is its number
+    WANTS_CLOSURE,     // `request` is a functor, and `context` the caller's
+    WANTS_SOLUTIONS,   // `request` is a goal
+    THREW,             // nothing has caught `ball`
+    AREA_FULL,
+    OUT_OF_MEMORY,
+    OUT_OF_STEPS,
+    OVER_BUDGET,
+    LOOPS,             // `request` names the nonterminal
+    DESCENDS_FOREVER,  // likewise
+    CYCLIC_TERM,
+    TERM_TOO_LARGE,
+    PRUNES_TABLE,
+};
+
+// Ends a run from within any operation.
+struct Stop { Outcome outcome; };
+
+// The variables of a clause that outlast a call.
+struct Frame {
+    Frame* previous;
+    const Code* continuation;
+    Cell slots[];
+};
+
+// Where to go on after a failure, and in what state. It shares a stack with the frames.
+struct Choice {
+    Choice* previous;
+    const Code* alternative;
+    Frame* frame;
+    const Code* continuation;
+    Cell *heap_top, *trail_top;
+    size_t size;
+    Cell saved[];
+};
+
+// What to do with each solution of the query.
+enum Collecting {
+    KEEP_FIRST,     // count them, and leave the first in place
+    COPY_ALL,
+    COPY_DISTINCT,
+    RECORD,         // copy each with its derivation
+};
+
+struct Limits {
+    uint64_t solutions, steps, bytes, term_size, calls_per_token;
+    // The steps that may be taken: so many, and so many more for each token that has been reached. 0 is no budget.
+    uint64_t budget, budget_per_token;
+    double deadline;
+};
+
+struct Tables;
+
+struct Machine {
+    // Constants have the registers from here on.
+    static constexpr size_t first_constant = 1 << 14;
+    static constexpr int64_t steps_per_poll = 1024;
+
+    Cell *heap_top, *heap_limit, *trail_top, *stack_peak;
+    // The heap's top at the last choice point. Only a variable below it needs an entry on the trail.
+    Cell* heap_mark;
+    Frame* frame;
+    const Code* continuation;
+    Choice *choice, *choice_at_call, *redone;
+    // Steps until the next poll.
+    int64_t fuel;
+    const Code* next_instruction;
+    std::vector<Cell> registers = std::vector<Cell>(first_constant, NIL);
+
+    // These are restored on backtracking, through the trail.
+    Cell log, watched_calls, generator, made_cycle, last_move;
+
+    // The input is one array of list cells, so that a position in it is the list of the remaining tokens.
+    Area input, heap, stack, trail, table;
+    size_t input_length = 0;
+    // Below this, the heap holds the compound tokens of the input.
+    Cell* heap_start = nullptr;
+    Area* full_area = nullptr;
+
+    Atoms atoms;
+    std::deque<Procedure> procedures;
+    std::deque<std::vector<Code>> blocks;
+    std::deque<Copy> constants;
+    // By the two halves of a functor and by context, the procedure that a closure stands for.
+    hornbeam::IntMap closures;
+    // Places to go on at that belong to no procedure.
+    const Code *failure, *on_solution, *on_finish, *on_next_solution, *on_table_exit, *on_table_redo;
+    const void* ball_handler;
+
+    Database database;
+    std::unordered_map<Cell, Relation> static_relations;
+    // Global variables as they stand on the heap.
+    std::unordered_map<Cell, Cell> global_values;
+    // What the host has said of characters: by type and code, an index into `character_values`.
+    hornbeam::IntMap character_types;
+    std::vector<Cell> character_values;
+    std::vector<Copy> bags;
+    std::unique_ptr<Tables> tables;
+
+    Cell request, query;
+    uint64_t context;
+    Copy ball;
+    // Where the last exception or stop came from: the instruction, and then its callers.
+    std::vector<const Code*> backtrace;
+
+    Limits limits;
+    Collecting collecting;
+    bool logs_arguments;
+    uint64_t steps, solutions, rebuilt, furthest, copied_bytes;
+    double next_pause;
+    std::vector<Copy> copies;
+    std::unordered_set<std::string> seen_copies;
+    std::unordered_set<uint64_t> seen_constituents;
+    // The bindings of the first solution, which later backtracking undoes.
+    std::vector<std::pair<Cell*, Cell>> first_bindings;
+
+    // Work space.
+    std::vector<Cell> todo, marked;
+    std::string text, other_text;
+
+    [[noreturn]] COLD void overflow(Area& area) {
+        full_area = &area;
+        throw Stop{AREA_FULL};
+    }
+
+    HOT Cell* allocate(size_t cells) {
+        if (UNLIKELY(heap_limit - heap_top < ptrdiff_t(cells))) overflow(heap);
+        return std::exchange(heap_top, heap_top + cells);
+    }
+
+    Cell new_variable() { return make_unbound(allocate(1)); }
+
+    Cell new_list(Cell head, Cell tail) {
+        Cell* pair = allocate(2);
+        pair[0] = head, pair[1] = tail;
+        return tagged(pair, LIST);
+    }
+
+    // Its arguments are still to be filled in.
+    Cell new_compound(uint32_t name, size_t arity) {
+        if (name == name::LIST_NAME && arity == 2) return tagged(allocate(2), LIST);
+        Cell* place = allocate(arity + 1);
+        *place = functor_cell(name, uint32_t(arity));
+        return tagged(place, STRUCTURE);
+    }
+
+    Cell new_term(uint32_t name, const Cell* args, size_t arity) {
+        Cell term = new_compound(name, arity);
+        std::copy(args, args + arity, arguments(term).first);
+        return term;
+    }
+
+    Cell new_term(uint32_t name, std::initializer_list<Cell> args) { return new_term(name, args.begin(), args.size()); }
+
+    Cell list_of(const Cell* items, size_t count, Cell tail = NIL) {
+        Cell* pairs = allocate(2 * count);
+        for (size_t at = count; at--;) {
+            pairs[2 * at] = items[at], pairs[2 * at + 1] = tail;
+            tail = tagged(pairs + 2 * at, LIST);
+        }
+        return tail;
+    }
+
+    Cell new_box(Kind kind, std::string_view bytes) {
+        Cell mark = mark_cell(kind, bytes.size());
+        Cell* place = allocate(box_cells(mark));
+        place[box_cells(mark) - 1] = 0;
+        place[0] = mark;
+        std::memcpy(place + 1, bytes.data(), bytes.size());
+        return tagged(place, BOX);
+    }
+
+    Cell new_float(double value) { return new_box(FLOAT, {reinterpret_cast<char*>(&value), sizeof value}); }
+    Cell new_atom(std::string_view spelling) { return atom_cell(atoms.intern(spelling)); }
+
+    HOT bool is_input(Cell cell) const { return is_list(cell) && input.holds(cell); }
+    size_t position_of(Cell list) const { return list == NIL ? input_length : (pair_of(list) - input.base) / 2; }
+    Cell input_at(size_t position) const { return position == input_length ? NIL : tagged(input.base + 2 * position, LIST); }
+
+    // The trail is twice as large as the heap, and no variable is on it twice, so this needs no check.
+    HOT void bind(Cell variable, Cell value) {
+        Cell* place = reinterpret_cast<Cell*>(variable);
+        *place = value;
+        if (place < heap_mark) *trail_top++ = variable;
+    }
+
+    // An assignment that backtracking undoes. On the trail, the old value lies under the address plus one.
+    void assign(Cell& place, Cell value) {
+        if (UNLIKELY(trail_top - trail.base > heap.limit - heap.base)) overflow(heap);
+        *trail_top++ = std::exchange(place, value);
+        *trail_top++ = reinterpret_cast<Cell>(&place) + 1;
+    }
+
+    HOT void undo(Cell* mark) {
+        Cell* top = trail_top;
+        while (top > mark) {
+            Cell entry = *--top;
+            *address(entry) = entry & 1 ? *--top : entry;
+        }
+        trail_top = top;
+    }
+
+    HOT Cell* stack_top() const { return std::max(choice->saved + choice->size, frame->slots + frame_size(continuation)); }
+
+    HOT void raise_stack_peak(Cell* top) {
+        if (UNLIKELY(top > stack.limit)) overflow(stack);
+        stack_peak = top;
+    }
+
+    HOT void push_frame(size_t slots) {
+        Cell* top = stack_top();
+        if (UNLIKELY(top + slots > stack_peak)) raise_stack_peak(top + slots);
+        frame = new (top) Frame{frame, continuation};
+    }
+
+    HOT void pop_frame() { continuation = frame->continuation, frame = frame->previous; }
+
+    // The caller fills in what it saves.
+    HOT Cell* push_choice(const Code* alternative, size_t size, Cell* top_of_heap) {
+        Cell* top = stack_top();
+        if (UNLIKELY(top + size > stack_peak)) raise_stack_peak(top + size);
+        choice = new (top) Choice{choice, alternative, frame, continuation, top_of_heap, trail_top, size};
+        heap_mark = top_of_heap;
+        return choice->saved;
+    }
+
+    HOT void cut_to(Choice* survivor) { choice = survivor, heap_mark = survivor->heap_top; }
+
+    Cell barrier_for(const Choice* point) const { return mark_cell(BARRIER, reinterpret_cast<const Cell*>(point) - stack.base); }
+
+    Choice* choice_at(Cell barrier) const {
+        if (UNLIKELY(!is_mark(barrier, BARRIER))) throw Stop{PRUNES_TABLE};
+        return reinterpret_cast<Choice*>(stack.base + number_of(barrier));
+    }
+};
+
+// How a built-in ends. One that defers leaves its goal to the host, which knows every mode and every error.
+enum Verdict { FAILS, SUCCEEDS, DEFERS, THROWS };
+
+HOT Verdict verdict(bool succeeds) { return Verdict(succeeds); }
+
+struct BuiltIn {
+    const char* name;
+    uint32_t arity;
+    // The arguments are dereferenced.
+    Verdict (*function)(Machine&, const Cell*);
+    // Whether it has at most one solution even where it defers, and so can stand inline.
+    bool is_deterministic;
+};
+
+}  // namespace wam

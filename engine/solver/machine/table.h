@@ -1,0 +1,192 @@
+// The table of calls and their solutions.
+//
+// An entry is a predicate, a position, and the arguments up to renaming. A solution is the values of that call's
+// variables. A link is one derivation of a solution: the solutions that it has used. Together they are a packed forest.
+#pragma once
+#include "frozen.h"
+
+namespace wam {
+
+// What the goals around a call can see of its solutions.
+enum Demand {
+    ALL,      // no order: they are all found first, and those that differ only in their outputs are packed
+    FIRST,    // a cut will follow: each is given when it is found, and repetitions are dropped
+    ORDERED,  // everything: each is given when it is found, repetitions too
+};
+
+struct TabledPredicate {
+    Procedure* clauses;
+    Demand demand;
+    // Which argument is the input, or -1.
+    int position;
+    // The arguments that nothing looks at before the query has succeeded. Each is a fresh variable.
+    std::vector<uint32_t> outputs, inputs;
+};
+
+// A call without its position. Its variables are those of the inputs, and then the outputs.
+struct Pattern {
+    uint32_t predicate, input_variables;
+    Cell inputs[];
+};
+
+struct Entry {
+    enum : uint32_t { INCOMPLETE = 0, COMPLETE = UINT32_MAX };
+    uint32_t next, pattern, first_solution, last_solution;
+    // Any other value is one more than its place among the entries that wait for a left recursion to end.
+    uint32_t status;
+    // Of all its solutions, counted only as far as they are searched in a list.
+    uint32_t listed;
+    // Whether the machine is within one of its clauses. Backtracking restores this.
+    Cell is_running;
+
+    bool is_complete() const { return status == COMPLETE; }
+    bool is_recursive() const { return status != COMPLETE && status != INCOMPLETE; }
+};
+
+// Without links it has just one derivation, and so do all its parts.
+struct Solution {
+    uint32_t next, links;
+    Cell values[];
+};
+
+struct Link {
+    uint32_t next, count;
+    // If derivations are recorded: the call's variables and the log, as one frozen pair.
+    Cell record;
+    uint32_t parts[];
+};
+
+// What is left to do after a left-recursive call, up to the end of the tabled clause around it.
+struct Consumer {
+    uint32_t entry, last_fed;
+    // The call's variables, the log, and the slots of each frame, outermost first.
+    Cell state;
+    std::vector<const Code*> continuations;
+};
+
+struct Tables : Freezer {
+    // A list this short is searched. What lies beyond it is found through a hash table.
+    static constexpr uint32_t short_list = 8;
+
+    std::deque<TabledPredicate> predicates;
+    hornbeam::IntMap patterns, far_entries, far_solutions;
+    std::vector<uint32_t> recursive_entries;
+    std::deque<Consumer> consumers;
+    // By solution of the query that has used any: their number, and those solutions.
+    std::vector<uint32_t> root_links;
+    std::vector<Cell> values;
+    // By position, the first entry there.
+    uint32_t* entries_at = nullptr;
+    uint64_t entry_count = 0, solution_count = 0, link_count = 0;
+    // Whether any solution stands for others with different outputs.
+    bool has_packed_outputs = false;
+
+    using Freezer::Freezer;
+
+    void reset(Machine& m) {
+        patterns.clear(), far_entries.clear(), far_solutions.clear();
+        recursive_entries.clear(), consumers.clear(), root_links.clear();
+        entry_count = solution_count = link_count = 0;
+        has_packed_outputs = false;
+        entries_at = nullptr;
+        top = m.table.base + 1;
+    }
+
+    size_t bytes() const {
+        return patterns.bytes() + far_entries.bytes() + far_solutions.bytes() + 4 * root_links.size() + 96 * consumers.size();
+    }
+
+    // The record with this hash for which `matches` holds; or else `fresh`, which is then entered.
+    template <class Matches> static uint32_t intern(hornbeam::IntMap& map, uint32_t owner, uint64_t hash, uint32_t fresh, Matches matches) {
+        for (int probe = 0;; ++probe) {
+            uint32_t found = map.setdefault(owner, int(hash >> 1), probe, fresh);
+            if (found == fresh || matches(found)) return found;
+        }
+    }
+
+    Entry& entry_for(Machine& m, uint32_t pattern, size_t position) {
+        if (!entries_at) {
+            size_t cells = m.input_length / 2 + 1;
+            entries_at = static_cast<uint32_t*>(std::memset(allocate(cells), 0, cells * sizeof(Cell)));
+        }
+        uint32_t passed = 0;
+        for (uint32_t entry = entries_at[position]; entry; entry = at<Entry>(entry).next, ++passed)
+            if (at<Entry>(entry).pattern == pattern) return at<Entry>(entry);
+        uint32_t fresh = offset_of(top), next = 0;
+        if (passed < short_list) next = std::exchange(entries_at[position], fresh);
+        else if (uint32_t known = far_entries.setdefault(pattern, int(position), 0, fresh); known != fresh) return at<Entry>(known);
+        ++entry_count;
+        return add<Entry>() = Entry{next, pattern};
+    }
+
+    const TabledPredicate& predicate_of(const Entry& entry) const { return predicates[at<Pattern>(entry.pattern).predicate]; }
+
+    uint32_t after(const Entry& entry, uint32_t solution) const { return solution ? at<Solution>(solution).next : entry.first_solution; }
+
+    // A solution that has the first so many of `values`. If there is none, the next record must be one that has.
+    uint32_t find_solution(Entry& entry, size_t count, uint64_t hash) {
+        auto matches = [&](uint32_t solution) { return are_equal(at<Solution>(solution).values, values.data(), count); };
+        uint32_t solution = entry.first_solution;
+        for (uint32_t passed = 0; passed < entry.listed; ++passed, solution = at<Solution>(solution).next)
+            if (matches(solution)) return solution;
+        if (entry.listed < short_list) return 0;
+        solution = intern(far_solutions, offset_of(&entry), hash, offset_of(top), matches);
+        return solution == offset_of(top) ? 0 : solution;
+    }
+
+    uint32_t add_solution(Entry& entry) {
+        Solution& solution = add<Solution>(values.size());
+        std::copy(values.begin(), values.end(), solution.values);
+        (entry.last_solution ? at<Solution>(entry.last_solution).next : entry.first_solution) = offset_of(&solution);
+        entry.listed = std::min(entry.listed + 1, short_list);
+        ++solution_count;
+        return entry.last_solution = offset_of(&solution);
+    }
+
+    void add_link(Solution& solution, const std::vector<uint32_t>& parts, Cell record) {
+        Link& link = add<Link>((parts.size() + 1) / 2);
+        link.next = std::exchange(solution.links, offset_of(&link));
+        link.count = uint32_t(parts.size()), link.record = record;
+        std::copy(parts.begin(), parts.end(), link.parts);
+        ++link_count;
+    }
+
+    // The forest that the query's solutions reach, with nodes numbered from 0 and parts first where there is no cycle.
+    struct Forest {
+        std::vector<uint32_t> solutions;
+        hornbeam::IntMap numbers;
+        int number_of(uint32_t solution) { return numbers.get(solution, 0, 0); }
+    };
+
+    void reach(uint32_t root, Forest& forest) {
+        struct Visit { uint32_t solution, link, done; };
+        constexpr int on_path = INT32_MAX;
+        std::vector<Visit> path;
+        auto visit = [&](uint32_t solution) {
+            if (forest.number_of(solution) != -1) return;
+            forest.numbers.put(solution, 0, 0, on_path);
+            path.push_back(Visit{solution, at<Solution>(solution).links, 0});
+        };
+        for (visit(root); !path.empty();) {
+            Visit& last = path.back();
+            if (!last.link) {
+                forest.numbers.put(last.solution, 0, 0, int(forest.solutions.size()));
+                forest.solutions.push_back(last.solution);
+                path.pop_back();
+            } else if (Link& link = at<Link>(last.link); last.done < link.count) {
+                visit(link.parts[last.done++]);
+            } else {
+                last = Visit{last.solution, link.next, 0};
+            }
+        }
+    }
+
+    Forest forest() {
+        Forest found;
+        for (size_t at = 0; at < root_links.size(); at += root_links[at] + 1)
+            for (size_t part = 1; part <= root_links[at]; ++part) reach(root_links[at + part], found);
+        return found;
+    }
+};
+
+}  // namespace wam

@@ -1,0 +1,335 @@
+// How a tabled call is run.
+//
+//   call      a call has an entry                        =>  it takes the entry's solutions in turn
+//   generate  it has taken them all, and there may be more  =>  its clauses are run, and known solutions are skipped
+//   suspend   it lies within a call with the same entry   =>  the rest of its clause is kept, as a consumer
+//   resume    a consumer has not seen a solution          =>  it goes on with that one
+//   complete  no clause or consumer has more to do        =>  the entry is complete, with all that waited for it
+//
+// Each function returns the instruction to go on at.
+#pragma once
+#include "table.h"
+
+namespace wam {
+
+// What the choice point of a tabled call saves. It is changed in place, so backtracking does not restore it.
+struct TabledCall {
+    static constexpr uint32_t unmarked = UINT32_MAX;
+    // The call's variables as one term, and its input.
+    Cell variables, position;
+    // The machine's registers at the call.
+    Cell log, parent;
+    uint32_t entry, last_given;
+    // How far its clauses have come among the entry's solutions, and which was the last when it met itself.
+    uint32_t last_found, last_known;
+    // Once it is part of a left recursion: where the recursive entries and the consumers within it begin.
+    uint32_t first_entry, first_consumer;
+    // Where the search for a consumer with work to do goes on.
+    uint32_t next_consumer;
+    bool is_generating, depends_on_older;
+};
+
+// The slots of the frame that a tabled clause returns to.
+enum { EXIT_VARIABLES, EXIT_ENTRY, EXIT_CALL, EXIT_SLOTS };
+
+// An entry of the log, if derivations are recorded, is tuple(Event, Number, Before, After, Term).
+enum Event { ENTER_RULE, EXIT_RULE, ENTER_GOAL, EXIT_GOAL, USE_SOLUTION };
+
+inline void log_event(Machine& m, Event event, uint32_t number, Cell before, Cell after, Cell term) {
+    Cell entry = m.new_term(name::TUPLE, {integer_cell(event), integer_cell(number), before, after, m.logs_arguments ? term : NIL});
+    m.assign(m.log, m.new_list(entry, m.log));
+}
+
+// The solutions that the log names.
+inline void append_used_solutions(Machine& m, std::vector<uint32_t>& used) {
+    for (Cell rest = m.log; rest != NIL; rest = deref(pair_of(rest)[1])) {
+        Cell entry = deref(pair_of(rest)[0]);
+        if (tag_of(entry) == INTEGER) used.push_back(uint32_t(integer_of(entry)));
+        else if (arguments(entry)[0] == integer_cell(USE_SOLUTION)) used.push_back(uint32_t(integer_of(arguments(entry)[1])));
+    }
+}
+
+inline TabledCall& call_of(Choice* choice) { return *reinterpret_cast<TabledCall*>(choice->saved); }
+
+// Binds a caller's variables to a solution. A recorded derivation leaves the outputs to whoever reads it.
+inline const Code* give(Machine& m, const Entry& entry, uint32_t number, Cell variables) {
+    Tables& tables = *m.tables;
+    Solution& solution = tables.at<Solution>(number);
+    Arguments unbound = arguments(variables);
+    bool records = m.collecting == RECORD;
+    if (records) unbound.count = tables.at<Pattern>(entry.pattern).input_variables;
+    tables.slots.clear();
+    for (size_t at = 0; at < unbound.count; ++at) unify<false>(m, unbound.first[at], tables.thaw(solution.values[at]));
+    if (records) log_event(m, USE_SOLUTION, number, NIL, NIL, variables);
+    else if (solution.links || entry.is_recursive()) m.assign(m.log, m.new_list(integer_cell(number), m.log));
+    --m.fuel;
+    return m.continuation;
+}
+
+inline const Code* suspend(Machine& m, Entry& entry, uint32_t last_fed, Cell variables) {
+    Tables& tables = *m.tables;
+    Consumer consumer{tables.offset_of(&entry), last_fed};
+    std::vector<Cell> state;
+    const Code* continuation = m.continuation;
+    for (Frame* frame = m.frame;; continuation = frame->continuation, frame = frame->previous) {
+        consumer.continuations.insert(consumer.continuations.begin(), continuation);
+        state.insert(state.begin(), frame->slots, frame->slots + slots_in_use(continuation));
+        if (continuation == m.on_table_exit) break;
+    }
+    state.insert(state.begin(), {variables, m.log});
+    Cell whole = m.new_term(name::TUPLE, state.data(), state.size());
+    Numbering numbering(m);
+    consumer.state = tables.freeze(whole, numbering).term;
+    tables.consumers.push_back(std::move(consumer));
+    return m.failure;
+}
+
+inline const Code* resume(Machine& m, Consumer& consumer, uint32_t solution) {
+    Tables& tables = *m.tables;
+    consumer.last_fed = solution;
+    tables.slots.clear();
+    Cell* state = arguments(tables.thaw(consumer.state)).first;
+    Cell variables = *state++;
+    m.assign(m.log, *state++);
+    m.assign(m.generator, m.barrier_for(m.choice));
+    for (const Code* continuation : consumer.continuations) {
+        m.push_frame(frame_size(continuation));
+        std::copy_n(state, slots_in_use(continuation), m.frame->slots);
+        state += slots_in_use(continuation);
+        m.continuation = continuation;
+    }
+    return give(m, tables.at<Entry>(consumer.entry), solution, variables);
+}
+
+// A call has met an unfinished entry. No call from there to here can be complete before the oldest of them is.
+inline void join_recursion(Machine& m, const Entry& met) {
+    Tables& tables = *m.tables;
+    uint32_t first_entry = TabledCall::unmarked, first_consumer = TabledCall::unmarked;
+    std::vector<TabledCall*> path;
+    for (Cell barrier = m.generator;; barrier = path.back()->parent) {
+        TabledCall& call = call_of(m.choice_at(barrier));
+        path.push_back(&call);
+        first_entry = std::min(first_entry, call.first_entry), first_consumer = std::min(first_consumer, call.first_consumer);
+        bool leads = met.is_recursive() && !call.depends_on_older && call.first_entry < met.status;
+        if (leads || call.entry == tables.offset_of(&met)) break;
+        call.depends_on_older = true;
+    }
+    first_entry = std::min(first_entry, uint32_t(tables.recursive_entries.size()));
+    first_consumer = std::min(first_consumer, uint32_t(tables.consumers.size()));
+    for (TabledCall* call : path) {
+        Entry& entry = tables.at<Entry>(call->entry);
+        call->first_entry = first_entry, call->first_consumer = first_consumer;
+        if (entry.status != Entry::INCOMPLETE) continue;
+        call->last_known = entry.last_solution;
+        tables.recursive_entries.push_back(call->entry);
+        entry.status = uint32_t(tables.recursive_entries.size());
+    }
+}
+
+// Runs the clauses on a copy of the call, whose ground parts are the table's own.
+inline const Code* generate(Machine& m, TabledCall& call, Entry& entry) {
+    Tables& tables = *m.tables;
+    const Pattern& pattern = tables.at<Pattern>(entry.pattern);
+    const TabledPredicate& predicate = tables.predicates[pattern.predicate];
+    Cell* registers = m.registers.data();
+    tables.slots.clear();
+    for (size_t at = 0; at < predicate.inputs.size(); ++at) registers[predicate.inputs[at]] = tables.thaw(pattern.inputs[at]);
+    if (call.position) registers[predicate.position] = call.position;
+    Cell variables = m.new_compound(name::TUPLE, tables.slots.size() + predicate.outputs.size());
+    Cell* next = std::copy(tables.slots.begin(), tables.slots.end(), arguments(variables).first);
+    for (uint32_t output : predicate.outputs) registers[output] = make_unbound(next++);
+
+    call.is_generating = true;
+    m.assign(entry.is_running, 1);
+    m.assign(m.generator, m.barrier_for(m.choice));
+    if (m.log != NIL) m.assign(m.log, NIL);
+    m.push_frame(EXIT_SLOTS);
+    m.frame->slots[EXIT_VARIABLES] = variables;
+    m.frame->slots[EXIT_ENTRY] = integer_cell(call.entry);
+    m.frame->slots[EXIT_CALL] = m.generator;
+    m.continuation = m.on_table_exit;
+    m.choice_at_call = m.choice;
+    return predicate.clauses->code;
+}
+
+// With the call's choice point on top: gives its next known solution, or else finds more.
+inline const Code* next_from_table(Machine& m) {
+    Tables& tables = *m.tables;
+    TabledCall& call = call_of(m.choice);
+    Entry& entry = tables.at<Entry>(call.entry);
+    if (entry.is_recursive() || (entry.is_running && !entry.is_complete())) {
+        m.cut_to(m.choice->previous);
+        join_recursion(m, entry);
+        return suspend(m, entry, call.last_given, call.variables);
+    }
+    uint32_t solution = tables.after(entry, call.last_given);
+    if (!solution && !entry.is_complete()) return generate(m, call, entry);
+    if (!solution || (entry.is_complete() && solution == entry.last_solution)) m.cut_to(m.choice->previous);
+    return solution ? give(m, entry, call.last_given = solution, call.variables) : m.failure;
+}
+
+// Growing calls at one position have entries of their own, so only their depth shows that they will not end.
+inline void check_depth(Machine& m, const TabledCall& call, uint32_t predicate) {
+    if (m.tables->entry_count % m.limits.calls_per_token != 0 || !call.position) return;
+    size_t depth = 0;
+    for (Cell above = call.parent; above && call_of(m.choice_at(above)).position == call.position; ++depth)
+        above = call_of(m.choice_at(above)).parent;
+    if (depth >= m.limits.calls_per_token) m.request = integer_cell(predicate), throw Stop{DESCENDS_FOREVER};
+}
+
+inline const Code* table_call(Machine& m, uint32_t number) {
+    Tables& tables = *m.tables;
+    const TabledPredicate& predicate = tables.predicates[number];
+    const Cell* registers = m.registers.data();
+    Cell position = predicate.position < 0 ? 0 : deref(registers[predicate.position]);
+    if (position != NIL && !m.is_input(position)) position = 0;
+
+    Cell *start = tables.top, variables;
+    Pattern& pattern = tables.add<Pattern>(predicate.inputs.size());
+    uint64_t hash = 0;
+    {
+        Numbering numbering(m);
+        for (size_t at = 0; at < predicate.inputs.size(); ++at) {
+            bool is_position = position && int(predicate.inputs[at]) == predicate.position;
+            Frozen input = is_position ? Frozen{mark_cell(POSITION, 0), 0} : tables.freeze(registers[predicate.inputs[at]], numbering);
+            pattern.inputs[at] = input.term, hash = mix(hash, input.hash);
+        }
+        pattern.predicate = number, pattern.input_variables = uint32_t(numbering.size());
+        variables = m.new_compound(name::TUPLE, numbering.size() + predicate.outputs.size());
+        Cell* next = std::copy_n(numbering.variables(), numbering.size(), arguments(variables).first);
+        for (uint32_t output : predicate.outputs) *next++ = registers[output];
+    }
+    uint32_t known = Tables::intern(tables.patterns, number, hash, tables.offset_of(&pattern), [&](uint32_t other) {
+        return tables.are_equal(tables.at<Pattern>(other).inputs, pattern.inputs, predicate.inputs.size());
+    });
+    if (known != tables.offset_of(&pattern)) tables.top = start;
+
+    Entry& entry = tables.entry_for(m, known, position ? m.position_of(position) : 0);
+    if (entry.is_complete() && entry.first_solution == entry.last_solution)
+        return entry.first_solution ? give(m, entry, entry.first_solution, variables) : m.failure;
+    Cell* saved = m.push_choice(m.on_table_redo, sizeof(TabledCall) / sizeof(Cell), m.heap_top);
+    TabledCall& call = *new (saved) TabledCall{variables, position, m.log, m.generator, tables.offset_of(&entry)};
+    call.first_entry = call.first_consumer = TabledCall::unmarked;
+    if (!entry.first_solution && !entry.is_complete()) check_depth(m, call, number);
+    return next_from_table(m);
+}
+
+// Enters the solution that `variables` now have, and its derivation. Returns the solution.
+inline uint32_t enter_solution(Machine& m, Entry& entry, Cell variables, TabledCall* call) {
+    Tables& tables = *m.tables;
+    Demand demand = tables.predicate_of(entry).demand;
+    size_t inputs = tables.at<Pattern>(entry.pattern).input_variables;
+    bool records = m.collecting == RECORD;
+    Cell* start = tables.top;
+    uint64_t hash = 0;
+    tables.values.clear();
+    {
+        Numbering numbering(m);
+        for (size_t at = 0; at < (records ? inputs : arguments(variables).count); ++at) {
+            Frozen value = tables.freeze(arguments(variables).first[at], numbering);
+            tables.values.push_back(value.term);
+            if (at < inputs) hash = mix(hash, value.hash);
+        }
+    }
+    // Clauses that are run again find the known solutions first, and in the same order.
+    uint32_t solution = call && demand != ALL ? tables.after(entry, call->last_found) : 0;
+    if (solution && (!entry.is_recursive() || solution <= call->last_known) &&
+        tables.are_equal(tables.at<Solution>(solution).values, tables.values.data(), inputs)) {
+        tables.top = start, ++m.rebuilt;
+        return call->last_found = solution;
+    }
+    solution = tables.find_solution(entry, inputs, hash);
+    bool is_new = !solution || (demand == ORDERED && !entry.is_recursive());
+    if (is_new) {
+        solution = tables.add_solution(entry);
+        if (call) call->last_found = solution;
+    } else {
+        const Cell* known = tables.at<Solution>(solution).values;
+        tables.has_packed_outputs |= demand != FIRST && !tables.are_equal(known, tables.values.data(), tables.values.size());
+        tables.top = start;
+        if (demand == FIRST) return solution;
+    }
+    if (is_new && !records && (m.log == NIL || demand == FIRST)) return solution;
+
+    Solution& found = tables.at<Solution>(solution);
+    std::vector<uint32_t> parts;
+    if (!is_new && !found.links) tables.add_link(found, parts, 0);
+    append_used_solutions(m, parts);
+    Cell pair = records ? m.new_term(name::TUPLE, {variables, m.log}) : NIL;
+    Numbering numbering(m);
+    tables.add_link(found, parts, tables.freeze(pair, numbering).term);
+    return solution;
+}
+
+inline const Code* table_exit(Machine& m) {
+    Tables& tables = *m.tables;
+    const Cell* slots = m.frame->slots;
+    Entry& entry = tables.at<Entry>(uint32_t(integer_of(slots[EXIT_ENTRY])));
+    // A consumer that has been resumed has no call to return to.
+    Choice* choice = is_mark(slots[EXIT_CALL], BARRIER) ? m.choice_at(slots[EXIT_CALL]) : nullptr;
+    if (entry.is_complete()) {
+        // A later call has run the clauses to their end.
+        if (choice) m.cut_to(choice);
+        return m.failure;
+    }
+    if (m.made_cycle) throw Stop{CYCLIC_TERM};
+    TabledCall* call = choice ? &call_of(choice) : nullptr;
+    uint32_t solution = enter_solution(m, entry, slots[EXIT_VARIABLES], call);
+    // Where the clauses have no choice left, failing completes the entry and frees all their memory.
+    if (!call || entry.is_recursive() || m.choice == choice || solution <= call->last_given ||
+        tables.predicate_of(entry).demand == ALL)
+        return m.failure;
+    m.assign(entry.is_running, 0);
+    m.assign(m.generator, call->parent);
+    m.assign(m.log, call->log);
+    m.pop_frame();
+    // Another call may have found solutions before this one, but they came in the same order.
+    return give(m, entry, call->last_given = solution, call->variables);
+}
+
+// A consumer within the leader of a left recursion that has a solution to see, taking turns.
+inline Consumer* consumer_with_work(Tables& tables, TabledCall& leader) {
+    size_t count = tables.consumers.size() - leader.first_consumer;
+    for (size_t tried = 0; tried < count; ++tried, ++leader.next_consumer) {
+        Consumer& consumer = tables.consumers[leader.first_consumer + leader.next_consumer % count];
+        if (tables.after(tables.at<Entry>(consumer.entry), consumer.last_fed)) return &consumer;
+    }
+    return nullptr;
+}
+
+inline void end_recursion(Tables& tables, const TabledCall& leader, uint32_t status) {
+    for (size_t at = leader.first_entry; at < tables.recursive_entries.size(); ++at)
+        tables.at<Entry>(tables.recursive_entries[at]).status = status;
+    tables.recursive_entries.resize(leader.first_entry);
+    tables.consumers.resize(leader.first_consumer);
+}
+
+inline const Code* table_redo(Machine& m) {
+    Tables& tables = *m.tables;
+    m.cut_to(m.redone);
+    TabledCall& call = call_of(m.choice);
+    Entry& entry = tables.at<Entry>(call.entry);
+    if (call.is_generating && call.depends_on_older) {
+        m.cut_to(m.choice->previous);
+        return suspend(m, entry, call.last_given, call.variables);
+    }
+    if (call.is_generating) {
+        if (call.first_entry != TabledCall::unmarked) {
+            if (Consumer* consumer = consumer_with_work(tables, call))
+                return resume(m, *consumer, tables.after(tables.at<Entry>(consumer->entry), consumer->last_fed));
+            end_recursion(tables, call, Entry::COMPLETE);
+        }
+        entry.status = Entry::COMPLETE;
+        call.is_generating = false;
+    }
+    return next_from_table(m);
+}
+
+// An exception is leaving this call, so nothing waits for it any longer.
+inline void abandon(Machine& m, Choice* choice) {
+    TabledCall& call = call_of(choice);
+    if (call.is_generating && call.first_entry != TabledCall::unmarked && !call.depends_on_older)
+        end_recursion(*m.tables, call, Entry::INCOMPLETE);
+}
+
+}  // namespace wam

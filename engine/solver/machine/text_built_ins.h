@@ -1,0 +1,209 @@
+// Built-in predicates on atoms, strings and characters, in their common modes: text in, and an unbound result.
+#pragma once
+#include <charconv>
+
+#include "term_built_ins.h"
+
+namespace wam::built_in {
+
+enum Form { AS_ATOM, AS_STRING, AS_CODES, AS_CHARS };
+
+HOT bool is_code(Cell cell) { return tag_of(cell) == INTEGER && uint64_t(integer_of(cell)) < 0x110000; }
+
+// The text of an atom, a string or a small integer.
+inline bool append_atomic(Machine& m, Cell term, std::string& text) {
+    if (tag_of(term) == ATOM && term != NIL) text.append(m.atoms.text(atom_of(term)));
+    else if (is_box(term, STRING)) text.append(box_bytes(term));
+    else if (tag_of(term) == INTEGER) text.append(std::to_string(integer_of(term)));
+    else return false;
+    return true;
+}
+
+// The text of a string, or of a list that is all codes or all characters.
+HOT bool append_listed(Machine& m, Cell list, std::string& text) {
+    if (is_box(list, STRING)) return text.append(box_bytes(list)), true;
+    if (!is_list(list)) return list == NIL;
+    Guard guard(m, list);
+    Tag tag = tag_of(deref(pair_of(list)[0]));
+    char ascii[64];
+    size_t count = 0;
+    for (; is_list(list); list = deref(pair_of(list)[1])) {
+        Cell item = deref(pair_of(list)[0]);
+        uint64_t code = character_index(item, tag);
+        if (LIKELY(code < 0x80 && count < sizeof ascii)) {
+            ascii[count++] = char(code);
+            continue;
+        }
+        guard.step();
+        text.append(ascii, std::exchange(count, 0));
+        if (tag == ATOM && tag_of(item) == ATOM) code = m.atoms.code_of(atom_of(item));
+        if (code >= 0x110000) return false;
+        append_character(text, uint32_t(code));
+    }
+    text.append(ascii, count);
+    return list == NIL && (tag == ATOM || tag == INTEGER);
+}
+
+HOT Cell make_text(Machine& m, std::string_view text, Form form) {
+    if (form == AS_ATOM) return m.new_atom(text);
+    if (form == AS_STRING) return m.new_box(STRING, text);
+    size_t length = count_characters(text), at = 0;
+    Cell* pairs = m.allocate(2 * length);
+    for (size_t done = 0; done < length; ++done) {
+        uint32_t code = next_character(text, at);
+        pairs[2 * done] = form == AS_CODES ? integer_cell(code) : atom_cell(m.atoms.character(code));
+        pairs[2 * done + 1] = done + 1 == length ? NIL : tagged(pairs + 2 * done + 2, LIST);
+    }
+    return length ? tagged(pairs, LIST) : NIL;
+}
+
+// A list that is only begun, as in atom_codes(A, [C|_]), is unified. A whole one could be another kind of text.
+inline bool takes_text(Machine& m, Cell result, Form form) {
+    size_t length;
+    return is_variable(result) || (form >= AS_CODES && is_variable(skip_list(m, result, length)));
+}
+
+HOT Verdict give_text(Machine& m, Cell result, Form form) {
+    if (form == AS_ATOM && tag_of(result) == ATOM && result != NIL) return verdict(m.atoms.text(atom_of(result)) == m.text);
+    return takes_text(m, result, form) ? verdict(unify<false>(m, result, make_text(m, m.text, form))) : DEFERS;
+}
+
+// Between two forms of one text, as atom_codes/2 and its kin.
+template <Form left, Form right> Verdict convert(Machine& m, const Cell* a) {
+    m.text.clear();
+    if (!is_variable(a[0])) return append_atomic(m, a[0], m.text) ? give_text(m, a[1], right) : DEFERS;
+    bool is_text = right >= AS_CODES ? append_listed(m, a[1], m.text) : append_atomic(m, a[1], m.text);
+    return is_text ? give_text(m, a[0], left) : DEFERS;
+}
+
+// Only plain decimal notation; 0 for any other text.
+inline Cell read_decimal(Machine& m, std::string_view text) {
+    size_t at = !text.empty() && text[0] == '-';
+    auto skip_digits = [&] {
+        size_t first = at;
+        while (at < text.size() && '0' <= text[at] && text[at] <= '9') ++at;
+        return at > first;
+    };
+    const char *begin = text.data(), *end = begin + text.size();
+    if (!skip_digits()) return 0;
+    if (int64_t whole = 0; at == text.size()) return at <= 18 ? std::from_chars(begin, end, whole), integer_cell(whole) : 0;
+    if (text[at] == '.' && (++at, !skip_digits())) return 0;
+    if (at < text.size() && (text[at] == 'e' || text[at] == 'E')) {
+        at += 1 + (at + 1 < text.size() && (text[at + 1] == '-' || text[at + 1] == '+'));
+        if (!skip_digits()) return 0;
+    }
+#ifdef __cpp_lib_to_chars
+    double real;
+    if (at == text.size() && std::from_chars(begin, end, real).ec == std::errc()) return m.new_float(real);
+#endif
+    return 0;
+}
+
+template <Form form> Verdict number_text(Machine& m, const Cell* a) {
+    m.text.clear();
+    if (tag_of(a[0]) == INTEGER && is_variable(a[1])) return append_atomic(m, a[0], m.text), give_text(m, a[1], form);
+    if (!is_variable(a[0]) || !append_listed(m, a[1], m.text)) return DEFERS;
+    Cell number = read_decimal(m, m.text);
+    return number ? verdict(unify<false>(m, a[0], number)) : DEFERS;
+}
+
+inline Verdict atom_number(Machine& m, const Cell* a) {
+    m.text.clear();
+    if (tag_of(a[0]) == INTEGER || !is_variable(a[1]) || !append_atomic(m, a[0], m.text)) return DEFERS;
+    if (Cell number = read_decimal(m, m.text)) return verdict(unify<false>(m, a[1], number));
+    // Most words that are tried are no numbers at all.
+    bool has_digit = std::any_of(m.text.begin(), m.text.end(), [](char byte) { return byte & 0x80 || ('0' <= byte && byte <= '9'); });
+    return has_digit ? DEFERS : FAILS;
+}
+
+inline Verdict name_2(Machine& m, const Cell* a) {
+    m.text.clear();
+    if (!is_variable(a[0])) return is_variable(a[1]) ? convert<AS_ATOM, AS_CODES>(m, a) : DEFERS;
+    if (!is_list(a[1]) || !append_listed(m, a[1], m.text)) return DEFERS;
+    if (Cell number = read_decimal(m, m.text)) return verdict(unify<false>(m, a[0], number));
+    return 'A' <= m.text[0] && m.text[0] <= 'z' ? give_text(m, a[0], AS_ATOM) : DEFERS;
+}
+
+inline Verdict char_code(Machine& m, const Cell* a) {
+    if (is_variable(a[0]) && is_code(a[1])) return verdict(unify(m, a[0], atom_cell(m.atoms.character(integer_of(a[1])))));
+    int32_t code = tag_of(a[0]) == ATOM ? m.atoms.code_of(atom_of(a[0])) : -1;
+    return code >= 0 && (is_variable(a[1]) || is_code(a[1])) ? verdict(unify(m, a[1], integer_cell(code))) : DEFERS;
+}
+
+inline Verdict text_length(Machine& m, const Cell* a) {
+    m.text.clear();
+    if (!append_atomic(m, a[0], m.text) || !(is_variable(a[1]) || is_natural(a[1]))) return DEFERS;
+    return verdict(unify(m, a[1], integer_cell(count_characters(m.text))));
+}
+
+template <Form form> Verdict concat(Machine& m, const Cell* a) {
+    m.text.clear(), m.other_text.clear();
+    if (!is_variable(a[0]) && !is_variable(a[1]))
+        return append_atomic(m, a[0], m.text) && append_atomic(m, a[1], m.text) ? give_text(m, a[2], form) : DEFERS;
+    bool has_front = !is_variable(a[0]);
+    if (!append_atomic(m, a[2], m.text) || !append_atomic(m, a[!has_front], m.other_text)) return DEFERS;
+    size_t size = m.other_text.size();
+    if (size > m.text.size() || m.text.compare(has_front ? 0 : m.text.size() - size, size, m.other_text)) return FAILS;
+    m.text.erase(has_front ? 0 : m.text.size() - size, size);
+    return give_text(m, a[has_front], form);
+}
+
+inline Verdict join(Machine& m, Cell list, Cell result) {
+    std::vector<Cell> items;
+    m.text.clear();
+    if (!read_list(m, list, items)) return DEFERS;
+    for (size_t at = 0; at < items.size(); ++at) {
+        if (at) m.text += m.other_text;
+        if (!append_atomic(m, items[at], m.text)) return DEFERS;
+        if (m.text.size() > m.limits.bytes) throw Stop{OUT_OF_MEMORY};
+    }
+    return give_text(m, result, AS_ATOM);
+}
+
+inline Verdict atomic_list_concat_2(Machine& m, const Cell* a) { return m.other_text.clear(), join(m, a[0], a[1]); }
+
+inline Verdict atomic_list_concat_3(Machine& m, const Cell* a) {
+    m.other_text.clear();
+    return append_atomic(m, a[1], m.other_text) ? join(m, a[0], a[2]) : DEFERS;
+}
+
+template <Form form, bool to_upper> Verdict change_case(Machine& m, const Cell* a) {
+    m.text.clear();
+    if (!append_atomic(m, a[0], m.text)) return DEFERS;
+    for (char& byte : m.text) {
+        if (byte & 0x80) return DEFERS;
+        if (to_upper ? 'a' <= byte && byte <= 'z' : 'A' <= byte && byte <= 'Z') byte ^= 'a' - 'A';
+    }
+    return give_text(m, a[1], form);
+}
+
+// The machine knows no character type itself. It remembers what the host has said of each character.
+HOT int known_type(Machine& m, uint32_t type, Cell character, int form) {
+    if (tag_of(character) != ATOM && !is_code(character)) return -1;
+    return m.character_types.get(type, int(character >> 3), int(tag_of(character)) | form << 3);
+}
+
+// `form` is 0 for a type without an argument.
+template <Form form> Verdict character_type(Machine& m, const Cell* a) {
+    bool has_argument = tag_of(a[1]) == STRUCTURE && arguments(a[1]).count == 1 && is_variable(arguments(a[1])[0]);
+    if (!has_argument && tag_of(a[1]) != ATOM) return DEFERS;
+    int known = known_type(m, has_argument ? name_of(*address(a[1])) : atom_of(a[1]), a[0], has_argument ? form : 0);
+    if (known < 0) return DEFERS;
+    Cell value = m.character_values[known];
+    return verdict(value && (!has_argument || unify(m, arguments(a[1])[0], value)));
+}
+
+// Learns from the host's solutions of a goal that `character_type` has deferred.
+inline void remember_type(Machine& m, Form form, Cell goal, Cell solutions) {
+    Cell character = arguments(goal)[0], type = arguments(goal)[1], value = solutions == NIL ? 0 : NIL;
+    bool has_argument = tag_of(type) == STRUCTURE && arguments(type).count == 1 && is_variable(arguments(type)[0]);
+    if ((tag_of(character) != ATOM && !is_code(character)) || (!has_argument && tag_of(type) != ATOM)) return;
+    if (solutions != NIL && arguments(solutions)[1] != NIL) return;
+    if (solutions != NIL && has_argument) value = arguments(arguments(arguments(solutions)[0])[1])[0];
+    if (value && is_pointer(value)) return;
+    m.character_types.put(has_argument ? name_of(*address(type)) : atom_of(type), int(character >> 3),
+                          int(tag_of(character)) | (has_argument ? form : 0) << 3, int(m.character_values.size()));
+    m.character_values.push_back(value);
+}
+
+}  // namespace wam::built_in

@@ -1,0 +1,150 @@
+"""The goals that the machine hands to Python: the rarer built-ins, output, and what only the grammar knows."""
+
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from itertools import islice
+from random import Random
+from typing import Any
+
+from hornbeam.dsl import limits
+from hornbeam.dsl.bodies import rule_term
+from hornbeam.dsl.grammar import Grammar
+from hornbeam.dsl.syntax.writer import write
+from hornbeam.dsl.terms import Key, String, Struct, Term, Var, args_of, is_a, key_of
+from hornbeam.engine.solver.builtins.context import Context
+from hornbeam.engine.solver.builtins.errors import NeedsProlog, error
+from hornbeam.engine.solver.compiler.control import CONNECTIVES, REWRITTEN
+from hornbeam.engine.solver.compiler.procedures import PRIMITIVES
+from hornbeam.engine.solver.machine.machine import NATIVE_BUILT_INS, Machine
+from hornbeam.engine.verdicts import LimitReached
+
+Solutions = list[tuple[Term, ...]]
+Function = Callable[..., Any]
+
+
+@cache
+def _tables() -> tuple[dict[Key, Function], dict[Key, Function]]:
+    # Many grammars need none of them.
+    from hornbeam.engine.solver.builtins.registry import BUILT_INS, WITH_CONTEXT
+
+    return BUILT_INS, WITH_CONTEXT
+
+
+class Foreign:
+    """What goals print is held back until the run has ended, as it may have to start again."""
+
+    def __init__(self, grammar: Grammar, machine: Machine) -> None:
+        self._grammar, self._machine = grammar, machine
+        # One list for the run, and one for each with_output_to/2 that is under way.
+        self._printed: list[list[str]] = [[]]
+        self._printed_size = 0
+        self._seed: int | None = None
+        self._context = Context(grammar.operators, grammar.double_quotes, self._print, Random(), partial(self._print, depth=0), self._current_line)
+        # Takes the arguments of $trace, and gives a number or None.
+        self.tracer: Callable[..., int | None] | None = None
+        # Gives the instances of a goal that nothing here defines, or raises NeedsProlog.
+        self.elsewhere: Callable[[Term], list[Term]] | None = None
+        self._own: dict[Key, Function] = {
+            ("$begin_output", 0): self._begin_output,
+            ("$end_output", 1): lambda _: (String("".join(self._printed.pop())),),
+            ("$needs_prolog", 1): _needs_prolog,
+            ("$undefined", 1): self._undefined,
+            ("$make_dynamic", 1): self._make_dynamic,
+            ("$must_not_be_static", 1): self._must_not_be_static,
+            ("$store_static", 1): self._store_static,
+            ("$defined", 3): self._defined,
+            ("$trace", 2): self._trace,
+        }
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._own or any(key in table for table in _tables())
+
+    def begin_run(self, seed: int) -> None:
+        self._printed, self._printed_size, self._seed = [[]], 0, seed
+        if self.tracer is not None:
+            self.tracer("begin")
+
+    def printed(self) -> str:
+        return "".join(self._printed[0])
+
+    def solutions(self, goal: Term) -> Solutions:
+        """The arguments of each solution, where None is the argument as it was given. Raises Thrown or NeedsProlog."""
+        key, (plain, with_context) = key_of(goal), _tables()
+        function = self._own.get(key) or plain.get(key)
+        if function is None:
+            if self._seed is not None:
+                self._context.random.seed(self._seed)
+                self._seed = None
+            function = partial(with_context[key], self._context)
+        outcome = function(*args_of(goal))
+        outcomes = [outcome] if type(outcome) in (bool, tuple) else list(islice(outcome, limits.FOREIGN_SOLUTIONS + 1))
+        if len(outcomes) > limits.FOREIGN_SOLUTIONS:
+            raise LimitReached(f"{key[0]}/{key[1]} has more than {limits.FOREIGN_SOLUTIONS:,} solutions here")
+        return [(None,) * key[1] if each is True else each for each in outcomes if each is not False]
+
+    def _current_line(self) -> str:
+        parts = []
+        for text in reversed(self._printed[-1]):
+            parts.append(text.rpartition("\n")[2])
+            if "\n" in text:
+                break
+        return "".join(reversed(parts))
+
+    def _print(self, text: str, depth: int = -1) -> None:
+        self._printed[depth].append(text)
+        self._printed_size += len(text) + 60
+        if self._printed_size > limits.MEMO_BYTES:
+            raise LimitReached("a goal has printed too much")
+
+    def _begin_output(self) -> bool:
+        self._printed.append([])
+        return True
+
+    def _trace(self, event: Term, _: Term) -> tuple[Term, ...]:
+        assert self.tracer is not None
+        return None, self.tracer(event.name, *event.args)
+
+    def _undefined(self, goal: Term) -> Iterator[tuple[Term]]:
+        if self.elsewhere is None:
+            raise NeedsProlog(write(Struct("/", *key_of(goal))))
+        return ((instance,) for instance in self.elsewhere(goal))
+
+    # The database
+
+    def _is_built_in(self, key: Key) -> bool:
+        is_native = key in NATIVE_BUILT_INS or key in PRIMITIVES or key in REWRITTEN or key in CONNECTIVES
+        return not key[0].startswith("$") and (is_native or key in self or key[0] == "call")
+
+    def _must_not_be_static(self, head: Term, action: str = "access", kind: str = "private_procedure") -> bool:
+        key, grammar = key_of(head), self._grammar
+        if (key[0], key[1] - 2) in grammar.rules_for and key in grammar.dynamic:
+            raise NeedsProlog(f"changing the rules of {grammar.indicator((key[0], key[1] - 2))}")
+        if key in grammar.clauses or (key[0], key[1] - 2) in grammar.rules_for or self._is_built_in(key):
+            raise error(Struct("permission_error", action, kind, Struct("/", *key)))
+        return True
+
+    def _make_dynamic(self, head: Term) -> bool:
+        self._must_not_be_static(head, "modify", "static_procedure")
+        self._machine.add_relation(key_of(head), (), is_dynamic=True)
+        return True
+
+    def _store_static(self, head: Term) -> bool:
+        """For clause/2."""
+        key, grammar = key_of(head), self._grammar
+        if rules := grammar.rules_for.get((key[0], key[1] - 2)):
+            if not all(is_a(rule_term(rule), ":-", 2) for rule in rules):
+                raise NeedsProlog("clause/2 on a grammar rule")
+            self._machine.add_relation(key, (rule_term(rule).args for rule in rules), is_dynamic=False)
+        elif key in grammar.clauses:
+            self._machine.add_relation(key, ((c.head, c.body) for c in grammar.clauses[key]), is_dynamic=False)
+        return key in grammar.clauses or bool(rules) or not self._must_not_be_static(head)
+
+    def _defined(self, name: Term, arity: Term, _: Term) -> Iterator[tuple[Term, ...]]:
+        grammar = self._grammar
+        static = [*grammar.clauses, *((key[0], key[1] + 2) for key in grammar.rules_for)]
+        kinds = dict.fromkeys(static, "static") | dict.fromkeys(self._machine.dynamic_keys(), "dynamic")
+        return ((*key, kind) for key, kind in kinds.items() if type(name) is Var or key[0] == name)
+
+
+def _needs_prolog(what: Term) -> bool:
+    raise NeedsProlog(what if type(what) is str else write(what))

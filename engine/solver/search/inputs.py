@@ -1,0 +1,50 @@
+"""The tokens that a query parses."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from hornbeam.dsl.terms import CONS, NIL, Term, compound, is_a
+from hornbeam.engine.solver.machine.machine import Machine
+
+
+class Input:
+    """A text, whose tokens are its characters as codes or as atoms; or a sequence of ground terms."""
+
+    def __init__(self, tokens: str | Sequence[Term], as_codes: bool = False) -> None:
+        self._tokens, self._as_codes = tokens, as_codes
+
+    def __len__(self) -> int:
+        return len(self._tokens)
+
+    def load(self, machine: Machine) -> None:
+        if isinstance(self._tokens, str):
+            machine.set_text(self._tokens, not self._as_codes)
+        else:
+            machine.set_tokens(self._tokens)
+
+    @cached_property
+    def _suffixes(self) -> list[Term]:
+        suffixes = [NIL]
+        for token in reversed(self._tokens):
+            suffixes.append(compound(CONS, (ord(token) if self._as_codes else token, suffixes[-1])))
+        return suffixes[::-1]
+
+    @cached_property
+    def _positions(self) -> dict[int, int]:
+        return {id(suffix): at for at, suffix in enumerate(self._suffixes)}
+
+    def suffix(self, position: int) -> Term:
+        """The list of the tokens from a position on. It is the same object each time."""
+        return self._suffixes[position]
+
+    def position_of(self, words: Term) -> int | None:
+        """Where a list would begin if it were the end of the input, whatever it holds; None if it is no proper list."""
+        length = 0
+        while id(words) not in self._positions:
+            if not is_a(words, CONS, 2):
+                return None
+            words, length = words.args[1], length + 1
+        return self._positions[id(words)] - length
+
+
+NO_INPUT = Input(())

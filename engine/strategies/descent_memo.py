@@ -1,0 +1,25 @@
+"""Recursive descent with a table of calls, after Johnson's memoised continuations and Warren's tabling.
+
+It has the solutions of `descent`, in their order wherever a cut could tell, and it also ends on left recursion.
+Polynomial on a context-free grammar, whatever trees its arguments build.
+
+    look up    B is called at i, and has an entry       =>  its solutions are taken from the table
+    generate   they are used up, and may not be all     =>  B's rules are run, and known solutions are skipped
+    suspend    B is called at i within a call of B at i  =>  the rest of that rule waits for B's solutions
+    resume     B has a new solution                     =>  each rule that waits for it goes on, once
+
+The machine's side of this is solver/machine/tabling.h. What a call may pack is in solver/compiler/demands.py.
+"""
+
+from hornbeam.dsl.plan import Plan
+from hornbeam.engine.solver.compiler.program import Settings
+
+
+def settings(plan: Plan) -> Settings:
+    """A call with an effect must be made each time, so it is tabled only if it could not end otherwise."""
+    effects = plan.effects
+    untabled = effects.with_effect
+    if plan.start_predicate in effects.changing_state:
+        untabled = untabled | effects.callers_of(plan.grammar.dynamic)
+    nonterminals = frozenset((name, arity + 2) for name, arity in plan.grammar.rules_for)
+    return Settings(tabled=nonterminals - untabled | plan.left_recursive_predicates)
