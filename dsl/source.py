@@ -73,7 +73,18 @@ def _is_other_code_page(data: bytes) -> bool:
 
 def composed(text: str) -> str:
     """Accents as single characters, so that words that look the same are the same."""
-    return text if text.isascii() else unicodedata.normalize("NFC", _UNDECODED.sub(_decoded, text))
+    if text.isascii() or _can_encode(text, "latin-1"):
+        return text
+    return unicodedata.normalize("NFC", text if _can_encode(text, "utf-8") else _UNDECODED.sub(_decoded, text))
+
+
+def _can_encode(text: str, encoding: str) -> bool:
+    """On a long text this is many times as fast as a search."""
+    try:
+        text.encode(encoding)
+    except UnicodeEncodeError:
+        return False
+    return True
 
 
 def _decoded(found: re.Match[str]) -> str:

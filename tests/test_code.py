@@ -154,7 +154,7 @@ def test_the_size_of_a_lexicon_costs_no_steps():
         facts = "".join(f"lex(n, w{n}).\n" for n in range(size))
         return parse(f"s --> w(n), w(n).\nw(C) --> {{lex(C, W)}}, [W].\n{facts}", "w7 w42").work.steps
 
-    assert steps(5000) == steps(100)
+    assert steps(20_000) == steps(500)
 
 
 def test_a_real_file_with_modules_includes_and_tests(tmp_path):

@@ -88,7 +88,7 @@ def test_a_time_limit_keeps_the_work_so_far_and_the_parser_usable(strategy):
 
 @pytest.mark.parametrize("read", ["trees", "answers"])
 def test_a_lazy_read_has_the_time_limit_too(read):
-    result = parse("l(c(T)) --> [x], l(T).\nl(e) --> [x].", "x " * 50_000)
+    result = parse("l(c(T)) --> [x], l(T).\nl(e) --> [x].", "x " * 50_000, "earley")
     result._parses.timeout = 1e-9
     with pytest.raises(TimeoutError):
         next(getattr(result, read)())

@@ -60,13 +60,14 @@ def test_a_sentence_that_needs_too_much_memory_does_not_end_the_batch(tmp_path):
         ("a --> {repeat, fail}.", "auto", "has not ended"),
         ("a --> {l}. l :- l.", "descent", "has not ended"),
         ("a --> {repeat, fail}.", "prolog-topdown", "has not ended"),
-        ("a --> {between(1, inf, _)}.", "auto", "no end of solutions"),
+        ("a --> {between(1, inf, _)}.", "earley", "no end of solutions"),
         ("a --> {length(_, _)}.", "earley", "no end of solutions"),
-        ("a --> b(X), {X == z}. b(f(X)) --> b(X). b(z) --> [].", "auto", "no end of"),
+        ("a --> b(X), {X == z}. b(f(X)) --> b(X). b(z) --> [].", "earley", "no end of"),
+        ("a --> b(X), {X == z}. b(f(X)) --> b(X). b(z) --> [].", "auto", "has not ended"),
     ],
 )
 def test_what_never_ends_stops_with_a_status(monkeypatch, rules, strategy, cause):
-    for name in ("SOLVER_INFERENCES", "PROLOG_INFERENCES", "MEMO_BYTES"):
+    for name in ("SOLVER_INFERENCES", "PROLOG_INFERENCES", "MEMO_BYTES", "GOAL_BYTES"):
         monkeypatch.setattr(limits, name, 1_000_000)
     parser = hornbeam.Parser(hornbeam.loads(f"s --> [x], a ; [y]. {rules}"), strategy)
     result = parser.parse("x")

@@ -77,7 +77,7 @@ def test_a_comparison_sorts_and_every_strategy_can_be_stepped(visit):
     page.get_by_role("button", name="steps").click()
     assert names.all_inner_texts()[0] == "shift-reduce"
     options = page.get_by_label("Strategy A").locator("option").all_inner_texts()
-    assert len(options) == 11
+    assert len(options) == 12
     for name in options:
         page.get_by_label("Strategy A").select_option(name)
         page.locator("input[type=range]").fill("2")

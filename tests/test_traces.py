@@ -42,9 +42,9 @@ def test_wherever_a_search_is_cut_no_live_branch_is_a_dead_end(name, sentence, s
         assert all(events[move - 1].is_open for move in leaves & followed), most
 
 
-def test_an_island_has_its_span_and_the_word_after_it_fails():
+def test_a_rule_with_a_cut_is_traced_like_any_other():
     moves = told(trace(runner("cut.dcg", "descent"), "x y z", 100, None, False))
-    assert moves[-2:] == ["solve a [0,1], an island", "match [z] against [y] fails"]
+    assert moves[-2:] == ["exit a [0,1]", "match [z] against [y] fails"]
 
 
 def test_a_word_is_matched_once_though_it_has_two_arcs():

@@ -12,6 +12,18 @@ from hornbeam.engine.solver.machine.machine import INSTRUCTIONS, Machine
 _WORD_BYTES = 8
 
 
+# Common pairs of instructions, and the one that does both.
+_FUSIONS = {
+    ("move", "move"): "move_two",
+    ("load", "load"): "load_two",
+    ("load_two", "load"): "load_three",
+    ("save", "save"): "save_two",
+    ("save_two", "save"): "save_three",
+    ("put_saved_variable", "call"): "put_and_call",
+    ("unify_input", "proceed"): "unify_and_proceed",
+}
+
+
 class Label:
     """A place in a procedure's code. The instruction ("label", it) says where."""
 
@@ -52,7 +64,7 @@ class Assembler:
         labels = {FAIL: (1 << 64) - 1}
         offsets: list[int] = []
         places: list[Place | None] = []
-        for name, *operands in instructions:
+        for name, *operands in _fused(instructions):
             if name == "label":
                 labels[operands[0]] = len(words)
             elif name == "place":
@@ -83,3 +95,13 @@ class Assembler:
                 offset = (address - self._addresses[at - 1]) // _WORD_BYTES
                 if offset < size and (at := bisect_right(offsets, offset)) and (place := places[at - 1]):
                     yield place
+
+
+def _fused(instructions: list[Instruction]) -> list[Instruction]:
+    found = instructions[:1]
+    for instruction in instructions[1:]:
+        if name := _FUSIONS.get((found[-1][0], instruction[0])):
+            found[-1] = (name, *found[-1][1:], *instruction[1:])
+        else:
+            found.append(instruction)
+    return found

@@ -121,6 +121,16 @@ class Clause(NamedTuple):
         return [*self.args, *(arg for goal in self.goals for arg in goal.args)]
 
 
+def leading_tests(clause: Clause, token: Term) -> list[Goal]:
+    """The goals at the front of a clause that do nothing but test a token."""
+    tests = []
+    for goal in clause.goals:
+        if not goal.test or goal.token is not token:
+            break
+        tests.append(goal)
+    return tests
+
+
 # An instruction's name and operands.
 Instruction = tuple[Any, ...]
 
@@ -143,7 +153,7 @@ class Procedure:
     # Only the query and its callees have known callers. What a closure reaches may be followed by anything.
     has_known_callers: bool = False
     # It is not the user's, so its caller's frame must stay to tell where an error comes from.
-    is_built_in: bool = False
+    is_from_library: bool = False
 
     @cached_property
     def clauses(self) -> list[Clause]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from hornbeam.dsl.errors import Place
+from hornbeam.dsl.grammar import Call, Rule
+from hornbeam.dsl.grammar import Goal as GoalItem
 from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.terms import (
     NIL,
@@ -16,7 +18,10 @@ from hornbeam.dsl.terms import (
     args_of,
     callable_term,
     general,
+    is_a,
     key_of,
+    occurrences,
+    operands,
     variables,
     variant_key,
 )
@@ -88,12 +93,13 @@ class Program:
 
     def __init__(self, plan: Plan, settings: Settings, host: Host) -> None:
         self._plan, self._grammar, self._settings, self._host = plan, plan.grammar, settings, host
-        self._sources = Sources(plan.grammar, settings.observer)
+        self._sources = Sources(plan, settings.tabled, settings.observer)
         self._specialiser, self._unfolder = Specialiser(self._sources), Unfolder()
         self._tokens = Tokens(settings.character_tag or CODE_TAG)
         self._lookahead = Lookahead(self._tokens, self._clauses, settings.optimises)
         self._procedures: dict[Hashable, Procedure] = {}
         self._copies: Counter[Key] = Counter()
+        self._recursive_rules: dict[Key, list[Rule]] = {}
         self._compiled: set[Procedure] = set()
         self._tabled_helpers = {key for key in self._grammar.tabled if key in self._grammar.clauses}
         self.has_table = bool(settings.tabled or self._tabled_helpers)
@@ -190,10 +196,8 @@ class Program:
             self._host.store(key)
         elif key[0] == "call" and args:
             return Goal(self._once(("call", key, context.demand), self._caller), args)
-        elif is_visible and (key in PRIMITIVES or (key in NATIVE_BUILT_INS and NATIVE_BUILT_INS[key].is_deterministic)):
+        elif is_visible and (key in PRIMITIVES or key in NATIVE_BUILT_INS or key in self._host.foreign):
             return Goal(key[0], args)
-        elif is_visible and (key in NATIVE_BUILT_INS or key in self._host.foreign):
-            return Goal(self._once(("built in", key), self._built_in), args)
         elif scope is Scope.USER and (key[0], key[1] - 2) in self._grammar.undefined:
             return Goal("fail", ())
         elif key in (library().clauses if scope is Scope.LIBRARY else library().exports):
@@ -207,16 +211,8 @@ class Program:
             self._procedures[identity] = make(*identity[1:])
         return self._procedures[identity]
 
-    def _built_in(self, key: Key) -> Procedure:
-        registers = list(range(key[1]))
-        if key in NATIVE_BUILT_INS:
-            first: Instruction = ("built_in", NATIVE_BUILT_INS[key].number, registers)
-        else:
-            first = ("foreign", self._host.assembler.machine.functor(key), registers)
-        return Procedure(*key, make_instructions=lambda: [first, ("proceed",)], is_built_in=True)
-
     def _from_library(self, key: Key) -> Procedure:
-        procedure = Procedure(*key, is_built_in=key != ("call_stored", 1))
+        procedure = Procedure(*key, is_from_library=key != ("call_stored", 1))
         self._define(procedure, self._sources.clauses(key, Scope.LIBRARY), Context())
         return procedure
 
@@ -246,7 +242,11 @@ class Program:
             # Its solutions are a set, as they are in SWI-Prolog.
             context = Context(Demand.FIRST)
         elif self.needs_contexts and key in self._needing_context:
-            context = Context(context.demand, output_positions(args, context) if self.has_table else ())
+            outputs = output_positions(args, context) if self.has_table else ()
+            if key in self._settings.tabled and not known:
+                # So that the outermost call of a left recursion shares its entry with the inner ones.
+                outputs = tuple(at for at in outputs if at not in self._recursive_inputs(key))
+            context = Context(context.demand, outputs)
         else:
             context = Context()
         identity = (key, context, has_known_callers, tuple(known), variant_key(Struct("", *known.values())))
@@ -273,12 +273,29 @@ class Program:
             return new(make_clauses=partial(_watching, key[0], procedure, context))
         return procedure
 
+    def _left_recursive_rules(self, key: Key) -> list[Rule]:
+        """Those that begin with their own head."""
+        if key not in self._recursive_rules:
+            rules = self._grammar.rules_for.get((key[0], key[1] - 2), ())
+            self._recursive_rules[key] = [r for r in rules if r.body and type(r.body[0]) is Call and key_of(r.body[0].term) == r.key]
+        return self._recursive_rules[key]
+
+    def _recursive_inputs(self, key: Key) -> set[int]:
+        """The arguments whose values such a rule goes on to compute with."""
+        found = set()
+        for rule in self._left_recursive_rules(key):
+            goals = (goal for item in rule.body if type(item) is GoalItem for goal in operands(item.term, ","))
+            used = occurrences(*(goal for goal in goals if not is_a(goal, "=", 2)))
+            found |= {at for at, arg in enumerate(args_of(rule.body[0].term)) if type(arg) is Var and arg in used}
+        return found
+
     def _table_call(self, key: Key, procedure: Procedure, context: Context) -> list[Instruction]:
         assembler, position = self._host.assembler, -1 if procedure.position is None else procedure.position
         self._host.owners[procedure] = self
         self._host.tabled_keys.append(key)
-        number = assembler.machine.add_tabled(assembler.number(procedure), context.demand, position, list(context.outputs))
-        return [("table_call", number)]
+        # A rule that begins with its own head needs all its solutions, wherever the outermost call must end.
+        details = (context.demand, position, bool(self._left_recursive_rules(key)), list(context.outputs))
+        return [("table_call", assembler.machine.add_tabled(assembler.number(procedure), *details))]
 
 
 def _watching(name: str, procedure: Procedure, context: Context) -> list[Clause]:

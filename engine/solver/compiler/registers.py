@@ -11,6 +11,8 @@ from hornbeam.engine.verdicts import LimitReached
 _LIST = (CONS, 2)
 # The heap is checked at each call and return. In between, a clause may take so many cells without asking.
 _UNCHECKED_CELLS = 4000
+# Backtracking restores a few cells of the machine's own after the registers.
+_SPARE_REGISTERS = 16
 
 
 class ClauseCoder:
@@ -19,7 +21,7 @@ class ClauseCoder:
     def __init__(self, assembler: Assembler, layout: Layout, code: list[Instruction]) -> None:
         self._assembler, self._machine, self._layout, self._code = assembler, assembler.machine, layout, code
         steps = [*layout.guard, *layout.body]
-        if steps and steps[-1].kind == "call" and steps[-1].detail.is_built_in and steps[-1].place:
+        if steps and steps[-1].kind == "call" and steps[-1].detail.is_from_library and steps[-1].place:
             steps.append(Step("nothing"))
         self._steps = steps
         self._last_use = dict.fromkeys(layout.parameters, -1)
@@ -37,6 +39,7 @@ class ClauseCoder:
         widest = max((len(step.inputs) for step in steps if step.kind == "call"), default=0)
         # The two after the arguments may hold the next token, for a later clause.
         self._first_temporary = max(widest, len(layout.parameters) + 2)
+        self._machine.note_registers(self._first_temporary + 1)
         self._registers = {variable: at for at, variable in enumerate(layout.parameters)}
         self._holders = dict(enumerate(layout.parameters))
         self._slots: dict[Var, int] = {}
@@ -73,7 +76,7 @@ class ClauseCoder:
                 self._step(step)
             self._at += 1
         if not self._steps or self._steps[-1].kind not in ("call", "fail"):
-            self._code += [("deallocate",), ("proceed",)] if self._calls_made else [("proceed",)]
+            self._emit("deallocate_proceed" if self._calls_made else "proceed")
 
     def _emit(self, *instruction: object) -> None:
         self._code.append(instruction)
@@ -98,8 +101,9 @@ class ClauseCoder:
             register = self._first_temporary
             while not self._is_free(register, False):
                 register += 1
-        if register >= FIRST_CONSTANT:
+        if register + _SPARE_REGISTERS >= FIRST_CONSTANT:
             raise LimitReached(f"a clause is too large to compile ({self._place})")
+        self._machine.note_registers(register + 1)
         self._registers.pop(self._holders.get(register), None)  # type: ignore[arg-type]
         self._registers[variable], self._holders[register] = register, variable
         return register
@@ -120,7 +124,7 @@ class ClauseCoder:
             name = self._machine.atom_number(step.detail)
             self._emit(step.kind, *inputs, VALUE_TESTS[step.detail], name, on_failure, on_doubt)
         else:
-            self._emit(step.kind, *inputs, self._machine.atom_number(step.detail), on_failure, on_doubt)
+            self._emit(step.kind, *inputs, *map(self._machine.atom_number, step.detail), on_failure, on_doubt)
 
     def _get_list_with(self, step: Step) -> bool:
         """One instruction for a list whose head is known."""
@@ -154,8 +158,10 @@ class ClauseCoder:
             self._emit("add" if key[0] == "+" else "subtract", *outputs, *inputs)
         elif kind == "apply":
             self._emit("apply", *outputs, self._machine.functor(key), inputs[0], inputs[-1])
+        elif kind == "built_in" and (key, len(inputs)) in NATIVE_BUILT_INS:
+            self._emit("built_in", NATIVE_BUILT_INS[key, len(inputs)], inputs)
         elif kind == "built_in":
-            self._emit("built_in", NATIVE_BUILT_INS[key, len(inputs)].number, inputs)
+            self._emit("foreign", self._machine.functor((key, len(inputs))), inputs)
         elif kind.startswith("test_"):
             self._test(step, inputs, FAIL, FAIL)
         else:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from hornbeam.dsl.terms import CONS, Term, Var, is_a, variables
 from hornbeam.engine.solver.compiler.assembly import FAIL, Assembler, Label
 from hornbeam.engine.solver.compiler.lookahead import CHARACTERS, END, Tokens, is_immediate, switch_key
-from hornbeam.engine.solver.compiler.procedures import Clause, Instruction, Procedure
+from hornbeam.engine.solver.compiler.procedures import Clause, Instruction, Procedure, leading_tests
 from hornbeam.engine.solver.compiler.registers import ClauseCoder
-from hornbeam.engine.solver.compiler.steps import Known, Layout, lay_out, leading_tests
+from hornbeam.engine.solver.compiler.steps import Known, Layout, lay_out
 
 # Each clause with a variable is in the chain of every key. Beyond so many links in all, an argument is not switched on.
 _MAX_LINKS = 20_000

@@ -3,8 +3,10 @@
 from dataclasses import replace
 from functools import cached_property
 
+from hornbeam.dsl.analysis.restriction import restricted
 from hornbeam.dsl.errors import Place
-from hornbeam.dsl.grammar import Body, Clausal, Grammar, Rule, terms_of
+from hornbeam.dsl.grammar import Body, Clausal, Rule, terms_of
+from hornbeam.dsl.plan import Plan
 from hornbeam.dsl.terms import (
     Key,
     Struct,
@@ -59,8 +61,8 @@ SILENT = Observer()
 class Sources:
     """Each predicate's clauses are made once. A nonterminal is the predicate with two more arguments."""
 
-    def __init__(self, grammar: Grammar, observer: Observer) -> None:
-        self._grammar, self._observer = grammar, observer
+    def __init__(self, plan: Plan, tabled: frozenset[Key], observer: Observer) -> None:
+        self._plan, self._grammar, self._tabled, self._observer = plan, plan.grammar, tabled, observer
         self._made: dict[tuple[Key, Scope], list[SourceClause]] = {}
 
     def is_nonterminal(self, key: Key) -> bool:
@@ -96,6 +98,8 @@ class Sources:
 
     def _translated(self, rule: Rule) -> SourceClause:
         number = self._numbers[rule]
+        if (rule.key[0], rule.key[1] + 2) in self._tabled:
+            rule = restricted(rule, self._plan.everything)
         observed = replace(rule, body=self._observer.body(number, rule))
         before, after, goals = _translation(observed, self._observer)
         rest = list_parts(goals[-1].args[1])[1] if rule.pushback else after

@@ -9,11 +9,12 @@ from hornbeam.engine.solver.compiler.lookahead import is_immediate
 from hornbeam.engine.solver.compiler.procedures import (
     INPUT,
     ORDER_TESTS,
-    TYPE_TESTS,
+    PRIMITIVES,
     VALUE_TESTS,
     Clause,
     Goal,
     Procedure,
+    leading_tests,
 )
 
 _TESTS = ("test_type", "test_order", "test_value", "test_character")
@@ -55,30 +56,14 @@ class Layout(NamedTuple):
     output: Var | None = None
 
 
-def leading_tests(clause: Clause, token: Term) -> list[Goal]:
-    """The goals at the front of a clause that do nothing but test a token."""
-    tests = []
-    for goal in clause.goals:
-        if not goal.test or goal.token is not token:
-            break
-        tests.append(goal)
-    return tests
-
-
 def lay_out(clause: Clause, position: int | None, known: Known, bound: frozenset[int] | None) -> Layout:
     """`bound` are the arguments that are known to be no variables. If it is None, the clause gets no guard."""
-    lowering = _Lowering(clause, position, known, may_test_characters=bound is not None)
+    lowering = _Lowering(clause, position, known)
     if bound is None:
         return Layout(lowering.parameters, [], lowering.steps)
     arity = len(clause.args)
     readable = {*(lowering.parameters[at] for at in (*bound, position) if at is not None), *lowering.parameters[arity:]}
-    layout = _with_guard(lowering.parameters, lowering.steps, readable)
-    if any(step.kind == "test_character" for step in layout.body):
-        # That instruction needs somewhere to go if it cannot tell.
-        lowering = _Lowering(clause, position, known, may_test_characters=False)
-        readable = {lowering.parameters[layout.parameters.index(variable)] for variable in readable}
-        layout = _with_guard(lowering.parameters, lowering.steps, readable)
-    return layout
+    return _with_guard(lowering.parameters, lowering.steps, readable)
 
 
 def _with_guard(parameters: list[Var], steps: list[Step], readable: set[Var]) -> Layout:
@@ -124,15 +109,14 @@ def _only_output(steps: list[Step], parameters: list[Var]) -> Var | None:
 class _Lowering:
     """Takes terms apart, and puts them together, one functor at a time."""
 
-    def __init__(self, clause: Clause, position: int | None, known: Known, may_test_characters: bool) -> None:
+    def __init__(self, clause: Clause, position: int | None, known: Known) -> None:
         self.steps: list[Step] = []
         self.parameters = [Var(arg.name if type(arg) is Var else "") for arg in clause.args]
         # By variable of the clause, what holds its value.
         self._holders: dict[Var, Term] = {}
         self._place = clause.goals[0].place if clause.goals else None
-        self._may_test_characters = may_test_characters
         goals = self._head(clause, position, known)
-        calls = [at for at, goal in enumerate(goals) if goal.is_call and not self._is_inline_test(goal)]
+        calls = [at for at, goal in enumerate(goals) if goal.is_call]
         cuts_later = bool(calls) and any(goal.action == "!" for goal in goals[calls[0] :])
         self._barrier = clause.barrier or Var()
         needs_barrier = cuts_later or clause.barrier in occurrences(*(arg for goal in goals for arg in goal.args))
@@ -208,33 +192,26 @@ class _Lowering:
                 done.append(self._holders[part] if type(part) is Var else part)
         return done[0]
 
-    def _is_inline_test(self, goal: Goal) -> bool:
-        return (
-            self._may_test_characters
-            and isinstance(goal.action, Procedure)
-            and goal.action.is_built_in
-            and (goal.action.name, goal.action.arity) in (("code_type", 2), ("char_type", 2))
-            and type(goal.args[1]) is str
-        )
-
     def _goal(self, goal: Goal, after_call: bool) -> None:
         action, args = goal.action, goal.args
-        if self._is_inline_test(goal):
-            self._add("test_character", (self._operand(args[0]),), detail=args[1])
+        if action in ("code_type", "char_type") and len(args) == 2 and type(args[1]) is str:
+            self._add("test_character", (self._operand(args[0]),), detail=(args[1], action))
         elif isinstance(action, Procedure):
             self._call(action, args)
+        elif action == "is" and len(args) == 2 and _is_function(args[1]):
+            self._match(self._operand(args[1], "apply"), args[0])
+        elif (action, len(args)) not in PRIMITIVES:
+            self._add("built_in", tuple(map(self._operand, args)), detail=action)
         elif action == "=":
             self._unify(*args)
         elif action == "!":
             self._add("cut_to" if after_call else "cut", (self._barrier,) if after_call else ())
         elif action in _READINGS:
             self._add(_READINGS[action], (), self._new(args[0]))
-        elif action == "is" and _is_function(args[1]):
-            self._match(self._operand(args[1], "apply"), args[0])
         elif action in VALUE_TESTS:
             self._add("test_value", tuple(self._operand(arg, "apply") for arg in args), detail=action)
         else:
-            kind = "test_order" if action in ORDER_TESTS else "test_type" if action in TYPE_TESTS else "built_in"
+            kind = "test_order" if action in ORDER_TESTS else "test_type"
             self._add(_SIMPLE.get(action, kind), tuple(map(self._operand, args)), detail=action)
 
     def _unify(self, left: Term, right: Term) -> None:

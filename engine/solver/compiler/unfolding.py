@@ -1,9 +1,11 @@
 """Changes to clauses that nothing can observe: unifications done in advance, and small procedures put in place of calls."""
 
 from collections import Counter
+from functools import partial, reduce
+from operator import and_
 
 from hornbeam.dsl.terms import Struct, Term, Var, deref, key_of, occurrences, substitute, variables
-from hornbeam.engine.solver.compiler.procedures import INPUT, Clause, Goal, Procedure
+from hornbeam.engine.solver.compiler.procedures import INPUT, CharacterTest, Clause, Goal, Procedure, leading_tests
 
 _MAX_INLINED_GOALS = 8
 # A first call is replaced by each of so many clauses, if the caller has at most so many goals to copy.
@@ -62,7 +64,7 @@ class _Simplifier:
                     self._keep(goal._replace(args=(left, right)))
             elif type(left) is Struct and type(right) is Struct and key_of(left) == key_of(right):
                 todo += zip(left.args[::-1], right.args[::-1], strict=True)
-            elif type(left) is not type(right) or type(left) is Struct or repr(left) != repr(right):
+            elif _clash(left, right):
                 return False
         return True
 
@@ -112,11 +114,16 @@ class Unfolder:
             return None
         if len(callee.clauses) > _MAX_UNFOLDED_CLAUSES:
             return None
-        clauses = self.clauses(callee)
+        clauses = [clause for clause in self.clauses(callee) if not any(map(_clash, clause.args, goal.args))]
+        if len(clauses) < len(self.clauses(callee)):
+            # A recursion can then be unrolled once.
+            clauses[-1:] = map(_without_neck_cut, clauses[-1:])
+        elif any(inner.action is callee for clause in clauses for inner in clause.goals):
+            return None
         for clause in clauses:
             if len(clause.goals) > _MAX_INLINED_GOALS or clause.barrier in occurrences(*clause.terms()):
                 return None
-            if any(inner.action in _CUTS or inner.action is callee for inner in clause.goals):
+            if any(inner.action in _CUTS for inner in clause.goals):
                 return None
         return clauses if len(clauses) <= _MAX_UNFOLDED_CLAUSES else None
 
@@ -134,6 +141,29 @@ class Unfolder:
                 goals.append(goal)
         made = (simplified(clause._replace(goals=(*front, *goals))) for front in choices)
         return [new for new in made if new is not None]
+
+
+def _clash(left: Term, right: Term) -> bool:
+    if type(left) is Var or type(right) is Var:
+        return False
+    if type(left) is Struct and type(right) is Struct:
+        return key_of(left) != key_of(right)
+    return type(left) is not type(right) or repr(left) != repr(right)
+
+
+def _without_neck_cut(clause: Clause) -> Clause:
+    """In the last clause, a cut after the tests of one token only keeps those from succeeding twice."""
+    tests = leading_tests(clause, clause.goals[0].token) if clause.goals else []
+    if [goal.action for goal in clause.goals[len(tests) :][:1]] != ["!"]:
+        return clause
+    goals = clause.goals[len(tests) + 1 :]
+    if tests:
+        token = tests[0].token
+        once = Procedure("once", 1, partial(list, [Clause((token,), clause.goals[: len(tests) + 1]).renamed()]))
+        passes = reduce(and_, (goal.test.passes for goal in tests if goal.test))
+        may_pass = reduce(and_, (goal.test.may_pass for goal in tests if goal.test))
+        goals = (Goal(once, (token,), tests[0].place, token, CharacterTest(passes, may_pass)), *goals)
+    return clause._replace(goals=goals)
 
 
 def _in_place(goal: Goal, clause: Clause) -> list[Goal]:

@@ -96,7 +96,7 @@ public:
         uint32_t hash = uint32_t(hash_bytes(wanted));
         for (size_t at = hash;; ++at) {
             Bucket& bucket = buckets[at & (buckets.size() - 1)];
-            if (bucket.atom == vacant) bucket = Bucket{hash, append(wanted)};
+            if (UNLIKELY(bucket.atom == vacant)) bucket = Bucket{hash, append(wanted)};
             if (bucket.hash == hash && text(bucket.atom) == wanted) return bucket.atom;
         }
     }

@@ -78,6 +78,12 @@ HOT Cell deref(Cell cell) {
 
 HOT Cell make_unbound(Cell* place) { return *place = tagged(place, REFERENCE); }
 
+// For a few cells, a call of memmove takes longer than the copying. Returns the end of the copy.
+HOT Cell* copy_cells(const Cell* from, size_t count, Cell* to) {
+    for (size_t at = 0; at < count; ++at) *static_cast<volatile Cell*>(to++) = from[at];
+    return to;
+}
+
 // The arguments of a compound term.
 struct Arguments {
     Cell* first;

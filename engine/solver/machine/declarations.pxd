@@ -27,7 +27,6 @@ cdef extern from "binding.h" namespace "wam" nogil:
     cdef struct BuiltIn:
         const char* name
         uint32_t arity
-        bint is_deterministic
     const vector[BuiltIn]& built_ins()
 
     int tag_of(uint64_t)
@@ -65,6 +64,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
         bint logs_arguments
         uint64_t request, context, solutions, rebuilt, last_move
         uint64_t* heap_top
+        size_t registers_used
         vector[vector[uint64_t]] copies
         Host() except +raise_in_python
         uint64_t new_variable() except +raise_in_python
@@ -78,7 +78,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
         int add_procedure(uint32_t) except +raise_in_python
         uint64_t load(int, vector[uint64_t], string) except +raise_in_python
         int add_constant(uint64_t) except +raise_in_python
-        int add_tabled(int, int, int, vector[uint32_t]) except +raise_in_python
+        int add_tabled(int, int, int, bint, vector[uint32_t]) except +raise_in_python
         void add_closure(uint64_t, int, int) except +raise_in_python
         void declare(uint64_t, bint) except +raise_in_python
         void add_clause(uint64_t, uint64_t) except +raise_in_python

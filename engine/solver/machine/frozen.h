@@ -21,6 +21,7 @@ class Freezer {
     std::vector<Open> path;
     std::vector<Frozen> parts;
     std::vector<std::pair<Cell*, Cell>> unthawed;
+    std::unordered_map<Cell, Cell> thawed;
 
     HOT bool freeze_leaf(Cell term, Numbering& numbering, Frozen& leaf) {
         if (is_variable(term)) term = numbering.mark(term);
@@ -102,32 +103,36 @@ class Freezer {
         return is_compound(term) ? m.is_input(term) || !(address(term)[-1] & 1) : !is_mark(term, SLOT);
     }
 
+    // A new one is made in `place`, if there is one.
+    HOT Cell variable_for(Cell slot, Cell* place) {
+        while (number_of(slot) >= slots.size()) slots.push_back(0);
+        Cell& variable = slots[number_of(slot)];
+        return variable = variable ? variable : place ? make_unbound(place) : m.new_variable();
+    }
+
     Cell thaw_parts(Cell term) {
         Cell result = NIL;
         // Only a term that shares much with itself can have so many parts.
         size_t left = (top - m.table.base) + 1024;
-        std::unordered_map<Cell, Cell> known;
         for (unthawed.assign(1, {&result, term}); !unthawed.empty();) {
             auto [place, part] = unthawed.back();
             unthawed.pop_back();
-            if (is_mark(part, SLOT)) {
-                if (number_of(part) >= slots.size()) slots.resize(number_of(part) + 1, 0);
-                Cell& variable = slots[number_of(part)];
-                *place = variable = variable ? variable : place == &result ? m.new_variable() : make_unbound(place);
-            } else if (!left && known.count(part)) {
-                *place = known[part];
+            if (!left && thawed.count(part)) {
+                *place = thawed[part];
             } else {
                 Arguments from = arguments(part);
                 *place = m.new_compound(name_of(functor_of(part)), from.count);
                 if (left) --left;
-                else known[part] = *place;
+                else thawed[part] = *place;
                 Cell* to = arguments(*place).first;
-                for (size_t at = from.count; at--;) {
-                    if (is_shareable(from.first[at])) to[at] = from.first[at];
+                for (size_t at = 0; at < from.count; ++at) {
+                    if (is_mark(from.first[at], SLOT)) to[at] = variable_for(from.first[at], to + at);
+                    else if (is_shareable(from.first[at])) to[at] = from.first[at];
                     else unthawed.emplace_back(to + at, from.first[at]);
                 }
             }
         }
+        if (!left) thawed.clear();
         return result;
     }
 
@@ -153,7 +158,7 @@ public:
         return freeze_leaf(term, numbering, leaf) ? leaf : freeze_compound(term, numbering);
     }
 
-    HOT Cell thaw(Cell term) { return is_shareable(term) ? term : thaw_parts(term); }
+    HOT Cell thaw(Cell term) { return is_mark(term, SLOT) ? variable_for(term, nullptr) : is_shareable(term) ? term : thaw_parts(term); }
 
     HOT bool are_equal(Cell a, Cell b) {
         if (a == b) return true;

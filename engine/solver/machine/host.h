@@ -37,7 +37,7 @@ class Host : public Machine {
         auto room = [&](size_t at_least, size_t per_token) { return at_least + std::min<size_t>(per_token * length, 400 << 20); };
         heap_bytes = std::max(heap_bytes, room(8 << 20, 64));
         stack_bytes = std::max(stack_bytes, room(4 << 20, 48));
-        table_bytes = std::max(table_bytes, room(8 << 20, 96));
+        table_bytes = std::max(table_bytes, (8 << 20) + std::min<size_t>(128 * length, 1300 << 20));
         clear_heap();
         return input.base;
     }
@@ -91,8 +91,8 @@ public:
         return int(registers.size() - 1);
     }
 
-    int add_tabled(int clauses, int demand, int position, const std::vector<uint32_t>& outputs) {
-        TabledPredicate predicate{&procedures[clauses], Demand(demand), position, outputs};
+    int add_tabled(int clauses, int demand, int position, bool ignores_rest, const std::vector<uint32_t>& outputs) {
+        TabledPredicate predicate{&procedures[clauses], Demand(demand), position, ignores_rest, outputs};
         for (uint32_t at = 0; at < predicate.clauses->arity; ++at)
             if (!std::count(outputs.begin(), outputs.end(), at)) predicate.inputs.push_back(at);
         tables->predicates.push_back(predicate);
@@ -182,6 +182,7 @@ public:
         generator = made_cycle = last_move = 0;
         steps = solutions = rebuilt = furthest = copied_bytes = 0;
         fuel = steps_per_poll;
+        is_throwing = false;
         tables->reset(*this);
         for (auto& [functor, relation] : database.relations) relation.forget_erased();
         todo.clear(), marked.clear(), bags.clear(), copies.clear(), first_bindings.clear(), backtrace.clear();
@@ -278,17 +279,17 @@ public:
     uint64_t small_count() {
         const std::vector<uint32_t>& roots = tables->root_links;
         if (roots.empty()) return solutions;
-        Tables::Forest forest = tables->forest();
+        const std::vector<uint32_t>& nodes = tables->forest();
         std::vector<uint64_t> counts;
         auto product = [&](const uint32_t* parts, uint32_t size) {
             uint64_t ways = 1;
             for (uint32_t at = 0; at < size; ++at) {
-                size_t part = forest.number_of(parts[at]);
+                size_t part = tables->node_number(parts[at]);
                 ways = hornbeam::capped_product(ways, part < counts.size() ? counts[part] : UINT64_MAX);
             }
             return ways;
         };
-        for (uint32_t solution : forest.solutions) {
+        for (uint32_t solution : nodes) {
             uint64_t ways = 0;
             for (uint32_t link = tables->at<Solution>(solution).links; link; link = tables->at<Link>(link).next)
                 ways = hornbeam::capped_sum(ways, product(tables->at<Link>(link).parts, tables->at<Link>(link).count));
@@ -304,14 +305,14 @@ public:
     // and those links. A link is the number of its parts, and those nodes. A node without links has one derivation.
     // With `records`, each link of a node is also put among the copies. Returns how many numbers are the query's.
     size_t export_forest(std::vector<uint32_t>& numbers, bool records) {
-        Tables::Forest forest = tables->forest();
+        const std::vector<uint32_t>& nodes = tables->forest();
         auto add_link = [&](const uint32_t* parts, uint32_t count) {
             numbers.push_back(count);
-            for (uint32_t at = 0; at < count; ++at) numbers.push_back(forest.number_of(parts[at]));
+            for (uint32_t at = 0; at < count; ++at) numbers.push_back(tables->node_number(parts[at]));
         };
         const std::vector<uint32_t>& roots = tables->root_links;
         for (size_t at = 0; at < roots.size(); at += roots[at] + 1) add_link(roots.data() + at + 1, roots[at]);
-        for (uint32_t solution : forest.solutions) {
+        for (uint32_t solution : nodes) {
             std::vector<const Link*> links;
             for (uint32_t link = tables->at<Solution>(solution).links; link; link = links.back()->next) links.push_back(&tables->at<Link>(link));
             numbers.push_back(uint32_t(links.size()));

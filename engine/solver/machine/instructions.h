@@ -30,7 +30,7 @@ namespace wam {
     X(test_type, "rnl")           /* a has one of the types in the mask b */                                         \
     X(test_order, "rrnl")         /* the standard order of a and b is in the mask c */                               \
     X(test_value, "rrnnll")       /* the arithmetic order of a and b is in the mask c; the relation is named d */    \
-    X(test_character, "rnll")     /* a is a character of the type named b */                                         \
+    X(test_character, "rnnll")    /* a is a character of the type b, as the predicate c says */                      \
     X(add, "rrr")                 /* a := b + c */                                                                   \
     X(subtract, "rrr")            /* a := b - c */                                                                   \
     X(apply, "rnrr")              /* a := the arithmetic function b of c, or of c and d */                           \
@@ -39,10 +39,10 @@ namespace wam {
     X(next_solution, "")          /* take the next of those solutions */                                             \
     X(reserve, "n")               /* make sure of room for a cells on the heap */                                    \
     X(allocate, "n")              /* push a frame with a slots */                                                    \
-    X(deallocate, "")             /* pop it */                                                                       \
+    X(deallocate_proceed, "")     /* pop it, and return */                                                           \
     X(call, "pn")                 /* call a; b has the size of the frame and the number of its slots in use */       \
     X(execute, "p")               /* call a as the last goal */                                                      \
-    X(deallocate_execute, "p")    /* both */                                                                         \
+    X(deallocate_execute, "p")    /* pop the frame, and call a as the last goal */                                                                         \
     X(proceed, "")                /* return */                                                                       \
     X(execute_closure, "nnp")     /* call register 0 with a more arguments in context b; c takes what is no goal */  \
     X(jump, "l")                  /* go to a */                                                                      \
@@ -62,6 +62,13 @@ namespace wam {
     X(table_call, "n")            /* look up a call of the tabled predicate a */                                     \
     X(table_exit, "")             /* enter a solution in the table */                                                \
     X(table_redo, "")             /* go on with a tabled call after backtracking */                                  \
+    X(move_two, "rrrr")           /* two moves */                      \
+    X(load_two, "rnrn")           /* two loads */                                                                    \
+    X(load_three, "rnrnrn")       /* three loads */                                                                  \
+    X(save_two, "nrnr")           /* two saves */                                                                    \
+    X(save_three, "nrnrnr")       /* three saves */                                                                  \
+    X(put_and_call, "rnpn")       /* put_saved_variable, call */                                                     \
+    X(unify_and_proceed, "rr")    /* unify_input, proceed */                                                         \
     X(undefined, "n")             /* ask the host to compile the procedure a */                                      \
     X(solution, "")               /* the query has succeeded */                                                      \
     X(finish, "")                 /* it has no more solutions */

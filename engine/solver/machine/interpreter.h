@@ -15,7 +15,7 @@ inline bool unwind_to_catch(Machine& m) {
     for (Choice* choice = m.choice; choice != choice->previous; choice = choice->previous) {
         if (choice->alternative == m.on_table_redo) abandon(m, choice);
         if (choice->alternative->handler == m.ball_handler && is_variable(deref(choice->saved[choice->size - 1])))
-            return m.cut_to(choice), true;
+            return m.cut_to(choice), m.is_throwing = true;
     }
     return false;
 }
@@ -92,18 +92,32 @@ inline Procedure* enter_closure(Machine& m, size_t extra, uint64_t context, Proc
     int number = m.closures.get(name, arity, int(context));
     if (number < 0) return m.request = functor_cell(name, arity), m.context = context, nullptr;
     std::memmove(registers + own.count, registers + 1, extra * sizeof(Cell));
-    std::copy(own.begin(), own.end(), registers);
+    copy_cells(own.first, own.count, registers);
     return &m.procedures[number];
 }
 
-// Unifies a goal with the first of a list of its instances, and leaves a choice for the others.
+// What the choice point for a built-in's further solutions saves, after the registers.
+enum { SOLVED_GOAL, SOLVED_OTHERS, SOLVED_NEXT_INSTRUCTION, SOLVED_BARRIER, SOLVED_CELLS };
+
+// Unifies a goal with the first of a list of its instances, and leaves a choice for the others. The goal may stand
+// anywhere in a clause, so that saves every register.
 inline bool take_solution(Machine& m, Cell goal, Cell solutions) {
     if (solutions == NIL) return false;
     if (Cell others = arguments(solutions)[1]; others != NIL) {
-        Cell* saved = m.push_choice(m.on_next_solution, 2, m.heap_top);
-        saved[0] = goal, saved[1] = others;
+        Cell* saved = m.push_choice(m.on_next_solution, m.registers_used + SOLVED_CELLS, m.heap_top);
+        saved = std::copy_n(m.registers.data(), m.registers_used, saved);
+        saved[SOLVED_GOAL] = goal, saved[SOLVED_OTHERS] = others;
+        saved[SOLVED_NEXT_INSTRUCTION] = reinterpret_cast<Cell>(m.next_instruction);
+        saved[SOLVED_BARRIER] = m.barrier_for(m.choice_at_call);
     }
     return unify(m, goal, arguments(solutions)[0]);
+}
+
+inline const Code* next_solution(Machine& m) {
+    const Cell* saved = m.redone->saved + m.redone->size - SOLVED_CELLS;
+    m.next_instruction = reinterpret_cast<const Code*>(saved[SOLVED_NEXT_INSTRUCTION]);
+    m.choice_at_call = m.choice_at(saved[SOLVED_BARRIER]);
+    return take_solution(m, saved[SOLVED_GOAL], saved[SOLVED_OTHERS]) ? m.next_instruction : m.failure;
 }
 
 inline Cell goal_from_registers(Machine& m, uint32_t name, const Code* operands) {
@@ -156,6 +170,11 @@ inline Outcome interpret(Machine* machine, const void* const** handlers = nullpt
 do_move: R(1) = R(2); NEXT(3);
 do_load: R(1) = m.frame->slots[N(2)]; NEXT(3);
 do_save: m.frame->slots[N(1)] = R(2); NEXT(3);
+do_move_two: R(1) = R(2), R(3) = R(4); NEXT(5);
+do_load_two: { const Cell* slots = m.frame->slots; R(1) = slots[N(2)], R(3) = slots[N(4)]; NEXT(5); }
+do_load_three: { const Cell* slots = m.frame->slots; R(1) = slots[N(2)], R(3) = slots[N(4)], R(5) = slots[N(6)]; NEXT(7); }
+do_save_two: { Cell* slots = m.frame->slots; slots[N(1)] = R(2), slots[N(3)] = R(4); NEXT(5); }
+do_save_three: { Cell* slots = m.frame->slots; slots[N(1)] = R(2), slots[N(3)] = R(4), slots[N(5)] = R(6); NEXT(7); }
 do_put_variable: R(1) = make_unbound(H++); NEXT(2);
 do_put_saved_variable: R(1) = m.frame->slots[N(2)] = make_unbound(H++); NEXT(3);
 do_put_list: H[0] = R(2), H[1] = R(3); R(1) = tagged(H, LIST); H += 2; NEXT(4);
@@ -248,9 +267,10 @@ do_test_value: {
 }
 do_test_character: {
     int known = built_in::known_type(m, uint32_t(N(2)), deref(R(1)), 0);
-    if (known < 0) GO(P[4].label);
-    if (!m.character_values[known]) GO(P[3].label);
-    NEXT(5);
+    if (LIKELY(known >= 0)) GO(m.character_values[known] ? P + 6 : P[4].label);
+    if (P[5].label != m.failure) GO(P[5].label);
+    OUTSIDE(m.request = m.new_term(uint32_t(N(3)), {R(1), atom_cell(uint32_t(N(2)))}));
+    RETURN(WANTS_SOLUTIONS, P + 6);
 }
     Cell function;
     const Code* operands;
@@ -302,18 +322,18 @@ do_built_in: {
     RETURN(THREW, m.on_finish);
 }
 do_foreign: OUTSIDE(m.request = goal_from_registers(m, name_of(N(1)), P + 2)); RETURN(WANTS_SOLUTIONS, P + 3 + N(2));
-do_next_solution: {
-    bool unifies;
-    OUTSIDE(unifies = take_solution(m, X[0], X[1]));
-    if (!unifies) goto do_fail;
-    GO(m.continuation);
-}
+do_next_solution: OUTSIDE(P = next_solution(m)); GO(P);
 do_reserve: if (m.heap_limit - H < ptrdiff_t(N(1))) m.overflow(m.heap); NEXT(2);
 do_allocate: m.push_frame(N(1)); NEXT(2);
-do_deallocate: m.pop_frame(); NEXT(1);
+do_put_and_call: R(1) = m.frame->slots[N(2)] = make_unbound(H++); m.continuation = P + 5; ENTER(P[3].procedure);
 do_call: m.continuation = P + 3; ENTER(P[1].procedure);
 do_execute: ENTER(P[1].procedure);
 do_deallocate_execute: m.pop_frame(); ENTER(P[1].procedure);
+do_deallocate_proceed: m.pop_frame(); if (LIKELY(H <= m.heap_limit)) GO(m.continuation); goto do_proceed;
+do_unify_and_proceed:
+    m.heap_top = H;
+    if (!unify<false>(m, R(1), R(2))) goto do_fail;
+    if (LIKELY(H <= m.heap_limit)) GO(m.continuation);
 do_proceed: if (UNLIKELY(H > m.heap_limit)) m.overflow(m.heap); GO(m.continuation);
 do_execute_closure: {
     m.heap_top = H;
@@ -326,7 +346,7 @@ do_fail: {
     Choice* choice = m.redone = m.choice;
     m.undo(choice->trail_top);
     H = choice->heap_top, m.frame = choice->frame, m.continuation = choice->continuation;
-    for (size_t at = 0; at < choice->size; ++at) X[at] = choice->saved[at];
+    copy_cells(choice->saved, choice->size, X);
     m.cut_to(m.choice_at_call = choice->previous);
     P = choice->alternative;
     if (LIKELY(--m.fuel >= 0)) GO(P);
@@ -339,7 +359,7 @@ do_try_unless_unbound: if (is_variable(deref(R(1)))) NEXT(4); ++P;
 do_try_else: {
     size_t size = N(1);
     Cell* saved = m.push_choice(P[2].label, size, H);
-    for (size_t at = 0; at < size; ++at) saved[at] = X[at];
+    copy_cells(X, size, saved);
     NEXT(3);
 }
 do_cut: m.cut_to(m.choice_at_call); NEXT(1);
@@ -353,7 +373,8 @@ do_soft_cut: {
     else choice->alternative = m.failure;
     NEXT(2);
 }
-do_take_ball: OUTSIDE(R(1) = restore(m, m.ball)); NEXT(2);
+do_take_ball: if (!std::exchange(m.is_throwing, false)) goto do_fail;
+    OUTSIDE(R(1) = restore(m, m.ball)); NEXT(2);
 do_switch_on_key: {
     Cell term = deref(R(1));
     if (is_variable(term)) GO(P[2].label);

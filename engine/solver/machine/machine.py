@@ -5,7 +5,7 @@ from struct import pack
 from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import cython
 from cython.cimports.hornbeam.engine.solver.machine.declarations import (
@@ -77,29 +77,19 @@ class Stopped(Exception):
     """The machine has met a limit outside `run`. Its argument is the outcome."""
 
 
-class NativeBuiltIn(NamedTuple):
-    """One that is written in C++. If it `is_deterministic`, it can stand inline."""
-
-    number: int
-    is_deterministic: bool
-
-
 def _instructions() -> dict[str, tuple[int, str]]:
     return {
         signatures[at].name.decode(): (at, signatures[at].operands.decode()) for at in range(instruction_count())
     }
 
 
-def _natives() -> dict[Key, NativeBuiltIn]:
-    found = {}
-    for at in range(built_ins().size()):
-        built_in = built_ins()[at]
-        found[built_in.name.decode(), built_in.arity] = NativeBuiltIn(at, built_in.is_deterministic)
-    return found
+def _natives() -> dict[Key, int]:
+    return {(built_ins()[at].name.decode(), built_ins()[at].arity): at for at in range(built_ins().size())}
 
 
 # By name, each instruction's number and the kinds of its operands.
 INSTRUCTIONS = _instructions()
+# The built-ins that are written in C++, with their numbers.
 NATIVE_BUILT_INS = _natives()
 set_stop_class(Stopped)
 
@@ -246,6 +236,10 @@ class Machine:
         """Returns the address of the code."""
         return self.host.load(procedure, words, kinds.encode())
 
+    def note_registers(self, count: int) -> None:
+        """Some code uses so many."""
+        self.host.registers_used = max(self.host.registers_used, cython.cast(cython.size_t, count))
+
     def add_constant(self, term: Term) -> int:
         """Returns its register."""
         top = self.host.heap_top
@@ -268,8 +262,8 @@ class Machine:
         self.host.heap_top = top
         return cell
 
-    def add_tabled(self, clauses: int, demand: int, position: int, outputs: list[int]) -> int:
-        return self.host.add_tabled(clauses, demand, position, outputs)
+    def add_tabled(self, clauses: int, demand: int, position: int, ignores_rest: bool, outputs: list[int]) -> int:
+        return self.host.add_tabled(clauses, demand, position, ignores_rest, outputs)
 
     def add_closure(self, procedure: int) -> None:
         """The reply to WANTS_CLOSURE."""

@@ -84,6 +84,9 @@ struct Machine {
     const Code* next_instruction;
     std::vector<Cell> registers = std::vector<Cell>(first_constant, NIL);
 
+    // No clause has used any register from this one on.
+    size_t registers_used = 0;
+
     // These are restored on backtracking, through the trail.
     Cell log, watched_calls, generator, made_cycle, last_move;
 
@@ -117,6 +120,8 @@ struct Machine {
     Cell request, query;
     uint64_t context;
     Copy ball;
+    // Whether the machine is backtracking to a catch/3, and not after a failure.
+    bool is_throwing;
     // Where the last exception or stop came from: the instruction, and then its callers.
     std::vector<const Code*> backtrace;
 
@@ -154,7 +159,7 @@ struct Machine {
     }
 
     // Its arguments are still to be filled in.
-    Cell new_compound(uint32_t name, size_t arity) {
+    HOT Cell new_compound(uint32_t name, size_t arity) {
         if (name == name::LIST_NAME && arity == 2) return tagged(allocate(2), LIST);
         Cell* place = allocate(arity + 1);
         *place = functor_cell(name, uint32_t(arity));
@@ -163,7 +168,7 @@ struct Machine {
 
     Cell new_term(uint32_t name, const Cell* args, size_t arity) {
         Cell term = new_compound(name, arity);
-        std::copy(args, args + arity, arguments(term).first);
+        copy_cells(args, arity, arguments(term).first);
         return term;
     }
 
@@ -202,7 +207,7 @@ struct Machine {
     }
 
     // An assignment that backtracking undoes. On the trail, the old value lies under the address plus one.
-    void assign(Cell& place, Cell value) {
+    HOT void assign(Cell& place, Cell value) {
         if (UNLIKELY(trail_top - trail.base > heap.limit - heap.base)) overflow(heap);
         *trail_top++ = std::exchange(place, value);
         *trail_top++ = reinterpret_cast<Cell>(&place) + 1;
@@ -261,8 +266,6 @@ struct BuiltIn {
     uint32_t arity;
     // The arguments are dereferenced.
     Verdict (*function)(Machine&, const Cell*);
-    // Whether it has at most one solution even where it defers, and so can stand inline.
-    bool is_deterministic;
 };
 
 }  // namespace wam

@@ -19,8 +19,12 @@ struct TabledPredicate {
     Demand demand;
     // Which argument is the input, or -1.
     int position;
+    // Whether a call that says where it must end shares the entry of one that does not.
+    bool ignores_rest;
     // The arguments that nothing looks at before the query has succeeded. Each is a fresh variable.
     std::vector<uint32_t> outputs, inputs;
+    // That of a call with nothing but a position, its rest unbound, and outputs.
+    uint32_t usual_pattern = 0;
 };
 
 // A call without its position. Its variables are those of the inputs, and then the outputs.
@@ -30,12 +34,13 @@ struct Pattern {
 };
 
 struct Entry {
-    enum : uint32_t { INCOMPLETE = 0, COMPLETE = UINT32_MAX };
-    uint32_t next, pattern, first_solution, last_solution;
+    enum : uint32_t { INCOMPLETE = 0, COMPLETE = (1 << 28) - 1 };
+    // Its solutions are a ring, so the last leads to the first.
+    uint32_t next, pattern, last_solution;
     // Any other value is one more than its place among the entries that wait for a left recursion to end.
-    uint32_t status;
+    uint32_t status : 28;
     // Of all its solutions, counted only as far as they are searched in a list.
-    uint32_t listed;
+    uint32_t listed : 4;
     // Whether the machine is within one of its clauses. Backtracking restores this.
     Cell is_running;
 
@@ -59,25 +64,31 @@ struct Link {
 // What is left to do after a left-recursive call, up to the end of the tabled clause around it.
 struct Consumer {
     uint32_t entry, last_fed;
-    // The call's variables, the log, and the slots of each frame, outermost first.
-    Cell state;
-    std::vector<const Code*> continuations;
+    // Where its parts begin among `suspended`: the call's variables, the log, and then for each frame, outermost
+    // first, where it goes on and its slots.
+    size_t first, last;
 };
 
 struct Tables : Freezer {
     // A list this short is searched. What lies beyond it is found through a hash table.
     static constexpr uint32_t short_list = 8;
 
-    std::deque<TabledPredicate> predicates;
+    std::vector<TabledPredicate> predicates;
     hornbeam::IntMap patterns, far_entries, far_solutions;
     std::vector<uint32_t> recursive_entries;
-    std::deque<Consumer> consumers;
+    std::vector<Consumer> consumers;
+    std::vector<Cell> suspended;
     // By solution of the query that has used any: their number, and those solutions.
     std::vector<uint32_t> root_links;
+    // The solutions that those reach, each after its parts where there is no cycle.
+    std::vector<uint32_t> forest_nodes;
+    bool has_forest = false;
+    // Work space.
     std::vector<Cell> values;
+    std::vector<uint32_t> parts_used;
     // By position, the first entry there.
     uint32_t* entries_at = nullptr;
-    uint64_t entry_count = 0, solution_count = 0, link_count = 0;
+    uint64_t entry_count = 0, solution_count = 0, link_count = 0, next_depth_check = 0;
     // Whether any solution stands for others with different outputs.
     bool has_packed_outputs = false;
 
@@ -85,15 +96,16 @@ struct Tables : Freezer {
 
     void reset(Machine& m) {
         patterns.clear(), far_entries.clear(), far_solutions.clear();
-        recursive_entries.clear(), consumers.clear(), root_links.clear();
-        entry_count = solution_count = link_count = 0;
-        has_packed_outputs = false;
+        recursive_entries.clear(), consumers.clear(), suspended.clear(), forest_nodes.clear(), root_links.clear();
+        for (TabledPredicate& predicate : predicates) predicate.usual_pattern = 0;
+        entry_count = solution_count = link_count = next_depth_check = 0;
+        has_packed_outputs = has_forest = false;
         entries_at = nullptr;
         top = m.table.base + 1;
     }
 
     size_t bytes() const {
-        return patterns.bytes() + far_entries.bytes() + far_solutions.bytes() + 4 * root_links.size() + 96 * consumers.size();
+        return patterns.bytes() + far_entries.bytes() + far_solutions.bytes() + 4 * root_links.size() + sizeof(Cell) * suspended.size();
     }
 
     // The record with this hash for which `matches` holds; or else `fresh`, which is then entered.
@@ -121,12 +133,14 @@ struct Tables : Freezer {
 
     const TabledPredicate& predicate_of(const Entry& entry) const { return predicates[at<Pattern>(entry.pattern).predicate]; }
 
-    uint32_t after(const Entry& entry, uint32_t solution) const { return solution ? at<Solution>(solution).next : entry.first_solution; }
+    uint32_t after(const Entry& entry, uint32_t solution) const { 
+        return solution == entry.last_solution ? 0 : at<Solution>(solution ? solution : entry.last_solution).next;
+    }
 
     // A solution that has the first so many of `values`. If there is none, the next record must be one that has.
     uint32_t find_solution(Entry& entry, size_t count, uint64_t hash) {
         auto matches = [&](uint32_t solution) { return are_equal(at<Solution>(solution).values, values.data(), count); };
-        uint32_t solution = entry.first_solution;
+        uint32_t solution = after(entry, 0);
         for (uint32_t passed = 0; passed < entry.listed; ++passed, solution = at<Solution>(solution).next)
             if (matches(solution)) return solution;
         if (entry.listed < short_list) return 0;
@@ -136,9 +150,10 @@ struct Tables : Freezer {
 
     uint32_t add_solution(Entry& entry) {
         Solution& solution = add<Solution>(values.size());
-        std::copy(values.begin(), values.end(), solution.values);
-        (entry.last_solution ? at<Solution>(entry.last_solution).next : entry.first_solution) = offset_of(&solution);
-        entry.listed = std::min(entry.listed + 1, short_list);
+        copy_cells(values.data(), values.size(), solution.values);
+        solution.next = offset_of(&solution);
+        if (entry.last_solution) std::swap(solution.next, at<Solution>(entry.last_solution).next);
+        entry.listed = std::min<uint32_t>(entry.listed + 1, short_list);
         ++solution_count;
         return entry.last_solution = offset_of(&solution);
     }
@@ -151,27 +166,23 @@ struct Tables : Freezer {
         ++link_count;
     }
 
-    // The forest that the query's solutions reach, with nodes numbered from 0 and parts first where there is no cycle.
-    struct Forest {
-        std::vector<uint32_t> solutions;
-        hornbeam::IntMap numbers;
-        int number_of(uint32_t solution) { return numbers.get(solution, 0, 0); }
-    };
+    // Once the run is over, a solution's `next` is free to hold its number in the forest.
+    static constexpr uint32_t numbered = 1u << 31, on_path = UINT32_MAX;
+    uint32_t node_number(uint32_t solution) const { return at<Solution>(solution).next - numbered; }
 
-    void reach(uint32_t root, Forest& forest) {
+    void reach(uint32_t root) {
         struct Visit { uint32_t solution, link, done; };
-        constexpr int on_path = INT32_MAX;
         std::vector<Visit> path;
         auto visit = [&](uint32_t solution) {
-            if (forest.number_of(solution) != -1) return;
-            forest.numbers.put(solution, 0, 0, on_path);
+            if (at<Solution>(solution).next >= numbered) return;
+            at<Solution>(solution).next = on_path;
             path.push_back(Visit{solution, at<Solution>(solution).links, 0});
         };
         for (visit(root); !path.empty();) {
             Visit& last = path.back();
             if (!last.link) {
-                forest.numbers.put(last.solution, 0, 0, int(forest.solutions.size()));
-                forest.solutions.push_back(last.solution);
+                at<Solution>(last.solution).next = numbered + uint32_t(forest_nodes.size());
+                forest_nodes.push_back(last.solution);
                 path.pop_back();
             } else if (Link& link = at<Link>(last.link); last.done < link.count) {
                 visit(link.parts[last.done++]);
@@ -181,11 +192,11 @@ struct Tables : Freezer {
         }
     }
 
-    Forest forest() {
-        Forest found;
-        for (size_t at = 0; at < root_links.size(); at += root_links[at] + 1)
-            for (size_t part = 1; part <= root_links[at]; ++part) reach(root_links[at + part], found);
-        return found;
+    const std::vector<uint32_t>& forest() {
+        for (size_t at = 0; at < root_links.size() && !has_forest; at += root_links[at] + 1)
+            for (size_t part = 1; part <= root_links[at]; ++part) reach(root_links[at + part]);
+        has_forest = true;
+        return forest_nodes;
     }
 };
 

@@ -59,28 +59,29 @@ inline const Code* give(Machine& m, const Entry& entry, uint32_t number, Cell va
     bool records = m.collecting == RECORD;
     if (records) unbound.count = tables.at<Pattern>(entry.pattern).input_variables;
     tables.slots.clear();
-    for (size_t at = 0; at < unbound.count; ++at) unify<false>(m, unbound.first[at], tables.thaw(solution.values[at]));
+    --m.fuel;
+    for (size_t at = 0; at < unbound.count; ++at)
+        if (!unify<false>(m, unbound.first[at], tables.thaw(solution.values[at]))) return m.failure;
     if (records) log_event(m, USE_SOLUTION, number, NIL, NIL, variables);
     else if (solution.links || entry.is_recursive()) m.assign(m.log, m.new_list(integer_cell(number), m.log));
-    --m.fuel;
     return m.continuation;
 }
 
 inline const Code* suspend(Machine& m, Entry& entry, uint32_t last_fed, Cell variables) {
     Tables& tables = *m.tables;
-    Consumer consumer{tables.offset_of(&entry), last_fed};
-    std::vector<Cell> state;
+    std::vector<Cell>& parts = tables.suspended;
+    size_t first = parts.size();
+    Numbering numbering(m);
     const Code* continuation = m.continuation;
     for (Frame* frame = m.frame;; continuation = frame->continuation, frame = frame->previous) {
-        consumer.continuations.insert(consumer.continuations.begin(), continuation);
-        state.insert(state.begin(), frame->slots, frame->slots + slots_in_use(continuation));
+        for (size_t at = slots_in_use(continuation); at--;) parts.push_back(tables.freeze(frame->slots[at], numbering).term);
+        parts.push_back(reinterpret_cast<Cell>(continuation));
         if (continuation == m.on_table_exit) break;
     }
-    state.insert(state.begin(), {variables, m.log});
-    Cell whole = m.new_term(name::TUPLE, state.data(), state.size());
-    Numbering numbering(m);
-    consumer.state = tables.freeze(whole, numbering).term;
-    tables.consumers.push_back(std::move(consumer));
+    parts.push_back(tables.freeze(m.log, numbering).term);
+    parts.push_back(tables.freeze(variables, numbering).term);
+    std::reverse(parts.begin() + first, parts.end());
+    tables.consumers.push_back(Consumer{tables.offset_of(&entry), last_fed, first, parts.size()});
     return m.failure;
 }
 
@@ -88,14 +89,14 @@ inline const Code* resume(Machine& m, Consumer& consumer, uint32_t solution) {
     Tables& tables = *m.tables;
     consumer.last_fed = solution;
     tables.slots.clear();
-    Cell* state = arguments(tables.thaw(consumer.state)).first;
-    Cell variables = *state++;
-    m.assign(m.log, *state++);
+    const Cell* part = tables.suspended.data() + consumer.first;
+    Cell variables = tables.thaw(*part++);
+    m.assign(m.log, tables.thaw(*part++));
     m.assign(m.generator, m.barrier_for(m.choice));
-    for (const Code* continuation : consumer.continuations) {
+    while (part < tables.suspended.data() + consumer.last) {
+        const Code* continuation = reinterpret_cast<const Code*>(*part++);
         m.push_frame(frame_size(continuation));
-        std::copy_n(state, slots_in_use(continuation), m.frame->slots);
-        state += slots_in_use(continuation);
+        for (size_t at = 0; at < slots_in_use(continuation); ++at) m.frame->slots[at] = tables.thaw(*part++);
         m.continuation = continuation;
     }
     return give(m, tables.at<Entry>(consumer.entry), solution, variables);
@@ -105,10 +106,9 @@ inline const Code* resume(Machine& m, Consumer& consumer, uint32_t solution) {
 inline void join_recursion(Machine& m, const Entry& met) {
     Tables& tables = *m.tables;
     uint32_t first_entry = TabledCall::unmarked, first_consumer = TabledCall::unmarked;
-    std::vector<TabledCall*> path;
-    for (Cell barrier = m.generator;; barrier = path.back()->parent) {
-        TabledCall& call = call_of(m.choice_at(barrier));
-        path.push_back(&call);
+    Cell oldest = m.generator;
+    for (;; oldest = call_of(m.choice_at(oldest)).parent) {
+        TabledCall& call = call_of(m.choice_at(oldest));
         first_entry = std::min(first_entry, call.first_entry), first_consumer = std::min(first_consumer, call.first_consumer);
         bool leads = met.is_recursive() && !call.depends_on_older && call.first_entry < met.status;
         if (leads || call.entry == tables.offset_of(&met)) break;
@@ -116,12 +116,13 @@ inline void join_recursion(Machine& m, const Entry& met) {
     }
     first_entry = std::min(first_entry, uint32_t(tables.recursive_entries.size()));
     first_consumer = std::min(first_consumer, uint32_t(tables.consumers.size()));
-    for (TabledCall* call : path) {
-        Entry& entry = tables.at<Entry>(call->entry);
-        call->first_entry = first_entry, call->first_consumer = first_consumer;
+    for (Cell barrier = m.generator; barrier >= oldest; barrier = call_of(m.choice_at(barrier)).parent) {
+        TabledCall& call = call_of(m.choice_at(barrier));
+        Entry& entry = tables.at<Entry>(call.entry);
+        call.first_entry = first_entry, call.first_consumer = first_consumer;
         if (entry.status != Entry::INCOMPLETE) continue;
-        call->last_known = entry.last_solution;
-        tables.recursive_entries.push_back(call->entry);
+        call.last_known = entry.last_solution;
+        tables.recursive_entries.push_back(call.entry);
         entry.status = uint32_t(tables.recursive_entries.size());
     }
 }
@@ -136,7 +137,7 @@ inline const Code* generate(Machine& m, TabledCall& call, Entry& entry) {
     for (size_t at = 0; at < predicate.inputs.size(); ++at) registers[predicate.inputs[at]] = tables.thaw(pattern.inputs[at]);
     if (call.position) registers[predicate.position] = call.position;
     Cell variables = m.new_compound(name::TUPLE, tables.slots.size() + predicate.outputs.size());
-    Cell* next = std::copy(tables.slots.begin(), tables.slots.end(), arguments(variables).first);
+    Cell* next = copy_cells(tables.slots.data(), tables.slots.size(), arguments(variables).first);
     for (uint32_t output : predicate.outputs) registers[output] = make_unbound(next++);
 
     call.is_generating = true;
@@ -170,47 +171,66 @@ inline const Code* next_from_table(Machine& m) {
 
 // Growing calls at one position have entries of their own, so only their depth shows that they will not end.
 inline void check_depth(Machine& m, const TabledCall& call, uint32_t predicate) {
-    if (m.tables->entry_count % m.limits.calls_per_token != 0 || !call.position) return;
+    if (m.tables->entry_count < m.tables->next_depth_check || !call.position) return;
+    m.tables->next_depth_check = m.tables->entry_count + m.limits.calls_per_token;
     size_t depth = 0;
     for (Cell above = call.parent; above && call_of(m.choice_at(above)).position == call.position; ++depth)
         above = call_of(m.choice_at(above)).parent;
     if (depth >= m.limits.calls_per_token) m.request = integer_cell(predicate), throw Stop{DESCENDS_FOREVER};
 }
 
-inline const Code* table_call(Machine& m, uint32_t number) {
+// The pattern of the call in the registers, and its variables as one term.
+inline uint32_t pattern_of_call(Machine& m, uint32_t number, bool has_position, Cell& variables) {
     Tables& tables = *m.tables;
     const TabledPredicate& predicate = tables.predicates[number];
     const Cell* registers = m.registers.data();
-    Cell position = predicate.position < 0 ? 0 : deref(registers[predicate.position]);
-    if (position != NIL && !m.is_input(position)) position = 0;
-
-    Cell *start = tables.top, variables;
+    Cell* start = tables.top;
     Pattern& pattern = tables.add<Pattern>(predicate.inputs.size());
+    Numbering numbering(m);
     uint64_t hash = 0;
-    {
-        Numbering numbering(m);
-        for (size_t at = 0; at < predicate.inputs.size(); ++at) {
-            bool is_position = position && int(predicate.inputs[at]) == predicate.position;
-            Frozen input = is_position ? Frozen{mark_cell(POSITION, 0), 0} : tables.freeze(registers[predicate.inputs[at]], numbering);
-            pattern.inputs[at] = input.term, hash = mix(hash, input.hash);
-        }
-        pattern.predicate = number, pattern.input_variables = uint32_t(numbering.size());
-        variables = m.new_compound(name::TUPLE, numbering.size() + predicate.outputs.size());
-        Cell* next = std::copy_n(numbering.variables(), numbering.size(), arguments(variables).first);
-        for (uint32_t output : predicate.outputs) *next++ = registers[output];
+    for (size_t at = 0; at < predicate.inputs.size(); ++at) {
+        bool is_position = has_position && int(predicate.inputs[at]) == predicate.position;
+        Frozen input = is_position ? Frozen{mark_cell(POSITION, 0), 0} : tables.freeze(registers[predicate.inputs[at]], numbering);
+        pattern.inputs[at] = input.term, hash = mix(hash, input.hash);
     }
+    pattern.predicate = number, pattern.input_variables = uint32_t(numbering.size());
+    variables = m.new_compound(name::TUPLE, numbering.size() + predicate.outputs.size());
+    copy_cells(numbering.variables(), numbering.size(), arguments(variables).first);
     uint32_t known = Tables::intern(tables.patterns, number, hash, tables.offset_of(&pattern), [&](uint32_t other) {
         return tables.are_equal(tables.at<Pattern>(other).inputs, pattern.inputs, predicate.inputs.size());
     });
     if (known != tables.offset_of(&pattern)) tables.top = start;
+    return known;
+}
+
+inline const Code* table_call(Machine& m, uint32_t number) {
+    Tables& tables = *m.tables;
+    TabledPredicate& predicate = tables.predicates[number];
+    Cell* registers = m.registers.data();
+    Cell position = predicate.position < 0 ? 0 : deref(registers[predicate.position]), variables;
+    if (position != NIL && !m.is_input(position)) position = 0;
+
+    Cell rest = predicate.ignores_rest ? std::exchange(registers[predicate.inputs.back()], m.new_variable()) : 0;
+    bool is_usual = position && predicate.inputs.size() == 2 && is_variable(deref(registers[predicate.inputs[1]]));
+    uint32_t known = is_usual ? predicate.usual_pattern : 0;
+    if (known) {
+        variables = m.new_compound(name::TUPLE, 1 + predicate.outputs.size());
+        arguments(variables).first[0] = registers[predicate.inputs[1]];
+    } else {
+        known = pattern_of_call(m, number, position, variables);
+        if (is_usual) predicate.usual_pattern = known;
+    }
+    Cell* outputs = arguments(variables).end() - predicate.outputs.size();
+    if (rest) outputs[-1] = rest;
+    for (uint32_t output : predicate.outputs) *outputs++ = registers[output];
 
     Entry& entry = tables.entry_for(m, known, position ? m.position_of(position) : 0);
-    if (entry.is_complete() && entry.first_solution == entry.last_solution)
-        return entry.first_solution ? give(m, entry, entry.first_solution, variables) : m.failure;
+    if (entry.is_complete() && entry.listed <= 1)
+        return entry.last_solution ? give(m, entry, entry.last_solution, variables) : m.failure;
     Cell* saved = m.push_choice(m.on_table_redo, sizeof(TabledCall) / sizeof(Cell), m.heap_top);
     TabledCall& call = *new (saved) TabledCall{variables, position, m.log, m.generator, tables.offset_of(&entry)};
     call.first_entry = call.first_consumer = TabledCall::unmarked;
-    if (!entry.first_solution && !entry.is_complete()) check_depth(m, call, number);
+    if (!entry.last_solution && !entry.is_complete()) check_depth(m, call, number);
     return next_from_table(m);
 }
 
@@ -252,7 +272,8 @@ inline uint32_t enter_solution(Machine& m, Entry& entry, Cell variables, TabledC
     if (is_new && !records && (m.log == NIL || demand == FIRST)) return solution;
 
     Solution& found = tables.at<Solution>(solution);
-    std::vector<uint32_t> parts;
+    std::vector<uint32_t>& parts = tables.parts_used;
+    parts.clear();
     if (!is_new && !found.links) tables.add_link(found, parts, 0);
     append_used_solutions(m, parts);
     Cell pair = records ? m.new_term(name::TUPLE, {variables, m.log}) : NIL;
@@ -291,7 +312,8 @@ inline const Code* table_exit(Machine& m) {
 inline Consumer* consumer_with_work(Tables& tables, TabledCall& leader) {
     size_t count = tables.consumers.size() - leader.first_consumer;
     for (size_t tried = 0; tried < count; ++tried, ++leader.next_consumer) {
-        Consumer& consumer = tables.consumers[leader.first_consumer + leader.next_consumer % count];
+        if (leader.next_consumer >= count) leader.next_consumer = 0;
+        Consumer& consumer = tables.consumers[leader.first_consumer + leader.next_consumer];
         if (tables.after(tables.at<Entry>(consumer.entry), consumer.last_fed)) return &consumer;
     }
     return nullptr;
@@ -301,6 +323,7 @@ inline void end_recursion(Tables& tables, const TabledCall& leader, uint32_t sta
     for (size_t at = leader.first_entry; at < tables.recursive_entries.size(); ++at)
         tables.at<Entry>(tables.recursive_entries[at]).status = status;
     tables.recursive_entries.resize(leader.first_entry);
+    if (leader.first_consumer < tables.consumers.size()) tables.suspended.resize(tables.consumers[leader.first_consumer].first);
     tables.consumers.resize(leader.first_consumer);
 }
 

@@ -16,6 +16,12 @@ inline bool read_list(Machine& m, Cell list, std::vector<Cell>& items) {
     return true;
 }
 
+inline bool may_be_list(Machine& m, Cell term) {
+    size_t length;
+    Cell tail = skip_list(m, term, length);
+    return tail == NIL || is_variable(tail);
+}
+
 inline Verdict is(Machine& m, const Cell* a) {
     Number value;
     int parts_left = max_expression_parts;
@@ -100,7 +106,7 @@ inline Verdict arg(Machine& m, const Cell* a) {
 }
 
 inline Verdict univ(Machine& m, const Cell* a) {
-    if (is_compound(a[0]) && arguments(a[0]).count && (is_variable(a[1]) || is_list(a[1]))) {
+    if (is_compound(a[0]) && arguments(a[0]).count && may_be_list(m, a[1])) {
         Cell args = m.list_of(arguments(a[0]).first, arguments(a[0]).count);
         return verdict(unify(m, a[1], m.new_list(atom_cell(name_of(functor_of(a[0]))), args)));
     }
@@ -141,7 +147,7 @@ inline Verdict memberchk(Machine& m, const Cell* a) {
 // `key` is the argument to sort by, or 0 for the whole.
 inline Verdict sort_list(Machine& m, Cell list, Cell sorted, size_t key, Order wanted, bool is_set, Cell functor = 0) {
     std::vector<Cell> items;
-    if (!read_list(m, list, items) || !(is_variable(sorted) || is_list(sorted) || sorted == NIL)) return DEFERS;
+    if (!read_list(m, list, items) || !may_be_list(m, sorted)) return DEFERS;
     for (Cell item : items)
         if (key && (!is_compound(item) || arguments(item).count < key || (functor && !has_functor(item, functor)))) return DEFERS;
     auto order = [&](Cell x, Cell y) { return key ? compare(m, arguments(x)[key - 1], arguments(y)[key - 1]) : compare(m, x, y); };
