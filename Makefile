@@ -19,6 +19,7 @@ test: setup browser
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run -Werror $(shell find engine/solver -name '*.h')
 	$(BIN)/python scripts/typed_tree.py
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p hornbeam
 	@scripts/system.sh node
@@ -37,7 +38,8 @@ fuzz: setup
 	$(BIN)/python tests/fuzz.py build/corpus -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/
 	HORNBEAM_CHECKED=1 $(BIN)/python setup.py -q build --build-lib build/checked --build-temp build/checked-objects
 	$(CHECKED) $(BIN)/python tests/fuzz.py build/corpus -runs=0 -artifact_prefix=build/
-	$(CHECKED) $(BIN)/pytest -n 2 tests/test_random.py tests/test_fuzz.py -k 'not prolog'
+	$(CHECKED) $(BIN)/pytest -n 2 tests/test_random.py tests/test_fuzz.py tests/test_tables.py tests/test_machine.py \
+		tests/test_built_ins.py -k 'not prolog-'
 
 browser:
 	@scripts/system.sh browser

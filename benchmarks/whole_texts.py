@@ -49,7 +49,19 @@ def in_prolog(name, size):
     with tempfile.NamedTemporaryFile("w", encoding="utf-8") as file:
         file.write(TEXTS[name](size, 1))
         file.flush()
-        command = ["swipl", "-O", "-q", "--stack-limit=4g", "-g", ASK, "-t", "halt", "--", FOLDER / f"{name}.dcg", file.name]
+        command = [
+            "swipl",
+            "-O",
+            "-q",
+            "--stack-limit=4g",
+            "-g",
+            ASK,
+            "-t",
+            "halt",
+            "--",
+            FOLDER / f"{name}.dcg",
+            file.name,
+        ]
         done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300, check=True)
     seconds, answer = done.stdout.split("\n", 1)
     return Run(float(seconds), answer)
@@ -95,17 +107,27 @@ def main():
         if name in NEED_A_TABLE:
             must_agree(name, isolated(name, SHORT_TEXT, True), in_prolog(name, SHORT_TEXT))
             ratio = ours.seconds / peers["json_cuts"].seconds
-            is_fast, columns = ratio <= MOST_TABLED_RATIO, ["-", duration(ours.seconds), f"{ratio:.1f} x its json_cuts"]
+            is_fast, columns = (
+                ratio <= MOST_TABLED_RATIO,
+                ["-", duration(ours.seconds), f"{ratio:.1f} x its json_cuts"],
+            )
         else:
             must_agree(name, ours, peers.setdefault(name, in_prolog(name, MEGABYTE)))
             ratios.append(ratio := peers[name].seconds / ours.seconds)
-            is_fast, columns = ratio >= LEAST_RATIO, [duration(peers[name].seconds), duration(ours.seconds), f"{ratio:.1f}"]
+            is_fast, columns = (
+                ratio >= LEAST_RATIO,
+                [duration(peers[name].seconds), duration(ours.seconds), f"{ratio:.1f}"],
+            )
         growth = large.seconds / ours.seconds
         holds = is_fast and growth <= MOST_GROWTH and large.bytes_a_character <= MOST_BYTES[name]
-        rows.append([name, *columns, f"{growth:.1f}", f"{large.bytes_a_character:.0f}", "met" if holds else "MISSED"])
+        rows.append(
+            [name, *columns, f"{growth:.1f}", f"{large.bytes_a_character:.0f}", "met" if holds else "MISSED"]
+        )
         met &= holds
     mean = statistics.geometric_mean(ratios)
-    rows.append(["geometric mean", "", "", f"{mean:.1f}", "", "", "met" if mean >= LEAST_MEAN_RATIO else "MISSED"])
+    rows.append(
+        ["geometric mean", "", "", f"{mean:.1f}", "", "", "met" if mean >= LEAST_MEAN_RATIO else "MISSED"]
+    )
     print_table(rows)
     return 0 if met and mean >= LEAST_MEAN_RATIO else 1
 

@@ -75,7 +75,9 @@ def composed(text: str) -> str:
     """Accents as single characters, so that words that look the same are the same."""
     if text.isascii() or _can_encode(text, "latin-1"):
         return text
-    return unicodedata.normalize("NFC", text if _can_encode(text, "utf-8") else _UNDECODED.sub(_decoded, text))
+    return unicodedata.normalize(
+        "NFC", text if _can_encode(text, "utf-8") else _UNDECODED.sub(_decoded, text)
+    )
 
 
 def _can_encode(text: str, encoding: str) -> bool:

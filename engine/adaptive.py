@@ -47,7 +47,9 @@ class AdaptiveRunner(TopDownRunner):
     @cached_property
     def _stages(self) -> list[Settings]:
         recursive, grammar = self.plan.left_recursive_predicates, self.plan.grammar
-        worth_tabling = {key for key in descent_memo.settings(self.plan).tabled if not _is_lexical(grammar, key)}
+        worth_tabling = {
+            key for key in descent_memo.settings(self.plan).tabled if not _is_lexical(grammar, key)
+        }
         tables = dict.fromkeys([self.settings.tabled, recursive, recursive | worth_tabling])
         return [replace(self.settings, tabled=tabled) for tabled in tables]
 
@@ -62,7 +64,9 @@ class AdaptiveRunner(TopDownRunner):
                 if settings not in dropped:
                     yield settings, Budget() if is_last else budget
 
-    def search_input(self, words: Input, sentence: Callable[[], Sentence], timeout: float | None, first: bool) -> Found:
+    def search_input(
+        self, words: Input, sentence: Callable[[], Sentence], timeout: float | None, first: bool
+    ) -> Found:
         given, dropped = (words, sentence, timeout, first), set[Settings]()
         for settings, budget in self._turns(dropped):
             try:
@@ -95,6 +99,10 @@ def _is_lexical(grammar: Grammar, predicate: Key) -> bool:
             has_cut |= type(item) is Control and item.name == "!"
             if type(item) is Dynamic or (type(item) is Clausal and not rule.place.is_built_in):
                 return False
-            if type(item) is Call and not (key_of(item.term) == key and has_cut) and not rule.place.is_built_in:
+            if (
+                type(item) is Call
+                and not (key_of(item.term) == key and has_cut)
+                and not rule.place.is_built_in
+            ):
                 return False
     return True

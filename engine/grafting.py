@@ -83,7 +83,9 @@ class Grafter:
         return self._packed[answer]
 
     def _record(self, number: int, daughters: list[int]) -> int:
-        return self._chart.add_sequence(self._chart.add_node(record_label(number), _NONE, _NONE), daughters, _NONE)
+        return self._chart.add_sequence(
+            self._chart.add_node(record_label(number), _NONE, _NONE), daughters, _NONE
+        )
 
     def _rule(self, number: int, daughters: list[int]) -> int:
         key = (number, *daughters)

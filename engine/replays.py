@@ -119,7 +119,9 @@ class Replays(Parses):
         with self._search.repeated(self.timeout):
             query = self._search.query(RECORDER)
             recording = Recording(self._search.solver, query, end, with_arguments)
-            derivations = [recording.derivation(root, query.input.suffix(0), NIL) for root in recording.roots[given:]]
+            derivations = [
+                recording.derivation(root, query.input.suffix(0), NIL) for root in recording.roots[given:]
+            ]
             forest = Grafter(self._rules, self._chart()).forest(derivations)
         forest.records = recording.records if with_arguments else None
         return forest
@@ -135,9 +137,11 @@ class Replays(Parses):
                 return
 
     def _packed_answers(self) -> Iterator[Term]:
-        """Each record is a clause that says what its solution's outputs are, given those of the nodes that it has used."""
+        """Each record is a clause: it gives its solution's outputs, from those of the nodes that it has used."""
         with self._search.repeated(self.timeout):
-            recording = Recording(self._search.solver, self._search.query(RECORDER), self._search.solutions, True)
+            recording = Recording(
+                self._search.solver, self._search.query(RECORDER), self._search.solutions, True
+            )
             chart = self._chart()
             root, *nodes = (chart.add_node(0, _NONE, _NONE) for _ in range(len(recording.nodes) + 1))
             for node, records in zip([root, *nodes], [recording.roots, *recording.nodes], strict=True):

@@ -50,10 +50,10 @@ class DeferredWork(Work):
         return deferred
 
     @cached_property
-    def rebuilt(self) -> int | None:  # type: ignore[override]
+    def rebuilt(self) -> int | None:
         return self.count_rebuilt()
 
-    def _replace(self, **changes: Any) -> "DeferredWork":  # type: ignore[misc]
+    def _replace(self, **changes: Any) -> "DeferredWork":
         return DeferredWork.of(Work(*self[:3])._replace(**changes), self.count_rebuilt)
 
     def __iter__(self) -> Iterator[Any]:
@@ -135,7 +135,17 @@ class Parses:
 class Result:
     """The outcome of one sentence under one strategy. It is true if the sentence parsed."""
 
-    __slots__ = ("_count", "_explain", "_message", "_parses", "_stop", "_tokens", "status", "strategy", "work")
+    __slots__ = (
+        "_count",
+        "_explain",
+        "_message",
+        "_parses",
+        "_stop",
+        "_tokens",
+        "status",
+        "strategy",
+        "work",
+    )
 
     def __init__(
         self,

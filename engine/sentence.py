@@ -204,5 +204,3 @@ class Vocabulary:
         if type(term) is str:
             return term
         return chr(term) if self.codes and type(term) is int and 0 <= term < 0x110000 else write(term)
-
-

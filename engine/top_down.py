@@ -89,7 +89,11 @@ class TopDownRunner(Runner):
         return self.plan.start_predicate in self.plan.effects.changing_state
 
     def parse(
-        self, words: str | Iterable[Any] | Lattice, timeout: float | None, first: bool = False, budget: int = 0
+        self,
+        words: str | Iterable[Any] | Lattice,
+        timeout: float | None,
+        first: bool = False,
+        budget: int = 0,
     ) -> Result:
         is_text = isinstance(words, str) and self.setup.chars and not self.vocabulary.is_learned
         tokens = composed(words) if isinstance(words, str) and is_text else self.vocabulary.split(words)
@@ -117,7 +121,9 @@ class TopDownRunner(Runner):
                 return self.stopped(tokens, stop)
             if parses is None:
                 return Result(self.setup.strategy, tokens, Status.REJECTED, self._work, "no parse", 0)
-            return Result(self.setup.strategy, tokens, Status.PARSED, self._work, None, None if first else count, parses)
+            return Result(
+                self.setup.strategy, tokens, Status.PARSED, self._work, None, None if first else count, parses
+            )
 
     def work(self) -> Work:
         return self._work
@@ -129,7 +135,11 @@ class TopDownRunner(Runner):
             if (words := self._input(tokens)) is None:
                 return Status.REJECTED
             query = self._query(self.solver, self._procedures, self.settings, first, words, observer)
-            return Status.PARSED if self.solver.run(query, max_solutions=1 if first else None) else Status.REJECTED
+            return (
+                Status.PARSED
+                if self.solver.run(query, max_solutions=1 if first else None)
+                else Status.REJECTED
+            )
         except NoVerdict as stop:
             return stop.status
         except NeedsProlog:
@@ -169,12 +179,20 @@ class TopDownRunner(Runner):
         rules = [rule for key in self.plan.callees for rule in grammar.rules_for.get(key, ())]
         items = [item for rule in rules for item in items_of(rule.body)]
         words = [item.term for item in items if type(item) is Word]
-        is_open = any(type(item) not in (Word, Call) for item in items) or any(map(grammar.is_handwritten, self.plan.callees))
-        return None if is_open or any(type(word) in (Var, Struct) for word in words) else set(map(constant_key, words))
+        is_open = any(type(item) not in (Word, Call) for item in items) or any(
+            map(grammar.is_handwritten, self.plan.callees)
+        )
+        return (
+            None
+            if is_open or any(type(word) in (Var, Struct) for word in words)
+            else set(map(constant_key, words))
+        )
 
     # On the machine
 
-    def search_input(self, words: Input, sentence: Callable[[], Sentence], timeout: float | None, first: bool) -> Found:
+    def search_input(
+        self, words: Input, sentence: Callable[[], Sentence], timeout: float | None, first: bool
+    ) -> Found:
         # To hand a whole parse to SWI-Prolog would not be this algorithm.
         self.solver.foreign.elsewhere = self._goal_in_prolog if self.settings.tabled else None
         return self.attempt(self.settings, Budget(), words, sentence, timeout, first)
@@ -196,7 +214,9 @@ class TopDownRunner(Runner):
         finally:
             counts = solver.counts
             stored = counts.table_records if settings.tabled else counts.stack_cells
-            self._work = Work(self._work.steps + counts.steps, stored, 0.0, counts.rebuilt if settings.tabled else None)
+            self._work = Work(
+                self._work.steps + counts.steps, stored, 0.0, counts.rebuilt if settings.tabled else None
+            )
         search = Search(solver, query, state, solutions, first)
         if not settings.tabled and counts.steps <= _MAX_STEPS_TO_COUNT_REBUILT:
             self._work = DeferredWork.of(self._work, partial(_count_rebuilt, search, timeout))
@@ -236,9 +256,13 @@ class TopDownRunner(Runner):
             self._prolog(self.plan).goal(self.solver.state_as_goal(), NIL, lack, self.rules.clock)
             self._lack = lack
 
-    def _in_prolog(self, lack: str, words: Input, sentence: Sentence, timeout: float | None, first: bool) -> Found:
+    def _in_prolog(
+        self, lack: str, words: Input, sentence: Sentence, timeout: float | None, first: bool
+    ) -> Found:
         how = Struct("how", 1 if first else "infinite", "plain" if self.settings.watched else "tabling")
-        found = self._prolog(self.plan).island(self.plan.start, words.suffix(0), NIL, how, lack, self.rules.clock)
+        found = self._prolog(self.plan).island(
+            self.plan.start, words.suffix(0), NIL, how, lack, self.rules.clock
+        )
         if not found:
             return 0, None
         chart = Chart(self.rules)
@@ -284,7 +308,9 @@ def _start_procedure(
     if (settings, first) not in known:
         own, before = variables(start), Var(INPUT)
         uses = occurrences(start)
-        outputs = tuple(at for at, variable in enumerate(own) if variable in args_of(start) and uses.count(variable) == 1)
+        outputs = tuple(
+            at for at, variable in enumerate(own) if variable in args_of(start) and uses.count(variable) == 1
+        )
         goal = settings.observer.query(extended(start, before, NIL))
         context = Context(Demand.FIRST if first else Demand.ALL, outputs)
         known[settings, first] = program.query((*own, before), goal, context, is_only=True)
@@ -295,7 +321,9 @@ def _start_procedure(
 def _count_rebuilt(search: Search, timeout: float | None) -> int | None:
     try:
         with search.repeated(timeout):
-            search.solver.run(search.query(REPETITION_COUNTER), max_solutions=1 if search.is_first_only else None)
+            search.solver.run(
+                search.query(REPETITION_COUNTER), max_solutions=1 if search.is_first_only else None
+            )
     except NoVerdict:
         return None
     return search.solver.counts.rebuilt

@@ -52,18 +52,30 @@ class _Ports(Observer):
             goals += [_port("match", activation, term, start), Struct("=", before, Struct(CONS, term, rest))]
             goals += [_port("matched", term), Struct("=", after, rest)]
         elif kind == "goal":
-            goals += [_port("solve", activation, write(term, names=own_names), start, result=move), with_calls(term)]
+            goals += [
+                _port("solve", activation, write(term, names=own_names), start, result=move),
+                with_calls(term),
+            ]
             goals += [_port("solved", move), Struct("=", after, before)]
         else:
             name = key_of(term)[0] if kind == "call" else "call"
-            goals.append(_port("call", activation, name, len(args_of(term)) if kind == "call" else -1, start, result=move))
-            goals.append(extended(term, before, after) if kind == "call" else Struct("call", term, before, after))
+            goals.append(
+                _port(
+                    "call", activation, name, len(args_of(term)) if kind == "call" else -1, start, result=move
+                )
+            )
+            goals.append(
+                extended(term, before, after) if kind == "call" else Struct("call", term, before, after)
+            )
             goals += [private("$position", after, end), _port("returned", move, term, end)]
         return chain(",", goals)
 
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
         activation, start, end = self._activations[number], Var(), Var()
-        entering = [private("$position", lists[0], start), _port("enter", number, head, start, result=activation)]
+        entering = [
+            private("$position", lists[0], start),
+            _port("enter", number, head, start, result=activation),
+        ]
         return [*entering, *goals, private("$position", lists[-1], end), _port("exit", activation, head, end)]
 
 
@@ -197,11 +209,21 @@ class _Narrator:
     def exit(self, activation: int, head: Term, end: int) -> None:
         begun = self.events[activation - 1]
         span = Span(self._category(head), begun.position, end, True)
+        identity: tuple[object, ...]
         if self._is_tabled(*key_of(head)):
             identity, outcomes = (span,), ("stored", "packed")
         else:
             identity, outcomes = (span, begun.rule, *self._daughters(activation)), ("", "again")
-        self._tell(Event("exit", str(span), end, made=[span], outcome=outcomes[identity in self._built], depth=begun.depth))
+        self._tell(
+            Event(
+                "exit",
+                str(span),
+                end,
+                made=[span],
+                outcome=outcomes[identity in self._built],
+                depth=begun.depth,
+            )
+        )
         self._built.add(identity)
 
     def _daughters(self, activation: int) -> list[tuple[str, int]]:
@@ -217,7 +239,9 @@ class _Narrator:
     def match(self, activation: int, word: Term, position: int) -> None:
         found = self._tokens[position : position + 1]
         against = f"[{legible(str(found[0]))}]" if found else "the end"
-        self._tell(self._within(activation, "match", f"{self._word(word)} against {against}", position, "fails"))
+        self._tell(
+            self._within(activation, "match", f"{self._word(word)} against {against}", position, "fails")
+        )
 
     def matched(self, word: Term) -> None:
         event = self.events[-1]
@@ -245,7 +269,9 @@ def _is_like(known: Span, taken: Span) -> bool:
     return known[1:] == taken[1:] and known.text.partition("(")[0] == taken.text.partition("(")[0]
 
 
-def trace_top_down(runner: TopDownRunner, words: Iterable[Any], max_moves: int, timeout: float | None, first: bool) -> Trace:
+def trace_top_down(
+    runner: TopDownRunner, words: Iterable[Any], max_moves: int, timeout: float | None, first: bool
+) -> Trace:
     tokens = runner.vocabulary.split(words)
     with runner.plan.lock:
         # Its steps and its time are those of a parse that nobody watches.

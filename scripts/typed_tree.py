@@ -16,23 +16,32 @@ HEADER = "from typing import Any\nfrom cython.cimports.libcpp.vector import vect
 
 
 def python_type(c_type: str) -> str:
-    if c_type.endswith(("*", "&")):
+    if c_type.endswith(("*", "&", "]")) or c_type == "object":
         return "Any"
     return c_type if c_type[0].isupper() else PYTHON_TYPES.get(c_type, "int")
 
 
 def function(line: str, receiver: list[str]) -> str:
-    match = re.search(r"(\w+\*?) (\w+)(?:\[T\])?\((.*?)\)", line)
+    match = re.search(r"(\S+) (\w+)(?:\[T\])?\((.*?)\)", line)
     assert match, line
     types = [part.removeprefix("const ").split()[0] for part in match[3].split(", ") if part]
     parameters = [*receiver, *(f"a{at}: {python_type(c_type)}" for at, c_type in enumerate(types))]
     return f"def {match[2]}({', '.join(parameters)}) -> {python_type(match[1])}: ..."
 
 
+def variables(line: str) -> list[str]:
+    c_type, names = line.removeprefix("const ").split(maxsplit=1)
+    return [f"{name}: {python_type(c_type)}" for name in names.split(", ")]
+
+
+def member(line: str) -> list[str]:
+    if line == "pass" or re.match(r"\w+\(", line):
+        return ["..."]
+    return [function(line, ["self"])] if "(" in line else variables(line)
+
+
 def struct(name: str, lines: list[str]) -> Iterator[str]:
-    fields = [
-        f"{field}: {python_type(line.split()[0])}" for line in lines for field in re.findall(r"\w+", line)[1:]
-    ]
+    fields = [field for line in lines for field in variables(line)]
     yield f"class {name}:"
     yield from (f"    {field}" for field in fields)
     yield f"    def __init__(self, {', '.join(fields)}) -> None: ..."
@@ -49,19 +58,20 @@ def stubs(lines: list[str], external: bool = False) -> Iterator[str]:
         if head.startswith("cdef extern"):
             yield from stubs(body, external=True)
         elif head.startswith("cdef enum"):
+            yield from [f"{name} = int"] * (name != "enum")
             yield from (f"{constant}: int" for constant in re.findall(r"[A-Z][A-Z0-9_]*", " ".join(body)))
         elif head.startswith("cdef struct"):
             yield from struct(name, body)
         elif head.startswith("cdef cppclass"):
             yield f"class {name}:"
-            for line in body:
-                yield "    " + (
-                    function(line, ["self"])
-                    if "(" in line
-                    else f"{line.split()[1]}: {python_type(line.split()[0])}"
-                )
+            yield from (f"    {declared}" for line in body for declared in member(line))
         elif head.startswith("from libc.stdint"):
-            yield "UINT64_MAX: int"
+            for imported in head.partition("cimport ")[2].split(", "):
+                yield f"{imported}: int" if imported.isupper() else f"{imported} = int"
+        elif head.startswith("ctypedef"):
+            yield f"{name} = Any"
+        elif external and "(" not in head:
+            yield from variables(head)
         elif external or head.startswith("cdef inline"):
             yield function(head, [])
 
@@ -76,8 +86,10 @@ def main() -> None:
     for declarations in Path("engine").rglob("*.pxd"):
         stub = TYPED / "cython/cimports/hornbeam" / declarations.with_suffix(".pyi")
         stub.parent.mkdir(parents=True, exist_ok=True)
-        lines = [line.partition("#")[0].rstrip() for line in declarations.read_text().splitlines()]
-        shared = "" if stub.stem == "native" else "from cython.cimports.hornbeam.engine.native import *\n"
+        # Neither comments nor the quoted names in C matter here.
+        lines = re.sub(r' *#.*| "[\w:]+" ?(?=\(|$)', "", declarations.read_text(), flags=re.M).splitlines()
+        shares = any(line.startswith("from hornbeam.engine.native ") for line in lines)
+        shared = "from cython.cimports.hornbeam.engine.native import *\n" if shares else ""
         stub.write_text(HEADER + shared + "\n".join(stubs([line for line in lines if line])) + "\n")
 
 

@@ -11,7 +11,8 @@ import hornbeam
 
 pytestmark = pytest.mark.prolog
 SEEDS = int(os.environ.get("HORNBEAM_SEEDS", 150))
-TEXTS = ["".join(letters) for size in range(5) for letters in product("ab1", repeat=size)][::3] + ["ab1ab1", "aaaaaa", "aλb"]
+SHORT_TEXTS = ["".join(letters) for size in range(5) for letters in product("ab1", repeat=size)]
+TEXTS = [*SHORT_TEXTS[::3], "ab1ab1", "aaaaaa", "aλb"]
 NAMES = ["s", "a", "b", "c"]
 HELPERS = r"""
 lex(0'a, p). lex(0'a, q). lex(0'b, q). lex(0'b, _).
@@ -54,24 +55,73 @@ def random_dcg(seed):
         return rng.choice(["X", "X", "Y", "Y", "Z", "_", "U", "V", "p", "q", "f(X)", "g(U,V)", "[Y|U]"])
 
     def goal():
-        tests = ["{} \\= {}", "{} == {}", "{} = {}", "lex({}, {})", "pick({}, {})", "member({}, [p, {}])", "var({})"]
-        tests += ["nonvar({})", "\\+ lex({}, {})", "findall(W, lex(W, {}), {})", "once(lex({}, {}))", "atomic({})"]
-        tests += ["catch((lex({}, W), W == q, throw(w)), w, {} = p)", "G = (lex({}, {}), !), G", "({} = p -> {} = q ; true)"]
+        tests = [
+            "{} \\= {}",
+            "{} == {}",
+            "{} = {}",
+            "lex({}, {})",
+            "pick({}, {})",
+            "member({}, [p, {}])",
+            "var({})",
+        ]
+        tests += [
+            "nonvar({})",
+            "\\+ lex({}, {})",
+            "findall(W, lex(W, {}), {})",
+            "once(lex({}, {}))",
+            "atomic({})",
+        ]
+        tests += [
+            "catch((lex({}, W), W == q, throw(w)), w, {} = p)",
+            "G = (lex({}, {}), !), G",
+            "({} = p -> {} = q ; true)",
+        ]
         tests += ["(lex({}, {}) *-> true ; true)", "catch({} > 97, _, fail)", "arg(_, f(p, {}), {})"]
         return rng.choice(tests).format(term(), term())
 
     def word():
-        simple = ['"a"', '"a"', '"b"', '"1"', '"ab"', "[X]", "[Y]", "[_]", "token(U)", "[C], {letter(C)}", "run(alpha, [V|_])"]
+        simple = [
+            '"a"',
+            '"a"',
+            '"b"',
+            '"1"',
+            '"ab"',
+            "[X]",
+            "[Y]",
+            "[_]",
+            "token(U)",
+            "[C], {letter(C)}",
+            "run(alpha, [V|_])",
+        ]
         return rng.choice(simple + ["plain", "[D], {code_type(D, digit)}"] * (rng.random() < wildness))
 
     def control(level, depth):
         shapes = ["({} ; {})", "({} ; [])", "many(token, V)", "any(U)"]
         if rng.random() < wildness:
-            shapes = ["!", "!", "!", "\\+ ({})", "({} -> {} ; [])", "({} -> [] ; {})", "({}, ! ; {})", "({} *-> {} ; [])"]
-            shapes += ["peek(X)", "run(alpha, U)", "{{phrase(({}), `a`, _)}}" if level < 3 else "!", "call(({}))", "(swap ; [])"]
+            shapes = [
+                "!",
+                "!",
+                "!",
+                "\\+ ({})",
+                "({} -> {} ; [])",
+                "({} -> [] ; {})",
+                "({}, ! ; {})",
+                "({} *-> {} ; [])",
+            ]
+            shapes += [
+                "peek(X)",
+                "run(alpha, U)",
+                "{{phrase(({}), `a`, _)}}" if level < 3 else "!",
+                "call(({}))",
+                "(swap ; [])",
+            ]
         shape = rng.choice(shapes)
         if "phrase" in shape:
-            return f"{{phrase({rng.choice(NAMES[level + 1 :])}({term()}, {term()}), `a`, _)}}" if seed % 2 else "!"
+            return (
+                f"{{phrase({rng.choice(NAMES[level + 1 :])}({term()}, {term()}), `a`, _)}}"
+                if seed % 2
+                else "!"
+            )
         return "[]" if "call" in shape else shape.format(body(level, depth + 1), body(level, depth + 1))
 
     def body(level, depth=0):

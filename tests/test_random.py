@@ -48,9 +48,11 @@ def test_agrees_with_the_oracle(strategy, arguments):
 
 
 def gave_up(result):
-    """A backtracking search may loop, take too long, or descend for ever through growing calls."""
+    """A backtracking search may loop, take too long, descend for ever through growing calls, or make a cycle."""
     growing = (
-        result.status == "error" and result.strategy in TOP_DOWN | {"prolog-bup"} and "word" in result.message
+        result.status == "error"
+        and result.strategy in TOP_DOWN | {"prolog-bup"}
+        and ("word" in result.message or "cyclic term" in result.message)
     )
     return growing or (result.strategy in UNSHARED and result.status in ("loops", "unsupported", "timeout"))
 

@@ -24,7 +24,7 @@ Tokens = list[Any] | str
 
 
 class Auto:
-    """The top-down machine for characters, islands and long inputs; a chart for words, and where the machine gives up."""
+    """The top-down machine for characters, islands and long inputs; a chart for words, or if the machine gives up."""
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
@@ -35,11 +35,16 @@ class Auto:
             from hornbeam.engine.dense.runner import MOST_WORDS, DenseRunner, is_dense
 
             if is_dense(plan := Plan(setup.grammar, setup.start)):
-                self._dense, self._most_dense = DenseRunner(setup, plan, lambda: self._left_corner), MOST_WORDS
+                self._dense, self._most_dense = (
+                    DenseRunner(setup, plan, lambda: self._left_corner),
+                    MOST_WORDS,
+                )
         self._prefers_machine = self._dense is None and (
             (setup.chars and self._is_small) or bool(self._left_corner.plan.islands)
         )
-        self.vocabulary = (self._dense or (self._machine if self._prefers_machine else self._left_corner)).vocabulary
+        self.vocabulary = (
+            self._dense or (self._machine if self._prefers_machine else self._left_corner)
+        ).vocabulary
 
     @cached_property
     def _left_corner(self) -> Runner:
@@ -61,9 +66,15 @@ class Auto:
         if type(words) is str and self._setup.chars and self._prefers_machine:
             return self._machine_first(words, timeout, first)
         tokens = words if type(words) is list else self.vocabulary.split(words)
-        if self._dense is not None and len(tokens) <= self._most_dense and not (first or is_uncertain(tokens)):
+        if (
+            self._dense is not None
+            and len(tokens) <= self._most_dense
+            and not (first or is_uncertain(tokens))
+        ):
             return self._dense.parse(tokens, timeout)
-        if (self._prefers_machine or (len(tokens) >= _LONG_INPUT and self._is_small)) and not is_uncertain(tokens):
+        if (self._prefers_machine or (len(tokens) >= _LONG_INPUT and self._is_small)) and not is_uncertain(
+            tokens
+        ):
             return self._machine_first(tokens, timeout, first)
         return self._chart_first(tokens, timeout, first)
 
@@ -88,12 +99,18 @@ class Auto:
             result = self._left_corner.parse(tokens, timeout, first, budget)
         except OverBudget as overrun:
             result = _after(overrun.args[0], self._earley.parse, tokens, timeout, first)
-        if result._stop is None or not issubclass(result._stop, Unsupported | Unbounded) or is_uncertain(tokens):
+        if (
+            result._stop is None
+            or not issubclass(result._stop, Unsupported | Unbounded)
+            or is_uncertain(tokens)
+        ):
             return result
         return _after(result.work, self._machine.parse, tokens, timeout, first)
 
 
-def _after(spent: Work, parse: Callable[..., Result], tokens: Tokens, timeout: float | None, first: bool) -> Result:
+def _after(
+    spent: Work, parse: Callable[..., Result], tokens: Tokens, timeout: float | None, first: bool
+) -> Result:
     """A second try, which has the time that is left and is charged with the first one's work."""
     result = parse(tokens, timeout and max(timeout - spent.seconds, 1e-3), first)
     work = result.work

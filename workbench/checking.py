@@ -18,9 +18,9 @@ from hornbeam.dsl.grammar import Call, Clausal, Dynamic, Goal, Rule, items_of
 from hornbeam.dsl.plan import Plan, outline
 from hornbeam.dsl.start import undefined
 from hornbeam.dsl.terms import Key, Term, general, is_callable, key_of, renamed, subterms, variant_key
+from hornbeam.dsl.unification import Trail
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.generation import sentences
-from hornbeam.dsl.unification import Trail
 from hornbeam.engine.reading.ambiguity import Readings
 from hornbeam.engine.verdicts import NoVerdict, OutOfTime
 from hornbeam.parser import Parser

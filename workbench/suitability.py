@@ -24,7 +24,10 @@ def obstacles(plan: Plan) -> dict[str, str]:
     causes: list[tuple[set[str], str]] = []
     if plan.start_key in plan.islands:
         causes.append(
-            (set(STRATEGIES) - _TOP_DOWN - {"auto", "descent-memo"}, f"the start symbol {plan.islands[plan.start_key]}")
+            (
+                set(STRATEGIES) - _TOP_DOWN - {"auto", "descent-memo"},
+                f"the start symbol {plan.islands[plan.start_key]}",
+            )
         )
     causes += ((_WITHOUT_BINDINGS, f"{indicator(key)} {island}") for key, island in plan.islands.items())
     for key in [key for key in own if key in backbone.left_recursive][:1]:

@@ -60,7 +60,7 @@ class Effects:
     @cached_property
     def _callers(self) -> dict[Key | None, list[Key | None]]:
         grammar, callers = self._grammar, dict[Key | None, list[Key | None]]()
-        own = [*grammar.clauses, *((name, arity + 2) for name, arity in grammar.rules_for)]
+        own: list[Key | None] = [*grammar.clauses, *((name, arity + 2) for name, arity in grammar.rules_for)]
         for caller in reachable(own, self._successors):
             for key in self._successors(caller):
                 callers.setdefault(key, []).append(caller)
@@ -130,7 +130,11 @@ def _called(code: Term | Body, terms: list[Term]) -> list[Key | None]:
     called = list(calls(code))
     if is_random:
         called.append(_RANDOM)
-    if any(is_a(part, "format", 3) and type(part.args[0]) is not Struct for term in terms for part in subterms(term)):
+    if any(
+        is_a(part, "format", 3) and type(part.args[0]) is not Struct
+        for term in terms
+        for part in subterms(term)
+    ):
         # To a stream, and not to atom(A) or the like.
         called.append(("format", 2))
     return called

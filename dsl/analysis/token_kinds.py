@@ -1,10 +1,11 @@
 """Whether a grammar takes a text as codes or as one-letter atoms, judged by the rules that read that text.
 
-A parser that a goal calls on some other list, as the second pass after a tokeniser, is no evidence until all else fails.
+A parser that a goal calls on some other list, as the second pass after a tokeniser, is the weakest evidence.
 """
 
 from collections import Counter
 from collections.abc import Iterator
+from enum import IntEnum
 from typing import NamedTuple
 
 from hornbeam.dsl.analysis.graphs import reachable
@@ -37,22 +38,27 @@ class TokenKind(NamedTuple):
     is_certain: bool
 
 
-class _Clue(NamedTuple):
-    """A clue is firm if the other kind of token could not pass there."""
+class _Weight(IntEnum):
+    # The name of a predicate, or some data, that goes with one kind.
+    HINT = 0
+    # A goal on a token that the other kind could not pass.
+    TEST = 1
+    TERMINAL = 2
 
+
+class _Clue(NamedTuple):
     kind: str
-    is_firm: bool
+    weight: _Weight
 
 
 def character_kind(grammar: Grammar, start: Term) -> TokenKind:
-    rules = reading_rules(grammar, start)
-    clues = Counter(clue for rule in rules for clue in _clues(grammar, rule))
-    for is_firm in (True, False):
-        codes, chars = clues[_Clue(CODES, is_firm)], clues[_Clue(CHARS, is_firm)]
-        if codes or chars:
-            return TokenKind(CODES if codes > chars else CHARS, is_firm and not (codes and chars))
-        if grammar.double_quotes in (CODES, CHARS):
+    clues = Counter(clue for rule in reading_rules(grammar, start) for clue in _clues(grammar, rule))
+    is_certain = len({clue.kind for clue in clues if clue.weight > _Weight.HINT}) == 1
+    for weight in reversed(_Weight):
+        if weight is _Weight.HINT and grammar.double_quotes in (CODES, CHARS):
             return TokenKind(grammar.double_quotes, False)
+        if (codes := clues[_Clue(CODES, weight)]) + (chars := clues[_Clue(CHARS, weight)]):
+            return TokenKind(CODES if codes > chars else CHARS, is_certain)
     return TokenKind(_kind_of_whole(grammar), False)
 
 
@@ -80,7 +86,9 @@ def reading_rules(grammar: Grammar, start: Term) -> list[Rule]:
 
     keys = reachable([key_of(start)], called)
     if any(type(item) is Dynamic for key in keys for item in items(key)):
-        keys = reachable(named(start), lambda key: [*called(key), *(k for i in items(key) for k in named(i.term))])
+        keys = reachable(
+            named(start), lambda key: [*called(key), *(k for i in items(key) for k in named(i.term))]
+        )
     return [rule for key in keys for rule in grammar.rules_for.get(key, ())]
 
 
@@ -91,23 +99,23 @@ def _clues(grammar: Grammar, rule: Rule) -> Iterator[_Clue]:
     if items and type(items[0]) is Clausal:
         before, _, body = items[0].parts
         words, goals = list_parts(before)[0], [body]
-    yield from _constants(words)
+    yield from _constants(words, _Weight.TERMINAL)
     for token in (word for word in words if type(word) is Var):
         yield from (clue for goal in goals for clue in _uses(grammar, token, goal, 0))
     for term in terms_of(rule.body) if not rule.place.is_built_in else ():
         for part in subterms(term):
             if type(part) is Struct and ("code" in part.name) != ("char" in part.name):
-                yield _Clue(CODES if "code" in part.name else CHARS, False)
+                yield _Clue(CODES if "code" in part.name else CHARS, _Weight.HINT)
     for call in (item.term for item in items if type(item) is Call and type(item.term) is Struct):
         # As the stops of string_without//2.
-        yield from (_Clue(CODES, False) for arg in call.args if type(arg) is String)
-        yield from (clue._replace(is_firm=False) for arg in call.args for clue in _constants(list_parts(arg)[0]))
+        yield from (_Clue(CODES, _Weight.HINT) for arg in call.args if type(arg) is String)
+        yield from (clue for arg in call.args for clue in _constants(list_parts(arg)[0], _Weight.HINT))
 
 
-def _constants(terms: list[Term]) -> Iterator[_Clue]:
+def _constants(terms: list[Term], weight: _Weight = _Weight.TEST) -> Iterator[_Clue]:
     for term in terms:
         if type(term) is int or (type(term) is str and len(term) == 1):
-            yield _Clue(CODES if type(term) is int else CHARS, True)
+            yield _Clue(CODES if type(term) is int else CHARS, weight)
 
 
 def _uses(grammar: Grammar, token: Var, body: Term, depth: int) -> Iterator[_Clue]:
@@ -116,11 +124,15 @@ def _uses(grammar: Grammar, token: Var, body: Term, depth: int) -> Iterator[_Clu
         name, args = goal.name, goal.args
         if key_of(goal) in grammar.clauses:
             places = [at for at, arg in enumerate(args) if arg is token and depth < _MAX_HELPER_DEPTH]
-            for clause, at in ((clause, at) for clause in grammar.clauses[key_of(goal)][:100] for at in places):
+            for clause, at in (
+                (clause, at) for clause in grammar.clauses[key_of(goal)][:100] for at in places
+            ):
                 own = clause.head.args[at]
-                yield from _uses(grammar, own, clause.body, depth + 1) if type(own) is Var else _constants([own])
+                yield from (
+                    _uses(grammar, own, clause.body, depth + 1) if type(own) is Var else _constants([own])
+                )
         elif name in _ARITHMETIC and len(args) > 1:
-            yield _Clue(CODES, True)
+            yield _Clue(CODES, _Weight.TEST)
         elif token not in args:
             continue
         elif name in _EQUALITIES:
@@ -128,9 +140,9 @@ def _uses(grammar: Grammar, token: Var, body: Term, depth: int) -> Iterator[_Clu
         elif name in ("member", "memberchk") and args[0] is token and is_a(args[-1], CONS, 2):
             yield from _constants(list_parts(args[-1])[0][:1])
         elif is_a(goal, "char_code", 2):
-            yield _Clue(CHARS if args[0] is token else CODES, True)
+            yield _Clue(CHARS if args[0] is token else CODES, _Weight.TEST)
         elif name in ("code_type", "char_type"):
-            yield _Clue(CODES if name == "code_type" else CHARS, False)
+            yield _Clue(CODES if name == "code_type" else CHARS, _Weight.HINT)
 
 
 def _kind_of_whole(grammar: Grammar) -> str:
@@ -142,4 +154,8 @@ def _kind_of_whole(grammar: Grammar) -> str:
     parts = [part for term in terms for part in subterms(term)]
     names = [part.name for part in parts if type(part) is Struct]
     letters = sum(type(part) is str and len(part) == 1 and part != "!" for part in parts)
-    return CODES if sum("code" in name for name in names) >= letters + sum("char" in name for name in names) else CHARS
+    return (
+        CODES
+        if sum("code" in name for name in names) >= letters + sum("char" in name for name in names)
+        else CHARS
+    )

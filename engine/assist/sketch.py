@@ -10,9 +10,9 @@ from hornbeam.dsl.analysis.safety import Safety
 from hornbeam.dsl.grammar import Call, Goal
 from hornbeam.dsl.plan import Plan, outline
 from hornbeam.dsl.terms import Term, renamed
-from hornbeam.engine.leaves import Leaves
 from hornbeam.engine.forest import Forest
 from hornbeam.engine.lattice import Lattice
+from hornbeam.engine.leaves import Leaves
 from hornbeam.engine.options import Setup
 from hornbeam.engine.rules import Rules
 from hornbeam.engine.sentence import Vocabulary

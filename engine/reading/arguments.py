@@ -41,7 +41,7 @@ def resolved(forest: Forest, parts: Parts) -> list[Term]:
 
 def _from_records(records: list[Any], parts: Parts) -> list[Term]:
     """Each record has the instances of its own rules, and the calls of the records below it."""
-    trail, terms, start = Trail(), [], Var()
+    trail, terms, start = Trail(), list[Term](), Var()
     wanted: list[Term] = [start]
     for production, label, _ in parts:
         if production == 0:

@@ -13,7 +13,14 @@ from hornbeam.parser import Parser
 from hornbeam.records import record
 from hornbeam.wording import outcome, plural
 
-_OUTCOMES = {"packed": "(packed)", "again": "(found before)", "fails": "(fails)", "loops": "(loops)", "stored": "(into the table)", "": ""}
+_OUTCOMES = {
+    "packed": "(packed)",
+    "again": "(found before)",
+    "fails": "(fails)",
+    "loops": "(loops)",
+    "stored": "(into the table)",
+    "": "",
+}
 _DEEPEST_INDENT = 30
 
 

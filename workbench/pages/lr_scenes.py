@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from hornbeam.dsl.markup import Markup, tag
 from hornbeam.engine.lr.table import LrTable
-from hornbeam.engine.pictures.canvas import isolated, path, svg, text, text_width
 from hornbeam.engine.moves import Event
+from hornbeam.engine.pictures.canvas import isolated, path, svg, text, text_width
 from hornbeam.pages.lr_table import grid
 
 _MOST_CELLS = 3_000

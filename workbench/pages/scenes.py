@@ -10,8 +10,8 @@ from collections.abc import Iterable
 
 from hornbeam.dsl.errors import display_width, legible
 from hornbeam.dsl.markup import Markup, tag
-from hornbeam.engine.pictures.canvas import isolated, path, svg, text, text_width
 from hornbeam.engine.moves import Event, Span, Trace
+from hornbeam.engine.pictures.canvas import isolated, path, svg, text, text_width
 
 _MARKS = {
     "parse": "✓ a parse",
@@ -45,7 +45,10 @@ def search_tree(traced: Trace) -> Markup:
     events = dict(enumerate(traced.events, 1))
     children: dict[int, list[int]] = defaultdict(list)
     last = {step: step for step in events}
-    is_alive = {step: event.is_parse or event.is_open or event.outcome in ("stored", "packed") for step, event in events.items()}
+    is_alive = {
+        step: event.is_parse or event.is_open or event.outcome in ("stored", "packed")
+        for step, event in events.items()
+    }
     for step in reversed(events):
         if parent := events[step].parent:
             last[parent] = max(last[parent], last[step])

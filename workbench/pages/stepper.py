@@ -6,11 +6,11 @@ from typing import NamedTuple
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.grammar import Grammar
 from hornbeam.dsl.markup import Markup
-from hornbeam.engine.runner import Runner
 from hornbeam.engine.lr.stacks import GraphParser
 from hornbeam.engine.lr.table import LrTable
-from hornbeam.engine.notation import Notation
 from hornbeam.engine.moves import Trace
+from hornbeam.engine.notation import Notation
+from hornbeam.engine.runner import Runner
 from hornbeam.pages import lr_scenes, scenes
 from hornbeam.pages.page import render
 from hornbeam.registry import STRATEGIES
@@ -65,7 +65,7 @@ def _legend(runner: Runner) -> Iterator[str]:
     if isinstance(getattr(runner, "strategy", None), GraphParser):
         yield "sh4 shifts to state 4, and re2 reduces by rule 2."
     if runner.setup.strategy == "descent-memo":
-        yield "Each call is looked up. The arcs are the solutions in the table, which every later call takes from there."
+        yield "Each call is looked up. The arcs are the solutions in the table, where later calls find them."
     if runner.plan.islands and not runner.plan.whole:
         yield "An island is run top-down, out of sight; each of its solutions is one move."
     if any("&" in name and label is None for (name, _), label in runner.plan.grammar.labels.items()):

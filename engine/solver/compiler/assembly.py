@@ -39,7 +39,7 @@ class Assembler:
         self.machine = machine
         self.procedures: list[Procedure] = []
         self._numbers: dict[Procedure, int] = {}
-        self._constants: dict[Hashable, int] = {}
+        self._constants: dict[tuple[type, Hashable], int] = {}
         # By the address of a block of code: its size in words, and the offsets at which its place changes.
         self._addresses: list[int] = []
         self._blocks: dict[int, tuple[int, list[int], list[Place | None]]] = {}

@@ -29,8 +29,25 @@ CONNECTIVES = frozenset({(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2)})
 BODY_FORMS = CONNECTIVES | {("\\+", 1), ("!", 0), ("{}", 0), ("{}", 1), ("[|]", 2)}
 # What `conjuncts` rewrites, whatever the arguments are.
 REWRITTEN = frozenset(
-    {("true", 0), ("false", 0), ("otherwise", 0), ("\\+", 1), ("not", 1), ("once", 1), ("ignore", 1), ("$", 1)}
-    | {("forall", 2), ("findall", 3), ("findall", 4), ("catch", 3), ("phrase", 2), ("phrase", 3), ("call_dcg", 3)}
+    {
+        ("true", 0),
+        ("false", 0),
+        ("otherwise", 0),
+        ("\\+", 1),
+        ("not", 1),
+        ("once", 1),
+        ("ignore", 1),
+        ("$", 1),
+    }
+    | {
+        ("forall", 2),
+        ("findall", 3),
+        ("findall", 4),
+        ("catch", 3),
+        ("phrase", 2),
+        ("phrase", 3),
+        ("call_dcg", 3),
+    }
     | {("catch_with_backtrace", 3)}
 )
 
@@ -77,7 +94,9 @@ class Rewriter:
         return iter([Conjunct(goal, scope, [goal])]) if has_cut(goal) else self.conjuncts(goal, scope)
 
     def _call(self, closure: Term, more: tuple[Term, ...]) -> Iterator[Conjunct]:
-        if len(more) == 2 and (is_terminal(closure) or (is_callable(closure) and key_of(closure) in BODY_FORMS)):
+        if len(more) == 2 and (
+            is_terminal(closure) or (is_callable(closure) and key_of(closure) in BODY_FORMS)
+        ):
             try:
                 return self._local(body_goal(read_body(closure), *more), Scope.USER)
             except BadBody:
@@ -87,6 +106,7 @@ class Rewriter:
         return iter([Conjunct(Struct("call", closure, *more), Scope.USER)])
 
     def _rewritten(self, goal: Term, scope: Scope) -> Iterator[Conjunct]:
+        body: Term
         match key_of(goal)[0], args_of(goal):
             case "true" | "otherwise", []:
                 return iter(())
@@ -121,7 +141,9 @@ class Rewriter:
         alternatives, keeps_choice = [], None
         for at, way in enumerate(ways):
             if is_a(way, "->", 2):
-                alternatives.append(chain(",", [_opaque(way.args[0]), "!", self._cutting_outwards(way.args[1])]))
+                alternatives.append(
+                    chain(",", [_opaque(way.args[0]), "!", self._cutting_outwards(way.args[1])])
+                )
             elif not is_a(way, "*->", 2):
                 alternatives.append(self._cutting_outwards(way))
             elif at + 1 == len(ways):
@@ -161,5 +183,9 @@ def _opaque(goal: Term) -> Term:
 def _catch(goal: Term, scope: Scope, inner: Term, catcher: Term, recovery: Term) -> Conjunct:
     choice, ball, has_exited = Var(), Var(), Var()
     attempt = [private("$choice", choice), _opaque(inner), private("$exit_catch", choice, has_exited)]
-    handling = Struct(";", Struct("->", Struct("=", ball, catcher), _opaque(recovery)), private("throw", ball))
-    return Conjunct(goal, scope, [chain(",", attempt), Struct(",", private("$ball", ball), handling)], has_exited)
+    handling = Struct(
+        ";", Struct("->", Struct("=", ball, catcher), _opaque(recovery)), private("throw", ball)
+    )
+    return Conjunct(
+        goal, scope, [chain(",", attempt), Struct(",", private("$ball", ball), handling)], has_exited
+    )

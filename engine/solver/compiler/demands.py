@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from typing import NamedTuple
 
 from hornbeam.dsl.terms import Struct, Term, Var, args_of, is_a, key_of, occurrences, operands, subterms
 from hornbeam.engine.solver.compiler.control import Conjunct
@@ -14,21 +15,29 @@ _COUNTING = {"$add_to_bag", "$exit_catch"}
 OBSERVING = {"$log", "$built", "$trace", "$position"}
 
 
-def contexts(
+class CallSite(NamedTuple):
+    """The Context of a goal in a body, with variables for outputs: the goal's arguments are not yet final."""
+
+    demand: Demand = Demand.ORDERED
+    outputs: tuple[Var, ...] = ()
+
+
+def call_sites(
     head: tuple[Term, ...], conjuncts: list[Conjunct], own: Context, has_effect: Callable[[Term], bool]
-) -> list[Context]:
-    """The context of each conjunct, with the variables that are outputs in place of their positions."""
+) -> list[CallSite]:
     outputs = _output_variables(head, conjuncts, own)
     demand, found = own.demand, []
     for conjunct in reversed(conjuncts):
-        found.append(Context(demand, () if demand is Demand.ORDERED else tuple(outputs)))
+        found.append(CallSite(demand, () if demand is Demand.ORDERED else tuple(outputs)))
         name = key_of(conjunct.goal)[0]
         is_private = conjunct.scope is Scope.LIBRARY
         if conjunct.alternatives is None and (name == "!" or (is_private and name == "$cut")):
             demand = Demand.FIRST
-        elif (is_private and name in _COUNTING) or has_effect(conjunct.goal):
-            demand = Demand.ORDERED
-        elif demand is Demand.ALL and any(map(_cuts_outwards, conjunct.alternatives or ())):
+        elif (
+            (is_private and name in _COUNTING)
+            or has_effect(conjunct.goal)
+            or (demand is Demand.ALL and any(map(_cuts_outwards, conjunct.alternatives or ())))
+        ):
             demand = Demand.ORDERED
     return found[::-1]
 
@@ -54,12 +63,16 @@ def _output_variables(head: tuple[Term, ...], conjuncts: list[Conjunct], own: Co
         seen = [part for part in _leaves(goal) if not _sets_result(part, results)]
         # A control construct is one call, however often its branches name a variable.
         uses.update(occurrences(goal) if seen == [goal] else set(occurrences(*seen)))
-        uses.update(result for result in results if result in occurrences(goal) and result not in occurrences(*seen))
+        uses.update(
+            result for result in results if result in occurrences(goal) and result not in occurrences(*seen)
+        )
     return [variable for variable, count in uses.items() if count == 1]
 
 
 def _leaves(goal: Term) -> list[Term]:
-    return [part for part in operands(goal, ",", ";", "|", "->", "*->") if _private_name(part) not in OBSERVING]
+    return [
+        part for part in operands(goal, ",", ";", "|", "->", "*->") if _private_name(part) not in OBSERVING
+    ]
 
 
 def _sets_result(goal: Term, results: set[Var]) -> bool:

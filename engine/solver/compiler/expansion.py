@@ -8,7 +8,7 @@ from typing import Protocol
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.terms import Key, Struct, Term, Var, is_a, list_parts, occurrences, substitute, variables
 from hornbeam.engine.solver.compiler.control import Conjunct, Rewriter
-from hornbeam.engine.solver.compiler.demands import contexts
+from hornbeam.engine.solver.compiler.demands import CallSite, call_sites
 from hornbeam.engine.solver.compiler.procedures import (
     INPUT,
     CharacterTest,
@@ -35,20 +35,23 @@ class Resolver(Protocol):
 
     def character_test(self, goal: Term, token: Var) -> CharacterTest | None: ...
 
-    def goal(self, goal: Term, scope: Scope, context: Context, has_known_callers: bool) -> Goal:
-        """The outputs of `context` are variables here."""
+    def goal(self, goal: Term, scope: Scope, site: CallSite, has_known_callers: bool) -> Goal: ...
 
 
-def expanded(resolver: Resolver, procedure: Procedure, sources: list[SourceClause], context: Context) -> list[Clause]:
+def expanded(
+    resolver: Resolver, procedure: Procedure, sources: list[SourceClause], context: Context
+) -> list[Clause]:
     clauses = (_Expansion(resolver, procedure, source, context).clause() for source in sources)
     if procedure.keeps_choice:
         return list(clauses)
     return [clause for clause in map(simplified, clauses) if clause is not None]
 
 
-def output_positions(args: tuple[Term, ...], context: Context) -> tuple[int, ...]:
+def output_positions(args: tuple[Term, ...], site: CallSite) -> tuple[int, ...]:
     """The rest of an input is never one, as a tree needs to know it."""
-    return tuple(at for at, arg in enumerate(args) if type(arg) is Var and arg.name != INPUT and arg in context.outputs)
+    return tuple(
+        at for at, arg in enumerate(args) if type(arg) is Var and arg.name != INPUT and arg in site.outputs
+    )
 
 
 @dataclass
@@ -65,31 +68,41 @@ class _Expansion:
         conjuncts = list(rewriter.conjuncts(source.body, source.scope))
         if self.resolver.optimises:
             conjuncts = self._folded(conjuncts)
-        each_context = [Context()] * len(conjuncts)
+        sites = [CallSite()] * len(conjuncts)
         if self.resolver.needs_contexts:
-            each_context = contexts(source.args, conjuncts, self.context, self.resolver.has_effect)
+            sites = call_sites(source.args, conjuncts, self.context, self.resolver.has_effect)
         own = [variables(conjunct.goal, *conjunct.alternatives or ()) for conjunct in conjuncts]
         users = Counter(variable for found in (*own, variables(*source.args)) for variable in found)
         seen, goals = set(occurrences(*source.args)), []
-        tokens = set() if self.procedure.position is None else _token_variables(source.args[self.procedure.position])
-        for conjunct, context, found in zip(conjuncts, each_context, own, strict=True):
+        tokens = (
+            set()
+            if self.procedure.position is None
+            else _token_variables(source.args[self.procedure.position])
+        )
+        for conjunct, site, found in zip(conjuncts, sites, own, strict=True):
             if conjunct.alternatives is None:
-                goal = self.resolver.goal(conjunct.goal, conjunct.scope, context, self.procedure.has_known_callers)
+                goal = self.resolver.goal(
+                    conjunct.goal, conjunct.scope, site, self.procedure.has_known_callers
+                )
             else:
-                shared = [variable for variable in found if users[variable] > 1 or variable is rewriter.barrier]
-                goal = self._choice(conjunct, shared, seen, context)
+                shared = [
+                    variable for variable in found if users[variable] > 1 or variable is rewriter.barrier
+                ]
+                goal = self._choice(conjunct, shared, seen, site)
             if is_a(conjunct.goal, "=", 2):
                 is_terminal = type(conjunct.goal.args[0]) is Var and conjunct.goal.args[0].name == INPUT
                 tokens |= _token_variables(conjunct.goal.args[1]) if is_terminal else set()
             elif len(found) == 1 and found[0] in tokens and conjunct.scope is Scope.USER:
-                goal = goal._replace(token=found[0], test=self.resolver.character_test(conjunct.goal, found[0]))
+                goal = goal._replace(
+                    token=found[0], test=self.resolver.character_test(conjunct.goal, found[0])
+                )
             goals.append(goal._replace(place=source.place))
             seen.update(found)
         return Clause(source.args, tuple(goals), rewriter.barrier)
 
     def _folded(self, conjuncts: list[Conjunct]) -> list[Conjunct]:
         """Without the goals on constants, so that their results are constants too."""
-        seen, kept = set(occurrences(*self.source.args)), []
+        seen, kept = set(occurrences(*self.source.args)), list[Conjunct]()
         values: dict[Var, Term] = {}
         fill = partial(substitute, replace=lambda old: values.get(old, old))
         for conjunct in conjuncts:
@@ -108,9 +121,9 @@ class _Expansion:
                 seen.update(occurrences(goal))
         return kept
 
-    def _choice(self, conjunct: Conjunct, shared: list[Var], seen: set[Var], context: Context) -> Goal:
+    def _choice(self, conjunct: Conjunct, shared: list[Var], seen: set[Var], site: CallSite) -> Goal:
         args = (*shared, *filter(None, [conjunct.keeps_choice]))
-        context = Context(context.demand, output_positions(args, context))
+        context = Context(site.demand, output_positions(args, site))
         procedure = Procedure(
             f"choice in {self.procedure.name}",
             len(args),

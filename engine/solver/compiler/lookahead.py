@@ -36,7 +36,12 @@ class Tokens:
         """The tokens that may unify with a term."""
         if type(pattern) is Var:
             return _ANY_TOKEN
-        if self.character_tag == ATOM_TAG and type(pattern) is str and len(pattern) == 1 and ord(pattern) < 256:
+        if (
+            self.character_tag == ATOM_TAG
+            and type(pattern) is str
+            and len(pattern) == 1
+            and ord(pattern) < 256
+        ):
             return 1 << ord(pattern)
         if self.character_tag != ATOM_TAG and type(pattern) is int and 0 <= pattern < 256:
             return 1 << pattern
@@ -77,7 +82,9 @@ class _Reach(NamedTuple):
 class Lookahead:
     """Without `is_deep`, only the terminals that a clause itself begins with are looked at."""
 
-    def __init__(self, tokens: Tokens, clauses_of: Callable[[Procedure], list[Clause]], is_deep: bool) -> None:
+    def __init__(
+        self, tokens: Tokens, clauses_of: Callable[[Procedure], list[Clause]], is_deep: bool
+    ) -> None:
         self._tokens, self._clauses_of, self._is_deep = tokens, clauses_of, is_deep
         self._first: dict[Procedure, int] = {}
         self._nullable: set[Procedure] = set()
@@ -123,7 +130,11 @@ class Lookahead:
                 return _Reach(tokens, None)
             if callee == "=" and words in goal.args:
                 words = goal.args[goal.args[0] is words]
-            elif isinstance(callee, Procedure) and callee.position is not None and goal.args[callee.position] is words:
+            elif (
+                isinstance(callee, Procedure)
+                and callee.position is not None
+                and goal.args[callee.position] is words
+            ):
                 tokens |= self._first.get(callee, ANYTHING)
                 if callee not in self._nullable:
                     return _Reach(tokens, None)
@@ -131,7 +142,9 @@ class Lookahead:
                     words = goal.args[callee.rest]
             elif callee not in _HARMLESS and (sees_cuts or callee != "!"):
                 return _Reach(ANYTHING, None)
-        return _Reach(tokens, words) if type(words) is Var else _Reach(tokens | self._starting(words, ()), None)
+        return (
+            _Reach(tokens, words) if type(words) is Var else _Reach(tokens | self._starting(words, ()), None)
+        )
 
     def _callees(self, procedure: Procedure) -> list[Procedure]:
         calls = (goal.action for clause in self._bodies(procedure) for goal in clause.goals)
@@ -195,4 +208,7 @@ class Lookahead:
             for at, goal in enumerate(clause.goals):
                 callee = goal.action
                 if isinstance(callee, Procedure) and callee in self._follow and callee.rest is not None:
-                    yield callee, self._until_end(procedure, clause, goal.args[callee.rest], clause.goals[at + 1 :])
+                    yield (
+                        callee,
+                        self._until_end(procedure, clause, goal.args[callee.rest], clause.goals[at + 1 :]),
+                    )

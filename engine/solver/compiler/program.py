@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import cast
 
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.grammar import Call, Rule
@@ -27,6 +28,7 @@ from hornbeam.dsl.terms import (
 )
 from hornbeam.engine.solver.compiler.assembly import Assembler
 from hornbeam.engine.solver.compiler.control import BODY_FORMS, CONNECTIVES, REWRITTEN
+from hornbeam.engine.solver.compiler.demands import CallSite
 from hornbeam.engine.solver.compiler.expansion import expanded, output_positions
 from hornbeam.engine.solver.compiler.library import library
 from hornbeam.engine.solver.compiler.lookahead import Lookahead, Tokens
@@ -107,8 +109,15 @@ class Program:
         self.optimises = settings.optimises
         self.is_users = self._sources.is_users
 
-    def query(self, args: tuple[Term, ...], goal: Term, context: Context, place: Place | None = None, is_only: bool = False) -> Procedure:
-        """A procedure with one clause. If it `is_only` one of this program, lookahead can tell what follows each call."""
+    def query(
+        self,
+        args: tuple[Term, ...],
+        goal: Term,
+        context: Context,
+        place: Place | None = None,
+        is_only: bool = False,
+    ) -> Procedure:
+        """A procedure with one clause. If it `is_only` query, lookahead can tell what follows each call."""
         procedure = Procedure("query", len(args), has_known_callers=is_only and self.optimises)
         self._define(procedure, [SourceClause(args, with_calls(goal), place, Scope.USER)], context)
         if procedure.has_known_callers:
@@ -141,7 +150,9 @@ class Program:
             if procedure.position is not None:
                 viable = [self._lookahead.viable(procedure, clause) for clause in clauses]
                 dispatch = Dispatch(self._tokens, viable, self.optimises)
-            instructions = ProcedureCoder(assembler, procedure, clauses, has_guards=True).instructions(dispatch)
+            instructions = ProcedureCoder(assembler, procedure, clauses, has_guards=True).instructions(
+                dispatch
+            )
         known = len(assembler.procedures)
         assembler.load(procedure, instructions)
         self._host.owners |= dict.fromkeys(assembler.procedures[known:], self)
@@ -161,12 +172,14 @@ class Program:
                 body = private("call_other", args[0])
             goal = None
             if body is head and key not in REWRITTEN and key[0] != "call":
-                goal = self.goal(head, Scope.USER, context, False)
+                goal = self.goal(head, Scope.USER, CallSite(context.demand), False)
             if goal and isinstance(goal.action, Procedure) and goal.args == args:
                 self._procedures[identity] = goal.action
             else:
                 self._procedures[identity] = Procedure(*key)
-                self._define(self._procedures[identity], [SourceClause(args, body, None, Scope.USER)], context)
+                self._define(
+                    self._procedures[identity], [SourceClause(args, body, None, Scope.USER)], context
+                )
             self._host.owners[self._procedures[identity]] = self
         return self._procedures[identity]
 
@@ -187,15 +200,15 @@ class Program:
             return None
         return self._host.try_characters(goal, token, tag)
 
-    def goal(self, goal: Term, scope: Scope, context: Context, has_known_callers: bool) -> Goal:
+    def goal(self, goal: Term, scope: Scope, site: CallSite, has_known_callers: bool) -> Goal:
         key, args = key_of(goal), args_of(goal)
         is_visible = scope is Scope.LIBRARY or not key[0].startswith("$")
         if scope is Scope.USER and self.is_users(key):
             if not self._sources.is_stored(key):
-                return self._defined(goal, context, has_known_callers)
+                return self._defined(goal, site, has_known_callers)
             self._host.store(key)
         elif key[0] == "call" and args:
-            return Goal(self._once(("call", key, context.demand), self._caller), args)
+            return Goal(self._once(("call", key, site.demand), self._caller), args)
         elif is_visible and (key in PRIMITIVES or key in NATIVE_BUILT_INS or key in self._host.foreign):
             return Goal(key[0], args)
         elif scope is Scope.USER and (key[0], key[1] - 2) in self._grammar.undefined:
@@ -229,24 +242,31 @@ class Program:
     @cached_property
     def _needing_context(self) -> set[Key | None]:
         settings = self._settings
-        return self._plan.effects.callers_of({*settings.tabled, *settings.watched, *self._tabled_helpers, None})
+        return self._plan.effects.callers_of(
+            {*settings.tabled, *settings.watched, *self._tabled_helpers, None}
+        )
 
-    def _defined(self, goal: Term, context: Context, has_known_callers: bool) -> Goal:
+    def _defined(self, goal: Term, site: CallSite, has_known_callers: bool) -> Goal:
         key = key_of(goal)
         known = self._specialiser.known_arguments(goal) if self.optimises else {}
         if self._copies[key] >= _MAX_SPECIALISED or key in self._tabled_helpers:
             known = {}
-        known = {at: arg for at, arg in known.items() if at < key[1] - 2 or not self._sources.is_nonterminal(key)}
-        args = (*variables(*known.values()), *(arg for at, arg in enumerate(args_of(goal)) if at not in known))
+        known = {
+            at: arg for at, arg in known.items() if at < key[1] - 2 or not self._sources.is_nonterminal(key)
+        }
+        args = (
+            *variables(*known.values()),
+            *(arg for at, arg in enumerate(args_of(goal)) if at not in known),
+        )
         if key in self._tabled_helpers:
             # Its solutions are a set, as they are in SWI-Prolog.
             context = Context(Demand.FIRST)
         elif self.needs_contexts and key in self._needing_context:
-            outputs = output_positions(args, context) if self.has_table else ()
+            outputs = output_positions(args, site) if self.has_table else ()
             if key in self._settings.tabled and not known:
                 # So that the outermost call of a left recursion shares its entry with the inner ones.
                 outputs = tuple(at for at in outputs if at not in self._recursive_inputs(key))
-            context = Context(context.demand, outputs)
+            context = Context(site.demand, outputs)
         else:
             context = Context()
         identity = (key, context, has_known_callers, tuple(known), variant_key(Struct("", *known.values())))
@@ -259,16 +279,22 @@ class Program:
         self, key: Key, arity: int, known: dict[int, Term], context: Context, has_known_callers: bool
     ) -> Procedure:
         lists = (arity - 2, arity - 1) if self._sources.is_nonterminal(key) else (None, None)
-        new = partial(Procedure, key[0], arity, position=lists[0], rest=lists[1], has_known_callers=has_known_callers)
+        new = partial(
+            Procedure, key[0], arity, position=lists[0], rest=lists[1], has_known_callers=has_known_callers
+        )
         procedure = new()
 
         def clauses() -> list[Clause]:
             sources = self._sources.clauses(key, Scope.USER)
-            return expanded(self, procedure, [specialised(c, known) for c in sources] if known else sources, context)
+            return expanded(
+                self, procedure, [specialised(c, known) for c in sources] if known else sources, context
+            )
 
         procedure.make_clauses = clauses
         if key in self._settings.tabled or key in self._tabled_helpers:
-            return new(make_instructions=partial(self._table_call, key, procedure, context), behind_table=procedure)
+            return new(
+                make_instructions=partial(self._table_call, key, procedure, context), behind_table=procedure
+            )
         if key in self._settings.watched:
             return new(make_clauses=partial(_watching, key[0], procedure, context))
         return procedure
@@ -277,16 +303,24 @@ class Program:
         """Those that begin with their own head."""
         if key not in self._recursive_rules:
             rules = self._grammar.rules_for.get((key[0], key[1] - 2), ())
-            self._recursive_rules[key] = [r for r in rules if r.body and type(r.body[0]) is Call and key_of(r.body[0].term) == r.key]
+            self._recursive_rules[key] = [
+                r for r in rules if r.body and type(r.body[0]) is Call and key_of(r.body[0].term) == r.key
+            ]
         return self._recursive_rules[key]
 
     def _recursive_inputs(self, key: Key) -> set[int]:
         """The arguments whose values such a rule goes on to compute with."""
         found = set()
         for rule in self._left_recursive_rules(key):
-            goals = (goal for item in rule.body if type(item) is GoalItem for goal in operands(item.term, ","))
+            goals = (
+                goal for item in rule.body if type(item) is GoalItem for goal in operands(item.term, ",")
+            )
             used = occurrences(*(goal for goal in goals if not is_a(goal, "=", 2)))
-            found |= {at for at, arg in enumerate(args_of(rule.body[0].term)) if type(arg) is Var and arg in used}
+            found |= {
+                at
+                for at, arg in enumerate(args_of(cast(Call, rule.body[0]).term))
+                if type(arg) is Var and arg in used
+            }
         return found
 
     def _table_call(self, key: Key, procedure: Procedure, context: Context) -> list[Instruction]:
@@ -304,4 +338,6 @@ def _watching(name: str, procedure: Procedure, context: Context) -> list[Clause]
     may_be_cut = context.demand is not Demand.ALL
     call = Struct(name, *own, rest if may_be_cut else NIL, NIL)
     watch = Goal("$watch", (call, words, int(may_be_cut), outer))
-    return [Clause((*own, words, rest), (watch, Goal(procedure, (*own, words, rest)), Goal("$unwatch", (outer,))))]
+    return [
+        Clause((*own, words, rest), (watch, Goal(procedure, (*own, words, rest)), Goal("$unwatch", (outer,))))
+    ]

@@ -3,7 +3,13 @@
 from hornbeam.dsl.errors import Place
 from hornbeam.dsl.terms import CONS, Term, Var
 from hornbeam.engine.solver.compiler.assembly import FAIL, Assembler, Label
-from hornbeam.engine.solver.compiler.procedures import INPUT, ORDER_TESTS, TYPE_TESTS, VALUE_TESTS, Instruction
+from hornbeam.engine.solver.compiler.procedures import (
+    INPUT,
+    ORDER_TESTS,
+    TYPE_TESTS,
+    VALUE_TESTS,
+    Instruction,
+)
 from hornbeam.engine.solver.compiler.steps import Layout, Step
 from hornbeam.engine.solver.machine.machine import FIRST_CONSTANT, NATIVE_BUILT_INS
 from hornbeam.engine.verdicts import LimitReached
@@ -35,7 +41,9 @@ class ClauseCoder:
                 if chunks.setdefault(variable, len(self._targets)) < len(self._targets):
                     self._permanent.add(variable)
             if step.kind == "call":
-                self._targets.append({v: at for at, v in reversed(list(enumerate(step.inputs))) if type(v) is Var})
+                self._targets.append(
+                    {v: at for at, v in reversed(list(enumerate(step.inputs))) if type(v) is Var}
+                )
         widest = max((len(step.inputs) for step in steps if step.kind == "call"), default=0)
         # The two after the arguments may hold the next token, for a later clause.
         self._first_temporary = max(widest, len(layout.parameters) + 2)
@@ -47,13 +55,21 @@ class ClauseCoder:
         self._place: Place | None = None
 
     def guard(self, on_failure: Label, on_doubt: Label) -> None:
-        for self._at, step in enumerate(self._layout.guard):
+        for at, step in enumerate(self._layout.guard):
+            self._at = at
             inputs = [self._operand(term) for term in step.inputs]
             outputs = [self._new_register(variable) for variable in step.outputs]
             if step.kind == "read" and step.detail == _LIST:
                 self._emit("read_list", *inputs, *outputs, on_failure, on_doubt)
             elif step.kind == "read":
-                self._emit("read_structure", *inputs, self._machine.functor(step.detail), on_failure, on_doubt, outputs)
+                self._emit(
+                    "read_structure",
+                    *inputs,
+                    self._machine.functor(step.detail),
+                    on_failure,
+                    on_doubt,
+                    outputs,
+                )
             elif step.kind == "read_constant":
                 self._emit("read_constant", *inputs, on_failure, on_doubt)
             elif step.kind == "test_bound":
@@ -92,7 +108,11 @@ class ClauseCoder:
         if holder is None or self._last_use[holder] < self._at:
             return True
         # Every instruction reads its inputs before it writes.
-        return may_be_input and self._last_use[holder] == self._at and holder not in self._steps[self._at].outputs
+        return (
+            may_be_input
+            and self._last_use[holder] == self._at
+            and holder not in self._steps[self._at].outputs
+        )
 
     def _new_register(self, variable: Var, may_be_input: bool = True) -> int:
         is_in_body = self._at >= len(self._layout.guard) and self._calls_made < len(self._targets)
@@ -185,7 +205,11 @@ class ClauseCoder:
         self._registers, self._holders = {}, {}
 
     def _pass_arguments(self, step: Step) -> None:
-        at_hand = {at: term for at, term in enumerate(step.inputs) if type(term) is not Var or term in self._registers}
+        at_hand = {
+            at: term
+            for at, term in enumerate(step.inputs)
+            if type(term) is not Var or term in self._registers
+        }
         self._move({at: self._operand(term) for at, term in at_hand.items()})
         made: dict[Var, int] = {}
         for at, variable in enumerate(step.inputs):

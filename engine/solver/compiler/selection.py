@@ -36,7 +36,9 @@ class Dispatch(NamedTuple):
 class ProcedureCoder:
     """Without `has_guards`, it makes no assumption, and so serves where a guard cannot tell."""
 
-    def __init__(self, assembler: Assembler, procedure: Procedure, clauses: list[Clause], has_guards: bool) -> None:
+    def __init__(
+        self, assembler: Assembler, procedure: Procedure, clauses: list[Clause], has_guards: bool
+    ) -> None:
         self._assembler, self._procedure, self._clauses = assembler, procedure, clauses
         self._has_guards = has_guards and not procedure.keeps_choice
         self._code: list[Instruction] = []
@@ -72,7 +74,9 @@ class ProcedureCoder:
     def _layout(self, link: tuple[int, Known], bound: frozenset[int] | None) -> Layout:
         bound = bound if self._has_guards else None
         if (link, bound) not in self._layouts:
-            self._layouts[link, bound] = lay_out(self._clauses[link[0]], self._procedure.position, link[1], bound)
+            self._layouts[link, bound] = lay_out(
+                self._clauses[link[0]], self._procedure.position, link[1], bound
+            )
         return self._layouts[link, bound]
 
     # The next token
@@ -99,7 +103,11 @@ class ProcedureCoder:
 
         def chain_for(candidates: list[int], token: int) -> Chain:
             known = (
-                Known.NOTHING if self._token(at) is None else Known.TOKEN if passing[at] & token else Known.LIST
+                Known.NOTHING
+                if self._token(at) is None
+                else Known.TOKEN
+                if passing[at] & token
+                else Known.LIST
                 for at in candidates
             )
             return tuple(zip(candidates, known, strict=True))
@@ -130,10 +138,24 @@ class ProcedureCoder:
         position, arity = self._procedure.position, self._procedure.arity
         unknown = self._label(self._without_guards, everything)
         table = [] if list(by_class.values()) == [otherwise] else table
-        self._code.append(("switch_on_token", position, arity, dispatch.tokens.character_tag, unknown, at_end, on_other, table))
+        self._code.append(
+            (
+                "switch_on_token",
+                position,
+                arity,
+                dispatch.tokens.character_tag,
+                unknown,
+                at_end,
+                on_other,
+                table,
+            )
+        )
         if named:
             self._code.append(("label", on_other))
-            targets = {key: label(chain_for(sorted({*found, *open_clauses}), END << 1)) for key, found in named.items()}
+            targets = {
+                key: label(chain_for(sorted({*found, *open_clauses}), END << 1))
+                for key, found in named.items()
+            }
             self._switch_on_key(arity, FAIL, label(otherwise), targets)
 
     def _scan(self, tokens: Tokens, by_class: dict[int, Chain], otherwise: Chain) -> None:
@@ -147,10 +169,12 @@ class ProcedureCoder:
         for output, members in loops.items():
             words = [int.from_bytes(members[at : at + 8], "little") for at in range(0, len(members), 8)]
             registers = [self._procedure.position] if output is None else [self._procedure.position, output]
-            self._code.append(("scan" if output is None else "scan_into", *registers, tokens.character_tag, words))
+            self._code.append(
+                ("scan" if output is None else "scan_into", *registers, tokens.character_tag, words)
+            )
 
     def _loop(self, number: int) -> tuple[int | None, bool] | None:
-        """If a clause takes a token and goes round again: the argument that collects such tokens, and whether it cuts."""
+        """Of a clause that takes a token and recurs: the argument that collects such tokens, and whether it cuts."""
         clause, token, position = self._clauses[number], self._token(number), self._procedure.position
         actions = [goal.action for goal in clause.goals[len(leading_tests(clause, token)) :]]
         if actions not in (["!", self._procedure], [self._procedure]):
@@ -167,17 +191,27 @@ class ProcedureCoder:
 
     # Arguments
 
-    def _switch_on_key(self, register: int, on_variable: Label, otherwise: Label, targets: dict[Term, Label]) -> None:
+    def _switch_on_key(
+        self, register: int, on_variable: Label, otherwise: Label, targets: dict[Term, Label]
+    ) -> None:
         cells = {self._assembler.machine.switch_key(key): label for key, label in targets.items()}
         pairs = [word for cell in sorted(cells) for word in (cell, cells[cell])]
         self._code.append(("switch_on_key", register, on_variable, otherwise, pairs))
 
     def _choose(self, chain: Chain, switchable: tuple[int, ...], bound: frozenset[int]) -> None:
         is_settled = len(chain) <= (_SHORT_CHAIN if bound else 1)
-        if switchable and not is_settled and self._procedure.position is not None and len(chain) <= _SHORT_CHAIN:
+        if (
+            switchable
+            and not is_settled
+            and self._procedure.position is not None
+            and len(chain) <= _SHORT_CHAIN
+        ):
             is_settled = self._layout(chain[0], bound).commits
         for at, argument in enumerate(() if is_settled else switchable):
-            keys = [None if type(arg := self._clauses[n].args[argument]) is Var else switch_key(arg) for n, _ in chain]
+            keys = [
+                None if type(arg := self._clauses[n].args[argument]) is Var else switch_key(arg)
+                for n, _ in chain
+            ]
             places: dict[Term, list[int]] = {None: []}
             for place, key in enumerate(keys):
                 places.setdefault(key, []).append(place)
@@ -186,12 +220,17 @@ class ProcedureCoder:
             later = switchable[at + 1 :]
             targets = {
                 key: self._label(
-                    self._choose, tuple(chain[place] for place in sorted({*found, *places[None]})), later, bound | {argument}
+                    self._choose,
+                    tuple(chain[place] for place in sorted({*found, *places[None]})),
+                    later,
+                    bound | {argument},
                 )
                 for key, found in places.items()
             }
             otherwise = targets.pop(None)
-            return self._switch_on_key(argument, self._label(self._choose, chain, later, bound), otherwise, targets)
+            return self._switch_on_key(
+                argument, self._label(self._choose, chain, later, bound), otherwise, targets
+            )
         return self._try(chain, bound)
 
     # Chains
@@ -206,7 +245,9 @@ class ProcedureCoder:
             coder.guard(following, self._label(self._without_guards, chain))
         saved = self._procedure.arity + 2 * any(known for _, known in rest)
         if needs_choice and layout.commits and layout.output:
-            self._code.append(("try_unless_unbound", layout.parameters.index(layout.output), saved, following))
+            self._code.append(
+                ("try_unless_unbound", layout.parameters.index(layout.output), saved, following)
+            )
         elif needs_choice:
             self._code.append(("try_else", saved, following))
         if id(layout) in self._labels:
@@ -222,7 +263,9 @@ class ProcedureCoder:
             clauses = [self._clauses[at] for at, _ in chain]
             return ProcedureCoder(self._assembler, procedure, clauses, has_guards=False).instructions()
 
-        self._code.append(("execute", Procedure(procedure.name, procedure.arity, make_instructions=instructions)))
+        self._code.append(
+            ("execute", Procedure(procedure.name, procedure.arity, make_instructions=instructions))
+        )
 
 
 def _classes(sets: list[int]) -> list[int]:

@@ -1,4 +1,4 @@
-"""The clauses of a predicate, as terms: a grammar's rules in the standard translation, its helpers, or the library's."""
+"""The clauses of a predicate, as terms: rules in the standard translation, helpers, or the library's."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -86,7 +86,9 @@ class Sources:
             else:
                 clauses = (self._grammar if scope is Scope.USER else library()).clauses[key]
                 found = [
-                    SourceClause(args_of(c.head), with_calls(c.body), c.place if scope is Scope.USER else None, scope)
+                    SourceClause(
+                        args_of(c.head), with_calls(c.body), c.place if scope is Scope.USER else None, scope
+                    )
                     for c in clauses
                 ]
             self._made[key, scope] = found
@@ -123,7 +125,9 @@ def _translation(rule: Rule, observer: Observer) -> tuple[Term, Term, list[Term]
         lists = variables(before, after, *goals)
         own = set(variables(rule.head, *rule.pushback, *terms_of(rule.body)))
     names = {old: Var(INPUT) for old in lists if old not in own}
-    before, after, *goals = (substitute(term, lambda old: names.get(old, old)) for term in (before, after, *goals))
+    before, after, *goals = (
+        substitute(term, lambda old: names.get(old, old)) for term in (before, after, *goals)
+    )
     return before, after, goals
 
 

@@ -1,4 +1,4 @@
-"""Copies of a predicate for the closures and constants that its callers pass, so that those are known when it is compiled.
+"""Copies of a predicate for the closures and constants that its callers pass, which the compiler then knows.
 
     run(digit, Ds)    with    run(Type, [C|Cs]) --> [C], { code_type(C, Type) }, ...
 
@@ -70,7 +70,9 @@ class Specialiser:
     def known_arguments(self, goal: Term) -> dict[int, Term]:
         """By position, the arguments of a call that a copy should be made for."""
         known = {at: goal.args[at] for at in self._telling(key_of(goal), 0) if type(goal.args[at]) is not Var}
-        is_small = all(next(islice(subterms(term), _MAX_PARTS, None), None) is None for term in known.values())
+        is_small = all(
+            next(islice(subterms(term), _MAX_PARTS, None), None) is None for term in known.values()
+        )
         return known if is_small else {}
 
     def _telling(self, key: Key, depth: int) -> list[int]:
@@ -82,7 +84,9 @@ class Specialiser:
             candidates = [at for at in range(key[1]) if all(type(c.args[at]) is Var for c in clauses)]
             used = [set(self._telling_variables(c.body, depth)) for c in clauses] if candidates else []
             self._positions[key] = [
-                at for at in candidates if any(c.args[at] in found for c, found in zip(clauses, used, strict=True))
+                at
+                for at in candidates
+                if any(c.args[at] in found for c, found in zip(clauses, used, strict=True))
             ]
         return self._positions.get(key, [])
 

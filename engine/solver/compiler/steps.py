@@ -62,13 +62,18 @@ def lay_out(clause: Clause, position: int | None, known: Known, bound: frozenset
     if bound is None:
         return Layout(lowering.parameters, [], lowering.steps)
     arity = len(clause.args)
-    readable = {*(lowering.parameters[at] for at in (*bound, position) if at is not None), *lowering.parameters[arity:]}
+    readable = {
+        *(lowering.parameters[at] for at in (*bound, position) if at is not None),
+        *lowering.parameters[arity:],
+    }
     return _with_guard(lowering.parameters, lowering.steps, readable)
 
 
 def _with_guard(parameters: list[Var], steps: list[Step], readable: set[Var]) -> Layout:
-    end = next((at for at, step in enumerate(steps) if step.kind not in ("get", "unify", *_TESTS)), len(steps))
-    origins = {parameter: parameter for parameter in parameters}
+    end = next(
+        (at for at, step in enumerate(steps) if step.kind not in ("get", "unify", *_TESTS)), len(steps)
+    )
+    origins: dict[Var, Term] = {parameter: parameter for parameter in parameters}
     for step in steps[:end]:
         origins |= dict.fromkeys(step.outputs, origins.get(step.inputs[0], step.inputs[0]))
         if step.kind in _TESTS:
@@ -88,10 +93,19 @@ def _with_guard(parameters: list[Var], steps: list[Step], readable: set[Var]) ->
         else:
             # What has been deferred could still bind a variable that is tested.
             is_exact = step.kind in ("test_type", "test_order")
-            guard += [Step("test_bound", (v,)) for v in step.inputs if deferred and is_exact and type(v) is Var]
+            guard += [
+                Step("test_bound", (v,)) for v in step.inputs if deferred and is_exact and type(v) is Var
+            ]
             guard.append(step)
     commits = end < len(steps) and steps[end].kind == "cut"
-    return Layout(parameters, guard, [*deferred, *steps[end:]], commits, not deferred, _only_output(deferred, parameters))
+    return Layout(
+        parameters,
+        guard,
+        [*deferred, *steps[end:]],
+        commits,
+        not deferred,
+        _only_output(deferred, parameters),
+    )
 
 
 def _only_output(steps: list[Step], parameters: list[Var]) -> Var | None:
@@ -119,7 +133,9 @@ class _Lowering:
         calls = [at for at, goal in enumerate(goals) if goal.is_call]
         cuts_later = bool(calls) and any(goal.action == "!" for goal in goals[calls[0] :])
         self._barrier = clause.barrier or Var()
-        needs_barrier = cuts_later or clause.barrier in occurrences(*(arg for goal in goals for arg in goal.args))
+        needs_barrier = cuts_later or clause.barrier in occurrences(
+            *(arg for goal in goals for arg in goal.args)
+        )
         for at, goal in enumerate(goals):
             self._place = goal.place
             if needs_barrier and (at in calls[:1] or self._barrier in occurrences(*goal.args)):
@@ -226,7 +242,9 @@ class _Lowering:
         """A new variable is made in the register that passes it, and so counts as an output."""
         built = [arg if type(arg) is Var else self._operand(arg) for arg in args]
         fresh = [self._new(arg) for arg in args if self._is_new(arg)]
-        inputs = [self._holders[arg] if type(arg) is Var else made for arg, made in zip(args, built, strict=True)]
+        inputs = [
+            self._holders[arg] if type(arg) is Var else made for arg, made in zip(args, built, strict=True)
+        ]
         self._add("call", tuple(inputs), *fresh, detail=procedure)
 
 

@@ -1,11 +1,18 @@
-"""Changes to clauses that nothing can observe: unifications done in advance, and small procedures put in place of calls."""
+"""Changes to clauses that nothing can observe: unifications done in advance, and small procedures inlined."""
 
 from collections import Counter
 from functools import partial, reduce
 from operator import and_
 
 from hornbeam.dsl.terms import Struct, Term, Var, deref, key_of, occurrences, substitute, variables
-from hornbeam.engine.solver.compiler.procedures import INPUT, CharacterTest, Clause, Goal, Procedure, leading_tests
+from hornbeam.engine.solver.compiler.procedures import (
+    INPUT,
+    CharacterTest,
+    Clause,
+    Goal,
+    Procedure,
+    leading_tests,
+)
 
 _MAX_INLINED_GOALS = 8
 # A first call is replaced by each of so many clauses, if the caller has at most so many goals to copy.
@@ -26,7 +33,9 @@ def simplified(clause: Clause) -> Clause | None:
                 return None
             solver.goals.append(Goal("fail", ()))
             break
-    return clause._replace(goals=tuple(solver.goals)).mapped(lambda term: substitute(term, lambda variable: variable))
+    return clause._replace(goals=tuple(solver.goals)).mapped(
+        lambda term: substitute(term, lambda variable: variable)
+    )
 
 
 class _Simplifier:
@@ -74,7 +83,9 @@ class _Simplifier:
         is_seen = variable in self._seen
         # The other way round keeps the name, by which the rest of an input is known.
         keeps_name = type(value) is Var and variable.name == INPUT != value.name
-        if (is_seen and not self.is_in_head) or (type(value) is Struct and inner and self._uses[variable] > 2):
+        if (is_seen and not self.is_in_head) or (
+            type(value) is Struct and inner and self._uses[variable] > 2
+        ):
             return False
         if keeps_name and self._bind(value, variable):
             return True
@@ -159,7 +170,9 @@ def _without_neck_cut(clause: Clause) -> Clause:
     goals = clause.goals[len(tests) + 1 :]
     if tests:
         token = tests[0].token
-        once = Procedure("once", 1, partial(list, [Clause((token,), clause.goals[: len(tests) + 1]).renamed()]))
+        once = Procedure(
+            "once", 1, partial(list, [Clause((token,), clause.goals[: len(tests) + 1]).renamed()])
+        )
         passes = reduce(and_, (goal.test.passes for goal in tests if goal.test))
         may_pass = reduce(and_, (goal.test.may_pass for goal in tests if goal.test))
         goals = (Goal(once, (token,), tests[0].place, token, CharacterTest(passes, may_pass)), *goals)
@@ -175,7 +188,9 @@ def _in_place(goal: Goal, clause: Clause) -> list[Goal]:
 def _until_committed(clauses: list[Clause]) -> list[Clause]:
     """No clause is tried after one that cuts whatever the arguments are. The last needs no cut to begin with."""
     for at, clause in enumerate(clauses):
-        takes_anything = all(type(arg) is Var for arg in clause.args) and len(variables(*clause.args)) == len(clause.args)
+        takes_anything = all(type(arg) is Var for arg in clause.args) and len(variables(*clause.args)) == len(
+            clause.args
+        )
         if clause.goals and clause.goals[0].action == "!" and (takes_anything or at + 1 == len(clauses)):
             last = simplified(clause._replace(goals=clause.goals[1:]))
             return [*clauses[:at], *filter(None, [last])]

@@ -57,7 +57,8 @@ public:
         base = reinterpret_cast<Cell*>(aligned - small_pages);
         limit = base + bytes / sizeof(Cell);
 #ifdef MADV_HUGEPAGE
-        if (aligned < start + mapped) madvise(reinterpret_cast<void*>(aligned), start + mapped - aligned, MADV_HUGEPAGE);
+        if (aligned < start + mapped)
+            madvise(reinterpret_cast<void*>(aligned), start + mapped - aligned, MADV_HUGEPAGE);
 #endif
     }
 

@@ -41,7 +41,8 @@ HOT bool apply_to_integers(uint32_t function, int64_t a, int64_t b, Number& resu
     case '/':
         if (b == 0 || std::max(std::llabs(a), std::llabs(b)) >> 53) return false;
         return a % b == 0 ? result.set(a / b) : result.set(double(a) / double(b));
-    case '^': case name::POWER: return integer_power(a, b, result);
+    case '^':
+    case name::POWER: return integer_power(a, b, result);
     case name::INTEGER_DIVISION: return b != 0 && result.set(a / b);
     case name::DIV: return b != 0 && result.set((a - modulo(a, b)) / b);
     case name::MOD: return b != 0 && result.set(modulo(a, b));
@@ -51,7 +52,8 @@ HOT bool apply_to_integers(uint32_t function, int64_t a, int64_t b, Number& resu
     case name::BIT_AND: return result.set(a & b);
     case name::BIT_OR: return result.set(a | b);
     case name::XOR: return result.set(a ^ b);
-    case name::SHIFT_LEFT: return 0 <= b && b < 60 && !__builtin_mul_overflow(a, int64_t(1) << b, &product) && result.set(product);
+    case name::SHIFT_LEFT:
+        return 0 <= b && b < 60 && !__builtin_mul_overflow(a, int64_t(1) << b, &product) && result.set(product);
     case name::SHIFT_RIGHT: return 0 <= b && b < 64 && result.set(a >> b);
     }
     return false;
@@ -63,7 +65,8 @@ inline bool apply_to_floats(uint32_t function, double a, double b, Number& resul
     case '-': return result.set(a - b);
     case '*': return result.set(a * b);
     case '/': return b != 0 && result.set(a / b);
-    case '^': case name::POWER: return a > 0 && a != 1 && b != 0 && result.set(std::pow(a, b));
+    case '^':
+    case name::POWER: return a > 0 && a != 1 && b != 0 && result.set(std::pow(a, b));
     }
     return false;
 }
@@ -75,7 +78,8 @@ inline bool apply_to_one(uint32_t function, Number a, Number& result) {
     case name::ABS: return a.is_float ? result.set(std::fabs(a.real)) : result.set(int64_t(std::llabs(a.whole)));
     case name::TO_FLOAT: return result.set(a.real);
     case name::TRUNCATE: return a.is_float ? result.set_rounded(std::trunc(a.real)) : result.set(a.whole);
-    case name::ROUND: case name::TO_INTEGER: return a.is_float ? result.set_rounded(std::round(a.real)) : result.set(a.whole);
+    case name::ROUND:
+    case name::TO_INTEGER: return a.is_float ? result.set_rounded(std::round(a.real)) : result.set(a.whole);
     }
     return false;
 }
@@ -100,7 +104,8 @@ inline bool evaluate(Cell term, Number& result, int& parts_left) {
     if (is_box(term, FLOAT)) return result.set(double_of(term));
     if (tag_of(term) != STRUCTURE || !parts_left--) return false;
     Arguments args = arguments(term);
-    return (args.count == 1 || args.count == 2) && apply(*address(term), args[0], args[args.count - 1], result, parts_left);
+    return (args.count == 1 || args.count == 2) &&
+           apply(*address(term), args[0], args[args.count - 1], result, parts_left);
 }
 
 // The order of two expressions' values; 0 if it is left to the host.

@@ -7,12 +7,14 @@
 
 namespace wam {
 
+// clang-format off
 #define KNOWN_ATOMS(X)                                                                                   \
     X(LIST_NAME, "[|]") X(NECK, ":-") X(ERROR, "error") X(TYPE_ERROR, "type_error") X(IS, "is")          \
     X(TUPLE, "tuple") X(INTEGER_DIVISION, "//") X(MOD, "mod") X(REM, "rem") X(DIV, "div") X(MIN, "min")  \
     X(MAX, "max") X(ABS, "abs") X(SHIFT_LEFT, "<<") X(SHIFT_RIGHT, ">>") X(BIT_AND, "/\\")               \
     X(BIT_OR, "\\/") X(XOR, "xor") X(POWER, "**") X(TO_FLOAT, "float") X(TRUNCATE, "truncate")           \
     X(ROUND, "round") X(TO_INTEGER, "integer")
+// clang-format on
 
 namespace name {
 // The empty list has a number here, but is not the atom '[]'.
@@ -51,7 +53,9 @@ inline size_t count_characters(std::string_view text) {
 
 // Equal texts are the same atom. A view of an atom's text is only good until the next atom is made.
 class Atoms {
-    struct Bucket { uint32_t hash, atom; };
+    struct Bucket {
+        uint32_t hash, atom;
+    };
     static constexpr uint32_t vacant = UINT32_MAX;
     std::string texts;
     std::vector<size_t> starts{0};

@@ -6,7 +6,9 @@
 
 namespace wam::built_in {
 
-inline Verdict throw_1(Machine& m, const Cell* a) { return is_variable(a[0]) ? throw_type_error(m, "", a[0]) : throw_term(m, a[0]); }
+inline Verdict throw_1(Machine& m, const Cell* a) {
+    return is_variable(a[0]) ? throw_type_error(m, "", a[0]) : throw_term(m, a[0]);
+}
 
 // As phrase/3 does, it looks no further than the first cell.
 inline Verdict must_be_list(Machine& m, const Cell* a) {
@@ -15,8 +17,10 @@ inline Verdict must_be_list(Machine& m, const Cell* a) {
 
 // $exit_catch(+Choice, -Exited): a catch/3 whose goal has left choices stays, but is inactive until they are taken.
 inline Verdict exit_catch(Machine& m, const Cell* a) {
-    if (m.choice_at(a[0]) == m.choice) m.cut_to(m.choice->previous);
-    else m.bind(a[1], NIL);
+    if (m.choice_at(a[0]) == m.choice)
+        m.cut_to(m.choice->previous);
+    else
+        m.bind(a[1], NIL);
     return SUCCEEDS;
 }
 
@@ -68,12 +72,17 @@ inline void add_clause(Machine& m, Relation& relation, Cell head, Cell body, boo
     relation.add(std::move(clause), at_front, generation);
 }
 
-inline Verdict is_dynamic(Machine& m, const Cell* a) { return verdict(m.database.relations.count(predicate_key(a[0]))); }
+inline Verdict is_dynamic(Machine& m, const Cell* a) {
+    return verdict(m.database.relations.count(predicate_key(a[0])));
+}
 inline Verdict is_stored(Machine& m, const Cell* a) { return verdict(relation_of(m, a[0])); }
-inline Verdict generation(Machine& m, const Cell* a) { return verdict(unify(m, a[0], integer_cell(m.database.generation))); }
+inline Verdict generation(Machine& m, const Cell* a) {
+    return verdict(unify(m, a[0], integer_cell(m.database.generation)));
+}
 
 // $add_clause(+Head, +Body)
-template <bool at_front> Verdict add_clause_2(Machine& m, const Cell* a) {
+template <bool at_front>
+Verdict add_clause_2(Machine& m, const Cell* a) {
     add_clause(m, m.database.relations[predicate_key(a[0])], a[0], a[1], at_front, ++m.database.generation);
     return SUCCEEDS;
 }
@@ -138,12 +147,17 @@ inline Verdict watch(Machine& m, const Cell* a) {
     Cell outer = m.watched_calls;
     bool is_nested = outer != NIL && arguments(outer)[WATCHED_WORDS] == a[1];
     size_t depth = is_nested ? integer_of(arguments(outer)[WATCHED_DEPTH]) + 1 : 0, rounds_left = 0;
-    Cell hash = integer_cell(variant_hash(m, a[0], depth == 0 ? first_parts : depth < max_compared ? later_parts : 0) >> 4);
+    Cell hash = integer_cell(variant_hash(m, a[0],
+                                          depth == 0             ? first_parts
+                                          : depth < max_compared ? later_parts
+                                                                 : 0) >>
+                             4);
     if (depth && integer_of(a[2])) skip_list(m, a[1], rounds_left), rounds_left += 2;
     m.request = predicate_key(a[0]);
     Cell above = outer;
     for (size_t left = hash == integer_cell(0) ? 0 : depth; left--; above = arguments(above)[WATCHED_OUTER])
-        if (arguments(above)[WATCHED_HASH] == hash && (arguments(above)[WATCHED_HAS_SUCCEEDED] == NIL || !rounds_left--))
+        if (arguments(above)[WATCHED_HASH] == hash &&
+            (arguments(above)[WATCHED_HAS_SUCCEEDED] == NIL || !rounds_left--))
             throw Stop{LOOPS};
     if (depth > m.limits.calls_per_token) throw Stop{DESCENDS_FOREVER};
     m.assign(m.watched_calls, m.new_term(name::TUPLE, {a[1], hash, integer_cell(depth), outer, NIL}));

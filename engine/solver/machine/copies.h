@@ -55,9 +55,12 @@ inline Copy copy_of(Machine& m, Cell term, bool keeps_positions = false) {
 // Makes the addresses in some cells of a copy count from where the cells now are.
 inline Cell relocate(Cell* cells, size_t count, const Machine* with_input = nullptr) {
     for (Cell* cell = cells; cell < cells + count; ++cell) {
-        if (is_pointer(*cell)) *cell += reinterpret_cast<Cell>(cells);
-        else if (begins_box(*cell)) cell += box_cells(*cell) - 1;
-        else if (with_input && is_mark(*cell, POSITION)) *cell = with_input->input_at(number_of(*cell));
+        if (is_pointer(*cell))
+            *cell += reinterpret_cast<Cell>(cells);
+        else if (begins_box(*cell))
+            cell += box_cells(*cell) - 1;
+        else if (with_input && is_mark(*cell, POSITION))
+            *cell = with_input->input_at(number_of(*cell));
     }
     return *cells;
 }

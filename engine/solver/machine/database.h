@@ -130,7 +130,8 @@ public:
     // Between runs, when no search can still see them.
     void forget_erased() { dead.clear(); }
 
-    template <class Visit> void each(Visit visit) const {
+    template <class Visit>
+    void each(Visit visit) const {
         for (auto& [number, entry] : live) visit(entry.clause->term);
     }
 };

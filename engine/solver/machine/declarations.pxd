@@ -4,6 +4,8 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
+ctypedef uint64_t* CellAddress
+
 cdef extern from "binding.h" namespace "wam":
     void raise_in_python()
     void set_stop_class(object)

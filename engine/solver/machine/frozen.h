@@ -79,10 +79,14 @@ class Freezer {
             }
             Cell part = arguments(open.term)[open.done++];
             Frozen leaf;
-            if (freeze_leaf(part, numbering, leaf)) parts.push_back(leaf);
-            else if (known && known->count(part)) parts.push_back(known->at(part));
-            else if (left--) path.push_back(Open{part, 0});
-            else return false;
+            if (freeze_leaf(part, numbering, leaf))
+                parts.push_back(leaf);
+            else if (known && known->count(part))
+                parts.push_back(known->at(part));
+            else if (left--)
+                path.push_back(Open{part, 0});
+            else
+                return false;
         }
         return true;
     }
@@ -122,13 +126,18 @@ class Freezer {
             } else {
                 Arguments from = arguments(part);
                 *place = m.new_compound(name_of(functor_of(part)), from.count);
-                if (left) --left;
-                else thawed[part] = *place;
+                if (left)
+                    --left;
+                else
+                    thawed[part] = *place;
                 Cell* to = arguments(*place).first;
                 for (size_t at = 0; at < from.count; ++at) {
-                    if (is_mark(from.first[at], SLOT)) to[at] = variable_for(from.first[at], to + at);
-                    else if (is_shareable(from.first[at])) to[at] = from.first[at];
-                    else unthawed.emplace_back(to + at, from.first[at]);
+                    if (is_mark(from.first[at], SLOT))
+                        to[at] = variable_for(from.first[at], to + at);
+                    else if (is_shareable(from.first[at]))
+                        to[at] = from.first[at];
+                    else
+                        unthawed.emplace_back(to + at, from.first[at]);
                 }
             }
         }
@@ -148,9 +157,17 @@ public:
         return std::exchange(top, top + cells);
     }
 
-    template <class Record> HOT Record& at(uint32_t offset) const { return *reinterpret_cast<Record*>(m.table.base + offset); }
-    HOT uint32_t offset_of(const void* record) const { return uint32_t(static_cast<const Cell*>(record) - m.table.base); }
-    template <class Record> HOT Record& add(size_t more_cells = 0) { return *new (allocate(sizeof(Record) / 8 + more_cells)) Record{}; }
+    template <class Record>
+    HOT Record& at(uint32_t offset) const {
+        return *reinterpret_cast<Record*>(m.table.base + offset);
+    }
+    HOT uint32_t offset_of(const void* record) const {
+        return uint32_t(static_cast<const Cell*>(record) - m.table.base);
+    }
+    template <class Record>
+    HOT Record& add(size_t more_cells = 0) {
+        return *new (allocate(sizeof(Record) / 8 + more_cells)) Record{};
+    }
 
     HOT Frozen freeze(Cell term, Numbering& numbering) {
         Frozen leaf;
@@ -158,7 +175,9 @@ public:
         return freeze_leaf(term, numbering, leaf) ? leaf : freeze_compound(term, numbering);
     }
 
-    HOT Cell thaw(Cell term) { return is_mark(term, SLOT) ? variable_for(term, nullptr) : is_shareable(term) ? term : thaw_parts(term); }
+    HOT Cell thaw(Cell term) {
+        return is_mark(term, SLOT) ? variable_for(term, nullptr) : is_shareable(term) ? term : thaw_parts(term);
+    }
 
     HOT bool are_equal(Cell a, Cell b) {
         if (a == b) return true;

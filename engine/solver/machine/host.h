@@ -34,7 +34,9 @@ class Host : public Machine {
         input.note_use(input.base + 2 * length);
         input_length = length;
         // Room for a typical parse, without asking for more addresses than a limited process may have.
-        auto room = [&](size_t at_least, size_t per_token) { return at_least + std::min<size_t>(per_token * length, 400 << 20); };
+        auto room = [&](size_t at_least, size_t per_token) {
+            return at_least + std::min<size_t>(per_token * length, 400 << 20);
+        };
         heap_bytes = std::max(heap_bytes, room(8 << 20, 64));
         stack_bytes = std::max(stack_bytes, room(4 << 20, 48));
         table_bytes = std::max(table_bytes, (8 << 20) + std::min<size_t>(128 * length, 1300 << 20));
@@ -99,17 +101,22 @@ public:
         return int(tables->predicates.size() - 1);
     }
 
-    void add_closure(Cell functor, int caller_context, int procedure) { closures.put(name_of(functor), arity_of(functor), caller_context, procedure); }
+    void add_closure(Cell functor, int caller_context, int procedure) {
+        closures.put(name_of(functor), arity_of(functor), caller_context, procedure);
+    }
 
     // The database.
 
     void declare(Cell functor, bool is_dynamic) { (is_dynamic ? database.relations : static_relations)[functor]; }
 
-    void add_clause(Cell head, Cell body) { built_in::add_clause(*this, *built_in::relation_of(*this, head), head, body, false, 0); }
+    void add_clause(Cell head, Cell body) {
+        built_in::add_clause(*this, *built_in::relation_of(*this, head), head, body, false, 0);
+    }
 
     // The same snapshot serves until the database changes.
     Snapshot snapshot() {
-        if (!last_snapshot || last_snapshot->generation != database.generation) last_snapshot = std::make_shared<Database>(database);
+        if (!last_snapshot || last_snapshot->generation != database.generation)
+            last_snapshot = std::make_shared<Database>(database);
         return last_snapshot;
     }
 
@@ -129,13 +136,15 @@ public:
     Cell database_as_term() {
         std::vector<Cell> parts;
         for (auto& [functor, relation] : database.relations) {
-            Cell head = arity_of(functor) ? new_compound(name_of(functor), arity_of(functor)) : atom_cell(name_of(functor));
+            Cell head =
+                arity_of(functor) ? new_compound(name_of(functor), arity_of(functor)) : atom_cell(name_of(functor));
             for (Cell& argument : built_in::arguments_or_none(head)) make_unbound(&argument);
             std::vector<Cell> clauses{head};
             relation.each([&](const Copy& clause) { clauses.push_back(restore(*this, clause)); });
             parts.push_back(list_of(clauses.data(), clauses.size()));
         }
-        for (auto& [key, global] : database.globals) parts.push_back(new_term('-', {key, restore(*this, *global.value)}));
+        for (auto& [key, global] : database.globals)
+            parts.push_back(new_term('-', {key, restore(*this, *global.value)}));
         return list_of(parts.data(), parts.size());
     }
 
@@ -155,9 +164,12 @@ public:
                 pairs[2 * at + 1] = tagged(pairs + 2 * at + 2, LIST);
             }
         };
-        if (width == 1) fill(static_cast<const uint8_t*>(characters));
-        else if (width == 2) fill(static_cast<const uint16_t*>(characters));
-        else fill(static_cast<const uint32_t*>(characters));
+        if (width == 1)
+            fill(static_cast<const uint8_t*>(characters));
+        else if (width == 2)
+            fill(static_cast<const uint16_t*>(characters));
+        else
+            fill(static_cast<const uint32_t*>(characters));
         if (length) pairs[2 * length - 1] = NIL;
     }
 
@@ -220,7 +232,8 @@ public:
     void reply(Cell found) {
         std::string_view name = atoms.text(name_of(functor_of(request)));
         if (arguments(request).count == 2 && (name == "code_type" || name == "char_type"))
-            built_in::remember_type(*this, name == "code_type" ? built_in::AS_CODES : built_in::AS_CHARS, request, found);
+            built_in::remember_type(*this, name == "code_type" ? built_in::AS_CODES : built_in::AS_CHARS, request,
+                                    found);
         if (!take_solution(*this, request, found)) next_instruction = failure;
     }
 
@@ -301,9 +314,10 @@ public:
         return total == UINT64_MAX ? 0 : total;
     }
 
-    // The packed forest, as numbers. Parts come first, except in a cycle. First come the query's links and then, for each node, the number of its links
-    // and those links. A link is the number of its parts, and those nodes. A node without links has one derivation.
-    // With `records`, each link of a node is also put among the copies. Returns how many numbers are the query's.
+    // The packed forest, as numbers. Parts come first, except in a cycle. First come the query's links and then, for
+    // each node, the number of its links and those links. A link is the number of its parts, and those nodes. A node
+    // without links has one derivation. With `records`, each link of a node is also put among the copies. Returns how
+    // many numbers are the query's.
     size_t export_forest(std::vector<uint32_t>& numbers, bool records) {
         const std::vector<uint32_t>& nodes = tables->forest();
         auto add_link = [&](const uint32_t* parts, uint32_t count) {
@@ -314,7 +328,8 @@ public:
         for (size_t at = 0; at < roots.size(); at += roots[at] + 1) add_link(roots.data() + at + 1, roots[at]);
         for (uint32_t solution : nodes) {
             std::vector<const Link*> links;
-            for (uint32_t link = tables->at<Solution>(solution).links; link; link = links.back()->next) links.push_back(&tables->at<Link>(link));
+            for (uint32_t link = tables->at<Solution>(solution).links; link; link = links.back()->next)
+                links.push_back(&tables->at<Link>(link));
             numbers.push_back(uint32_t(links.size()));
             for (auto link = links.rbegin(); link != links.rend(); ++link) {
                 add_link((*link)->parts, (*link)->count);

@@ -10,6 +10,7 @@
 
 namespace wam {
 
+// clang-format off
 #define INSTRUCTIONS(X)                                                                                              \
     X(move, "rr")                 /* a := b */                                                                       \
     X(load, "rn")                 /* a := slot b */                                                                  \
@@ -72,6 +73,7 @@ namespace wam {
     X(undefined, "n")             /* ask the host to compile the procedure a */                                      \
     X(solution, "")               /* the query has succeeded */                                                      \
     X(finish, "")                 /* it has no more solutions */
+// clang-format on
 
 enum class Opcode {
 #define X(name, operands) name,
@@ -79,7 +81,9 @@ enum class Opcode {
 #undef X
 };
 
-struct Signature { const char *name, *operands; };
+struct Signature {
+    const char *name, *operands;
+};
 
 constexpr Signature signatures[] = {
 #define X(name, operands) {#name, operands},
@@ -112,7 +116,16 @@ HOT uint32_t slots_in_use(const Code* continuation) { return uint32_t(continuati
 
 enum Order { LESS = 1, EQUAL = 2, GREATER = 4 };
 
-enum Type { IS_VARIABLE = 1, IS_ATOM = 2, IS_NIL = 4, IS_INTEGER = 8, IS_RATIONAL = 16, IS_FLOAT = 32, IS_STRING = 64, IS_COMPOUND = 128 };
+enum Type {
+    IS_VARIABLE = 1,
+    IS_ATOM = 2,
+    IS_NIL = 4,
+    IS_INTEGER = 8,
+    IS_RATIONAL = 16,
+    IS_FLOAT = 32,
+    IS_STRING = 64,
+    IS_COMPOUND = 128
+};
 
 HOT unsigned type_of(Cell term) {
     constexpr uint8_t by_tag[] = {IS_VARIABLE, IS_COMPOUND, IS_COMPOUND, IS_INTEGER, IS_ATOM, 0, 0, IS_ATOM};

@@ -1,130 +1,8 @@
-// The loop that runs instructions, and what it does rarely.
+// The loop that runs instructions. instructions.h says what each means.
 #pragma once
-#include "built_ins.h"
+#include "control.h"
 
 namespace wam {
-
-inline void note_backtrace(Machine& m, const Code* instruction) {
-    m.backtrace.assign({instruction, m.continuation - 1});
-    for (Frame* frame = m.frame; frame != frame->previous && m.backtrace.size() < 200; frame = frame->previous)
-        m.backtrace.push_back(frame->continuation - 1);
-}
-
-// Makes the nearest active catch/3 the last choice point. Its last argument is bound while it is inactive.
-inline bool unwind_to_catch(Machine& m) {
-    for (Choice* choice = m.choice; choice != choice->previous; choice = choice->previous) {
-        if (choice->alternative == m.on_table_redo) abandon(m, choice);
-        if (choice->alternative->handler == m.ball_handler && is_variable(deref(choice->saved[choice->size - 1])))
-            return m.cut_to(choice), m.is_throwing = true;
-    }
-    return false;
-}
-
-inline size_t bytes_in_use(Machine& m) {
-    m.heap.note_use(m.heap_top), m.stack.note_use(m.stack_peak), m.trail.note_use(m.trail_top);
-    if (m.table.base) m.table.note_use(m.tables->top);
-    size_t bytes = m.heap.touched + m.stack.touched + m.trail.touched + m.table.touched + m.tables->bytes();
-    for (const Copy& bag : m.bags) bytes += bag.size() * sizeof(Cell);
-    return bytes + m.copied_bytes + m.atoms.bytes() + 32 * m.seen_constituents.size();
-}
-
-// Looks at the limits. The first so many registers hold terms, which show how far the input has been read.
-COLD inline bool wants_pause(Machine& m, size_t live_registers) {
-    m.steps += Machine::steps_per_poll - std::exchange(m.fuel, Machine::steps_per_poll);
-    if (m.heap_top > m.heap_limit) m.overflow(m.heap);
-    if (bytes_in_use(m) > m.limits.bytes) throw Stop{OUT_OF_MEMORY};
-    if (m.steps > m.limits.steps) throw Stop{OUT_OF_STEPS};
-    for (size_t at = 0; at < live_registers; ++at)
-        if (Cell term = deref(m.registers[at]); m.is_input(term)) m.furthest = std::max<uint64_t>(m.furthest, m.position_of(term));
-    if (m.limits.budget && m.steps > m.limits.budget + m.limits.budget_per_token * m.furthest) throw Stop{OVER_BUDGET};
-    return hornbeam::now() > std::min(m.next_pause, m.limits.deadline);
-}
-
-// Backtracking will undo the trailed bindings, so they are noted. The rest of the heap is put out of its reach.
-inline void keep_first_solution(Machine& m) {
-    for (Cell* entry = m.trail_top; entry > m.trail.base;) {
-        if (*--entry & 1) --entry;
-        else m.first_bindings.emplace_back(address(*entry), *address(*entry));
-    }
-    for (Choice* choice = m.choice; choice->heap_top = m.heap_top, choice != choice->previous;) choice = choice->previous;
-    m.heap_mark = m.heap_top;
-}
-
-// True if more solutions are wanted.
-inline bool collect_solution(Machine& m) {
-    if (m.made_cycle) throw Stop{CYCLIC_TERM};
-    bytes_in_use(m);
-    if (m.collecting != KEEP_FIRST) {
-        bool records = m.collecting == RECORD;
-        Copy copy = copy_of(m, records ? m.new_term(name::TUPLE, {m.query, m.log}) : m.query, records);
-        size_t bytes = copy.size() * sizeof(Cell);
-        m.fuel -= copy.size() / 8;
-        if (m.collecting == COPY_DISTINCT && !m.seen_copies.emplace(reinterpret_cast<char*>(copy.data()), bytes).second) return true;
-        m.copied_bytes += 2 * bytes + 100;
-        m.copies.push_back(std::move(copy));
-    }
-    if (m.log != NIL) {
-        std::vector<uint32_t>& links = m.tables->root_links;
-        size_t at = links.size();
-        links.push_back(0);
-        append_used_solutions(m, links);
-        links[at] = uint32_t(links.size() - at - 1);
-    }
-    if (++m.solutions == m.limits.solutions) return false;
-    if (m.solutions > 1 || m.collecting != KEEP_FIRST) return true;
-    if (m.choice == m.choice->previous) return false;
-    keep_first_solution(m);
-    return true;
-}
-
-// The procedure of the closure in register 0, with all its arguments in the registers; or null if the host must be asked.
-inline Procedure* enter_closure(Machine& m, size_t extra, uint64_t context, Procedure* otherwise) {
-    Cell* registers = m.registers.data();
-    Cell closure = deref(registers[0]);
-    Guard guard(m, closure);
-    for (; has_functor(closure, functor_cell(':', 2)) && tag_of(arguments(closure)[0]) == ATOM; guard.step())
-        closure = arguments(closure)[1];
-    registers[0] = closure;
-    if (tag_of(closure) != ATOM && !is_compound(closure)) return otherwise;
-    Arguments own = built_in::arguments_or_none(closure);
-    if (own.count + extra >= Machine::first_constant) throw Stop{TERM_TOO_LARGE};
-    uint32_t name = name_of(built_in::predicate_key(closure)), arity = uint32_t(own.count + extra);
-    int number = m.closures.get(name, arity, int(context));
-    if (number < 0) return m.request = functor_cell(name, arity), m.context = context, nullptr;
-    std::memmove(registers + own.count, registers + 1, extra * sizeof(Cell));
-    copy_cells(own.first, own.count, registers);
-    return &m.procedures[number];
-}
-
-// What the choice point for a built-in's further solutions saves, after the registers.
-enum { SOLVED_GOAL, SOLVED_OTHERS, SOLVED_NEXT_INSTRUCTION, SOLVED_BARRIER, SOLVED_CELLS };
-
-// Unifies a goal with the first of a list of its instances, and leaves a choice for the others. The goal may stand
-// anywhere in a clause, so that saves every register.
-inline bool take_solution(Machine& m, Cell goal, Cell solutions) {
-    if (solutions == NIL) return false;
-    if (Cell others = arguments(solutions)[1]; others != NIL) {
-        Cell* saved = m.push_choice(m.on_next_solution, m.registers_used + SOLVED_CELLS, m.heap_top);
-        saved = std::copy_n(m.registers.data(), m.registers_used, saved);
-        saved[SOLVED_GOAL] = goal, saved[SOLVED_OTHERS] = others;
-        saved[SOLVED_NEXT_INSTRUCTION] = reinterpret_cast<Cell>(m.next_instruction);
-        saved[SOLVED_BARRIER] = m.barrier_for(m.choice_at_call);
-    }
-    return unify(m, goal, arguments(solutions)[0]);
-}
-
-inline const Code* next_solution(Machine& m) {
-    const Cell* saved = m.redone->saved + m.redone->size - SOLVED_CELLS;
-    m.next_instruction = reinterpret_cast<const Code*>(saved[SOLVED_NEXT_INSTRUCTION]);
-    m.choice_at_call = m.choice_at(saved[SOLVED_BARRIER]);
-    return take_solution(m, saved[SOLVED_GOAL], saved[SOLVED_OTHERS]) ? m.next_instruction : m.failure;
-}
-
-inline Cell goal_from_registers(Machine& m, uint32_t name, const Code* operands) {
-    Cell goal = m.new_compound(name, operands[0].number);
-    for (size_t at = 0; at < operands[0].number; ++at) arguments(goal).first[at] = m.registers[operands[1 + at].number];
-    return goal;
-}
 
 // A set of characters has a byte for each code below 256, and one for all other tokens.
 constexpr size_t set_words = 33;
@@ -157,285 +35,423 @@ inline Outcome interpret(Machine* machine, const void* const** handlers = nullpt
 
 #define N(at) P[at].number
 #define R(at) X[P[at].number]
-#define GO(target) do { P = (target); goto* P->handler; } while (false)
+#define GO(target)         \
+    do {                   \
+        P = (target);      \
+        goto * P->handler; \
+    } while (false)
 #define NEXT(words) GO(P + (words))
-#define OUTSIDE(statement) do { m.heap_top = H; m.next_instruction = P; statement; H = m.heap_top; } while (false)
-#define RETURN(outcome, next) do { m.heap_top = H; m.next_instruction = (next); return outcome; } while (false)
-#define ENTER(target) do { callee = (target); m.choice_at_call = m.choice; \
+#define OUTSIDE(statement)      \
+    do {                        \
+        m.heap_top = H;         \
+        m.next_instruction = P; \
+        statement;              \
+        H = m.heap_top;         \
+    } while (false)
+#define RETURN(outcome, next)        \
+    do {                             \
+        m.heap_top = H;              \
+        m.next_instruction = (next); \
+        return outcome;              \
+    } while (false)
+#define ENTER(target)                                              \
+    do {                                                           \
+        callee = (target);                                         \
+        m.choice_at_call = m.choice;                               \
         if (UNLIKELY(--m.fuel < 0 || H > m.heap_limit)) goto poll; \
-        GO(callee->code); } while (false)
+        GO(callee->code);                                          \
+    } while (false)
 
     GO(P);
 
-do_move: R(1) = R(2); NEXT(3);
-do_load: R(1) = m.frame->slots[N(2)]; NEXT(3);
-do_save: m.frame->slots[N(1)] = R(2); NEXT(3);
-do_move_two: R(1) = R(2), R(3) = R(4); NEXT(5);
-do_load_two: { const Cell* slots = m.frame->slots; R(1) = slots[N(2)], R(3) = slots[N(4)]; NEXT(5); }
-do_load_three: { const Cell* slots = m.frame->slots; R(1) = slots[N(2)], R(3) = slots[N(4)], R(5) = slots[N(6)]; NEXT(7); }
-do_save_two: { Cell* slots = m.frame->slots; slots[N(1)] = R(2), slots[N(3)] = R(4); NEXT(5); }
-do_save_three: { Cell* slots = m.frame->slots; slots[N(1)] = R(2), slots[N(3)] = R(4), slots[N(5)] = R(6); NEXT(7); }
-do_put_variable: R(1) = make_unbound(H++); NEXT(2);
-do_put_saved_variable: R(1) = m.frame->slots[N(2)] = make_unbound(H++); NEXT(3);
-do_put_list: H[0] = R(2), H[1] = R(3); R(1) = tagged(H, LIST); H += 2; NEXT(4);
-do_put_structure: {
-    size_t arity = N(3);
-    H[0] = N(2);
-    for (size_t at = 0; at < arity; ++at) H[1 + at] = R(4 + at);
-    R(1) = tagged(H, STRUCTURE);
-    H += 1 + arity;
-    NEXT(4 + arity);
-}
-do_unify: m.heap_top = H; if (!unify(m, R(1), R(2))) goto do_fail; NEXT(3);
-do_unify_input: m.heap_top = H; if (!unify<false>(m, R(1), R(2))) goto do_fail; NEXT(3);
-do_get_list: {
-    Cell term = deref(R(1));
-    if (is_list(term)) {
-        R(2) = pair_of(term)[0], R(3) = pair_of(term)[1];
-    } else {
-        if (!is_variable(term)) goto do_fail;
-        m.bind(term, tagged(H, LIST));
-        R(2) = make_unbound(H), R(3) = make_unbound(H + 1);
-        H += 2;
-    }
-    NEXT(4);
-}
-do_get_list_with: {
-    Cell term = deref(R(1)), head = deref(R(2));
-    if (is_list(term)) {
-        m.heap_top = H;
-        if (pair_of(term)[0] != head && !unify(m, pair_of(term)[0], head)) goto do_fail;
-        R(3) = pair_of(term)[1];
-    } else {
-        if (!is_variable(term)) goto do_fail;
-        H[0] = head, R(3) = make_unbound(H + 1);
-        if (UNLIKELY(head == term || (is_compound(head) && occurs_near_top(m, term, head)))) m.assign(m.made_cycle, 1);
-        m.bind(term, tagged(H, LIST));
-        H += 2;
-    }
-    NEXT(4);
-}
-do_get_structure: {
-    Cell term = deref(R(1));
-    size_t arity = N(3);
-    if (is_variable(term)) {
-        m.bind(term, tagged(H, STRUCTURE));
-        *H++ = N(2);
-        for (size_t at = 0; at < arity; ++at) R(4 + at) = make_unbound(H++);
-    } else {
-        if (!has_functor(term, N(2))) goto do_fail;
-        for (size_t at = 0; at < arity; ++at) R(4 + at) = address(term)[1 + at];
-    }
-    NEXT(4 + arity);
-}
-do_read_list: {
-    Cell term = deref(R(1));
-    if (!is_list(term)) GO(is_variable(term) ? P[5].label : P[4].label);
-    R(2) = pair_of(term)[0], R(3) = pair_of(term)[1];
-    NEXT(6);
-}
-do_read_structure: {
-    Cell term = deref(R(1));
-    if (!has_functor(term, N(2))) GO(is_variable(term) ? P[4].label : P[3].label);
-    for (size_t at = 0; at < N(5); ++at) R(6 + at) = address(term)[1 + at];
-    NEXT(6 + N(5));
-}
-do_read_constant: {
-    Cell term = deref(R(1));
-    if (term != R(2)) GO(is_variable(term) ? P[4].label : P[3].label);
+do_move:
+    R(1) = R(2);
+    NEXT(3);
+do_load:
+    R(1) = m.frame->slots[N(2)];
+    NEXT(3);
+do_save:
+    m.frame->slots[N(1)] = R(2);
+    NEXT(3);
+do_move_two:
+    R(1) = R(2), R(3) = R(4);
     NEXT(5);
-}
-do_test_bound: if (is_variable(deref(R(1)))) GO(P[2].label); NEXT(3);
-do_test_type: if (!(type_of(deref(R(1))) & N(2))) GO(P[3].label); NEXT(4);
-do_test_order: {
-    Cell a = deref(R(1)), b = deref(R(2));
-    bool only_equality = N(3) == EQUAL || N(3) == (LESS | GREATER);
+do_load_two:
+    {
+        const Cell* slots = m.frame->slots;
+        R(1) = slots[N(2)], R(3) = slots[N(4)];
+        NEXT(5);
+    }
+do_load_three:
+    {
+        const Cell* slots = m.frame->slots;
+        R(1) = slots[N(2)], R(3) = slots[N(4)], R(5) = slots[N(6)];
+        NEXT(7);
+    }
+do_save_two:
+    {
+        Cell* slots = m.frame->slots;
+        slots[N(1)] = R(2), slots[N(3)] = R(4);
+        NEXT(5);
+    }
+do_save_three:
+    {
+        Cell* slots = m.frame->slots;
+        slots[N(1)] = R(2), slots[N(3)] = R(4), slots[N(5)] = R(6);
+        NEXT(7);
+    }
+do_put_variable:
+    R(1) = make_unbound(H++);
+    NEXT(2);
+do_put_saved_variable:
+    R(1) = m.frame->slots[N(2)] = make_unbound(H++);
+    NEXT(3);
+do_put_list:
+    H[0] = R(2), H[1] = R(3);
+    R(1) = tagged(H, LIST);
+    H += 2;
+    NEXT(4);
+do_put_structure:
+    {
+        size_t arity = N(3);
+        H[0] = N(2);
+        for (size_t at = 0; at < arity; ++at) H[1 + at] = R(4 + at);
+        R(1) = tagged(H, STRUCTURE);
+        H += 1 + arity;
+        NEXT(4 + arity);
+    }
+do_unify:
     m.heap_top = H;
-    unsigned order = a == b ? EQUAL : only_equality && !(is_pointer(a) && is_pointer(b)) ? LESS : compare(m, a, b);
-    if (!(order & N(3))) GO(P[4].label);
-    NEXT(5);
-}
-do_test_value: {
-    Cell a = deref(R(1)), b = deref(R(2));
-    unsigned order = LIKELY(tag_of(a) == INTEGER && tag_of(b) == INTEGER) ? order_of(int64_t(a), int64_t(b)) : order_of_values(a, b);
-    if (LIKELY(order & N(3))) NEXT(7);
-    if (order) GO(P[5].label);
-    // Outside a clause's first tests there is nowhere else to go, and the host decides.
-    if (P[6].label != m.failure) GO(P[6].label);
-    OUTSIDE(m.request = m.new_term(uint32_t(N(4)), {a, b}));
-    RETURN(WANTS_SOLUTIONS, P + 7);
-}
-do_test_character: {
-    int known = built_in::known_type(m, uint32_t(N(2)), deref(R(1)), 0);
-    if (LIKELY(known >= 0)) GO(m.character_values[known] ? P + 6 : P[4].label);
-    if (P[5].label != m.failure) GO(P[5].label);
-    OUTSIDE(m.request = m.new_term(uint32_t(N(3)), {R(1), atom_cell(uint32_t(N(2)))}));
-    RETURN(WANTS_SOLUTIONS, P + 6);
-}
+    if (!unify(m, R(1), R(2))) goto do_fail;
+    NEXT(3);
+do_unify_input:
+    m.heap_top = H;
+    if (!unify<false>(m, R(1), R(2))) goto do_fail;
+    NEXT(3);
+do_get_list:
+    {
+        Cell term = deref(R(1));
+        if (is_list(term)) {
+            R(2) = pair_of(term)[0], R(3) = pair_of(term)[1];
+        } else {
+            if (!is_variable(term)) goto do_fail;
+            m.bind(term, tagged(H, LIST));
+            R(2) = make_unbound(H), R(3) = make_unbound(H + 1);
+            H += 2;
+        }
+        NEXT(4);
+    }
+do_get_list_with:
+    {
+        Cell term = deref(R(1)), head = deref(R(2));
+        if (is_list(term)) {
+            m.heap_top = H;
+            if (pair_of(term)[0] != head && !unify(m, pair_of(term)[0], head)) goto do_fail;
+            R(3) = pair_of(term)[1];
+        } else {
+            if (!is_variable(term)) goto do_fail;
+            H[0] = head, R(3) = make_unbound(H + 1);
+            if (UNLIKELY(head == term || (is_compound(head) && occurs_near_top(m, term, head))))
+                m.assign(m.made_cycle, 1);
+            m.bind(term, tagged(H, LIST));
+            H += 2;
+        }
+        NEXT(4);
+    }
+do_get_structure:
+    {
+        Cell term = deref(R(1));
+        size_t arity = N(3);
+        if (is_variable(term)) {
+            m.bind(term, tagged(H, STRUCTURE));
+            *H++ = N(2);
+            for (size_t at = 0; at < arity; ++at) R(4 + at) = make_unbound(H++);
+        } else {
+            if (!has_functor(term, N(2))) goto do_fail;
+            for (size_t at = 0; at < arity; ++at) R(4 + at) = address(term)[1 + at];
+        }
+        NEXT(4 + arity);
+    }
+do_read_list:
+    {
+        Cell term = deref(R(1));
+        if (!is_list(term)) GO(is_variable(term) ? P[5].label : P[4].label);
+        R(2) = pair_of(term)[0], R(3) = pair_of(term)[1];
+        NEXT(6);
+    }
+do_read_structure:
+    {
+        Cell term = deref(R(1));
+        if (!has_functor(term, N(2))) GO(is_variable(term) ? P[4].label : P[3].label);
+        for (size_t at = 0; at < N(5); ++at) R(6 + at) = address(term)[1 + at];
+        NEXT(6 + N(5));
+    }
+do_read_constant:
+    {
+        Cell term = deref(R(1));
+        if (term != R(2)) GO(is_variable(term) ? P[4].label : P[3].label);
+        NEXT(5);
+    }
+do_test_bound:
+    if (is_variable(deref(R(1)))) GO(P[2].label);
+    NEXT(3);
+do_test_type:
+    if (!(type_of(deref(R(1))) & N(2))) GO(P[3].label);
+    NEXT(4);
+do_test_order:
+    {
+        Cell a = deref(R(1)), b = deref(R(2));
+        bool only_equality = N(3) == EQUAL || N(3) == (LESS | GREATER);
+        m.heap_top = H;
+        unsigned order = a == b ? EQUAL : only_equality && !(is_pointer(a) && is_pointer(b)) ? LESS : compare(m, a, b);
+        if (!(order & N(3))) GO(P[4].label);
+        NEXT(5);
+    }
+do_test_value:
+    {
+        Cell a = deref(R(1)), b = deref(R(2));
+        unsigned order = LIKELY(tag_of(a) == INTEGER && tag_of(b) == INTEGER) ? order_of(int64_t(a), int64_t(b))
+                                                                              : order_of_values(a, b);
+        if (LIKELY(order & N(3))) NEXT(7);
+        if (order) GO(P[5].label);
+        // Outside a clause's first tests there is nowhere else to go, and the host decides.
+        if (P[6].label != m.failure) GO(P[6].label);
+        OUTSIDE(m.request = m.new_term(uint32_t(N(4)), {a, b}));
+        RETURN(WANTS_SOLUTIONS, P + 7);
+    }
+do_test_character:
+    {
+        int known = built_in::known_type(m, uint32_t(N(2)), deref(R(1)), 0);
+        if (LIKELY(known >= 0)) GO(m.character_values[known] ? P + 6 : P[4].label);
+        if (P[5].label != m.failure) GO(P[5].label);
+        OUTSIDE(m.request = m.new_term(uint32_t(N(3)), {R(1), atom_cell(uint32_t(N(2)))}));
+        RETURN(WANTS_SOLUTIONS, P + 6);
+    }
     Cell function;
     const Code* operands;
-do_add: {
-    Cell a = deref(R(2)), b = deref(R(3));
-    if (int64_t sum = integer_of(a) + integer_of(b); LIKELY(tag_of(a) == INTEGER && tag_of(b) == INTEGER && fits(sum))) {
-        R(1) = integer_cell(sum);
-        NEXT(4);
+do_add:
+    {
+        Cell a = deref(R(2)), b = deref(R(3));
+        if (int64_t sum = integer_of(a) + integer_of(b);
+            LIKELY(tag_of(a) == INTEGER && tag_of(b) == INTEGER && fits(sum))) {
+            R(1) = integer_cell(sum);
+            NEXT(4);
+        }
+        function = functor_cell('+', 2), operands = P + 2;
+        goto apply_function;
     }
-    function = functor_cell('+', 2), operands = P + 2;
-    goto apply_function;
-}
-do_subtract: {
-    Cell a = deref(R(2)), b = deref(R(3));
-    if (int64_t rest = integer_of(a) - integer_of(b); LIKELY(tag_of(a) == INTEGER && tag_of(b) == INTEGER && fits(rest))) {
-        R(1) = integer_cell(rest);
-        NEXT(4);
+do_subtract:
+    {
+        Cell a = deref(R(2)), b = deref(R(3));
+        if (int64_t rest = integer_of(a) - integer_of(b);
+            LIKELY(tag_of(a) == INTEGER && tag_of(b) == INTEGER && fits(rest))) {
+            R(1) = integer_cell(rest);
+            NEXT(4);
+        }
+        function = functor_cell('-', 2), operands = P + 2;
+        goto apply_function;
     }
-    function = functor_cell('-', 2), operands = P + 2;
-    goto apply_function;
-}
-do_apply: function = N(2), operands = P + 3;
-apply_function: {
-    Cell args[] = {X[operands[0].number], X[operands[1].number]};
-    Number value;
-    int parts_left = max_expression_parts;
-    if (LIKELY(apply(function, args[0], args[1], value, parts_left))) {
-        OUTSIDE(R(1) = value.cell(m));
-        GO(operands + 2);
+do_apply:
+    function = N(2), operands = P + 3;
+apply_function:
+    {
+        Cell args[] = {X[operands[0].number], X[operands[1].number]};
+        Number value;
+        int parts_left = max_expression_parts;
+        if (LIKELY(apply(function, args[0], args[1], value, parts_left))) {
+            OUTSIDE(R(1) = value.cell(m));
+            GO(operands + 2);
+        }
+        R(1) = make_unbound(H++);
+        OUTSIDE(m.request = m.new_term(name::IS, {R(1), m.new_term(name_of(function), args, arity_of(function))}));
+        RETURN(WANTS_SOLUTIONS, operands + 2);
     }
-    R(1) = make_unbound(H++);
-    OUTSIDE(m.request = m.new_term(name::IS, {R(1), m.new_term(name_of(function), args, arity_of(function))}));
-    RETURN(WANTS_SOLUTIONS, operands + 2);
-}
-do_built_in: {
-    Cell args[5];
-    size_t arity = N(2);
-    for (size_t at = 0; at < arity; ++at) args[at] = deref(R(3 + at));
-    Verdict verdict;
-    OUTSIDE(verdict = P[1].built_in->function(m, args));
-    if (LIKELY(verdict == SUCCEEDS)) NEXT(3 + arity);
-    if (LIKELY(verdict == FAILS)) goto do_fail;
-    if (verdict == DEFERS) {
-        OUTSIDE(m.request = goal_from_registers(m, m.atoms.intern(P[1].built_in->name), P + 2));
-        RETURN(WANTS_SOLUTIONS, P + 3 + arity);
+do_built_in:
+    {
+        Cell args[5];
+        size_t arity = N(2);
+        for (size_t at = 0; at < arity; ++at) args[at] = deref(R(3 + at));
+        Verdict verdict;
+        OUTSIDE(verdict = P[1].built_in->function(m, args));
+        if (LIKELY(verdict == SUCCEEDS)) NEXT(3 + arity);
+        if (LIKELY(verdict == FAILS)) goto do_fail;
+        if (verdict == DEFERS) {
+            OUTSIDE(m.request = goal_from_registers(m, m.atoms.intern(P[1].built_in->name), P + 2));
+            RETURN(WANTS_SOLUTIONS, P + 3 + arity);
+        }
+        note_backtrace(m, P);
+        if (unwind_to_catch(m)) goto do_fail;
+        RETURN(THREW, m.on_finish);
     }
-    note_backtrace(m, P);
-    if (unwind_to_catch(m)) goto do_fail;
-    RETURN(THREW, m.on_finish);
-}
-do_foreign: OUTSIDE(m.request = goal_from_registers(m, name_of(N(1)), P + 2)); RETURN(WANTS_SOLUTIONS, P + 3 + N(2));
-do_next_solution: OUTSIDE(P = next_solution(m)); GO(P);
-do_reserve: if (m.heap_limit - H < ptrdiff_t(N(1))) m.overflow(m.heap); NEXT(2);
-do_allocate: m.push_frame(N(1)); NEXT(2);
-do_put_and_call: R(1) = m.frame->slots[N(2)] = make_unbound(H++); m.continuation = P + 5; ENTER(P[3].procedure);
-do_call: m.continuation = P + 3; ENTER(P[1].procedure);
-do_execute: ENTER(P[1].procedure);
-do_deallocate_execute: m.pop_frame(); ENTER(P[1].procedure);
-do_deallocate_proceed: m.pop_frame(); if (LIKELY(H <= m.heap_limit)) GO(m.continuation); goto do_proceed;
+do_foreign:
+    OUTSIDE(m.request = goal_from_registers(m, name_of(N(1)), P + 2));
+    RETURN(WANTS_SOLUTIONS, P + 3 + N(2));
+do_next_solution:
+    OUTSIDE(P = next_solution(m));
+    GO(P);
+do_reserve:
+    if (m.heap_limit - H < ptrdiff_t(N(1))) m.overflow(m.heap);
+    NEXT(2);
+do_allocate:
+    m.push_frame(N(1));
+    NEXT(2);
+do_put_and_call:
+    R(1) = m.frame->slots[N(2)] = make_unbound(H++);
+    m.continuation = P + 5;
+    ENTER(P[3].procedure);
+do_call:
+    m.continuation = P + 3;
+    ENTER(P[1].procedure);
+do_execute:
+    ENTER(P[1].procedure);
+do_deallocate_execute:
+    m.pop_frame();
+    ENTER(P[1].procedure);
+do_deallocate_proceed:
+    m.pop_frame();
+    if (LIKELY(H <= m.heap_limit)) GO(m.continuation);
+    goto do_proceed;
 do_unify_and_proceed:
     m.heap_top = H;
     if (!unify<false>(m, R(1), R(2))) goto do_fail;
     if (LIKELY(H <= m.heap_limit)) GO(m.continuation);
-do_proceed: if (UNLIKELY(H > m.heap_limit)) m.overflow(m.heap); GO(m.continuation);
-do_execute_closure: {
-    m.heap_top = H;
-    Procedure* found = enter_closure(m, N(1), N(2), P[3].procedure);
-    if (UNLIKELY(!found)) RETURN(WANTS_CLOSURE, P);
-    ENTER(found);
-}
-do_jump: GO(P[1].label);
-do_fail: {
-    Choice* choice = m.redone = m.choice;
-    m.undo(choice->trail_top);
-    H = choice->heap_top, m.frame = choice->frame, m.continuation = choice->continuation;
-    copy_cells(choice->saved, choice->size, X);
-    m.cut_to(m.choice_at_call = choice->previous);
-    P = choice->alternative;
-    if (LIKELY(--m.fuel >= 0)) GO(P);
-    bool pauses;
-    OUTSIDE(pauses = wants_pause(m, 0));
-    if (pauses) RETURN(PAUSED, P);
-    GO(P);
-}
-do_try_unless_unbound: if (is_variable(deref(R(1)))) NEXT(4); ++P;
-do_try_else: {
-    size_t size = N(1);
-    Cell* saved = m.push_choice(P[2].label, size, H);
-    copy_cells(X, size, saved);
-    NEXT(3);
-}
-do_cut: m.cut_to(m.choice_at_call); NEXT(1);
-do_get_barrier: R(1) = m.barrier_for(m.choice_at_call); NEXT(2);
-do_get_choice: R(1) = m.barrier_for(m.choice); NEXT(2);
-do_cut_to: m.next_instruction = P; m.cut_to(std::min(m.choice, m.choice_at(deref(R(1))))); NEXT(2);
-do_soft_cut: {
-    m.next_instruction = P;
-    Choice* choice = m.choice_at(deref(R(1)));
-    if (choice == m.choice) m.cut_to(choice->previous);
-    else choice->alternative = m.failure;
+do_proceed:
+    if (UNLIKELY(H > m.heap_limit)) m.overflow(m.heap);
+    GO(m.continuation);
+do_execute_closure:
+    {
+        m.heap_top = H;
+        Procedure* found = enter_closure(m, N(1), N(2), P[3].procedure);
+        if (UNLIKELY(!found)) RETURN(WANTS_CLOSURE, P);
+        ENTER(found);
+    }
+do_jump:
+    GO(P[1].label);
+do_fail:
+    {
+        Choice* choice = m.redone = m.choice;
+        m.undo(choice->trail_top);
+        H = choice->heap_top, m.frame = choice->frame, m.continuation = choice->continuation;
+        copy_cells(choice->saved, choice->size, X);
+        m.cut_to(m.choice_at_call = choice->previous);
+        P = choice->alternative;
+        if (LIKELY(--m.fuel >= 0)) GO(P);
+        bool pauses;
+        OUTSIDE(pauses = wants_pause(m, 0));
+        if (pauses) RETURN(PAUSED, P);
+        GO(P);
+    }
+do_try_unless_unbound:
+    if (is_variable(deref(R(1)))) NEXT(4);
+    ++P;
+do_try_else:
+    {
+        size_t size = N(1);
+        Cell* saved = m.push_choice(P[2].label, size, H);
+        copy_cells(X, size, saved);
+        NEXT(3);
+    }
+do_cut:
+    m.cut_to(m.choice_at_call);
+    NEXT(1);
+do_get_barrier:
+    R(1) = m.barrier_for(m.choice_at_call);
     NEXT(2);
-}
-do_take_ball: if (!std::exchange(m.is_throwing, false)) goto do_fail;
-    OUTSIDE(R(1) = restore(m, m.ball)); NEXT(2);
-do_switch_on_key: {
-    Cell term = deref(R(1));
-    if (is_variable(term)) GO(P[2].label);
-    // Pairs of a key and a label, in the order of the keys.
-    const Code* pairs = P + 5;
-    Cell key = index_key(term);
-    size_t count = N(4) / 2;
-    for (size_t half = count / 2; half; half = (count -= half) / 2)
-        if (pairs[2 * half].number <= key) pairs += 2 * half;
-    GO(pairs->number == key ? pairs[1].label : P[3].label);
-}
-do_switch_on_token: {
-    Cell list = deref(R(1));
-    if (UNLIKELY(!is_list(list))) GO(list == NIL ? P[5].label : P[4].label);
-    Cell token = X[N(2)] = deref(pair_of(list)[0]);
-    X[N(2) + 1] = pair_of(list)[1];
-    if (uint64_t index = character_index(token, N(3)); index < N(7)) GO(P[8 + index].label);
-    GO(is_variable(token) ? P[4].label : P[6].label);
-}
-do_scan: {
-    if (Cell list = deref(R(1)); LIKELY(m.is_input(list))) {
-        const Cell* end = end_of_run(m, pair_of(list), N(2), P + 4);
-        m.fuel -= (end - pair_of(list)) / 2;
-        R(1) = end == pair_of(list) ? list : end[-1];
+do_get_choice:
+    R(1) = m.barrier_for(m.choice);
+    NEXT(2);
+do_cut_to:
+    m.next_instruction = P;
+    m.cut_to(std::min(m.choice, m.choice_at(deref(R(1)))));
+    NEXT(2);
+do_soft_cut:
+    {
+        m.next_instruction = P;
+        Choice* choice = m.choice_at(deref(R(1)));
+        if (choice == m.choice)
+            m.cut_to(choice->previous);
+        else
+            choice->alternative = m.failure;
+        NEXT(2);
     }
-    NEXT(4 + set_words);
-}
-do_scan_into: {
-    Cell list = deref(R(1)), output = deref(R(2));
-    if (LIKELY(m.is_input(list) && is_variable(output))) {
-        const Cell *token = pair_of(list), *end = end_of_run(m, token, N(3), P + 5);
-        if (end > token) {
-            if (UNLIKELY(m.heap_limit - H < end - token)) m.overflow(m.heap);
-            m.fuel -= (end - token) / 2;
-            m.bind(output, tagged(H, LIST));
-            for (; token < end; token += 2, H += 2) H[0] = *token, H[1] = tagged(H + 2, LIST);
-            R(1) = end[-1], R(2) = make_unbound(H - 1);
+do_take_ball:
+    if (!std::exchange(m.is_throwing, false)) goto do_fail;
+    OUTSIDE(R(1) = restore(m, m.ball));
+    NEXT(2);
+do_switch_on_key:
+    {
+        Cell term = deref(R(1));
+        if (is_variable(term)) GO(P[2].label);
+        // Pairs of a key and a label, in the order of the keys.
+        const Code* pairs = P + 5;
+        Cell key = index_key(term);
+        size_t count = N(4) / 2;
+        for (size_t half = count / 2; half; half = (count -= half) / 2)
+            if (pairs[2 * half].number <= key) pairs += 2 * half;
+        GO(pairs->number == key ? pairs[1].label : P[3].label);
+    }
+do_switch_on_token:
+    {
+        Cell list = deref(R(1));
+        if (UNLIKELY(!is_list(list))) GO(list == NIL ? P[5].label : P[4].label);
+        Cell token = X[N(2)] = deref(pair_of(list)[0]);
+        X[N(2) + 1] = pair_of(list)[1];
+        if (uint64_t index = character_index(token, N(3)); index < N(7)) GO(P[8 + index].label);
+        GO(is_variable(token) ? P[4].label : P[6].label);
+    }
+do_scan:
+    {
+        if (Cell list = deref(R(1)); LIKELY(m.is_input(list))) {
+            const Cell* end = end_of_run(m, pair_of(list), N(2), P + 4);
+            m.fuel -= (end - pair_of(list)) / 2;
+            R(1) = end == pair_of(list) ? list : end[-1];
         }
+        NEXT(4 + set_words);
     }
-    NEXT(5 + set_words);
-}
-do_table_call: OUTSIDE(P = table_call(m, uint32_t(N(1)))); GO(P);
-do_table_exit: OUTSIDE(P = table_exit(m)); GO(P);
-do_table_redo: OUTSIDE(P = table_redo(m)); GO(P);
+do_scan_into:
+    {
+        Cell list = deref(R(1)), output = deref(R(2));
+        if (LIKELY(m.is_input(list) && is_variable(output))) {
+            const Cell *token = pair_of(list), *end = end_of_run(m, token, N(3), P + 5);
+            if (end > token) {
+                if (UNLIKELY(m.heap_limit - H < end - token)) m.overflow(m.heap);
+                m.fuel -= (end - token) / 2;
+                m.bind(output, tagged(H, LIST));
+                for (; token < end; token += 2, H += 2) H[0] = *token, H[1] = tagged(H + 2, LIST);
+                R(1) = end[-1], R(2) = make_unbound(H - 1);
+            }
+        }
+        NEXT(5 + set_words);
+    }
+do_table_call:
+    OUTSIDE(P = table_call(m, uint32_t(N(1))));
+    GO(P);
+do_table_exit:
+    OUTSIDE(P = table_exit(m));
+    GO(P);
+do_table_redo:
+    OUTSIDE(P = table_redo(m));
+    GO(P);
 do_undefined:
     if (m.procedures[N(1)].code != P) GO(m.procedures[N(1)].code);
     m.request = N(1);
     RETURN(WANTS_PROCEDURE, P);
-do_solution: {
-    bool wants_more;
-    OUTSIDE(wants_more = collect_solution(m));
-    if (wants_more) goto do_fail;
-}
-do_finish: RETURN(FINISHED, m.on_finish);
+do_solution:
+    {
+        bool wants_more;
+        OUTSIDE(wants_more = collect_solution(m));
+        if (wants_more) goto do_fail;
+    }
+do_finish:
+    RETURN(FINISHED, m.on_finish);
 
-poll: {
-    bool pauses;
-    OUTSIDE(pauses = wants_pause(m, callee->arity));
-    if (pauses) RETURN(PAUSED, callee->code);
-    GO(callee->code);
-}
+poll:
+    {
+        bool pauses;
+        OUTSIDE(pauses = wants_pause(m, callee->arity));
+        if (pauses) RETURN(PAUSED, callee->code);
+        GO(callee->code);
+    }
 #undef N
 #undef R
 #undef GO

@@ -1,10 +1,10 @@
 """The machine as Python sees it: terms go in and come out, code is loaded, and a run goes on until it has news."""
 
 import math
-from struct import pack
 from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from fractions import Fraction
+from struct import pack
 from typing import Any
 
 import cython
@@ -21,6 +21,7 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
     REFERENCE,
     STRING,
     STRUCTURE,
+    CellAddress,
     Collecting,
     Host,
     Kept,
@@ -79,7 +80,8 @@ class Stopped(Exception):
 
 def _instructions() -> dict[str, tuple[int, str]]:
     return {
-        signatures[at].name.decode(): (at, signatures[at].operands.decode()) for at in range(instruction_count())
+        signatures[at].name.decode(): (at, signatures[at].operands.decode())
+        for at in range(instruction_count())
     }
 
 
@@ -137,7 +139,7 @@ class Machine:
     def put(self, term: Term, cells: dict[Var, int]) -> int:
         """Build a term on the heap. `cells` has the variables that are there already."""
         root = 0
-        places = cython.declare(vector[cython.pointer(uint64_t)])
+        places = cython.declare(vector[CellAddress])
         places.push_back(cython.address(root))
         todo = [term]
         while todo:
@@ -176,14 +178,16 @@ class Machine:
 
     def get(self, cell: int, max_size: int, variables: dict[int, Var], suffix: Any) -> Term:
         """Beyond `max_size` parts, the term must share some, or be cyclic; each is then made only once."""
-        root, done, known = cell, [], None
+        root = cell
+        done: list[Term] = []
+        known: dict[int, Term] | None = None
         path = cython.declare(vector[Visit])
         while True:
             cell = dereferenced(cell)
             tag = tag_of(cell)
             if tag == REFERENCE:
                 done.append(variables.get(cell) or variables.setdefault(cell, Var()))
-            elif tag != STRUCTURE and tag != LIST:  # noqa: PLR1714
+            elif tag != STRUCTURE and tag != LIST:
                 done.append(self.get_constant(cell, suffix))
             elif known is not None and cell in known:
                 done.append(known[cell])
@@ -262,7 +266,9 @@ class Machine:
         self.host.heap_top = top
         return cell
 
-    def add_tabled(self, clauses: int, demand: int, position: int, ignores_rest: bool, outputs: list[int]) -> int:
+    def add_tabled(
+        self, clauses: int, demand: int, position: int, ignores_rest: bool, outputs: list[int]
+    ) -> int:
         return self.host.add_tabled(clauses, demand, position, ignores_rest, outputs)
 
     def add_closure(self, procedure: int) -> None:
@@ -291,7 +297,9 @@ class Machine:
 
     @cython.locals(functor=uint64_t)
     def dynamic_keys(self) -> list[Key]:
-        return sorted([(self.name(name_of(functor)), arity_of(functor)) for functor in self.host.dynamic_functors()])
+        return sorted(
+            [(self.name(name_of(functor)), arity_of(functor)) for functor in self.host.dynamic_functors()]
+        )
 
     def database(self) -> Term:
         """A list: for each dynamic predicate a list of its head and clauses, and Key-Value for each global variable."""
@@ -325,8 +333,7 @@ class Machine:
     @cython.locals(outcome=cython.int)
     def run(self) -> int:
         with cython.nogil:
-            outcome = self.host.run()
-        return outcome
+            return self.host.run()
 
     @property
     def wanted_number(self) -> int:
@@ -338,7 +345,9 @@ class Machine:
 
     def wanted_nonterminal(self, tabled: list[Key]) -> Key:
         """After DESCENDS_FOREVER, which names a tabled predicate by its number."""
-        return tabled[integer_of(self.host.request)] if tag_of(self.host.request) == INTEGER else self.wanted_key
+        return (
+            tabled[integer_of(self.host.request)] if tag_of(self.host.request) == INTEGER else self.wanted_key
+        )
 
     @property
     def wanted_context(self) -> int:

@@ -14,11 +14,11 @@ namespace wam {
 // Why `run` has returned. After the first few, the host deals with the matter and lets it go on.
 enum Outcome {
     FINISHED,
-    PAUSED,            // to look at the time and for Ctrl-C
-    WANTS_PROCEDURE,   // `request` is its number
-    WANTS_CLOSURE,     // `request` is a functor, and `context` the caller's
-    WANTS_SOLUTIONS,   // `request` is a goal
-    THREW,             // nothing has caught `ball`
+    PAUSED,           // to look at the time and for Ctrl-C
+    WANTS_PROCEDURE,  // `request` is its number
+    WANTS_CLOSURE,    // `request` is a functor, and `context` the caller's
+    WANTS_SOLUTIONS,  // `request` is a goal
+    THREW,            // nothing has caught `ball`
     AREA_FULL,
     OUT_OF_MEMORY,
     OUT_OF_STEPS,
@@ -31,7 +31,9 @@ enum Outcome {
 };
 
 // Ends a run from within any operation.
-struct Stop { Outcome outcome; };
+struct Stop {
+    Outcome outcome;
+};
 
 // The variables of a clause that outlast a call.
 struct Frame {
@@ -53,10 +55,10 @@ struct Choice {
 
 // What to do with each solution of the query.
 enum Collecting {
-    KEEP_FIRST,     // count them, and leave the first in place
+    KEEP_FIRST,  // count them, and leave the first in place
     COPY_ALL,
     COPY_DISTINCT,
-    RECORD,         // copy each with its derivation
+    RECORD,  // copy each with its derivation
 };
 
 struct Limits {
@@ -197,7 +199,9 @@ struct Machine {
 
     HOT bool is_input(Cell cell) const { return is_list(cell) && input.holds(cell); }
     size_t position_of(Cell list) const { return list == NIL ? input_length : (pair_of(list) - input.base) / 2; }
-    Cell input_at(size_t position) const { return position == input_length ? NIL : tagged(input.base + 2 * position, LIST); }
+    Cell input_at(size_t position) const {
+        return position == input_length ? NIL : tagged(input.base + 2 * position, LIST);
+    }
 
     // The trail is twice as large as the heap, and no variable is on it twice, so this needs no check.
     HOT void bind(Cell variable, Cell value) {
@@ -222,7 +226,9 @@ struct Machine {
         trail_top = top;
     }
 
-    HOT Cell* stack_top() const { return std::max(choice->saved + choice->size, frame->slots + frame_size(continuation)); }
+    HOT Cell* stack_top() const {
+        return std::max(choice->saved + choice->size, frame->slots + frame_size(continuation));
+    }
 
     HOT void raise_stack_peak(Cell* top) {
         if (UNLIKELY(top > stack.limit)) overflow(stack);
@@ -248,7 +254,9 @@ struct Machine {
 
     HOT void cut_to(Choice* survivor) { choice = survivor, heap_mark = survivor->heap_top; }
 
-    Cell barrier_for(const Choice* point) const { return mark_cell(BARRIER, reinterpret_cast<const Cell*>(point) - stack.base); }
+    Cell barrier_for(const Choice* point) const {
+        return mark_cell(BARRIER, reinterpret_cast<const Cell*>(point) - stack.base);
+    }
 
     Choice* choice_at(Cell barrier) const {
         if (UNLIKELY(!is_mark(barrier, BARRIER))) throw Stop{PRUNES_TABLE};

@@ -105,11 +105,13 @@ struct Tables : Freezer {
     }
 
     size_t bytes() const {
-        return patterns.bytes() + far_entries.bytes() + far_solutions.bytes() + 4 * root_links.size() + sizeof(Cell) * suspended.size();
+        return patterns.bytes() + far_entries.bytes() + far_solutions.bytes() + 4 * root_links.size() +
+               sizeof(Cell) * suspended.size();
     }
 
     // The record with this hash for which `matches` holds; or else `fresh`, which is then entered.
-    template <class Matches> static uint32_t intern(hornbeam::IntMap& map, uint32_t owner, uint64_t hash, uint32_t fresh, Matches matches) {
+    template <class Matches>
+    static uint32_t intern(hornbeam::IntMap& map, uint32_t owner, uint64_t hash, uint32_t fresh, Matches matches) {
         for (int probe = 0;; ++probe) {
             uint32_t found = map.setdefault(owner, int(hash >> 1), probe, fresh);
             if (found == fresh || matches(found)) return found;
@@ -125,21 +127,27 @@ struct Tables : Freezer {
         for (uint32_t entry = entries_at[position]; entry; entry = at<Entry>(entry).next, ++passed)
             if (at<Entry>(entry).pattern == pattern) return at<Entry>(entry);
         uint32_t fresh = offset_of(top), next = 0;
-        if (passed < short_list) next = std::exchange(entries_at[position], fresh);
-        else if (uint32_t known = far_entries.setdefault(pattern, int(position), 0, fresh); known != fresh) return at<Entry>(known);
+        if (passed < short_list)
+            next = std::exchange(entries_at[position], fresh);
+        else if (uint32_t known = far_entries.setdefault(pattern, int(position), 0, fresh); known != fresh)
+            return at<Entry>(known);
         ++entry_count;
         return add<Entry>() = Entry{next, pattern};
     }
 
-    const TabledPredicate& predicate_of(const Entry& entry) const { return predicates[at<Pattern>(entry.pattern).predicate]; }
+    const TabledPredicate& predicate_of(const Entry& entry) const {
+        return predicates[at<Pattern>(entry.pattern).predicate];
+    }
 
-    uint32_t after(const Entry& entry, uint32_t solution) const { 
+    uint32_t after(const Entry& entry, uint32_t solution) const {
         return solution == entry.last_solution ? 0 : at<Solution>(solution ? solution : entry.last_solution).next;
     }
 
     // A solution that has the first so many of `values`. If there is none, the next record must be one that has.
     uint32_t find_solution(Entry& entry, size_t count, uint64_t hash) {
-        auto matches = [&](uint32_t solution) { return are_equal(at<Solution>(solution).values, values.data(), count); };
+        auto matches = [&](uint32_t solution) {
+            return are_equal(at<Solution>(solution).values, values.data(), count);
+        };
         uint32_t solution = after(entry, 0);
         for (uint32_t passed = 0; passed < entry.listed; ++passed, solution = at<Solution>(solution).next)
             if (matches(solution)) return solution;
@@ -171,7 +179,9 @@ struct Tables : Freezer {
     uint32_t node_number(uint32_t solution) const { return at<Solution>(solution).next - numbered; }
 
     void reach(uint32_t root) {
-        struct Visit { uint32_t solution, link, done; };
+        struct Visit {
+            uint32_t solution, link, done;
+        };
         std::vector<Visit> path;
         auto visit = [&](uint32_t solution) {
             if (at<Solution>(solution).next >= numbered) return;

@@ -36,7 +36,8 @@ enum { EXIT_VARIABLES, EXIT_ENTRY, EXIT_CALL, EXIT_SLOTS };
 enum Event { ENTER_RULE, EXIT_RULE, ENTER_GOAL, EXIT_GOAL, USE_SOLUTION };
 
 inline void log_event(Machine& m, Event event, uint32_t number, Cell before, Cell after, Cell term) {
-    Cell entry = m.new_term(name::TUPLE, {integer_cell(event), integer_cell(number), before, after, m.logs_arguments ? term : NIL});
+    Cell entry = m.new_term(name::TUPLE,
+                            {integer_cell(event), integer_cell(number), before, after, m.logs_arguments ? term : NIL});
     m.assign(m.log, m.new_list(entry, m.log));
 }
 
@@ -44,8 +45,10 @@ inline void log_event(Machine& m, Event event, uint32_t number, Cell before, Cel
 inline void append_used_solutions(Machine& m, std::vector<uint32_t>& used) {
     for (Cell rest = m.log; rest != NIL; rest = deref(pair_of(rest)[1])) {
         Cell entry = deref(pair_of(rest)[0]);
-        if (tag_of(entry) == INTEGER) used.push_back(uint32_t(integer_of(entry)));
-        else if (arguments(entry)[0] == integer_cell(USE_SOLUTION)) used.push_back(uint32_t(integer_of(arguments(entry)[1])));
+        if (tag_of(entry) == INTEGER)
+            used.push_back(uint32_t(integer_of(entry)));
+        else if (arguments(entry)[0] == integer_cell(USE_SOLUTION))
+            used.push_back(uint32_t(integer_of(arguments(entry)[1])));
     }
 }
 
@@ -62,8 +65,10 @@ inline const Code* give(Machine& m, const Entry& entry, uint32_t number, Cell va
     --m.fuel;
     for (size_t at = 0; at < unbound.count; ++at)
         if (!unify<false>(m, unbound.first[at], tables.thaw(solution.values[at]))) return m.failure;
-    if (records) log_event(m, USE_SOLUTION, number, NIL, NIL, variables);
-    else if (solution.links || entry.is_recursive()) m.assign(m.log, m.new_list(integer_cell(number), m.log));
+    if (records)
+        log_event(m, USE_SOLUTION, number, NIL, NIL, variables);
+    else if (solution.links || entry.is_recursive())
+        m.assign(m.log, m.new_list(integer_cell(number), m.log));
     return m.continuation;
 }
 
@@ -74,7 +79,8 @@ inline const Code* suspend(Machine& m, Entry& entry, uint32_t last_fed, Cell var
     Numbering numbering(m);
     const Code* continuation = m.continuation;
     for (Frame* frame = m.frame;; continuation = frame->continuation, frame = frame->previous) {
-        for (size_t at = slots_in_use(continuation); at--;) parts.push_back(tables.freeze(frame->slots[at], numbering).term);
+        for (size_t at = slots_in_use(continuation); at--;)
+            parts.push_back(tables.freeze(frame->slots[at], numbering).term);
         parts.push_back(reinterpret_cast<Cell>(continuation));
         if (continuation == m.on_table_exit) break;
     }
@@ -109,7 +115,8 @@ inline void join_recursion(Machine& m, const Entry& met) {
     Cell oldest = m.generator;
     for (;; oldest = call_of(m.choice_at(oldest)).parent) {
         TabledCall& call = call_of(m.choice_at(oldest));
-        first_entry = std::min(first_entry, call.first_entry), first_consumer = std::min(first_consumer, call.first_consumer);
+        first_entry = std::min(first_entry, call.first_entry),
+        first_consumer = std::min(first_consumer, call.first_consumer);
         bool leads = met.is_recursive() && !call.depends_on_older && call.first_entry < met.status;
         if (leads || call.entry == tables.offset_of(&met)) break;
         call.depends_on_older = true;
@@ -134,7 +141,8 @@ inline const Code* generate(Machine& m, TabledCall& call, Entry& entry) {
     const TabledPredicate& predicate = tables.predicates[pattern.predicate];
     Cell* registers = m.registers.data();
     tables.slots.clear();
-    for (size_t at = 0; at < predicate.inputs.size(); ++at) registers[predicate.inputs[at]] = tables.thaw(pattern.inputs[at]);
+    for (size_t at = 0; at < predicate.inputs.size(); ++at)
+        registers[predicate.inputs[at]] = tables.thaw(pattern.inputs[at]);
     if (call.position) registers[predicate.position] = call.position;
     Cell variables = m.new_compound(name::TUPLE, tables.slots.size() + predicate.outputs.size());
     Cell* next = copy_cells(tables.slots.data(), tables.slots.size(), arguments(variables).first);
@@ -190,7 +198,8 @@ inline uint32_t pattern_of_call(Machine& m, uint32_t number, bool has_position, 
     uint64_t hash = 0;
     for (size_t at = 0; at < predicate.inputs.size(); ++at) {
         bool is_position = has_position && int(predicate.inputs[at]) == predicate.position;
-        Frozen input = is_position ? Frozen{mark_cell(POSITION, 0), 0} : tables.freeze(registers[predicate.inputs[at]], numbering);
+        Frozen input =
+            is_position ? Frozen{mark_cell(POSITION, 0), 0} : tables.freeze(registers[predicate.inputs[at]], numbering);
         pattern.inputs[at] = input.term, hash = mix(hash, input.hash);
     }
     pattern.predicate = number, pattern.input_variables = uint32_t(numbering.size());
@@ -265,7 +274,8 @@ inline uint32_t enter_solution(Machine& m, Entry& entry, Cell variables, TabledC
         if (call) call->last_found = solution;
     } else {
         const Cell* known = tables.at<Solution>(solution).values;
-        tables.has_packed_outputs |= demand != FIRST && !tables.are_equal(known, tables.values.data(), tables.values.size());
+        tables.has_packed_outputs |=
+            demand != FIRST && !tables.are_equal(known, tables.values.data(), tables.values.size());
         tables.top = start;
         if (demand == FIRST) return solution;
     }
@@ -323,7 +333,8 @@ inline void end_recursion(Tables& tables, const TabledCall& leader, uint32_t sta
     for (size_t at = leader.first_entry; at < tables.recursive_entries.size(); ++at)
         tables.at<Entry>(tables.recursive_entries[at]).status = status;
     tables.recursive_entries.resize(leader.first_entry);
-    if (leader.first_consumer < tables.consumers.size()) tables.suspended.resize(tables.consumers[leader.first_consumer].first);
+    if (leader.first_consumer < tables.consumers.size())
+        tables.suspended.resize(tables.consumers[leader.first_consumer].first);
     tables.consumers.resize(leader.first_consumer);
 }
 

@@ -52,7 +52,8 @@ inline Verdict unify_with_occurs_check(Machine& m, const Cell* a) {
     return verdict(walk_together(m, a[0], a[1], [&](Cell x, Cell y) {
         if (!is_variable(x) && !is_variable(y)) return are_equal_boxes(x, y);
         Cell variable = is_variable(x) ? x : y, value = is_variable(x) ? y : x;
-        return each_variable(m, value, [&](Cell inner) { return inner != variable; }) && (bind_either<false>(m, x, y), true);
+        return each_variable(m, value, [&](Cell inner) { return inner != variable; }) &&
+               (bind_either<false>(m, x, y), true);
     }));
 }
 
@@ -69,7 +70,9 @@ inline Verdict compare_3(Machine& m, const Cell* a) {
 inline Verdict variant(Machine& m, const Cell* a) { return verdict(copy_of(m, a[0]) == copy_of(m, a[1])); }
 inline Verdict not_variant(Machine& m, const Cell* a) { return verdict(variant(m, a) == FAILS); }
 
-inline Verdict ground(Machine& m, const Cell* a) { return verdict(each_variable(m, a[0], [](Cell) { return false; })); }
+inline Verdict ground(Machine& m, const Cell* a) {
+    return verdict(each_variable(m, a[0], [](Cell) { return false; }));
+}
 
 inline Verdict copy_term(Machine& m, const Cell* a) {
     return verdict(unify(m, a[1], ground(m, a) ? a[0] : restore(m, copy_of(m, a[0], true))));
@@ -110,10 +113,12 @@ inline Verdict univ(Machine& m, const Cell* a) {
         Cell args = m.list_of(arguments(a[0]).first, arguments(a[0]).count);
         return verdict(unify(m, a[1], m.new_list(atom_cell(name_of(functor_of(a[0]))), args)));
     }
-    if (!is_variable(a[0]) && !is_compound(a[0]) && is_variable(a[1])) return verdict(unify(m, a[1], m.new_list(a[0], NIL)));
+    if (!is_variable(a[0]) && !is_compound(a[0]) && is_variable(a[1]))
+        return verdict(unify(m, a[1], m.new_list(a[0], NIL)));
     std::vector<Cell> parts;
     if (!is_variable(a[0]) || !read_list(m, a[1], parts) || parts.empty() || tag_of(parts[0]) != ATOM) return DEFERS;
-    return verdict(unify(m, a[0], parts.size() == 1 ? parts[0] : m.new_term(atom_of(parts[0]), parts.data() + 1, parts.size() - 1)));
+    return verdict(unify(
+        m, a[0], parts.size() == 1 ? parts[0] : m.new_term(atom_of(parts[0]), parts.data() + 1, parts.size() - 1)));
 }
 
 inline Verdict is_proper_list(Machine& m, const Cell* a) {
@@ -149,23 +154,31 @@ inline Verdict sort_list(Machine& m, Cell list, Cell sorted, size_t key, Order w
     std::vector<Cell> items;
     if (!read_list(m, list, items) || !may_be_list(m, sorted)) return DEFERS;
     for (Cell item : items)
-        if (key && (!is_compound(item) || arguments(item).count < key || (functor && !has_functor(item, functor)))) return DEFERS;
-    auto order = [&](Cell x, Cell y) { return key ? compare(m, arguments(x)[key - 1], arguments(y)[key - 1]) : compare(m, x, y); };
+        if (key && (!is_compound(item) || arguments(item).count < key || (functor && !has_functor(item, functor))))
+            return DEFERS;
+    auto order = [&](Cell x, Cell y) {
+        return key ? compare(m, arguments(x)[key - 1], arguments(y)[key - 1]) : compare(m, x, y);
+    };
     std::stable_sort(items.begin(), items.end(), [&](Cell x, Cell y) { return order(x, y) == wanted; });
-    if (is_set) items.erase(std::unique(items.begin(), items.end(), [&](Cell x, Cell y) { return order(x, y) == EQUAL; }), items.end());
+    if (is_set)
+        items.erase(std::unique(items.begin(), items.end(), [&](Cell x, Cell y) { return order(x, y) == EQUAL; }),
+                    items.end());
     m.fuel -= items.size();
     return verdict(unify(m, sorted, m.list_of(items.data(), items.size())));
 }
 
 inline Verdict sort(Machine& m, const Cell* a) { return sort_list(m, a[0], a[1], 0, LESS, true); }
 inline Verdict msort(Machine& m, const Cell* a) { return sort_list(m, a[0], a[1], 0, LESS, false); }
-inline Verdict keysort(Machine& m, const Cell* a) { return sort_list(m, a[0], a[1], 1, LESS, false, functor_cell('-', 2)); }
+inline Verdict keysort(Machine& m, const Cell* a) {
+    return sort_list(m, a[0], a[1], 1, LESS, false, functor_cell('-', 2));
+}
 
 inline Verdict sort_4(Machine& m, const Cell* a) {
     if (!is_natural(a[0]) || tag_of(a[1]) != ATOM) return DEFERS;
     std::string_view order = m.atoms.text(atom_of(a[1]));
     bool ascends = order == "@<" || order == "@=<", descends = order == "@>" || order == "@>=";
-    return ascends || descends ? sort_list(m, a[2], a[3], integer_of(a[0]), ascends ? LESS : GREATER, order.size() == 2) : DEFERS;
+    return ascends || descends ? sort_list(m, a[2], a[3], integer_of(a[0]), ascends ? LESS : GREATER, order.size() == 2)
+                               : DEFERS;
 }
 
 }  // namespace wam::built_in

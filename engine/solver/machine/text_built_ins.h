@@ -12,10 +12,14 @@ HOT bool is_code(Cell cell) { return tag_of(cell) == INTEGER && uint64_t(integer
 
 // The text of an atom, a string or a small integer.
 inline bool append_atomic(Machine& m, Cell term, std::string& text) {
-    if (tag_of(term) == ATOM && term != NIL) text.append(m.atoms.text(atom_of(term)));
-    else if (is_box(term, STRING)) text.append(box_bytes(term));
-    else if (tag_of(term) == INTEGER) text.append(std::to_string(integer_of(term)));
-    else return false;
+    if (tag_of(term) == ATOM && term != NIL)
+        text.append(m.atoms.text(atom_of(term)));
+    else if (is_box(term, STRING))
+        text.append(box_bytes(term));
+    else if (tag_of(term) == INTEGER)
+        text.append(std::to_string(integer_of(term)));
+    else
+        return false;
     return true;
 }
 
@@ -64,12 +68,14 @@ inline bool takes_text(Machine& m, Cell result, Form form) {
 }
 
 HOT Verdict give_text(Machine& m, Cell result, Form form) {
-    if (form == AS_ATOM && tag_of(result) == ATOM && result != NIL) return verdict(m.atoms.text(atom_of(result)) == m.text);
+    if (form == AS_ATOM && tag_of(result) == ATOM && result != NIL)
+        return verdict(m.atoms.text(atom_of(result)) == m.text);
     return takes_text(m, result, form) ? verdict(unify<false>(m, result, make_text(m, m.text, form))) : DEFERS;
 }
 
 // Between two forms of one text, as atom_codes/2 and its kin.
-template <Form left, Form right> Verdict convert(Machine& m, const Cell* a) {
+template <Form left, Form right>
+Verdict convert(Machine& m, const Cell* a) {
     m.text.clear();
     if (!is_variable(a[0])) return append_atomic(m, a[0], m.text) ? give_text(m, a[1], right) : DEFERS;
     bool is_text = right >= AS_CODES ? append_listed(m, a[1], m.text) : append_atomic(m, a[1], m.text);
@@ -86,7 +92,8 @@ inline Cell read_decimal(Machine& m, std::string_view text) {
     };
     const char *begin = text.data(), *end = begin + text.size();
     if (!skip_digits()) return 0;
-    if (int64_t whole = 0; at == text.size()) return at <= 18 ? std::from_chars(begin, end, whole), integer_cell(whole) : 0;
+    if (int64_t whole = 0; at == text.size())
+        return at <= 18 ? std::from_chars(begin, end, whole), integer_cell(whole) : 0;
     if (text[at] == '.' && (++at, !skip_digits())) return 0;
     if (at < text.size() && (text[at] == 'e' || text[at] == 'E')) {
         at += 1 + (at + 1 < text.size() && (text[at + 1] == '-' || text[at + 1] == '+'));
@@ -99,7 +106,8 @@ inline Cell read_decimal(Machine& m, std::string_view text) {
     return 0;
 }
 
-template <Form form> Verdict number_text(Machine& m, const Cell* a) {
+template <Form form>
+Verdict number_text(Machine& m, const Cell* a) {
     m.text.clear();
     if (tag_of(a[0]) == INTEGER && is_variable(a[1])) return append_atomic(m, a[0], m.text), give_text(m, a[1], form);
     if (!is_variable(a[0]) || !append_listed(m, a[1], m.text)) return DEFERS;
@@ -112,7 +120,8 @@ inline Verdict atom_number(Machine& m, const Cell* a) {
     if (tag_of(a[0]) == INTEGER || !is_variable(a[1]) || !append_atomic(m, a[0], m.text)) return DEFERS;
     if (Cell number = read_decimal(m, m.text)) return verdict(unify<false>(m, a[1], number));
     // Most words that are tried are no numbers at all.
-    bool has_digit = std::any_of(m.text.begin(), m.text.end(), [](char byte) { return byte & 0x80 || ('0' <= byte && byte <= '9'); });
+    bool has_digit = std::any_of(m.text.begin(), m.text.end(),
+                                 [](char byte) { return byte & 0x80 || ('0' <= byte && byte <= '9'); });
     return has_digit ? DEFERS : FAILS;
 }
 
@@ -125,7 +134,8 @@ inline Verdict name_2(Machine& m, const Cell* a) {
 }
 
 inline Verdict char_code(Machine& m, const Cell* a) {
-    if (is_variable(a[0]) && is_code(a[1])) return verdict(unify(m, a[0], atom_cell(m.atoms.character(integer_of(a[1])))));
+    if (is_variable(a[0]) && is_code(a[1]))
+        return verdict(unify(m, a[0], atom_cell(m.atoms.character(integer_of(a[1])))));
     int32_t code = tag_of(a[0]) == ATOM ? m.atoms.code_of(atom_of(a[0])) : -1;
     return code >= 0 && (is_variable(a[1]) || is_code(a[1])) ? verdict(unify(m, a[1], integer_cell(code))) : DEFERS;
 }
@@ -136,7 +146,8 @@ inline Verdict text_length(Machine& m, const Cell* a) {
     return verdict(unify(m, a[1], integer_cell(count_characters(m.text))));
 }
 
-template <Form form> Verdict concat(Machine& m, const Cell* a) {
+template <Form form>
+Verdict concat(Machine& m, const Cell* a) {
     m.text.clear(), m.other_text.clear();
     if (!is_variable(a[0]) && !is_variable(a[1]))
         return append_atomic(m, a[0], m.text) && append_atomic(m, a[1], m.text) ? give_text(m, a[2], form) : DEFERS;
@@ -167,7 +178,8 @@ inline Verdict atomic_list_concat_3(Machine& m, const Cell* a) {
     return append_atomic(m, a[1], m.other_text) ? join(m, a[0], a[2]) : DEFERS;
 }
 
-template <Form form, bool to_upper> Verdict change_case(Machine& m, const Cell* a) {
+template <Form form, bool to_upper>
+Verdict change_case(Machine& m, const Cell* a) {
     m.text.clear();
     if (!append_atomic(m, a[0], m.text)) return DEFERS;
     for (char& byte : m.text) {
@@ -184,7 +196,8 @@ HOT int known_type(Machine& m, uint32_t type, Cell character, int form) {
 }
 
 // `form` is 0 for a type without an argument.
-template <Form form> Verdict character_type(Machine& m, const Cell* a) {
+template <Form form>
+Verdict character_type(Machine& m, const Cell* a) {
     bool has_argument = tag_of(a[1]) == STRUCTURE && arguments(a[1]).count == 1 && is_variable(arguments(a[1])[0]);
     if (!has_argument && tag_of(a[1]) != ATOM) return DEFERS;
     int known = known_type(m, has_argument ? name_of(*address(a[1])) : atom_of(a[1]), a[0], has_argument ? form : 0);

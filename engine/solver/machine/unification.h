@@ -14,8 +14,10 @@ COLD inline void must_be_acyclic(Cell root) {
     auto visit = [&](Cell term) {
         if (!is_compound(term)) return;
         auto [entry, is_new] = is_finished.try_emplace(term, false);
-        if (is_new) path.emplace_back(term, 0);
-        else if (!entry->second) throw Stop{CYCLIC_TERM};
+        if (is_new)
+            path.emplace_back(term, 0);
+        else if (!entry->second)
+            throw Stop{CYCLIC_TERM};
     };
     visit(deref(root));
     while (!path.empty()) {
@@ -50,7 +52,9 @@ class Guard {
 
 public:
     Guard(Machine& m, Cell root) : m(m), root(root) {}
-    HOT void step() { if (UNLIKELY(!--left)) check(); }
+    HOT void step() {
+        if (UNLIKELY(!--left)) check();
+    }
 };
 
 // Whether a term's parts are known to hold no variable.
@@ -72,7 +76,8 @@ HOT bool occurs_near_top(const Machine& m, Cell variable, Cell compound) {
 }
 
 // One of the two is a variable, and both are dereferenced. A younger variable is bound to an older one.
-template <bool watches_cycles> HOT void bind_either(Machine& m, Cell a, Cell b) {
+template <bool watches_cycles>
+HOT void bind_either(Machine& m, Cell a, Cell b) {
     if (!is_variable(a) || (is_variable(b) && b > a)) std::swap(a, b);
     if (watches_cycles && is_compound(b) && UNLIKELY(occurs_near_top(m, a, b))) m.assign(m.made_cycle, 1);
     m.bind(a, b);
@@ -80,7 +85,8 @@ template <bool watches_cycles> HOT void bind_either(Machine& m, Cell a, Cell b) 
 
 // Walks two terms side by side. `differ` gets each pair that is not identical and does not have the same functor,
 // and ends the walk by returning false.
-template <class Differ> HOT bool walk_together(Machine& m, Cell a, Cell b, Differ differ) {
+template <class Differ>
+HOT bool walk_together(Machine& m, Cell a, Cell b, Differ differ) {
     Guard guard(m, a);
     std::vector<Cell>& todo = m.todo;
     size_t bottom = todo.size();
@@ -116,7 +122,8 @@ __attribute__((noinline)) inline bool unify_bound(Machine& m, Cell left, Cell ri
     });
 }
 
-template <bool watches_cycles = true> HOT bool unify(Machine& m, Cell a, Cell b) {
+template <bool watches_cycles = true>
+HOT bool unify(Machine& m, Cell a, Cell b) {
     a = deref(a), b = deref(b);
     if (a == b) return true;
     if (is_variable(a) || is_variable(b)) return bind_either<watches_cycles>(m, a, b), true;
@@ -134,7 +141,10 @@ public:
     void undo() { m.undo(trail_mark); }
 };
 
-template <class T> HOT Order order_of(const T& a, const T& b) { return a < b ? LESS : b < a ? GREATER : EQUAL; }
+template <class T>
+HOT Order order_of(const T& a, const T& b) {
+    return a < b ? LESS : b < a ? GREATER : EQUAL;
+}
 
 inline Order order_of_numbers(Cell a, Cell b) {
     if (tag_of(a) == INTEGER && tag_of(b) == INTEGER) return order_of(integer_of(a), integer_of(b));
@@ -158,7 +168,12 @@ HOT Cell functor_of(Cell compound) { return is_list(compound) ? functor_cell(nam
 inline Order order_at_top(const Machine& m, Cell a, Cell b) {
     auto rank = [](Cell term) {
         unsigned type = type_of(term);
-        return type == IS_VARIABLE ? 0 : type == IS_STRING ? 2 : type == IS_NIL ? 3 : type == IS_ATOM ? 4 : type == IS_COMPOUND ? 5 : 1;
+        return type == IS_VARIABLE   ? 0
+               : type == IS_STRING   ? 2
+               : type == IS_NIL      ? 3
+               : type == IS_ATOM     ? 4
+               : type == IS_COMPOUND ? 5
+                                     : 1;
     };
     if (rank(a) != rank(b)) return order_of(rank(a), rank(b));
     if (is_variable(a) || tag_of(a) == MARK || tag_of(b) == MARK) return order_of(a, b);
@@ -172,12 +187,14 @@ inline Order order_at_top(const Machine& m, Cell a, Cell b) {
 // The standard order of terms.
 inline Order compare(Machine& m, Cell left, Cell right) {
     Order order = EQUAL;
-    walk_together(m, deref(left), deref(right), [&](Cell a, Cell b) { return (order = order_at_top(m, a, b)) == EQUAL; });
+    walk_together(m, deref(left), deref(right),
+                  [&](Cell a, Cell b) { return (order = order_at_top(m, a, b)) == EQUAL; });
     return order;
 }
 
 // Visits each occurrence of a variable from left to right, for as long as `visit` returns true.
-template <class Visit> bool each_variable(Machine& m, Cell term, Visit visit) {
+template <class Visit>
+bool each_variable(Machine& m, Cell term, Visit visit) {
     Guard guard(m, term);
     std::vector<Cell>& todo = m.todo;
     size_t bottom = todo.size();
@@ -229,7 +246,8 @@ inline uint64_t variant_hash(Machine& m, Cell term, size_t max_parts) {
         todo.pop_back();
         if (is_variable(part)) part = numbering.mark(part);
         hash = mix(hash, m.is_input(part) ? part : clause_key(part));
-        if (is_compound(part) && !m.is_input(part)) todo.insert(todo.end(), arguments(part).begin(), arguments(part).end());
+        if (is_compound(part) && !m.is_input(part))
+            todo.insert(todo.end(), arguments(part).begin(), arguments(part).end());
     }
     return hash | 1;
 }

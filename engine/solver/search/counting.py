@@ -12,7 +12,10 @@ Link = list[int]
 
 
 class PackedForest(NamedTuple):
-    """A node is a solution in the table. It comes after its parts, except in a cycle. One without links has one derivation."""
+    """A node is a solution in the table. It comes after its parts, except in a cycle.
+
+    One without links has one derivation.
+    """
 
     # Of the query's solutions, but for those that have used no node.
     roots: list[Link]
@@ -41,4 +44,6 @@ def count_derivations(machine: Machine, solutions: int, clock: Clock) -> int | f
         if any(part >= len(counts) for link in links for part in link):
             return math.inf
         counts.append(sum(math.prod(map(counts.__getitem__, link)) for link in links) or 1)
-    return solutions - len(forest.roots) + sum(math.prod(map(counts.__getitem__, link)) for link in forest.roots)
+    return (
+        solutions - len(forest.roots) + sum(math.prod(map(counts.__getitem__, link)) for link in forest.roots)
+    )

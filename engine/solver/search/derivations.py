@@ -31,14 +31,22 @@ class Recorder(Observer):
 
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
         before, rest, after = lists
-        return [_log(Event.ENTER_RULE, number, before, NIL, head), *goals, _log(Event.EXIT_RULE, 0, rest, after)]
+        return [
+            _log(Event.ENTER_RULE, number, before, NIL, head),
+            *goals,
+            _log(Event.EXIT_RULE, 0, rest, after),
+        ]
 
 
 class RepetitionCounter(Observer):
     """Makes rules count how often they are completed again over the same daughters."""
 
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
-        ends = [goal.args[-1] for goal in goals if type(goal) is Struct and goal.name != "=" and len(goal.args) > 1]
+        ends = [
+            goal.args[-1]
+            for goal in goals
+            if type(goal) is Struct and goal.name != "=" and len(goal.args) > 1
+        ]
         return [*goals, private("$built", Struct("rule", number, *lists, *ends))]
 
 
@@ -109,7 +117,10 @@ class Recording:
         roots = iter(forest.roots)
         links = [*(next(roots) if log is not NIL else [] for _, log in pairs[:solutions])]
         links += (link for node in forest.nodes for link in node)
-        self.records = [_record(*pair, link, at) for at, (pair, link) in enumerate(zip(pairs, links, strict=True))]
+        self.records = [
+            _record(instance, log, link, at)
+            for at, ((instance, log), link) in enumerate(zip(pairs, links, strict=True))
+        ]
         self.roots, rest = self.records[:solutions], iter(self.records[solutions:])
         self.nodes = [[next(rest) for _ in node] for node in forest.nodes]
         self._packed: dict[tuple[int, bool], Packed] = {}
@@ -120,7 +131,9 @@ class Recording:
         found = self._derivation(root, True, before, after)
         while self._unpacked:
             node, is_visible = key = self._unpacked.pop()
-            self._packed[key].derivations = [self._derivation(each, is_visible, None, None) for each in self.nodes[node]]
+            self._packed[key].derivations = [
+                self._derivation(each, is_visible, None, None) for each in self.nodes[node]
+            ]
         return found
 
     def _derivation(self, record: Record, is_visible: bool, words: Term, after: Term) -> Term:
@@ -143,7 +156,11 @@ class Recording:
                     path[-1][1].append(Struct("rule", number, NIL, make_list(daughters)))
                     words = entry.after
         daughters = make_list([*path[0][1], *self._words(words, after)])
-        return Struct("record", record.number, NIL, daughters) if self._marks_records else Struct("rule", _NO_RULE, NIL, daughters)
+        return (
+            Struct("record", record.number, NIL, daughters)
+            if self._marks_records
+            else Struct("rule", _NO_RULE, NIL, daughters)
+        )
 
     def _node(self, node: int, is_visible: bool) -> Packed:
         if (node, is_visible) not in self._packed:

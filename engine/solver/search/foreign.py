@@ -39,7 +39,14 @@ class Foreign:
         self._printed: list[list[str]] = [[]]
         self._printed_size = 0
         self._seed: int | None = None
-        self._context = Context(grammar.operators, grammar.double_quotes, self._print, Random(), partial(self._print, depth=0), self._current_line)
+        self._context = Context(
+            grammar.operators,
+            grammar.double_quotes,
+            self._print,
+            Random(),
+            partial(self._print, depth=0),
+            self._current_line,
+        )
         # Takes the arguments of $trace, and gives a number or None.
         self.tracer: Callable[..., int | None] | None = None
         # Gives the instances of a goal that nothing here defines, or raises NeedsProlog.
@@ -77,7 +84,11 @@ class Foreign:
                 self._seed = None
             function = partial(with_context[key], self._context)
         outcome = function(*args_of(goal))
-        outcomes = [outcome] if type(outcome) in (bool, tuple) else list(islice(outcome, limits.FOREIGN_SOLUTIONS + 1))
+        outcomes = (
+            [outcome]
+            if type(outcome) in (bool, tuple)
+            else list(islice(outcome, limits.FOREIGN_SOLUTIONS + 1))
+        )
         if len(outcomes) > limits.FOREIGN_SOLUTIONS:
             raise LimitReached(f"{key[0]}/{key[1]} has more than {limits.FOREIGN_SOLUTIONS:,} solutions here")
         return [(None,) * key[1] if each is True else each for each in outcomes if each is not False]
@@ -115,7 +126,9 @@ class Foreign:
         is_native = key in NATIVE_BUILT_INS or key in PRIMITIVES or key in REWRITTEN or key in CONNECTIVES
         return not key[0].startswith("$") and (is_native or key in self or key[0] == "call")
 
-    def _must_not_be_static(self, head: Term, action: str = "access", kind: str = "private_procedure") -> bool:
+    def _must_not_be_static(
+        self, head: Term, action: str = "access", kind: str = "private_procedure"
+    ) -> bool:
         key, grammar = key_of(head), self._grammar
         if (key[0], key[1] - 2) in grammar.rules_for and key in grammar.dynamic:
             raise NeedsProlog(f"changing the rules of {grammar.indicator((key[0], key[1] - 2))}")
@@ -136,7 +149,9 @@ class Foreign:
                 raise NeedsProlog("clause/2 on a grammar rule")
             self._machine.add_relation(key, (rule_term(rule).args for rule in rules), is_dynamic=False)
         elif key in grammar.clauses:
-            self._machine.add_relation(key, ((c.head, c.body) for c in grammar.clauses[key]), is_dynamic=False)
+            self._machine.add_relation(
+                key, ((c.head, c.body) for c in grammar.clauses[key]), is_dynamic=False
+            )
         return key in grammar.clauses or bool(rules) or not self._must_not_be_static(head)
 
     def _defined(self, name: Term, arity: Term, _: Term) -> Iterator[tuple[Term, ...]]:

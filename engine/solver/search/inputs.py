@@ -24,7 +24,7 @@ class Input:
 
     @cached_property
     def _suffixes(self) -> list[Term]:
-        suffixes = [NIL]
+        suffixes: list[Term] = [NIL]
         for token in reversed(self._tokens):
             suffixes.append(compound(CONS, (ord(token) if self._as_codes else token, suffixes[-1])))
         return suffixes[::-1]

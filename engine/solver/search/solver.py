@@ -144,7 +144,7 @@ class Solver:
         logs_arguments: bool = False,
         max_bytes: int | None = None,
     ) -> int:
-        """Returns the number of solutions. Raises NoVerdict; or OverBudget or NeedsProlog, with the database as it was."""
+        """Returns the number of solutions. Raises NoVerdict; or OverBudget or NeedsProlog, undoing its effects."""
         machine, before = self.machine, self.state()
         self._max_bytes = max_bytes
         self._configure(query, collect, max_solutions, budget, logs_arguments)
@@ -169,7 +169,9 @@ class Solver:
                 sys.stderr.write(printed)
         return self.counts.solutions
 
-    def solutions(self, query: Query, max_solutions: int | None = None, max_bytes: int | None = None) -> list[Term]:
+    def solutions(
+        self, query: Query, max_solutions: int | None = None, max_bytes: int | None = None
+    ) -> list[Term]:
         """A copy of `wanted` for each."""
         self.run(query, Collect.COPY_ALL, max_solutions, max_bytes=max_bytes)
         return [self.term_of(kept) for kept in self.machine.take_copies()]
@@ -223,7 +225,9 @@ class Solver:
                 head, *clauses = list_parts(part)[0]
                 each = Struct("arg", Var(), Struct("clauses", *clauses), clause := Var())
                 goals.append(Struct("retractall", head))
-                goals += [Struct("\\+", chain(",", [each, Struct("assertz", clause), "fail"]))] if clauses else []
+                goals += (
+                    [Struct("\\+", chain(",", [each, Struct("assertz", clause), "fail"]))] if clauses else []
+                )
             else:
                 goals.append(Struct("nb_setval", *part.args))
         return chain(",", goals)
@@ -256,7 +260,9 @@ class Solver:
                 query.input.load(machine)
                 self._loaded = query.input
             number = self._host.assembler.number(query.procedure)
-            machine.start(number, Struct("", *query.args), query.wanted, query.input_at, self.has_table(query))
+            machine.start(
+                number, Struct("", *query.args), query.wanted, query.input_at, self.has_table(query)
+            )
             while Outcome.FINISHED < (outcome := machine.run()) < Outcome.THREW:
                 clock.check()
                 if clock.limit is None and clock.elapsed() > last_second:
@@ -343,7 +349,11 @@ class Solver:
             procedure = solver.program(Settings()).query((number,), each, Context(Demand.ORDERED))
             solver.clock.restart(_SECONDS_FOR_CHARACTERS)
             try:
-                solver.run(Query(procedure, (number,), number), Collect.COPY_ALL, budget=Budget(_STEPS_FOR_CHARACTERS))
+                solver.run(
+                    Query(procedure, (number,), number),
+                    Collect.COPY_ALL,
+                    budget=Budget(_STEPS_FOR_CHARACTERS),
+                )
             except (NoVerdict, OverBudget, NeedsProlog):
                 self._character_tests[key] = None
             else:
