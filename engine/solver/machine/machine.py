@@ -333,7 +333,8 @@ class Machine:
     @cython.locals(outcome=cython.int)
     def run(self) -> int:
         with cython.nogil:
-            return self.host.run()
+            outcome = self.host.run()
+        return outcome  # noqa: RET504 - it becomes a Python object only once the GIL is back
 
     @property
     def wanted_number(self) -> int:
