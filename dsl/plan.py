@@ -68,6 +68,14 @@ class Plan:
         return next(filter(None, changes), "")
 
     @cached_property
+    def reading_changed_state(self) -> set[Key | None]:
+        """The predicates whose solutions may differ from one call to the next within a parse."""
+        effects = self.effects
+        if self.start_predicate not in effects.changing_state:
+            return set()
+        return effects.changing_state | effects.callers_of(self.grammar.dynamic)
+
+    @cached_property
     def everything(self) -> "Plan":
         """The plan of all rules, any of which a call that is made up at run time may reach."""
         return self if self.any_start else Plan(self.grammar, self.start, any_start=True)

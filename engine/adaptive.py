@@ -22,6 +22,8 @@ _FIRST_BUDGET = Budget(steps=4_000, per_token=24)
 _BUDGET_GROWTH = 6
 # A caller with another strategy to try waits for so many rounds.
 _PATIENT_ROUNDS = 2
+# On an input this long it waits for one more, as a chart would be slow too.
+_LONG_INPUT = 500
 # With more rules than this, to optimise them would take longer than most parses do.
 _MAX_OPTIMISED_RULES = 2_000
 
@@ -53,11 +55,12 @@ class AdaptiveRunner(TopDownRunner):
         tables = dict.fromkeys([self.settings.tabled, recursive, recursive | worth_tabling])
         return [replace(self.settings, tabled=tabled) for tabled in tables]
 
-    def _turns(self, dropped: set[Settings]) -> Iterator[tuple[Settings, Budget]]:
+    def _turns(self, dropped: set[Settings], length: int) -> Iterator[tuple[Settings, Budget]]:
         """The later stages are only worked out if the first has not been enough."""
         if not self._first_stage:
             yield self.settings, _FIRST_BUDGET
-        for round in range(_PATIENT_ROUNDS) if self.has_budget else count():
+        rounds = _PATIENT_ROUNDS + 1 if length >= _LONG_INPUT else _PATIENT_ROUNDS
+        for round in range(rounds) if self.has_budget else count():
             budget = Budget(*(part * _BUDGET_GROWTH**round for part in _FIRST_BUDGET))
             for settings in self._stages[max(self._first_stage, round == 0) :]:
                 is_last = len(dropped) + self._first_stage + 1 == len(self._stages) and not self.has_budget
@@ -68,7 +71,7 @@ class AdaptiveRunner(TopDownRunner):
         self, words: Input, sentence: Callable[[], Sentence], timeout: float | None, first: bool
     ) -> Found:
         given, dropped = (words, sentence, timeout, first), set[Settings]()
-        for settings, budget in self._turns(dropped):
+        for settings, budget in self._turns(dropped, len(words)):
             try:
                 found = self.attempt(settings, budget, *given)
             except OverBudget:

@@ -147,3 +147,42 @@ def test_the_database_has_the_logical_update_view(strategy):
         s(Xs, Ys) --> { findall(X, (p(X), ignore(retract(p(2))), assertz(p(3))), Xs), findall(Y, p(Y), Ys) }.
     """
     assert answers(parse(source, "", strategy)) == ["s([1,2],[1,3,3])"]
+
+
+@pytest.mark.parametrize("strategy", ["descent-memo", "auto"])
+def test_left_recursion_sees_what_has_been_asserted_since_its_last_call(strategy):
+    source = """
+        :- dynamic op/1.
+        s(1) --> e, [stop].
+        s(2) --> { assertz(op(plus)) }, e.
+        e --> e, [O], { op(O) }.
+        e --> [z].
+    """
+    assert answers(parse(source, "z plus plus", strategy)) == ["s(2)"]
+
+
+@pytest.mark.parametrize("strategy", TOP_DOWN)
+def test_a_tabled_helper_is_tabled_when_a_tree_is_made(strategy):
+    source = """
+        :- table f/2.
+        f(0, 0). f(1, 1).
+        f(N, F) :- N > 1, A is N - 1, B is N - 2, f(A, X), f(B, Y), F is X + Y.
+        s(F) --> [N], !, { f(N, F) }.
+    """
+    tree = next(parse(source, "60", strategy, timeout=20).trees(arguments=True))
+    assert str(tree) == "(s(1548008755920) 60)"
+
+
+def test_auto_stays_with_backtracking_while_helpers_do_the_work():
+    source = """
+        s --> line(Cs), { phrase(as, Cs), phrase(as, Cs), phrase(as, Cs) }, !, s.
+        s --> [].
+        line([]) --> "\\n", !.
+        line([C|Cs]) --> [C], line(Cs).
+        as --> [C], { same(C, D) }, { same(D, 97) }, as.
+        as --> [].
+        same(X, Y) :- succ(X, Z), succ(Y, Z).
+    """
+    text = ("a" * 50 + "\n") * 400
+    auto, descent = (parse(source, text, strategy, chars=True) for strategy in ("auto", "descent"))
+    assert auto.count == 1 and auto.work.steps <= descent.work.steps

@@ -17,9 +17,6 @@ from hornbeam.engine.solver.compiler.program import Settings
 
 def settings(plan: Plan) -> Settings:
     """A call with an effect must be made each time, so it is tabled only if it could not end otherwise."""
-    effects = plan.effects
-    untabled = effects.with_effect
-    if plan.start_predicate in effects.changing_state:
-        untabled = untabled | effects.callers_of(plan.grammar.dynamic)
+    untabled = plan.effects.with_effect | plan.reading_changed_state
     nonterminals = frozenset((name, arity + 2) for name, arity in plan.grammar.rules_for)
     return Settings(tabled=nonterminals - untabled | plan.left_recursive_predicates)

@@ -328,7 +328,10 @@ class Program:
         self._host.owners[procedure] = self
         self._host.tabled_keys.append(key)
         # A rule that begins with its own head needs all its solutions, wherever the outermost call must end.
-        details = (context.demand, position, bool(self._left_recursive_rules(key)), list(context.outputs))
+        ignores_rest = bool(self._left_recursive_rules(key))
+        # A table that the grammar has declared goes stale in SWI-Prolog too.
+        is_volatile = key in self._plan.reading_changed_state and key not in self._grammar.tabled
+        details = (context.demand, position, ignores_rest, is_volatile, list(context.outputs))
         return [("table_call", assembler.machine.add_tabled(assembler.number(procedure), *details))]
 
 

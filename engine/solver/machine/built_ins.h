@@ -1,8 +1,8 @@
 // The list of built-in predicates, and those that reach into the machine. A name with a $ is for library/control.pl
 // and the compiler alone.
 #pragma once
+#include "substring_built_ins.h"
 #include "tabling.h"
-#include "text_built_ins.h"
 
 namespace wam::built_in {
 
@@ -232,6 +232,11 @@ inline const std::vector<BuiltIn>& built_ins() {
         {"string_concat", 3, concat<AS_STRING>},
         {"atomic_list_concat", 2, atomic_list_concat_2},
         {"atomic_list_concat", 3, atomic_list_concat_3},
+        {"sub_atom", 5, sub_text<AS_ATOM>},
+        {"sub_string", 5, sub_text<AS_STRING>},
+        {"split_string", 4, split_string},
+        {"text_to_string", 2, text_to_string},
+        {"format", 3, format_3},
         {"upcase_atom", 2, change_case<AS_ATOM, true>},
         {"downcase_atom", 2, change_case<AS_ATOM, false>},
         {"string_upper", 2, change_case<AS_STRING, true>},

@@ -28,15 +28,26 @@ inline size_t bytes_in_use(Machine& m) {
     return bytes + m.copied_bytes + m.atoms.bytes() + 32 * m.seen_constituents.size();
 }
 
-// Looks at the limits. The first so many registers hold terms, which show how far the input has been read.
-COLD inline bool wants_pause(Machine& m, size_t live_registers) {
+// How far the input has been read shows in the arguments of a call, or else in the frames of its nearest callers.
+COLD inline void note_progress(Machine& m, size_t arity) {
+    auto note = [&](const Cell* cells, size_t count) {
+        for (size_t at = 0; at < count; ++at)
+            if (Cell term = deref(cells[at]); m.is_input(term))
+                m.furthest = std::max<uint64_t>(m.furthest, m.position_of(term));
+    };
+    note(m.registers.data(), arity);
+    const Code* continuation = m.continuation;
+    Frame* frame = m.frame;
+    for (int left = 16; left-- && frame != frame->previous; continuation = frame->continuation, frame = frame->previous)
+        note(frame->slots, slots_in_use(continuation));
+}
+
+// Looks at the limits.
+COLD inline bool wants_pause(Machine& m) {
     m.steps += Machine::steps_per_poll - std::exchange(m.fuel, Machine::steps_per_poll);
     if (m.heap_top > m.heap_limit) m.overflow(m.heap);
     if (bytes_in_use(m) > m.limits.bytes) throw Stop{OUT_OF_MEMORY};
     if (m.steps > m.limits.steps) throw Stop{OUT_OF_STEPS};
-    for (size_t at = 0; at < live_registers; ++at)
-        if (Cell term = deref(m.registers[at]); m.is_input(term))
-            m.furthest = std::max<uint64_t>(m.furthest, m.position_of(term));
     if (m.limits.budget && m.steps > m.limits.budget + m.limits.budget_per_token * m.furthest) throw Stop{OVER_BUDGET};
     return hornbeam::now() > std::min(m.next_pause, m.limits.deadline);
 }
@@ -130,6 +141,12 @@ inline Cell goal_from_registers(Machine& m, uint32_t name, const Code* operands)
     Cell goal = m.new_compound(name, operands[0].number);
     for (size_t at = 0; at < operands[0].number; ++at) arguments(goal).first[at] = m.registers[operands[1 + at].number];
     return goal;
+}
+
+// After HAS_SOLUTIONS from the built-in with these operands.
+inline const Code* first_solution(Machine& m, const Code* operands) {
+    m.next_instruction = operands + 1 + operands[0].number;
+    return take_solution(m, goal_from_registers(m, name::TUPLE, operands), m.request) ? m.next_instruction : m.failure;
 }
 
 }  // namespace wam

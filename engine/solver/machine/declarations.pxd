@@ -80,7 +80,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
         int add_procedure(uint32_t) except +raise_in_python
         uint64_t load(int, vector[uint64_t], string) except +raise_in_python
         int add_constant(uint64_t) except +raise_in_python
-        int add_tabled(int, int, int, bint, vector[uint32_t]) except +raise_in_python
+        int add_tabled(int, int, int, bint, bint, vector[uint32_t]) except +raise_in_python
         void add_closure(uint64_t, int, int) except +raise_in_python
         void declare(uint64_t, bint) except +raise_in_python
         void add_clause(uint64_t, uint64_t) except +raise_in_python

@@ -93,8 +93,9 @@ public:
         return int(registers.size() - 1);
     }
 
-    int add_tabled(int clauses, int demand, int position, bool ignores_rest, const std::vector<uint32_t>& outputs) {
-        TabledPredicate predicate{&procedures[clauses], Demand(demand), position, ignores_rest, outputs};
+    int add_tabled(int clauses, int demand, int position, bool ignores_rest, bool is_volatile,
+                   const std::vector<uint32_t>& outputs) {
+        TabledPredicate predicate{&procedures[clauses], Demand(demand), position, ignores_rest, is_volatile, outputs};
         for (uint32_t at = 0; at < predicate.clauses->arity; ++at)
             if (!std::count(outputs.begin(), outputs.end(), at)) predicate.inputs.push_back(at);
         tables->predicates.push_back(predicate);
@@ -234,6 +235,9 @@ public:
         if (arguments(request).count == 2 && (name == "code_type" || name == "char_type"))
             built_in::remember_type(*this, name == "code_type" ? built_in::AS_CODES : built_in::AS_CHARS, request,
                                     found);
+        bool to_upper = name == "upcase_atom" || name == "string_upper";
+        if (found != NIL && (to_upper || name == "downcase_atom" || name == "string_lower"))
+            built_in::remember_cases(*this, to_upper, arguments(found)[0]);
         if (!take_solution(*this, request, found)) next_instruction = failure;
     }
 

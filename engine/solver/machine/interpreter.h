@@ -279,6 +279,10 @@ do_built_in:
             OUTSIDE(m.request = goal_from_registers(m, m.atoms.intern(P[1].built_in->name), P + 2));
             RETURN(WANTS_SOLUTIONS, P + 3 + arity);
         }
+        if (verdict == HAS_SOLUTIONS) {
+            OUTSIDE(P = first_solution(m, P + 2));
+            GO(P);
+        }
         note_backtrace(m, P);
         if (unwind_to_catch(m)) goto do_fail;
         RETURN(THREW, m.on_finish);
@@ -337,7 +341,7 @@ do_fail:
         P = choice->alternative;
         if (LIKELY(--m.fuel >= 0)) GO(P);
         bool pauses;
-        OUTSIDE(pauses = wants_pause(m, 0));
+        OUTSIDE(pauses = wants_pause(m));
         if (pauses) RETURN(PAUSED, P);
         GO(P);
     }
@@ -448,7 +452,8 @@ do_finish:
 poll:
     {
         bool pauses;
-        OUTSIDE(pauses = wants_pause(m, callee->arity));
+        note_progress(m, callee->arity);
+        OUTSIDE(pauses = wants_pause(m));
         if (pauses) RETURN(PAUSED, callee->code);
         GO(callee->code);
     }

@@ -267,9 +267,15 @@ class Machine:
         return cell
 
     def add_tabled(
-        self, clauses: int, demand: int, position: int, ignores_rest: bool, outputs: list[int]
+        self,
+        clauses: int,
+        demand: int,
+        position: int,
+        ignores_rest: bool,
+        is_volatile: bool,
+        outputs: list[int],
     ) -> int:
-        return self.host.add_tabled(clauses, demand, position, ignores_rest, outputs)
+        return self.host.add_tabled(clauses, demand, position, ignores_rest, is_volatile, outputs)
 
     def add_closure(self, procedure: int) -> None:
         """The reply to WANTS_CLOSURE."""

@@ -116,6 +116,8 @@ struct Machine {
     // What the host has said of characters: by type and code, an index into `character_values`.
     hornbeam::IntMap character_types;
     std::vector<Cell> character_values;
+    // By code, and 1 for upper case or 0 for lower, the code in that case.
+    hornbeam::IntMap other_cases;
     std::vector<Copy> bags;
     std::unique_ptr<Tables> tables;
 
@@ -265,7 +267,8 @@ struct Machine {
 };
 
 // How a built-in ends. One that defers leaves its goal to the host, which knows every mode and every error.
-enum Verdict { FAILS, SUCCEEDS, DEFERS, THROWS };
+// One that has solutions puts them in `request`, as a list of tuples of its arguments.
+enum Verdict { FAILS, SUCCEEDS, DEFERS, THROWS, HAS_SOLUTIONS };
 
 HOT Verdict verdict(bool succeeds) { return Verdict(succeeds); }
 

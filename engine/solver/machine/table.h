@@ -21,6 +21,8 @@ struct TabledPredicate {
     int position;
     // Whether a call that says where it must end shares the entry of one that does not.
     bool ignores_rest;
+    // Whether it reads a database that changes, so that an entry serves only the calls within its own.
+    bool is_volatile;
     // The arguments that nothing looks at before the query has succeeded. Each is a fresh variable.
     std::vector<uint32_t> outputs, inputs;
     // That of a call with nothing but a position, its rest unbound, and outputs.
@@ -133,6 +135,14 @@ struct Tables : Freezer {
             return at<Entry>(known);
         ++entry_count;
         return add<Entry>() = Entry{next, pattern};
+    }
+
+    // A new entry that hides an old one.
+    Entry& renewed(Entry& old, size_t position) {
+        uint32_t* first = &entries_at[position];
+        uint32_t next = *first == offset_of(&old) ? old.next : *first;
+        *first = offset_of(top), ++entry_count;
+        return add<Entry>() = Entry{next, old.pattern};
     }
 
     const TabledPredicate& predicate_of(const Entry& entry) const {

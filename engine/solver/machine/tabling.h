@@ -59,7 +59,7 @@ inline const Code* give(Machine& m, const Entry& entry, uint32_t number, Cell va
     Tables& tables = *m.tables;
     Solution& solution = tables.at<Solution>(number);
     Arguments unbound = arguments(variables);
-    bool records = m.collecting == RECORD;
+    bool is_helper = tables.predicate_of(entry).position < 0, records = m.collecting == RECORD && !is_helper;
     if (records) unbound.count = tables.at<Pattern>(entry.pattern).input_variables;
     tables.slots.clear();
     --m.fuel;
@@ -67,7 +67,7 @@ inline const Code* give(Machine& m, const Entry& entry, uint32_t number, Cell va
         if (!unify<false>(m, unbound.first[at], tables.thaw(solution.values[at]))) return m.failure;
     if (records)
         log_event(m, USE_SOLUTION, number, NIL, NIL, variables);
-    else if (solution.links || entry.is_recursive())
+    else if (!is_helper && (solution.links || entry.is_recursive()))
         m.assign(m.log, m.new_list(integer_cell(number), m.log));
     return m.continuation;
 }
@@ -233,7 +233,11 @@ inline const Code* table_call(Machine& m, uint32_t number) {
     if (rest) outputs[-1] = rest;
     for (uint32_t output : predicate.outputs) *outputs++ = registers[output];
 
-    Entry& entry = tables.entry_for(m, known, position ? m.position_of(position) : 0);
+    size_t place = position ? m.position_of(position) : 0;
+    Entry& found = tables.entry_for(m, known, place);
+    bool is_stale = predicate.is_volatile &&
+                    (found.is_complete() || (found.last_solution && !found.is_running && !found.is_recursive()));
+    Entry& entry = is_stale ? tables.renewed(found, place) : found;
     if (entry.is_complete() && entry.listed <= 1)
         return entry.last_solution ? give(m, entry, entry.last_solution, variables) : m.failure;
     Cell* saved = m.push_choice(m.on_table_redo, sizeof(TabledCall) / sizeof(Cell), m.heap_top);
@@ -248,7 +252,8 @@ inline uint32_t enter_solution(Machine& m, Entry& entry, Cell variables, TabledC
     Tables& tables = *m.tables;
     Demand demand = tables.predicate_of(entry).demand;
     size_t inputs = tables.at<Pattern>(entry.pattern).input_variables;
-    bool records = m.collecting == RECORD;
+    // A helper's solutions are a set, and have no derivations.
+    bool records = m.collecting == RECORD && tables.predicate_of(entry).position >= 0;
     Cell* start = tables.top;
     uint64_t hash = 0;
     tables.values.clear();

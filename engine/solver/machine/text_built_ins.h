@@ -64,12 +64,14 @@ HOT Cell make_text(Machine& m, std::string_view text, Form form) {
 // A list that is only begun, as in atom_codes(A, [C|_]), is unified. A whole one could be another kind of text.
 inline bool takes_text(Machine& m, Cell result, Form form) {
     size_t length;
-    return is_variable(result) || (form >= AS_CODES && is_variable(skip_list(m, result, length)));
+    return is_variable(result) || (form >= AS_CODES && (is_variable(skip_list(m, result, length)) ||
+                                                        (is_list(result) && is_variable(arguments(result)[0]))));
 }
 
 HOT Verdict give_text(Machine& m, Cell result, Form form) {
     if (form == AS_ATOM && tag_of(result) == ATOM && result != NIL)
         return verdict(m.atoms.text(atom_of(result)) == m.text);
+    if (form == AS_STRING && is_box(result, STRING)) return verdict(box_bytes(result) == m.text);
     return takes_text(m, result, form) ? verdict(unify<false>(m, result, make_text(m, m.text, form))) : DEFERS;
 }
 
@@ -77,7 +79,12 @@ HOT Verdict give_text(Machine& m, Cell result, Form form) {
 template <Form left, Form right>
 Verdict convert(Machine& m, const Cell* a) {
     m.text.clear();
-    if (!is_variable(a[0])) return append_atomic(m, a[0], m.text) ? give_text(m, a[1], right) : DEFERS;
+    if (!is_variable(a[0])) {
+        m.other_text.clear();
+        if (!append_atomic(m, a[0], m.text)) return DEFERS;
+        if (right >= AS_CODES && append_listed(m, a[1], m.other_text)) return verdict(m.text == m.other_text);
+        return give_text(m, a[1], right);
+    }
     bool is_text = right >= AS_CODES ? append_listed(m, a[1], m.text) : append_atomic(m, a[1], m.text);
     return is_text ? give_text(m, a[0], left) : DEFERS;
 }
@@ -173,20 +180,27 @@ inline Verdict join(Machine& m, Cell list, Cell result) {
 
 inline Verdict atomic_list_concat_2(Machine& m, const Cell* a) { return m.other_text.clear(), join(m, a[0], a[1]); }
 
-inline Verdict atomic_list_concat_3(Machine& m, const Cell* a) {
-    m.other_text.clear();
-    return append_atomic(m, a[1], m.other_text) ? join(m, a[0], a[2]) : DEFERS;
-}
-
+// Beyond ASCII, the machine remembers the other case of each character that the host has changed.
 template <Form form, bool to_upper>
 Verdict change_case(Machine& m, const Cell* a) {
-    m.text.clear();
-    if (!append_atomic(m, a[0], m.text)) return DEFERS;
-    for (char& byte : m.text) {
-        if (byte & 0x80) return DEFERS;
-        if (to_upper ? 'a' <= byte && byte <= 'z' : 'A' <= byte && byte <= 'Z') byte ^= 'a' - 'A';
+    m.text.clear(), m.other_text.clear();
+    if (!append_atomic(m, a[0], m.other_text)) return DEFERS;
+    for (size_t at = 0; at < m.other_text.size();) {
+        int code = next_character(m.other_text, at);
+        if (code >= 0x80 && (code = m.other_cases.get(code, to_upper, 0)) < 0) return DEFERS;
+        if (to_upper ? 'a' <= code && code <= 'z' : 'A' <= code && code <= 'Z') code ^= 'a' - 'A';
+        append_character(m.text, code);
     }
     return give_text(m, a[1], form);
+}
+
+// Learns from the host's solution of a goal that `change_case` has deferred.
+inline void remember_cases(Machine& m, bool to_upper, Cell solution) {
+    m.text.clear(), m.other_text.clear();
+    if (!append_atomic(m, arguments(solution)[0], m.text) || !append_atomic(m, arguments(solution)[1], m.other_text))
+        return;
+    for (size_t at = 0, other = 0; at < m.text.size() && other < m.other_text.size();)
+        m.other_cases.put(next_character(m.text, at), to_upper, 0, next_character(m.other_text, other));
 }
 
 // The machine knows no character type itself. It remembers what the host has said of each character.
