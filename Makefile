@@ -1,12 +1,13 @@
 PYTHON ?= python3
 FUZZ_SECONDS ?= 600
 BIN := .venv/bin
+PIP := HORNBEAM_COMPILED_IN_PLACE=1 $(BIN)/pip install -q --disable-pip-version-check
 DECLARATIONS := $(shell find dsl engine -name '*.pxd')
 KERNELS := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) $(shell find engine -name '*.h')
 
-.PHONY: demo picture test lint fuzz setup browser clean
+.PHONY: demo install picture test lint fuzz setup browser clean
 
-demo: setup
+demo: install
 	$(BIN)/hornbeam compare examples/english.dcg "i saw a man in the park with a telescope" --html build/demo.html
 
 # The picture in the README.
@@ -20,14 +21,20 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/clang-format --dry-run -Werror $(shell find engine/solver -name '*.h')
-	$(BIN)/python scripts/typed_tree.py
+	cd build/typed && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache --no-logo
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p hornbeam
 	@scripts/system.sh node
+	npx --yes pyright@1.1.406
 	npx --yes @biomejs/biome@2.2.4 ci --colors=off workbench/pages/assets
 
-setup: .venv/compiled
+# What a user needs.
+install: .venv/installed .venv/compiled
 	@$(BIN)/python -m compileall -q dsl engine prolog workbench
 	@scripts/system.sh prolog
+
+# What a maintainer needs too. build/typed is the tree in which editors and checkers find `hornbeam.*`.
+setup: install .venv/tools
+	@$(BIN)/python scripts/typed_tree.py
 
 # Every index is checked, and AddressSanitizer watches the rest. Linux only.
 CHECKED := PYTHONPATH=build/checked ASAN_OPTIONS=detect_leaks=0 \
@@ -35,25 +42,34 @@ CHECKED := PYTHONPATH=build/checked ASAN_OPTIONS=detect_leaks=0 \
 
 fuzz: setup
 	$(BIN)/pip install -q atheris
-	$(BIN)/python tests/fuzz.py build/corpus -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/
+	$(BIN)/python tests/fuzzing/fuzz.py build/corpus -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/
 	HORNBEAM_CHECKED=1 $(BIN)/python setup.py -q build --build-lib build/checked --build-temp build/checked-objects
-	$(CHECKED) $(BIN)/python tests/fuzz.py build/corpus -runs=0 -artifact_prefix=build/
-	$(CHECKED) $(BIN)/pytest -n 2 tests/test_random.py tests/test_fuzz.py tests/test_tables.py tests/test_machine.py \
-		tests/test_built_ins.py -k 'not prolog-'
+	$(CHECKED) $(BIN)/python tests/fuzzing/fuzz.py build/corpus -runs=0 -artifact_prefix=build/
+	$(CHECKED) $(BIN)/pytest -n 2 tests/engine/strategies/test_random.py tests/fuzzing tests/engine/solver -k 'not prolog-'
 
 browser:
 	@scripts/system.sh browser
 
-.venv/installed: pyproject.toml
+.venv/created:
 	@PYTHON=$(PYTHON) scripts/system.sh build
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q 'setuptools>=77' 'Cython>=3.1,<4'
-	@echo "Compiling the kernels, which takes a minute or two."
-	$(BIN)/pip install -q --no-build-isolation -e '.[all,dev]'
-	@touch $@ .venv/compiled
+	@echo "Making the environment in .venv"
+	@$(PYTHON) -m venv .venv
+	@$(PIP) 'setuptools>=77' 'Cython>=3.1,<4'
+	@touch $@
 
-.venv/compiled: .venv/installed setup.py $(KERNELS)
-	$(BIN)/python setup.py -q build_ext --inplace
+.venv/installed: .venv/created pyproject.toml
+	@echo "Installing the libraries"
+	@$(PIP) --no-build-isolation -e .
+	@touch $@
+
+.venv/tools: .venv/installed
+	@echo "Installing the tools for tests and checks"
+	@$(PIP) --no-build-isolation -e '.[all,dev]'
+	@touch $@
+
+.venv/compiled: .venv/created setup.py $(KERNELS)
+	@echo "Translating the inner loops to C++ and compiling them: about a minute, the first time"
+	@$(BIN)/python setup.py -q build_ext --inplace
 	@touch $@
 
 clean:

@@ -2,17 +2,71 @@
 
 import os
 import shutil
+import sys
+from itertools import count
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 LAYERS = ("dsl", "engine")
 INCLUDE = Path("build/include")
+NATIVE = Path("engine/native")
 CORES = os.cpu_count() or 1
 # A build for finding faults: every index is checked, and AddressSanitizer watches the rest.
 CHECKED = bool(os.environ.get("HORNBEAM_CHECKED"))
 CHECKS = ["-O1", "-g", "-fsanitize=address", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else []
+FLAGS = ["-std=c++17", "-O2", "-g0", "-w", *CHECKS]
+DIRECTIVES = {
+    "language_level": 3,
+    # The C types are in the .pxd files; the annotations are for mypy and the reader.
+    "annotation_typing": False,
+    "infer_types": True,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,
+}
+
+
+class BuildKernels(build_ext):
+    """Shows its progress, and reads the headers that all modules share only once."""
+
+    def build_extensions(self) -> None:
+        self.finished = count(1)
+        # With another compiler, each module reads the header itself.
+        if sys.platform == "linux" and self.compiler.compiler_so[0].endswith(("gcc", "g++", "cc")):
+            self.precompile_header()
+        super().build_extensions()
+
+    def precompile_header(self) -> None:
+        header, compiled = NATIVE / "prelude.h", Path(self.build_temp, "prelude.h.gch")
+        if not compiled.exists() or compiled.stat().st_mtime < max(
+            h.stat().st_mtime for h in NATIVE.glob("*.h")
+        ):
+            compiled.parent.mkdir(parents=True, exist_ok=True)
+            includes = [f"-I{folder}" for folder in self.include_dirs]
+            self.spawn(
+                [
+                    *self.compiler.compiler_so,
+                    *includes,
+                    *FLAGS,
+                    "-xc++-header",
+                    str(header),
+                    "-o",
+                    str(compiled),
+                ]
+            )
+        for extension in self.extensions:
+            extension.include_dirs.insert(0, self.build_temp)
+            extension.extra_compile_args += ["-include", "prelude.h"]
+
+    def build_extension(self, extension: Extension) -> None:
+        super().build_extension(extension)
+        done, total = next(self.finished), len(self.extensions)
+        if sys.stderr.isatty() or done % 10 == 0 or done == total:
+            end = "\r" if sys.stderr.isatty() and done < total else "\n"
+            print(f"Compiled {done} of {total} modules", end=end, file=sys.stderr, flush=True)
 
 
 def mirror_declarations() -> None:
@@ -30,31 +84,32 @@ def extension(source: Path) -> Extension:
         ".".join(("hornbeam", *source.with_suffix("").parts)),
         [str(source)],
         language="c++",
-        include_dirs=["engine", str(source.parent)],
-        depends=[str(header) for header in ("engine/containers.h", *source.parent.glob("*.h"))],
-        extra_compile_args=["-std=c++17", "-O2", "-g0", "-w", *CHECKS],
+        include_dirs=[str(NATIVE), str(source.parent)],
+        depends=[str(header) for header in (*NATIVE.glob("*.h"), *source.parent.glob("*.h"))],
+        extra_compile_args=list(FLAGS),
         extra_link_args=CHECKS,
     )
 
 
-mirror_declarations()
-sources = [path.with_suffix(".py") for layer in LAYERS for path in sorted(Path(layer).rglob("*.pxd"))]
-directives = {
-    "language_level": 3,
-    # The C types are in the .pxd files; the annotations are for mypy and the reader.
-    "annotation_typing": False,
-    "infer_types": True,
-    "cdivision": True,
-    "auto_pickle": False,
-    "binding": False,
-}
-
-if __name__ == "__main__":
-    modules = cythonize(
-        [extension(source) for source in sources if source.exists()],
+def kernels() -> list[Extension]:
+    mirror_declarations()
+    sources = [path.with_suffix(".py") for layer in LAYERS for path in sorted(Path(layer).rglob("*.pxd"))]
+    extensions = [extension(source) for source in sources if source.exists()]
+    # Those with the most headers take longest. If they came last, the other cores would wait.
+    extensions.sort(key=lambda extension: -len(extension.depends))
+    return cythonize(
+        extensions,
         include_path=[str(INCLUDE)],
         build_dir="build/cython",
-        compiler_directives=directives,
+        compiler_directives=DIRECTIVES,
         nthreads=CORES,
+        quiet=True,
     )
-    setup(ext_modules=modules, options={"build_ext": {"parallel": CORES}})
+
+
+if __name__ == "__main__":
+    # The Makefile compiles in place, so that it can show the progress and redo only what has changed.
+    modules = [] if os.environ.get("HORNBEAM_COMPILED_IN_PLACE") else kernels()
+    setup(
+        ext_modules=modules, cmdclass={"build_ext": BuildKernels}, options={"build_ext": {"parallel": CORES}}
+    )

@@ -7,8 +7,8 @@ import sys
 from harness import arguments, clocked, suite
 
 import hornbeam
+from hornbeam.api.wording import duration
 from hornbeam.cli.output import print_table
-from hornbeam.wording import duration
 
 # A person is waiting for these, so they have limits in seconds.
 LIMITS = {"next words, a word": 0.01, "repair of one word": 1.0}

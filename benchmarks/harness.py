@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import hornbeam
+from hornbeam.api.wording import duration
 from hornbeam.cli.output import print_table
-from hornbeam.dsl.source import Source
-from hornbeam.suites import read_suite
-from hornbeam.wording import duration
+from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.tools.suites import read_suite
 
 
 class Timing(NamedTuple):
@@ -37,7 +37,7 @@ def arguments(description, **more):
 
 def suite(path):
     """Pairs of words and their number of parses."""
-    return [(case.sentence.split(), case.expected) for case in read_suite(Source.read(path))]
+    return [(case.sentence.split(), case.expected) for case in read_suite(read_source(path))]
 
 
 def _measured(function, *args):

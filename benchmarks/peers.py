@@ -13,7 +13,7 @@ from large_grammars import nltk_parser, time_nltk
 from prolog_strategies import as_plain_dcg, time_swipl
 
 import hornbeam
-from hornbeam.dsl.grammar import Word
+from hornbeam.dsl.model.grammar import Word
 
 TARGET = 2000
 SLICES = 9

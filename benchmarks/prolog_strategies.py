@@ -9,8 +9,8 @@ from harness import Timing, arguments, report, suite
 
 import hornbeam
 from hornbeam.cli.compile import compiled
-from hornbeam.dsl.grammar import Word
-from hornbeam.dsl.syntax.writer import atom_text
+from hornbeam.dsl.model.grammar import Word
+from hornbeam.dsl.model.writer import atom_text
 
 POSTCARD = Path(__file__).parent.parent / "examples/postcard.dcg"
 DEPTH = 17

@@ -6,7 +6,7 @@ import sys
 from harness import Timing, arguments, clocked, isolated, report
 
 import hornbeam
-from hornbeam.dsl.grammar import Word
+from hornbeam.dsl.model.grammar import Word
 from hornbeam.learn.estimation import Recipe, estimate
 from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.treebanks import ROOT, read_treebank, tagged

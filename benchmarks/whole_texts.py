@@ -19,8 +19,8 @@ from harness import process
 from text.texts import TEXTS
 
 import hornbeam
+from hornbeam.api.wording import duration
 from hornbeam.cli.output import print_table
-from hornbeam.wording import duration
 
 FOLDER = Path(__file__).parent / "text"
 MEGABYTE = 1_000_000

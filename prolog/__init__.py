@@ -1,1 +1,5 @@
-"""From a grammar to SWI-Prolog clauses, and the worker process that runs them."""
+"""From a plan to SWI-Prolog.
+
+compiler/ makes a module, into which the Prolog of runtime/ is pasted. process/ runs it in a worker.
+pack/ is library(hornbeam). Start with compiler/module.py.
+"""

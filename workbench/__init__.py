@@ -7,16 +7,17 @@
 The names in `__all__` are the public interface. All else may change.
 """
 
-from hornbeam.comparison import Comparison, compare
-from hornbeam.dsl.errors import GrammarError
-from hornbeam.dsl.grammar import Grammar
-from hornbeam.engine.lattice import Lattice, Tagged
-from hornbeam.engine.result import Answer, Result
-from hornbeam.engine.tree import Tree
-from hornbeam.engine.verdicts import NoVerdict
-from hornbeam.grammars import GrammarWarning, load, loads
-from hornbeam.parser import Parser
-from hornbeam.registry import STRATEGIES
+from hornbeam.api.grammars import GrammarWarning, load, loads
+from hornbeam.api.parser import Parser
+from hornbeam.api.registry import STRATEGIES
+from hornbeam.compare.comparison import Comparison, compare
+from hornbeam.dsl.model import display as _display
+from hornbeam.dsl.model.errors import GrammarError
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.engine.input.lattice import Lattice, Tagged
+from hornbeam.engine.native.verdicts import NoVerdict
+from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.run.result import Answer, Result
 
 __all__ = [
     "STRATEGIES",
@@ -35,3 +36,13 @@ __all__ = [
     "load",
     "loads",
 ]
+
+
+def _drawn(form: str, thing: object) -> str:
+    # Most programs draw nothing, and start sooner without it.
+    from hornbeam.pages.notebook import drawn
+
+    return drawn(form, thing)
+
+
+_display.drawn = _drawn

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from hornbeam.dsl.analysis.graphs import on_cycles, shortest_cycle
-from hornbeam.dsl.bodies import is_conditional
-from hornbeam.dsl.grammar import Body, Call, Control, Grammar, Item, Rule, Word
-from hornbeam.dsl.terms import Key, key_of
+from hornbeam.dsl.model.bodies import is_conditional
+from hornbeam.dsl.model.grammar import Body, Call, Control, Grammar, Item, Rule, Word
+from hornbeam.dsl.model.graphs import on_cycles, shortest_cycle
+from hornbeam.dsl.model.terms import Key, key_of
 
 Graph = dict[Key, list[Key]]
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from hornbeam.dsl.terms import Term, Var, occurrences
+from hornbeam.dsl.model.terms import Term, Var, occurrences
 
 
 class Summary(NamedTuple):
@@ -33,12 +33,12 @@ class Summary(NamedTuple):
 class Bindings:
     def __init__(self) -> None:
         self.ground: set[Var] = set()
-        self._tainted: set[Var] = set()
-        self._groups: dict[Var, frozenset[Var]] = {}
+        self.tainted: set[Var] = set()
+        self.groups: dict[Var, frozenset[Var]] = {}
 
     def copy(self) -> "Bindings":
         other = Bindings()
-        other.ground, other._tainted, other._groups = set(self.ground), set(self._tainted), dict(self._groups)
+        other.ground, other.tainted, other.groups = set(self.ground), set(self.tainted), dict(self.groups)
         return other
 
     def open(self, *terms: Term) -> list[Var]:
@@ -49,22 +49,22 @@ class Bindings:
         return not self.open(*terms)
 
     def is_tainted(self, *terms: Term) -> bool:
-        return not self._tainted.isdisjoint(self.open(*terms))
+        return not self.tainted.isdisjoint(self.open(*terms))
 
     def make_ground(self, *terms: Term) -> None:
         self.ground.update(occurrences(*terms))
 
     def taint(self, *terms: Term) -> None:
-        self._tainted |= self._sharers(self.open(*terms))
+        self.tainted |= self._sharers(self.open(*terms))
 
     def _sharers(self, variables: Iterable[Var]) -> frozenset[Var]:
-        return frozenset().union(*(self._groups.get(variable, (variable,)) for variable in variables))
+        return frozenset().union(*(self.groups.get(variable, (variable,)) for variable in variables))
 
     def share(self, *terms: Term) -> None:
         group = self._sharers(self.open(*terms)) - self.ground
-        self._groups |= dict.fromkeys(group, group)
-        if not self._tainted.isdisjoint(group):
-            self._tainted |= group
+        self.groups |= dict.fromkeys(group, group)
+        if not self.tainted.isdisjoint(group):
+            self.tainted |= group
 
     def unify(self, left: Term, right: Term) -> None:
         if self.is_ground(left) or self.is_ground(right):
@@ -87,6 +87,6 @@ class Bindings:
     def become_either(self, branches: "list[Bindings]") -> None:
         self.ground = set.intersection(*(branch.ground for branch in branches))
         for branch in branches:
-            self._tainted |= branch._tainted
-            for group in set(branch._groups.values()):
+            self.tainted |= branch.tainted
+            for group in set(branch.groups.values()):
                 self.share(*group)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from hornbeam.dsl.analysis.graphs import reachable
-from hornbeam.dsl.builtins import CONSTRAINTS, EFFECTFUL, OUTPUT, RANDOM_FUNCTIONS, STATEFUL
-from hornbeam.dsl.goals import calls
-from hornbeam.dsl.grammar import Body, Call, Grammar, Rule, Word, items_of, terms_of
-from hornbeam.dsl.terms import Key, Struct, Term, is_a, is_callable, key_of, operands, subterms
+from hornbeam.dsl.model.builtins import CONSTRAINTS, EFFECTFUL, OUTPUT, RANDOM_FUNCTIONS, STATEFUL
+from hornbeam.dsl.model.goals import calls
+from hornbeam.dsl.model.grammar import Body, Call, Grammar, Rule, Word, items_of, terms_of
+from hornbeam.dsl.model.graphs import reachable
+from hornbeam.dsl.model.terms import Key, Struct, Term, is_a, is_callable, key_of, operands, subterms
 
 _RANDOM = ("random", 1)
 

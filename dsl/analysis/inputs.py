@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from hornbeam.dsl.grammar import Body, Call, Control, Goal, Grammar, Rule, terms_of
-from hornbeam.dsl.terms import Key, Term, Var, args_of, is_a, key_of, occurrences, operands
+from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Rule, terms_of
+from hornbeam.dsl.model.terms import Key, Term, Var, args_of, is_a, key_of, occurrences, operands
 
 Inputs = dict[Key, set[int]]
 _TYPE_TESTS = ("nonvar", "ground", "atom", "atomic", "number", "integer", "float")

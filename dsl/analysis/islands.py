@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 from hornbeam.dsl.analysis.bindings import Bindings, Summary
 from hornbeam.dsl.analysis.effects import Effects
-from hornbeam.dsl.analysis.graphs import reachable
 from hornbeam.dsl.analysis.inputs import input_positions
 from hornbeam.dsl.analysis.safety import Safety, has_cut
-from hornbeam.dsl.bodies import is_conditional
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.grammar import (
+from hornbeam.dsl.model.bodies import is_conditional
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import (
     Body,
     Call,
     Clausal,
@@ -28,8 +27,9 @@ from hornbeam.dsl.grammar import (
     Word,
     items_of,
 )
-from hornbeam.dsl.syntax.writer import own_names, write
-from hornbeam.dsl.terms import Key, Term, args_of, key_of
+from hornbeam.dsl.model.graphs import reachable
+from hornbeam.dsl.model.terms import Key, Term, args_of, key_of
+from hornbeam.dsl.model.writer import own_names, write
 
 
 class Island(NamedTuple):

@@ -5,10 +5,10 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any
 
-from hornbeam.dsl.analysis.graphs import components
 from hornbeam.dsl.analysis.productions import Production
-from hornbeam.dsl.grammar import Call, Word
-from hornbeam.dsl.terms import Key, key_of
+from hornbeam.dsl.model.grammar import Call, Word
+from hornbeam.dsl.model.graphs import components
+from hornbeam.dsl.model.terms import Key, key_of
 
 
 def least_lengths(productions: list[Production]) -> dict[Any, int]:

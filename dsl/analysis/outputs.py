@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from hornbeam.dsl.analysis.productions import Production
-from hornbeam.dsl.grammar import Call
-from hornbeam.dsl.terms import Key, Struct, Var, args_of, key_of, occurrences
+from hornbeam.dsl.model.grammar import Call
+from hornbeam.dsl.model.terms import Key, Struct, Var, args_of, key_of, occurrences
 
 Outputs = dict[Key, set[int]]
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import product
 from math import prod
 
-from hornbeam.dsl.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
+from hornbeam.dsl.model.terms import (
     Key,
     Struct,
     Term,

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from hornbeam.dsl.analysis.inputs import fails_at_once, input_positions
 from hornbeam.dsl.analysis.lengths import least_lengths
+from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.specialisation import specialised
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
-from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import Struct, Term, Var, general, renamed, variables, variant_key
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
+from hornbeam.dsl.model.terms import Struct, Term, Var, general, renamed, variables, variant_key
 
 _ANY_WORDS = "any words"
 

@@ -6,9 +6,9 @@ a(N) --> a(M), {M = s(N)}, [x] it does, and the solutions are the same unless th
 
 from dataclasses import replace
 
-from hornbeam.dsl.grammar import Call, Goal, Item, Rule, Word
-from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import Struct, Var, compound, key_of
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.grammar import Call, Goal, Item, Rule, Word
+from hornbeam.dsl.model.terms import Struct, Var, compound, key_of
 
 
 def restricted(rule: Rule, plan: Plan) -> Rule:

@@ -5,9 +5,9 @@ by the output of a built-in, or by a recursion that walks down a ground argument
 """
 
 from hornbeam.dsl.analysis.bindings import Bindings, Summary
-from hornbeam.dsl.builtins import MODES
-from hornbeam.dsl.grammar import Clause, Grammar
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.model.builtins import MODES
+from hornbeam.dsl.model.grammar import Clause, Grammar
+from hornbeam.dsl.model.terms import (
     Key,
     Struct,
     Term,

@@ -10,19 +10,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from hornbeam.dsl.bodies import BadBody, read_body
-from hornbeam.dsl.goals import unqualified
-from hornbeam.dsl.grammar import Body, Call, Control, Dynamic, Goal, Grammar, Item, Rule, items_of
-from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.bodies import BadBody, read_body
+from hornbeam.dsl.model.goals import uncalled
+from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Goal, Grammar, Item, Rule, items_of
+from hornbeam.dsl.model.terms import (
     Key,
     Struct,
     Term,
     Var,
     args_of,
     compound,
-    extended,
-    is_callable,
     key_of,
     renamed,
     substitute,
@@ -38,8 +36,12 @@ _MOST_COPIES = 500
 
 def specialised(plan: Plan) -> Plan:
     """With the rules that the start can reach. A call that is still unknown is left as it was."""
-    if not plan.islands:
-        return plan
+    if plan.with_specialised_rules is None:
+        plan.with_specialised_rules = _specialised(plan) if plan.islands else plan
+    return plan.with_specialised_rules
+
+
+def _specialised(plan: Plan) -> Plan:
     grammar, positions = plan.grammar, _telling_positions(plan.grammar)
     copies: dict[Rule, dict[object, Rule]] = {}
     seen: dict[Key, set[object]] = {}
@@ -115,11 +117,8 @@ def _copy(grammar: Grammar, rule: Rule, given: dict[int, Term]) -> Rule:
 
 def _resolved(grammar: Grammar, item: Dynamic) -> Body:
     """The body that a variable or call//N now stands for, if all that it calls are the grammar's own."""
-    term = unqualified(item.term)
-    while type(term) is Struct and term.name == "call" and is_callable(closure := unqualified(term.args[0])):
-        term = extended(closure, *term.args[1:])
     with suppress(BadBody):
-        body = read_body(term)
+        body = read_body(uncalled(item.term))
         keys = map(key_of, _called(body))
         if all(key in grammar.rules_for or grammar.is_handwritten(key) for key in keys):
             return body

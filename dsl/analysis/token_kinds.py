@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from hornbeam.dsl.analysis.graphs import reachable
-from hornbeam.dsl.grammar import Call, Clausal, Dynamic, Goal, Grammar, Rule, Word, items_of, terms_of
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.model.grammar import Call, Clausal, Dynamic, Goal, Grammar, Rule, Word, items_of, terms_of
+from hornbeam.dsl.model.graphs import reachable
+from hornbeam.dsl.model.terms import (
     CONS,
     Key,
     String,

@@ -1,1 +1,4 @@
-"""NLTK's feature structures and logical expressions, as terms."""
+"""NLTK's feature structures and logical expressions, as terms.
+
+Start with layout.py, which gives each feature an argument.
+"""

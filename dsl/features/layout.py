@@ -8,9 +8,9 @@ union-find, and form a *sort*.
 from dataclasses import dataclass, field
 from typing import Any
 
-from hornbeam.dsl.analysis.graphs import reachable
 from hornbeam.dsl.features import logic
-from hornbeam.dsl.terms import Struct, Term, Var, args_of, callable_term, deref, key_of, occurrences
+from hornbeam.dsl.model.graphs import reachable
+from hornbeam.dsl.model.terms import Struct, Term, Var, args_of, callable_term, deref, key_of, occurrences
 
 SLASH, TYPE = "*slash*", "*type*"
 TRUE, FALSE = "$true", "$false"

@@ -4,12 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Hashable
 
-from hornbeam.dsl import limits
-from hornbeam.dsl.errors import Note, Place
-from hornbeam.dsl.grammar import Call, Grammar, Rule, items_of
-from hornbeam.dsl.source import Source
-from hornbeam.dsl.start import undefined
-from hornbeam.dsl.terms import NUMBERS, Key, Term, key_of, occurrences
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.errors import Note, Place
+from hornbeam.dsl.model.grammar import Call, Grammar, Rule, items_of
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import NUMBERS, Key, Term, key_of, occurrences
+from hornbeam.dsl.notations.nonterminals import undefined
 
 _MOST_HINTED = 200
 

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from hornbeam.dsl.errors import GrammarError, Place
-from hornbeam.dsl.grammar import Call, Grammar, Item, Rule, Word
+from hornbeam.dsl.model.errors import GrammarError, Place
+from hornbeam.dsl.model.grammar import Call, Grammar, Item, Rule, Word
+from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.notations.builder import Builder
-from hornbeam.dsl.source import Source
 from hornbeam.dsl.syntax.faults import stray_character
 from hornbeam.dsl.syntax.reader import lark_parser
 

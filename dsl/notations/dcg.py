@@ -1,6 +1,6 @@
 """A Prolog file of grammar rules and helper clauses."""
 
-from hornbeam.dsl.bodies import (
+from hornbeam.dsl.model.bodies import (
     BadBody,
     branches,
     is_conditional,
@@ -9,20 +9,12 @@ from hornbeam.dsl.bodies import (
     rule_term,
     terminals,
 )
-from hornbeam.dsl.builtins import PROTECTED
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.goals import CONTROL, unqualified
-from hornbeam.dsl.grammar import Body, Call, Clausal, Clause, Grammar, Rule, items_of
-from hornbeam.dsl.notations.builder import Builder
-from hornbeam.dsl.notations.directives import Directives
-from hornbeam.dsl.notations.extraposition import promises, thread
-from hornbeam.dsl.notations.free_order import expand
-from hornbeam.dsl.notations.modules import Module, merged
-from hornbeam.dsl.source import Source
-from hornbeam.dsl.syntax.faults import CAPITAL
-from hornbeam.dsl.syntax.reader import Reader
-from hornbeam.dsl.syntax.writer import own_names, write
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.model.builtins import PROTECTED
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.goals import CONTROL, unqualified
+from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Grammar, Rule, items_of
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import (
     NUMBERS,
     Struct,
     Term,
@@ -36,6 +28,14 @@ from hornbeam.dsl.terms import (
     operands,
     variant_key,
 )
+from hornbeam.dsl.model.writer import own_names, write
+from hornbeam.dsl.notations.builder import Builder
+from hornbeam.dsl.notations.directives import Directives
+from hornbeam.dsl.notations.extraposition import promises, thread
+from hornbeam.dsl.notations.free_order import expand
+from hornbeam.dsl.notations.modules import Module, merged
+from hornbeam.dsl.syntax.faults import CAPITAL
+from hornbeam.dsl.syntax.reader import Reader
 
 _HOOKS = ("term_expansion", "goal_expansion")
 

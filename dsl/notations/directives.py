@@ -4,18 +4,13 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hornbeam.dsl.errors import LIBRARY, Place
-from hornbeam.dsl.goals import unqualified
-from hornbeam.dsl.grammar import Clause
-from hornbeam.dsl.notations.builder import Builder
-from hornbeam.dsl.notations.free_order import Precedence
-from hornbeam.dsl.notations.modules import Module
-from hornbeam.dsl.source import Source
-from hornbeam.dsl.start import complete_start
-from hornbeam.dsl.syntax.operators import TYPES
-from hornbeam.dsl.syntax.reader import QUOTE_FLAGS, Reader
-from hornbeam.dsl.syntax.writer import own_names, write
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.dsl.model.errors import LIBRARY, Place
+from hornbeam.dsl.model.goals import unqualified
+from hornbeam.dsl.model.grammar import Clause
+from hornbeam.dsl.model.operators import TYPES
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
     Key,
@@ -28,6 +23,12 @@ from hornbeam.dsl.terms import (
     key_of,
     operands,
 )
+from hornbeam.dsl.model.writer import own_names, write
+from hornbeam.dsl.notations.builder import Builder
+from hornbeam.dsl.notations.free_order import Precedence
+from hornbeam.dsl.notations.modules import Module
+from hornbeam.dsl.notations.nonterminals import complete_start
+from hornbeam.dsl.syntax.reader import QUOTE_FLAGS, Reader
 
 # The libraries of nonterminals that Hornbeam has a version of.
 _OWN_LIBRARIES = {
@@ -144,7 +145,7 @@ class Directives:
             case "table", [specs] if len(keys := _indicators(specs)) == len(_members(specs)):
                 grammar.tabled.update(keys)
             case "include", [path]:
-                source = Source.read(self._neighbour(path, site))
+                source = read_source(self._neighbour(path, site))
                 site.reader.double_quotes = self._read(source, site.module, site.reader.double_quotes, site)
             case "[|]", [_, _]:
                 for path in _members(Struct(CONS, *args)):
@@ -204,7 +205,7 @@ class Directives:
         module = self._loaded.get(os.path.realpath(file))
         if module is None:
             module = self._loaded[os.path.realpath(file)] = Module("", is_library=is_library)
-            self._read(Source.read(file), module, "string", site)
+            self._read(read_source(file), module, "string", site)
             if module.name:
                 self.modules.append(module)
             else:

@@ -8,10 +8,10 @@ arguments are the stack of such promised symbols, before and after a phrase.
 
 from dataclasses import replace
 
-from hornbeam.dsl.bodies import BadBody, is_terminal, terminals
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.model.bodies import BadBody, is_terminal, terminals
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word
+from hornbeam.dsl.model.terms import (
     NIL,
     Struct,
     Term,

@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from hornbeam.dsl.features.layout import FALSE, SLASH, TRUE, Layout, Structure, holes
-from hornbeam.dsl.grammar import Call, Grammar, Rule, Word
+from hornbeam.dsl.model.grammar import Call, Grammar, Rule, Word
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import Struct, Term, Var, key_of, variant_key
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.cfg import is_start, parse_lines
-from hornbeam.dsl.source import Source
-from hornbeam.dsl.terms import Struct, Term, Var, key_of, variant_key
 
 if TYPE_CHECKING:
     from lark import Token

@@ -8,12 +8,22 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from hornbeam.dsl.analysis.graphs import reachable
-from hornbeam.dsl.bodies import BadBody, read_body
-from hornbeam.dsl.errors import Note, Place
-from hornbeam.dsl.grammar import Body, Call, Control, Grammar, Item, Rule, Word, items_of, terms_of
-from hornbeam.dsl.syntax.writer import own_names, write
-from hornbeam.dsl.terms import NIL, Struct, Term, Var, callable_term, is_a, key_of, list_parts, variables
+from hornbeam.dsl.model.bodies import BadBody, read_body
+from hornbeam.dsl.model.errors import Note, Place
+from hornbeam.dsl.model.grammar import Body, Call, Control, Grammar, Item, Rule, Word, items_of, terms_of
+from hornbeam.dsl.model.graphs import reachable
+from hornbeam.dsl.model.terms import (
+    NIL,
+    Struct,
+    Term,
+    Var,
+    callable_term,
+    is_a,
+    key_of,
+    list_parts,
+    variables,
+)
+from hornbeam.dsl.model.writer import own_names, write
 
 _KEY = ("any_order", 1)
 _MOST_SETS = 20_000

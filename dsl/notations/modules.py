@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from hornbeam.dsl.goals import Visitor, map_body, map_goal
-from hornbeam.dsl.grammar import Clause, Grammar, Rule
-from hornbeam.dsl.terms import Key, Term, args_of, callable_term, is_callable, key_of
+from hornbeam.dsl.model.goals import Visitor, map_body, map_goal
+from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
+from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of
 
 
 @dataclass(eq=False)

@@ -2,8 +2,8 @@
 
 import math
 
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.source import Source
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.source import Source
 
 _NO_WORD = ("<eps>", "<epsilon>")
 Arcs = list[tuple[int, int, str | None, float]]

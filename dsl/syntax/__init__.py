@@ -1,1 +1,4 @@
-"""Prolog syntax: tokens, operators, and terms read from and written as text."""
+"""From Prolog text to terms.
+
+Start with reader.py: lark finds the tokens and brackets, and precedence.py applies the operators.
+"""

@@ -4,10 +4,10 @@ import re
 import unicodedata
 from typing import TYPE_CHECKING
 
-from hornbeam.dsl.errors import GrammarError
-from hornbeam.dsl.source import Source
+from hornbeam.dsl.model.errors import GrammarError
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import Var
 from hornbeam.dsl.syntax.precedence import Piece
-from hornbeam.dsl.terms import Var
 
 if TYPE_CHECKING:
     from lark import Token

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from hornbeam.dsl.syntax.operators import Operator, Operators
-from hornbeam.dsl.terms import Term, compound
+from hornbeam.dsl.model.operators import Operator, Operators
+from hornbeam.dsl.model.terms import Term, compound
 
 # What a piece is. Only a name, a functor or punctuation can be an operator.
 OPERAND, NAME, NUMBER, FUNCTOR, PUNCTUATION = range(5)

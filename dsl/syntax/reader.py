@@ -7,12 +7,14 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from hornbeam.dsl import limits
-from hornbeam.dsl.errors import GrammarError, Place
-from hornbeam.dsl.source import Source
+from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.errors import GrammarError, Place
+from hornbeam.dsl.model.literals import read_number, unquote
+from hornbeam.dsl.model.operators import Operators
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import NIL, String, Struct, Term, Var, args_of, compound, make_list
 from hornbeam.dsl.syntax import faults
-from hornbeam.dsl.syntax.literals import read_number, unquote
-from hornbeam.dsl.syntax.operators import Operators
 from hornbeam.dsl.syntax.precedence import (
     FUNCTOR,
     NAME,
@@ -24,7 +26,6 @@ from hornbeam.dsl.syntax.precedence import (
     Precedence,
     SyntaxFault,
 )
-from hornbeam.dsl.terms import NIL, String, Struct, Term, Var, args_of, compound, make_list
 
 if TYPE_CHECKING:
     from lark import Lark, Token
@@ -48,7 +49,7 @@ def lark_parser(package: str, name: str, lexer: Literal["basic", "contextual"] =
 
         start = rule = category = sequence = group
 
-    text = Source.read(os.path.join(import_module(package).__path__[0], name)).text
+    text = read_source(os.path.join(import_module(package).__path__[0], name)).text
     return Lark(text, parser="lalr", lexer=lexer, transformer=Lists())
 
 

@@ -1,1 +1,4 @@
-"""Answers for a grammar writer: what may come next, why a sentence fails, how to mend it, what else there is."""
+"""Answers for a grammar writer: what may come next, why a sentence fails, how to mend it, what else there is.
+
+Start with assistant.py.
+"""

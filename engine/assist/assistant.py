@@ -5,14 +5,14 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from hornbeam.dsl.errors import Note
-from hornbeam.dsl.terms import Var
+from hornbeam.dsl.model.errors import Note
+from hornbeam.dsl.model.terms import Var
 from hornbeam.engine.assist.futures import Futures
 from hornbeam.engine.assist.lexicon import Lexicon
 from hornbeam.engine.assist.sketch import Sketch
-from hornbeam.engine.lattice import Tagged
-from hornbeam.engine.options import Setup
-from hornbeam.engine.result import Result
+from hornbeam.engine.encoding.options import Setup
+from hornbeam.engine.input.lattice import Tagged
+from hornbeam.engine.run.result import Result
 
 
 class Assistant(Sketch):

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import cython
 from cython.cimports.hornbeam.engine.assist.columns import Entry
-from cython.cimports.hornbeam.engine.native import GOAL, NONE, IntMap, Lists, item_label, vector
+from cython.cimports.hornbeam.engine.native.declarations import GOAL, NONE, IntMap, Lists, item_label, vector
 
-from hornbeam.dsl import limits
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.verdicts import LimitReached
+from hornbeam.dsl.model import limits
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.native.verdicts import LimitReached
 
 
 class Clash(NamedTuple):

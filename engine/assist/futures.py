@@ -6,7 +6,7 @@ off at a depth, after Shieber, and a goal that is no table of facts is taken to 
 
 from collections.abc import Iterator
 
-from hornbeam.dsl.terms import Struct, Term, Var, compound
+from hornbeam.dsl.model.terms import Struct, Term, Var, compound
 from hornbeam.engine.assist.sketch import Sketch
 
 # Each depth is tried until it has taken so many steps. At the last, only the names are left.

@@ -12,9 +12,9 @@ from typing import Any
 from hornbeam.dsl.analysis.lengths import greatest_length, least_lengths
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.columns import Columns
-from hornbeam.engine.clock import Clock
-from hornbeam.engine.forest import Forest
-from hornbeam.engine.lattice import Lattice
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.input.lattice import Lattice
+from hornbeam.engine.native.clock import Clock
 
 # Arguments can bound a recursion, which nothing can tell in general. So the search ends after a long gap.
 _LONGEST_GAP = 40

@@ -10,16 +10,26 @@ from itertools import takewhile
 from typing import Any
 
 from hornbeam.dsl.analysis.productions import Daughter
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.grammar import Call, Goal, Word
-from hornbeam.dsl.syntax.writer import write
-from hornbeam.dsl.terms import NUMBERS, Struct, Term, args_of, chain, key_of, renamed, subterms, variables
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Call, Goal, Word
+from hornbeam.dsl.model.terms import (
+    NUMBERS,
+    Struct,
+    Term,
+    args_of,
+    chain,
+    key_of,
+    renamed,
+    subterms,
+    variables,
+)
+from hornbeam.dsl.model.writer import write
 from hornbeam.engine.assist.sketch import Sketch
-from hornbeam.engine.clock import Clock
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.search.solver import Solver
-from hornbeam.engine.verdicts import NoVerdict
 
 # For a terminal that takes words which the grammar nowhere has, as [N], {number(N)} does.
 _SAMPLES = ("1", "word")

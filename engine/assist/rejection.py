@@ -6,14 +6,14 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
-from hornbeam.dsl.plan import outline
-from hornbeam.dsl.source import PUNCTUATION
-from hornbeam.dsl.terms import Struct, Term, Var, key_of, renamed
+from hornbeam.dsl.analysis.plan import outline
+from hornbeam.dsl.model.source import PUNCTUATION
+from hornbeam.dsl.model.terms import Struct, Term, Var, key_of, renamed
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.columns import Clash, Columns
 from hornbeam.engine.assist.prefix import Prefix
+from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.strategies.cky import Cky
-from hornbeam.engine.verdicts import NoVerdict
 
 # For the whole message. What is not known by then is left out.
 _SECONDS = 3.0
@@ -49,18 +49,18 @@ class _Rejection:
         unknown = [token for token in dict.fromkeys(tokens) if self._assistant.is_unknown(token)]
         yield from map(self._unknown, unknown[:_MOST_QUOTED])
         for token in tokens:
-            prefix._push(token)
-            if not prefix._columns.is_complete and not prefix._columns.unfinished():
+            prefix.push(token)
+            if not prefix.columns.is_complete and not prefix.columns.unfinished():
                 break
-        while prefix.words and not prefix._can_finish():
+        while prefix.words and not prefix.can_finish():
             prefix.undo()
         reached = len(prefix.words)
-        if reached == len(tokens) and prefix._columns.is_complete:
+        if reached == len(tokens) and prefix.columns.is_complete:
             yield self._refused_by_code()
             return
         # It is slow, and the first line seldom needs it.
-        next_words = cache(prefix._next_words)
-        if not prefix._can_finish():
+        next_words = cache(prefix.next_tokens)
+        if not prefix.can_finish():
             yield "no parse: the start symbol derives no sentence at all; see hornbeam check"
         elif reached == len(tokens) and not next_words() and not self._assistant.lexicon.unlisted:
             yield self._refused_by_code()
@@ -115,7 +115,7 @@ class _Rejection:
         return grammar.labels.get(key, key[0]) if symbol and not grammar.is_built_in(key) else None
 
     def _expected(self, prefix: Prefix, words: list[Any]) -> str:
-        rules, columns = self._rules, prefix._columns
+        rules, columns = self._rules, prefix.columns
         symbols = [s for item, _ in columns.unfinished() for s, _ in rules.edges_from(rules.slot_of(item))]
         for word in words[:1000]:
             for label in self._assistant.labels(word):

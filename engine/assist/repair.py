@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.rejection import nearest
-from hornbeam.engine.lattice import Lattice
+from hornbeam.engine.input.lattice import Lattice
 from hornbeam.engine.reading.trees import heaviest
-from hornbeam.engine.result import Result
+from hornbeam.engine.run.result import Result
 
 # Among repairs with as many edits, the likelier slips come first.
 _MISSPELT, _LEFT_OUT, _ADDED, _MISTAKEN = -1.0, -2.0, -3.0, -4.0

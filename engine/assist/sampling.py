@@ -11,11 +11,11 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.lengths import least_lengths
-from hornbeam.dsl.terms import variables
+from hornbeam.dsl.model.terms import variables
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.sketch import Goals
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.verdicts import LimitReached
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.native.verdicts import LimitReached
 
 _FREE_ATTEMPTS = 50
 _MOST_ATTEMPTS = 2_000

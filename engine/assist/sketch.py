@@ -5,20 +5,20 @@ from itertools import dropwhile
 from typing import Any
 
 from hornbeam.dsl.analysis.bindings import Bindings
+from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.relaxation import PushesBack, relaxed
 from hornbeam.dsl.analysis.safety import Safety
-from hornbeam.dsl.grammar import Call, Goal
-from hornbeam.dsl.plan import Plan, outline
-from hornbeam.dsl.terms import Term, renamed
-from hornbeam.engine.forest import Forest
-from hornbeam.engine.lattice import Lattice
-from hornbeam.engine.leaves import Leaves
-from hornbeam.engine.options import Setup
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.sentence import Vocabulary
+from hornbeam.dsl.model.grammar import Call, Goal
+from hornbeam.dsl.model.terms import Term, renamed
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.options import Setup
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.forest.strategy import Strategy
+from hornbeam.engine.input.lattice import Lattice
+from hornbeam.engine.input.sentence import Vocabulary
+from hornbeam.engine.native.verdicts import GoalThrew, Loops, Unsupported
+from hornbeam.engine.run.leaves import Leaves
 from hornbeam.engine.strategies.left_corner import LeftCorner
-from hornbeam.engine.strategy import Strategy
-from hornbeam.engine.verdicts import GoalThrew, Loops, Unsupported
 
 
 class Goals(Leaves):
@@ -65,7 +65,7 @@ class Sketch:
     """It accepts at least the grammar's sentences. If it `is_exact`, it accepts no others."""
 
     def __init__(self, setup: Setup) -> None:
-        self.setup, self.original = setup, Plan(setup.grammar, setup.start)
+        self.setup, self.original = setup, setup.plan
         try:
             self.plan = relaxed(self.original)
         except PushesBack as fault:

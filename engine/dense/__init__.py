@@ -1,1 +1,4 @@
-"""The best trees of a dense weighted grammar, without its forest."""
+"""The best trees of a dense weighted grammar, without its forest.
+
+Start with viterbi.py. Its inner loops are in table.h.
+"""

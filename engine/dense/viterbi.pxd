@@ -1,11 +1,11 @@
 cimport cython
 from libc.math cimport INFINITY
-from hornbeam.engine.chart cimport Chart
-from hornbeam.engine.native cimport *
-from hornbeam.engine.rules cimport Rules
-from hornbeam.engine.sentence cimport Sentence
+from hornbeam.engine.forest.chart cimport Chart
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.input.sentence cimport Sentence
 
-cdef extern from "dense/table.h" namespace "hornbeam" nogil:
+cdef extern from "table.h" namespace "hornbeam" nogil:
     cdef struct Branch:
         int symbol, slot, mother, first, last
         float weight

@@ -11,15 +11,15 @@ from heapq import heappop, heappush
 
 import cython
 from cython.cimports.hornbeam.engine.dense.viterbi import Branch, Table
-from cython.cimports.hornbeam.engine.native import NONE, item_label, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, item_label, vector
 from cython.cimports.libc.math import INFINITY
 
-from hornbeam.dsl import limits
-from hornbeam.engine.chart import Chart
-from hornbeam.engine.forest import Forest
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.sentence import Sentence
-from hornbeam.engine.verdicts import LimitReached
+from hornbeam.dsl.model import limits
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.forest.chart import Chart
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.input.sentence import Sentence
+from hornbeam.engine.native.verdicts import LimitReached
 
 
 class Viterbi:

@@ -1,1 +1,4 @@
-"""LR automata, and the stacks that run on them."""
+"""LR automata, and the stacks that run on them.
+
+Start with automaton.py, and then stacks.py.
+"""

@@ -1,10 +1,10 @@
 cimport cython
-from hornbeam.engine.native cimport *
-from hornbeam.engine.rules cimport Rules
-from hornbeam.engine.stored cimport Stored
-from hornbeam.engine.lookahead cimport Lookahead
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.cached_tables cimport Stored
+from hornbeam.engine.encoding.lookahead cimport Lookahead
 from hornbeam.engine.lr.terminal_sets cimport TerminalSets
-from hornbeam.engine.predictions cimport LeftCorners
+from hornbeam.engine.encoding.left_corners cimport LeftCorners
 
 cdef enum:
     LR0, SLR, LALR, CLR

@@ -9,7 +9,7 @@ import math
 
 import cython
 from cython.cimports.hornbeam.engine.lr.automaton import CLR, LALR, LR0, SLR, Reduction, State
-from cython.cimports.hornbeam.engine.native import (
+from cython.cimports.hornbeam.engine.native.declarations import (
     ANY_WORD,
     ANYTHING,
     END_OF_INPUT,
@@ -23,15 +23,15 @@ from cython.cimports.hornbeam.engine.native import (
     vector,
 )
 
-from hornbeam.dsl import limits
-from hornbeam.engine.lookahead import Lookahead
+from hornbeam.dsl.model import limits
+from hornbeam.engine.encoding.cached_tables import Stored
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.left_corners import LeftCorners
+from hornbeam.engine.encoding.lookahead import Lookahead
+from hornbeam.engine.encoding.options import TABLE_KINDS
 from hornbeam.engine.lr.first_sets import first_sets
 from hornbeam.engine.lr.terminal_sets import TerminalSets
-from hornbeam.engine.options import TABLE_KINDS
-from hornbeam.engine.predictions import LeftCorners
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.stored import Stored
-from hornbeam.engine.verdicts import LimitReached
+from hornbeam.engine.native.verdicts import LimitReached
 
 _MOST_STORED_BYTES = 300_000_000
 

@@ -1,6 +1,6 @@
 """FIRST of what remains of each rule."""
 
-from hornbeam.engine.rules import Rules
+from hornbeam.engine.encoding.items import Rules
 
 
 def first_sets(

@@ -6,12 +6,12 @@ two. The parsers differ in which vertices they merge.
 
 import cython
 from cython.cimports.hornbeam.engine.lr.stacks import StackEdge, Vertex
-from cython.cimports.hornbeam.engine.native import NONE, REDUCE, SHIFT, IntMap, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, REDUCE, SHIFT, IntMap, vector
 
-from hornbeam.engine.assembly import StackParser
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.options import Options
+from hornbeam.engine.forest.reductions import StackParser
 from hornbeam.engine.lr.automaton import Automaton
-from hornbeam.engine.options import Options
-from hornbeam.engine.rules import Rules
 
 
 class GraphParser(StackParser):

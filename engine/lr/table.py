@@ -5,11 +5,11 @@ from functools import cached_property
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.labels import Notation
 from hornbeam.engine.lr.automaton import Automaton
-from hornbeam.engine.notation import Notation
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.verdicts import Unsupported
+from hornbeam.engine.native.verdicts import Unsupported
 
 END = -1
 

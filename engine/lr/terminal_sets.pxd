@@ -1,6 +1,6 @@
 cimport cython
-from hornbeam.engine.native cimport *
-from hornbeam.engine.rules cimport Rules
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.encoding.items cimport Rules
 
 @cython.final
 cdef class TerminalSets:

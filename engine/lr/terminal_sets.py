@@ -1,6 +1,6 @@
 """Sets of terminals as integers, for LR(1) lookaheads: equal sets are the same integer, and 0 is empty."""
 
-from cython.cimports.hornbeam.engine.native import NONE, IntMap, Range, digest_with, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, IntMap, Range, digest_with, vector
 
 
 class TerminalSets:

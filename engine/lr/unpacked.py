@@ -1,13 +1,13 @@
 """LR parsing in which each reduction makes a stack of its own, so that some grammars make it loop."""
 
 import cython
-from cython.cimports.hornbeam.engine.native import NONE, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, vector
 
-from hornbeam.dsl.plan import outline
+from hornbeam.dsl.analysis.plan import outline
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.lr.stacks import GraphParser
-from hornbeam.engine.options import Options
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.verdicts import Loops
+from hornbeam.engine.native.verdicts import Loops
 
 
 class UnpackedParser(GraphParser):

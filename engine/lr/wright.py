@@ -16,11 +16,11 @@ from typing import Any
 
 import numpy as np
 
-from hornbeam.dsl.grammar import Call, Word
-from hornbeam.dsl.plan import Plan, outline
-from hornbeam.dsl.terms import Struct, Var
-from hornbeam.engine.clock import Clock
-from hornbeam.engine.verdicts import Unsupported
+from hornbeam.dsl.analysis.plan import Plan, outline
+from hornbeam.dsl.model.grammar import Call, Word
+from hornbeam.dsl.model.terms import Struct, Var
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import Unsupported
 
 # A nonterminal's name, or a word in a tuple.
 Symbol = Any

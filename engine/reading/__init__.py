@@ -1,1 +1,4 @@
-"""What can be read from a forest: trees, answers and weights."""
+"""What can be read from a forest: trees, answers, weights, and where the readings differ.
+
+Start with trees.py.
+"""

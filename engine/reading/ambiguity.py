@@ -5,10 +5,10 @@ from collections.abc import Container, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from hornbeam.engine.chart import Chart
-from hornbeam.engine.forest import Forest
+from hornbeam.engine.forest.chart import Chart
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.native.verdicts import Unsupported
 from hornbeam.engine.reading.placing import NONE, Link, Node, placed
-from hornbeam.engine.verdicts import Unsupported
 
 _MOST_WAYS = 50
 

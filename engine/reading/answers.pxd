@@ -1,7 +1,7 @@
 cimport cython
-from hornbeam.engine.forest cimport Forest
-from hornbeam.engine.native cimport *
-from hornbeam.engine.rules cimport Rules
+from hornbeam.engine.forest.forest cimport Forest
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.encoding.items cimport Rules
 
 @cython.final
 cdef class _Stream:

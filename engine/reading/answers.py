@@ -9,13 +9,13 @@ come at once, be there 10^15 of them or one with 10^15 derivations.
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
 
-from cython.cimports.hornbeam.engine.native import NONE
+from cython.cimports.hornbeam.engine.native.declarations import NONE
 
-from hornbeam.dsl.grammar import Call
-from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import Term, key_of, variables
-from hornbeam.engine.forest import Forest
-from hornbeam.engine.patterns import category_of, passages, pattern_of
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.grammar import Call
+from hornbeam.dsl.model.terms import Term, key_of, variables
+from hornbeam.engine.encoding.patterns import category_of, passages, pattern_of
+from hornbeam.engine.forest.forest import Forest
 
 # The output positions that are wanted.
 Demand = frozenset[int]

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from hornbeam.dsl.grammar import Call
-from hornbeam.dsl.terms import Struct, Term, Var, compound, deref, renamed
-from hornbeam.dsl.unification import Trail
-from hornbeam.engine.forest import Forest
-from hornbeam.engine.grafting import record_label
-from hornbeam.engine.patterns import pattern_of
-from hornbeam.engine.tree import Tree
+from hornbeam.dsl.model.grammar import Call
+from hornbeam.dsl.model.terms import Struct, Term, Var, compound, deref, renamed
+from hornbeam.dsl.model.unification import Trail
+from hornbeam.engine.encoding.patterns import pattern_of
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.forest.grafting import record_label
+from hornbeam.engine.reading.tree import Tree
 
 # A derivation in preorder: a production, or else a leaf's category, and the tree that shows it, if one does.
 # An island is a leaf here.

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from hornbeam.engine.forest import Forest
+from hornbeam.engine.forest.forest import Forest
 
 NONE = -1
 # Two parts and a production.

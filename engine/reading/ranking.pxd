@@ -1,7 +1,7 @@
 cimport cython
-from hornbeam.engine.clock cimport Clock
-from hornbeam.engine.forest cimport Forest
-from hornbeam.engine.native cimport *
+from hornbeam.engine.native.clock cimport Clock
+from hornbeam.engine.forest.forest cimport Forest
+from hornbeam.engine.native.declarations cimport *
 
 # A derivation of a node: a link, and a derivation of each of its two parts by rank.
 cdef struct Pick:

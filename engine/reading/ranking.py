@@ -3,12 +3,12 @@
 import math
 from heapq import heapify, heappop, heappush
 
-from cython.cimports.hornbeam.engine.native import NONE, capped_product, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, capped_product, vector
 from cython.cimports.hornbeam.engine.reading.ranking import Pick
 
-from hornbeam.engine.clock import Clock
-from hornbeam.engine.forest import Forest
-from hornbeam.engine.verdicts import LimitReached
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import LimitReached
 
 # A cost, a link, and the ranks of its two parts.
 Derivation = tuple[float, int, int, int]

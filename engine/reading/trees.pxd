@@ -1,9 +1,9 @@
 cimport cython
-from hornbeam.engine.clock cimport Clock
-from hornbeam.engine.forest cimport Forest
-from hornbeam.engine.native cimport *
+from hornbeam.engine.native.clock cimport Clock
+from hornbeam.engine.forest.forest cimport Forest
+from hornbeam.engine.native.declarations cimport *
 from hornbeam.engine.reading.ranking cimport Cheapest, Order, Pick
-from hornbeam.engine.tree cimport Tree
+from hornbeam.engine.reading.tree cimport Tree
 
 cdef struct Task:
     int node

@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterator
 
 import cython
-from cython.cimports.hornbeam.engine.native import GOAL, NONE, vector
+from cython.cimports.hornbeam.engine.native.declarations import GOAL, NONE, vector
 from cython.cimports.hornbeam.engine.reading.trees import Task
 
-from hornbeam.dsl.collector import collector_paused
-from hornbeam.dsl.plan import IMPOSSIBLE
-from hornbeam.dsl.terms import Term
-from hornbeam.engine.clock import Clock
-from hornbeam.engine.forest import Forest
+from hornbeam.dsl.analysis.plan import IMPOSSIBLE
+from hornbeam.dsl.model.collector import collector_paused
+from hornbeam.dsl.model.terms import Term
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.reading.arguments import Parts, resolved, show_arguments
 from hornbeam.engine.reading.ranking import Cheapest, Order
-from hornbeam.engine.tree import Tree
+from hornbeam.engine.reading.tree import Tree
 
 _MANY_NODES = 10_000
 

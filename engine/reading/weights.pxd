@@ -1,8 +1,8 @@
 cimport cython
 from libc.math cimport INFINITY, exp, log1p
-from hornbeam.engine.clock cimport Clock
-from hornbeam.engine.forest cimport Forest
-from hornbeam.engine.native cimport *
+from hornbeam.engine.native.clock cimport Clock
+from hornbeam.engine.forest.forest cimport Forest
+from hornbeam.engine.native.declarations cimport *
 
 @cython.final
 cdef class Inside:

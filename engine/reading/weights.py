@@ -7,12 +7,12 @@ least solution of polynomial equations, which Newton's method finds.
 import math
 from typing import Any
 
-from cython.cimports.hornbeam.engine.native import NONE, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, vector
 from cython.cimports.libc.math import INFINITY, exp, log1p
 
-from hornbeam.engine.clock import Clock
-from hornbeam.engine.forest import Forest
-from hornbeam.engine.verdicts import LimitReached
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import LimitReached
 
 _MOST_NEWTON_STEPS = 200
 

@@ -8,12 +8,12 @@ It stops at its first parse, which need not be the heaviest.
 """
 
 import cython
-from cython.cimports.hornbeam.engine.native import NONE, SHIFT, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, SHIFT, vector
 
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.lr.unpacked import UnpackedParser
-from hornbeam.engine.options import Options
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.verdicts import Unsupported
+from hornbeam.engine.native.verdicts import Unsupported
 
 
 class BestFirst(UnpackedParser):

@@ -1,6 +1,6 @@
 cimport cython
-from hornbeam.engine.native cimport *
-from hornbeam.engine.agenda cimport ChartParser
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.forest.agenda cimport ChartParser
 
 cdef class Cky(ChartParser):
     cdef vector[int] column

@@ -8,14 +8,12 @@ that make it binary, and closing a cell takes care of unit rules. Empty constitu
 """
 
 import cython
-from cython.cimports.hornbeam.engine.native import NONE, PREDICT, PROJECT, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, PREDICT, PROJECT, vector
 
-from hornbeam.engine.agenda import ChartParser
+from hornbeam.engine.forest.agenda import ChartParser
 
 
 class Cky(ChartParser):
-    calls_islands = False
-
     # The constituents in the finished cells that end here.
     column: vector[int]
     start: int

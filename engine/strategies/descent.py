@@ -9,7 +9,7 @@
 That is just what the solver's machine does. No nonterminal is tabled, not even one that the grammar declares so.
 """
 
-from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.engine.solver.compiler.program import Settings
 
 

@@ -11,7 +11,7 @@ Polynomial on a context-free grammar, whatever trees its arguments build.
 The machine's side of this is solver/machine/tabling.h. What a call may pack is in solver/compiler/demands.py.
 """
 
-from hornbeam.dsl.plan import Plan
+from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.engine.solver.compiler.program import Settings
 
 

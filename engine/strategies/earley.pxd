@@ -1,7 +1,7 @@
 cimport cython
-from hornbeam.engine.native cimport *
-from hornbeam.engine.rules cimport Rules
-from hornbeam.engine.agenda cimport ChartParser
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.forest.agenda cimport ChartParser
 
 # A constituent can only finish `item`, by `slot`. That leads on by the leap `next`, and in the end to `top`.
 cdef struct Leap:

@@ -11,7 +11,7 @@ built afterwards, and only where a parse needs them.
 """
 
 import cython
-from cython.cimports.hornbeam.engine.native import (
+from cython.cimports.hornbeam.engine.native.declarations import (
     LEAP,
     NONE,
     PREDICT,
@@ -23,7 +23,7 @@ from cython.cimports.hornbeam.engine.native import (
 )
 from cython.cimports.hornbeam.engine.strategies.earley import Leap
 
-from hornbeam.engine.agenda import ChartParser
+from hornbeam.engine.forest.agenda import ChartParser
 
 
 class Earley(ChartParser):

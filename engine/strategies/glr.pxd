@@ -1,9 +1,9 @@
 cimport cython
-from hornbeam.engine.native cimport *
-from hornbeam.engine.rules cimport Rules
-from hornbeam.engine.empties cimport Empties
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.forest.empties cimport Empties
 from hornbeam.engine.lr.stacks cimport GraphParser
-from hornbeam.engine.sentence cimport Sentence
+from hornbeam.engine.input.sentence cimport Sentence
 
 # From the vertex `base`, the daughters on the stack make `item`, whose forest node is `node`.
 cdef struct Ancestor:

@@ -15,14 +15,22 @@ recursion and cycles need nothing more.
 """
 
 import cython
-from cython.cimports.hornbeam.engine.native import EXTEND, GOAL, NONE, REDUCE, IntMap, Range, vector
+from cython.cimports.hornbeam.engine.native.declarations import (
+    EXTEND,
+    GOAL,
+    NONE,
+    REDUCE,
+    IntMap,
+    Range,
+    vector,
+)
 from cython.cimports.hornbeam.engine.strategies.glr import Ancestor
 
-from hornbeam.engine.empties import Empties
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.options import Options
+from hornbeam.engine.forest.empties import Empties
+from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.lr.stacks import GraphParser
-from hornbeam.engine.options import Options
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.sentence import Sentence
 
 
 class Glr(GraphParser):

@@ -1,9 +1,9 @@
 cimport cython
-from hornbeam.engine.agenda cimport ChartParser
-from hornbeam.engine.lookahead cimport Lookahead
-from hornbeam.engine.native cimport *
-from hornbeam.engine.predictions cimport LeftCorners
-from hornbeam.engine.rules cimport Rules
+from hornbeam.engine.forest.agenda cimport ChartParser
+from hornbeam.engine.encoding.lookahead cimport Lookahead
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.encoding.left_corners cimport LeftCorners
+from hornbeam.engine.encoding.items cimport Rules
 
 cdef class LeftCorner(ChartParser):
     cdef Lookahead lookahead

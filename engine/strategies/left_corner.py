@@ -11,7 +11,7 @@ one that may begin with no word, has no corner to announce it, and is begun when
 """
 
 import cython
-from cython.cimports.hornbeam.engine.native import (
+from cython.cimports.hornbeam.engine.native.declarations import (
     COMPLETE,
     NONE,
     PREDICT,
@@ -23,11 +23,11 @@ from cython.cimports.hornbeam.engine.native import (
     vector,
 )
 
-from hornbeam.engine.agenda import ChartParser
-from hornbeam.engine.lookahead import Lookahead
-from hornbeam.engine.options import Options
-from hornbeam.engine.predictions import LeftCorners
-from hornbeam.engine.rules import Rules
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.left_corners import LeftCorners
+from hornbeam.engine.encoding.lookahead import Lookahead
+from hornbeam.engine.encoding.options import Options
+from hornbeam.engine.forest.agenda import ChartParser
 
 
 class LeftCorner(ChartParser):

@@ -1,7 +1,7 @@
 cimport cython
-from hornbeam.engine.native cimport *
-from hornbeam.engine.rules cimport Rules
-from hornbeam.engine.assembly cimport StackParser
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.forest.reductions cimport StackParser
 
 # A stack is its top entry. `source` is the entry that this one was made from by a unit rule.
 cdef struct Entry:

@@ -7,14 +7,14 @@ Each reduction is tried before the shift. An empty rule could be reduced anywher
 """
 
 import cython
-from cython.cimports.hornbeam.engine.native import NONE, REDUCE, SHIFT, Lists, Pair, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, REDUCE, SHIFT, Lists, Pair, vector
 from cython.cimports.hornbeam.engine.strategies.shift_reduce import Entry
 
-from hornbeam.dsl.plan import outline
-from hornbeam.engine.assembly import StackParser
-from hornbeam.engine.options import Options
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.verdicts import Loops, Unsupported
+from hornbeam.dsl.analysis.plan import outline
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.options import Options
+from hornbeam.engine.forest.reductions import StackParser
+from hornbeam.engine.native.verdicts import Loops, Unsupported
 
 
 class ShiftReduce(StackParser):

@@ -7,7 +7,7 @@
 The stacks share nothing, so each repeats the work of the others.
 """
 
-from cython.cimports.hornbeam.engine.native import NONE, vector
+from cython.cimports.hornbeam.engine.native.declarations import NONE, vector
 
 from hornbeam.engine.lr.unpacked import UnpackedParser
 

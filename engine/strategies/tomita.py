@@ -10,7 +10,7 @@ With Farshi's correction for empty rules: an edge that is added to an old top al
 the tops that reach it by empty edges, and their reductions are done again along those.
 """
 
-from cython.cimports.hornbeam.engine.native import IntMap
+from cython.cimports.hornbeam.engine.native.declarations import IntMap
 
 from hornbeam.engine.lr.stacks import GraphParser
 

@@ -1,1 +1,4 @@
-"""The command line: the only part of Hornbeam that prints."""
+"""The command line: the only part of Hornbeam that prints.
+
+Each command has a file. Start with main.py, and then parse.py.
+"""

@@ -4,21 +4,21 @@ import math
 import sys
 from collections.abc import Iterator
 
+from hornbeam.api.parser import Parser
 from hornbeam.cli import options as o
 from hornbeam.cli.output import Exit
 from hornbeam.cli.reports import SentenceReport
-from hornbeam.comparison import Contest, finished
-from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.loading import read_file
-from hornbeam.dsl.syntax.operators import STANDARD
+from hornbeam.compare.comparison import Contest, finished
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.operators import STANDARD
+from hornbeam.dsl.model.terms import NIL, Struct, Term, compound, list_parts
+from hornbeam.dsl.model.writer import write
+from hornbeam.dsl.notations.loading import read_file
 from hornbeam.dsl.syntax.reader import read_term
-from hornbeam.dsl.syntax.writer import write
-from hornbeam.dsl.terms import NIL, Struct, Term, compound, list_parts
-from hornbeam.engine.result import Result
-from hornbeam.engine.sentence import Atom
-from hornbeam.engine.tree import Tree
-from hornbeam.parser import Parser
-from hornbeam.prolog import wire
+from hornbeam.engine.input.sentence import Atom
+from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.run.result import Result
+from hornbeam.prolog.process import wire
 
 
 def command(grammar: o.GrammarFile, trust: o.Trust = False) -> None:
@@ -52,9 +52,9 @@ def command(grammar: o.GrammarFile, trust: o.Trust = False) -> None:
 def _replies(wanted: str, result: Result, grammar: Grammar, start: Term) -> Iterator[Term]:
     if wanted == "count":
         yield "infinite" if result.count == math.inf else result.count
-    elif result._parses is not None:
+    elif result.parses is not None:
         leaves = {str(token) if isinstance(token, str) else write(token): token for token in result.tokens}
-        for tree, answer in result._parses.instances():
+        for tree, answer in result.parses.instances():
             answer = answer if grammar.notation == "dcg" else start
             yield Struct("-", answer, _tree_term(tree, leaves) if wanted == "trees" else NIL)
 

@@ -4,13 +4,13 @@ import sys
 from collections import Counter
 from typing import Annotated
 
-from hornbeam.checking import Checker
+from hornbeam.api.parser import Parser
+from hornbeam.api.suitability import obstacles
+from hornbeam.api.wording import plural
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import Exit, print_json
-from hornbeam.parser import Parser
-from hornbeam.suitability import obstacles
-from hornbeam.wording import plural
+from hornbeam.tools.checking import Checker
 
 
 def command(

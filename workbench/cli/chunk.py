@@ -5,7 +5,7 @@ from functools import partial
 from hornbeam.cli import options as o
 from hornbeam.cli.output import complain, print_json
 from hornbeam.learn.chunks import Chunker, Span
-from hornbeam.workers import Workers
+from hornbeam.parallel.workers import Workers
 
 
 def command(

@@ -6,17 +6,17 @@ from contextlib import ExitStack, nullcontext
 from itertools import chain, islice
 from typing import Annotated
 
-from hornbeam import growth
+from hornbeam.api.wording import plural
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import progress, write_page
 from hornbeam.cli.reports import GrowthReport, JsonReport, Report, SentenceReport, SummedReport
-from hornbeam.comparison import Comparison, Contest, Round
-from hornbeam.dsl.files import write_safely
-from hornbeam.dsl.source import Source
-from hornbeam.suites import read_suite
-from hornbeam.wording import plural
-from hornbeam.workers import Workers
+from hornbeam.compare import growth
+from hornbeam.compare.comparison import Comparison, Contest, Round
+from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.dsl.disk.saving import write_safely
+from hornbeam.parallel.workers import Workers
+from hornbeam.tools.suites import read_suite
 
 # With more sentences than this, one table sums them up.
 _MOST_TABLES = 3
@@ -108,4 +108,4 @@ def _texts(sentences: list[str] | None, input_file: str | None, suite: str | Non
     if suite is None or sentences or input_file:
         yield from o.sentences(sentences, input_file)
     if suite is not None:
-        yield from (case.sentence for case in read_suite(Source.read(suite)))
+        yield from (case.sentence for case in read_suite(read_source(suite)))

@@ -5,11 +5,11 @@ from typing import Annotated
 
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
-from hornbeam.dsl.files import write_safely
-from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.start import start_term
-from hornbeam.prolog.module import STYLES, module_name, module_text
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.disk.saving import write_safely
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.notations.start import start_term
+from hornbeam.prolog.compiler.module import STYLES, module_name, module_text
 
 PrologStrategy = Annotated[
     str, Option("-s", "--strategy", metavar="NAME", help=f"One of {', '.join(STYLES)}.")

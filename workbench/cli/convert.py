@@ -5,9 +5,9 @@ from typing import Annotated
 
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
-from hornbeam.conversion import convert
-from hornbeam.dsl.files import write_safely
-from hornbeam.dsl.loading import notation_of
+from hornbeam.dsl.disk.saving import write_safely
+from hornbeam.dsl.notations.loading import notation_of
+from hornbeam.tools.conversion import convert
 
 
 class Notation(StrEnum):

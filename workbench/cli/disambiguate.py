@@ -3,16 +3,16 @@
 import sys
 from typing import Annotated, Any
 
+from hornbeam.api.parser import Parser
+from hornbeam.api.records import record
+from hornbeam.api.wording import plural
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Argument
 from hornbeam.cli.output import complain, exit_for, print_json
 from hornbeam.cli.results import describe, printable, terminal_width, words_of
-from hornbeam.dsl.plan import outline
+from hornbeam.dsl.analysis.plan import outline
 from hornbeam.engine.reading.ambiguity import Phrase, Readings
-from hornbeam.engine.result import Parses, Result
-from hornbeam.parser import Parser
-from hornbeam.records import record
-from hornbeam.wording import plural
+from hornbeam.engine.run.result import Parses, Result
 
 _REPLIES = "y: yes, n: no, s: skip this question, u: undo, q: show what is left"
 
@@ -31,7 +31,7 @@ def command(
     """Choose one reading of a sentence, by answering which words go together. Answers come from standard input."""
     result = Parser(o.load(grammar), strategy, start, chars, timeout, trust).parse(sentence)
     if result and result.count is not None:
-        readings = _interview(Readings(result._forest()), result.tokens, chars)
+        readings = _interview(Readings(result.forest()), result.tokens, chars)
         parses = Parses(readings.forest, timeout)
         result = Result(
             result.strategy, result.tokens, result.status, result.work, None, readings.count, parses

@@ -6,6 +6,8 @@ import time
 from functools import partial
 from typing import Annotated, Any
 
+from hornbeam.api.parser import Parser
+from hornbeam.api.wording import duration, plural
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import Exit, complain, print_json, print_table, progress
@@ -14,9 +16,7 @@ from hornbeam.learn.evaluation import score_tree
 from hornbeam.learn.pglr import Pglr
 from hornbeam.learn.scoring import Score
 from hornbeam.learn.treebanks import over_tags, read_treebank
-from hornbeam.parser import Parser
-from hornbeam.wording import duration, plural
-from hornbeam.workers import Job, Workers
+from hornbeam.parallel.workers import Job, Workers
 
 
 def command(

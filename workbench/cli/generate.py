@@ -4,10 +4,10 @@ import sys
 from itertools import islice
 from typing import Annotated
 
+from hornbeam.api.parser import Parser
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import Exit, complain, print_json
-from hornbeam.parser import Parser
 
 
 def command(
@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Print sentences of the grammar, one a line."""
     parser, count = Parser(o.load(grammar), "auto", start, chars, timeout, trust), 0
-    o.report(parser._assistant.blind_spots(timeout), grammar)
+    o.report(parser.assistant.blind_spots(timeout), grammar)
     for words in islice(parser.generate(max_length, random=random or seed is not None, seed=seed), limit):
         count += 1
         text = ("" if chars else " ").join(words)

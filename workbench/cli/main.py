@@ -12,8 +12,8 @@ import click
 
 from hornbeam.cli.declaring import as_command
 from hornbeam.cli.output import Exit, complain
-from hornbeam.dsl.errors import GrammarError
-from hornbeam.engine.verdicts import NoVerdict
+from hornbeam.dsl.model.errors import GrammarError
+from hornbeam.engine.native.verdicts import NoVerdict
 
 # Each is a module here with a function `command`. Only the one that is run is imported.
 _COMMANDS = (

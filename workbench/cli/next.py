@@ -2,10 +2,10 @@
 
 import sys
 
+from hornbeam.api.parser import Parser
 from hornbeam.cli import options as o
 from hornbeam.cli.output import Exit, complain, print_json
-from hornbeam.dsl.errors import legible
-from hornbeam.parser import Parser
+from hornbeam.dsl.model.errors import legible
 
 
 def command(
@@ -31,7 +31,7 @@ def command(
         ignore_case=ignore_case,
         split_punctuation=split_punctuation,
     )
-    o.report(parser._assistant.blind_spots(timeout), grammar)
+    o.report(parser.assistant.blind_spots(timeout), grammar)
     status = Exit.SUCCESS
     for number, text in enumerate(o.sentences(prefixes or ([] if input_file else [""]), input_file)):
         prefix = parser.prefix(text)

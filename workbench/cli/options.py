@@ -7,13 +7,13 @@ from enum import StrEnum
 from functools import partial
 from typing import Annotated, NoReturn
 
+from hornbeam.api.registry import STRATEGIES, check_name
 from hornbeam.cli.declaring import Argument, Option
 from hornbeam.cli.output import Exit, complain
-from hornbeam.dsl.errors import Note
-from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.loading import read_file
-from hornbeam.dsl.source import file_lines, stream_lines
-from hornbeam.registry import STRATEGIES, check_name
+from hornbeam.dsl.disk.decoding import file_lines, stream_lines
+from hornbeam.dsl.model.errors import Note
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.notations.loading import read_file
 
 _MOST_NOTES = 5
 

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any
 
-from hornbeam.dsl.errors import display_width
-from hornbeam.dsl.files import write_safely
-from hornbeam.dsl.grammar import Grammar
-from hornbeam.engine.result import Result
-from hornbeam.engine.verdicts import Status
+from hornbeam.dsl.disk.saving import write_safely
+from hornbeam.dsl.model.errors import display_width
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.engine.native.verdicts import Status
+from hornbeam.engine.run.result import Result
 
 
 class Exit(IntEnum):

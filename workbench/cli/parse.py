@@ -6,15 +6,15 @@ from functools import partial
 from itertools import chain
 from typing import Annotated
 
+from hornbeam.api.parser import Parser
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import Exit, complain, print_json
 from hornbeam.cli.results import printable, terminal_width
 from hornbeam.cli.view import Shown, View
-from hornbeam.engine.lattice import Lattice
-from hornbeam.engine.result import Result
-from hornbeam.parser import Parser
-from hornbeam.workers import Workers
+from hornbeam.engine.input.lattice import Lattice
+from hornbeam.engine.run.result import Result
+from hornbeam.parallel.workers import Workers
 
 
 def command(

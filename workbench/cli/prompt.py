@@ -15,10 +15,10 @@ from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.patch_stdout import patch_stdout
 from prompt_toolkit.styles import Style
 
+from hornbeam.api.parser import Parser
 from hornbeam.cli.output import complain
-from hornbeam.dsl.errors import GrammarError, legible
-from hornbeam.engine.verdicts import NoVerdict
-from hornbeam.parser import Parser
+from hornbeam.dsl.model.errors import GrammarError, legible
+from hornbeam.engine.native.verdicts import NoVerdict
 
 _STYLE = Style.from_dict({"impossible": "ansired underline"})
 # Typing must go on, whatever the grammar does.
@@ -82,13 +82,13 @@ class Prompt(Completer, Lexer):
 
     def _split(self, text: str) -> tuple[list[re.Match[str]], str]:
         """The words that are finished, and the one that is being typed."""
-        if self._parser._setup.chars:
+        if self._parser.setup.chars:
             return list(re.finditer(r".", text, re.DOTALL)), ""
         words = list(re.finditer(r"\S+", text))
         return (words[:-1], words[-1][0]) if words and not text[-1].isspace() else (words, "")
 
     def _next_words(self, before: str, typed: str) -> list[str]:
-        words = self._parser._shared_prefix(before, _SECONDS_A_KEY).next_words()
+        words = self._parser.shared_prefix(before, _SECONDS_A_KEY).next_words()
         return [word for word in words if word.startswith(typed)]
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
@@ -110,7 +110,7 @@ class Prompt(Completer, Lexer):
 
     def _verdict(self, text: str) -> tuple[int | None, str]:
         def prefix(end: int) -> Any:
-            return self._parser._shared_prefix(text[:end], _SECONDS_A_KEY)
+            return self._parser.shared_prefix(text[:end], _SECONDS_A_KEY)
 
         words, typed = self._split(text)
         start = len(text) - len(typed)
@@ -140,7 +140,7 @@ class Prompt(Completer, Lexer):
             at = -1 if start is None else start - document.translate_row_col_to_index(number, 0)
             if not 0 <= at < len(text):
                 return [("", text)]
-            word = text[at] if self._parser._setup.chars else text[at:].split()[0]
+            word = text[at] if self._parser.setup.chars else text[at:].split()[0]
             return [("", text[:at]), ("class:impossible", word), ("", text[at + len(word) :])]
 
         return line

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from hornbeam import growth
+from hornbeam.api.records import record
+from hornbeam.api.registry import STRATEGIES
+from hornbeam.api.wording import duration, outcome, plural, short_count
 from hornbeam.cli.output import Exit, complain, print_json, print_table
-from hornbeam.comparison import Contest, Round, Totals, finished
-from hornbeam.records import record
-from hornbeam.registry import STRATEGIES
-from hornbeam.wording import duration, outcome, plural, short_count
+from hornbeam.compare import growth
+from hornbeam.compare.comparison import Contest, Round, Totals, finished
 
 _WORK = ["steps", "stored", "rebuilt", "time", "prepare"]
 

@@ -4,11 +4,11 @@ import shutil
 import sys
 from typing import Any
 
-from hornbeam.drawing import draw
+from hornbeam.api.records import first_few, logprob
+from hornbeam.api.wording import duration, outcome, plural
 from hornbeam.engine.reading.ambiguity import Phrase, Readings
-from hornbeam.engine.result import Result
-from hornbeam.records import first_few, logprob
-from hornbeam.wording import duration, outcome, plural
+from hornbeam.engine.run.result import Result
+from hornbeam.render.text import draw
 
 _MOST_WORDS = 8
 _PLAIN_LINES = str.maketrans("─│┌┐┬┴┼├└", "-|+++++++")
@@ -45,7 +45,7 @@ def describe(sentence: str, result: Result, limit: int, width: int = 100, argume
         lines += ["", f"These are the first {len(trees)}; --limit N shows more."]
     answers, more_trouble = first_few(result.answers(), limit + 1 if limit else 0)
     # A start symbol without arguments is its own only answer.
-    if any(type(answer._term) is not str for answer in answers):
+    if any(answer.has_arguments for answer in answers):
         lines += [
             "",
             "Answers:",
@@ -59,7 +59,7 @@ def describe(sentence: str, result: Result, limit: int, width: int = 100, argume
 
 def describe_best(sentence: str, result: Result, k: int, width: int, arguments: bool) -> str:
     lines = [sentence]
-    if not result._is_deferred and result.count is not None and (total := logprob(result)) is not None:
+    if not result.is_count_deferred and result.count is not None and (total := logprob(result)) is not None:
         lines.append(f"{plural(result.count, 'parse')}, with log probability {total:.6g} in all")
     for rank, tree in enumerate(result.best(k, arguments=arguments), 1):
         lines += ["", f"{rank}. log probability {tree.logprob:.6g}", draw(tree, width)]
@@ -67,7 +67,7 @@ def describe_best(sentence: str, result: Result, k: int, width: int, arguments: 
 
 
 def describe_differences(sentence: str, result: Result, limit: int, chars: bool) -> str:
-    lines, readings = _heading(sentence, result), Readings(result._forest())
+    lines, readings = _heading(sentence, result), Readings(result.forest())
     forks, plan = readings.forks(), readings.forest.rules.plan
 
     def shown(phrase: Phrase) -> str:

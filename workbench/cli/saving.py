@@ -2,17 +2,17 @@
 
 import os
 
-from hornbeam import exports
+from hornbeam.api.parser import Parser
+from hornbeam.api.records import first_few, ranked
+from hornbeam.api.wording import plural
 from hornbeam.cli.output import complain, write_page
 from hornbeam.cli.view import View
-from hornbeam.dsl.files import write_safely
-from hornbeam.engine.lattice import Lattice
-from hornbeam.engine.result import Result
-from hornbeam.engine.tree import Tree
+from hornbeam.dsl.disk.saving import write_safely
+from hornbeam.engine.input.lattice import Lattice
+from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.run.result import Result
 from hornbeam.pages.readings import USUAL_TREES, Gallery
-from hornbeam.parser import Parser
-from hornbeam.records import first_few, ranked
-from hornbeam.wording import plural
+from hornbeam.render import exports
 
 
 class Outputs:

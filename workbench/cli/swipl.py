@@ -14,9 +14,9 @@ from hornbeam.cli import options as o
 from hornbeam.cli.compile import DEFAULT, PrologStrategy, compiled
 from hornbeam.cli.declaring import Argument, Option
 from hornbeam.cli.output import Exit, complain
-from hornbeam.dsl.start import start_term
-from hornbeam.dsl.syntax.writer import write
-from hornbeam.prolog.worker import NoSwiProlog
+from hornbeam.dsl.model.writer import write
+from hornbeam.dsl.notations.start import start_term
+from hornbeam.prolog.process.worker import NoSwiProlog
 
 
 def command(

@@ -3,13 +3,13 @@
 from itertools import islice
 from typing import Annotated
 
+from hornbeam.api.wording import plural
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import print_json, print_table, progress, write_page
-from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.start import start_term
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.lr.table import Conflict, LrTable
-from hornbeam.wording import plural
 
 # A table with more cells than this is printed state by state, and then only on request.
 _MOST_CELLS = 20_000

@@ -5,20 +5,20 @@ from collections import Counter
 from functools import cached_property
 from typing import Annotated, Any
 
+from hornbeam.api.parser import Parser
+from hornbeam.api.records import first_few, record
+from hornbeam.api.wording import plural
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Argument, Option
 from hornbeam.cli.output import Exit, complain, print_json, progress
-from hornbeam.comparison import finished
-from hornbeam.dsl.grammar import Rule
-from hornbeam.dsl.plan import outline
-from hornbeam.dsl.source import Source
-from hornbeam.engine.result import Result
-from hornbeam.engine.verdicts import NoVerdict
-from hornbeam.parser import Parser
-from hornbeam.records import first_few, record
-from hornbeam.suites import Case, read_suite, update_counts
-from hornbeam.wording import plural
-from hornbeam.workers import Workers
+from hornbeam.compare.comparison import finished
+from hornbeam.dsl.analysis.plan import outline
+from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.dsl.model.grammar import Rule
+from hornbeam.engine.native.verdicts import NoVerdict
+from hornbeam.engine.run.result import Result
+from hornbeam.parallel.workers import Workers
+from hornbeam.tools.suites import Case, read_suite, update_counts
 
 
 def command(
@@ -45,7 +45,7 @@ def command(
         ignore_case=ignore_case,
         split_punctuation=split_punctuation,
     )
-    cases, is_text = list(read_suite(source := Source.read(suite))), output_format == o.Format.TEXT
+    cases, is_text = list(read_suite(source := read_source(suite))), output_format == o.Format.TEXT
     if not cases:
         o.misuse(f"{suite} has no sentence; a line is COUNT : sentence")
     outcomes, used, changes = Counter[Exit](), set[int](), dict[int, int | float]()
@@ -98,7 +98,7 @@ class _Trial:
             )
         try:
             if self._counts_rules and result:
-                forest = result._forest()
+                forest = result.forest()
                 rules = {self._numbers.get(forest.rules.plan.rule_at(n), -1) for n in forest.productions()}
         except NoVerdict as stop:
             complain(f"{case.place}: cannot tell which rules this used: {stop}")

@@ -4,14 +4,14 @@ import sys
 from dataclasses import asdict
 from typing import Annotated
 
+from hornbeam.api.parser import Parser
+from hornbeam.api.records import record
+from hornbeam.api.wording import outcome, plural
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Argument, Option
 from hornbeam.cli.output import exit_for, print_json, print_table, write_page
-from hornbeam.engine.moves import Event, Trace
-from hornbeam.engine.tracing import can_be_traced, trace
-from hornbeam.parser import Parser
-from hornbeam.records import record
-from hornbeam.wording import outcome, plural
+from hornbeam.engine.run.moves import Event, Trace
+from hornbeam.engine.run.tracing import can_be_traced, trace
 
 _OUTCOMES = {
     "packed": "(packed)",
@@ -45,7 +45,7 @@ def command(
     if any(name.startswith("prolog-") for name in names):
         o.misuse("only the Python strategies can be traced; for the others, use trace/0 on a compiled module")
     for name in names:
-        runner = Parser(loaded, name, start, chars, trust=trust, table=table.value)._runner
+        runner = Parser(loaded, name, start, chars, trust=trust, table=table.value).runner
         assert can_be_traced(runner)
         traces.append((runner, traced := trace(runner, sentence, limit, timeout, first)))
         if output_format == o.Format.JSON:

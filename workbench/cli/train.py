@@ -2,19 +2,19 @@
 
 from typing import TYPE_CHECKING, Annotated
 
+from hornbeam.api.wording import plural
 from hornbeam.cli import options as o
 from hornbeam.cli.declaring import Option
 from hornbeam.cli.output import complain
-from hornbeam.dsl import limits
-from hornbeam.dsl.files import is_stream, write_safely
-from hornbeam.dsl.loading import notation_of
-from hornbeam.dsl.source import Source
+from hornbeam.dsl.disk.saving import is_stream, write_safely
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.notations.loading import notation_of
 from hornbeam.learn.chunks import is_in_columns, learn_chunks, read_chunked
 from hornbeam.learn.estimation import Recipe, estimate
 from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.treebanks import ROOT, is_treebank, sources, trees_in
-from hornbeam.wording import plural
-from hornbeam.workers import Workers
+from hornbeam.parallel.workers import Workers
 
 if TYPE_CHECKING:
     from hornbeam.learn.inside_outside import Model, Sample

@@ -5,18 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from hornbeam.api.parser import Parser
+from hornbeam.api.records import record
+from hornbeam.api.tokens import tagged
+from hornbeam.api.wording import plural
 from hornbeam.cli.output import Exit, exit_for
 from hornbeam.cli.results import describe, describe_best, describe_differences
-from hornbeam.dsl import limits
-from hornbeam.dsl.errors import GrammarError
-from hornbeam.engine.lattice import Lattice
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.errors import GrammarError
+from hornbeam.engine.input.lattice import Lattice
+from hornbeam.engine.native.verdicts import NoVerdict, Status
 from hornbeam.engine.reading.ambiguity import Readings
-from hornbeam.engine.result import Result, Work
-from hornbeam.engine.verdicts import NoVerdict, Status
-from hornbeam.parser import Parser
-from hornbeam.records import record
-from hornbeam.tokens import tagged
-from hornbeam.wording import plural
+from hornbeam.engine.run.result import Result, Work
 
 if TYPE_CHECKING:
     from hornbeam.engine.assist.repair import Repair
@@ -67,7 +67,7 @@ class View:
             else:
                 found = parser.repair(result.tokens, self.most_edits)
                 if found:
-                    words, verdict, edits = _in_words(found, parser._setup.chars)
+                    words, verdict, edits = _in_words(found, parser.setup.chars)
                     kept = words, found.result, f"'{text}' is {verdict} {'; '.join(edits)}."
                 shown = self._repaired(parser, text, result, found)
             status = exit_for(result)
@@ -98,13 +98,13 @@ class View:
                     "phrase": fork.phrase[:3],
                     "ways": [{"daughters": [d[:3] for d in way], "count": n} for _, way, n in fork.ways],
                 }
-                for fork in (Readings(result._forest()).forks() if result else ())
+                for fork in (Readings(result.forest()).forks() if result else ())
             ]
         return fields
 
     def _described(self, parser: Parser, text: str, result: Result) -> str:
         if result and self.differences:
-            return describe_differences(text, result, self.limit, parser._setup.chars)
+            return describe_differences(text, result, self.limit, parser.setup.chars)
         if result and (best := self._best(result)):
             return describe_best(text, result, best, self.width, self.arguments)
         return describe(text, result, self.limit, self.width, self.arguments)
@@ -117,7 +117,7 @@ class View:
             return record(result, 0) | {"repair": mended}
         if found is None:
             return f"{describe(text, result, 0)}\nfound no repair with {plural(self.most_edits, 'edit')} or fewer"
-        words, verdict, edits = _in_words(found, parser._setup.chars)
+        words, verdict, edits = _in_words(found, parser.setup.chars)
         lines = [text, verdict, *(f"  {edit}" for edit in edits)]
         return "\n".join([*lines, self._described(parser, words, found.result)])
 

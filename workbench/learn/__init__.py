@@ -1,1 +1,4 @@
-"""Grammars from treebanks and from text, and their scores."""
+"""Grammars from treebanks and from text, and their scores.
+
+Start with estimation.py.
+"""

@@ -13,16 +13,16 @@ from dataclasses import replace
 from itertools import chain, pairwise, product
 from typing import NamedTuple
 
-from hornbeam.dsl.errors import GrammarError, Place
-from hornbeam.dsl.grammar import Call, Grammar, Rule, Word, terms_of
-from hornbeam.dsl.source import Source
-from hornbeam.dsl.syntax.writer import write
-from hornbeam.dsl.terms import list_parts, make_list
-from hornbeam.engine.tree import Tree
+from hornbeam.api.parser import Parser
+from hornbeam.dsl.model.errors import GrammarError, Place
+from hornbeam.dsl.model.grammar import Call, Grammar, Rule, Word, terms_of
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import list_parts, make_list
+from hornbeam.dsl.model.writer import write
+from hornbeam.engine.reading.tree import Tree
 from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.scoring import Score
 from hornbeam.learn.treebanks import is_tag, is_treebank, sources, tagged, trees_in
-from hornbeam.parser import Parser
 
 Span = tuple[int, int]
 Tags = tuple[str, ...]

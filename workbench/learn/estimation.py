@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hornbeam.dsl.unknown_words import shapes
-from hornbeam.engine.tree import Tree
+from hornbeam.dsl.model.unknown_words import shapes
+from hornbeam.engine.reading.tree import Tree
 from hornbeam.learn.listing import Counts, Symbol
 from hornbeam.learn.treebanks import is_tag, tagged
 

@@ -3,12 +3,12 @@
 from collections import Counter
 from dataclasses import replace
 
-from hornbeam.engine.tree import Tree
-from hornbeam.engine.verdicts import NoVerdict, Status
+from hornbeam.api.parser import Parser
+from hornbeam.engine.native.verdicts import NoVerdict, Status
+from hornbeam.engine.reading.tree import Tree
 from hornbeam.learn.pglr import Pglr
 from hornbeam.learn.scoring import Score, brackets
 from hornbeam.learn.treebanks import tagged
-from hornbeam.parser import Parser
 
 _RERANKED = 20
 

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hornbeam.dsl import limits
-from hornbeam.dsl.errors import GrammarError, Place
-from hornbeam.dsl.grammar import Call, Grammar, Rule, Word, terms_of
-from hornbeam.dsl.source import Source
-from hornbeam.dsl.terms import NUMBERS
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.errors import GrammarError, Place
+from hornbeam.dsl.model.grammar import Call, Grammar, Rule, Word, terms_of
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import NUMBERS
 from hornbeam.learn.listing import Counts
-from hornbeam.workers import Workers
+from hornbeam.parallel.workers import Workers
 
 Array = Any
 _GROUP = 32

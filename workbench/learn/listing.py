@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from hornbeam.dsl.syntax.literals import quote, write_number
-from hornbeam.dsl.syntax.operators import STANDARD
-from hornbeam.dsl.syntax.writer import atom_text
+from hornbeam.dsl.model.literals import quote, write_number
+from hornbeam.dsl.model.operators import STANDARD
+from hornbeam.dsl.model.writer import atom_text
 
 # A nonterminal's name, or a word in a tuple.
 Symbol = str | tuple[str]

@@ -9,12 +9,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.start import start_term
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.notations.start import start_term
+from hornbeam.engine.encoding.items import Rules
 from hornbeam.engine.lr.automaton import Automaton
-from hornbeam.engine.rules import Rules
-from hornbeam.engine.tree import Tree
+from hornbeam.engine.reading.tree import Tree
 
 # What is added to the count of each action, as most have never been seen.
 _SMOOTHING = 0.5

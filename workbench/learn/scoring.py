@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from itertools import accumulate
 
-from hornbeam.engine.tree import Tree
+from hornbeam.engine.reading.tree import Tree
 from hornbeam.learn.treebanks import ROOT, is_tag
 
 _PUNCTUATION = (",", ":", "``", "''", ".")

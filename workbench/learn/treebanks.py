@@ -4,9 +4,10 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
-from hornbeam.dsl.errors import GrammarError, Place
-from hornbeam.dsl.source import Source
-from hornbeam.engine.tree import Tree
+from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.dsl.model.errors import GrammarError, Place
+from hornbeam.dsl.model.source import Source
+from hornbeam.engine.reading.tree import Tree
 
 ROOT = "TOP"
 _SINICA_LINE = re.compile(r"(?:#\S+\s+)?([^\s()]+\((?:.*\)(?=#)|\S*\)))(?:#.*)?")
@@ -21,7 +22,7 @@ def sources(paths: Iterable[str]) -> Iterator[Source]:
     """Each file, and the files under each folder in order, but for hidden ones and READMEs."""
     for path in paths:
         if not os.path.isdir(path):
-            yield Source.read("/dev/stdin" if path == "-" else path)
+            yield read_source("/dev/stdin" if path == "-" else path)
             continue
         names = sorted(name for name in os.listdir(path) if not name.lower().startswith((".", "readme")))
         yield from sources(os.path.join(path, name) for name in names)

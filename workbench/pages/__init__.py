@@ -1,1 +1,4 @@
-"""Self-contained HTML pages. Every picture is drawn here; the script only shows, hides and sorts."""
+"""Self-contained HTML pages, and what a notebook shows. The script only shows, hides and sorts what is drawn here.
+
+Start with report.py.
+"""

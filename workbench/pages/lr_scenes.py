@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from hornbeam.dsl.markup import Markup, tag
 from hornbeam.engine.lr.table import LrTable
-from hornbeam.engine.moves import Event
-from hornbeam.engine.pictures.canvas import isolated, path, svg, text, text_width
+from hornbeam.engine.run.moves import Event
 from hornbeam.pages.lr_table import grid
+from hornbeam.render.canvas import isolated, path, svg, text, text_width
+from hornbeam.render.markup import Markup, tag
 
 _MOST_CELLS = 3_000
 _MOST_RULES = 200

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
-from hornbeam.dsl.markup import Markup, tag
 from hornbeam.engine.lr.table import Conflict, LrTable
 from hornbeam.pages.page import render
+from hornbeam.render.markup import Markup, tag
 
 _MOST_CELLS = 6_000
 _MOST_STATES_LISTED = 200

@@ -7,9 +7,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hornbeam.dsl.markup import Markup, tag
-from hornbeam.engine.pictures.canvas import isolated
-from hornbeam.wording import duration, plural
+from hornbeam.api.wording import duration, plural
+from hornbeam.render.canvas import isolated
+from hornbeam.render.markup import Markup, tag
 
 
 @cache

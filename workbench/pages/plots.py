@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hornbeam.dsl.markup import Markup, tag
-from hornbeam.engine.pictures.canvas import path, svg, text
-from hornbeam.engine.result import Work
-from hornbeam.growth import Curve
+from hornbeam.api.registry import STRATEGIES
+from hornbeam.api.wording import duration
+from hornbeam.compare.growth import Curve
+from hornbeam.engine.run.result import Work
 from hornbeam.pages.page import render
 from hornbeam.pages.results import Row, number, seconds, table, unranked
-from hornbeam.registry import STRATEGIES
-from hornbeam.wording import duration
+from hornbeam.render.canvas import path, svg, text
+from hornbeam.render.markup import Markup, tag
 
 _LEFT, _RIGHT, _TOP, _BOTTOM, _WIDTH = 62, 420, 30, 380, 590
 _LINE = 16

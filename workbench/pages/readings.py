@@ -3,15 +3,15 @@
 import math
 from typing import NamedTuple
 
-from hornbeam.dsl.markup import Markup, tag
-from hornbeam.engine.lattice import Lattice
-from hornbeam.engine.pictures import forests, trees
+from hornbeam.api.records import first_few, logprob, ranked
+from hornbeam.api.wording import outcome, plural
+from hornbeam.engine.input.lattice import Lattice
+from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.reading.ambiguity import Readings
-from hornbeam.engine.result import Result
-from hornbeam.engine.verdicts import NoVerdict
+from hornbeam.engine.run.result import Result
 from hornbeam.pages.page import render
-from hornbeam.records import first_few, logprob, ranked
-from hornbeam.wording import outcome, plural
+from hornbeam.render import forests, trees
+from hornbeam.render.markup import Markup, tag
 
 # For the trees of a whole page.
 MOST_BYTES = 1_000_000
@@ -41,7 +41,7 @@ class Gallery:
             return
         is_ranked = self._is_weighted or any(type(token) is Lattice for token in result.tokens[:1])
         shown, trouble = self._trees(result, is_ranked)
-        is_known = not result._is_deferred
+        is_known = not result.is_count_deferred
         answers = first_few(result.answers(), 10)[0] if is_known else []
         forest, why_no_forest = _forest(result) if result else (None, "")
         part = render(
@@ -54,7 +54,7 @@ class Gallery:
             is_cut=not is_known or len(shown) < (result.count or 0),
             order="likeliest" if is_ranked else "first",
             trouble=trouble,
-            answers=[str(answer)[:2000] for answer in answers if type(answer._term) is not str],
+            answers=[str(answer)[:2000] for answer in answers if answer.has_arguments],
             forest=forest,
             why_no_forest=why_no_forest,
         )
@@ -66,7 +66,7 @@ class Gallery:
             ranked(result, self._most_trees, arguments=True) if is_ranked else result.trees(arguments=True)
         )
         listed, trouble = first_few(found, self._most_trees)
-        total = logprob(result) if is_ranked and not result._is_deferred else None
+        total = logprob(result) if is_ranked and not result.is_count_deferred else None
         # The first sentences must leave room for more.
         shown, room = [], self._room // (2 if not self._parts else 8)
         for tree in listed:
@@ -103,10 +103,10 @@ def _forest(result: Result) -> tuple[Markup | None, str]:
     """The picture, or else why there is none."""
     if any(type(token) is Lattice for token in result.tokens):
         return None, "a lattice has no one row of words to draw it over"
-    if result._is_deferred:
+    if result.is_count_deferred:
         return None, "the best trees were found without it"
     try:
-        forest = result._forest()
+        forest = result.forest()
     except NoVerdict as stop:
         return None, str(stop)
     if forest.is_infinite:

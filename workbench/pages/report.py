@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 
-from hornbeam.comparison import Comparison, Contest, Round
-from hornbeam.engine.moves import Trace
-from hornbeam.engine.runner import Runner
-from hornbeam.engine.tracing import can_be_traced, trace
-from hornbeam.growth import Curve
+from hornbeam.compare.comparison import Comparison, Contest, Round
+from hornbeam.compare.growth import Curve
+from hornbeam.engine.run.moves import Trace
+from hornbeam.engine.run.runner import Runner
+from hornbeam.engine.run.tracing import can_be_traced, trace
 from hornbeam.pages import plots, results, stepper
 from hornbeam.pages.readings import USUAL_TREES, Gallery
 
@@ -22,7 +22,7 @@ def sections(contest: Contest, comparison: Comparison, is_growing: bool) -> dict
     for result in comparison if is_growing else ():
         curves[result.strategy].add(result)
     gallery = Gallery(contest.grammar.weighted, USUAL_TREES)
-    rounds, most = comparison._rounds, 1 if is_growing else _MOST_SENTENCES
+    rounds, most = comparison.rounds, 1 if is_growing else _MOST_SENTENCES
     for round in rounds[:most]:
         # A tabular parser has its forest ready.
         best = max(
@@ -42,7 +42,7 @@ def _traces(contest: Contest, round: Round) -> list[tuple[Runner, Trace]]:
     """Watching is slow, so each run is cut short, and the outcome is taken from the comparison."""
     found = []
     for result in sorted(round.results, key=lambda r: (*_FAVOURITES, r.strategy).index(r.strategy)):
-        if can_be_traced(runner := contest.parsers[result.strategy]._runner):
+        if can_be_traced(runner := contest.parsers[result.strategy].runner):
             traced = trace(runner, result.tokens, _MOST_MOVES, _SECONDS_A_TRACE, contest.first)
             is_cut = traced.is_cut or traced.result.status == "timeout"
             found.append((runner, traced._replace(result=result, is_cut=is_cut)))

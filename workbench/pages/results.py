@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from hornbeam.comparison import Comparison, Totals, finished
-from hornbeam.dsl.markup import Markup
-from hornbeam.engine.result import Work
+from hornbeam.api.registry import STRATEGIES
+from hornbeam.api.wording import duration, outcome, short_count
+from hornbeam.compare.comparison import Comparison, Totals, finished
+from hornbeam.engine.run.result import Work
 from hornbeam.pages.page import render
-from hornbeam.registry import STRATEGIES
-from hornbeam.wording import duration, outcome, short_count
+from hornbeam.render.markup import Markup
 
 _MOST_ROWS = 1_500
 
@@ -59,8 +59,8 @@ def _costs(work: Work | Totals) -> list[Cell]:
 
 
 def summary(comparison: Comparison) -> Markup:
-    count, rows = len(comparison._rounds), []
-    for name, totals in comparison._totals().items():
+    count, rows = len(comparison.rounds), []
+    for name, totals in comparison.totals().items():
         done = [number(totals.finished, f"{totals.finished}/{count}")] * (count > 1)
         parses = number(totals.parses, short_count(totals.parses if totals.is_counted else None))
         sums = [parses, *_costs(totals)]
@@ -85,17 +85,17 @@ def section(comparison: Comparison, main: Markup | None = None, has_bars: bool =
         )
         if finished(result)
         else Row([round.text, result.strategy], [], outcome(result))
-        for round in comparison._rounds[: _MOST_ROWS // len(comparison.preparation)]
+        for round in comparison.rounds[: _MOST_ROWS // len(comparison.preparation)]
         for result in round.results
     ]
     columns = ["parses", "steps", "stored", "rebuilt", "time"]
-    caveats = (totals.caveat(name, len(comparison._rounds)) for name, totals in comparison._totals().items())
+    caveats = (totals.caveat(name, len(comparison.rounds)) for name, totals in comparison.totals().items())
     return render(
         "comparison",
         caveats=[] if main else list(filter(None, caveats)),
         has_bars=has_bars,
         comparison=comparison,
         main=main or summary(comparison),
-        details=table(["sentence", "strategy"], columns, rows) if comparison._rounds[1:] else None,
+        details=table(["sentence", "strategy"], columns, rows) if comparison.rounds[1:] else None,
         left_out=sum(1 for _ in comparison) - len(rows),
     )

@@ -8,10 +8,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 
-from hornbeam.dsl.errors import display_width, legible
-from hornbeam.dsl.markup import Markup, tag
-from hornbeam.engine.moves import Event, Span, Trace
-from hornbeam.engine.pictures.canvas import isolated, path, svg, text, text_width
+from hornbeam.dsl.model.errors import display_width, legible
+from hornbeam.engine.run.moves import Event, Span, Trace
+from hornbeam.render.canvas import isolated, path, svg, text, text_width
+from hornbeam.render.markup import Markup, tag
 
 _MARKS = {
     "parse": "✓ a parse",

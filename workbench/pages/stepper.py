@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.markup import Markup
+from hornbeam.api.registry import STRATEGIES
+from hornbeam.api.wording import outcome
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.engine.encoding.labels import Notation
 from hornbeam.engine.lr.stacks import GraphParser
 from hornbeam.engine.lr.table import LrTable
-from hornbeam.engine.moves import Trace
-from hornbeam.engine.notation import Notation
-from hornbeam.engine.runner import Runner
+from hornbeam.engine.run.moves import Trace
+from hornbeam.engine.run.runner import Runner
 from hornbeam.pages import lr_scenes, scenes
 from hornbeam.pages.page import render
-from hornbeam.registry import STRATEGIES
-from hornbeam.wording import outcome
+from hornbeam.render.markup import Markup
 
 # Of a longer grammar, only the rules that some step uses are shown.
 _MOST_LINES = 300

@@ -4,9 +4,9 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from hornbeam.dsl import limits
-from hornbeam.dsl.syntax.literals import write_number
-from hornbeam.dsl.terms import CONS, NIL, NUMBERS, Key, String, Struct, Term, Var, is_a, list_parts
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.literals import write_number
+from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, Key, String, Struct, Term, Var, is_a, list_parts
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, error, type_error
 
 # What a built-in returns; registry.py explains it.

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from hornbeam.dsl.syntax.literals import Number
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.model.literals import Number
+from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
     NUMBERS,

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
-from hornbeam.dsl.terms import Key, Struct, Term, Var, deref, is_callable, key_of
+from hornbeam.dsl.model.terms import Key, Struct, Term, Var, deref, is_callable, key_of
 from hornbeam.engine.solver.builtins import unicode
 from hornbeam.engine.solver.builtins.arguments import Outcome, Result, Table, character_code
 from hornbeam.engine.solver.builtins.errors import instantiation_error, type_error

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
-from hornbeam.dsl.syntax.operators import Operators
+from hornbeam.dsl.model.operators import Operators
 
 
 @dataclass

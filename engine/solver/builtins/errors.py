@@ -1,6 +1,6 @@
 """The ways in which a goal can fail to give a yes or a no."""
 
-from hornbeam.dsl.terms import Struct, Term, Var
+from hornbeam.dsl.model.terms import Struct, Term, Var
 
 
 class Thrown(Exception):

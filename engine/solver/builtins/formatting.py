@@ -7,8 +7,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from string import ascii_lowercase, digits
 
-from hornbeam.dsl.syntax.literals import write_number
-from hornbeam.dsl.terms import NIL, NUMBERS, Struct, Term, Var, list_parts
+from hornbeam.dsl.model.literals import write_number
+from hornbeam.dsl.model.terms import NIL, NUMBERS, Struct, Term, Var, list_parts
 from hornbeam.engine.solver.builtins.arguments import allocatable, atomic_text, is_code, text_if_any
 from hornbeam.engine.solver.builtins.arithmetic import evaluate
 from hornbeam.engine.solver.builtins.context import Context

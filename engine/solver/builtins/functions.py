@@ -6,11 +6,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from hornbeam.dsl import limits
-from hornbeam.dsl.syntax.literals import Number, simplest
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.literals import Number, simplest
+from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.builtins.arguments import Table, integer, natural
 from hornbeam.engine.solver.builtins.errors import domain_error, evaluation_error, type_error
-from hornbeam.engine.verdicts import LimitReached
 
 
 def positive(number: Number) -> int:

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable
 from fractions import Fraction
 
-from hornbeam.dsl.syntax.literals import Number, read_integer, simplest, write_number
-from hornbeam.dsl.terms import NIL, NUMBERS, String, Struct, Term, Var, list_parts, make_list
+from hornbeam.dsl.model.literals import Number, read_integer, simplest, write_number
+from hornbeam.dsl.model.terms import NIL, NUMBERS, String, Struct, Term, Var, list_parts, make_list
 from hornbeam.engine.solver.builtins.arguments import (
     Maker,
     Result,

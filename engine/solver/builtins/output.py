@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import groupby
 
-from hornbeam.dsl.terms import NIL, String, Struct, Term, is_callable, key_of, make_list
+from hornbeam.dsl.model.terms import NIL, String, Struct, Term, is_callable, key_of, make_list
 from hornbeam.engine.solver.builtins.arguments import (
     Result,
     Table,

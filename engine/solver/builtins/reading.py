@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 
-from hornbeam.dsl.errors import GrammarError
-from hornbeam.dsl.source import Source
-from hornbeam.dsl.syntax.operators import TYPES
+from hornbeam.dsl.model.errors import GrammarError
+from hornbeam.dsl.model.operators import TYPES
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import String, Struct, Term, Var, is_a, make_list, variables
 from hornbeam.dsl.syntax.reader import QUOTE_FLAGS, Reader
-from hornbeam.dsl.terms import String, Struct, Term, Var, is_a, make_list, variables
 from hornbeam.engine.solver.builtins.arguments import (
     Maker,
     Result,

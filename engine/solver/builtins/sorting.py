@@ -5,7 +5,19 @@ from collections.abc import Callable
 from itertools import groupby
 from typing import Any
 
-from hornbeam.dsl.terms import CONS, NIL, NUMBERS, String, Struct, Term, Var, deref, is_a, make_list, subterms
+from hornbeam.dsl.model.terms import (
+    CONS,
+    NIL,
+    NUMBERS,
+    String,
+    Struct,
+    Term,
+    Var,
+    deref,
+    is_a,
+    make_list,
+    subterms,
+)
 from hornbeam.engine.solver.builtins.arguments import Result, Table, atom, proper_list
 from hornbeam.engine.solver.builtins.errors import domain_error, error, type_error
 from hornbeam.engine.solver.builtins.functions import positive

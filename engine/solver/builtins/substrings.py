@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from hornbeam.dsl.terms import NIL, String, Struct, Term, Var, list_parts, make_list
+from hornbeam.dsl.model.terms import NIL, String, Struct, Term, Var, list_parts, make_list
 from hornbeam.engine.solver.builtins.arguments import (
     Maker,
     Outcome,

@@ -1,6 +1,6 @@
 """Building terms, and taking them apart."""
 
-from hornbeam.dsl.terms import NIL, Struct, Term, Var, compound, make_list, substitute, variables
+from hornbeam.dsl.model.terms import NIL, Struct, Term, Var, compound, make_list, substitute, variables
 from hornbeam.engine.solver.builtins.arguments import (
     Outcome,
     Result,

@@ -5,7 +5,7 @@ Where both sides are given, most of these compare them as text, whatever their k
 
 from collections.abc import Callable
 
-from hornbeam.dsl.terms import String, Term, Var, make_list
+from hornbeam.dsl.model.terms import String, Term, Var, make_list
 from hornbeam.engine.solver.builtins.arguments import (
     Maker,
     Result,

@@ -3,9 +3,9 @@
 from collections import Counter
 from string import ascii_uppercase
 
-from hornbeam.dsl.syntax.operators import Operators
-from hornbeam.dsl.syntax.writer import Names, Writer, letter_names
-from hornbeam.dsl.terms import Struct, Term, Var, deref, is_a, occurrences
+from hornbeam.dsl.model.operators import Operators
+from hornbeam.dsl.model.terms import Struct, Term, Var, deref, is_a, occurrences
+from hornbeam.dsl.model.writer import Names, Writer, letter_names
 from hornbeam.engine.solver.builtins.arguments import atom, integer, proper_list
 from hornbeam.engine.solver.builtins.context import Context
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, type_error

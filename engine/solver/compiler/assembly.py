@@ -4,8 +4,8 @@ from bisect import bisect_right, insort
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.terms import Struct, Term, constant_key, variant_key
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.terms import Struct, Term, constant_key, variant_key
 from hornbeam.engine.solver.compiler.procedures import Instruction, Procedure
 from hornbeam.engine.solver.machine.machine import INSTRUCTIONS, Machine
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from hornbeam.dsl.analysis.safety import has_cut
-from hornbeam.dsl.bodies import BadBody, branches, is_terminal, read_body
-from hornbeam.dsl.goals import unqualified
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.model.bodies import BadBody, branches, is_terminal, read_body
+from hornbeam.dsl.model.goals import unqualified
+from hornbeam.dsl.model.terms import (
     NIL,
     Key,
     Struct,

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hornbeam.dsl.terms import Struct, Term, Var, args_of, is_a, key_of, occurrences, operands, subterms
+from hornbeam.dsl.model.terms import Struct, Term, Var, args_of, is_a, key_of, occurrences, operands, subterms
 from hornbeam.engine.solver.compiler.control import Conjunct
 from hornbeam.engine.solver.compiler.procedures import Context, Scope
 from hornbeam.engine.solver.machine.machine import Demand

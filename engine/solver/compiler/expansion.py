@@ -5,8 +5,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.terms import Key, Struct, Term, Var, is_a, list_parts, occurrences, substitute, variables
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.terms import (
+    Key,
+    Struct,
+    Term,
+    Var,
+    is_a,
+    list_parts,
+    occurrences,
+    substitute,
+    variables,
+)
 from hornbeam.engine.solver.compiler.control import Conjunct, Rewriter
 from hornbeam.engine.solver.compiler.demands import CallSite, call_sites
 from hornbeam.engine.solver.compiler.procedures import (

@@ -4,13 +4,13 @@ import os
 from functools import cache
 from typing import NamedTuple
 
-from hornbeam.dsl import cache as disk_cache
-from hornbeam.dsl import storage
-from hornbeam.dsl.grammar import Clause, Grammar
-from hornbeam.dsl.source import Source
-from hornbeam.dsl.syntax.operators import STANDARD
+from hornbeam.dsl.disk import cache as disk_cache
+from hornbeam.dsl.disk import serialisation
+from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.dsl.model.grammar import Clause, Grammar
+from hornbeam.dsl.model.operators import STANDARD
+from hornbeam.dsl.model.terms import Key, is_a, key_of, list_parts
 from hornbeam.dsl.syntax.reader import Reader
-from hornbeam.dsl.terms import Key, is_a, key_of, list_parts
 
 _FOLDER = os.path.join(os.path.dirname(os.path.dirname(__file__)), "library")
 
@@ -26,9 +26,9 @@ class Library(NamedTuple):
 def library() -> Library:
     name = disk_cache.digest("library")
     if (stored := disk_cache.fetch(name)) is not None:
-        files = storage.decode(stored, {})
+        files = serialisation.decode(stored, {})
     else:
-        disk_cache.store(name, storage.encode(files := _read_files()))
+        disk_cache.store(name, serialisation.encode(files := _read_files()))
     return Library(files.clauses, frozenset(indicator.args for indicator in files.declarations))
 
 
@@ -36,7 +36,7 @@ def _read_files() -> Grammar:
     """As a grammar without rules, whose declarations are the exports."""
     files = Grammar("library")
     for name in sorted(name for name in os.listdir(_FOLDER) if name.endswith(".pl")):
-        for term, place in Reader(Source.read(os.path.join(_FOLDER, name)), STANDARD):
+        for term, place in Reader(read_source(os.path.join(_FOLDER, name)), STANDARD):
             if is_a(term, ":-", 1):
                 files.declarations += list_parts(term.args[0].args[1])[0]
             else:

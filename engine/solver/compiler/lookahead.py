@@ -10,7 +10,7 @@ constant or functor as it is met. A negative integer has all those that have not
 from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
-from hornbeam.dsl.terms import CONS, NIL, Struct, Term, Var, is_a, key_of
+from hornbeam.dsl.model.terms import CONS, NIL, Struct, Term, Var, is_a, key_of
 from hornbeam.engine.solver.compiler.procedures import ORDER_TESTS, TYPE_TESTS, Clause, Goal, Procedure
 from hornbeam.engine.solver.machine.machine import ATOM_TAG
 

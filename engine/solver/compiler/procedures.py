@@ -6,8 +6,8 @@ from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.terms import Key, Struct, Term, Var, substitute
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.terms import Key, Struct, Term, Var, substitute
 from hornbeam.engine.solver.machine.machine import Demand
 
 # The name of each variable that stands for the rest of an input. No variable in a user's text can have it.

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import cast
 
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.grammar import Call, Rule
-from hornbeam.dsl.grammar import Goal as GoalItem
-from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Call, Rule
+from hornbeam.dsl.model.grammar import Goal as GoalItem
+from hornbeam.dsl.model.terms import (
     NIL,
     Key,
     Struct,

@@ -1,7 +1,8 @@
 """A clause's steps as instructions. A variable lives in a register, and also in the frame if it outlasts a call."""
 
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.terms import CONS, Term, Var
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.terms import CONS, Term, Var
+from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.compiler.assembly import FAIL, Assembler, Label
 from hornbeam.engine.solver.compiler.procedures import (
     INPUT,
@@ -12,7 +13,6 @@ from hornbeam.engine.solver.compiler.procedures import (
 )
 from hornbeam.engine.solver.compiler.steps import Layout, Step
 from hornbeam.engine.solver.machine.machine import FIRST_CONSTANT, NATIVE_BUILT_INS
-from hornbeam.engine.verdicts import LimitReached
 
 _LIST = (CONS, 2)
 # The heap is checked at each call and return. In between, a clause may take so many cells without asking.

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import NamedTuple
 
-from hornbeam.dsl.terms import CONS, Term, Var, is_a, variables
+from hornbeam.dsl.model.terms import CONS, Term, Var, is_a, variables
 from hornbeam.engine.solver.compiler.assembly import FAIL, Assembler, Label
 from hornbeam.engine.solver.compiler.lookahead import CHARACTERS, END, Tokens, is_immediate, switch_key
 from hornbeam.engine.solver.compiler.procedures import Clause, Instruction, Procedure, leading_tests

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from functools import cached_property
 
+from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.restriction import restricted
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.grammar import Body, Clausal, Rule, terms_of
-from hornbeam.dsl.plan import Plan
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Body, Clausal, Rule, terms_of
+from hornbeam.dsl.model.terms import (
     Key,
     Struct,
     Term,
@@ -22,7 +22,7 @@ from hornbeam.dsl.terms import (
     substitute,
     variables,
 )
-from hornbeam.dsl.translation import Translation
+from hornbeam.dsl.model.translation import Translation
 from hornbeam.engine.solver.compiler.library import library
 from hornbeam.engine.solver.compiler.procedures import INPUT, Scope, SourceClause
 

@@ -8,7 +8,7 @@ becomes a call of a procedure whose first clause tests code_type(C, digit).
 from collections.abc import Iterator
 from itertools import islice
 
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.model.terms import (
     NIL,
     NUMBERS,
     Key,

@@ -3,8 +3,8 @@
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from hornbeam.dsl.errors import Place
-from hornbeam.dsl.terms import CONS, Struct, Term, Var, is_a, key_of, occurrences
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.terms import CONS, Struct, Term, Var, is_a, key_of, occurrences
 from hornbeam.engine.solver.compiler.lookahead import is_immediate
 from hornbeam.engine.solver.compiler.procedures import (
     INPUT,

@@ -4,7 +4,7 @@ from collections import Counter
 from functools import partial, reduce
 from operator import and_
 
-from hornbeam.dsl.terms import Struct, Term, Var, deref, key_of, occurrences, substitute, variables
+from hornbeam.dsl.model.terms import Struct, Term, Var, deref, key_of, occurrences, substitute, variables
 from hornbeam.engine.solver.compiler.procedures import (
     INPUT,
     CharacterTest,

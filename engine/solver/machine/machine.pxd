@@ -1,5 +1,5 @@
 cimport cython
-from hornbeam.dsl.terms cimport Struct, Var, compound, deref
+from hornbeam.dsl.model.terms cimport Struct, Var, compound, deref
 from hornbeam.engine.solver.machine.declarations cimport *
 
 cdef struct Visit:

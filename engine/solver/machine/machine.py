@@ -57,7 +57,7 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
 )
 from cython.cimports.hornbeam.engine.solver.machine.machine import Visit
 
-from hornbeam.dsl.terms import CONS, NIL, Key, String, Struct, Term, Var, compound, deref, make_list
+from hornbeam.dsl.model.terms import CONS, NIL, Key, String, Struct, Term, Var, compound, deref, make_list
 
 # These are as in state.h and table.h.
 Outcome = IntEnum(

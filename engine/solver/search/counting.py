@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from hornbeam.engine.clock import Clock
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.machine.machine import Machine
 
 # The nodes that one derivation has used, the last first.

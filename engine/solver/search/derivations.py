@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hornbeam.dsl.builtins import MODES
-from hornbeam.dsl.goals import calls
-from hornbeam.dsl.terms import NIL, Struct, Term, chain, list_parts, make_list, renamed
+from hornbeam.dsl.model.builtins import MODES
+from hornbeam.dsl.model.goals import calls
+from hornbeam.dsl.model.terms import NIL, Struct, Term, chain, list_parts, make_list, renamed
 from hornbeam.engine.solver.compiler.procedures import PRIMITIVES, private
 from hornbeam.engine.solver.compiler.sources import Observer
 from hornbeam.engine.solver.machine.machine import Collect, Event

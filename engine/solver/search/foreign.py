@@ -6,17 +6,17 @@ from itertools import islice
 from random import Random
 from typing import Any
 
-from hornbeam.dsl import limits
-from hornbeam.dsl.bodies import rule_term
-from hornbeam.dsl.grammar import Grammar
-from hornbeam.dsl.syntax.writer import write
-from hornbeam.dsl.terms import Key, String, Struct, Term, Var, args_of, is_a, key_of
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.bodies import rule_term
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.terms import Key, String, Struct, Term, Var, args_of, is_a, key_of
+from hornbeam.dsl.model.writer import write
+from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.builtins.context import Context
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, error
 from hornbeam.engine.solver.compiler.control import CONNECTIVES, REWRITTEN
 from hornbeam.engine.solver.compiler.procedures import PRIMITIVES
 from hornbeam.engine.solver.machine.machine import NATIVE_BUILT_INS, Machine
-from hornbeam.engine.verdicts import LimitReached
 
 Solutions = list[tuple[Term, ...]]
 Function = Callable[..., Any]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from hornbeam.dsl.terms import CONS, NIL, Term, compound, is_a
+from hornbeam.dsl.model.terms import CONS, NIL, Term, compound, is_a
 from hornbeam.engine.solver.machine.machine import Machine
 
 

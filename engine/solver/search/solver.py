@@ -9,11 +9,10 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from hornbeam.dsl import limits
 from hornbeam.dsl.analysis.backbone import Backbone
-from hornbeam.dsl.plan import Plan, outline
-from hornbeam.dsl.syntax.writer import write
-from hornbeam.dsl.terms import (
+from hornbeam.dsl.analysis.plan import Plan, outline
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.terms import (
     CONS,
     Key,
     Struct,
@@ -24,7 +23,17 @@ from hornbeam.dsl.terms import (
     list_parts,
     variant_key,
 )
-from hornbeam.engine.clock import Clock
+from hornbeam.dsl.model.writer import write
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import (
+    GoalThrew,
+    LimitReached,
+    Loops,
+    NoVerdict,
+    OverBudget,
+    Unbounded,
+    cut_in_recursion,
+)
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, Thrown
 from hornbeam.engine.solver.compiler.assembly import Assembler
 from hornbeam.engine.solver.compiler.procedures import CharacterTest, Context, Procedure
@@ -42,15 +51,6 @@ from hornbeam.engine.solver.machine.machine import (
 )
 from hornbeam.engine.solver.search.foreign import Foreign
 from hornbeam.engine.solver.search.inputs import NO_INPUT, Input
-from hornbeam.engine.verdicts import (
-    GoalThrew,
-    LimitReached,
-    Loops,
-    NoVerdict,
-    OverBudget,
-    Unbounded,
-    cut_in_recursion,
-)
 
 _NO_LIMIT = (1 << 64) - 1
 # To try a test on all characters.

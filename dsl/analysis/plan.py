@@ -1,0 +1,168 @@
+"""A grammar made ready for one start term. Both back ends, Python and Prolog, work from a plan."""
+
+import math
+from functools import cached_property
+from threading import RLock
+
+from hornbeam.dsl.analysis.backbone import Backbone
+from hornbeam.dsl.analysis.effects import Effects
+from hornbeam.dsl.analysis.islands import Island, find_islands, order_dependence
+from hornbeam.dsl.analysis.outputs import Outputs, find_outputs
+from hornbeam.dsl.analysis.productions import Flattener, Production
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word, items_of
+from hornbeam.dsl.model.graphs import components, reachable
+from hornbeam.dsl.model.terms import Key, Struct, Term, key_of
+from hornbeam.dsl.model.writer import own_names, write
+
+START = ("$start", 1)
+# The price of a rule that weighs nothing. It is finite, so that such trees can still be ranked.
+# No sum of other prices comes near half of it.
+IMPOSSIBLE = 1e9
+
+
+class Plan:
+    """With `whole`, the start symbol is taken as an island. With `any_start`, any nonterminal
+    may be asked for, with any arguments, as in a compiled module."""
+
+    def __init__(self, grammar: Grammar, start: Term, whole: bool = False, any_start: bool = False) -> None:
+        self.grammar = grammar
+        self.start = start
+        self.start_key = key_of(start)
+        self.start_predicate = (self.start_key[0], self.start_key[1] + 2)
+        self.whole = whole
+        self.any_start = any_start
+        # The tables that are made from a plan grow as they are used, so one thread at a time uses them.
+        self.lock = RLock()
+        # What specialisation.py has made of this plan, once that has been asked for.
+        self.with_specialised_rules: Plan | None = None
+        self._roots = [self.start_key, *(grammar.rules_for if any_start else ())]
+
+    @cached_property
+    def callees(self) -> dict[Key, list[Key]]:
+        """The nonterminals that each one calls by name, for all that the start can reach."""
+        graph: dict[Key, list[Key]] = {}
+
+        def successors(key: Key) -> list[Key]:
+            rules = self.grammar.rules_for.get(key, ())
+            terms = (item.term for rule in rules for item in items_of(rule.body) if type(item) is Call)
+            graph[key] = list(dict.fromkeys(map(key_of, terms)))
+            return graph[key]
+
+        reachable(self._roots, successors)
+        return graph
+
+    @cached_property
+    def backbone(self) -> Backbone:
+        return Backbone(self.grammar, list(self.callees))
+
+    @cached_property
+    def effects(self) -> Effects:
+        return Effects(self.grammar)
+
+    @cached_property
+    def state_change(self) -> str:
+        """How a parse can change what later goals find, if it can."""
+        keys = self.callees if self.islands else ()
+        changes = (
+            self.effects.changes_state(rule) for key in keys for rule in self.grammar.rules_for.get(key, ())
+        )
+        return next(filter(None, changes), "")
+
+    @cached_property
+    def reading_changed_state(self) -> set[Key | None]:
+        """The predicates whose solutions may differ from one call to the next within a parse."""
+        effects = self.effects
+        if self.start_predicate not in effects.changing_state:
+            return set()
+        return effects.changing_state | effects.callers_of(self.grammar.dynamic)
+
+    @cached_property
+    def everything(self) -> "Plan":
+        """The plan of all rules, any of which a call that is made up at run time may reach."""
+        return self if self.any_start else Plan(self.grammar, self.start, any_start=True)
+
+    @cached_property
+    def left_recursive_predicates(self) -> frozenset[Key]:
+        """Of all rules, each with the two more arguments that its clauses have."""
+        return frozenset((name, arity + 2) for name, arity in self.everything.backbone.left_recursive)
+
+    def refusal_of_start(self) -> str:
+        """What a bottom-up strategy says if the start symbol is an island, as it would then do nothing itself."""
+        island = self.islands.get(self.start_key)
+        return (
+            f"the start symbol {self.grammar.indicator(self.start_key)} {island}; try descent-memo or auto"
+            if island
+            else ""
+        )
+
+    def cut_in_recursion(self, key: Key) -> Rule | None:
+        """A rule that depends on the order of the search, among those by which `key` is left-recursive."""
+        corners = self.backbone.corners
+        component = next(found for found in components([key], corners.__getitem__) if key in found)
+        return next(
+            (r for member in component for r in self.grammar.rules_for[member] if order_dependence(r)), None
+        )
+
+    @cached_property
+    def islands(self) -> dict[Key, Island]:
+        if self.whole:
+            return dict.fromkeys(self._roots, Island(Place(self.grammar.file, 0), "is run top-down"))
+        return find_islands(self.grammar, self.callees, None if self.any_start else self.start, self.effects)
+
+    @cached_property
+    def productions(self) -> list[Production]:
+        """The rules outside islands, in file order, after one that leads to the start term."""
+        islands = self.islands
+        outside = set(reachable(self._roots, lambda key: () if key in islands else self.callees[key]))
+        outside -= islands.keys()
+        flattener = Flattener(self.grammar)
+        for rule in self.grammar.rules:
+            if rule.key in outside:
+                flattener.add(rule)
+        top = Rule(Struct(START[0], self.start), (Call(self.start),), Place(self.grammar.file, 0))
+        return [Production(top.head, (Call(self.start),), top, hidden=True), *flattener.productions]
+
+    @cached_property
+    def outputs(self) -> Outputs:
+        return find_outputs(self.productions)
+
+    @cached_property
+    def _by_number(self) -> list[tuple[Rule, bool]]:
+        flat = [(production.rule, production.hidden) for production in self.productions]
+        return flat + [(rule, False) for rule in self.grammar.rules]
+
+    def rule_number(self, index: int) -> int:
+        """A forest numbers the productions first, and then the rules as written, which islands use."""
+        return len(self.productions) + index
+
+    @cached_property
+    def labels(self) -> list[str | None]:
+        """By number, how a tree shows a node; None for one that it leaves out."""
+        labels = self.grammar.labels
+        return [None if hidden else labels.get(rule.key, rule.key[0]) for rule, hidden in self._by_number]
+
+    @cached_property
+    def weights(self) -> list[float]:
+        return [1.0 if hidden else rule.weight for rule, hidden in self._by_number]
+
+    @cached_property
+    def prices(self) -> list[float]:
+        """Negative log weights."""
+        return [-math.log(weight) if weight else IMPOSSIBLE for weight in self.weights]
+
+    def rule_at(self, number: int) -> Rule:
+        return self._by_number[number][0]
+
+
+def outline(rule: Rule) -> str:
+    """A rule without its arguments, and its place: np -> np pp (english.dcg:7)."""
+    parts = []
+    for item in items_of(rule.body):
+        if type(item) is Call:
+            parts.append(key_of(item.term)[0])
+        elif type(item) is Word:
+            parts.append(f"[{write(item.term, names=own_names)}]")
+        elif type(item) is Goal:
+            parts.append("{...}")
+    return f"{rule.key[0]} -> {' '.join(parts) or '[]'} ({rule.place})"

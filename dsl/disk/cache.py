@@ -1,0 +1,73 @@
+"""What is slow to make, kept on disk under a digest of all that it was made from.
+
+The cache is never needed. An entry that is missing, damaged or cannot be written is made again in silence.
+"""
+
+import os
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+
+from hornbeam.dsl.disk.saving import write_safely
+from hornbeam.dsl.model.errors import GrammarError
+
+_MOST_BYTES, _MOST_ENTRIES = 1_000_000_000, 1_000
+_SUFFIX, _SEAL = ".entry", 32
+
+
+def digest(*parts: object) -> str:
+    return sha256("\0".join(map(str, (_version(), *parts))).encode("utf-8", "surrogatepass")).hexdigest()
+
+
+def fetch(name: str) -> bytes | None:
+    with suppress(OSError), open(_path(name), "rb") as stream:
+        seal, data = stream.read(_SEAL), stream.read()
+        # The kernels trust what they load, so it must be whole, and the user's own.
+        if os.fstat(stream.fileno()).st_uid == os.getuid() and seal == _seal(name, data):
+            with suppress(OSError):
+                os.utime(stream.fileno())
+            return data
+    return None
+
+
+def store(name: str, data: bytes) -> None:
+    with suppress(OSError, GrammarError):
+        folder = os.path.dirname(path := _path(name))
+        os.makedirs(folder, 0o700, exist_ok=True)
+        write_safely(path, _seal(name, data) + data, is_precious=False)
+        _prune(folder)
+
+
+def _path(name: str) -> str:
+    usual = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "hornbeam")
+    if (folder := os.environ.get("HORNBEAM_CACHE") or usual) == "off":
+        raise OSError("the cache is off")
+    return os.path.join(folder, name + _SUFFIX)
+
+
+def _seal(name: str, data: bytes) -> bytes:
+    seal = sha256(name.encode())
+    seal.update(data)
+    return seal.digest()
+
+
+def _prune(folder: str) -> None:
+    """Those that were used longest ago go first."""
+    entries = [(entry.stat(), entry.path) for entry in os.scandir(folder) if entry.name.endswith(_SUFFIX)]
+    total = 0
+    for number, (stat, path) in enumerate(sorted(entries, key=lambda entry: -entry[0].st_mtime)):
+        total += stat.st_size
+        if total > _MOST_BYTES or number >= _MOST_ENTRIES:
+            os.remove(path)
+
+
+@cache
+def _version() -> str:
+    """The version is the code itself, as its files' sizes and times tell it, so no change can be forgotten."""
+    here, stamps = os.path.dirname(os.path.dirname(__file__)), []
+    for root in (here, os.path.join(os.path.dirname(here), "engine")):
+        for folder, inner, names in os.walk(root):
+            inner[:] = sorted(set(inner) - {"__pycache__"})
+            stats = (os.stat(os.path.join(folder, name)) for name in sorted(names))
+            stamps += [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+    return f"{here} {stamps}"

@@ -1,0 +1,104 @@
+"""Text as people save it. Every file that Hornbeam reads is decoded here."""
+
+import codecs
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
+
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.errors import GrammarError, Place
+from hornbeam.dsl.model.source import LINE_END, Source, tidy
+
+FilePath = str | os.PathLike[str]
+
+# UTF-32 comes first, as its little-endian mark begins like that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+# How files of gzip, zip, xz and zstd begin.
+_ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_CHUNK = 1 << 16
+
+
+def wide_encoding(first: bytes) -> str | None:
+    """The form of UTF-16 or UTF-32 that a file begins in, if it does."""
+    encoding = next((name for mark, name in _MARKS if first.startswith(mark)), None)
+    # UTF-16 without a mark gives itself away by the zero byte of each ASCII character.
+    even, odd = first[0:200:2].count(0), first[1:200:2].count(0)
+    if encoding is None and max(even, odd) > len(first[:200]) // 4:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    return encoding
+
+
+def _decoder(first: bytes, name: str) -> codecs.IncrementalDecoder:
+    if first.startswith(_ARCHIVES):
+        raise GrammarError("this is a compressed file", Place(name, 0, 0), hint="unpack it first")
+    if (encoding := wide_encoding(first)) is not None:
+        return codecs.getincrementaldecoder(encoding)("replace")
+    if _is_other_code_page(first[:_CHUNK]):
+        hint = "save it as UTF-8, or convert it, as with: iconv -f GBK -t UTF-8"
+        raise GrammarError("this is neither Unicode nor a Western code page", Place(name, 0, 0), hint=hint)
+    return codecs.getincrementaldecoder("utf-8")("hornbeam-cp1252")
+
+
+def _is_other_code_page(data: bytes) -> bool:
+    """Western text has its accents one by one. Chinese, Japanese, Greek or Russian has whole words of such bytes."""
+    runs = [] if data.isascii() else re.findall(rb"[\x80-\xff]+", data)
+    # A run may end within a character of UTF-8, where the data was cut.
+    foreign = [
+        len(run) for run in runs if "\ufffd" in run[:-1].decode("utf-8", "replace")[:-1] or len(run) == 1
+    ]
+    return max(foreign, default=0) > 3 and sum(foreign) > max(1.5 * len(foreign), sum(map(len, runs)) / 2)
+
+
+def stream_lines(read: Callable[[int], bytes], name: str) -> Iterator[str]:
+    """The lines of a stream, decoded, each as soon as it has arrived. An endless one is cut beyond the limit."""
+    chunks: Iterable[bytes] = iter(partial(read, _CHUNK), b"")
+    first = next(iter(chunks), b"")
+    decoder, length = _decoder(first, name), 0
+    unfinished: list[str] = []
+    after_return = False
+    for chunk in chain([first], chunks, [b""]):
+        text = decoder.decode(chunk, final=not chunk)
+        text, after_return = text.removeprefix("\n" * after_return), text.endswith("\r")
+        *ended, rest = LINE_END.sub("\n", text).split("\n")
+        for line in ended:
+            yield tidy("".join([*unfinished, line]))
+            unfinished.clear()
+        length = len(rest) + (0 if ended else length)
+        unfinished += [rest] * (length < 2 * limits.SENTENCE_CHARACTERS)
+    if last := tidy("".join(unfinished)):
+        yield last
+
+
+def unreadable(path: FilePath, error: OSError) -> GrammarError:
+    cause = (error.strerror or str(error)).lower()
+    return GrammarError(f"cannot read this file: {cause}", Place(os.fspath(path), 0, 0))
+
+
+def file_lines(path: FilePath) -> Iterator[str]:
+    try:
+        with open(path, "rb") as stream:
+            yield from stream_lines(stream.read1, os.fspath(path))
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
+def read_source(path: FilePath) -> Source:
+    try:
+        with open(path, "rb") as stream:
+            data = b"".join(islice(iter(partial(stream.read, 1 << 20), b""), (limits.FILE_BYTES >> 20) + 2))
+    except OSError as error:
+        raise unreadable(path, error) from None
+    name = os.fspath(path)
+    if len(data) > limits.FILE_BYTES:
+        raise GrammarError(f"a file may have at most {limits.FILE_BYTES:,} bytes", Place(name, 0, 0))
+    source = Source(_decoder(data, name).decode(data, final=True), name)
+    if "\0" in source.text[:1000]:
+        raise GrammarError("this is not a text file", Place(source.name, 0, 0))
+    return source

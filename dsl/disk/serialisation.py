@@ -1,0 +1,178 @@
+"""A grammar as JSON, for the cache and for other processes. Only the same code ever reads it back."""
+
+import json
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from hornbeam.dsl.model.errors import Note, Place
+from hornbeam.dsl.model.grammar import (
+    Body,
+    Call,
+    Clausal,
+    Clause,
+    Control,
+    Dynamic,
+    FeatureLayout,
+    Goal,
+    Grammar,
+    Item,
+    Rule,
+    Word,
+)
+from hornbeam.dsl.model.operators import Operator
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import NIL, String, Term, Var, from_postfix, postfix
+
+_ITEMS = (Word, Goal, Call, Dynamic, Clausal)
+_PLAIN_FIELDS = ("notation", "double_quotes", "weighted", "guesses_words", "word_length")
+_OPERATOR_KINDS = ("prefix", "infix", "postfix")
+
+
+def encode(grammar: Grammar) -> bytes:
+    """Without the texts of its sources."""
+    return json.dumps(_Encoder().grammar(grammar), separators=(",", ":")).encode()
+
+
+def decode(
+    data: bytes, sources: dict[str, Source], make_layout: Callable[..., FeatureLayout] | None = None
+) -> Grammar:
+    """A feature grammar needs `make_layout`, the inverse of its layout's `as_data`."""
+    fields = json.loads(data)
+    grammar = _Decoder(fields).grammar(sources)
+    if fields["layout"]:
+        assert make_layout is not None
+        grammar.layout = make_layout(*fields["layout"])
+    return grammar
+
+
+class _Encoder:
+    """An atom is itself, and any other term a flat list. Variables, items and files are numbered."""
+
+    def __init__(self) -> None:
+        self._variables: dict[Var, int] = {}
+        self._files: dict[str, int] = {}
+        self._numbers: dict[Item, int] = {}
+        self._items: list[Any] = []
+
+    def grammar(self, grammar: Grammar) -> dict[str, Any]:
+        term, terms = self._term, self._terms
+        fields = {name: getattr(grammar, name) for name in _PLAIN_FIELDS} | {
+            "file": grammar.file,
+            "rules": [
+                (
+                    term(r.head),
+                    self._body(r.body),
+                    self._place(r.place),
+                    terms(r.pushback),
+                    r.weight,
+                    r.frequency,
+                    r.is_generated,
+                )
+                for r in grammar.rules
+            ],
+            "clauses": [
+                (key, [(term(c.head), term(c.body), self._place(c.place)) for c in clauses])
+                for key, clauses in grammar.clauses.items()
+            ],
+            "start": terms([grammar.start] * (grammar.start is not None)),
+            "declarations": terms(grammar.declarations),
+            "open_categories": terms(grammar.open_categories),
+            "notes": grammar.notes,
+            "remarks": grammar.remarks,
+            "undefined": list(grammar.undefined.items()),
+            "operators": [getattr(grammar.operators, kind) for kind in _OPERATOR_KINDS],
+            "dynamic": list(grammar.dynamic),
+            "tabled": list(grammar.tabled),
+            "labels": list(grammar.labels.items()),
+            "layout": grammar.layout and grammar.layout.as_data(),
+        }
+        return fields | {
+            "variables": [v.name for v in self._variables],
+            "files": list(self._files),
+            "items": self._items,
+        }
+
+    def _place(self, place: Place) -> tuple[int, int, int]:
+        return self._files.setdefault(place.file, len(self._files)), place.line, place.column
+
+    def _body(self, body: Body) -> list[int]:
+        for item in (item for item in body if item not in self._numbers):
+            if isinstance(item, Control):
+                self._items.append((item.name, [self._body(inner) for inner in item.bodies]))
+            else:
+                self._items.append((_ITEMS.index(type(item)), self._term(item.term)))
+            self._numbers[item] = len(self._items) - 1
+        return [self._numbers[item] for item in body]
+
+    def _terms(self, terms: Any) -> list[Any]:
+        return list(map(self._term, terms))
+
+    def _term(self, term: Term) -> Any:
+        return term if type(term) is str else list(map(self._part, postfix(term)))
+
+    def _part(self, part: Any) -> Any:
+        if type(part) is Var:
+            return self._variables.setdefault(part, len(self._variables))
+        if type(part) in (int, Fraction):
+            return {"number": [hex(part.numerator), hex(part.denominator)], "is_whole": type(part) is int}
+        return None if part is NIL else {"text": part.text} if type(part) is String else part
+
+
+class _Decoder:
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self._fields, self._files = fields, fields["files"]
+        self._variables = list(map(Var, fields["variables"]))
+        self._items: list[Item] = []
+        for kind, content in fields["items"]:
+            is_control = type(kind) is str
+            self._items.append(
+                Control(kind, tuple(map(self._body, content)))
+                if is_control
+                else _ITEMS[kind](self._term(content))
+            )
+
+    def grammar(self, sources: dict[str, Source]) -> Grammar:
+        fields, term, place = self._fields, self._term, self._place
+        grammar = Grammar(fields["file"], sources=sources, **{name: fields[name] for name in _PLAIN_FIELDS})
+        grammar.rules = [
+            Rule(term(head), self._body(body), place(*where), tuple(map(term, pushback)), *rest)
+            for head, body, where, pushback, *rest in fields["rules"]
+        ]
+        grammar.clauses = {
+            tuple(key): [Clause(term(head), term(body), place(*where)) for head, body, where in clauses]
+            for key, clauses in fields["clauses"]
+        }
+        grammar.start = next(map(term, fields["start"]), None)
+        grammar.declarations = list(map(term, fields["declarations"]))
+        grammar.open_categories = list(map(term, fields["open_categories"]))
+        grammar.notes, grammar.remarks = (list(map(_note, fields[name])) for name in ("notes", "remarks"))
+        grammar.undefined = {tuple(key): _note(note) for key, note in fields["undefined"]}
+        for kind, table in zip(_OPERATOR_KINDS, fields["operators"], strict=True):
+            setattr(grammar.operators, kind, {name: Operator(*numbers) for name, numbers in table.items()})
+        grammar.dynamic, grammar.tabled = (set(map(tuple, fields[name])) for name in ("dynamic", "tabled"))
+        grammar.labels = {tuple(key): label for key, label in fields["labels"]}
+        return grammar
+
+    def _place(self, file: int, line: int, column: int) -> Place:
+        return Place(self._files[file], line, column)
+
+    def _body(self, numbers: list[int]) -> Body:
+        return tuple(map(self._items.__getitem__, numbers))
+
+    def _term(self, stored: Any) -> Term:
+        return stored if type(stored) is str else from_postfix(map(self._part, stored))
+
+    def _part(self, part: Any) -> Any:
+        if type(part) is int:
+            return self._variables[part]
+        if type(part) is not dict:
+            return tuple(part) if type(part) is list else NIL if part is None else part
+        if "text" in part:
+            return String(part["text"])
+        numerator, denominator = (int(number, 16) for number in part["number"])
+        return numerator if part["is_whole"] else Fraction(numerator, denominator)
+
+
+def _note(fields: list[Any]) -> Note:
+    return Note(Place(*fields[0]), *fields[1:])

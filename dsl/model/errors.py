@@ -1,0 +1,79 @@
+"""Places in a source file, and the faults and notes that point at them."""
+
+import os
+import unicodedata
+from typing import Any, NamedTuple
+
+LIBRARY = os.path.join(os.path.dirname(os.path.dirname(__file__)), "library")
+_WIDEST_EXCERPT = 120
+
+
+class Place(NamedTuple):
+    file: str
+    line: int
+    column: int = 1
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it is in one of Hornbeam's own libraries of nonterminals."""
+        return os.path.dirname(self.file) == LIBRARY
+
+    def __str__(self) -> str:
+        """The short form, for the middle of a sentence."""
+        return f"{os.path.basename(self.file)}:{self.line}"
+
+
+class Note(NamedTuple):
+    """Something about a grammar that does not stop it from loading."""
+
+    place: Place
+    level: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.place.file}:{self.place.line}: {self.level}: {self.text}"
+
+
+class GrammarError(ValueError):
+    """A faulty grammar or other input file. `line` and `column` count from 1; 0 means none."""
+
+    def __init__(self, problem: str, place: Place, source_line: str = "", hint: str = "") -> None:
+        super().__init__(problem)
+        self.problem = problem
+        self.file, self.line, self.column = place
+        self.source_line = source_line
+        self.hint = hint
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        place = Place(self.file, self.line, self.column)
+        return GrammarError, (self.problem, place, self.source_line, self.hint)
+
+    def __str__(self) -> str:
+        where = f"{self.file}:{self.line}:{self.column}" if self.line else self.file
+        lines = [f"{where}: {self.problem}"]
+        if self.source_line.strip():
+            lines += self._excerpt()
+        if self.hint:
+            lines.append(f"hint: {self.hint}")
+        return "\n".join(lines)
+
+    def _excerpt(self) -> list[str]:
+        first = max(0, self.column - 1 - _WIDEST_EXCERPT * 2 // 3)
+        shown = self.source_line[first : first + _WIDEST_EXCERPT]
+        shown = "".join(char if char.isprintable() else " " for char in shown)
+        gutter = f"{self.line:4} | "
+        indent = " " * display_width(shown[: self.column - 1 - first])
+        return [gutter + shown, "| ".rjust(len(gutter)) + indent + "^"]
+
+
+def display_width(text: str) -> int:
+    """The number of terminal columns that a text takes."""
+    if text.isascii():
+        return len(text)
+    wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
+    return len(text) + wide - sum(unicodedata.combining(char) > 0 for char in text)
+
+
+def legible(text: str) -> str:
+    """In quotes and with escapes, if it could not be seen otherwise."""
+    return text if text.isprintable() and (text.strip() or not text) else repr(text)

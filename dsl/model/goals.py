@@ -1,0 +1,140 @@
+"""Goals within goals: which arguments of a built-in are called, and a walk over them."""
+
+from collections.abc import Callable, Container, Iterator
+from dataclasses import replace
+
+from hornbeam.dsl.model.bodies import BadBody, body_term, read_body
+from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Item
+from hornbeam.dsl.model.terms import (
+    NIL,
+    Key,
+    Struct,
+    Term,
+    Var,
+    compound,
+    deref,
+    extended,
+    is_a,
+    is_callable,
+    key_of,
+    list_parts,
+)
+
+# A visitor gets a goal or a closure and the number of arguments that calling it will add.
+Visitor = Callable[[Term, int], Term]
+
+# One character for each argument: a digit for a closure that lacks so many arguments, ^ for a
+# goal behind Var^, / for the body of a grammar rule, and ? for data.
+_CALLED = r"""
+    ,:00  ;:00  |:00  ->:00  *->:00  \+:0  not:0  once:0  ignore:0  forall:00  catch:0?0
+    findall:?0?  findall:?0??  findnsols:??0?  bagof:?^?  setof:?^?  aggregate_all:?0?  aggregate:?^?
+    maplist:1?  maplist:2??  maplist:3???  maplist:4????  foldl:3???  foldl:4????  convlist:2??
+    include:1??  exclude:1??  partition:1???  predsort:3??  max_member:2??  min_member:2??
+    phrase:/?  phrase:/??  freeze:?0  when:?0  limit:?0  offset:?0  distinct:0  distinct:?0  order_by:?0
+    call_cleanup:00  setup_call_cleanup:000  with_output_to:?0  time:0  assertion:0  foreach:00  $:0
+    map_assoc:1?  map_assoc:2??  map_list_to_pairs:2??  call_nth:0?
+"""
+META: dict[Key, str] = {
+    (name, len(spec)): spec for name, _, spec in (entry.rpartition(":") for entry in _CALLED.split())
+} | {("call", extra + 1): str(extra) + "?" * extra for extra in range(8)}
+CONTROL = frozenset({(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)})
+
+
+def unqualified(term: Term) -> Term:
+    """All files of a grammar share one name space, so Module:Goal is Goal."""
+    term = deref(term)
+    while is_a(term, ":", 2) and type(deref(term.args[0])) is str:
+        term = deref(term.args[1])
+    return term
+
+
+def uncalled(goal: Term) -> Term:
+    """Without call/N around it, as far as the closures are known: call(call(f, A), B) is f(A, B)."""
+    goal = unqualified(goal)
+    while (
+        type(goal) is Struct
+        and goal.name == "call"
+        and goal.args
+        and is_callable(closure := unqualified(goal.args[0]))
+    ):
+        goal = extended(closure, *goal.args[1:])
+    return goal
+
+
+def lambda_surplus(term: Term, extra: int) -> int | None:
+    """How many arguments Parameters>>Body hands on to its body; None for another term, or if only a run can tell."""
+    if not is_a(term, ">>", 2):
+        return None
+    left = deref(term.args[0])
+    parameters, tail = list_parts(left.args[1] if is_a(left, "/", 2) else left)
+    return extra - len(parameters) if tail is NIL and len(parameters) <= extra else None
+
+
+def map_goal(goal: Term, visit: Visitor, extra: int = 0, sealed: Container[Key] = ()) -> Term:
+    """Rebuild a goal, visiting what it calls from the inside out.
+
+    Control constructs are not visited, and the arguments of `sealed` predicates are not entered.
+    """
+    goal = unqualified(goal)
+    if type(goal) is not Struct or (goal.name, len(goal.args) + extra) in sealed:
+        return visit(goal, extra)
+    if (surplus := lambda_surplus(goal, extra)) is not None:
+        return visit(Struct(">>", goal.args[0], map_goal(goal.args[1], visit, surplus, sealed)), extra)
+    spec = META.get((goal.name, len(goal.args) + extra))
+    if spec:
+        args = [_map_argument(arg, mark, visit, sealed) for arg, mark in zip(goal.args, spec, strict=False)]
+        goal = compound(goal.name, tuple(args))
+    return goal if not extra and key_of(goal) in CONTROL else visit(goal, extra)
+
+
+def _map_argument(arg: Term, mark: str, visit: Visitor, sealed: Container[Key]) -> Term:
+    arg = deref(arg)
+    if mark == "?":
+        return arg
+    if mark == "^" and is_a(arg, "^", 2):
+        return Struct("^", arg.args[0], _map_argument(arg.args[1], mark, visit, sealed))
+    if mark != "/":
+        return map_goal(arg, visit, 0 if mark == "^" else int(mark), sealed)
+    try:
+        return body_term(map_body(read_body(arg), visit))
+    except BadBody:
+        return arg
+
+
+def map_body(body: Body, visit: Visitor) -> Body:
+    return tuple(_map_item(item, visit) for item in body)
+
+
+def _map_item(item: Item, visit: Visitor) -> Item:
+    if isinstance(item, Control):
+        return replace(item, bodies=tuple(map_body(body, visit) for body in item.bodies))
+    if isinstance(item, Goal):
+        return Goal(map_goal(item.term, visit))
+    if isinstance(item, Dynamic):
+        is_call = type(item.term) is Struct and item.term.name == "call"
+        is_closure = is_call or type(deref(item.term)) is Var
+        return Dynamic(
+            map_goal(item.term, visit, 2) if is_closure else _map_argument(item.term, "/", visit, ())
+        )
+    if isinstance(item, Clausal):
+        return Clausal(Struct(":-", item.term.args[0], map_goal(item.term.args[1], visit)))
+    if isinstance(item, Call):
+        term = visit(unqualified(item.term), 2)
+        return Call(term) if is_callable(term) else Dynamic(term)
+    return item
+
+
+def calls(code: Term | Body) -> Iterator[Key | None]:
+    """The predicates that a goal or a body calls. None stands for one that only a run can tell."""
+    found: list[Key | None] = []
+
+    def visit(term: Term, extra: int) -> Term:
+        if type(term) is Var:
+            found.append(None)
+        elif is_callable(term):
+            name, arity = key_of(term)
+            found.append((name, arity + extra))
+        return term
+
+    (map_body if type(code) is tuple else map_goal)(code, visit)
+    return iter(found)

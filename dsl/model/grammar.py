@@ -1,0 +1,242 @@
+"""A grammar: its rules, its helper clauses and its start term."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Protocol
+
+from hornbeam.dsl.model import display
+from hornbeam.dsl.model.errors import GrammarError, Note, Place
+from hornbeam.dsl.model.operators import Operators
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of, subterms
+from hornbeam.dsl.model.writer import atom_text, letter_names, write
+
+# The library predicates that are meant to serve as nonterminals.
+_FOLDS = (("foldl", 4), ("foldl", 5))
+
+
+@dataclass(slots=True, eq=False)
+class Word:
+    """A terminal: one word that unifies with `term`."""
+
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Goal:
+    """{Goal}."""
+
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Call:
+    """A nonterminal."""
+
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Dynamic:
+    """A body that is only known when it runs: a variable, or call//N."""
+
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Clausal:
+    """The whole body of a rule that was written as a plain clause, as the term (Before-After :- Body)."""
+
+    term: Term
+
+    @property
+    def parts(self) -> tuple[Term, Term, Term]:
+        lists, body = self.term.args
+        return lists.args[0], lists.args[1], body
+
+
+@dataclass(slots=True, eq=False)
+class Control:
+    """One of Prolog's control constructs over whole bodies.
+
+    `;` has any number of branches; `->` and `*->` have a condition and what follows, and may
+    stand alone in a branch of a `;` to make an if-then-else; `\\+` has one body; `!` has none.
+    """
+
+    name: str
+    bodies: "tuple[Body, ...]"
+
+    @property
+    def ways(self) -> "tuple[Body, ...]":
+        """The branches of a `;`. Any other construct has one way through: its bodies in turn."""
+        return self.bodies if self.name == ";" else (sum(self.bodies, ()),)
+
+
+Item = Word | Goal | Call | Dynamic | Clausal | Control
+Body = tuple[Item, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Rule:
+    head: Term
+    body: Body
+    place: Place
+    pushback: tuple[Term, ...] = ()
+    weight: float = 1.0
+    frequency: float | None = None
+    # Made by Hornbeam as a part of another rule, so its weight is none of the user's.
+    is_generated: bool = False
+
+    @property
+    def key(self) -> Key:
+        return key_of(self.head)
+
+
+@dataclass(slots=True, eq=False)
+class Clause:
+    """A helper clause. A fact has the body `true`."""
+
+    head: Term
+    body: Term
+    place: Place
+
+
+class FeatureLayout(Protocol):
+    """Which argument of a category is which feature. features/layout.py works that out."""
+
+    def show(self, term: Term) -> str: ...
+
+    def show_value(self, value: Term) -> str: ...
+
+    def features_of(self, name: str) -> list[str]: ...
+
+    def features_along(self, term: Term, path: tuple[int, ...]) -> list[str]: ...
+
+    def as_data(self) -> tuple[Any, Any]: ...
+
+
+@dataclass(eq=False, repr=False)
+class Grammar:
+    """What `load` returns. It does not change once it is loaded."""
+
+    file: str
+    rules: list[Rule] = field(default_factory=list)
+    clauses: dict[Key, list[Clause]] = field(default_factory=dict)
+    start: Term = None
+    notation: str = "dcg"
+    notes: list[Note] = field(default_factory=list)
+    # For `check`: the note about each undefined nonterminal, and notes that only it shows.
+    undefined: dict[Key, Note] = field(default_factory=dict)
+    remarks: list[Note] = field(default_factory=list)
+    # The texts that it was read from, by name.
+    sources: dict[str, Source] = field(default_factory=dict)
+    operators: Operators = field(default_factory=Operators)
+    # The op/3 and library directives, which a compiled module repeats.
+    declarations: list[Term] = field(default_factory=list)
+    dynamic: set[Key] = field(default_factory=set)
+    tabled: set[Key] = field(default_factory=set)
+    double_quotes: str = "string"
+    weighted: bool = False
+    # In a learned grammar: whether an unknown word stands for its shape, and how many letters of a word count.
+    guesses_words: bool = False
+    word_length: int | None = None
+    # In a feature grammar, which argument is which feature.
+    layout: FeatureLayout | None = None
+    # What an unknown word may be, if the grammar says so.
+    open_categories: list[Term] = field(default_factory=list)
+    # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
+    labels: dict[Key, str | None] = field(default_factory=dict)
+
+    # Of all that it was read from, if that was files. A changed copy has none, and so shares no cached table.
+    digest: str | None = field(default=None, init=False)
+
+    def __repr__(self) -> str:
+        return f"<Grammar {self.file}: {len(self.rules)} rules>"
+
+    def _repr_html_(self) -> str:
+        return display.drawn("html", self)
+
+    def error(self, place: Place, problem: str, hint: str = "") -> GrammarError:
+        if place.line and place.file in self.sources:
+            return self.sources[place.file].error(place, problem, hint)
+        return GrammarError(problem, place, hint=hint)
+
+    @cached_property
+    def rules_for(self) -> dict[Key, list[Rule]]:
+        table: dict[Key, list[Rule]] = {}
+        for rule in self.rules:
+            table.setdefault(rule.key, []).append(rule)
+        return table
+
+    def normalised(self) -> "Grammar":
+        """A copy in which the weights of each nonterminal's rules sum to one."""
+        totals = {key: sum(rule.weight for rule in rules) or 1 for key, rules in self.rules_for.items()}
+        rules = [r if r.is_generated else replace(r, weight=r.weight / totals[r.key]) for r in self.rules]
+        return replace(self, rules=rules, weighted=True)
+
+    @cached_property
+    def _tables(self) -> set[Key]:
+        return {
+            key for key, clauses in self.clauses.items() if all(clause.body == "true" for clause in clauses)
+        }
+
+    def is_table(self, goal: Term) -> bool:
+        """Whether a goal calls nothing but facts."""
+        return is_callable(goal) and key_of(goal) in self._tables
+
+    @cached_property
+    def terminals(self) -> set[Term]:
+        """The words that the rules name."""
+        return {item.term for rule in self.rules for item in items_of(rule.body) if type(item) is Word}
+
+    @cached_property
+    def atoms(self) -> set[str]:
+        """Those that could be words: all that are not just the name of a nonterminal or a predicate."""
+        terms = [
+            term for rule in self.rules for term in (rule.head, *terms_of(rule.body)) if type(term) is not str
+        ]
+        terms += [term for rule in self.rules for term in rule.pushback]
+        terms += [term for clauses in self.clauses.values() for c in clauses for term in (c.head, c.body)]
+        return {part for term in (*self.terminals, *terms) for part in subterms(term) if type(part) is str}
+
+    def is_built_in(self, key: Key) -> bool:
+        """Whether a nonterminal is from one of Hornbeam's own libraries."""
+        return key in self.rules_for and self.rules_for[key][0].place.is_built_in
+
+    def is_handwritten(self, key: Key) -> bool:
+        """Whether a helper predicate with two more arguments can serve as this nonterminal."""
+        predicate = (key[0], key[1] + 2)
+        return predicate in self.clauses or predicate in self.dynamic or predicate in _FOLDS
+
+    def show(self, term: Term) -> str:
+        """An instance of a nonterminal, in the grammar's own notation."""
+        return self.show_all([(key_of(term)[0], term)])[0]
+
+    def show_value(self, term: Term) -> str:
+        """An argument, or the value of a feature."""
+        return self.layout.show_value(term) if self.layout else write(term, self.operators)
+
+    def show_all(self, instances: list[tuple[str, Term]]) -> list[str]:
+        """Instances under given names. In a DCG, a variable has the same name in all of them."""
+        if self.notation != "dcg":
+            return [self.layout.show(term) if self.layout else name for name, term in instances]
+        names = letter_names()
+        return [write(callable_term(name, args_of(term)), self.operators, names) for name, term in instances]
+
+    def indicator(self, key: Key) -> str:
+        """A nonterminal's name in a message: np//1 in a DCG, NP in NLTK's notations."""
+        return f"{atom_text(key[0])}//{key[1]}" if self.notation == "dcg" else key[0]
+
+
+def items_of(body: Body) -> Iterator[Item]:
+    """Every item, those within control constructs too, from left to right."""
+    for item in body:
+        yield item
+        if type(item) is Control:
+            for inner in item.bodies:
+                yield from items_of(inner)
+
+
+def terms_of(body: Body) -> list[Term]:
+    return [item.term for item in items_of(body) if not isinstance(item, Control)]

@@ -1,0 +1,270 @@
+"""Prolog terms.
+
+An atom is a `str`, a number is an `int`, `float` or `Fraction`, and the rest are classes here.
+Terms can be as deep as a sentence is long, so nothing in this file recurses.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+from typing import Any
+
+import cython
+
+# Any of Var, Struct, String, NIL, str, int, float and Fraction.
+Term = Any
+# The name and arity of a predicate or a nonterminal.
+Key = tuple[str, int]
+
+CONS = "[|]"
+NUMBERS = (int, float, Fraction)
+
+
+class Var:
+    """A variable. Its `value` is None except while a unification has it bound."""
+
+    name: str
+    value: Term
+
+    def __init__(self, name: str = "_") -> None:
+        self.name = name
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Var, (self.name,)
+
+
+class Struct:
+    """A compound term. Two are equal if they are alike and hold the very same variables."""
+
+    name: str
+    args: tuple[Term, ...]
+    # It holds no variable at all, not even a bound one.
+    is_ground: bool
+
+    def __init__(self, name: str, *args: Term) -> None:
+        self.name = name
+        self.args = args
+        self.is_ground = _all_ground(args)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Struct) and _spelling(self, None) == _spelling(other, None)
+
+    def __hash__(self) -> int:
+        return hash(_spelling(self, None))
+
+    def __repr__(self) -> str:
+        """For debugging. writer.py has the operators and the quotes."""
+        done: list[str] = []
+        for part in postfix(self):
+            if type(part) is tuple:
+                first = len(done) - part[1]
+                done[first:] = [f"{part[0]}({', '.join(done[first:])})"]
+            else:
+                done.append(str(part))
+        return done[0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_postfix, (list(postfix(self)),)
+
+
+@dataclass(frozen=True)
+class String:
+    """SWI-Prolog's string type."""
+
+    text: str
+
+
+class Reserved(Enum):
+    """Constants that are not atoms: the empty list differs from '[]'."""
+
+    NIL = "[]"
+
+    def __repr__(self) -> str:
+        return self.value
+
+
+NIL = Reserved.NIL
+
+
+def compound(name: str, args: tuple[Term, ...]) -> Struct:
+    term = Struct.__new__(Struct)
+    term.name = name
+    term.args = args
+    term.is_ground = _all_ground(args)
+    return term
+
+
+def _all_ground(args: tuple[Term, ...]) -> bool:
+    for arg in args:
+        if type(arg) is Var or (type(arg) is Struct and not cython.cast(Struct, arg).is_ground):
+            return False
+    return True
+
+
+def callable_term(name: str, args: Iterable[Term]) -> Term:
+    """A compound term, or the atom if there are no arguments."""
+    packed = tuple(args)
+    return compound(name, packed) if packed else name
+
+
+def general(key: Key) -> Term:
+    """The term with this name and fresh variables for arguments."""
+    return callable_term(key[0], [Var(f"A{at + 1}") for at in range(key[1])])
+
+
+def deref(term: Term) -> Term:
+    while type(term) is Var and cython.cast(Var, term).value is not None:
+        term = cython.cast(Var, term).value
+    return term
+
+
+def is_a(term: Term, name: str, arity: int) -> bool:
+    if type(term) is not Struct:
+        return False
+    return term.name == name and len(term.args) == arity
+
+
+def is_callable(term: Term) -> bool:
+    return type(term) is str or type(term) is Struct
+
+
+def key_of(term: Term) -> Key:
+    return (term, 0) if type(term) is str else (term.name, len(term.args))
+
+
+def args_of(term: Term) -> tuple[Term, ...]:
+    return term.args if type(term) is Struct else ()
+
+
+def extended(term: Term, *more: Term) -> Term:
+    """A callable term with more arguments."""
+    return callable_term(key_of(term)[0], args_of(term) + more)
+
+
+def constant_key(term: Term) -> Any:
+    """A dictionary key for a constant. Python takes 1 and 1.0 for equal; Prolog does not."""
+    return (repr(term),) if type(term) is float else term
+
+
+def make_list(items: Iterable[Term], tail: Term = NIL) -> Term:
+    for item in reversed(list(items)):
+        tail = compound(CONS, (item, tail))
+    return tail
+
+
+def list_parts(term: Term) -> tuple[list[Term], Term]:
+    """The elements of a list and its tail, which is NIL for a proper list."""
+    items = []
+    term = deref(term)
+    while is_a(term, CONS, 2):
+        items.append(deref(term.args[0]))
+        term = deref(term.args[1])
+    return items, term
+
+
+def operands(term: Term, *operators: str) -> list[Term]:
+    """The parts of a chain such as (a, b, c), however it is bracketed."""
+    parts, todo = [], [term]
+    while todo:
+        part = deref(todo.pop())
+        if type(part) is Struct and part.name in operators and len(part.args) == 2:
+            todo += (part.args[1], part.args[0])
+        else:
+            parts.append(part)
+    return parts
+
+
+def chain(operator: str, parts: Iterable[Term], empty: Term = "true") -> Term:
+    """The inverse of `operands`, nested to the right."""
+    result = None
+    for part in reversed(list(parts)):
+        result = part if result is None else compound(operator, (part, result))
+    return empty if result is None else result
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    """Every subterm, parents first and left to right."""
+    todo = [term]
+    while todo:
+        part = deref(todo.pop())
+        yield part
+        if type(part) is Struct:
+            todo += part.args[::-1]
+
+
+def occurrences(*terms: Term) -> list[Var]:
+    """The variables from left to right, each as often as it occurs."""
+    found = []
+    todo = list(terms[::-1])
+    while todo:
+        part = deref(todo.pop())
+        if type(part) is Var:
+            found.append(part)
+        elif type(part) is Struct and not part.is_ground:
+            todo += part.args[::-1]
+    return found
+
+
+def variables(*terms: Term) -> list[Var]:
+    return list(dict.fromkeys(occurrences(*terms)))
+
+
+def postfix(term: Term) -> Iterator[Term | Key]:
+    """A flat form of a term: arguments first, then the key that joins them."""
+    todo = [term]
+    while todo:
+        part = deref(todo.pop())
+        if type(part) is Struct:
+            todo.append((part.name, len(part.args)))
+            todo += part.args[::-1]
+        else:
+            yield part
+
+
+def from_postfix(parts: Iterable[Term | Key]) -> Term:
+    done: list[Term] = []
+    for part in parts:
+        if type(part) is tuple:
+            first = len(done) - part[1]
+            done[first:] = (compound(part[0], tuple(done[first:])),)
+        else:
+            done.append(part)
+    return done[0]
+
+
+def substitute(term: Term, replace: Callable[[Var], Term]) -> Term:
+    """A copy with bindings resolved and each unbound variable replaced."""
+    parts, todo = [], [term]
+    while todo:
+        part = deref(todo.pop())
+        if type(part) is Struct and not part.is_ground:
+            todo.append((part.name, len(part.args)))
+            todo += part.args[::-1]
+        else:
+            parts.append(replace(part) if type(part) is Var else part)
+    return from_postfix(parts)
+
+
+def renamed(term: Term) -> Term:
+    """A copy with fresh variables."""
+    fresh: dict[Var, Var] = {}
+    return substitute(term, lambda old: fresh.get(old) or fresh.setdefault(old, Var(old.name)))
+
+
+def variant_key(term: Term) -> tuple[Any, ...]:
+    """Equal for two terms that differ only in the names of their variables."""
+    return _spelling(term, {})
+
+
+def _spelling(term: Term, numbers: dict[Var, int] | None) -> tuple[Any, ...]:
+    parts = []
+    for part in postfix(term):
+        if numbers is not None and type(part) is Var:
+            parts.append((numbers.setdefault(part, len(numbers)),))
+        else:
+            parts.append(constant_key(part))
+    return tuple(parts)

@@ -1,0 +1,179 @@
+"""Terms as Prolog text. This is the only place where a user's text becomes Prolog source."""
+
+import re
+from collections.abc import Callable
+from string import ascii_uppercase
+
+from hornbeam.dsl.model.literals import quote, write_number
+from hornbeam.dsl.model.operators import STANDARD, Operators
+from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, String, Struct, Term, Var, deref, list_parts
+
+Names = Callable[[Var], str]
+# Text to emit, or a term with the highest priority that its place allows.
+_Job = str | tuple[Term, int]
+
+ARGUMENT = 999
+_SYMBOL_CHARS = frozenset("+-*/\\^<>=~:.?@#$&")
+_WORD = re.compile(r"[^\W\d_]\w*")
+_SOLO = ("!", ";", "{}")
+_ROOMY = frozenset({"-->", ":-", "->", "*->", ";", "|", "::", "=>"})
+
+
+def atom_text(atom: str, cautious: bool = False) -> str:
+    """An atom, quoted if it must be. Cautious text does not rely on Unicode's character classes."""
+    if _WORD.fullmatch(atom) and not (atom[0].isupper() or atom[0].istitle()):
+        bare = atom.isascii() or not cautious
+    else:
+        symbolic = _SYMBOL_CHARS.issuperset(atom) and atom not in ("", ".") and not atom.startswith("/*")
+        bare = symbolic or atom in _SOLO
+    return atom if bare else quote(atom, "'")
+
+
+def letter_names() -> Names:
+    """Names variables A, B, ... Z, A1, ... in the order in which they are met."""
+    numbers: dict[Var, int] = {}
+
+    def name(variable: Var) -> str:
+        turn, letter = divmod(numbers.setdefault(variable, len(numbers)), 26)
+        return ascii_uppercase[letter] + str(turn or "")
+
+    return name
+
+
+def own_names(variable: Var) -> str:
+    return variable.name
+
+
+class Writer:
+    """`spaced` is the style of source code; without it, text is as from `writeq/1`."""
+
+    def __init__(self, operators: Operators, names: Names, spaced: bool = False, quoted: bool = True) -> None:
+        self._operators = operators
+        self._names = names
+        self._spaced = spaced
+        self._quoted = quoted
+        self._comma = ", " if spaced else ","
+
+    def write(self, term: Term, priority: int = 1200) -> str:
+        parts: list[str] = []
+        jobs: list[_Job] = [(term, priority)]
+        while jobs:
+            job = jobs.pop()
+            if type(job) is tuple:
+                jobs += reversed(self._expand(deref(job[0]), job[1]))
+            elif job:
+                assert isinstance(job, str)
+                if parts and _would_fuse(parts[-1][-1], job[0]):
+                    parts.append(" ")
+                parts.append(job)
+        return "".join(parts)
+
+    def _atom(self, atom: str) -> str:
+        return atom_text(atom, self._spaced) if self._quoted else atom
+
+    def _expand(self, term: Term, priority: int) -> list[_Job]:
+        if type(term) is str:
+            is_operand = priority < ARGUMENT or (self._spaced and priority > ARGUMENT)
+            return (
+                ["(", self._atom(term), ")"] if is_operand and term in self._operators else [self._atom(term)]
+            )
+        if type(term) is Struct:
+            return self._special(term) or self._with_operator(term, priority) or self._canonical(term)
+        if type(term) is Var:
+            return [self._names(term)]
+        if type(term) is String:
+            return [quote(term.text, '"') if self._quoted else term.text]
+        return ["[]" if term is NIL else write_number(term)]
+
+    def _sequence(self, terms: list[Term]) -> list[_Job]:
+        return [job for term in terms for job in (self._comma, (term, ARGUMENT))][1:]
+
+    def _canonical(self, term: Struct) -> list[_Job]:
+        return [self._atom(term.name) + "(", *self._sequence(list(term.args)), ")"]
+
+    def _special(self, term: Struct) -> list[_Job]:
+        if term.name == CONS and len(term.args) == 2:
+            items, tail = list_parts(term)
+            rest: list[_Job] = [] if tail is NIL else ["|", (tail, ARGUMENT)]
+            return ["[", *self._sequence(items), *rest, "]"]
+        if term.name == "{}" and len(term.args) == 1:
+            return ["{", (term.args[0], 1200), "}"]
+        return []
+
+    def _with_operator(self, term: Struct, priority: int) -> list[_Job]:
+        name, args, operators = term.name, term.args, self._operators
+        # A quoted atom is never read as an operator.
+        if name not in operators or (self._atom(name) != name and name not in ",|"):
+            return []
+        jobs: list[_Job]
+        if len(args) == 2 and (operator := operators.infix.get(name)):
+            left, right = self._operand(args[0], operator.left), self._operand(args[1], operator.right)
+            jobs = [*left, self._infix(name, operator.priority, right[0] == "("), *right]
+        elif len(args) == 1 and (operator := operators.prefix.get(name)):
+            # SWI-Prolog reads $ as an operator only in some places.
+            if self._spaced and (name == "$" or isinstance(_leftmost(args[0], operators), NUMBERS)):
+                return []
+            right = self._operand(args[0], operator.right)
+            jobs = [name + " " * self._needs_gap(name, args[0], right[0] == "("), *right]
+        elif len(args) == 1 and (operator := operators.postfix.get(name)):
+            jobs = [*self._operand(args[0], operator.left), name]
+        else:
+            return []
+        return ["(", *jobs, ")"] if operator.priority > priority else jobs
+
+    def _operand(self, term: Term, priority: int) -> list[_Job]:
+        term = deref(term)
+        if self._priority(term) > priority:
+            return ["(", self._atom(term) if type(term) is str else (term, 1200), ")"]
+        return [(term, priority)]
+
+    def _priority(self, term: Term) -> int:
+        operators = self._operators
+        if type(term) is str:
+            return 1201 if term in operators else 0
+        if type(term) is not Struct or len(term.args) not in (1, 2):
+            return 0
+        tables = [operators.infix] if len(term.args) == 2 else [operators.prefix, operators.postfix]
+        return next((table[term.name].priority for table in tables if term.name in table), 0)
+
+    def _infix(self, name: str, priority: int, before_bracket: bool) -> str:
+        if name == ",":
+            return self._comma
+        if name[0].isalpha() or (self._spaced and (priority >= 700 or name in _ROOMY)):
+            return f" {name} "
+        return name
+
+    def _needs_gap(self, name: str, operand: Term, bracketed: bool) -> bool:
+        """Whether a prefix operator would otherwise be read as a functor, a sign or a dict's tag."""
+        first = _leftmost(operand, self._operators)
+        if bracketed or name[0].isalpha() or (self._spaced and name != "-"):
+            return True
+        if first is not deref(operand) and self._priority(first):
+            return True
+        return (name == "-" and isinstance(first, NUMBERS)) or (type(first) is Struct and first.name == "{}")
+
+
+def _leftmost(term: Term, operators: Operators) -> Term:
+    """The operand with which a term's text begins."""
+    term = deref(term)
+    while type(term) is Struct:
+        table = operators.infix if len(term.args) == 2 else operators.postfix
+        if len(term.args) not in (1, 2) or term.name not in table:
+            break
+        left = deref(term.args[0])
+        inner = type(left) is Struct and (operators.infix.get(left.name) or operators.prefix.get(left.name))
+        if inner and inner.priority > table[term.name].left:
+            return left
+        term = left
+    return term
+
+
+def _would_fuse(last: str, first: str) -> bool:
+    if last in _SYMBOL_CHARS:
+        return first in _SYMBOL_CHARS
+    return (last.isalnum() or last == "_") and (first.isalnum() or first in "_'")
+
+
+def write(term: Term, operators: Operators = STANDARD, names: Names | None = None) -> str:
+    """A term as `writeq/1` prints it, with its variables named A, B, ... unless `names` is given."""
+    return Writer(operators, names or letter_names()).write(term)

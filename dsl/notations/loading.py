@@ -1,0 +1,86 @@
+"""Read a grammar: from the cache, or by the reader for its notation."""
+
+import copyreg
+import json
+import os
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+from hornbeam.dsl.disk import cache, serialisation
+from hornbeam.dsl.disk.decoding import FilePath, read_source
+from hornbeam.dsl.features.layout import Layout
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.collector import collector_paused
+from hornbeam.dsl.model.errors import GrammarError
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.notations.start import start_term
+
+# Each is a module in notations/, which is only imported if the cache does not have the grammar.
+_READERS = {"dcg": "dcg", "cfg": "cfg", "pcfg": "cfg", "fcfg": "fcfg"}
+
+
+def notation_of(path: FilePath) -> str:
+    extension = os.path.splitext(path)[1][1:].lower()
+    return extension if extension in _READERS else "dcg"
+
+
+@collector_paused()
+def read_grammar(source: Source, notation: str) -> Grammar:
+    if notation not in _READERS:
+        raise ValueError(f"unknown format {notation!r}; the formats are {', '.join(_READERS)}")
+    if len(source.text) > limits.GRAMMAR_CHARACTERS:
+        raise source.fault(f"a grammar may have at most {limits.GRAMMAR_CHARACTERS:,} characters")
+    reader = _READERS[notation]
+    try:
+        grammar: Grammar = getattr(import_module(f"hornbeam.dsl.notations.{reader}"), f"read_{reader}")(
+            source, notation
+        )
+    except RecursionError:
+        raise source.fault("something in this grammar is nested too deeply") from None
+    if not grammar.clauses:
+        start_term(grammar, None)
+    return grammar
+
+
+@collector_paused()
+def read_file(path: FilePath, notation: str | None = None) -> Grammar:
+    source, notation = read_source(path), notation or notation_of(path)
+    name = cache.digest("grammar", notation, source.name, os.path.abspath(path), source.text)
+    if (grammar := _restored(cache.fetch(name), source)) is None:
+        grammar = read_grammar(source, notation)
+        cache.store(
+            name, json.dumps(_digests(grammar.sources)).encode() + b"\n" + serialisation.encode(grammar)
+        )
+    grammar.digest = cache.digest(name, _digests(grammar.sources))
+    return grammar
+
+
+def _digests(sources: dict[str, Source]) -> dict[str, str]:
+    """Of the files that the first one loads."""
+    return {name: cache.digest(source.text) for name, source in list(sources.items())[1:]}
+
+
+def _restored(entry: bytes | None, main: Source) -> Grammar | None:
+    with suppress(GrammarError):
+        if entry is not None:
+            heading, _, data = entry.partition(b"\n")
+            digests = json.loads(heading)
+            sources = {main.name: main} | {name: read_source(name) for name in digests}
+            return decoded(data, sources) if _digests(sources) == digests else None
+    return None
+
+
+def decoded(data: bytes, sources: dict[str, Source]) -> Grammar:
+    """From its stored form."""
+    return serialisation.decode(data, sources, Layout.from_data)
+
+
+def _pickled(grammar: Grammar) -> tuple[Any, ...]:
+    """The stored form is flat, where pickle itself would recurse through every term."""
+    texts = {name: Source(source.text, name) for name, source in grammar.sources.items()}
+    return decoded, (serialisation.encode(grammar), texts)
+
+
+copyreg.pickle(Grammar, _pickled)

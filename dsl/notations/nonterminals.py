@@ -1,0 +1,44 @@
+"""A nonterminal that the user names: its arguments if they are left out, and a hint if it has no rule."""
+
+from difflib import get_close_matches
+
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import Key, Term, Var, callable_term, is_a, is_callable, key_of
+from hornbeam.dsl.model.writer import own_names, write
+
+
+def complete_start(grammar: Grammar, term: Term, source: Source, place: Place) -> Term:
+    """Give a bare name, or Name//Arity, its fresh arguments; check that the nonterminal exists."""
+    if is_a(term, "//", 2) and type(term.args[0]) is str and term.args[1] in range(256):
+        term = callable_term(term.args[0], (Var() for _ in range(term.args[1])))
+    if not is_callable(term):
+        raise source.error(place, f"{write(term, names=own_names)} is not a nonterminal")
+    key = key_of(term)
+    if key in grammar.rules_for or grammar.is_handwritten(key):
+        return term
+    namesakes = [other for other in grammar.rules_for if other[0] == key[0]]
+    namesakes = namesakes or [(name, n - 2) for name, n in grammar.clauses if name == key[0] and n >= 2]
+    if type(term) is str and len(namesakes) == 1:
+        return callable_term(term, (Var() for _ in range(namesakes[0][1])))
+    if type(term) is str and namesakes:
+        choices = " or ".join(map(grammar.indicator, namesakes))
+        raise source.error(place, f"{term} could be {choices}", "write the start term with its arguments")
+    raise source.error(
+        place, f"the start symbol {grammar.indicator(key)} has no rule", likely_meant(grammar, key)
+    )
+
+
+def likely_meant(grammar: Grammar, key: Key) -> str:
+    """A hint for a nonterminal that is not defined."""
+    others = [other for other in grammar.rules_for if other[0] == key[0]]
+    if not others:
+        by_name = {other[0].lower(): other for other in grammar.rules_for}
+        others = [by_name[name] for name in get_close_matches(key[0].lower(), by_name, 1)]
+    return f"did you mean {' or '.join(map(grammar.indicator, others))}?" if others else ""
+
+
+def undefined(grammar: Grammar, key: Key, with_hint: bool) -> str:
+    hint = likely_meant(grammar, key) if with_hint else ""
+    return f"{grammar.indicator(key)} is not defined, so it matches nothing{'; ' * bool(hint)}{hint}"

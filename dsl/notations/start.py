@@ -1,0 +1,33 @@
+"""The start term of a parse."""
+
+from hornbeam.dsl.features.layout import Layout
+from hornbeam.dsl.model.errors import GrammarError, Place
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import Term
+from hornbeam.dsl.notations.nonterminals import complete_start
+
+
+def start_term(grammar: Grammar, text: str | None) -> Term:
+    """The grammar's own start term, or the one that `text` spells."""
+    if text is None:
+        if grammar.start is None:
+            hint = "a rule looks like this: s --> np, vp.  To start from plain clauses, give a start term"
+            raise GrammarError("there is no grammar rule here", Place(grammar.file, 0, 0), hint=hint)
+        return grammar.start
+    return complete_start(
+        grammar, read_nonterminal(grammar, text), Source(text, "<start>"), Place("<start>", 1)
+    )
+
+
+def read_nonterminal(grammar: Grammar, text: str, name: str = "<start>") -> Term:
+    if isinstance(grammar.layout, Layout):
+        from hornbeam.dsl.notations.fcfg import read_category
+
+        return read_category(text, grammar.layout)
+    # A name as NLTK writes it, such as NP or PRP$, is no Prolog atom.
+    if any(key[0] == text for key in grammar.rules_for) or grammar.notation != "dcg":
+        return text
+    from hornbeam.dsl.syntax.reader import read_term
+
+    return read_term(text, grammar.operators, name, grammar.double_quotes)

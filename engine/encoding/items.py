@@ -1,0 +1,105 @@
+"""Partly matched rules as integers, and the one operation on them: `advance`.
+
+An item is a slot with values for the variables that its rule still needs. Item k is slot k with
+nothing known, so in a plain grammar the two are the same. Every unification is done once.
+"""
+
+import cython
+from cython.cimports.hornbeam.engine.native.declarations import NONE, Category, IntMap, Item, Step, vector
+
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.engine.encoding.dotted_rules import Slots
+
+# The memo holds each result plus one, as it cannot hold NONE. Its third key tells the operation.
+_ADVANCE = cython.declare(cython.int, 0)
+_ENTER = cython.declare(cython.int, 1)
+_WANTED = cython.declare(cython.int, 2)
+
+
+class Rules(Slots):
+    items: vector[Item]
+    item_ids: IntMap
+    memo: IntMap
+
+    def __init__(self, plan: Plan, merged: bool) -> None:
+        Slots.__init__(self, plan, merged)
+        for slot in range(self.slots.size()):
+            self.items.push_back(Item(slot, NONE, NONE))
+
+    def advance(self, item: int, category: int, slot: int) -> int:
+        """Move an item over a category into `slot`, which that category's symbol leads to; or NONE."""
+        step = self.slots[slot].step
+        if step == NONE:
+            return slot
+        result = self.memo.get(item, category, _ADVANCE)
+        if result == NONE:
+            known = self.store.derive(
+                self.steps[step], self.items[item].known, self.categories[category].term
+            )
+            result = self.item(slot, known) + 1
+            self.memo.put(item, category, _ADVANCE, result)
+        return result - 1
+
+    def enter(self, root: int, goal: int) -> int:
+        """Begin an unmerged rule from above: the item that has what `goal` knows, or NONE."""
+        slot = self.slots[root]
+        if goal == slot.mother:
+            return root
+        result = self.memo.get(root, goal, _ENTER)
+        if result == NONE:
+            wanted = self.categories[goal].term
+            if slot.step != NONE:
+                result = self.item(root, self.store.derive(self.steps[slot.step], NONE, wanted)) + 1
+            else:
+                while slot.ends.last == 0:
+                    slot = self.slots[self.edges[slot.edges.first].slot]
+                head = self.categories[self.ends[slot.ends.first].category].term
+                fits = self.store.derive(Step(self.store.width(head), NONE, head, head), NONE, wanted) != NONE
+                result = root + 1 if fits else 0
+            self.memo.put(root, goal, _ENTER, result)
+        return result - 1
+
+    def wanted(self, item: int, slot: int) -> int:
+        """The category that an item needs to get into `slot`, as far as the item knows it."""
+        if self.slots[slot].step == NONE:
+            return self.slots[slot].symbol
+        result = self.memo.get(item, 0, _WANTED)
+        if result == NONE:
+            step = self.steps[self.slots[slot].step]
+            step.after = step.daughter
+            result = self.category(
+                self.slots[slot].symbol, self.store.derive(step, self.items[item].known, NONE)
+            )
+            self.memo.put(item, 0, _WANTED, result)
+        return result
+
+    def item(self, slot: int, known: int) -> int:
+        if known == NONE:
+            return NONE
+        item = self.item_ids.get(slot, known, 0)
+        if item == NONE:
+            # At the end of a rule, what is known is the head.
+            category = self.category(self.slots[slot].mother, known) if self.slots[slot].ends.last else NONE
+            item = self.items.size()
+            self.items.push_back(Item(slot, known, category))
+            self.item_ids.put(slot, known, 0, item)
+        return item
+
+    def slot_of(self, item: int) -> int:
+        return self.items[item].slot
+
+    def built_by(self, item: int) -> list[int]:
+        """The categories that an item has completed."""
+        ends = self.slots[self.items[item].slot].ends
+        return [max(self.ends[at].category, self.items[item].category) for at in range(ends.first, ends.last)]
+
+    def bytes(self) -> int:
+        """The memory that has grown with use."""
+        vectors = self.items.size() * cython.sizeof(Item) + self.categories.size() * cython.sizeof(Category)
+        return (
+            vectors
+            + self.store.bytes()
+            + self.memo.bytes()
+            + self.item_ids.bytes()
+            + self.category_ids.bytes()
+        )

@@ -1,0 +1,59 @@
+"""What a parser is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
+
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.terms import Term
+
+TABLE_KINDS = ("lr0", "slr", "lalr", "clr")
+
+
+@dataclass(frozen=True)
+class Options:
+    """Settings that only some strategies look at."""
+
+    table: str = "slr"
+    beam: float | None = None
+    order: str = "probability"
+    most_reductions: int = 20
+    threads: int = 1
+
+    def __post_init__(self) -> None:
+        if self.order not in ("probability", "frequency") or self.most_reductions < 1:
+            raise ValueError("order is 'probability' or 'frequency', and most_reductions is at least 1")
+        if not 1 <= self.threads <= 1024:
+            raise ValueError(f"threads must be from 1 to 1024, not {self.threads}")
+        if self.beam is not None and not self.beam > 0:
+            raise ValueError(f"beam must be more than 0, not {self.beam}")
+        if self.table not in TABLE_KINDS:
+            raise ValueError(f"unknown table {self.table!r}; the kinds are {', '.join(TABLE_KINDS)}")
+
+
+@dataclass(frozen=True)
+class Setup:
+    strategy: str
+    grammar: Grammar
+    start: Term
+    chars: bool = False
+    trust: bool = False
+    options: Options = field(default_factory=Options)
+    # Makes, for a plan, the way to SWI-Prolog that run/leaves.py describes.
+    prolog: Callable[["Setup", Plan], Any] | None = None
+
+    @cached_property
+    def plan(self) -> Plan:
+        """For the tools that analyse the grammar. Each runner has a plan of its own."""
+        return Plan(self.grammar, self.start)
+
+    def lazy_prolog(self) -> Callable[[Plan], Any]:
+        """The way to SWI-Prolog, made when a goal first needs it. It holds what the grammar has asserted."""
+
+        def make(plan: Plan) -> Any:
+            assert self.prolog is not None
+            return self.prolog(self, plan)
+
+        return cache(make)

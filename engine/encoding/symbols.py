@@ -1,0 +1,158 @@
+"""Symbols and categories as integers.
+
+A symbol is a name such as np; a category is an instance such as np(sg,_). Category k is symbol k at
+its most general, so in a plain grammar the two are the same. Nonterminals have the lowest numbers.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+from cython.cimports.hornbeam.engine.native.declarations import (
+    ANY_WORD,
+    END_OF_INPUT,
+    GOAL,
+    ISLAND,
+    NONE,
+    NONTERMINAL,
+    WORD,
+    Category,
+    IntMap,
+    Range,
+    Step,
+    Symbol,
+    vector,
+)
+
+from hornbeam.dsl.analysis.plan import Plan, outline
+from hornbeam.dsl.analysis.productions import Daughter
+from hornbeam.dsl.model.grammar import Call, Goal
+from hornbeam.dsl.model.terms import Key, Struct, Term, Var, callable_term, constant_key, key_of, variables
+from hornbeam.engine.encoding.patterns import Passage, category_of, goal_pattern, with_outputs, word_pattern
+from hornbeam.engine.encoding.unifier import Unifier
+from hornbeam.engine.native.clock import Clock
+
+# For the modules that are not compiled, which cannot see the constants of declarations.pxd.
+SymbolKind = SimpleNamespace(WORD=WORD, ANY_WORD=ANY_WORD, GOAL=GOAL, ISLAND=ISLAND)
+END_SYMBOL = END_OF_INPUT
+
+
+class Symbols:
+    symbols: vector[Symbol]
+    categories: vector[Category]
+    category_ids: IntMap
+    steps: vector[Step]
+    has_islands: bool
+    has_wildcards: bool
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.lock = plan.lock
+        self.clock = Clock()
+        self.store = Unifier(self.clock)
+        # By symbol: a nonterminal's key, a word, or a goal.
+        self.meanings: list[Any] = []
+        self.nonterminals: dict[Key, int] = {}
+        self.words: dict[Any, int] = {}
+        for key in _depth_first(plan):
+            general = category_of(callable_term(key[0], [Var() for _ in range(key[1])]), plan.outputs)
+            self.nonterminals[key] = self.add_symbol(
+                ISLAND if key in plan.islands else NONTERMINAL, key, general
+            )
+            self.symbols.back().cyclic = type(general) is Struct and key in plan.backbone.cyclic
+            self.has_islands |= key in plan.islands
+        self.any_word = self.add_symbol(ANY_WORD, None, word_pattern(Var()))
+        self.any_goal = self.add_symbol(GOAL, None, goal_pattern("true"))
+
+    def add_symbol(self, kind: int, meaning: Any, general: Term) -> int:
+        """Every symbol must be added before any category."""
+        symbol = self.symbols.size()
+        self.symbols.push_back(Symbol(kind, kind in (GOAL, ISLAND), False, Range(0, 0), Range(0, 0)))
+        self.meanings.append(meaning)
+        return self.category_for(symbol, general)
+
+    def symbol_for(self, daughter: Daughter) -> int:
+        term = daughter.term
+        if type(daughter) is Call:
+            return self.nonterminals[key_of(term)]
+        if type(daughter) is Goal:
+            return self.add_symbol(GOAL, daughter, goal_pattern(term))
+        if type(term) is Var or type(term) is Struct:
+            self.has_wildcards = True
+            return self.any_word
+        if constant_key(term) not in self.words:
+            self.words[constant_key(term)] = self.add_symbol(WORD, term, word_pattern(term))
+        return self.words[constant_key(term)]
+
+    def category(self, symbol: int, term: int) -> int:
+        category = self.category_ids.get(symbol, term, 0)
+        if category == NONE:
+            category = self.categories.size()
+            self.categories.push_back(Category(symbol, term))
+            self.category_ids.put(symbol, term, 0, category)
+        return category
+
+    def category_for(self, symbol: int, term: Term) -> int:
+        return self.category(symbol, self.store.encode(term))
+
+    def new_category(self, symbol: int, term: Term) -> int:
+        """A category that is distinct from any other, even from one with the same term."""
+        self.categories.push_back(Category(symbol, self.store.encode(term)))
+        return self.categories.size() - 1
+
+    def kind_of(self, category: int) -> int:
+        return self.symbols[self.categories[category].symbol].kind
+
+    def symbol_at(self, category: int) -> int:
+        return self.categories[category].symbol
+
+    def term_of(self, category: int) -> Term:
+        return self.store.decode(self.categories[category].term)
+
+    def instance(self, category: int) -> Term:
+        """A category's term, with variables where its outputs were left out."""
+        term, symbol = self.term_of(category), self.symbol_at(category)
+        return (
+            with_outputs(term, self.meanings[symbol], self.plan.outputs) if symbol < self.any_word else term
+        )
+
+    def size_of(self, category: int) -> int:
+        return self.store.terms[self.categories[category].term].size
+
+    def word_category(self, word: Term) -> int:
+        """A word as a terminal with a variable sees it."""
+        return self.category_for(self.any_word, word_pattern(word))
+
+    @property
+    def symbol_count(self) -> int:
+        return self.symbols.size()
+
+    def describe_cycle(self, category: int) -> str:
+        """The rules by which a category is built from itself."""
+        return ", ".join(map(outline, self.plan.backbone.cycle(self.meanings[self.symbol_at(category)])))
+
+    def add_steps(self, passages: list[Passage]) -> int:
+        """Encode the way through a rule; return the number of its first step."""
+        first = self.steps.size()
+        numbers = {variable: at for at, variable in enumerate(variables(*[p.daughter for p in passages]))}
+        for passage in passages:
+            before, daughter, after = [self.store.encode(term, numbers) for term in passage]
+            self.steps.push_back(Step(len(numbers), before, daughter, after))
+        return first
+
+
+def _depth_first(plan: Plan) -> list[Key]:
+    """Nonterminals next to their left corners, which makes sets of predictions compact."""
+    corners: dict[Key, list[Key]] = {}
+    everyone: dict[Key, None] = {}
+    for production in plan.productions:
+        called = [key_of(daughter.term) for daughter in production.daughters if type(daughter) is Call]
+        corners.setdefault(production.key, []).extend(called[:1])
+        everyone.update(dict.fromkeys([production.key, *called]))
+    order: dict[Key, None] = {}
+    todo = list(everyone)[::-1]
+    while todo:
+        key = todo.pop()
+        if key not in order:
+            order[key] = None
+            todo += corners.get(key, ())
+    return list(order)

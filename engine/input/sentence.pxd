@@ -1,0 +1,29 @@
+cimport cython
+from hornbeam.engine.native.declarations cimport *
+from hornbeam.engine.encoding.items cimport Rules
+
+@cython.final
+cdef class Sentence:
+    cdef readonly list tokens, details
+    cdef readonly int length
+    cdef readonly Py_ssize_t unknown
+    cdef readonly Vocabulary vocabulary
+    cdef vector[Node] arcs
+    cdef vector[int] first_arc
+    cdef vector[int] next_word
+
+@cython.final
+cdef class Vocabulary:
+    cdef Rules rules
+    cdef readonly bint chars, codes, is_learned
+    cdef dict known, categories
+    cdef object grammar
+    cdef object numerals
+
+    cpdef list split(self, object sentence)
+    cpdef object term_for(self, object token)
+    @cython.locals(sentence=Sentence, at=int, symbol=int, is_open=bint)
+    cpdef Sentence encode(self, list tokens)
+    @cython.locals(sentence=Sentence, at=int, label=int, arc=object)
+    cdef Sentence encode_uncertain(self, list tokens)
+    cpdef str spell(self, object term)

@@ -1,0 +1,214 @@
+"""From what the user typed to the arcs that a strategy reads."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from cython.cimports.hornbeam.engine.native.declarations import (
+    ANYTHING,
+    END_OF_INPUT,
+    NONE,
+    WORD,
+    Node,
+    vector,
+)
+
+from hornbeam.dsl.analysis.token_kinds import character_kind
+from hornbeam.dsl.model.errors import GrammarError, Place
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.literals import typed_number
+from hornbeam.dsl.model.source import composed
+from hornbeam.dsl.model.terms import (
+    NUMBERS,
+    Reserved,
+    String,
+    Struct,
+    Term,
+    constant_key,
+    general,
+    is_callable,
+    key_of,
+    variables,
+)
+from hornbeam.dsl.model.unknown_words import stand_ins
+from hornbeam.dsl.model.writer import write
+from hornbeam.dsl.notations.nonterminals import likely_meant
+from hornbeam.dsl.notations.start import read_nonterminal
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.patterns import category_of
+from hornbeam.engine.input.lattice import Lattice, Tagged, arcs_of
+
+
+class Atom(str):
+    """A word that is an atom just as it is, even if it reads as a number."""
+
+
+class Reading(NamedTuple):
+    """What an arc of uncertain input stands for. `given` is the nonterminal that it was said to be, if any."""
+
+    text: str
+    logprob: float
+    given: Term
+
+
+class Sentence:
+    """Positions 0 to `length`, joined by arcs in the order of their starts.
+
+    A word has an arc as itself if the grammar names it, and another if the grammar has terminals
+    with variables. `unknown` is the position of the first word that has no arc, or -1. If the input is
+    uncertain, `details` says what each arc stands for.
+    """
+
+    tokens: list[Any]
+    details: list[Reading] | None
+    length: int
+    unknown: int
+    vocabulary: "Vocabulary"
+    arcs: vector[Node]
+    first_arc: vector[int]
+    next_word: vector[int]
+
+    def lookaheads(self) -> list[int]:
+        return [self.next_word[at] for at in range(self.length + 1)]
+
+    def terms(self) -> list[Term]:
+        return [self.vocabulary.term_for(token) for token in self.vocabulary.as_learned(self.tokens)]
+
+
+class Vocabulary:
+    def __init__(self, rules: Rules, chars: bool, grammar: Grammar | None = None) -> None:
+        """`grammar` is the one that the user wrote, if the rules are those of a relaxed one."""
+        self.rules, self.chars, self.grammar = rules, chars, grammar or rules.plan.grammar
+        self.categories: dict[str, list[tuple[int, Term]]] = {}
+        self.codes = chars and character_kind(self.grammar, rules.plan.start).kind == "codes"
+        self.is_learned = bool(rules.plan.grammar.guesses_words or rules.plan.grammar.word_length)
+        self.numerals: set[str] | None = None
+        if self.codes:
+            self.known = {chr(word): at for word, at in rules.words.items() if word in range(0x110000)}
+        else:
+            self.known = {word: at for word, at in rules.words.items() if type(word) is str}
+
+    def split(self, sentence: str | Iterable[Any] | Lattice) -> list[Any]:
+        if type(sentence) is list:
+            return sentence[:]
+        if isinstance(sentence, str):
+            text = sentence if sentence.isascii() else composed(sentence)
+            return list(text) if self.chars else text.split()
+        if isinstance(sentence, Lattice):
+            return [sentence]
+        if isinstance(sentence, bytes | bytearray) or not isinstance(sentence, Iterable):
+            raise TypeError(f"a sentence is a str or a sequence of words, not {type(sentence).__name__}")
+        return list(sentence)
+
+    def as_learned(self, tokens: list[Any]) -> list[Any]:
+        """The terminals that a learned grammar has for some words."""
+        if not self.is_learned:
+            return tokens
+        grammar = self.rules.plan.grammar
+        found: list[Any] = []
+        for at, token in enumerate(tokens):
+            if type(token) is Tagged or type(token) is Lattice:
+                found.append(token)
+                continue
+            word = composed(str(token))[: grammar.word_length]
+            guesses = stand_ins(word, at == 0) if grammar.guesses_words else []
+            found.append(next(filter(self.known.__contains__, guesses), word))
+        return found
+
+    def term_for(self, token: Any) -> Term:
+        if not isinstance(token, str):
+            if type(token) not in (*NUMBERS, Struct, String, Reserved) or variables(token):
+                raise TypeError(f"a word is a str or a number, not {token!r}")
+            return token
+        if type(token) is Atom:
+            return str(token)
+        word = composed(str(token))
+        if self.chars:
+            return ord(word) if self.codes and len(word) == 1 else word
+        number = typed_number(word)
+        if number is None:
+            return word
+        if self.numerals is None:
+            self.numerals = {atom for atom in self.grammar.atoms if typed_number(atom) is not None}
+        return word if word in self.numerals else number
+
+    def encode(self, tokens: list[Any]) -> Sentence:
+        sentence = Sentence.__new__(Sentence)
+        sentence.tokens, sentence.length, sentence.vocabulary = tokens, len(tokens), self
+        sentence.unknown = NONE
+        sentence.arcs.reserve(len(tokens))
+        sentence.first_arc.reserve(len(tokens) + 2)
+        sentence.next_word.reserve(len(tokens) + 1)
+        is_open = self.rules.has_wildcards or self.rules.has_islands
+        for at, token in enumerate(self.as_learned(tokens) if self.is_learned else tokens):
+            sentence.first_arc.push_back(sentence.arcs.size())
+            symbol = self.known.get(token, NONE) if type(token) is str else NONE
+            if symbol == NONE:
+                if type(token) is Tagged or type(token) is Lattice:
+                    return self.encode_uncertain(tokens)
+                symbol = self.rules.words.get(constant_key(self.term_for(token)), NONE)
+            if symbol != NONE:
+                sentence.arcs.push_back(Node(symbol, at, at + 1, NONE))
+            elif not is_open and sentence.unknown == NONE:
+                sentence.unknown = at
+            if self.rules.has_wildcards:
+                category = self.rules.word_category(self.term_for(token))
+                sentence.arcs.push_back(Node(category, at, at + 1, NONE))
+            sentence.next_word.push_back(self.rules.any_word if symbol == NONE else symbol)
+        sentence.first_arc.resize(len(tokens) + 2, sentence.arcs.size())
+        sentence.next_word.push_back(END_OF_INPUT)
+        return sentence
+
+    def encode_uncertain(self, tokens: list[Any]) -> Sentence:
+        sentence = Sentence.__new__(Sentence)
+        sentence.tokens, sentence.vocabulary, sentence.unknown, sentence.details = tokens, self, NONE, []
+        arcs, sentence.length = arcs_of(tokens)
+        sentence.next_word.assign(sentence.length + 1, END_OF_INPUT)
+        readings: dict[Any, list[tuple[int, Term]]] = {}
+        for arc in arcs:
+            at, key = arc.start, (type(arc.word), arc.word)
+            sentence.first_arc.resize(at + 1, sentence.arcs.size())
+            if key not in readings:
+                readings[key] = self.readings(self.as_learned(["", arc.word])[1])
+            for label, given in readings[key]:
+                sentence.arcs.push_back(Node(label, at, arc.end, NONE))
+                sentence.details.append(Reading(str(arc.word), arc.logprob, given))
+                is_only = sentence.next_word[at] == END_OF_INPUT and self.rules.kind_of(label) == WORD
+                sentence.next_word[at] = label if is_only else ANYTHING
+        sentence.first_arc.resize(sentence.length + 2, sentence.arcs.size())
+        return sentence
+
+    def readings(self, token: Any) -> list[tuple[int, Term]]:
+        """The categories that a word can be read as, each with the nonterminal that it was given, if any."""
+        if type(token) is Tagged:
+            return [reading for text in token.categories for reading in self.tag_readings(text)]
+        term = self.term_for(token)
+        labels = [self.rules.words[constant_key(term)]] if constant_key(term) in self.rules.words else []
+        return [
+            (label, None) for label in labels + [self.rules.word_category(term)] * self.rules.has_wildcards
+        ]
+
+    def tag_readings(self, text: str) -> list[tuple[int, Term]]:
+        """A tag is a nonterminal, which need have no rules, or else a terminal."""
+        if text not in self.categories:
+            # A learned grammar marks its tags, which may have the names of phrases.
+            rules, names = self.rules, (text, f"{text}^") if self.grammar.guesses_words else (text,)
+            terms = [general(key) for key in rules.nonterminals if key[0] in names]
+            if not terms and text in self.known:
+                return [(self.known[text], None)]
+            for term in terms or [read_nonterminal(self.grammar, text, "<category>")]:
+                key = key_of(term) if is_callable(term) else (text, 0)
+                if key in rules.nonterminals:
+                    label = rules.category_for(rules.nonterminals[key], category_of(term, rules.plan.outputs))
+                    self.categories.setdefault(text, []).append((label, term))
+                elif not any(other == key or other[0] == text for other in self.grammar.rules_for):
+                    problem = f"the grammar has no category {text}"
+                    raise GrammarError(
+                        problem, Place(self.grammar.file, 0, 0), hint=likely_meant(self.grammar, key)
+                    )
+        return self.categories.get(text, [])
+
+    def spell(self, term: Term) -> str:
+        """A word as a tree shows it."""
+        if type(term) is str:
+            return term
+        return chr(term) if self.codes and type(term) is int and 0 <= term < 0x110000 else write(term)

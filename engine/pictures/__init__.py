@@ -1,1 +1,0 @@
-"""Trees and forests as SVG, Graphviz DOT and LaTeX."""

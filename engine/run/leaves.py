@@ -1,0 +1,149 @@
+"""Goals and islands, as a strategy sees them: each solution is a leaf of the chart."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.terms import (
+    Struct,
+    Term,
+    Var,
+    args_of,
+    extended,
+    general,
+    key_of,
+    make_list,
+    renamed,
+    variables,
+)
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.patterns import goal_pattern
+from hornbeam.engine.forest.chart import Chart
+from hornbeam.engine.forest.grafting import Grafter
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import GoalThrew, Leaks, Loops, NoVerdict
+from hornbeam.engine.solver.builtins.errors import NeedsProlog
+from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
+from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.machine.machine import Demand
+from hornbeam.engine.solver.search.derivations import RECORDER, Recording
+from hornbeam.engine.solver.search.inputs import Input
+from hornbeam.engine.solver.search.solver import Query, Solver
+
+_NOWHERE = -1
+# An instance of an island's call, the words after it, and its derivation.
+Solution = tuple[Term, Term, Term]
+
+
+class Prolog(Protocol):
+    """SWI-Prolog, for what the solver lacks. `lack` says what that is."""
+
+    def goal(self, goal: Term, template: Term, lack: str, clock: Clock) -> list[Term]: ...
+
+    def island(
+        self, call: Term, words: Term, rest: Term, how: Term, lack: str, clock: Clock
+    ) -> list[Solution]: ...
+
+
+class Leaves:
+    """A goal may be run where a top-down parser would never come. So an error in it is only noted in `doubt`, and
+    the goal fails. Left recursion within a goal or an island is tabled. Code runs in the grammar of `plan`, by
+    default that of the rules."""
+
+    def __init__(self, rules: Rules, prolog: Callable[[Plan], Prolog], plan: Plan | None = None) -> None:
+        self._rules, self._plan, self._prolog = rules, plan or rules.plan, prolog
+        self._solver = Solver(self._plan, rules.clock)
+        # By goal, the categories of its solutions. Two solutions may look alike, and still both count.
+        self._solved: dict[int, list[int]] = {}
+        # By the symbol of a goal or an island.
+        self._procedures: dict[int, Procedure] = {}
+        self._places = {id(d): p.rule.place for p in rules.plan.productions for d in p.daughters}
+        self.begin()
+
+    def begin(self) -> None:
+        self.doubt: NoVerdict | None = None
+        self.inferences = 0
+        self._input: Input | None = None
+
+    def end(self) -> None:
+        self._solver.release()
+
+    def leaves(self, chart: Chart, goal: int, position: int) -> list[int]:
+        try:
+            if position != _NOWHERE:
+                return self._island(chart, goal, position)
+            return [chart.shared_leaf(category) for category in self.solve(goal)]
+        except (GoalThrew, Loops) as trouble:
+            self.doubt = self.doubt or trouble
+            return []
+
+    def instance(self, goal: int) -> tuple[Term, Term]:
+        """A goal's pattern and the goal itself, with the bindings that its category has."""
+        source = self._rules.meanings[self._rules.symbol_at(goal)].term
+        pattern, term = renamed(Struct("-", goal_pattern(source), source)).args
+        for variable, value in zip(variables(pattern), args_of(self._rules.term_of(goal)), strict=True):
+            variable.value = value
+        return pattern, term
+
+    def solve(self, goal: int) -> list[int]:
+        """The categories of a goal's solutions."""
+        if goal in self._solved:
+            return self._solved[goal]
+        rules = self._rules
+        symbol, pattern = rules.symbol_at(goal), rules.term_of(goal)
+        source, place = rules.meanings[symbol].term, self._places[id(rules.meanings[symbol])]
+        if symbol not in self._procedures:
+            program = self._solver.program(Settings(self._plan.left_recursive_predicates))
+            self._procedures[symbol] = program.query(tuple(variables(source)), source, Context(), place)
+        try:
+            query = Query(self._procedures[symbol], args_of(pattern), pattern)
+            found = self._solver.solutions(query, max_bytes=limits.GOAL_BYTES)
+        except NeedsProlog as lack:
+            # SWI-Prolog's answers are not remembered, as nothing is known of what they depend on.
+            pattern, term = self.instance(goal)
+            try:
+                found = self._prolog(self._plan).goal(term, pattern, f"{lack} ({place})", rules.clock)
+            except GoalThrew as thrown:
+                raise GoalThrew(f"{thrown} ({place})") from None
+            return [rules.new_category(symbol, instance) for instance in found]
+        finally:
+            self.inferences += self._solver.counts.steps
+        self._solved[goal] = [rules.new_category(symbol, instance) for instance in found]
+        return self._solved[goal]
+
+    def _island(self, chart: Chart, goal: int, position: int) -> list[int]:
+        rules, plan = self._rules, self._plan
+        words = self._input = Input(chart.sentence.terms()) if self._input is None else self._input
+        symbol, call = rules.symbol_at(goal), rules.term_of(goal)
+        try:
+            found = self._island_solutions(symbol, call, words, position)
+        except NeedsProlog as missing:
+            lack = f"{missing} ({plan.islands[rules.meanings[symbol]].place})"
+            how = Struct("how", "infinite", "tabling")
+            found = self._prolog(plan).island(call, words.suffix(position), Var(), how, lack, rules.clock)
+        placed = ((call, self._end(call, rest, words), make_list([tree])) for call, rest, tree in found)
+        return Grafter(rules, chart).solutions(symbol, position, placed)
+
+    def _island_solutions(self, symbol: int, call: Term, words: Input, position: int) -> list[Solution]:
+        before, after = Var(INPUT), Var(INPUT)
+        if symbol not in self._procedures:
+            program = self._solver.program(Settings(self._plan.left_recursive_predicates, observer=RECORDER))
+            head = extended(general(key_of(call)), before, after)
+            self._procedures[symbol] = program.query(head.args, head, Context(Demand.ALL))
+        args = (*args_of(call), before, after)
+        query = Query(self._procedures[symbol], args, Struct("-", call, after), words, {before: position})
+        try:
+            recording = Recording(self._solver, query, None, with_arguments=False)
+        finally:
+            self.inferences += self._solver.counts.steps
+        return [
+            (*root.instance.args, recording.derivation(root, words.suffix(position), root.instance.args[1]))
+            for root in recording.roots
+        ]
+
+    def _end(self, call: Term, rest: Term, words: Input) -> int:
+        end = words.position_of(rest)
+        if end is None or end < 0 or (rest is not words.suffix(end) and rest != words.suffix(end)):
+            raise Leaks.of(self._plan.grammar.indicator(key_of(call)))
+        return end

@@ -1,0 +1,157 @@
+"""The parses of a top-down search. It keeps only its first answer, and is run again for whatever else is read."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property, partial
+from itertools import count, islice
+from typing import NamedTuple
+
+from hornbeam.dsl.model.terms import NIL, Struct, Term, variables, variant_key
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.forest.chart import Chart
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.forest.grafting import Grafter
+from hornbeam.engine.input.sentence import Sentence
+from hornbeam.engine.reading.answers import Demand, answers
+from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.reading.trees import heaviest, instances, trees
+from hornbeam.engine.run.result import Answer, Parses
+from hornbeam.engine.solver.compiler.sources import SILENT, Observer
+from hornbeam.engine.solver.machine.machine import Collect, KeptTerm
+from hornbeam.engine.solver.search.derivations import RECORDER, Recording
+from hornbeam.engine.solver.search.solver import Query, Solver, State
+
+_NONE = -1
+# Backtracking has no forest, so its trees and answers are fetched in batches, each so many times as large as the last.
+_FIRST_BATCH, _BATCH_GROWTH = 16, 8
+
+
+class Search(NamedTuple):
+    """A finished run, and how to repeat it."""
+
+    solver: Solver
+    # The same query, in a program that tells an observer what it does.
+    query: Callable[[Observer], Query]
+    state: State
+    # The number of solutions that it has had, and whether it has stopped at the first.
+    solutions: int
+    is_first_only: bool
+
+    @contextmanager
+    def repeated(self, timeout: float | None) -> Iterator[None]:
+        with self.solver.plan.lock, self.solver.replaying(self.state):
+            self.solver.clock.restart(timeout)
+            try:
+                yield
+            finally:
+                self.solver.release()
+
+
+class Replays(Parses):
+    """If the table `has_packed_outputs`, its solutions stand for more answers than the search has seen."""
+
+    def __init__(
+        self,
+        search: Search,
+        first: KeptTerm,
+        has_packed_outputs: bool,
+        rules: Rules,
+        sentence: Callable[[], Sentence],
+        timeout: float | None,
+    ) -> None:
+        super().__init__(None, timeout)
+        self._search, self._first, self._has_packed_outputs = search, first, has_packed_outputs
+        self._rules, self._make_sentence = rules, sentence
+
+    @cached_property
+    def _sentence(self) -> Sentence:
+        return self._make_sentence()
+
+    def forest(self) -> Forest:
+        if self._forest is None:
+            self._forest = self._grafted(0, self._search.solutions, with_arguments=False)
+        return self._forest
+
+    def trees(self, arguments: bool) -> Iterator[Tree]:
+        for forest in self._forests(arguments):
+            yield from trees(forest, self.timeout, arguments)
+
+    def instances(self) -> Iterator[tuple[Tree, Term]]:
+        for forest in self._forests(with_arguments=True):
+            yield from instances(forest, self.timeout)
+
+    def best(self, k: int, arguments: bool) -> list[Tree]:
+        forest = self._grafted(0, self._search.solutions, with_arguments=True) if arguments else self.forest()
+        return heaviest(forest, k, self.timeout, arguments)
+
+    def answers(self) -> Iterator[Answer]:
+        plan = self._rules.plan
+        yield Answer(self._first_term, plan.grammar)
+        if (self._search.solutions > 1 or self._has_packed_outputs) and variables(plan.start):
+            known = variant_key(self._first_term())
+            later = self._packed_answers() if self._has_packed_outputs else self._enumerated_answers()
+            yield from (Answer(term, plan.grammar) for term in later if variant_key(term) != known)
+
+    def _first_term(self) -> Term:
+        with self._rules.lock:
+            return self._search.solver.term_of(self._first)
+
+    def _batches(self) -> Iterator[tuple[int, int]]:
+        """How many solutions have been given, and how many there are with the next batch."""
+        given, has_table = 0, self._search.solver.has_table(self._search.query(SILENT))
+        for power in count():
+            end = self._search.solutions if has_table else _FIRST_BATCH * _BATCH_GROWTH**power
+            yield given, min(end, self._search.solutions)
+            if (given := end) >= self._search.solutions:
+                return
+
+    def _forests(self, with_arguments: bool) -> Iterator[Forest]:
+        for given, end in self._batches():
+            is_whole = (given, end, with_arguments) == (0, self._search.solutions, False)
+            yield self.forest() if is_whole else self._grafted(given, end, with_arguments)
+
+    def _chart(self) -> Chart:
+        chart = Chart(self._rules)
+        chart.reset(self._sentence)
+        return chart
+
+    def _grafted(self, given: int, end: int, with_arguments: bool) -> Forest:
+        with self._search.repeated(self.timeout):
+            query = self._search.query(RECORDER)
+            recording = Recording(self._search.solver, query, end, with_arguments)
+            derivations = [
+                recording.derivation(root, query.input.suffix(0), NIL) for root in recording.roots[given:]
+            ]
+            forest = Grafter(self._rules, self._chart()).forest(derivations)
+        forest.records = recording.records if with_arguments else None
+        return forest
+
+    def _enumerated_answers(self) -> Iterator[Term]:
+        solver = self._search.solver
+        for given, end in self._batches():
+            with self._search.repeated(self.timeout):
+                solver.run(self._search.query(SILENT), Collect.COPY_DISTINCT, end)
+                found = [solver.term_of(kept) for kept in islice(solver.machine.take_copies(), given, None)]
+            yield from found
+            if given + len(found) < end:
+                return
+
+    def _packed_answers(self) -> Iterator[Term]:
+        """Each record is a clause: it gives its solution's outputs, from those of the nodes that it has used."""
+        with self._search.repeated(self.timeout):
+            recording = Recording(
+                self._search.solver, self._search.query(RECORDER), self._search.solutions, True
+            )
+            chart = self._chart()
+            root, *nodes = (chart.add_node(0, _NONE, _NONE) for _ in range(len(recording.nodes) + 1))
+            for node, records in zip([root, *nodes], [recording.roots, *recording.nodes], strict=True):
+                for record in records:
+                    chart.add_sequence(node, [nodes[use.number] for use in record.uses()], record.number)
+            forest = chart.extract(root)
+        return answers(forest, self.timeout, partial(_clause_of_record, recording))
+
+
+def _clause_of_record(recording: Recording, number: int, _: Demand) -> tuple[Term, list[Term], list[Demand]]:
+    record = recording.records[number]
+    head = Struct("query", record.instance) if number < len(recording.roots) else record.instance
+    return head, [use.term for use in record.uses()], [frozenset([0])] * len(record.uses())

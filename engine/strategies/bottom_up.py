@@ -1,0 +1,64 @@
+"""Kay's bottom-up active chart. Cubic. It builds every constituent, whether a parse can use it or not.
+
+    bottom-up     [X, i, j],  A -> X b                   =>  [A -> . X b, i, i]
+    fundamental   [A -> a . X b, i, k],  [X, k, j]       =>  [A -> a X . b, i, j]
+
+A rule that is empty, or begins with a goal or an island, is an edge at every vertex.
+"""
+
+import cython
+from cython.cimports.hornbeam.engine.native.declarations import (
+    GOAL,
+    NONE,
+    PREDICT,
+    IntMap,
+    item_label,
+    vector,
+)
+
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.options import Options
+from hornbeam.engine.forest.agenda import ChartParser
+
+
+class BottomUp(ChartParser):
+    merges = False
+
+    unprompted: vector[int]
+    invoked: IntMap
+
+    @cython.locals(rules=Rules)
+    def __init__(self, rules: Rules, options: Options) -> None:
+        ChartParser.__init__(self, rules, options)
+        for root in rules.roots:
+            slot = rules.slots[root]
+            if slot.ends.last or rules.symbols[rules.edges[slot.edges.first].symbol].kind >= GOAL:
+                self.unprompted.push_back(root)
+
+    def open_position(self) -> int:
+        if self.position == 0:
+            self.invoked.clear()
+        for root in self.unprompted:
+            self.step(PREDICT, NONE, self.rules.slots[root].mother, root)
+            self.begin(root)
+        return 0
+
+    def on_item(self, node: int) -> int:
+        edges = self.rules.slots[self.rules.items[self.item_of(node)].slot].edges
+        return self.wait(node, self.rules.edges[edges.first], self.position)
+
+    def on_constituent(self, node: int) -> int:
+        if self.invoked.add(self.chart.nodes[node].start, self.symbol_of(node), 0):
+            self.invoke(node)
+        return self.complete(node)
+
+    def invoke(self, node: int) -> int:
+        """The bottom-up rule. This is the first X at its vertex, so the new edges have missed none."""
+        start, symbol = self.chart.nodes[node].start, self.symbol_of(node)
+        corners = self.rules.symbols[symbol].corners
+        for at in range(corners.first, corners.last):
+            corner = self.rules.corners[at]
+            root = self.rules.slots[corner.slot].parent
+            self.step(PREDICT, node, corner.mother, root)
+            self.waiting.add(start, symbol, self.chart.add_node(item_label(root), start, start), corner.slot)
+        return 0

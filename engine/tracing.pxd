@@ -1,1 +1,0 @@
-# Compiled only to see the constants of native.pxd.

@@ -1,1 +1,0 @@
-"""The clauses of each Prolog strategy, built as terms."""

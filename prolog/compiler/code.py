@@ -1,0 +1,109 @@
+"""The user's own Prolog code, made fit to stand beside the generated clauses."""
+
+from hornbeam.dsl.model.builtins import HARMLESS_MODULES, harmless_keys, is_harmless
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.terms import (
+    Key,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    callable_term,
+    is_callable,
+    key_of,
+    subterms,
+)
+from hornbeam.prolog.compiler.listing import Listing, clause
+from hornbeam.prolog.compiler.reserved import is_reserved
+
+_PREFIX = "user_"
+_PHRASES = {("phrase", 2), ("phrase", 3)}
+
+
+class Code:
+    """Rewrites goals so that whatever is not known to be harmless goes through `invoke`, which checks it.
+
+    With `trust`, a helper predicate keeps its name unless the module needs that name for itself. Without, each
+    gets a prefix: SWI-Prolog compiles or expands some names in its own way, whatever a file defines for them.
+    """
+
+    def __init__(self, grammar: Grammar, trust: bool, located: bool) -> None:
+        self._grammar = grammar
+        self._trust = trust
+        self._located = located
+        self.needs_invoke = False
+        self._names: dict[Key, str] = {}
+        own = [*grammar.clauses, *sorted(grammar.dynamic)]
+        for name, arity in own:
+            final = name if trust else _PREFIX + name
+            while trust and (is_reserved((final, arity)) or (final != name and (final, arity) in own)):
+                final = _PREFIX + final
+            self._names[name, arity] = final
+        self._nonterminals = {(name, arity + 2) for name, arity in grammar.rules_for}
+        self._sealed = {*_PHRASES, *self._names, *self._nonterminals}
+
+    def goal(self, goal: Term, place: Place | None = None) -> Term:
+        """With a place, an error in the goal will say where it comes from."""
+        rewritten = map_goal(goal, self._visit, 0, self._sealed)
+        if place is None or not self._located or "!" in subterms(goal):
+            return rewritten
+        return Struct(
+            "catch", rewritten, (ball := Var("Ball")), Struct("throw", Struct("at", str(place), ball))
+        )
+
+    def _visit(self, term: Term, extra: int) -> Term:
+        if is_callable(term):
+            key = (key_of(term)[0], key_of(term)[1] + extra)
+            if key in self._names:
+                return callable_term(self._names[key], args_of(term))
+            if key not in self._sealed and _is_checked(term, key):
+                return term
+        self.needs_invoke = True
+        return Struct("invoke", term)
+
+    def write_helpers(self, listing: Listing) -> None:
+        grammar = self._grammar
+        if self._names:
+            why = f"The prefix {_PREFIX} keeps them apart from SWI-Prolog's own."
+            listing.section("Helper predicates", "" if self._trust else why)
+        for key, name in self._names.items():
+            listing.gap()
+            indicator = Struct("/", name, key[1])
+            if self._trust and name != key[0]:
+                listing.comment(
+                    f"{key[0]}/{key[1]} in the grammar; this module has its own use for that name."
+                )
+            if key in grammar.dynamic:
+                listing.directive(Struct("dynamic", indicator))
+            elif key in grammar.tabled:
+                listing.directive(Struct("table", indicator))
+            for helper in grammar.clauses.get(key, ()):
+                listing.add(clause(callable_term(name, args_of(helper.head)), [self.goal(helper.body)]))
+
+    def write_directory(self, listing: Listing) -> None:
+        """What `invoke` may take for the user's own."""
+        listing.section("The grammar's own names", "For calls that are only known when they are made.")
+        listing.verbatim(":- dynamic helper/3, nonterminal/2.")
+        for (name, arity), final in self._names.items():
+            listing.add(Struct("helper", name, arity, final))
+        for key in self._grammar.rules_for:
+            listing.add(Struct("nonterminal", *key))
+
+
+def write_harmless(listing: Listing) -> None:
+    listing.section("What a grammar may call without --trust")
+    listing.facts(("harmless", 2), harmless_keys())
+    listing.facts(("harmless_library", 1), [(name,) for name in sorted(HARMLESS_MODULES)])
+
+
+def _is_checked(term: Term, key: Key) -> bool:
+    """Whether a built-in is harmless, and all that it will call has been rewritten."""
+    if lambda_surplus(term, key[1] - len(args_of(term))) is not None:
+        return True
+    spec = META.get(key, "")
+    if "^" in spec and type(term) is Struct and any(("invoke", 1) in calls(arg) for arg in term.args[1:2]):
+        # A goal that is bound later may still bring its own Var^.
+        return False
+    return is_harmless(key) and not spec[len(args_of(term)) :].strip("?")

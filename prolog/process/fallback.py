@@ -1,0 +1,32 @@
+"""SWI-Prolog at the service of the Python strategies, for the goals and islands that their solver cannot run."""
+
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.terms import Struct, Term, list_parts
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import Unsupported
+from hornbeam.engine.run.leaves import Solution
+from hornbeam.prolog.compiler.module import module_text
+from hornbeam.prolog.process.runner import value_of
+from hornbeam.prolog.process.worker import WORKER, NoSwiProlog
+
+
+class Fallback:
+    def __init__(self, plan: Plan, trust: bool) -> None:
+        self._module = WORKER.module(lambda name: module_text(plan, "goals", name, trust, located=True))
+
+    def goal(self, goal: Term, template: Term, lack: str, clock: Clock) -> list[Term]:
+        return self._ask(Struct("goal", goal, template), lack, clock)
+
+    def island(
+        self, call: Term, words: Term, rest: Term, how: Term, lack: str, clock: Clock
+    ) -> list[Solution]:
+        return [found.args for found in self._ask(Struct("island", call, words, rest, how), lack, clock)]
+
+    def _ask(self, question: Term, lack: str, clock: Clock) -> list[Term]:
+        try:
+            reply = self._module.ask(question, clock.remaining())
+        except NoSwiProlog as missing:
+            raise Unsupported(
+                f"{lack} is not defined here, or is beyond the built-in solver. {missing}"
+            ) from None
+        return list_parts(value_of(reply.args[0], clock.limit))[0]

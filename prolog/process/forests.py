@@ -1,0 +1,61 @@
+"""What Prolog has found, as a forest that the engine can read."""
+
+from hornbeam.dsl.model.terms import Term, Var, callable_term, key_of, list_parts, make_list
+from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.patterns import category_of
+from hornbeam.engine.forest.chart import Chart
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.forest.grafting import Grafter
+from hornbeam.engine.input.sentence import Sentence
+
+_NONE = -1
+
+
+def from_derivations(rules: Rules, sentence: Sentence, solutions: list[Term]) -> Forest:
+    """From Instance-Derivation pairs. Its trees and weights can be read, but not its answers."""
+    with rules.lock:
+        rules.clock.restart(None)
+        return Grafter(rules, _empty_chart(rules, sentence)).forest([found.args[1] for found in solutions])
+
+
+def from_packed(rules: Rules, sentence: Sentence, roots: Term, links: Term) -> Forest:
+    """From the forest of runtime/forest.pl."""
+    with rules.lock:
+        rules.clock.restart(None)
+        chart = _empty_chart(rules, sentence)
+        grafter = Grafter(rules, chart)
+        ways = {at: list_parts(found)[0] for at, found in enumerate(links.args, 1) if type(found) is not Var}
+        nodes = {
+            at: chart.add_node(_category(rules, found[0].args[0]), _NONE, _NONE) for at, found in ways.items()
+        }
+
+        def node_for(daughter: Term) -> int:
+            first = daughter.args[0]
+            if daughter.name == "node":
+                return nodes[daughter.args[1]]
+            if daughter.name == "word":
+                return chart.add_word(first)
+            if daughter.name == "solved":
+                values = callable_term("$goal", list_parts(first)[0])
+                return chart.add_node(rules.category_for(rules.any_goal, values), _NONE, _NONE)
+            solution = (first, _NONE, make_list([daughter.args[1]]))
+            return grafter.solutions(rules.nonterminals[key_of(first)], _NONE, [solution])[0]
+
+        for at, found in ways.items():
+            for way in reversed(found):
+                number, _, daughters = way.args[1].args
+                chart.add_sequence(nodes[at], [node_for(part) for part in list_parts(daughters)[0]], number)
+        root = chart.add_node(0, 0, sentence.length)
+        for at in reversed(list_parts(roots)[0]):
+            chart.add_sequence(root, [nodes[at]], 0)
+        return chart.extract(root)
+
+
+def _empty_chart(rules: Rules, sentence: Sentence) -> Chart:
+    chart = Chart(rules)
+    chart.reset(sentence)
+    return chart
+
+
+def _category(rules: Rules, head: Term) -> int:
+    return rules.category_for(rules.nonterminals[key_of(head)], category_of(head, rules.plan.outputs))

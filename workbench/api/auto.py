@@ -1,0 +1,118 @@
+"""`auto`: the fastest strategy that can run a grammar."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any
+
+from hornbeam.api.registry import runner_for
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model import limits
+from hornbeam.engine.encoding.options import Setup
+from hornbeam.engine.input.lattice import Lattice, is_uncertain
+from hornbeam.engine.native.verdicts import LimitReached, OverBudget, Unbounded, Unsupported
+from hornbeam.engine.run.result import Result, Work
+from hornbeam.engine.run.runner import Runner
+
+# On a long input, left-corner gets so many steps a word. Where it needs more, the likely cause is
+# right recursion that one word of lookahead cannot see the end of, and Earley's with Leo's rule is linear.
+_LONG_INPUT = 1000
+_STEPS_A_WORD = 200
+# A grammar with more rules than this, and no island, is one that a chart serves better.
+_MAX_RULES_FOR_MACHINE = 2000
+
+Tokens = list[Any] | str
+
+
+class Auto:
+    """The top-down machine for characters, islands and long inputs; a chart for words, or if the machine gives up."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._dense: Runner | None = None
+        self._most_dense = 0
+        self._is_small = len(setup.grammar.rules) <= _MAX_RULES_FOR_MACHINE and not setup.grammar.weighted
+        if setup.grammar.weighted:
+            from hornbeam.engine.run.dense import MOST_WORDS, DenseRunner, is_dense
+
+            if is_dense(plan := Plan(setup.grammar, setup.start)):
+                self._dense, self._most_dense = (
+                    DenseRunner(setup, plan, lambda: self._left_corner),
+                    MOST_WORDS,
+                )
+        self._prefers_machine = self._dense is None and (
+            (setup.chars and self._is_small) or bool(self._left_corner.plan.islands)
+        )
+        self.vocabulary = (
+            self._dense or (self._machine if self._prefers_machine else self._left_corner)
+        ).vocabulary
+
+    @cached_property
+    def _left_corner(self) -> Runner:
+        return runner_for("left-corner", self._setup)
+
+    @cached_property
+    def _earley(self) -> Runner:
+        return runner_for("earley", self._setup)
+
+    @cached_property
+    def _machine(self) -> Runner:
+        from hornbeam.engine.run.adaptive import AdaptiveRunner
+
+        return AdaptiveRunner(self._setup)
+
+    def parse(
+        self, words: str | Iterable[Any] | Lattice, timeout: float | None, first: bool = False
+    ) -> Result:
+        if type(words) is str and self._setup.chars and self._prefers_machine:
+            return self._machine_first(words, timeout, first)
+        tokens = words if type(words) is list else self.vocabulary.split(words)
+        if (
+            self._dense is not None
+            and len(tokens) <= self._most_dense
+            and not (first or is_uncertain(tokens))
+        ):
+            return self._dense.parse(tokens, timeout)
+        if (self._prefers_machine or (len(tokens) >= _LONG_INPUT and self._is_small)) and not is_uncertain(
+            tokens
+        ):
+            return self._machine_first(tokens, timeout, first)
+        return self._chart_first(tokens, timeout, first)
+
+    def _machine_first(self, tokens: Tokens, timeout: float | None, first: bool) -> Result:
+        try:
+            result = self._machine.parse(tokens, timeout, first, budget=1)
+            if result.stopped_by not in (LimitReached, Unbounded) or not self._has_chart(tokens):
+                return result
+            spent = result.work
+        except OverBudget as overrun:
+            spent = overrun.args[0]
+        if not self._has_chart(tokens):
+            return _after(spent, self._machine.parse, tokens, timeout, first)
+        return _after(spent, self._chart_first, self.vocabulary.split(tokens), timeout, first)
+
+    def _has_chart(self, tokens: Tokens) -> bool:
+        return len(tokens) <= limits.SENTENCE_WORDS and not self._left_corner.plan.refusal_of_start()
+
+    def _chart_first(self, tokens: list[Any], timeout: float | None, first: bool) -> Result:
+        try:
+            budget = _STEPS_A_WORD * len(tokens) if len(tokens) >= _LONG_INPUT else 0
+            result = self._left_corner.parse(tokens, timeout, first, budget)
+        except OverBudget as overrun:
+            result = _after(overrun.args[0], self._earley.parse, tokens, timeout, first)
+        if (
+            result.stopped_by is None
+            or not issubclass(result.stopped_by, Unsupported | Unbounded)
+            or is_uncertain(tokens)
+        ):
+            return result
+        return _after(result.work, self._machine.parse, tokens, timeout, first)
+
+
+def _after(
+    spent: Work, parse: Callable[..., Result], tokens: Tokens, timeout: float | None, first: bool
+) -> Result:
+    """A second try, which has the time that is left and is charged with the first one's work."""
+    result = parse(tokens, timeout and max(timeout - spent.seconds, 1e-3), first)
+    work = result.work
+    result.work = work._replace(steps=work.steps + spent.steps, seconds=work.seconds + spent.seconds)
+    return result

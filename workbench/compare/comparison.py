@@ -1,0 +1,280 @@
+"""Several strategies on the same sentences: whether they agree, and what each one cost."""
+
+import csv
+import io
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, NamedTuple
+
+from hornbeam.api.parser import Parser
+from hornbeam.api.records import record
+from hornbeam.api.registry import STRATEGIES, check_name
+from hornbeam.api.wording import outcome, plural
+from hornbeam.dsl.model import display
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.engine.native.verdicts import NoVerdict, Status
+from hornbeam.engine.run.result import Result, Work
+
+Sentence = str | Iterable[Any]
+
+DEFAULT_TIMEOUT = 2.0
+# Under the default limit, a strategy that has run out of time so often gets only shorter sentences.
+_PATIENCE = 3
+# Trees and answers are compared in full if there are no more than this.
+_MOST_COMPARED = 100
+_FORMULA_SIGNS = frozenset("=+-@\uff1d\uff0b\uff0d\uff20")
+
+
+class Round(NamedTuple):
+    """One sentence under every strategy."""
+
+    results: list[Result]
+    differences: list[str]
+    text: str
+    # For each result, if they had to be made while its parses were at hand.
+    records: list[dict[str, Any]] | None = None
+
+    def without_parses(self) -> "Round":
+        """For keeping many."""
+        return self._replace(results=[result.without_parses() for result in self.results])
+
+
+class Contest:
+    """Runs the strategies one sentence at a time, so that a caller can show results as they come."""
+
+    def __init__(
+        self,
+        grammar: Grammar,
+        strategies: Iterable[str] | None,
+        timeout: float | None,
+        first: bool,
+        progress: Callable[[str], None] | None = None,
+        **options: Any,
+    ) -> None:
+        names = [strategies] if isinstance(strategies, str) else strategies
+        self.grammar, self.first, self._progress = grammar, first, progress or _ignore
+        self._gives_up = timeout is None
+        self.timeout = DEFAULT_TIMEOUT if timeout is None else timeout
+        self.parsers: dict[str, Parser] = {}
+        self.preparation: dict[str, float] = {}
+        self._overruns: dict[str, list[int]] = {}
+        for name in dict.fromkeys(map(check_name, names or [name for name in STRATEGIES if name != "auto"])):
+            self._progress(f"preparing {name}")
+            started = time.perf_counter()
+            self.parsers[name] = Parser(grammar, name, timeout=self.timeout, **options)
+            self.preparation[name] = time.perf_counter() - started
+        self._chars = bool(options.get("chars"))
+
+    def run(self, sentence: Sentence, names: Iterable[str] | None = None) -> Round:
+        tokens = sentence.split() if isinstance(sentence, str) and not self._chars else list(sentence)
+        results = [self._result(name, tokens) for name in names or self.parsers]
+        self._progress("comparing")
+        return Round(
+            results, list(_differences(results)), ("" if self._chars else " ").join(map(str, tokens))
+        )
+
+    def _result(self, name: str, tokens: list[Any]) -> Result:
+        overruns = self._overruns.setdefault(name, [])
+        if self._gives_up and sum(length <= len(tokens) for length in overruns) >= _PATIENCE:
+            message = f"not tried, after {_PATIENCE} sentences no longer than this ran out of time"
+            return Result(name, tokens, Status.TIMEOUT, Work(), message)
+        self._progress(name)
+        result = self.parsers[name].parse(tokens, first=self.first)
+        if result.status == Status.TIMEOUT:
+            overruns.append(len(tokens))
+        return result
+
+
+def _ignore(_: str) -> None:
+    pass
+
+
+def finished(result: Result) -> bool:
+    return result.status in (Status.PARSED, Status.REJECTED)
+
+
+def _differences(results: list[Result]) -> Iterator[str]:
+    done = [result for result in results if finished(result)]
+    counted = [result for result in done if result.count is not None]
+    if len(verdicts := _grouped(done, lambda result: str(result.status))) > 1:
+        yield "; ".join(f"{status} by {', '.join(names)}" for status, names in verdicts.items())
+    elif len(counts := _grouped(counted, lambda result: result.count)) > 1:
+        yield "; ".join(f"{count} parses from {', '.join(names)}" for count, names in counts.items())
+    elif len(counted) > 1:
+        yield from _unlike("answer", _grouped(counted, lambda result: _listed(result.answers())))
+        if (counted[0].count or 0) <= _MOST_COMPARED:
+            yield from _unlike("tree", _grouped(counted, lambda result: _listed(result.trees())))
+
+
+def _grouped(results: list[Result], feature: Callable[[Result], Any]) -> dict[Any, list[str]]:
+    groups: dict[Any, list[str]] = {}
+    for result in results:
+        groups.setdefault(feature(result), []).append(result.strategy)
+    return groups
+
+
+def _listed(items: Iterator[Any]) -> frozenset[str] | bool | None:
+    """The items as text; True if they are too many, and None if they cannot be read."""
+    try:
+        texts = [str(item) for item in islice(items, _MOST_COMPARED + 1)]
+    except NoVerdict:
+        return None
+    return len(texts) > _MOST_COMPARED or frozenset(texts)
+
+
+def _unlike(what: str, groups: dict[Any, list[str]]) -> Iterator[str]:
+    groups.pop(None, None)
+    if len(groups) < 2:
+        return
+    if True in groups:
+        yield f"more than {_MOST_COMPARED} {what}s only from {', '.join(groups[True])}"
+        return
+    for text in sorted(frozenset.union(*groups) - frozenset.intersection(*groups))[:5]:
+        names = [name for texts, group in groups.items() if text in texts for name in group]
+        yield f"the {what} {text} only from {', '.join(names)}"
+
+
+@dataclass
+class Totals:
+    """Summed over the sentences that a strategy finished."""
+
+    finished: int = 0
+    parses: int | float = 0
+    steps: int = 0
+    stored: int = 0
+    seconds: float = 0.0
+    rebuilt: int | None = None
+    is_counted: bool = True
+    first_trouble: str = ""
+
+    def add(self, result: Result) -> None:
+        if not finished(result):
+            self.first_trouble = self.first_trouble or outcome(result)
+            return
+        self.finished += 1
+        self.is_counted &= result.count is not None
+        count = 1 if result.count is None else result.count
+        self.parses = math.inf if math.inf in (count, self.parses) else self.parses + count
+        self.steps += result.work.steps
+        self.stored += result.work.stored
+        self.seconds += result.work.seconds
+        if result.work.rebuilt is not None:
+            self.rebuilt = (self.rebuilt or 0) + result.work.rebuilt
+
+    def caveat(self, name: str, sentences: int) -> str:
+        """What must be said beside figures that are for only some of the sentences."""
+        if not 0 < self.finished < sentences:
+            return ""
+        left = plural(sentences - self.finished, "sentence")
+        return f"{name} did not finish {left}, which its figures leave out; first, {self.first_trouble}"
+
+
+class Comparison:
+    """What `compare` found. Iterating gives every Result, sentence by sentence."""
+
+    def __init__(self, rounds: list[Round], preparation: dict[str, float]) -> None:
+        self.rounds = rounds
+        self.preparation = preparation
+
+    def __iter__(self) -> Iterator[Result]:
+        return (result for round in self.rounds for result in round.results)
+
+    def __repr__(self) -> str:
+        verdict = "agree" if self.agree else "disagree"
+        return f"<Comparison of {len(self.preparation)} strategies on {len(self.rounds)} sentences: they {verdict}>"
+
+    @property
+    def differences(self) -> list[str]:
+        """Each disagreement among the strategies that finished, in words."""
+        return [f"{round.text}: {difference}" for round in self.rounds for difference in round.differences]
+
+    @property
+    def agree(self) -> bool:
+        return not self.differences
+
+    @property
+    def verdict(self) -> str:
+        """The outcome, in words."""
+        totals, count = self.totals(), len(self.rounds)
+        done = [result for result in self if finished(result)]
+        if disputed := sum(bool(round.differences) for round in self.rounds):
+            return f"The strategies disagree on {plural(disputed, 'sentence')}."
+        if not done:
+            return "No strategy finished."
+        found = f" on {plural(count, 'sentence')}"
+        if count == 1:
+            found = (
+                f": {outcome(max(done, key=lambda r: r.count is not None)) if done[0] else 'it is rejected'}"
+            )
+        whole = sorted(
+            (t.seconds, name) for name, t in totals.items() if t.finished == count and t.is_counted
+        )
+        text = f"All strategies that finished agree{found}."
+        if len(whole) > 1 and whole[0][0]:
+            ratio = whole[-1][0] / whole[0][0]
+            text += (
+                f" {whole[0][1]} was fastest, {ratio:,.{int(ratio < 10)}f} times as fast as {whole[-1][1]}."
+            )
+        if late := [name for name, t in totals.items() if t.finished < count]:
+            text += f" Did not finish{' them all' * (count > 1)}: {', '.join(late)}."
+        return text
+
+    def totals(self) -> dict[str, Totals]:
+        totals = {name: Totals() for name in self.preparation}
+        for result in self:
+            totals[result.strategy].add(result)
+        return totals
+
+    def _repr_html_(self) -> str:
+        return display.drawn("html", self)
+
+    def to_csv(self) -> str:
+        """One row for each sentence and strategy. A text that a spreadsheet would run gets a ' in front."""
+        writer = csv.writer(stream := io.StringIO())
+        columns = ["strategy", "status", "message", "count", "steps", "stored", "rebuilt", "seconds"]
+        writer.writerow(["sentence", "words", *columns, "preparation"])
+        for round in self.rounds:
+            for fields in map(record, round.results):
+                row = [
+                    round.text,
+                    len(fields["tokens"]),
+                    *map(fields.get, columns),
+                    self.preparation[fields["strategy"]],
+                ]
+                writer.writerow(
+                    f"'{c}" if type(c) is str and c.lstrip()[:1] in _FORMULA_SIGNS else c for c in row
+                )
+        return stream.getvalue()
+
+    def records(self) -> list[dict[str, Any]]:
+        """One plain dict for each sentence and strategy, as `pandas.DataFrame` takes them."""
+        return [
+            {"sentence": round.text} | record(result) for round in self.rounds for result in round.results
+        ]
+
+
+def compare(
+    grammar: Grammar,
+    sentences: Iterable[Sentence] | str,
+    strategies: Iterable[str] | None = None,
+    *,
+    start: str | None = None,
+    chars: bool = False,
+    timeout: float | None = None,
+    first: bool = False,
+    trust: bool = False,
+    table: str = "slr",
+) -> Comparison:
+    """Parse each sentence with each strategy (by default all but `auto`), and check that they agree.
+
+    Without a `timeout` each parse gets two seconds, and a strategy that has run out of time three
+    times is not tried on longer sentences.
+    """
+    contest = Contest(grammar, strategies, timeout, first, start=start, chars=chars, trust=trust, table=table)
+    rounds = [
+        contest.run(sentence) for sentence in ([sentences] if isinstance(sentences, str) else sentences)
+    ]
+    return Comparison(rounds, contest.preparation)

@@ -1,0 +1,4 @@
+"""One job on many sentences, in several processes or on a Dask cluster.
+
+Start with workers.py.
+"""

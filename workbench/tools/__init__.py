@@ -1,0 +1,4 @@
+"""Tools for a grammar as a whole: checking it, converting it, and its test suites.
+
+Start with checking.py.
+"""

@@ -1,0 +1,228 @@
+"""What is wrong or notable in a grammar."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from difflib import get_close_matches
+from functools import cached_property
+
+from hornbeam.api.parser import Parser
+from hornbeam.dsl.analysis.lengths import least_lengths
+from hornbeam.dsl.analysis.plan import Plan, outline
+from hornbeam.dsl.analysis.productions import Production
+from hornbeam.dsl.analysis.specialisation import specialised
+from hornbeam.dsl.model.builtins import MODES
+from hornbeam.dsl.model.errors import Note, Place
+from hornbeam.dsl.model.goals import calls
+from hornbeam.dsl.model.grammar import Call, Clausal, Dynamic, Goal, Rule, items_of
+from hornbeam.dsl.model.graphs import components, reachable
+from hornbeam.dsl.model.terms import Key, Term, general, is_callable, key_of, renamed, subterms, variant_key
+from hornbeam.dsl.model.unification import Trail
+from hornbeam.dsl.notations.nonterminals import undefined
+from hornbeam.engine.assist.assistant import Assistant
+from hornbeam.engine.assist.generation import sentences
+from hornbeam.engine.native.verdicts import NoVerdict, OutOfTime
+from hornbeam.engine.reading.ambiguity import Readings
+
+
+class Checker:
+    """The search for an ambiguous sentence ends at so many words, or after so many seconds."""
+
+    def __init__(self, parser: Parser, most_words: int, seconds: float) -> None:
+        self._parser, self._grammar = parser, parser.grammar
+        self._most_words, self._seconds = most_words, seconds
+        self.plan = parser.setup.plan
+        rules = [*self._grammar.rules_for.get(self.plan.start_key, ()), *self._grammar.rules]
+        places = (rule.place for rule in rules if rule.place.line and not rule.place.is_built_in)
+        self._top = next(places, Place(self._grammar.file, 1))
+
+    def findings(self) -> list[Note]:
+        grammar = self._grammar
+        hinted = {note: undefined(grammar, key, with_hint=True) for key, note in grammar.undefined.items()}
+        found = [
+            note._replace(text=hinted.get(note, note.text)) for note in (*grammar.notes, *grammar.remarks)
+        ]
+        found += (
+            *self._helpers(),
+            *self._unreachable(),
+            *self._unwanted(),
+            *self._recursion(),
+            *self._islands(),
+        )
+        try:
+            assistant = self._parser.assistant
+            with assistant.working(10 * self._seconds):
+                found += (*self._unproductive(assistant), *self._never_unifying(assistant))
+            found += (*assistant.blind_spots(10 * self._seconds), self._ambiguity(assistant))
+        except NoVerdict as stop:
+            found.append(Note(self._top, "note", f"not searched for dead rules or ambiguity: {stop}"))
+        own = (note._replace(place=self._top) if not note.place.line else note for note in found)
+        return sorted(
+            dict.fromkeys(n for n in own if not n.place.is_built_in), key=lambda note: note.place[:2]
+        )
+
+    def _helpers(self) -> Iterator[Note]:
+        """Any other predicate may be one of SWI-Prolog's."""
+        grammar = self._grammar
+        bodies = [(r.place, i.term) for r in grammar.rules for i in items_of(r.body) if type(i) is Goal]
+        bodies += [(c.place, c.body) for found in grammar.clauses.values() for c in found if c.body != "true"]
+        known = {
+            *grammar.clauses,
+            *grammar.dynamic,
+            *MODES,
+            *((name, n + 2) for name, n in grammar.rules_for),
+        }
+        for place, body in bodies:
+            for name, arity in (key for key in calls(body) if key is not None and key not in known):
+                names = get_close_matches(name, {key[0] for key in grammar.clauses}, 1, 0.75)
+                if meant := [f"{other}/{n}" for other, n in grammar.clauses if other in names]:
+                    yield Note(
+                        place, "warning", f"{name}/{arity} is not defined here; did you mean {meant[0]}?"
+                    )
+
+    @cached_property
+    def _hidden_calls(self) -> set[str]:
+        """The names that code could call, where a rule hands nonterminals around as data."""
+        grammar = self._grammar
+        items = [item for rule in grammar.rules for item in items_of(rule.body)]
+        terms = [item.term for item in items if isinstance(item, Goal | Dynamic | Clausal)]
+        terms += [c.body for clauses in grammar.clauses.values() for c in clauses]
+        names = {key_of(part)[0] for term in terms for part in subterms(term) if is_callable(part)}
+        if not {Dynamic, Clausal} & set(map(type, items)) and "phrase" not in names:
+            return set()
+        terms = [arg for item in items if type(item) is Call for arg in getattr(item.term, "args", ())]
+        terms += [c.head for clauses in grammar.clauses.values() for c in clauses]
+        return names | {key_of(part)[0] for term in terms for part in subterms(term) if is_callable(part)}
+
+    def _unreachable(self) -> Iterator[Note]:
+        grammar = self._grammar
+        roots = [self.plan.start_key, *(key for key in grammar.rules_for if key[0] in self._hidden_calls)]
+        reached = set(reachable(roots, self.plan.everything.callees.__getitem__))
+        start = grammar.indicator(self.plan.start_key)
+        for key, rules in grammar.rules_for.items():
+            if key not in reached and not rules[0].is_generated:
+                yield Note(
+                    rules[0].place, "warning", f"{grammar.indicator(key)} cannot be reached from {start}"
+                )
+
+    def _unwanted(self) -> Iterator[Note]:
+        wanted: dict[Key, dict[object, Term]] = {self.plan.start_key: {None: renamed(self.plan.start)}}
+        for rule in self._grammar.rules:
+            for item in items_of(rule.body):
+                if type(item) is Call and key_of(item.term)[1]:
+                    wanted.setdefault(key_of(item.term), {})[variant_key(item.term)] = renamed(item.term)
+        for rule in self._grammar.rules:
+            terms = (
+                ()
+                if rule.key[0] in self._hidden_calls or rule.is_generated
+                else wanted.get(rule.key, {}).values()
+            )
+            if terms and not any(_unifiable(renamed(rule.head), call) for call in terms):
+                yield Note(rule.place, "warning", f"no call unifies with {self._grammar.show(rule.head)}")
+
+    def _unproductive(self, assistant: Assistant) -> Iterator[Note]:
+        productions = Plan(assistant.plan.grammar, self.plan.start).productions
+        # What is undefined has been reported, and its callers need not be.
+        assumed = [Production(general(key), (), productions[0].rule) for key in self._grammar.undefined]
+        useful = least_lengths(productions + assumed)
+        for key in dict.fromkeys(production.key for production in productions[1:]):
+            if (
+                key not in useful
+                and (rules := self._grammar.rules_for.get(key))
+                and not rules[0].is_generated
+            ):
+                text = (
+                    f"{self._grammar.indicator(key)} matches nothing: none of its rules ever comes to an end"
+                )
+                yield Note(rules[0].place, "warning", text)
+        if not assistant.futures.derivable[0]:
+            yield Note(
+                self._top, "error", f"{self._grammar.indicator(self.plan.start_key)} derives no sentence"
+            )
+
+    def _never_unifying(self, assistant: Assistant) -> Iterator[Note]:
+        rules, futures = assistant.rules, assistant.futures
+        for slot in set(range(rules.slot_count)) - futures.reached:
+            place = rules.slot_at(slot)
+            if place["parent"] in futures.reached and futures.derivable.get(place["symbol"], True):
+                daughter, rule = rules.daughter_at(slot), assistant.plan.rule_at(rules.production_at(slot))
+                shown = self._grammar.show(daughter.term)
+                cause = f"no fact fits {{{shown}}}" if type(daughter) is Goal else f"nothing fits {shown}"
+                where = " after what comes before it" * (place["depth"] > 1)
+                yield Note(rule.place, "warning", f"this rule can never unify: {cause}{where}")
+
+    def _recursion(self) -> Iterator[Note]:
+        plan = specialised(self.plan)
+        backbone, indicator = plan.backbone, self._grammar.indicator
+        for key in _one_of_each(backbone.units, backbone.cyclic):
+            rules = backbone.cycle(key)
+            text = f"{indicator(key)} can be built from itself, and so in infinitely many ways"
+            doubt = ", unless its arguments prevent that" if key[1] else _doubt(plan, rules, None)
+            yield Note(rules[0].place, "note" if doubt else "warning", f"{text}{doubt}: {_outlines(rules)}")
+        for key in _one_of_each(backbone.corners, backbone.left_recursive):
+            rules = backbone.left_recursion(key)
+            doubt = _doubt(plan, rules, 1)
+            yield Note(
+                rules[0].place, "note", f"{indicator(key)} is left-recursive{doubt}: {_outlines(rules)}"
+            )
+            if not doubt and (rule := plan.cut_in_recursion(key)):
+                text = "a cut, negation or if-then-else within left recursion has no meaning"
+                yield Note(rule.place, "warning" if key[1] else "error", text)
+
+    def _islands(self) -> Iterator[Note]:
+        for key, island in self.plan.islands.items():
+            text = f"{self._grammar.indicator(key)} is an island, which is run top-down: it {island.reason}"
+            yield Note(island.place, "note", text)
+
+    def _ambiguity(self, assistant: Assistant) -> Note:
+        deadline, length = time.monotonic() + self._seconds, self._most_words + 1
+        gap, unit = ("", "characters") if assistant.setup.chars else (" ", "words")
+        words: list[str] = []
+        try:
+            for words in sentences(
+                assistant, list(assistant.lexicon.classes), self._most_words, self._seconds, False
+            ):
+                if ((result := self._parser.parse(words)).count or 0) > 1:
+                    place = self._top
+                    with suppress(NoVerdict, IndexError):
+                        forest = result.forest()
+                        if (rule := Readings(forest).forks()[0].ways[-1].rule) >= 0:
+                            place = forest.rules.plan.rule_at(rule).place
+                    count = "infinitely many" if result.count == math.inf else result.count
+                    return Note(
+                        place,
+                        "note",
+                        f"a shortest ambiguous sentence, with {count} parses: {gap.join(words)!r}",
+                    )
+                if time.monotonic() > deadline:
+                    raise OutOfTime
+        except NoVerdict:
+            length = len(words)
+        if length <= self._most_words:
+            return Note(
+                self._top, "note", f"the search for an ambiguous sentence was cut short at length {length}"
+            )
+        return Note(self._top, "note", f"found no ambiguous sentence of fewer than {length} {unit}")
+
+
+def _doubt(plan: Plan, cycle: list[Rule], most_items: int | None) -> str:
+    """An island among the first items of these rules may look as if it can be empty, and always take a word."""
+    items = (item for rule in cycle for item in items_of(rule.body[:most_items]))
+    others = {key_of(item.term) for item in items if type(item) is Call} - {rule.key for rule in cycle}
+    return "" if others.isdisjoint(plan.islands) else ", unless an island prevents that"
+
+
+def _unifiable(left: Term, right: Term) -> bool:
+    trail = Trail()
+    fits = trail.unify(left, right)
+    trail.undo()
+    return fits
+
+
+def _one_of_each(graph: dict[Key, list[Key]], members: set[Key]) -> list[Key]:
+    return [keys[0] for keys in components(graph, graph.__getitem__) if keys[0] in members]
+
+
+def _outlines(rules: list[Rule]) -> str:
+    return ", ".join(map(outline, rules))
