@@ -99,8 +99,8 @@ def report(title, timings, peer, targets=None):
             rows.append([name, timing])
             continue
         ratio = timings[peer].seconds / timing.seconds
-        least, most_megabytes = (targets or {}).get(name, (0, float("inf")))
-        holds = ratio >= least and timing.megabytes < most_megabytes
+        least, max_megabytes = (targets or {}).get(name, (0, float("inf")))
+        holds = ratio >= least and timing.megabytes < max_megabytes
         met &= holds
         verdict = (
             f"{f'{least:,g}x' if least else 'memory'} {'met' if holds else 'MISSED'}"

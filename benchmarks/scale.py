@@ -15,7 +15,7 @@ from hornbeam.learn.treebanks import read_treebank, tagged
 ENGLISH = Path(__file__).parent.parent / "examples/english.dcg"
 HORNBEAM = [sys.executable, "-m", "hornbeam"]
 # A person is waiting for this, so it has a limit in seconds.
-MOST_START_SECONDS = 0.25
+MAX_START_SECONDS = 0.25
 
 
 def run(command, passes=1, **environment):
@@ -59,7 +59,7 @@ def starting(data):
     reading = {name: isolated(time_reading, path, name) for name in ("nltk", "hornbeam", "from the cache")}
     return (
         report("Reading CommandTalk", reading, "nltk", {"hornbeam": (1, 999)})
-        and timings["parse"].seconds <= MOST_START_SECONDS
+        and timings["parse"].seconds <= MAX_START_SECONDS
     )
 
 

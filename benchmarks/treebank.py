@@ -44,7 +44,7 @@ def main():
         estimate(read_treebank([str(folder / "train")]), recipe), ROOT, "", recipe.directives()
     )
     sentences = [[tag for _, tag in tagged(tree)] for tree in read_treebank([str(folder / "dev")])]
-    short, usual = ([tags for tags in sentences if len(tags) <= most] for most in (SHORT, 40))
+    short, usual = ([tags for tags in sentences if len(tags) <= maximum] for maximum in (SHORT, 40))
     timings = {"NLTK": isolated(time_nltk, text, short), "auto": isolated(time_hornbeam, text, short)}
     met = report(f"{len(short)} sentences of at most {SHORT} words", timings, "NLTK", {"auto": (2000, 300)})
     whole = isolated(time_hornbeam, text, usual)

@@ -26,8 +26,8 @@ FOLDER = Path(__file__).parent / "text"
 MEGABYTE = 1_000_000
 # SWI-Prolog is quadratic on the one and exponential on the other, so their answers are checked on a short text.
 NEED_A_TABLE, SHORT_TEXT = ("sums", "nested"), 600
-LEAST_MEAN_RATIO, LEAST_RATIO, MOST_TABLED_RATIO, MOST_GROWTH = 3, 1.5, 3, 13
-MOST_BYTES = dict.fromkeys(TEXTS, 150) | {"json_cuts": 60}
+MIN_MEAN_RATIO, MIN_RATIO, MAX_TABLED_RATIO, MAX_GROWTH = 3, 1.5, 3, 13
+MAX_BYTES = dict.fromkeys(TEXTS, 150) | {"json_cuts": 60}
 ASK = """
     current_prolog_flag(argv, [Grammar, Text]), load_files(Grammar, [encoding(utf8)]),
     read_file_to_codes(Text, Codes, [encoding(utf8)]),
@@ -108,28 +108,28 @@ def main():
             must_agree(name, isolated(name, SHORT_TEXT, True), in_prolog(name, SHORT_TEXT))
             ratio = ours.seconds / peers["json_cuts"].seconds
             is_fast, columns = (
-                ratio <= MOST_TABLED_RATIO,
+                ratio <= MAX_TABLED_RATIO,
                 ["-", duration(ours.seconds), f"{ratio:.1f} x its json_cuts"],
             )
         else:
             must_agree(name, ours, peers.setdefault(name, in_prolog(name, MEGABYTE)))
             ratios.append(ratio := peers[name].seconds / ours.seconds)
             is_fast, columns = (
-                ratio >= LEAST_RATIO,
+                ratio >= MIN_RATIO,
                 [duration(peers[name].seconds), duration(ours.seconds), f"{ratio:.1f}"],
             )
         growth = large.seconds / ours.seconds
-        holds = is_fast and growth <= MOST_GROWTH and large.bytes_a_character <= MOST_BYTES[name]
+        holds = is_fast and growth <= MAX_GROWTH and large.bytes_a_character <= MAX_BYTES[name]
         rows.append(
             [name, *columns, f"{growth:.1f}", f"{large.bytes_a_character:.0f}", "met" if holds else "MISSED"]
         )
         met &= holds
     mean = statistics.geometric_mean(ratios)
     rows.append(
-        ["geometric mean", "", "", f"{mean:.1f}", "", "", "met" if mean >= LEAST_MEAN_RATIO else "MISSED"]
+        ["geometric mean", "", "", f"{mean:.1f}", "", "", "met" if mean >= MIN_MEAN_RATIO else "MISSED"]
     )
     print_table(rows)
-    return 0 if met and mean >= LEAST_MEAN_RATIO else 1
+    return 0 if met and mean >= MIN_MEAN_RATIO else 1
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from hornbeam.dsl.model.graphs import components
 from hornbeam.dsl.model.terms import Key, key_of
 
 
-def least_lengths(productions: list[Production]) -> dict[Any, int]:
+def min_lengths(productions: list[Production]) -> dict[Any, int]:
     """By nonterminal and by production, leaving out those that derive nothing. This is Knuth's algorithm."""
     least: dict[Any, int] = {}
     users: dict[Key, list[Production]] = {}
@@ -45,11 +45,11 @@ def greatest_length(productions: list[Production]) -> float:
     by_key: dict[Key, list[Production]] = {}
     for production in productions:
         by_key.setdefault(production.key, []).append(production)
-    most: dict[Key, float] = {}
+    maximum: dict[Key, float] = {}
     for keys in components(by_key, lambda key: [other for p in by_key.get(key, ()) for other in _callees(p)]):
-        most |= dict.fromkeys(keys, math.inf)
-        most[keys[0]] = max((_length(p, most) for p in by_key.get(keys[0], ())), default=0)
-    return most[productions[0].key]
+        maximum |= dict.fromkeys(keys, math.inf)
+        maximum[keys[0]] = max((_length(p, maximum) for p in by_key.get(keys[0], ())), default=0)
+    return maximum[productions[0].key]
 
 
 def _callees(production: Production) -> list[Key]:

@@ -21,7 +21,7 @@ from hornbeam.dsl.model.terms import (
 Daughter = Word | Goal | Call
 
 # A rule whose inner disjunctions have more combinations than this gets a hidden nonterminal for each.
-_MOST_COMBINATIONS = 64
+_MAX_COMBINATIONS = 64
 
 
 @dataclass(slots=True, eq=False)
@@ -53,7 +53,7 @@ class Flattener:
         if all(type(item) is Call or type(item) is Word for item in body):
             self.productions.append(Production(head, body, rule, hidden))  # type: ignore[arg-type]
             return
-        if combinations(body) > _MOST_COMBINATIONS:
+        if combinations(body) > _MAX_COMBINATIONS:
             body = tuple(self._named(item, rule) if type(item) is Control else item for item in body)
         for daughters in _expansions(body):
             self.productions.append(_solved(Production(head, self._words_first(daughters), rule, hidden)))

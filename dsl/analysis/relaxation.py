@@ -6,7 +6,7 @@ It is for questions about words that are not there yet, which no top-down search
 from dataclasses import replace
 
 from hornbeam.dsl.analysis.inputs import fails_at_once, input_positions
-from hornbeam.dsl.analysis.lengths import least_lengths
+from hornbeam.dsl.analysis.lengths import min_lengths
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.specialisation import specialised
 from hornbeam.dsl.model.errors import Place
@@ -31,7 +31,7 @@ def relaxed(plan: Plan) -> Plan:
         plan = _with_rules(
             plan, [replace(r, body=_relaxed(r.body, goals=False)) if r.key in islands else r for r in rules]
         )
-    useful, productions = least_lengths(plan.productions), plan.productions
+    useful, productions = min_lengths(plan.productions), plan.productions
     if all(production in useful for production in productions):
         return plan
     pruned = Plan(plan.grammar, plan.start)

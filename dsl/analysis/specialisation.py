@@ -30,8 +30,8 @@ from hornbeam.dsl.model.terms import (
 )
 
 # A recursion can make ever larger arguments. Beyond these bounds they are taken as unknown.
-_MOST_PARTS = 200
-_MOST_COPIES = 500
+_MAX_PARTS = 200
+_MAX_COPIES = 500
 
 
 def specialised(plan: Plan) -> Plan:
@@ -50,7 +50,7 @@ def _specialised(plan: Plan) -> Plan:
         call = todo.pop()
         key, known = key_of(call), seen.setdefault(key_of(call), set())
         given = {at: args_of(call)[at] for at in positions.get(key, ())}
-        if len(known) >= _MOST_COPIES or sum(1 for _ in subterms(_joined(given))) > _MOST_PARTS:
+        if len(known) >= _MAX_COPIES or sum(1 for _ in subterms(_joined(given))) > _MAX_PARTS:
             given = {}
         if (name := variant_key(_joined(given))) in known:
             continue

@@ -11,7 +11,7 @@ from hashlib import sha256
 from hornbeam.dsl.disk.saving import write_safely
 from hornbeam.dsl.model.errors import GrammarError
 
-_MOST_BYTES, _MOST_ENTRIES = 1_000_000_000, 1_000
+_MAX_BYTES, _MAX_ENTRIES = 1_000_000_000, 1_000
 _SUFFIX, _SEAL = ".entry", 32
 
 
@@ -57,7 +57,7 @@ def _prune(folder: str) -> None:
     total = 0
     for number, (stat, path) in enumerate(sorted(entries, key=lambda entry: -entry[0].st_mtime)):
         total += stat.st_size
-        if total > _MOST_BYTES or number >= _MOST_ENTRIES:
+        if total > _MAX_BYTES or number >= _MAX_ENTRIES:
             os.remove(path)
 
 

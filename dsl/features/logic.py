@@ -16,7 +16,7 @@ Expression = Any
 
 _BINDERS = ("\\", "exists", "all")
 _CONNECTIVES = {"iff": "<->", "imp": "->", "or_": "|", "and_": "&", "equal": "=", "merge": "+"}
-_MOST_REDUCTIONS = 100_000
+_MAX_REDUCTIONS = 100_000
 
 
 @cache
@@ -86,7 +86,7 @@ def _fresh(name: str, context: Expression) -> str:
 
 def reduced(expression: Expression, fuel: Iterator[int] | None = None) -> Expression:
     """In beta normal form. One that has none is left as it stands after many steps."""
-    fuel = iter(range(_MOST_REDUCTIONS)) if fuel is None else fuel
+    fuel = iter(range(_MAX_REDUCTIONS)) if fuel is None else fuel
     while not isinstance(expression, str):
         operator, *parts = expression[0], *(reduced(part, fuel) for part in expression[1:])
         if operator == "+" and all(part[0] == "DRS" for part in parts):

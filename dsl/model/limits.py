@@ -13,7 +13,7 @@ TRAINED_NONTERMINALS = 200
 MEMORY_BYTES = 1_500_000_000
 # Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.
 # A small grammar gets less: so much to begin with, and so much for each rule and clause.
-MEMO_BYTES, LEAST_MEMO_BYTES, MEMO_BYTES_A_RULE = 300_000_000, 6_000_000, 50_000
+MEMO_BYTES, MIN_MEMO_BYTES, MEMO_BYTES_A_RULE = 300_000_000, 6_000_000, 50_000
 # For a goal that a chart strategy runs, with all its solutions.
 GOAL_BYTES = 300_000_000
 TERM_SIZE = 20_000_000

@@ -11,7 +11,7 @@ from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import NUMBERS, Key, Term, key_of, occurrences
 from hornbeam.dsl.notations.nonterminals import undefined
 
-_MOST_HINTED = 200
+_MAX_HINTED = 200
 
 
 class Builder:
@@ -62,7 +62,7 @@ class Builder:
                     known.add(key)
                     if not grammar.is_handwritten(key):
                         # In a large grammar, looking for the likely spelling is left to `check`.
-                        self.note(rule.place, undefined(grammar, key, with_hint=len(known) < _MOST_HINTED))
+                        self.note(rule.place, undefined(grammar, key, with_hint=len(known) < _MAX_HINTED))
                         grammar.undefined[key] = grammar.notes[-1]
         for key, rules in grammar.rules_for.items() if grammar.weighted else ():
             if not rules[0].is_generated and abs((total := sum(rule.weight for rule in rules)) - 1) > 0.001:

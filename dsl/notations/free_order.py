@@ -26,7 +26,7 @@ from hornbeam.dsl.model.terms import (
 from hornbeam.dsl.model.writer import own_names, write
 
 _KEY = ("any_order", 1)
-_MOST_SETS = 20_000
+_MAX_SETS = 20_000
 
 
 class Precedence(NamedTuple):
@@ -144,8 +144,8 @@ class _Expander:
             firsts = [at for at in left if earlier[at].isdisjoint(left)]
             if not firsts:
                 raise BadBody("the precedence statements allow no order of these daughters", "")
-            if len(todo) > _MOST_SETS:
-                problem = f"these daughters can be left in more than {_MOST_SETS:,} combinations"
+            if len(todo) > _MAX_SETS:
+                problem = f"these daughters can be left in more than {_MAX_SETS:,} combinations"
                 raise BadBody(problem, "order some of them with precedes/2")
             for first in firsts:
                 body = bodies[first] + rest(tuple(at for at in left if at != first))

@@ -25,7 +25,7 @@ cdef class Columns:
     cdef readonly int64_t steps
     cdef int tolerance
     cdef bint predicts
-    cdef size_t most_entries
+    cdef size_t max_entries
 
     cdef int open(self) except -1
     @cython.locals(done=size_t)

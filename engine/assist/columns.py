@@ -38,7 +38,7 @@ class Columns:
 
     def __init__(self, rules: Rules, goals: Any, tolerance: int = 0) -> None:
         self.rules, self.goals, self.tolerance = rules, goals, tolerance
-        self.most_entries = limits.ITEMS_PER_WORD
+        self.max_entries = limits.ITEMS_PER_WORD
         self.columns: list[Column] = []
         self.clashes: list[Clash] = []
         self.predicts = True
@@ -71,8 +71,8 @@ class Columns:
     def close(self) -> int:
         done = 0
         while done < self.last.entries.size():
-            if done > self.most_entries:
-                raise LimitReached(f"there are more than {self.most_entries:,} items at word {self.position}")
+            if done > self.max_entries:
+                raise LimitReached(f"there are more than {self.max_entries:,} items at word {self.position}")
             if self.last.entries[done].label < 0:
                 self.on_item(done)
             else:

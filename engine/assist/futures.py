@@ -11,7 +11,7 @@ from hornbeam.engine.assist.sketch import Sketch
 
 # Each depth is tried until it has taken so many steps. At the last, only the names are left.
 _DEPTHS = (8, 2, 0)
-_MOST_STEPS = 300_000
+_MAX_STEPS = 300_000
 
 
 class Futures:
@@ -30,7 +30,7 @@ class Futures:
         waiting: dict[int, list[tuple[int, int]]] = {symbol: [] for symbol in self.derivable}
         todo = [root for symbol in self.derivable for root in rules.roots_of(symbol)]
         seen, steps = set(), 0
-        while todo and (max(steps, len(todo)) < _MOST_STEPS or not depth):
+        while todo and (max(steps, len(todo)) < _MAX_STEPS or not depth):
             item, steps = todo.pop(), steps + 1
             if item < 0 or item in seen:
                 continue

@@ -9,7 +9,7 @@ from heapq import merge
 from itertools import groupby, islice, product
 from typing import Any
 
-from hornbeam.dsl.analysis.lengths import greatest_length, least_lengths
+from hornbeam.dsl.analysis.lengths import greatest_length, min_lengths
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.columns import Columns
 from hornbeam.engine.forest.forest import Forest
@@ -22,14 +22,14 @@ Words = tuple[str, ...]
 
 
 def sentences(
-    assistant: Assistant, words: list[Any], most: int | None, timeout: float | None, verify: bool = True
+    assistant: Assistant, words: list[Any], maximum: int | None, timeout: float | None, verify: bool = True
 ) -> Iterator[list[str]]:
     """Those that are made of some words, and have at most so many of them."""
     productions = assistant.plan.productions
     longest = greatest_length(productions)
-    length = last = least_lengths(productions).get(productions[0], longest + 1)
+    length = last = min_lengths(productions).get(productions[0], longest + 1)
     clock = Clock(timeout)
-    while length <= min(longest, last + max(_LONGEST_GAP, last) if most is None else most):
+    while length <= min(longest, last + max(_LONGEST_GAP, last) if maximum is None else maximum):
         for found in _of_length(assistant, words, int(length), timeout):
             clock.check()
             if not verify or assistant.accepts(list(found)):

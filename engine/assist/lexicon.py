@@ -34,7 +34,7 @@ from hornbeam.engine.solver.search.solver import Solver
 # For a terminal that takes words which the grammar nowhere has, as [N], {number(N)} does.
 _SAMPLES = ("1", "word")
 _RARER_SAMPLES = ("0", "-1", "1.5", "Word", "WORD", "words", "w", "\u00e9", "\u4e2d", "\n", "\t")
-_MOST_ENUMERATED, _SECONDS_A_GOAL = 200_000, 1.0
+_MAX_ENUMERATED, _SECONDS_A_GOAL = 200_000, 1.0
 _SAMPLE_CHARACTERS = string.digits + string.ascii_letters + string.punctuation + " "
 
 
@@ -131,7 +131,7 @@ class Lexicon:
         solver = Solver(self._sketch.original, Clock(_SECONDS_A_GOAL))
         solver.is_muted = True
         with suppress(NoVerdict, NeedsProlog):
-            found = solver.solutions(solver.goal_query(Settings(), goal, word), _MOST_ENUMERATED)
+            found = solver.solutions(solver.goal_query(Settings(), goal, word), _MAX_ENUMERATED)
         return [] if variables(*found) or self._sketch.vocabulary.chars else found
 
     def _passed(self, token: Any, slot: int, runs_goals: bool) -> list[int]:

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from hornbeam.engine.assist.assistant import Assistant
 
 # A search for a way to finish the sentence gives it the benefit of the doubt after so many items.
-_MOST_SEARCHED = 20_000
+_MAX_SEARCHED = 20_000
 
 
 class Prefix:
@@ -106,7 +106,7 @@ class Prefix:
             item, start = state = todo.pop()
             known = self._leads[start].get(item)
             endings = futures.endings(item) if known is None else []
-            if known or 0 in endings or len(came_from) > _MOST_SEARCHED:
+            if known or 0 in endings or len(came_from) > _MAX_SEARCHED:
                 while state is not None:
                     self._leads[state[1]][state[0]] = True
                     state = came_from[state]

@@ -17,9 +17,9 @@ from hornbeam.engine.strategies.cky import Cky
 
 # For the whole message. What is not known by then is left out.
 _SECONDS = 3.0
-_MOST_CLASHES = 3
-_MOST_LISTED = 12
-_MOST_QUOTED = 6
+_MAX_CLASHES = 3
+_MAX_LISTED = 12
+_MAX_QUOTED = 6
 _LONGEST_CATEGORY = 70
 
 
@@ -47,7 +47,7 @@ class _Rejection:
         tokens, prefix = self._tokens, Prefix(self._assistant, None)
         self._rules.clock.restart(_SECONDS)
         unknown = [token for token in dict.fromkeys(tokens) if self._assistant.is_unknown(token)]
-        yield from map(self._unknown, unknown[:_MOST_QUOTED])
+        yield from map(self._unknown, unknown[:_MAX_QUOTED])
         for token in tokens:
             prefix.push(token)
             if not prefix.columns.is_complete and not prefix.columns.unfinished():
@@ -102,10 +102,10 @@ class _Rejection:
         return f"no parse: a goal, a cut or a negation refuses these words{where}"
 
     def _quoted(self, start: int, end: int) -> str:
-        most = _MOST_QUOTED * (4 if self._assistant.setup.chars else 1)
+        maximum = _MAX_QUOTED * (4 if self._assistant.setup.chars else 1)
         gap = "" if self._assistant.setup.chars else " "
         text = gap.join(
-            ["..."] * (end - start > most) + list(map(str, self._tokens[max(start, end - most) : end]))
+            ["..."] * (end - start > maximum) + list(map(str, self._tokens[max(start, end - maximum) : end]))
         )
         return f"'{text}'" if text.isprintable() else repr(text)
 
@@ -123,13 +123,13 @@ class _Rejection:
                     if start == columns.position and label < rules.symbol_count:
                         symbols.append(rules.slot_at(rules.slot_of(item))["mother"])
         names = dict.fromkeys(self._name(symbol) for symbol in symbols if symbol < rules.any_word)
-        kinds = _listed(list(filter(None, names)), _MOST_LISTED // 2)
+        kinds = _listed(list(filter(None, names)), _MAX_LISTED // 2)
         shown = ["the end"] * prefix.is_sentence + [repr(str(word)) for word in words]
-        return f"expected: {_listed(shown, _MOST_LISTED)}{f' ({kinds})' * bool(kinds)}" if shown else ""
+        return f"expected: {_listed(shown, _MAX_LISTED)}{f' ({kinds})' * bool(kinds)}" if shown else ""
 
     def _clash(self) -> Clash | None:
         assistant = self._assistant
-        for tolerance in range(1, 0 if self._rules.is_plain else _MOST_CLASHES + 1):
+        for tolerance in range(1, 0 if self._rules.is_plain else _MAX_CLASHES + 1):
             columns = Columns(self._rules, assistant.goals, tolerance)
             for token in assistant.vocabulary.as_learned(self._tokens):
                 columns.feed(assistant.labels(token))
@@ -179,7 +179,7 @@ class _Rejection:
             words = self._quoted(start, end)[1:-1]
             parts.append(f"[{ending[end][start]} {words}]" if start in ending[end] else words)
             end = start
-        return _listed(parts[::-1], _MOST_LISTED, " ") if any(ending) else ""
+        return _listed(parts[::-1], _MAX_LISTED, " ") if any(ending) else ""
 
 
 def mismatch(left: Term, right: Term) -> tuple[Term, Term, tuple[int, ...]] | None:
@@ -194,5 +194,5 @@ def mismatch(left: Term, right: Term) -> tuple[Term, Term, tuple[int, ...]] | No
     return None
 
 
-def _listed(texts: list[str], most: int, gap: str = ", ") -> str:
-    return gap.join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
+def _listed(texts: list[str], maximum: int, gap: str = ", ") -> str:
+    return gap.join(texts[:maximum]) + f" and {len(texts) - maximum:,} more" * (len(texts) > maximum)

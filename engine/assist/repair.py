@@ -16,7 +16,7 @@ from hornbeam.engine.run.result import Result
 # Among repairs with as many edits, the likelier slips come first.
 _MISSPELT, _LEFT_OUT, _ADDED, _MISTAKEN = -1.0, -2.0, -3.0, -4.0
 # Where the grammar has code, so many trees are tried for one that the code accepts.
-_MOST_TRIED = 256
+_MAX_TRIED = 256
 
 
 class Edit(NamedTuple):
@@ -44,8 +44,8 @@ class Repair(NamedTuple):
     result: Result
 
 
-def repair(assistant: Assistant, tokens: list[Any], most: int) -> Repair | None:
-    for errors in range(most + 1):
+def repair(assistant: Assistant, tokens: list[Any], maximum: int) -> Repair | None:
+    for errors in range(maximum + 1):
         for words in _candidates(assistant, tokens, errors):
             # The words that stay keep their tags.
             edits, mended = _edits(tokens, words), list(tokens)
@@ -63,7 +63,7 @@ def _candidates(assistant: Assistant, tokens: list[Any], errors: int) -> Iterato
         return
     forest = assistant.forest(_lattice(assistant, tokens, errors))
     tried = set()
-    for size in () if forest is None else (1, _MOST_TRIED):
+    for size in () if forest is None else (1, _MAX_TRIED):
         assert forest is not None
         for tree in heaviest(forest, size, assistant.rules.clock.remaining()):
             if (words := tuple(tree.leaves())) not in tried:

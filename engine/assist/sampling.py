@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from hornbeam.dsl.analysis.lengths import least_lengths
+from hornbeam.dsl.analysis.lengths import min_lengths
 from hornbeam.dsl.model.terms import variables
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.sketch import Goals
@@ -18,7 +18,7 @@ from hornbeam.engine.encoding.items import Rules
 from hornbeam.engine.native.verdicts import LimitReached
 
 _FREE_ATTEMPTS = 50
-_MOST_ATTEMPTS = 2_000
+_MAX_ATTEMPTS = 2_000
 _STEPS_A_WORD = 100
 # By default a sentence has at most so many words more than the shortest.
 _USUAL_ROOM = 30
@@ -34,30 +34,32 @@ class _State(NamedTuple):
 
 
 class Sampler:
-    def __init__(self, assistant: Assistant, seed: int | None, most: int | None) -> None:
+    def __init__(self, assistant: Assistant, seed: int | None, maximum: int | None) -> None:
         self._assistant, self._random = assistant, random.Random(seed)
         self._rules = Rules(assistant.plan, False)
         self._goals = Goals(self._rules, assistant.setup, assistant.original)
-        self._least = least_lengths(assistant.plan.productions)
+        self._least = min_lengths(assistant.plan.productions)
         self._shortest = self._least.get(assistant.plan.productions[0], math.inf)
-        self._most = int(min(_USUAL_ROOM + self._shortest, 1e6)) if most is None else most
-        self.has_sentences = self._shortest <= self._most
+        self._maximum = int(min(_USUAL_ROOM + self._shortest, 1e6)) if maximum is None else maximum
+        self.has_sentences = self._shortest <= self._maximum
         self._fitting = assistant.lexicon.fitting
         self._choices: dict[int, list[tuple[int, float, float]]] = {}
 
     def sentence(self, timeout: float | None) -> list[str]:
         self._rules.clock.restart(timeout)
-        for attempt in range(_MOST_ATTEMPTS):
+        for attempt in range(_MAX_ATTEMPTS):
             self._is_steered = attempt >= _FREE_ATTEMPTS
             words = self._attempt()
             if words is not None and self._assistant.accepts(words):
                 return list(map(str, words))
-        raise LimitReached(f"found no sentence of at most {self._most} words in {_MOST_ATTEMPTS:,} attempts")
+        raise LimitReached(
+            f"found no sentence of at most {self._maximum} words in {_MAX_ATTEMPTS:,} attempts"
+        )
 
     def _attempt(self) -> list[Any] | None:
-        slack = self._most - self._shortest
+        slack = self._maximum - self._shortest
         path = [iter([_State(root, None, None, slack) for root in self._rules.roots_of(0)])]
-        for _ in range(_STEPS_A_WORD * (self._most + 5)):
+        for _ in range(_STEPS_A_WORD * (self._maximum + 5)):
             self._rules.clock.check()
             state = next(path[-1], None) if path else _State(0, None, None, -1)
             if state is None:

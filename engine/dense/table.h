@@ -13,7 +13,7 @@
 #include <cstdint>
 
 #include "containers.h"
-#include "dense/team.h"
+#include "team.h"
 
 namespace hornbeam {
 

@@ -30,7 +30,7 @@ cdef class Viterbi:
     cdef Table table
     cdef vector[float] logs
     cdef int first_slot
-    cdef size_t most_bytes
+    cdef size_t max_bytes
     cdef readonly bint is_pruned
 
     @cython.locals(start=int)

@@ -32,7 +32,7 @@ class Viterbi:
 
     @cython.locals(rules=Rules)
     def __init__(self, rules: Rules) -> None:
-        self.rules, self.first_slot, self.most_bytes = rules, rules.symbols.size(), limits.MEMORY_BYTES
+        self.rules, self.first_slot, self.max_bytes = rules, rules.symbols.size(), limits.MEMORY_BYTES
         for weight in rules.plan.weights:
             self.logs.push_back(math.log(weight))
         self.table.set_symbols(rules.any_word, self.first_slot)
@@ -51,8 +51,8 @@ class Viterbi:
             try:
                 for start in range(sentence.length - 1, -1, -1):
                     self.rules.clock.check()
-                    if self.table.bytes() > self.most_bytes:
-                        raise LimitReached.memory(self.most_bytes)
+                    if self.table.bytes() > self.max_bytes:
+                        raise LimitReached.memory(self.max_bytes)
                     self.table.fill(start)
             finally:
                 self.table.finish()

@@ -8,7 +8,7 @@ from hornbeam.dsl.model.writer import own_names, write
 from hornbeam.engine.encoding.items import Rules
 from hornbeam.engine.encoding.symbols import END_SYMBOL, SymbolKind
 
-_MOST_CONTINUATIONS = 4
+_MAX_CONTINUATIONS = 4
 
 
 def _spelt(word: Term) -> str:
@@ -56,8 +56,8 @@ class Notation:
     def item(self, slot: int) -> str:
         """A dotted rule. Rules that share this slot show their continuations side by side."""
         rests = self.continuations(slot)
-        shown = [" ".join(rest) or "ε" for rest in rests[:_MOST_CONTINUATIONS]] if rests != [[]] else []
-        return f"{self.prefix(slot)} . {' | '.join(shown + ['...'] * (len(rests) > _MOST_CONTINUATIONS))}".rstrip()
+        shown = [" ".join(rest) or "ε" for rest in rests[:_MAX_CONTINUATIONS]] if rests != [[]] else []
+        return f"{self.prefix(slot)} . {' | '.join(shown + ['...'] * (len(rests) > _MAX_CONTINUATIONS))}".rstrip()
 
     def rule(self, slot: int) -> str:
         """The first rule that passes through a slot."""

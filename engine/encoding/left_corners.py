@@ -10,7 +10,7 @@ from cython.cimports.hornbeam.engine.native.declarations import NONE, Bits, Rang
 from hornbeam.engine.encoding.items import Rules
 
 # With more nonterminals than this, a set is only made when it is first needed.
-_MOST_EAGER = 20_000
+_MAX_EAGER = 20_000
 
 
 class LeftCorners:
@@ -35,7 +35,7 @@ class LeftCorners:
             self.direct.push_back(Range(self.daughters.size(), self.daughters.size() + len(symbols)))
             for symbol in symbols:
                 self.daughters.push_back(symbol)
-        for symbol in needed if rules.any_word <= _MOST_EAGER else ():
+        for symbol in needed if rules.any_word <= _MAX_EAGER else ():
             self.closure(symbol)
 
     def closure(self, symbol: int) -> int:

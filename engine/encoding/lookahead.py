@@ -25,7 +25,7 @@ from hornbeam.engine.encoding.items import Rules
 # Rows are made in advance if they all fit in so many bytes, and else when a word is first met.
 _EAGER_BYTES = 32_000_000
 # With fewer slots, making the rows is as fast as reading them.
-_FEWEST_STORED = 5_000
+_MIN_STORED = 5_000
 
 
 class Lookahead:
@@ -57,7 +57,7 @@ class Lookahead:
                 self.nullable.push_back(symbol)
         self.rows.assign(rules.symbols.size() - ANYTHING, NONE)
         if len(rules.words) * self.width < 8 * _EAGER_BYTES:
-            stored = Stored(rules, "lookahead", _FEWEST_STORED)
+            stored = Stored(rules, "lookahead", _MIN_STORED)
             for word in () if stored.is_found else (END_OF_INPUT, *rules.words.values()):
                 self.row(word)
             if stored.is_wanted:

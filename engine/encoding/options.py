@@ -19,12 +19,12 @@ class Options:
     table: str = "slr"
     beam: float | None = None
     order: str = "probability"
-    most_reductions: int = 20
+    max_reductions: int = 20
     threads: int = 1
 
     def __post_init__(self) -> None:
-        if self.order not in ("probability", "frequency") or self.most_reductions < 1:
-            raise ValueError("order is 'probability' or 'frequency', and most_reductions is at least 1")
+        if self.order not in ("probability", "frequency") or self.max_reductions < 1:
+            raise ValueError("order is 'probability' or 'frequency', and max_reductions is at least 1")
         if not 1 <= self.threads <= 1024:
             raise ValueError(f"threads must be from 1 to 1024, not {self.threads}")
         if self.beam is not None and not self.beam > 0:

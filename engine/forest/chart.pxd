@@ -18,7 +18,7 @@ cdef class Chart:
     cdef int column
     cdef vector[Visit] path
     cdef vector[int] low, number, stack
-    cdef int most_per_span
+    cdef int max_per_span
 
     cpdef int reset(self, Sentence sentence) except -1
     cdef int open_column(self, int end) noexcept nogil

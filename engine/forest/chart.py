@@ -50,7 +50,7 @@ class Chart:
 
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
-        self.most_per_span = limits.CATEGORIES_PER_SPAN
+        self.max_per_span = limits.CATEGORIES_PER_SPAN
 
     def reset(self, sentence: Sentence) -> int:
         self.sentence = sentence
@@ -119,7 +119,7 @@ class Chart:
         symbol = self.rules.categories[found.label].symbol
         count = self.tally.get(symbol, found.start, found.end) + 1
         self.tally.put(symbol, found.start, found.end, count)
-        if count > self.most_per_span:
+        if count > self.max_per_span:
             with cython.gil:
                 plan, key = self.rules.plan, self.rules.meanings[symbol]
                 cycle = self.rules.describe_cycle(found.label)

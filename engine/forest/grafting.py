@@ -32,11 +32,11 @@ class Grafter:
         self._unpacked: list[Any] = []
 
     def solutions(
-        self, symbol: int, start: int, found: Iterable[tuple[Term, int, Term]], most: int | None = None
+        self, symbol: int, start: int, found: Iterable[tuple[Term, int, Term]], maximum: int | None = None
     ) -> list[int]:
         """A node for each instance and end among an island's (instance, end, derivation) solutions."""
         nodes: dict[tuple[int, int], int] = {}
-        for instance, end, derivation in islice(found, most):
+        for instance, end, derivation in islice(found, maximum):
             category = self._rules.category_for(symbol, instance)
             if (category, end) not in nodes:
                 nodes[category, end] = self._chart.add_node(category, start, end)

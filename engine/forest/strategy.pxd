@@ -15,7 +15,7 @@ cdef class Strategy:
     cdef vector[int] leaves
     cdef vector[Range] leaf_ranges
     cdef IntMap solved
-    cdef int64_t next_pause, most_bytes
+    cdef int64_t next_pause, max_bytes
     cdef bint first_only, is_observed, repeats_itself
 
     cpdef Forest parse(self, Sentence sentence, bint first_only)

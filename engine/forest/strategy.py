@@ -72,7 +72,7 @@ class Strategy:
         self.rules = rules
         self.budget = 0
         self.chart = Chart(rules)
-        self.most_bytes = limits.MEMORY_BYTES
+        self.max_bytes = limits.MEMORY_BYTES
 
     def parse(self, sentence: Sentence, first_only: bool) -> Forest | None:
         self.first_only = first_only
@@ -107,8 +107,8 @@ class Strategy:
         """Now and then, look at the time and the memory. With an observer, that is at every step."""
         self.next_pause = self.steps + (1 if self.is_observed else 1024)
         self.rules.clock.check()
-        if self.bytes() + self.chart.bytes() + self.rules.bytes() > self.most_bytes:
-            raise LimitReached.memory(self.most_bytes)
+        if self.bytes() + self.chart.bytes() + self.rules.bytes() > self.max_bytes:
+            raise LimitReached.memory(self.max_bytes)
         if 0 < self.budget < self.steps:
             raise OverBudget
         if self.is_observed:

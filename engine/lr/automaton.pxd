@@ -24,7 +24,7 @@ cdef class Automaton:
     cdef readonly Rules rules
     cdef readonly TerminalSets sets
     cdef int kind, word
-    cdef size_t row, most_bytes
+    cdef size_t row, max_bytes
     cdef Lookahead lookahead
     cdef LeftCorners corners
     cdef vector[State] states

@@ -33,7 +33,7 @@ from hornbeam.engine.lr.first_sets import first_sets
 from hornbeam.engine.lr.terminal_sets import TerminalSets
 from hornbeam.engine.native.verdicts import LimitReached
 
-_MOST_STORED_BYTES = 300_000_000
+_MAX_STORED_BYTES = 300_000_000
 
 
 class Automaton:
@@ -63,7 +63,7 @@ class Automaton:
     def __init__(self, rules: Rules, kind: str) -> None:
         self.rules, self.kind = rules, TABLE_KINDS.index(kind)
         self.lookahead, self.corners, self.sets = Lookahead(rules), LeftCorners(rules), TerminalSets()
-        self.most_bytes = limits.MEMORY_BYTES
+        self.max_bytes = limits.MEMORY_BYTES
         self.index_slots()
         self.draft.push_back(Pair(0, self.sets.make([END_OF_INPUT]) if self.kind >= LALR else 0))
         self.drafted_state()
@@ -78,7 +78,7 @@ class Automaton:
             self.merge_lookaheads()
         elif not stored.is_found:
             self.explore(math.inf)
-        if stored.is_wanted and self.bytes() < _MOST_STORED_BYTES:
+        if stored.is_wanted and self.bytes() < _MAX_STORED_BYTES:
             self.transfer(stored)
             stored.close()
 
@@ -189,8 +189,8 @@ class Automaton:
         self.states.push_back(state)
         if self.kind == CLR:
             self.spread_lookaheads(number)
-        if self.bytes() > self.most_bytes:
-            raise LimitReached(f"the LR table needs more than {self.most_bytes / 1e9:g} GB; try the kind slr")
+        if self.bytes() > self.max_bytes:
+            raise LimitReached(f"the LR table needs more than {self.max_bytes / 1e9:g} GB; try the kind slr")
         return number
 
     def spread_lookaheads(self, state: int) -> int:
@@ -282,10 +282,10 @@ class Automaton:
     def slot_to_reduce(self, reduction: int) -> int:
         return self.reductions[reduction].slot
 
-    def explore(self, most: float) -> None:
+    def explore(self, maximum: float) -> None:
         """Make the states in the order in which they are reached, until there are `most`."""
         state = 0
-        while state < self.size() < most:
+        while state < self.size() < maximum:
             for symbol in self.symbols_from(state):
                 self.goto(state, symbol)
             state += 1

@@ -41,8 +41,8 @@ class LimitReached(NoVerdict):
     """Too much memory, too deep a search or too large a term."""
 
     @classmethod
-    def memory(cls, most_bytes: int) -> "LimitReached":
-        return cls(f"the parse needs more than {most_bytes / 1e9:g} GB of memory")
+    def memory(cls, max_bytes: int) -> "LimitReached":
+        return cls(f"the parse needs more than {max_bytes / 1e9:g} GB of memory")
 
     @classmethod
     def endless(cls, effort: str) -> "LimitReached":

@@ -10,7 +10,7 @@ from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.native.verdicts import Unsupported
 from hornbeam.engine.reading.placing import NONE, Link, Node, placed
 
-_MOST_WAYS = 50
+_MAX_WAYS = 50
 
 
 class Phrase(NamedTuple):
@@ -219,7 +219,7 @@ class Readings:
         """Each sequence of daughters that a link stands for, with its number of derivations."""
         todo: list[tuple[tuple[int, ...], tuple[Phrase, ...], int]] = [(link[:2], (), 1)]
         given = 0
-        while todo and given < _MOST_WAYS:
+        while todo and given < _MAX_WAYS:
             parts, daughters, count = todo.pop()
             if not parts:
                 given += 1

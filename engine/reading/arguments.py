@@ -15,7 +15,7 @@ from hornbeam.engine.reading.tree import Tree
 # An island is a leaf here.
 Parts = list[tuple[int, int, Tree | None]]
 
-_MOST_IN_FULL, _MOST_SHOWN = 3_000, 20
+_MAX_IN_FULL, _MAX_SHOWN = 3_000, 20
 
 
 def resolved(forest: Forest, parts: Parts) -> list[Term]:
@@ -61,9 +61,9 @@ def _from_records(records: list[Any], parts: Parts) -> list[Term]:
 def show_arguments(forest: Forest, parts: Parts) -> None:
     rules = forest.rules
     shown = [(tree, term) for (_, _, tree), term in zip(parts, resolved(forest, parts), strict=True) if tree]
-    if len(parts) > _MOST_IN_FULL:
+    if len(parts) > _MAX_IN_FULL:
         # An argument that builds a tree is as large as its phrase, and all of them would be quadratic.
-        shown = [(tree, _abridged(term, iter(range(_MOST_SHOWN)))) for tree, term in shown]
+        shown = [(tree, _abridged(term, iter(range(_MAX_SHOWN)))) for tree, term in shown]
     labels = rules.plan.grammar.show_all([(tree.label, term) for tree, term in shown])
     for (tree, _), label in zip(shown, labels, strict=True):
         tree.label = label

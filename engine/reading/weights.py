@@ -14,7 +14,7 @@ from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached
 
-_MOST_NEWTON_STEPS = 200
+_MAX_NEWTON_STEPS = 200
 
 
 class Inside:
@@ -89,7 +89,7 @@ class Inside:
             for node in range(first, last)
             for left, right, _, share in self.links(node)
         ]
-        for _ in range(_MOST_NEWTON_STEPS if is_finite else 0):
+        for _ in range(_MAX_NEWTON_STEPS if is_finite else 0):
             self.clock.check()
             values, slopes = np.zeros(size), np.zeros((size, size + 1))
             for node, left, right, share in terms:

@@ -20,8 +20,8 @@ from hornbeam.engine.run.result import LATER, Parses, Work
 from hornbeam.engine.run.runner import Runner
 
 # With fewer productions, a forest is cheap. With more words, the rows would take too much memory.
-_FEWEST_PRODUCTIONS = 500
-MOST_WORDS = 300
+_MIN_PRODUCTIONS = 500
+MAX_WORDS = 300
 # With less to do, a thread costs more than it gives.
 _WORDS_A_THREAD = 50
 _CORES = os.cpu_count() or 1
@@ -31,7 +31,7 @@ _ROUNDING = 1e-5
 
 def is_dense(plan: Plan) -> bool:
     grammar = plan.grammar
-    if not grammar.weighted or len(grammar.rules) < _FEWEST_PRODUCTIONS or plan.islands or plan.start_key[1]:
+    if not grammar.weighted or len(grammar.rules) < _MIN_PRODUCTIONS or plan.islands or plan.start_key[1]:
         return False
     return all(
         p.daughters

@@ -11,7 +11,7 @@ cdef class Runner:
     cdef object name
     cdef bint merged
     cdef int64_t budget
-    cdef readonly size_t most_bytes
+    cdef readonly size_t max_bytes
 
     cpdef tuple search(self, Sentence sentence, object timeout, bint first)
     cpdef object work(self)

@@ -25,7 +25,7 @@ class Runner:
     def __init__(self, setup: Setup, plan: Plan, merged: bool = True) -> None:
         self.setup, self.plan, self.name, self.merged = setup, plan, setup.strategy, merged
         size = len(plan.grammar.rules) + sum(map(len, plan.grammar.clauses.values()))
-        self.most_bytes = min(limits.MEMO_BYTES, limits.LEAST_MEMO_BYTES + size * limits.MEMO_BYTES_A_RULE)
+        self.max_bytes = min(limits.MEMO_BYTES, limits.MIN_MEMO_BYTES + size * limits.MEMO_BYTES_A_RULE)
         self.prepare()
 
     def prepare(self) -> None:
@@ -51,7 +51,7 @@ class Runner:
         first |= self.stops_at_first
         name, tokens = self.name, self.vocabulary.split(words)
         with self.rules.lock:
-            if self.rules.bytes() > self.most_bytes:
+            if self.rules.bytes() > self.max_bytes:
                 self.prepare()
             self.rules.clock.restart(timeout)
             self.budget = budget

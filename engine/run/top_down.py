@@ -99,7 +99,7 @@ class TopDownRunner(Runner):
         tokens = composed(words) if isinstance(words, str) and is_text else self.vocabulary.split(words)
         with self.plan.lock:
             self.rules.clock.restart(None)
-            if self.rules.bytes() + self.solver.machine.lasting_bytes - self._usual_bytes > self.most_bytes:
+            if self.rules.bytes() + self.solver.machine.lasting_bytes - self._usual_bytes > self.max_bytes:
                 self.prepare()
             self.rules.clock.restart(timeout)
             self.has_budget = bool(budget)

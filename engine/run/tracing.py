@@ -39,12 +39,12 @@ _AN_ISLAND = ", an island"
 _NUMBERED_STATES = 2000
 
 
-def trace(runner: Runner, words: Iterable[Any], most: int, timeout: float | None, first: bool) -> Trace:
+def trace(runner: Runner, words: Iterable[Any], maximum: int, timeout: float | None, first: bool) -> Trace:
     """For a runner that `can_be_traced`."""
     if isinstance(runner, TopDownRunner):
-        return trace_top_down(runner, words, most, timeout, first)
+        return trace_top_down(runner, words, maximum, timeout, first)
     assert isinstance(runner, CompiledRunner)
-    return _trace_steps(runner, words, most, timeout, first)
+    return _trace_steps(runner, words, maximum, timeout, first)
 
 
 def can_be_traced(runner: object) -> TypeGuard[Runner]:
@@ -52,7 +52,7 @@ def can_be_traced(runner: object) -> TypeGuard[Runner]:
 
 
 def _trace_steps(
-    runner: CompiledRunner, words: Iterable[Any], most: int, timeout: float | None, first: bool
+    runner: CompiledRunner, words: Iterable[Any], maximum: int, timeout: float | None, first: bool
 ) -> Trace:
     total = 0
 
@@ -61,10 +61,10 @@ def _trace_steps(
         if not narrator.is_move(kind, a, b, c):
             return
         total += 1
-        if total <= most + 1:
+        if total <= maximum + 1:
             narrator.settle()
             narrator.tell(kind, a, b, c)
-        if total == most + 1:
+        if total == maximum + 1:
             narrator.cut()
 
     with runner.plan.lock:
@@ -82,10 +82,10 @@ def _trace_steps(
         finally:
             strategy.observer = None
             runner.rules.clock.restart(None)
-        if 0 < total <= most:
+        if 0 < total <= maximum:
             narrator.settle()
             narrator.end(result)
-    return Trace(narrator.events, total > most, None if result.status == Status.TIMEOUT else total, result)
+    return Trace(narrator.events, total > maximum, None if result.status == Status.TIMEOUT else total, result)
 
 
 class _Narrator:

@@ -5,7 +5,7 @@ from hornbeam.engine.encoding.items cimport Rules
 
 cdef class BestFirst(UnpackedParser):
     cdef vector[int] ranks, untried, cell
-    cdef int most_reductions
+    cdef int max_reductions
     cdef bint has_pruned
 
     @cython.locals(at=int)

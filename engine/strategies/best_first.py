@@ -29,7 +29,7 @@ class BestFirst(UnpackedParser):
     @cython.locals(rules=Rules)
     def __init__(self, rules: Rules, options: Options) -> None:
         UnpackedParser.__init__(self, rules, options)
-        self.repeats_itself, self.most_reductions = False, options.most_reductions
+        self.repeats_itself, self.max_reductions = False, options.max_reductions
         preferences = []
         for slot in range(rules.slots.size()):
             for production in rules.productions_ending(slot):
@@ -67,7 +67,7 @@ class BestFirst(UnpackedParser):
         if self.has_pruned:
             with cython.gil:
                 raise Unsupported(
-                    f"found no parse with at most {self.most_reductions} reductions to a cell; try glr"
+                    f"found no parse with at most {self.max_reductions} reductions to a cell; try glr"
                 )
         return 0
 
@@ -83,8 +83,8 @@ class BestFirst(UnpackedParser):
                 while place and self.ranks[self.cell[place - 1]] > self.ranks[slot]:
                     self.cell[place], place = self.cell[place - 1], place - 1
                 self.cell[place] = slot
-        if self.cell.size() > self.most_reductions:
-            self.cell.resize(self.most_reductions)
+        if self.cell.size() > self.max_reductions:
+            self.cell.resize(self.max_reductions)
             self.has_pruned = True
         return 0
 

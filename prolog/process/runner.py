@@ -104,10 +104,15 @@ class PrologRunner(Runner):
 
 class _Fetched(Parses):
     def __init__(
-        self, runner: PrologRunner, sentence: Sentence, timeout: float | None, most: int | None
+        self, runner: PrologRunner, sentence: Sentence, timeout: float | None, maximum: int | None
     ) -> None:
         super().__init__(None, timeout)
-        self._module, self._rules, self._sentence, self._most = runner.module, runner.rules, sentence, most
+        self._module, self._rules, self._sentence, self._maximum = (
+            runner.module,
+            runner.rules,
+            sentence,
+            maximum,
+        )
 
     def fetch(self, what: str, *more: Term) -> Term:
         question = Struct(what, self._rules.plan.start, make_list(self._sentence.terms()), *more)
@@ -129,25 +134,25 @@ class _Enumerated(_Fetched):
     def forest(self) -> Forest:
         if self._forest is None:
             self._forest = from_derivations(
-                self._rules, self._sentence, self._batch("derivations", self._most)
+                self._rules, self._sentence, self._batch("derivations", self._maximum)
             )
         return self._forest
 
-    def _batch(self, what: str, most: int | None) -> list[Term]:
+    def _batch(self, what: str, maximum: int | None) -> list[Term]:
         if self.solutions is not None:
             instances = {variant_key(pair.args[0]): pair.args[0] for pair in self.solutions}
-            return (list(instances.values()) if what == "answers" else self.solutions)[:most]
-        return list_parts(self.fetch(what, "infinite" if most is None else most))[0]
+            return (list(instances.values()) if what == "answers" else self.solutions)[:maximum]
+        return list_parts(self.fetch(what, "infinite" if maximum is None else maximum))[0]
 
     def _stream(self, what: str) -> Iterator[Term]:
         given = 0
         for power in count():
-            most = self._most or 16 * 8**power
-            batch = self._batch(what, most)
+            maximum = self._maximum or 16 * 8**power
+            batch = self._batch(what, maximum)
             yield from islice(batch, given, None)
-            if len(batch) < most or self._most:
+            if len(batch) < maximum or self._maximum:
                 return
-            given = most
+            given = maximum
 
     def trees(self, arguments: bool) -> Iterator[Tree]:
         for solution in self._stream("derivations"):

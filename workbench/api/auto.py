@@ -29,15 +29,15 @@ class Auto:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._dense: Runner | None = None
-        self._most_dense = 0
+        self._max_dense = 0
         self._is_small = len(setup.grammar.rules) <= _MAX_RULES_FOR_MACHINE and not setup.grammar.weighted
         if setup.grammar.weighted:
-            from hornbeam.engine.run.dense import MOST_WORDS, DenseRunner, is_dense
+            from hornbeam.engine.run.dense import MAX_WORDS, DenseRunner, is_dense
 
             if is_dense(plan := Plan(setup.grammar, setup.start)):
-                self._dense, self._most_dense = (
+                self._dense, self._max_dense = (
                     DenseRunner(setup, plan, lambda: self._left_corner),
-                    MOST_WORDS,
+                    MAX_WORDS,
                 )
         self._prefers_machine = self._dense is None and (
             (setup.chars and self._is_small) or bool(self._left_corner.plan.islands)
@@ -66,11 +66,7 @@ class Auto:
         if type(words) is str and self._setup.chars and self._prefers_machine:
             return self._machine_first(words, timeout, first)
         tokens = words if type(words) is list else self.vocabulary.split(words)
-        if (
-            self._dense is not None
-            and len(tokens) <= self._most_dense
-            and not (first or is_uncertain(tokens))
-        ):
+        if self._dense is not None and len(tokens) <= self._max_dense and not (first or is_uncertain(tokens)):
             return self._dense.parse(tokens, timeout)
         if (self._prefers_machine or (len(tokens) >= _LONG_INPUT and self._is_small)) and not is_uncertain(
             tokens

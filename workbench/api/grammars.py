@@ -7,7 +7,7 @@ from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.notations.loading import read_file, read_grammar
 
-_MOST_WARNINGS = 10
+_MAX_WARNINGS = 10
 
 
 class GrammarWarning(UserWarning):
@@ -31,8 +31,8 @@ def loads(text: str, format: str = "dcg") -> Grammar:
 
 def _with_warnings(grammar: Grammar) -> Grammar:
     notes = [str(note) for note in grammar.notes if note.level == "warning"]
-    if len(notes) > _MOST_WARNINGS:
-        notes[_MOST_WARNINGS:] = [f"{grammar.file}: and {len(notes) - _MOST_WARNINGS} more warnings"]
+    if len(notes) > _MAX_WARNINGS:
+        notes[_MAX_WARNINGS:] = [f"{grammar.file}: and {len(notes) - _MAX_WARNINGS} more warnings"]
     for note in notes:
         warnings.warn(note.replace(": warning: ", ": ", 1), GrammarWarning, stacklevel=3)
     return grammar

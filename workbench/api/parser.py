@@ -39,9 +39,10 @@ class Parser:
     goals cannot touch files, processes or the network. `table` is the kind of LR table, for the
     strategies that have one: "lr0", "slr", "lalr" or "clr". With a `beam`, `auto` on a dense weighted
     grammar drops each phrase whose log probability is so far below the best of its span. `order` and
-    `most_reductions` are for `best-first`. With `guess`, an unknown word is taken as any open category.
+    `max_reductions` are for `best-first`. With `guess`, an unknown word is taken as any open category.
     `ignore_case` and `split_punctuation` apply to words that the grammar does not have as they stand. So many
     `threads` share the cells of a long sentence, under `auto` on a dense weighted grammar.
+    `most_reductions` and `most_edits` are the older names of `max_reductions` and `max_edits`.
     """
 
     @collector_paused()
@@ -57,11 +58,12 @@ class Parser:
         table: str = "slr",
         beam: float | None = None,
         order: str = "probability",
-        most_reductions: int = 20,
+        max_reductions: int = 20,
         guess: bool = False,
         ignore_case: bool = False,
         split_punctuation: bool = False,
         threads: int = 1,
+        most_reductions: int | None = None,
     ) -> None:
         if not isinstance(grammar, Grammar):
             raise TypeError(f"expected a grammar from hornbeam.load or loads, not {type(grammar).__name__}")
@@ -70,7 +72,9 @@ class Parser:
         self.grammar = grammar
         self.strategy = check_name(strategy)
         self._timeout = timeout
-        options = Options(table, beam, order, most_reductions, threads)
+        if most_reductions is not None:
+            max_reductions = most_reductions
+        options = Options(table, beam, order, max_reductions, threads)
         self.setup = Setup(
             strategy, grammar, start_term(grammar, start), chars, trust, options, prolog_fallback
         )
@@ -121,13 +125,15 @@ class Parser:
         prefix.become(self._tokens(words))
         return prefix
 
-    def repair(self, sentence: str | Iterable[Any], most_edits: int = 4) -> "Repair | None":
+    def repair(
+        self, sentence: str | Iterable[Any], max_edits: int = 4, *, most_edits: int | None = None
+    ) -> "Repair | None":
         """The fewest insertions, deletions and substitutions that make a sentence parse, if so many are enough."""
         from hornbeam.engine.assist.repair import repair
 
         tokens, assistant = self._tokens(sentence), self.assistant
         with assistant.working(self._timeout):
-            return repair(assistant, tokens, most_edits)
+            return repair(assistant, tokens, max_edits if most_edits is None else most_edits)
 
     def generate(
         self, max_length: int | None = None, *, random: bool = False, seed: int | None = None

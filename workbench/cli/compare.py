@@ -19,7 +19,7 @@ from hornbeam.parallel.workers import Workers
 from hornbeam.tools.suites import read_suite
 
 # With more sentences than this, one table sums them up.
-_MOST_TABLES = 3
+_MAX_TABLES = 3
 
 
 def command(
@@ -59,7 +59,7 @@ def command(
         texts = _texts(sentences, input_file, suite) if grow is None else iter([growth.grown(grow, 1, chars)])
     except ValueError as error:
         o.misuse(f"--grow: {error}")
-    opening = list(islice(texts, _MOST_TABLES + 1))
+    opening = list(islice(texts, _MAX_TABLES + 1))
     if not opening:
         o.misuse("there is no sentence to compare on")
     done = 0
@@ -82,7 +82,7 @@ def command(
             report.add(round)
             done += 1
             if html or csv:
-                kept.append(round if done <= _MOST_TABLES else round.without_parses())
+                kept.append(round if done <= _MAX_TABLES else round.without_parses())
     status, comparison = report.finish(), Comparison(kept, contest.preparation)
     if csv:
         write_safely(csv, comparison.to_csv())
@@ -101,7 +101,7 @@ def _report_for(
         return JsonReport(contest, limit, is_growing)
     if is_growing:
         return GrowthReport(contest)
-    return SummedReport(contest) if sentences > _MOST_TABLES else SentenceReport(contest, sentences > 1)
+    return SummedReport(contest) if sentences > _MAX_TABLES else SentenceReport(contest, sentences > 1)
 
 
 def _texts(sentences: list[str] | None, input_file: str | None, suite: str | None) -> Iterator[str]:

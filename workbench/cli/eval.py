@@ -32,24 +32,24 @@ def command(
     strategy: o.Strategy = "auto",
     beam: o.Beam = None,
     order: o.Ordering = o.Order.PROBABILITY,
-    most_reductions: o.MostReductions = 20,
+    max_reductions: o.MaxReductions = 20,
     timeout: o.Timeout = None,
     jobs: o.Jobs = 1,
     scheduler: o.Scheduler = None,
     output_format: o.OutputFormat = o.Format.TEXT,
 ) -> None:
     """Score a grammar's best trees against a treebank, by labelled brackets."""
-    loaded, most = o.load(grammar), max_length or math.inf
+    loaded, maximum = o.load(grammar), max_length or math.inf
     if tags and loaded.guesses_words:
         o.misuse(f"{grammar} was trained on words, so leave out --tags")
     if chunks:
         job: Job = Chunker(loaded).score
-        items: list[Any] = [sentence for sentence in read_chunked(paths) if len(sentence.tags) <= most]
+        items: list[Any] = [sentence for sentence in read_chunked(paths) if len(sentence.tags) <= maximum]
     else:
         parser = Parser(
-            loaded, strategy, timeout=timeout, beam=beam, order=order.value, most_reductions=most_reductions
+            loaded, strategy, timeout=timeout, beam=beam, order=order.value, max_reductions=max_reductions
         )
-        items = [tree for tree in read_treebank(paths) if len(tree.leaves()) <= most]
+        items = [tree for tree in read_treebank(paths) if len(tree.leaves()) <= maximum]
         try:
             model = None if pglr is None else Pglr(loaded, map(over_tags, read_treebank([pglr])))
         except ValueError as error:

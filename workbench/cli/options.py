@@ -15,7 +15,7 @@ from hornbeam.dsl.model.errors import Note
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.notations.loading import read_file
 
-_MOST_NOTES = 5
+_MAX_NOTES = 5
 
 
 class Format(StrEnum):
@@ -70,7 +70,7 @@ Beam = Annotated[
     Option(min=0.001, metavar="NATS", help="Drop phrases this far below the best of their span."),
 ]
 Ordering = Annotated[Order, Option("--order", help="For best-first: how reductions are ordered.")]
-MostReductions = Annotated[int, Option(min=1, metavar="N", help="For best-first: the most in a cell.")]
+MaxReductions = Annotated[int, Option(min=1, metavar="N", help="For best-first: the most in a cell.")]
 Chunks = Annotated[bool, Option("--chunks", help="Base noun phrases, from CoNLL files or a treebank.")]
 First = Annotated[bool, Option("--first", help="Stop at the first parse.")]
 OutputFormat = Annotated[Format, Option("--format", help="json gives one object a line.")]
@@ -99,10 +99,10 @@ def load(path: str, quiet: bool = False) -> Grammar:
 
 
 def report(notes: list[Note], path: str, advice: str = "") -> None:
-    for note in notes[:_MOST_NOTES]:
+    for note in notes[:_MAX_NOTES]:
         complain(str(note))
-    if len(notes) > _MOST_NOTES:
-        complain(f"{path}: and {len(notes) - _MOST_NOTES} more warnings and notes{advice}")
+    if len(notes) > _MAX_NOTES:
+        complain(f"{path}: and {len(notes) - _MAX_NOTES} more warnings and notes{advice}")
 
 
 def sentences(given: list[str] | None, input_file: str | None) -> Iterator[str]:

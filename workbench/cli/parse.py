@@ -34,7 +34,7 @@ def command(
     repair: Annotated[
         bool, Option("--repair", help="Mend a rejected sentence with the fewest edits.")
     ] = False,
-    most_edits: Annotated[int, Option(min=1, metavar="N", help="For --repair.")] = 4,
+    max_edits: Annotated[int, Option(min=1, metavar="N", help="For --repair.")] = 4,
     guess: Annotated[bool, Option("--guess", help="Take an unknown word as any open category.")] = False,
     has_tags: Annotated[bool, Option("--tagged", help="A word may have categories: fish/noun|verb.")] = False,
     lattices: Annotated[
@@ -49,7 +49,7 @@ def command(
     ] = False,
     beam: o.Beam = None,
     order: o.Ordering = o.Order.PROBABILITY,
-    most_reductions: o.MostReductions = 20,
+    max_reductions: o.MaxReductions = 20,
     limit: o.Limit = 10,
     timeout: o.Timeout = None,
     jobs: o.Jobs = 1,
@@ -76,7 +76,7 @@ def command(
             table=table.value,
             beam=beam,
             order=order.value,
-            most_reductions=most_reductions,
+            max_reductions=max_reductions,
             ignore_case=ignore_case,
             split_punctuation=split_punctuation,
             guess=guess,
@@ -87,7 +87,7 @@ def command(
         o.misuse("--repair, --differences and --export-forest need a sentence, not a lattice")
     is_json = output_format == o.Format.JSON
     view = View(
-        is_json, limit, first, arguments, differences, best, most_edits * repair, has_tags, terminal_width()
+        is_json, limit, first, arguments, differences, best, max_edits * repair, has_tags, terminal_width()
     )
     paths = (html, export, export_forest)
     for path in paths:

@@ -23,7 +23,7 @@ from hornbeam.engine.native.verdicts import NoVerdict
 _STYLE = Style.from_dict({"impossible": "ansired underline"})
 # Typing must go on, whatever the grammar does.
 _SECONDS_A_KEY = 2.0
-_MOST_COMPLETIONS = 500
+_MAX_COMPLETIONS = 500
 
 
 class Prompt(Completer, Lexer):
@@ -97,7 +97,7 @@ class Prompt(Completer, Lexer):
             words = self._next_words(text.removesuffix(typed), typed)
         except (NoVerdict, GrammarError):
             words = []
-        return (Completion(word, -len(typed), legible(word)) for word in words[:_MOST_COMPLETIONS])
+        return (Completion(word, -len(typed), legible(word)) for word in words[:_MAX_COMPLETIONS])
 
     def _judge(self, text: str) -> tuple[int | None, str]:
         """Where the first impossible word starts, and a line about the text."""

@@ -10,7 +10,7 @@ from hornbeam.engine.reading.ambiguity import Phrase, Readings
 from hornbeam.engine.run.result import Result
 from hornbeam.render.text import draw
 
-_MOST_WORDS = 8
+_MAX_WORDS = 8
 _PLAIN_LINES = str.maketrans("─│┌┐┬┴┼├└", "-|+++++++")
 
 
@@ -89,7 +89,7 @@ def describe_differences(sentence: str, result: Result, limit: int, chars: bool)
 
 
 def words_of(tokens: list[Any], start: int, end: int, chars: bool) -> str:
-    words, half = list(map(str, tokens[start:end])), _MOST_WORDS * (2 if chars else 1) // 2
+    words, half = list(map(str, tokens[start:end])), _MAX_WORDS * (2 if chars else 1) // 2
     return ("" if chars else " ").join(
         [*words[:half], "...", *words[-half:]] if len(words) > 2 * half + 1 else words
     )

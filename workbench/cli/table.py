@@ -12,8 +12,8 @@ from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.lr.table import Conflict, LrTable
 
 # A table with more cells than this is printed state by state, and then only on request.
-_MOST_CELLS = 20_000
-_MOST_CONFLICTS_IN_JSON = 10_000
+_MAX_CELLS = 20_000
+_MAX_CONFLICTS_IN_JSON = 10_000
 
 
 def command(
@@ -33,8 +33,8 @@ def command(
         show("building the table")
         table = LrTable.whole(Plan(loaded, start_term(loaded, start)), kind.value)
         cells = table.conflict_cells()
-        most = limit if limit is not None else _MOST_CONFLICTS_IN_JSON if is_json else 10
-        conflicts = [table.explain(*cell) for cell in islice(cells, most)]
+        maximum = limit if limit is not None else _MAX_CONFLICTS_IN_JSON if is_json else 10
+        conflicts = [table.explain(*cell) for cell in islice(cells, maximum)]
         total = len(conflicts) + sum(1 for _ in cells)
     if html:
         from hornbeam.pages.lr_table import sections
@@ -47,7 +47,7 @@ def command(
         fields = {"kind": kind.value, "states": len(table), "conflict_count": total, "conflicts": listed}
         print_json(fields | ({"items": [table.items(state) for state in range(len(table))]} if items else {}))
         return
-    if len(table) * (len(table.terminals) + len(table.nonterminals)) <= _MOST_CELLS:
+    if len(table) * (len(table.terminals) + len(table.nonterminals)) <= _MAX_CELLS:
         _print_grid(table)
     elif not items:
         print("The table is too large for a grid; --items shows it state by state.\n")

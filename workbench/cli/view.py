@@ -36,7 +36,7 @@ class View:
     arguments: bool
     differences: bool
     best: int | None
-    most_edits: int
+    max_edits: int
     has_tags: bool
     width: int
 
@@ -60,12 +60,12 @@ class View:
         text = text if len(text) <= _LONGEST_ECHO else f"{text[:_LONGEST_ECHO]} ..."
         kept = text, result, ""
         try:
-            if not self.most_edits or result.status != Status.REJECTED:
+            if not self.max_edits or result.status != Status.REJECTED:
                 shown = (
                     self._record(parser, result) if self.is_json else self._described(parser, text, result)
                 )
             else:
-                found = parser.repair(result.tokens, self.most_edits)
+                found = parser.repair(result.tokens, self.max_edits)
                 if found:
                     words, verdict, edits = _in_words(found, parser.setup.chars)
                     kept = words, found.result, f"'{text}' is {verdict} {'; '.join(edits)}."
@@ -116,7 +116,9 @@ class View:
             }
             return record(result, 0) | {"repair": mended}
         if found is None:
-            return f"{describe(text, result, 0)}\nfound no repair with {plural(self.most_edits, 'edit')} or fewer"
+            return (
+                f"{describe(text, result, 0)}\nfound no repair with {plural(self.max_edits, 'edit')} or fewer"
+            )
         words, verdict, edits = _in_words(found, parser.setup.chars)
         lines = [text, verdict, *(f"  {edit}" for edit in edits)]
         return "\n".join([*lines, self._described(parser, words, found.result)])

@@ -24,7 +24,7 @@ DEFAULT_TIMEOUT = 2.0
 # Under the default limit, a strategy that has run out of time so often gets only shorter sentences.
 _PATIENCE = 3
 # Trees and answers are compared in full if there are no more than this.
-_MOST_COMPARED = 100
+_MAX_COMPARED = 100
 _FORMULA_SIGNS = frozenset("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
@@ -105,7 +105,7 @@ def _differences(results: list[Result]) -> Iterator[str]:
         yield "; ".join(f"{count} parses from {', '.join(names)}" for count, names in counts.items())
     elif len(counted) > 1:
         yield from _unlike("answer", _grouped(counted, lambda result: _listed(result.answers())))
-        if (counted[0].count or 0) <= _MOST_COMPARED:
+        if (counted[0].count or 0) <= _MAX_COMPARED:
             yield from _unlike("tree", _grouped(counted, lambda result: _listed(result.trees())))
 
 
@@ -119,10 +119,10 @@ def _grouped(results: list[Result], feature: Callable[[Result], Any]) -> dict[An
 def _listed(items: Iterator[Any]) -> frozenset[str] | bool | None:
     """The items as text; True if they are too many, and None if they cannot be read."""
     try:
-        texts = [str(item) for item in islice(items, _MOST_COMPARED + 1)]
+        texts = [str(item) for item in islice(items, _MAX_COMPARED + 1)]
     except NoVerdict:
         return None
-    return len(texts) > _MOST_COMPARED or frozenset(texts)
+    return len(texts) > _MAX_COMPARED or frozenset(texts)
 
 
 def _unlike(what: str, groups: dict[Any, list[str]]) -> Iterator[str]:
@@ -130,7 +130,7 @@ def _unlike(what: str, groups: dict[Any, list[str]]) -> Iterator[str]:
     if len(groups) < 2:
         return
     if True in groups:
-        yield f"more than {_MOST_COMPARED} {what}s only from {', '.join(groups[True])}"
+        yield f"more than {_MAX_COMPARED} {what}s only from {', '.join(groups[True])}"
         return
     for text in sorted(frozenset.union(*groups) - frozenset.intersection(*groups))[:5]:
         names = [name for texts, group in groups.items() if text in texts for name in group]

@@ -10,7 +10,7 @@ from hornbeam.compare.comparison import Contest, Round, finished
 from hornbeam.engine.run.result import Result, Work
 
 _BRACED = re.compile(r"\{([^{}]*)\}")
-_FEWEST_POINTS = 4
+_MIN_POINTS = 4
 # Up to so many repeats each one is tried; beyond, each is a third more than the last.
 _EVERY_REPEAT = 12
 
@@ -23,18 +23,18 @@ def grown(pattern: str, repeats: int, chars: bool) -> str:
     return _BRACED.sub(lambda part: (gap + part[1] + gap) * repeats, pattern)
 
 
-def repeat_counts(most: int) -> Iterator[int]:
+def repeat_counts(maximum: int) -> Iterator[int]:
     repeats = 1
-    while repeats < most:
+    while repeats < maximum:
         yield repeats
         repeats += 1 if repeats < _EVERY_REPEAT else repeats // 3
-    yield most
+    yield maximum
 
 
-def grow(contest: Contest, pattern: str, most: int, chars: bool) -> Iterator[Round]:
+def grow(contest: Contest, pattern: str, maximum: int, chars: bool) -> Iterator[Round]:
     """Ever longer sentences. A strategy is dropped once it fails to finish one."""
     running = list(contest.parsers)
-    for repeats in repeat_counts(most):
+    for repeats in repeat_counts(maximum):
         if running:
             round = contest.run(grown(pattern, repeats, chars), running)
             running = [result.strategy for result in round.results if finished(result)]
@@ -63,8 +63,8 @@ class Curve:
 def describe(points: list[tuple[int, int]]) -> str:
     """Fit steps against words, as a power and as an exponential, on the longer half of the sentences."""
     points = [point for point in points if min(point) > 0]
-    points = points[-max(_FEWEST_POINTS, len(points) // 2) :]
-    if len(points) < _FEWEST_POINTS:
+    points = points[-max(_MIN_POINTS, len(points) // 2) :]
+    if len(points) < _MIN_POINTS:
         return "too few sentences to tell"
     lengths, logs = [length for length, _ in points], [math.log(steps) for _, steps in points]
     power, power_error = _fit([math.log(length) for length in lengths], logs)

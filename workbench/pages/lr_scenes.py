@@ -9,8 +9,8 @@ from hornbeam.pages.lr_table import grid
 from hornbeam.render.canvas import isolated, path, svg, text, text_width
 from hornbeam.render.markup import Markup, tag
 
-_MOST_CELLS = 3_000
-_MOST_RULES = 200
+_MAX_CELLS = 3_000
+_MAX_RULES = 200
 _LEFT, _RADIUS, _ROW, _HEAD = 20, 11, 27, 28
 # The vertex under all stacks: its number, state and position.
 _BOTTOM = (0, 0, 0)
@@ -32,7 +32,7 @@ def stacks(events: list[Event], words: list[str]) -> Markup:
     words = words[: max(position for *_, position in made)]
     widths = [
         *(text_width(label, 12, 20) + 50 for *_, label in edges),
-        *(text_width(w, most=18) + 30 for w in words),
+        *(text_width(w, maximum=18) + 30 for w in words),
     ]
     gap = min(190, max([96, *widths]))
     rows, places = Counter[int](), {}
@@ -88,12 +88,12 @@ def table_and_rules(events: list[Event], table: LrTable, lookaheads: list[int]) 
             lit[event.state or 0, column].append(step)
     states: Iterable[int] = range(len(table))
     symbols = [*table.terminals, *table.nonterminals]
-    if len(table) * len(symbols) > _MOST_CELLS // 2:
+    if len(table) * len(symbols) > _MAX_CELLS // 2:
         seen = lookaheads[: max(event.position for event in events) + 1]
         symbols = [symbol for symbol in table.terminals if symbol in seen]
-        states = sorted(list(dict.fromkeys(state for state, _ in lit))[: _MOST_CELLS // (len(symbols) + 1)])
+        states = sorted(list(dict.fromkeys(state for state, _ in lit))[: _MAX_CELLS // (len(symbols) + 1)])
     numbers: Iterable[int] = range(1, len(table.numbered_rules))
-    if len(table.numbered_rules) > _MOST_RULES:
+    if len(table.numbered_rules) > _MAX_RULES:
         cells = (cell for state in states for s, cell in table.actions(state).items() if s in symbols)
         named = {int(entry[2:]) for cell in cells for entry in cell if entry.startswith("re")}
         numbers = sorted(named.union(filter(None, reduced)))

@@ -6,10 +6,10 @@ from hornbeam.engine.lr.table import Conflict, LrTable
 from hornbeam.pages.page import render
 from hornbeam.render.markup import Markup, tag
 
-_MOST_CELLS = 6_000
-_MOST_STATES_LISTED = 200
-_MOST_ITEMS = 40
-_MOST_ACTIONS = 6
+_MAX_CELLS = 6_000
+_MAX_STATES_LISTED = 200
+_MAX_ITEMS = 40
+_MAX_ACTIONS = 6
 
 
 def grid(
@@ -28,7 +28,7 @@ def grid(
         cells = []
         for symbol in symbols:
             entries = actions.get(symbol, []) if symbol in terminals else [str(targets.get(symbol, ""))]
-            shown = " ".join(entries[:_MOST_ACTIONS]) + " …" * (len(entries) > _MOST_ACTIONS)
+            shown = " ".join(entries[:_MAX_ACTIONS]) + " …" * (len(entries) > _MAX_ACTIONS)
             kinds = "conflict" * (len(entries) > 1) + "goto" * (symbol == first_goto)
             cells.append(tag("td", shown, class_=kinds or None, data_lit=steps(state, symbol)))
         rows.append(tag("tr", tag("th", str(state), scope="row"), cells, data_lit=steps(state, None)))
@@ -48,13 +48,13 @@ def grid(
 
 def sections(table: LrTable, conflicts: list[Conflict], total: int) -> dict[str, str]:
     symbols = [*table.terminals, *table.nonterminals]
-    states = range(min(len(table), max(1, _MOST_CELLS // len(symbols))))
+    states = range(min(len(table), max(1, _MAX_CELLS // len(symbols))))
     listed = dict.fromkeys([*(conflict.state for conflict in conflicts), *states])
-    items = {state: table.items(state) for state in sorted(list(listed)[:_MOST_STATES_LISTED])}
+    items = {state: table.items(state) for state in sorted(list(listed)[:_MAX_STATES_LISTED])}
     return {
         "Table": render(
             "lr_table", table=table, grid=grid(table, states, symbols, {}), shown=len(states), total=total
         ),
         "Conflicts": render("conflicts", conflicts=conflicts, total=total) if conflicts else "",
-        "States": render("states", items=items, total=len(table), most=_MOST_ITEMS),
+        "States": render("states", items=items, total=len(table), maximum=_MAX_ITEMS),
     }

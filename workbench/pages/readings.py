@@ -14,12 +14,12 @@ from hornbeam.render import forests, trees
 from hornbeam.render.markup import Markup, tag
 
 # For the trees of a whole page.
-MOST_BYTES = 1_000_000
+MAX_BYTES = 1_000_000
 USUAL_TREES = 100
-_MOST_PARTS = 4_000
-_MOST_PHRASES = 70
+_MAX_PARTS = 4_000
+_MAX_PHRASES = 70
 # Of a phrase's arguments.
-_MOST_LINES = 6
+_MAX_LINES = 6
 
 
 class _Shown(NamedTuple):
@@ -30,10 +30,10 @@ class _Shown(NamedTuple):
 class Gallery:
     """Takes results as they come, until the page is full."""
 
-    def __init__(self, is_weighted: bool, most_trees: int) -> None:
-        self._is_weighted, self._most_trees = is_weighted, most_trees
+    def __init__(self, is_weighted: bool, max_trees: int) -> None:
+        self._is_weighted, self._max_trees = is_weighted, max_trees
         self._parts: list[str] = []
-        self._room, self._left_out = MOST_BYTES, 0
+        self._room, self._left_out = MAX_BYTES, 0
 
     def add(self, sentence: str, result: Result, remark: str = "") -> None:
         if self._room <= 0:
@@ -62,19 +62,17 @@ class Gallery:
         self._room -= len(part)
 
     def _trees(self, result: Result, is_ranked: bool) -> tuple[list[_Shown], str | None]:
-        found = (
-            ranked(result, self._most_trees, arguments=True) if is_ranked else result.trees(arguments=True)
-        )
-        listed, trouble = first_few(found, self._most_trees)
+        found = ranked(result, self._max_trees, arguments=True) if is_ranked else result.trees(arguments=True)
+        listed, trouble = first_few(found, self._max_trees)
         total = logprob(result) if is_ranked and not result.is_count_deferred else None
         # The first sentences must leave room for more.
         shown, room = [], self._room // (2 if not self._parts else 8)
         for tree in listed:
-            is_large = sum(1 for _ in tree.walk()) > _MOST_PARTS
+            is_large = sum(1 for _ in tree.walk()) > _MAX_PARTS
             picture = (
                 tag("pre", str(tree)[:20_000], " … (too large to draw)")
                 if is_large
-                else trees.as_svg([tree], _MOST_LINES)
+                else trees.as_svg([tree], _MAX_LINES)
             )
             shown.append(_Shown(picture, _probability(tree.logprob, total)))
             if (room := room - len(picture)) < 0 and len(shown) > 1:
@@ -111,6 +109,6 @@ def _forest(result: Result) -> tuple[Markup | None, str]:
         return None, str(stop)
     if forest.is_infinite:
         return None, "it has cycles"
-    if forest.root < 8 * _MOST_PHRASES and len(graph := Readings(forest).graph()) <= _MOST_PHRASES:
+    if forest.root < 8 * _MAX_PHRASES and len(graph := Readings(forest).graph()) <= _MAX_PHRASES:
         return forests.as_svg(graph, result.tokens), ""
     return None, "it is too large to read"

@@ -10,8 +10,8 @@ from hornbeam.engine.run.tracing import can_be_traced, trace
 from hornbeam.pages import plots, results, stepper
 from hornbeam.pages.readings import USUAL_TREES, Gallery
 
-_MOST_SENTENCES = 3
-_MOST_MOVES = 150
+_MAX_SENTENCES = 3
+_MAX_MOVES = 150
 _SECONDS_A_TRACE = 0.3
 # The stepper opens with the first two of these that are there.
 _FAVOURITES = ("left-corner", "glr", "earley", "descent")
@@ -22,8 +22,8 @@ def sections(contest: Contest, comparison: Comparison, is_growing: bool) -> dict
     for result in comparison if is_growing else ():
         curves[result.strategy].add(result)
     gallery = Gallery(contest.grammar.weighted, USUAL_TREES)
-    rounds, most = comparison.rounds, 1 if is_growing else _MOST_SENTENCES
-    for round in rounds[:most]:
+    rounds, maximum = comparison.rounds, 1 if is_growing else _MAX_SENTENCES
+    for round in rounds[:maximum]:
         # A tabular parser has its forest ready.
         best = max(
             round.results, key=lambda r: (r.count is not None, bool(r), not r.strategy.startswith("prolog-"))
@@ -33,7 +33,7 @@ def sections(contest: Contest, comparison: Comparison, is_growing: bool) -> dict
         "Comparison": results.section(
             comparison, plots.growth(curves) if is_growing else None, has_bars=True
         ),
-        "Trees": gallery.section(left_out=len(rounds[most:])),
+        "Trees": gallery.section(left_out=len(rounds[maximum:])),
         "Step by step": stepper.section(contest.grammar, _traces(contest, rounds[0]), rounds[0].text),
     }
 
@@ -43,7 +43,7 @@ def _traces(contest: Contest, round: Round) -> list[tuple[Runner, Trace]]:
     found = []
     for result in sorted(round.results, key=lambda r: (*_FAVOURITES, r.strategy).index(r.strategy)):
         if can_be_traced(runner := contest.parsers[result.strategy].runner):
-            traced = trace(runner, result.tokens, _MOST_MOVES, _SECONDS_A_TRACE, contest.first)
+            traced = trace(runner, result.tokens, _MAX_MOVES, _SECONDS_A_TRACE, contest.first)
             is_cut = traced.is_cut or traced.result.status == "timeout"
             found.append((runner, traced._replace(result=result, is_cut=is_cut)))
     return sorted(found, key=lambda pair: not pair[1].events)

@@ -10,7 +10,7 @@ from hornbeam.engine.run.result import Work
 from hornbeam.pages.page import render
 from hornbeam.render.markup import Markup
 
-_MOST_ROWS = 1_500
+_MAX_ROWS = 1_500
 
 
 class Cell(NamedTuple):
@@ -85,7 +85,7 @@ def section(comparison: Comparison, main: Markup | None = None, has_bars: bool =
         )
         if finished(result)
         else Row([round.text, result.strategy], [], outcome(result))
-        for round in comparison.rounds[: _MOST_ROWS // len(comparison.preparation)]
+        for round in comparison.rounds[: _MAX_ROWS // len(comparison.preparation)]
         for result in round.results
     ]
     columns = ["parses", "steps", "stored", "rebuilt", "time"]

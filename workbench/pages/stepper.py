@@ -17,7 +17,7 @@ from hornbeam.pages.page import render
 from hornbeam.render.markup import Markup
 
 # Of a longer grammar, only the rules that some step uses are shown.
-_MOST_LINES = 300
+_MAX_LINES = 300
 _LONGEST_RULE = 12
 _OUTCOMES = {"packed": "another way to something known", "again": "found before", "stored": "into the table"}
 
@@ -95,7 +95,7 @@ def _source(grammar: Grammar, names: dict[Place, str]) -> Iterator[_Line]:
         for number, line in enumerate(lines, 1):
             if (place := Place(file, number)) in names:
                 rule, room = names[place], _LONGEST_RULE
-            if room or (file == grammar.file and len(lines) <= _MOST_LINES):
+            if room or (file == grammar.file and len(lines) <= _MAX_LINES):
                 yield _Line(number, line[:400], rule if room else "")
             goes_on = (
                 not line.partition(" %")[0].rstrip().endswith(".")

@@ -6,7 +6,7 @@ from hornbeam.dsl.model.errors import display_width, legible
 from hornbeam.engine.reading.tree import Tree
 
 # A larger tree is shown in brackets, as nobody would read a drawing of it.
-_MOST_PARTS = 3000
+_MAX_PARTS = 3000
 _GAP = 2
 
 
@@ -21,7 +21,7 @@ class _Block(NamedTuple):
 def draw(tree: Tree, width: int) -> str:
     """From the top down if that fits in `width` columns, and else as an outline."""
     parts = list(tree.walk())
-    if len(parts) > _MOST_PARTS:
+    if len(parts) > _MAX_PARTS:
         return str(tree)
     fits = sum(display_width(word) + _GAP for word in tree.leaves()) <= width + _GAP
     if fits and (block := _picture(parts)).width <= width:

@@ -73,24 +73,24 @@ def _boxes(tree: Tree) -> list[_Box]:
     return boxes
 
 
-def _wrapped(arguments: str, most_lines: int | None) -> list[str]:
+def _wrapped(arguments: str, max_lines: int | None) -> list[str]:
     """After commas where that can be done. A long text gets longer lines, so that it makes no tower."""
     whole = legible(arguments)
-    room = _SHORTEST_LINE if most_lines else max(_SHORTEST_LINE, round(2.5 * math.sqrt(len(whole))))
+    room = _SHORTEST_LINE if max_lines else max(_SHORTEST_LINE, round(2.5 * math.sqrt(len(whole))))
     lines: list[str] = []
     for piece in _PIECE.finditer(whole):
         if lines and len(lines[-1]) + len(piece[0]) <= room:
             lines[-1] += piece[0]
         else:
             lines += (piece[0][at : at + room] for at in range(0, len(piece[0]), room))
-        if most_lines and len(lines) > most_lines:
-            return [*lines[: most_lines - 1], lines[most_lines - 1] + "…"]
+        if max_lines and len(lines) > max_lines:
+            return [*lines[: max_lines - 1], lines[max_lines - 1] + "…"]
     return lines
 
 
-def _place(boxes: list[_Box], most_lines: int | None) -> None:
+def _place(boxes: list[_Box], max_lines: int | None) -> None:
     for box in reversed(boxes):
-        box.lines = _wrapped(box.arguments, most_lines)
+        box.lines = _wrapped(box.arguments, max_lines)
         widths = [text_width(line, _SMALL, None) for line in box.lines]
         box.own_width = _GAP + max([text_width(box.name, BOLD_SIZE, None), *widths])
         box.width = max(box.own_width, sum(child.width for child in box.children))
@@ -103,11 +103,11 @@ def _place(boxes: list[_Box], most_lines: int | None) -> None:
         box.x = min(max(middle, box.left + box.own_width / 2), box.left + box.width - box.own_width / 2)
 
 
-def as_svg(trees: Iterable[Tree], most_lines: int | None = None) -> Markup:
-    """One under another. Arguments that take more than `most_lines` are cut, and whole in a tooltip."""
+def as_svg(trees: Iterable[Tree], max_lines: int | None = None) -> Markup:
+    """One under another. Arguments that take more than `max_lines` are cut, and whole in a tooltip."""
     parts, titles, width, top = [], [], 0.0, _MARGIN + 14
     for tree in trees:
-        _place(boxes := _boxes(tree), most_lines)
+        _place(boxes := _boxes(tree), max_lines)
         heights = [0] * (max(box.depth for box in boxes) + 1)
         for box in boxes:
             heights[box.depth] = max(heights[box.depth], _ROW + _LINE * len(box.lines))

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from hornbeam.api.parser import Parser
-from hornbeam.dsl.analysis.lengths import least_lengths
+from hornbeam.dsl.analysis.lengths import min_lengths
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Production
 from hornbeam.dsl.analysis.specialisation import specialised
@@ -29,9 +29,9 @@ from hornbeam.engine.reading.ambiguity import Readings
 class Checker:
     """The search for an ambiguous sentence ends at so many words, or after so many seconds."""
 
-    def __init__(self, parser: Parser, most_words: int, seconds: float) -> None:
+    def __init__(self, parser: Parser, max_words: int, seconds: float) -> None:
         self._parser, self._grammar = parser, parser.grammar
-        self._most_words, self._seconds = most_words, seconds
+        self._max_words, self._seconds = max_words, seconds
         self.plan = parser.setup.plan
         rules = [*self._grammar.rules_for.get(self.plan.start_key, ()), *self._grammar.rules]
         places = (rule.place for rule in rules if rule.place.line and not rule.place.is_built_in)
@@ -125,7 +125,7 @@ class Checker:
         productions = Plan(assistant.plan.grammar, self.plan.start).productions
         # What is undefined has been reported, and its callers need not be.
         assumed = [Production(general(key), (), productions[0].rule) for key in self._grammar.undefined]
-        useful = least_lengths(productions + assumed)
+        useful = min_lengths(productions + assumed)
         for key in dict.fromkeys(production.key for production in productions[1:]):
             if (
                 key not in useful
@@ -176,12 +176,12 @@ class Checker:
             yield Note(island.place, "note", text)
 
     def _ambiguity(self, assistant: Assistant) -> Note:
-        deadline, length = time.monotonic() + self._seconds, self._most_words + 1
+        deadline, length = time.monotonic() + self._seconds, self._max_words + 1
         gap, unit = ("", "characters") if assistant.setup.chars else (" ", "words")
         words: list[str] = []
         try:
             for words in sentences(
-                assistant, list(assistant.lexicon.classes), self._most_words, self._seconds, False
+                assistant, list(assistant.lexicon.classes), self._max_words, self._seconds, False
             ):
                 if ((result := self._parser.parse(words)).count or 0) > 1:
                     place = self._top
@@ -199,16 +199,16 @@ class Checker:
                     raise OutOfTime
         except NoVerdict:
             length = len(words)
-        if length <= self._most_words:
+        if length <= self._max_words:
             return Note(
                 self._top, "note", f"the search for an ambiguous sentence was cut short at length {length}"
             )
         return Note(self._top, "note", f"found no ambiguous sentence of fewer than {length} {unit}")
 
 
-def _doubt(plan: Plan, cycle: list[Rule], most_items: int | None) -> str:
+def _doubt(plan: Plan, cycle: list[Rule], max_items: int | None) -> str:
     """An island among the first items of these rules may look as if it can be empty, and always take a word."""
-    items = (item for rule in cycle for item in items_of(rule.body[:most_items]))
+    items = (item for rule in cycle for item in items_of(rule.body[:max_items]))
     others = {key_of(item.term) for item in items if type(item) is Call} - {rule.key for rule in cycle}
     return "" if others.isdisjoint(plan.islands) else ", unless an island prevents that"
 

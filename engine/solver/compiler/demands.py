@@ -56,7 +56,7 @@ def _output_variables(head: tuple[Term, ...], conjuncts: list[Conjunct], own: Co
     goals = [c.goal for c in conjuncts if c.scope is Scope.USER or key_of(c.goal)[0] not in OBSERVING]
     # An output that is set once on each way through the clause, as by {Tree = s(A, B)}, is as good as the head.
     results = {head[at] for at in own.outputs if type(head[at]) is Var and in_head[head[at]] == 1}
-    results = {result for result in results if sum(_most_uses(result, goal) for goal in goals) <= 1}
+    results = {result for result in results if sum(_max_uses(result, goal) for goal in goals) <= 1}
     looked_at = [arg for at, arg in enumerate(head) if at not in own.outputs]
     uses = Counter(occurrences(*looked_at))
     for goal in goals:
@@ -79,9 +79,9 @@ def _sets_result(goal: Term, results: set[Var]) -> bool:
     return is_a(goal, "=", 2) and any(type(side) is Var and side in results for side in args_of(goal))
 
 
-def _most_uses(variable: Var, goal: Term) -> int:
+def _max_uses(variable: Var, goal: Term) -> int:
     if type(goal) is Struct and key_of(goal) in ((";", 2), ("|", 2)):
-        return max(_most_uses(variable, branch) for branch in operands(goal, ";", "|"))
+        return max(_max_uses(variable, branch) for branch in operands(goal, ";", "|"))
     if type(goal) is Struct and key_of(goal) in ((",", 2), ("->", 2), ("*->", 2)):
-        return sum(_most_uses(variable, part) for part in operands(goal, ",", "->", "*->"))
+        return sum(_max_uses(variable, part) for part in operands(goal, ",", "->", "*->"))
     return 0 if _private_name(goal) in OBSERVING else occurrences(goal).count(variable)

@@ -62,14 +62,14 @@ HOT bool is_known_ground(const Machine& m, Cell term) { return m.input.holds(ter
 
 // Looks at the few cells nearest to the top.
 HOT bool occurs_near_top(const Machine& m, Cell variable, Cell compound) {
-    constexpr int most = 6;
-    Cell queue[most] = {compound};
+    constexpr int capacity = 6;
+    Cell queue[capacity] = {compound};
     for (int done = 0, queued = 1; done < queued; ++done) {
         if (!m.heap.holds(queue[done])) continue;
         for (Cell argument : arguments(queue[done])) {
             argument = deref(argument);
             if (argument == variable) return true;
-            if (is_compound(argument) && queued < most) queue[queued++] = argument;
+            if (is_compound(argument) && queued < capacity) queue[queued++] = argument;
         }
     }
     return false;

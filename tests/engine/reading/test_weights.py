@@ -116,7 +116,7 @@ def test_best_first_follows_its_order_and_admits_pruning():
         "(s (b x))",
     ]
     assert (parse("x y").status, parse("x y").count, parse("x x").status) == ("parsed", None, "rejected")
-    assert parse("x y", most_reductions=2).status == "unsupported"
+    assert parse("x y", max_reductions=2).status == "unsupported"
 
 
 TREES = """

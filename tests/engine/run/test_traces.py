@@ -20,7 +20,7 @@ def told(traced):
     [("sr.dcg", "x y", "shift-reduce"), ("pp.dcg", BELLS, "glr"), ("cut.dcg", "x y z", "descent")],
 )
 def test_a_cut_trace_knows_the_length_of_the_whole(name, sentence, strategy):
-    whole, cut = (trace(runner(name, strategy), sentence, most, None, False) for most in (1000, 3))
+    whole, cut = (trace(runner(name, strategy), sentence, maximum, None, False) for maximum in (1000, 3))
     assert cut.is_cut and cut.total == whole.total == len(whole.events) and told(cut) == told(whole)[:3]
 
 
@@ -35,11 +35,11 @@ def test_a_cut_trace_knows_the_length_of_the_whole(name, sentence, strategy):
 def test_wherever_a_search_is_cut_no_live_branch_is_a_dead_end(name, sentence, strategy):
     whole = trace(runner(name, strategy), sentence, 1000, None, False)
     assert not any(event.is_open for event in whole.events)
-    for most in range(whole.total):
-        events = trace(runner(name, strategy), sentence, most, None, False).events
-        leaves = set(range(1, most + 1)) - {event.parent for event in events}
-        followed = {event.parent for event in whole.events[most:]}
-        assert all(events[move - 1].is_open for move in leaves & followed), most
+    for maximum in range(whole.total):
+        events = trace(runner(name, strategy), sentence, maximum, None, False).events
+        leaves = set(range(1, maximum + 1)) - {event.parent for event in events}
+        followed = {event.parent for event in whole.events[maximum:]}
+        assert all(events[move - 1].is_open for move in leaves & followed), maximum
 
 
 def test_a_rule_with_a_cut_is_traced_like_any_other():
