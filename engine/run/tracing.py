@@ -97,7 +97,7 @@ class _Narrator:
         self.mark = (0, 0, 0)
 
     def is_move(self, kind: int, a: int, b: int, c: int) -> bool:
-        return kind != StepKind.EXTEND
+        return bool(kind != StepKind.EXTEND)
 
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
         raise NotImplementedError
