@@ -31,6 +31,8 @@ class Summary(NamedTuple):
 
 
 class Bindings:
+    """Which variables are ground, which may share, and which a top-down parser might have bound further (`tainted`)."""
+
     def __init__(self) -> None:
         self.ground: set[Var] = set()
         self.tainted: set[Var] = set()

@@ -13,6 +13,8 @@ _RANDOM = ("random", 1)
 
 
 class Effects:
+    """The call graph of a grammar's rules and clauses, for asking what a goal can lead to. It is built on demand."""
+
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._direct: dict[Key | None, list[Key | None]] = {}

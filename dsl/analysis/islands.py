@@ -33,6 +33,8 @@ from hornbeam.dsl.model.writer import own_names, write
 
 
 class Island(NamedTuple):
+    """Why a nonterminal must be called top-down, and the rule that shows it."""
+
     place: Place
     reason: str
 
@@ -68,6 +70,8 @@ def find_islands(
 
 
 class _Finder:
+    """Marks islands until no more are found: one island can make its callers islands too."""
+
     def __init__(
         self,
         grammar: Grammar,

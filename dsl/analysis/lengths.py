@@ -45,11 +45,11 @@ def greatest_length(productions: list[Production]) -> float:
     by_key: dict[Key, list[Production]] = {}
     for production in productions:
         by_key.setdefault(production.key, []).append(production)
-    maximum: dict[Key, float] = {}
+    longest: dict[Key, float] = {}
     for keys in components(by_key, lambda key: [other for p in by_key.get(key, ()) for other in _callees(p)]):
-        maximum |= dict.fromkeys(keys, math.inf)
-        maximum[keys[0]] = max((_length(p, maximum) for p in by_key.get(keys[0], ())), default=0)
-    return maximum[productions[0].key]
+        longest |= dict.fromkeys(keys, math.inf)
+        longest[keys[0]] = max((_length(p, longest) for p in by_key.get(keys[0], ())), default=0)
+    return longest[productions[0].key]
 
 
 def _callees(production: Production) -> list[Key]:

@@ -27,6 +27,8 @@ _DEEPEST = 40
 
 
 class Safety:
+    """Reads a goal's clauses abstractly, once for each pattern of bound arguments."""
+
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._known: dict[tuple[Key, Pattern], tuple[bool, Summary]] = {}

@@ -39,6 +39,8 @@ class TokenKind(NamedTuple):
 
 
 class _Weight(IntEnum):
+    """How much a clue counts. Any clue outweighs all those of a lower weight."""
+
     # The name of a predicate, or some data, that goes with one kind.
     HINT = 0
     # A goal on a token that the other kind could not pass.
@@ -47,6 +49,8 @@ class _Weight(IntEnum):
 
 
 class _Clue(NamedTuple):
+    """One piece of evidence for a kind of token."""
+
     kind: str
     weight: _Weight
 

@@ -65,13 +65,14 @@ def stream_lines(read: Callable[[int], bytes], name: str) -> Iterator[str]:
     after_return = False
     for chunk in chain([first], chunks, [b""]):
         text = decoder.decode(chunk, final=not chunk)
-        text, after_return = text.removeprefix("\n" * after_return), text.endswith("\r")
+        text, after_return = text.removeprefix("\n" if after_return else ""), text.endswith("\r")
         *ended, rest = LINE_END.sub("\n", text).split("\n")
         for line in ended:
             yield tidy("".join([*unfinished, line]))
             unfinished.clear()
         length = len(rest) + (0 if ended else length)
-        unfinished += [rest] * (length < 2 * limits.SENTENCE_CHARACTERS)
+        if length < 2 * limits.SENTENCE_CHARACTERS:
+            unfinished.append(rest)
     if last := tidy("".join(unfinished)):
         yield last
 

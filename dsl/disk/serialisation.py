@@ -75,7 +75,7 @@ class _Encoder:
                 (key, [(term(c.head), term(c.body), self._place(c.place)) for c in clauses])
                 for key, clauses in grammar.clauses.items()
             ],
-            "start": terms([grammar.start] * (grammar.start is not None)),
+            "start": terms([] if grammar.start is None else [grammar.start]),
             "declarations": terms(grammar.declarations),
             "open_categories": terms(grammar.open_categories),
             "notes": grammar.notes,
@@ -120,6 +120,8 @@ class _Encoder:
 
 
 class _Decoder:
+    """The inverse of _Encoder. What was shared before is shared again."""
+
     def __init__(self, fields: dict[str, Any]) -> None:
         self._fields, self._files = fields, fields["files"]
         self._variables = list(map(Var, fields["variables"]))

@@ -26,6 +26,8 @@ class Structure:
 
 @dataclass(eq=False)
 class Sort:
+    """A set of places whose values can meet, as a node of a union-find structure."""
+
     # By type, the features that its structures have. None stands for those without a fixed type.
     features: dict[str | None, set[str]] = field(default_factory=dict)
     children: "dict[str, Sort]" = field(default_factory=dict)

@@ -9,6 +9,8 @@ _WIDEST_EXCERPT = 120
 
 
 class Place(NamedTuple):
+    """A line and a column in a file, both from 1. Line 0 is the file as a whole."""
+
     file: str
     line: int
     column: int = 1

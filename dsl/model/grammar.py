@@ -79,6 +79,8 @@ Body = tuple[Item, ...]
 
 @dataclass(slots=True, eq=False)
 class Rule:
+    """Head, Pushback --> Body. Each branch of an outermost `;` is a rule of its own."""
+
     head: Term
     body: Body
     place: Place

@@ -34,6 +34,8 @@ class Operator(NamedTuple):
 
 
 class Operators:
+    """By name, the prefix, infix and postfix operators. A new table has SWI-Prolog's."""
+
     def __init__(self) -> None:
         self.prefix: dict[str, Operator] = {}
         self.infix: dict[str, Operator] = {}

@@ -51,10 +51,10 @@ class Struct:
         self.is_ground = _all_ground(args)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Struct) and _spelling(self, None) == _spelling(other, None)
+        return isinstance(other, Struct) and _flat_key(self, None) == _flat_key(other, None)
 
     def __hash__(self) -> int:
-        return hash(_spelling(self, None))
+        return hash(_flat_key(self, None))
 
     def __repr__(self) -> str:
         """For debugging. writer.py has the operators and the quotes."""
@@ -257,10 +257,10 @@ def renamed(term: Term) -> Term:
 
 def variant_key(term: Term) -> tuple[Any, ...]:
     """Equal for two terms that differ only in the names of their variables."""
-    return _spelling(term, {})
+    return _flat_key(term, {})
 
 
-def _spelling(term: Term, numbers: dict[Var, int] | None) -> tuple[Any, ...]:
+def _flat_key(term: Term, numbers: dict[Var, int] | None) -> tuple[Any, ...]:
     parts = []
     for part in postfix(term):
         if numbers is not None and type(part) is Var:

@@ -25,5 +25,6 @@ def shapes(word: str, is_first: bool) -> list[str]:
     ending = next(
         (ending for ending in _ENDINGS if word.endswith(ending) and len(word) > len(ending) + 1), ""
     )
-    detail = " hyphen" * ("-" in word) + f" -{ending}" * bool(ending)
-    return [*[f"<unknown {kind}{detail}>"] * bool(detail), f"<unknown {kind}>", "<unknown word>"]
+    detail = (" hyphen" if "-" in word else "") + (f" -{ending}" if ending else "")
+    general = [f"<unknown {kind}>", "<unknown word>"]
+    return [f"<unknown {kind}{detail}>", *general] if detail else general

@@ -114,7 +114,7 @@ class Writer:
             if self._spaced and (name == "$" or isinstance(_leftmost(args[0], operators), NUMBERS)):
                 return []
             right = self._operand(args[0], operator.right)
-            jobs = [name + " " * self._needs_gap(name, args[0], right[0] == "("), *right]
+            jobs = [name + " " if self._needs_gap(name, args[0], right[0] == "(") else name, *right]
         elif len(args) == 1 and (operator := operators.postfix.get(name)):
             jobs = [*self._operand(args[0], operator.left), name]
         else:

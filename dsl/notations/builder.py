@@ -15,6 +15,8 @@ _MAX_HINTED = 200
 
 
 class Builder:
+    """Collects a grammar's rules and notes. A rule that repeats an earlier one is kept once."""
+
     def __init__(self, source: Source, notation: str) -> None:
         self.grammar = Grammar(source.name, notation=notation, sources={source.name: source})
         self._seen: dict[Hashable, Rule] = {}
@@ -40,11 +42,11 @@ class Builder:
         self.grammar.weighted = True
         return float(value)
 
-    def add(self, rule: Rule, spelling: Hashable) -> None:
-        """Add a rule, unless one with this spelling is there: then the two add up their weights."""
+    def add(self, rule: Rule, identity: Hashable) -> None:
+        """Add a rule, unless one with this identity is there: then the two add up their weights."""
         if len(rule.body) > limits.RULE_LENGTH:
             raise self.grammar.error(rule.place, f"a rule may have at most {limits.RULE_LENGTH:,} daughters")
-        first = self._seen.setdefault(spelling, rule)
+        first = self._seen.setdefault(identity, rule)
         if first is rule:
             self.grammar.rules.append(rule)
             return

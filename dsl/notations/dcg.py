@@ -45,6 +45,8 @@ def read_dcg(source: Source, notation: str) -> Grammar:
 
 
 class _Loader:
+    """Reads a file and all that it loads into modules, and then merges them into one Grammar."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
         self._builder = Builder(source, "dcg")

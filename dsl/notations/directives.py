@@ -57,6 +57,8 @@ class _Site(NamedTuple):
 
 
 class Directives:
+    """What the directives have said so far, in all the files of one grammar."""
+
     def __init__(self, builder: Builder, consult: Callable[[Source, Module, str], str]) -> None:
         self._builder = builder
         self._grammar = builder.grammar

@@ -30,6 +30,8 @@ _MAX_SETS = 20_000
 
 
 class Precedence(NamedTuple):
+    """A `precedes` directive: among sisters, whatever matches `before` comes first."""
+
     before: Term
     after: Term
     place: Place
@@ -87,6 +89,8 @@ def _subsumes(pattern: Term, term: Term) -> bool:
 
 
 class _Expander:
+    """Replaces `any_order` by generated nonterminals, one for each set of daughters that is still to come."""
+
     def __init__(self, grammar: Grammar, order: list[tuple[Term, Term]]) -> None:
         self._grammar, self._order = grammar, order
         self._names = Counter({rule.key[0] for rule in grammar.rules})

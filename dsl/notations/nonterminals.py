@@ -41,4 +41,4 @@ def likely_meant(grammar: Grammar, key: Key) -> str:
 
 def undefined(grammar: Grammar, key: Key, with_hint: bool) -> str:
     hint = likely_meant(grammar, key) if with_hint else ""
-    return f"{grammar.indicator(key)} is not defined, so it matches nothing{'; ' * bool(hint)}{hint}"
+    return f"{grammar.indicator(key)} is not defined, so it matches nothing" + (f"; {hint}" if hint else "")

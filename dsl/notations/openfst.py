@@ -24,7 +24,7 @@ def read_openfst(source: Source, symbols: Source | None) -> tuple[Arcs, int, dic
         states, cost = fields[: min(size, 2)], _cost("".join(fields[size:]) or "0")
         if not size <= len(fields) <= size + 1 or not all(s.isdecimal() and len(s) < 19 for s in states):
             raise source.error(
-                place, f"expected FROM TO WORD{' OUTPUT' * is_transducer} [COST], or STATE [COST]"
+                place, f"expected FROM TO WORD{' OUTPUT' if is_transducer else ''} [COST], or STATE [COST]"
             )
         if cost is None:
             raise source.error(place, f"{fields[-1]} is not a cost", "a cost is a negative log probability")

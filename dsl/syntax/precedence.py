@@ -21,6 +21,8 @@ class Piece(NamedTuple):
 
 
 class SyntaxFault(Exception):
+    """A syntax error at an offset. The reader, which knows the source, makes it a GrammarError."""
+
     def __init__(self, offset: int, problem: str, hint: str = "") -> None:
         super().__init__(offset, problem, hint)
 
@@ -33,6 +35,8 @@ class OperatorExpected(Exception):
 
 
 class _Pending(NamedTuple):
+    """An operator on the stack, whose right operand has not ended yet."""
+
     name: str
     operator: Operator
     arity: int

@@ -34,6 +34,8 @@ QUOTE_FLAGS = ("codes", "chars", "atom", "string")
 
 
 class Read(NamedTuple):
+    """A clause, and where it begins."""
+
     term: Term
     place: Place
 
@@ -44,6 +46,8 @@ def lark_parser(package: str, name: str, lexer: Literal["basic", "contextual"] =
     from lark import Lark, Transformer
 
     class Lists(Transformer[Any, Any]):
+        """Makes each node of the parse tree the list of its children."""
+
         def group(self, children: list[Any]) -> list[Any]:
             return children
 

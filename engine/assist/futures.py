@@ -15,6 +15,8 @@ _MAX_STEPS = 300_000
 
 
 class Futures:
+    """By item, the categories that it could end as. Each answer is worked out once."""
+
     def __init__(self, sketch: Sketch) -> None:
         self._sketch, self._rules = sketch, sketch.rules
         self._cut: dict[tuple[int, int], int] = {}

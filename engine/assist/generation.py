@@ -22,14 +22,14 @@ Words = tuple[str, ...]
 
 
 def sentences(
-    assistant: Assistant, words: list[Any], maximum: int | None, timeout: float | None, verify: bool = True
+    assistant: Assistant, words: list[Any], max_length: int | None, timeout: float | None, verify: bool = True
 ) -> Iterator[list[str]]:
     """Those that are made of some words, and have at most so many of them."""
     productions = assistant.plan.productions
     longest = greatest_length(productions)
     length = last = min_lengths(productions).get(productions[0], longest + 1)
     clock = Clock(timeout)
-    while length <= min(longest, last + max(_LONGEST_GAP, last) if maximum is None else maximum):
+    while length <= min(longest, last + max(_LONGEST_GAP, last) if max_length is None else max_length):
         for found in _of_length(assistant, words, int(length), timeout):
             clock.check()
             if not verify or assistant.accepts(list(found)):
@@ -44,7 +44,8 @@ def _of_length(assistant: Assistant, words: list[Any], length: int, timeout: flo
         arcs = [(at, at + 1, word) for at in range(length) for word in words]
         forest = assistant.forest(Lattice(arcs)) if arcs else None
         is_empty = not length and Columns(assistant.rules, assistant.goals).is_complete
-    yield from [()] * is_empty
+    if is_empty:
+        yield ()
     given, wanted = 0, 16
     while forest is not None:
         with assistant.working(timeout):

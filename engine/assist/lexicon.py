@@ -138,7 +138,7 @@ class Lexicon:
         """The items that a word leads to. Goals are only run if they need nothing from earlier daughters."""
         rules = self._rules
         item = rules.advance(rules.slot_at(slot)["parent"], self._sketch.labels(token)[-1], slot)
-        items = [item] * (item >= 0)
+        items = [item] if item >= 0 else []
         while items and runs_goals and (ahead := self._goal_after(items[0])):
             items = [after for item in items for after in self._sketch.goals.passed(item, ahead)]
         return items

@@ -38,6 +38,8 @@ def nearest(word: str, words: list[Any]) -> list[str]:
 
 
 class _Rejection:
+    """Explains one rejected sentence by the relaxed grammar, the surest facts first."""
+
     def __init__(self, assistant: Assistant, tokens: list[Any]) -> None:
         self._assistant, self._rules, self._tokens = assistant, assistant.rules, tokens
         self._grammar = assistant.setup.grammar
@@ -91,21 +93,22 @@ class _Rejection:
             advice = "the grammar has each of its characters; see --chars"
         elif close := nearest(word, lexicon.words):
             advice = f"did you mean {' or '.join(map(repr, close))}?"
-        return f"unknown word '{word}'{'; ' * bool(advice)}{advice}"
+        return f"unknown word '{word}'" + (f"; {advice}" if advice else "")
 
     def _refused_by_code(self) -> str:
         islands = self._assistant.original.islands.items()
         places = [
             f"{self._grammar.indicator(key)} ({at.place})" for key, at in islands if not at.place.is_built_in
         ]
-        where = f"; see {_listed(places, 3)}" * bool(places)
+        where = f"; see {_listed(places, 3)}" if places else ""
         return f"no parse: a goal, a cut or a negation refuses these words{where}"
 
     def _quoted(self, start: int, end: int) -> str:
-        maximum = _MAX_QUOTED * (4 if self._assistant.setup.chars else 1)
+        max_shown = _MAX_QUOTED * (4 if self._assistant.setup.chars else 1)
         gap = "" if self._assistant.setup.chars else " "
         text = gap.join(
-            ["..."] * (end - start > maximum) + list(map(str, self._tokens[max(start, end - maximum) : end]))
+            (["..."] if end - start > max_shown else [])
+            + list(map(str, self._tokens[max(start, end - max_shown) : end]))
         )
         return f"'{text}'" if text.isprintable() else repr(text)
 
@@ -124,8 +127,8 @@ class _Rejection:
                         symbols.append(rules.slot_at(rules.slot_of(item))["mother"])
         names = dict.fromkeys(self._name(symbol) for symbol in symbols if symbol < rules.any_word)
         kinds = _listed(list(filter(None, names)), _MAX_LISTED // 2)
-        shown = ["the end"] * prefix.is_sentence + [repr(str(word)) for word in words]
-        return f"expected: {_listed(shown, _MAX_LISTED)}{f' ({kinds})' * bool(kinds)}" if shown else ""
+        shown = (["the end"] if prefix.is_sentence else []) + [repr(str(word)) for word in words]
+        return f"expected: {_listed(shown, _MAX_LISTED)}{f' ({kinds})' if kinds else ''}" if shown else ""
 
     def _clash(self) -> Clash | None:
         assistant = self._assistant
@@ -194,5 +197,7 @@ def mismatch(left: Term, right: Term) -> tuple[Term, Term, tuple[int, ...]] | No
     return None
 
 
-def _listed(texts: list[str], maximum: int, gap: str = ", ") -> str:
-    return gap.join(texts[:maximum]) + f" and {len(texts) - maximum:,} more" * (len(texts) > maximum)
+def _listed(texts: list[str], max_shown: int, gap: str = ", ") -> str:
+    return gap.join(texts[:max_shown]) + (
+        f" and {len(texts) - max_shown:,} more" if len(texts) > max_shown else ""
+    )

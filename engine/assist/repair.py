@@ -39,18 +39,20 @@ class Edit(NamedTuple):
 
 
 class Repair(NamedTuple):
+    """The fewest edits that make a sentence parse."""
+
     edits: list[Edit]
     # Of the repaired sentence.
     result: Result
 
 
-def repair(assistant: Assistant, tokens: list[Any], maximum: int) -> Repair | None:
-    for errors in range(maximum + 1):
+def repair(assistant: Assistant, tokens: list[Any], max_edits: int) -> Repair | None:
+    for errors in range(max_edits + 1):
         for words in _candidates(assistant, tokens, errors):
             # The words that stay keep their tags.
             edits, mended = _edits(tokens, words), list(tokens)
             for position, old, new in reversed(edits):
-                mended[position : position + (old is not None)] = [new] * (new is not None)
+                mended[position : position + (old is not None)] = [] if new is None else [new]
             if result := assistant.parse(mended):
                 return Repair(edits, result)
     return None

@@ -25,6 +25,8 @@ _USUAL_ROOM = 30
 
 
 class _State(NamedTuple):
+    """A point of a top-down derivation that the sampler can return to."""
+
     item: int
     # Both are linked lists, newest first: of (item, slot, rest), and of (word, rest).
     callers: Any
@@ -34,14 +36,16 @@ class _State(NamedTuple):
 
 
 class Sampler:
-    def __init__(self, assistant: Assistant, seed: int | None, maximum: int | None) -> None:
+    """Draws sentences. The same seed gives the same ones."""
+
+    def __init__(self, assistant: Assistant, seed: int | None, max_length: int | None) -> None:
         self._assistant, self._random = assistant, random.Random(seed)
         self._rules = Rules(assistant.plan, False)
         self._goals = Goals(self._rules, assistant.setup, assistant.original)
         self._least = min_lengths(assistant.plan.productions)
         self._shortest = self._least.get(assistant.plan.productions[0], math.inf)
-        self._maximum = int(min(_USUAL_ROOM + self._shortest, 1e6)) if maximum is None else maximum
-        self.has_sentences = self._shortest <= self._maximum
+        self._max_length = int(min(_USUAL_ROOM + self._shortest, 1e6)) if max_length is None else max_length
+        self.has_sentences = self._shortest <= self._max_length
         self._fitting = assistant.lexicon.fitting
         self._choices: dict[int, list[tuple[int, float, float]]] = {}
 
@@ -53,13 +57,13 @@ class Sampler:
             if words is not None and self._assistant.accepts(words):
                 return list(map(str, words))
         raise LimitReached(
-            f"found no sentence of at most {self._maximum} words in {_MAX_ATTEMPTS:,} attempts"
+            f"found no sentence of at most {self._max_length} words in {_MAX_ATTEMPTS:,} attempts"
         )
 
     def _attempt(self) -> list[Any] | None:
-        slack = self._maximum - self._shortest
+        slack = self._max_length - self._shortest
         path = [iter([_State(root, None, None, slack) for root in self._rules.roots_of(0)])]
-        for _ in range(_STEPS_A_WORD * (self._maximum + 5)):
+        for _ in range(_STEPS_A_WORD * (self._max_length + 5)):
             self._rules.clock.check()
             state = next(path[-1], None) if path else _State(0, None, None, -1)
             if state is None:

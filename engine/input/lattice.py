@@ -27,6 +27,8 @@ class Tagged:
 
 
 class Arc(NamedTuple):
+    """A word between two positions, of which `start` is the lower."""
+
     start: int
     end: int
     word: Any

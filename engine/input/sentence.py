@@ -75,6 +75,8 @@ class Sentence:
 
 
 class Vocabulary:
+    """Turns tokens into one grammar's terms and symbols, and its words back into text."""
+
     def __init__(self, rules: Rules, chars: bool, grammar: Grammar | None = None) -> None:
         """`grammar` is the one that the user wrote, if the rules are those of a relaxed one."""
         self.rules, self.chars, self.grammar = rules, chars, grammar or rules.plan.grammar
@@ -183,9 +185,9 @@ class Vocabulary:
             return [reading for text in token.categories for reading in self.tag_readings(text)]
         term = self.term_for(token)
         labels = [self.rules.words[constant_key(term)]] if constant_key(term) in self.rules.words else []
-        return [
-            (label, None) for label in labels + [self.rules.word_category(term)] * self.rules.has_wildcards
-        ]
+        if self.rules.has_wildcards:
+            labels.append(self.rules.word_category(term))
+        return [(label, None) for label in labels]
 
     def tag_readings(self, text: str) -> list[tuple[int, Term]]:
         """A tag is a nonterminal, which need have no rules, or else a terminal."""

@@ -42,6 +42,8 @@ def is_dense(plan: Plan) -> bool:
 
 
 class DenseRunner(Runner):
+    """Finds the best trees by Viterbi CKY. `full` gives the runner that builds a forest, should one be needed."""
+
     def __init__(self, setup: Setup, plan: Plan, full: Callable[[], Runner]) -> None:
         self.full = full
         super().__init__(setup, plan)
@@ -88,6 +90,8 @@ class DenseRunner(Runner):
 
 
 class _Scored(Parses):
+    """The parses of a sentence that Viterbi CKY has accepted. They have no forest until one is asked for."""
+
     def __init__(self, runner: DenseRunner, sentence: Sentence, timeout: float | None) -> None:
         super().__init__(None, timeout)
         self._runner, self._sentence = runner, sentence

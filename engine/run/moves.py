@@ -22,6 +22,8 @@ class Span(NamedTuple):
 
 @dataclass
 class Event:
+    """One move of a trace. Moves are numbered from 1, and a `parent` of 0 is none."""
+
     action: str
     detail: str
     position: int

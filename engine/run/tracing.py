@@ -39,12 +39,12 @@ _AN_ISLAND = ", an island"
 _NUMBERED_STATES = 2000
 
 
-def trace(runner: Runner, words: Iterable[Any], maximum: int, timeout: float | None, first: bool) -> Trace:
+def trace(runner: Runner, words: Iterable[Any], max_moves: int, timeout: float | None, first: bool) -> Trace:
     """For a runner that `can_be_traced`."""
     if isinstance(runner, TopDownRunner):
-        return trace_top_down(runner, words, maximum, timeout, first)
+        return trace_top_down(runner, words, max_moves, timeout, first)
     assert isinstance(runner, CompiledRunner)
-    return _trace_steps(runner, words, maximum, timeout, first)
+    return _trace_steps(runner, words, max_moves, timeout, first)
 
 
 def can_be_traced(runner: object) -> TypeGuard[Runner]:
@@ -52,7 +52,7 @@ def can_be_traced(runner: object) -> TypeGuard[Runner]:
 
 
 def _trace_steps(
-    runner: CompiledRunner, words: Iterable[Any], maximum: int, timeout: float | None, first: bool
+    runner: CompiledRunner, words: Iterable[Any], max_moves: int, timeout: float | None, first: bool
 ) -> Trace:
     total = 0
 
@@ -61,10 +61,10 @@ def _trace_steps(
         if not narrator.is_move(kind, a, b, c):
             return
         total += 1
-        if total <= maximum + 1:
+        if total <= max_moves + 1:
             narrator.settle()
             narrator.tell(kind, a, b, c)
-        if total == maximum + 1:
+        if total == max_moves + 1:
             narrator.cut()
 
     with runner.plan.lock:
@@ -82,13 +82,17 @@ def _trace_steps(
         finally:
             strategy.observer = None
             runner.rules.clock.restart(None)
-        if 0 < total <= maximum:
+        if 0 < total <= max_moves:
             narrator.settle()
             narrator.end(result)
-    return Trace(narrator.events, total > maximum, None if result.status == Status.TIMEOUT else total, result)
+    return Trace(
+        narrator.events, total > max_moves, None if result.status == Status.TIMEOUT else total, result
+    )
 
 
 class _Narrator:
+    """Turns a strategy's steps into events. What an event has made is only known when the next one comes."""
+
     def __init__(self, runner: CompiledRunner) -> None:
         self.strategy: Any = runner.strategy
         self.rules, self.notation = runner.rules, Notation(runner.rules, runner.vocabulary.spell)
@@ -133,6 +137,8 @@ class _Narrator:
 
 
 class _Chart(_Narrator):
+    """For the strategies that combine items in a chart."""
+
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
         used = [self.span(node) for node in ([a] if kind == StepKind.PREDICT else [a, b]) if node != ABSENT]
         if kind != StepKind.PREDICT:
@@ -191,13 +197,17 @@ class _Search(_Narrator):
 
 
 class _Reducer(_Narrator):
+    """For the strategies that shift and reduce. They show only complete constituents."""
+
     def conclude(self, event: Event, made: list[Span], outcome: str) -> None:
         super().conclude(
-            event, [span for span in made if span.is_complete], outcome * (event.action == "reduce")
+            event, [span for span in made if span.is_complete], outcome if event.action == "reduce" else ""
         )
 
 
 class _OneStack(_Reducer, _Search):
+    """For shift-reduce, whose search is a tree of moves on one stack."""
+
     def __init__(self, runner: CompiledRunner) -> None:
         super().__init__(runner)
         # By entry of the stacks, the move that pushed it.
@@ -234,6 +244,8 @@ class _OneStack(_Reducer, _Search):
 
 
 class _Stacks(_Reducer):
+    """For the LR strategies, whose stacks are a graph."""
+
     def __init__(self, runner: CompiledRunner) -> None:
         super().__init__(runner)
         self.edges_seen = 0
@@ -242,7 +254,8 @@ class _Stacks(_Reducer):
     def tell(self, kind: int, a: int, b: int, c: int) -> None:
         entries = self.strategy.stack_at(a)
         parts = [
-            f"{'*' * branches}{self.span(node).text} {self.vertex(top)[1]}" for node, top, branches in entries
+            f"{'*' if branches else ''}{self.span(node).text} {self.vertex(top)[1]}"
+            for node, top, branches in entries
         ]
         _, state, position = self.vertex(a)
         event = Event("shift", "", position, state=state, top=a, stack=" ".join(["0", *parts]))

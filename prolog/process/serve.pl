@@ -8,7 +8,7 @@ A request is one Prolog term. A reply is one line of JSON.
 :- use_module(library(lists)).
 :- use_module(library(solution_sequences)).
 :- use_module(library(time)).
-:- use_module(pack/prolog/hornbeam/flat).
+:- use_module('../pack/prolog/hornbeam/flat').
 
 :- thread_local complaint/1.
 
@@ -98,7 +98,7 @@ value(goal(Goal, Template), Module, Found) :-
 value(island(Call, Words, Rest, how(Most, Way)), Module, Found) :-
     Goal = limit(Most, Module:derive(Call, Tree, Words, Rest)),
     (   Way == tabling
-    ->  Module:tamed(hornbeam_serve:Goal, [], Goals)
+    ->  Module:all_solutions(hornbeam_serve:Goal, [], Goals)
     ;   findall(_:Goal, Goal, Goals)
     ),
     findall(solution(Call, Rest, Tree), member(_:Goal, Goals), Found),

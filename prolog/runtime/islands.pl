@@ -4,7 +4,7 @@
 %   sentence, and no delayed goals, for the parser around it could not take them along.
 
 island(Call, Tree, Words, Rest) :-
-    tamed(derive(Call, Tree, Words, Left), [], Solutions),
+    all_solutions(derive(Call, Tree, Words, Left), [], Solutions),
     lists:member(derive(Call, Tree, _, Left), Solutions),
     (   term_attvars(Call, []),
         is_list(Left),
@@ -15,27 +15,27 @@ island(Call, Tree, Words, Rest) :-
     ).
 
 whole_island(Call, Tree, Words) :-
-    tamed(derive(Call, Tree, Words, []), [], Solutions),
+    all_solutions(derive(Call, Tree, Words, []), [], Solutions),
     lists:member(derive(Call, Tree, _, _), Solutions).
 
-%!  tamed(:Goal, +Cycles, -Solutions) is det.
+%!  all_solutions(:Goal, +Cycles, -Solutions) is det.
 %
 %   All solutions of Goal. Each left recursion that turns out to loop is tabled, and Goal is run again.
 
-tamed(Goal, Cycles, Solutions) :-
-    catch(call_cleanup(findall(Goal, ( b_setval(hornbeam_tamed, Cycles), Goal ), Solutions),
-                       forget_tamed(Cycles)),
+all_solutions(Goal, Cycles, Solutions) :-
+    catch(call_cleanup(findall(Goal, ( b_setval(hornbeam_tabled_cycles, Cycles), Goal ), Solutions),
+                       forget_cycles(Cycles)),
           error(resource_error(loop), context(_, Cycle)),
-          tame(Cycle, Goal, Cycles, Solutions)).
+          table_and_retry(Cycle, Goal, Cycles, Solutions)).
 
-tame(Cycle, Goal, Cycles, Solutions) :-
-    tameable(Cycle, Obstacle),
+table_and_retry(Cycle, Goal, Cycles, Solutions) :-
+    may_table(Cycle, Obstacle),
     (   Obstacle == []
-    ->  tamed(Goal, [Cycle|Cycles], Solutions)
+    ->  all_solutions(Goal, [Cycle|Cycles], Solutions)
     ;   throw(error(permission_error(table, rule, Obstacle), _))
     ).
 
-forget_tamed(Cycles) :-
+forget_cycles(Cycles) :-
     (   Cycles == []
     ->  true
     ;   abolish_table_subgoals(tabled_call(_))

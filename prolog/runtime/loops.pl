@@ -4,8 +4,8 @@
 %   first call at a word is not recorded: that saves a copy, and a loop still shows one round later.
 
 unless_looping(_, _, Goal, Cycle) :-
-    nb_current(hornbeam_tamed, Tamed),
-    memberchk(Cycle, Tamed),
+    nb_current(hornbeam_tabled_cycles, Tabled),
+    memberchk(Cycle, Tabled),
     !,
     tabled_call(Goal).
 unless_looping(Call, Words, Goal, Cycle) :-

@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 if __name__ == "__main__":
-    import atheris
+    import atheris  # pyright: ignore[reportMissingImports]
 with atheris.instrument_imports(include=["hornbeam"]) if __name__ == "__main__" else nullcontext():
     import hornbeam
     from hornbeam.dsl.disk import serialisation

@@ -86,7 +86,7 @@ REGISTRY: Mapping[str, Entry] = {
         "parallel stacks", "the same, with equal tops merged", _on_chart("tree_stack", "TreeStack"), _UNPACKED_LR),
     "best-first": Entry(
         "backtracking", "an LR table ordered by weights (PCFG*); first parse only",
-        _on_chart("best_first", "BestFirst"), _UNPACKED_LR),
+        _on_chart("best_first", "BestFirst"), (Obstacle.HIDDEN_LEFT_RECURSION, Obstacle.ISLAND)),
     "descent-memo": Entry(
         "tabular", "top-down with a table of calls; takes cuts and left recursion", _on_machine("descent_memo")),
     "earley": Entry(

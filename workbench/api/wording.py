@@ -6,7 +6,7 @@ from hornbeam.engine.run.result import Result
 
 
 def plural(count: int | float, noun: str) -> str:
-    return f"infinitely many {noun}s" if count == math.inf else f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"infinitely many {noun}s" if count == math.inf else f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def duration(seconds: float) -> str:

@@ -9,6 +9,8 @@ from hornbeam.dsl.model.operators import Operators
 
 @dataclass
 class Context:
+    """The grammar's syntax, output and random numbers."""
+
     operators: Operators
     double_quotes: str
     # Appends to the grammar's current output.

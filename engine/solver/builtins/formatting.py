@@ -83,6 +83,8 @@ class _Columns:
 
 
 class _Formatter:
+    """One call of format/2: the arguments that are left, and the output so far."""
+
     def __init__(self, context: Context, arguments: list[Term], line: str) -> None:
         self._context, self._arguments, self._output = context, deque(arguments), _Columns(line)
 

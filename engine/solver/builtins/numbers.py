@@ -102,12 +102,12 @@ def _number_text(number: Term) -> str:
 
 
 def _number_and_list(make: Maker) -> Callable[[Term, Term], Result]:
-    def convert(number: Term, spelling: Term) -> Result:
+    def convert(number: Term, listed: Term) -> Result:
         if type(number) is not Var:
             text = _number_text(number)
-            if is_partial_text(spelling):
+            if is_partial_text(listed):
                 return None, make(text)
-        return parse_number(list_text(spelling).lstrip(_LAYOUT)), None
+        return parse_number(list_text(listed).lstrip(_LAYOUT)), None
 
     return convert
 

@@ -38,20 +38,20 @@ def _second_is(text: str, second: Term, make: Maker) -> Result:
 
 
 def _atom_and_list(make: Maker) -> Conversion:
-    def convert(atom: Term, spelling: Term) -> Result:
+    def convert(atom: Term, listed: Term) -> Result:
         if type(atom) is Var:
-            return list_text(spelling), None
+            return list_text(listed), None
         text = atomic_text(atom)
-        return (None, make(text)) if is_partial_text(spelling) else list_text(spelling) == text
+        return (None, make(text)) if is_partial_text(listed) else list_text(listed) == text
 
     return convert
 
 
 def _string_and_list(make: Maker) -> Conversion:
-    def convert(string: Term, spelling: Term) -> Result:
+    def convert(string: Term, listed: Term) -> Result:
         if type(string) is Var:
-            return String(list_text(spelling)), None
-        return _second_is(any_text(string), spelling, make)
+            return String(list_text(listed)), None
+        return _second_is(any_text(string), listed, make)
 
     return convert
 

@@ -17,6 +17,8 @@ _Jobs = list[str | tuple[Term, int]]
 
 
 class _OptionWriter(Writer):
+    """A writer with the options of write_term/2."""
+
     def __init__(self, operators: Operators, names: Names, quoted: bool) -> None:
         super().__init__(operators, names, quoted=quoted)
         self.numbervars = self.ignore_ops = False

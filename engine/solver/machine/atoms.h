@@ -115,11 +115,11 @@ public:
     // The code of an atom of one character, or -1.
     int32_t code_of(uint32_t atom) const {
         if (atom < 256) return atom;
-        std::string_view spelling = text(atom);
-        if (spelling.empty()) return -1;
+        std::string_view written = text(atom);
+        if (written.empty()) return -1;
         size_t at = 0;
-        uint32_t code = next_character(spelling, at);
-        return at == spelling.size() ? int32_t(code) : -1;
+        uint32_t code = next_character(written, at);
+        return at == written.size() ? int32_t(code) : -1;
     }
 
     size_t bytes() const { return texts.size() + 8 * (starts.size() + buckets.size()); }

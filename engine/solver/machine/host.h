@@ -358,7 +358,7 @@ public:
 
     // Building terms.
 
-    Cell atom_for(const std::string& spelling) { return new_atom(spelling); }
+    Cell atom_for(const std::string& written) { return new_atom(written); }
     Cell box_for(int kind, const std::string& bytes) { return new_box(Kind(kind), bytes); }
     std::string atom_text(uint32_t atom) const { return std::string(atoms.text(atom)); }
     size_t max_term_size() const { return max_unshared_size(*this); }

@@ -197,7 +197,7 @@ struct Machine {
     }
 
     Cell new_float(double value) { return new_box(FLOAT, {reinterpret_cast<char*>(&value), sizeof value}); }
-    Cell new_atom(std::string_view spelling) { return atom_cell(atoms.intern(spelling)); }
+    Cell new_atom(std::string_view written) { return atom_cell(atoms.intern(written)); }
 
     HOT bool is_input(Cell cell) const { return is_list(cell) && input.holds(cell); }
     size_t position_of(Cell list) const { return list == NIL ? input_length : (pair_of(list) - input.base) / 2; }
