@@ -4,9 +4,14 @@ import math
 import sys
 from collections.abc import Iterator
 
+import click
+
 from hornbeam.api.parser import Parser
-from hornbeam.cli import options as o
-from hornbeam.cli.output import Exit
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    load_grammar,
+)
+from hornbeam.cli.output import Exit, misuse
 from hornbeam.cli.reports import SentenceReport
 from hornbeam.compare.comparison import Contest, finished
 from hornbeam.dsl.model.grammar import Grammar
@@ -21,11 +26,18 @@ from hornbeam.engine.run.result import Result
 from hornbeam.prolog.process import wire
 
 
-def command(grammar: o.GrammarFile, trust: o.Trust = False) -> None:
-    """Answer one request of library(hornbeam)."""
+@click.command("bridge", hidden=True)
+@options.grammar
+@options.trust
+def command(grammar: str, trust: bool) -> None:
+    """Answer one request of library(hornbeam).
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    """
     request = read_term(sys.stdin.buffer.read().decode(), STANDARD, "<request>")
     if request == "check":
-        o.load(grammar)
+        load_grammar(grammar)
         return
     loaded = read_file(grammar)
     *details, start, words = request.args
@@ -40,7 +52,7 @@ def command(grammar: o.GrammarFile, trust: o.Trust = False) -> None:
     try:
         parser = Parser(loaded, details[0], text, trust=trust)
     except ValueError as error:
-        o.misuse(str(error))
+        misuse(str(error))
     result = parser.parse(tokens)
     if not finished(result):
         print(f"{result.status}: {result.message}", file=sys.stderr)

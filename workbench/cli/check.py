@@ -2,33 +2,48 @@
 
 import sys
 from collections import Counter
-from typing import Annotated
+from typing import Any
+
+import click
 
 from hornbeam.api.parser import Parser
 from hornbeam.api.suitability import obstacles
 from hornbeam.api.wording import plural
-from hornbeam.cli import options as o
-from hornbeam.cli.declaring import Option
+from hornbeam.cli import options
 from hornbeam.cli.output import Exit, print_json
+from hornbeam.dsl.notations.loading import read_file
 from hornbeam.tools.checking import Checker
 
 
+@click.command("check")
+@options.grammar
+@options.language
+@click.option("--strict", is_flag=True, help="Fail on a warning too.")
+@click.option(
+    "--max-length",
+    type=click.IntRange(min=0),
+    default=12,
+    show_default=True,
+    metavar="N",
+    help="Of an ambiguous sentence.",
+)
+@options.timeout(default=3)
+@options.output_format
+@options.trust
 def command(
-    grammar: o.GrammarFile,
-    start: o.Start = None,
-    chars: o.Chars = False,
-    strict: Annotated[bool, Option("--strict", help="Fail on a warning too.")] = False,
-    max_length: Annotated[int, Option(min=0, metavar="N", help="Of an ambiguous sentence.")] = 12,
-    timeout: o.Timeout = 3,
-    output_format: o.OutputFormat = o.Format.TEXT,
-    trust: o.Trust = False,
+    grammar: str, strict: bool, max_length: int, timeout: float, output_format: str, **parser_options: Any
 ) -> None:
-    """Say what is wrong or notable in a grammar, and which strategies can run it."""
-    parser = Parser(o.load(grammar, quiet=True), "auto", start, chars, timeout, trust)
-    checker = Checker(parser, max_length, timeout or 3)
+    """Say what is wrong or notable in a grammar, and which strategies can run it.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    """
+    # The notes that load_grammar would print are among the findings.
+    parser = Parser(read_file(grammar), timeout=timeout, **parser_options)
+    checker = Checker(parser, max_length, timeout)
     findings, causes = checker.findings(), obstacles(checker.plan)
     levels = Counter(note.level for note in findings)
-    if output_format == o.Format.JSON:
+    if output_format == "json":
         for note in findings:
             print_json(
                 {"file": note.place.file, "line": note.place.line, "level": note.level, "message": note.text}

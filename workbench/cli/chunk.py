@@ -2,27 +2,39 @@
 
 from functools import partial
 
-from hornbeam.cli import options as o
+import click
+
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    load_grammar,
+    read_sentences,
+)
 from hornbeam.cli.output import complain, print_json
 from hornbeam.learn.chunks import Chunker, Span
 from hornbeam.parallel.workers import Workers
 
 
+@click.command("chunk")
+@options.grammar
+@options.sentences
+@options.jobs
+@options.output_format
 def command(
-    grammar: o.GrammarFile,
-    sentences: o.Sentences = None,
-    input_file: o.InputFile = None,
-    jobs: o.Jobs = 1,
-    output_format: o.OutputFormat = o.Format.TEXT,
+    grammar: str, sentences: tuple[str, ...], input_file: str | None, jobs: int, output_format: str
 ) -> None:
-    """Mark the base noun phrases in sentences of tags, or of word/TAG, with a grammar from 'train --chunks'."""
-    chunker, has_warned = Chunker(o.load(grammar)), False
-    with Workers(jobs).map(partial(_chunked, chunker), o.sentences(sentences, input_file)) as found:
+    """Mark the base noun phrases in sentences of tags, or of word/TAG, with a grammar from 'train --chunks'.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    [SENTENCE]...: Each in quotes.
+    """
+    chunker, has_warned = Chunker(load_grammar(grammar)), False
+    with Workers(jobs).map(partial(_chunked, chunker), read_sentences(sentences, input_file)) as found:
         for tokens, phrases in found:
             if tokens and not has_warned and not any(map(chunker.knows, _tags(tokens))):
                 complain(f"warning: no tag is known in '{' '.join(tokens[:8])}'; write tags, or word/TAG")
                 has_warned = True
-            if output_format == o.Format.JSON:
+            if output_format == "json":
                 print_json({"tokens": tokens, "chunks": phrases})
                 continue
             for start, end in phrases:

@@ -4,12 +4,18 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, nullcontext
 from itertools import chain, islice
-from typing import Annotated
+from typing import Any
+
+import click
 
 from hornbeam.api.wording import plural
-from hornbeam.cli import options as o
-from hornbeam.cli.declaring import Option
-from hornbeam.cli.output import progress, write_page
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    load_grammar,
+    must_differ,
+    read_sentences,
+)
+from hornbeam.cli.output import misuse, progress, write_page
 from hornbeam.cli.reports import GrowthReport, JsonReport, Report, SentenceReport, SummedReport
 from hornbeam.compare import growth
 from hornbeam.compare.comparison import Comparison, Contest, Round
@@ -22,53 +28,74 @@ from hornbeam.tools.suites import read_suite
 _MAX_TABLES = 3
 
 
+@click.command("compare")
+@options.grammar
+@options.sentences
+@click.option("--suite", metavar="FILE", help="Take the sentences of a test suite.")
+@click.option("--grow", metavar="SENTENCE", help="Repeat its {braced parts}, and measure the growth.")
+@click.option(
+    "--upto",
+    type=click.IntRange(min=1),
+    default=12,
+    show_default=True,
+    metavar="N",
+    help="The most repeats for --grow.",
+)
+@options.strategies
+@options.language
+@options.table
+@options.first
+@options.limit()
+@options.timeout()
+@options.jobs
+@options.html
+@click.option("--csv", metavar="FILE", help="Also write the results there.")
+@options.output_format
+@options.trust
 def command(
-    grammar: o.GrammarFile,
-    sentences: o.Sentences = None,
-    input_file: o.InputFile = None,
-    suite: Annotated[str | None, Option(metavar="FILE", help="Take the sentences of a test suite.")] = None,
-    grow: Annotated[
-        str | None,
-        Option(metavar="SENTENCE", help="Repeat its {braced parts}, and measure the growth."),
-    ] = None,
-    upto: Annotated[int, Option(min=1, metavar="N", help="The most repeats for --grow.")] = 12,
-    strategies: o.Strategies = None,
-    start: o.Start = None,
-    chars: o.Chars = False,
-    table: o.TableKind = o.Table.SLR,
-    first: o.First = False,
-    limit: o.Limit = 10,
-    timeout: o.Timeout = None,
-    jobs: o.Jobs = 1,
-    html: o.HtmlFile = None,
-    csv: Annotated[str | None, Option("--csv", metavar="FILE", help="Also write the results there.")] = None,
-    output_format: o.OutputFormat = o.Format.TEXT,
-    trust: o.Trust = False,
+    grammar: str,
+    sentences: tuple[str, ...],
+    input_file: str | None,
+    suite: str | None,
+    grow: str | None,
+    upto: int,
+    strategies: tuple[str, ...],
+    chars: bool,
+    first: bool,
+    limit: int,
+    timeout: float | None,
+    jobs: int,
+    html: str | None,
+    csv: str | None,
+    output_format: str,
+    **parser_options: Any,
 ) -> None:
     """Run strategies side by side: do they agree, and what does each cost?
 
     Without --timeout each parse gets two seconds, and a strategy that has run out of time three times
     is not tried on longer sentences.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    [SENTENCE]...: Each in quotes.
     """
-    o.must_differ(html, grammar, input_file, suite)
-    o.must_differ(csv, grammar, input_file, suite)
-    loaded, kept = o.load(grammar), list[Round]()
+    must_differ(html, grammar, input_file, suite)
+    must_differ(csv, grammar, input_file, suite)
+    loaded, kept = load_grammar(grammar), list[Round]()
     if grow is not None and (sentences or input_file or suite):
-        o.misuse("--grow makes its own sentences, so give no others")
+        misuse("--grow makes its own sentences, so give no others")
     try:
         texts = _texts(sentences, input_file, suite) if grow is None else iter([growth.grown(grow, 1, chars)])
     except ValueError as error:
-        o.misuse(f"--grow: {error}")
+        misuse(f"--grow: {error}")
     opening = list(islice(texts, _MAX_TABLES + 1))
     if not opening:
-        o.misuse("there is no sentence to compare on")
+        misuse("there is no sentence to compare on")
     done = 0
     # A process must not fork while a thread draws the progress.
     with progress() if jobs == 1 else nullcontext() as show, ExitStack() as stack:
         tell = show and (lambda now: show(f"{plural(done, 'sentence')} done; {now}"))
-        contest = Contest(
-            loaded, strategies, timeout, first, tell, start=start, chars=chars, trust=trust, table=table.value
-        )
+        contest = Contest(loaded, strategies, timeout, first, tell, chars=chars, **parser_options)
         report = _report_for(contest, output_format, limit, grow is not None, len(opening))
         if grow is not None:
             rounds = growth.grow(contest, grow, upto, chars)
@@ -94,18 +121,16 @@ def command(
     sys.exit(status)
 
 
-def _report_for(
-    contest: Contest, output_format: o.Format, limit: int, is_growing: bool, sentences: int
-) -> Report:
-    if output_format == o.Format.JSON:
+def _report_for(contest: Contest, output_format: str, limit: int, is_growing: bool, sentences: int) -> Report:
+    if output_format == "json":
         return JsonReport(contest, limit, is_growing)
     if is_growing:
         return GrowthReport(contest)
     return SummedReport(contest) if sentences > _MAX_TABLES else SentenceReport(contest, sentences > 1)
 
 
-def _texts(sentences: list[str] | None, input_file: str | None, suite: str | None) -> Iterator[str]:
+def _texts(sentences: tuple[str, ...], input_file: str | None, suite: str | None) -> Iterator[str]:
     if suite is None or sentences or input_file:
-        yield from o.sentences(sentences, input_file)
+        yield from read_sentences(sentences, input_file)
     if suite is not None:
         yield from (case.sentence for case in read_suite(read_source(suite)))

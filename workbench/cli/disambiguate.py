@@ -1,13 +1,17 @@
 """hornbeam disambiguate"""
 
 import sys
-from typing import Annotated, Any
+from typing import Any
+
+import click
 
 from hornbeam.api.parser import Parser
 from hornbeam.api.records import record
 from hornbeam.api.wording import plural
-from hornbeam.cli import options as o
-from hornbeam.cli.declaring import Argument
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    load_grammar,
+)
 from hornbeam.cli.output import complain, exit_for, print_json
 from hornbeam.cli.results import describe, printable, terminal_width, words_of
 from hornbeam.dsl.analysis.plan import outline
@@ -17,26 +21,37 @@ from hornbeam.engine.run.result import Parses, Result
 _REPLIES = "y: yes, n: no, s: skip this question, u: undo, q: show what is left"
 
 
+@click.command("disambiguate")
+@options.grammar
+@click.argument("sentence")
+@options.strategy
+@options.language
+@options.limit()
+@options.timeout()
+@options.output_format
+@options.trust
 def command(
-    grammar: o.GrammarFile,
-    sentence: Annotated[str, Argument(help="In quotes.")],
-    strategy: o.Strategy = "auto",
-    start: o.Start = None,
-    chars: o.Chars = False,
-    limit: o.Limit = 10,
-    timeout: o.Timeout = None,
-    output_format: o.OutputFormat = o.Format.TEXT,
-    trust: o.Trust = False,
+    grammar: str,
+    sentence: str,
+    chars: bool,
+    limit: int,
+    timeout: float | None,
+    output_format: str,
+    **parser_options: Any,
 ) -> None:
-    """Choose one reading of a sentence, by answering which words go together. Answers come from standard input."""
-    result = Parser(o.load(grammar), strategy, start, chars, timeout, trust).parse(sentence)
+    """Choose one reading of a sentence, by answering which words go together. Answers come from standard input.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    """
+    result = Parser(load_grammar(grammar), chars=chars, timeout=timeout, **parser_options).parse(sentence)
     if result and result.count is not None:
         readings = _interview(Readings(result.forest()), result.tokens, chars)
         parses = Parses(readings.forest, timeout)
         result = Result(
             result.strategy, result.tokens, result.status, result.work, None, readings.count, parses
         )
-    if output_format == o.Format.JSON:
+    if output_format == "json":
         print_json(record(result, limit))
     else:
         print(printable(describe(sentence, result, limit, terminal_width())))

@@ -4,13 +4,17 @@ import math
 import sys
 import time
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
+
+import click
 
 from hornbeam.api.parser import Parser
 from hornbeam.api.wording import duration, plural
-from hornbeam.cli import options as o
-from hornbeam.cli.declaring import Option
-from hornbeam.cli.output import Exit, complain, print_json, print_table, progress
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    load_grammar,
+)
+from hornbeam.cli.output import Exit, complain, misuse, print_json, print_table, progress
 from hornbeam.learn.chunks import Chunker, read_chunked
 from hornbeam.learn.evaluation import score_tree
 from hornbeam.learn.pglr import Pglr
@@ -19,44 +23,53 @@ from hornbeam.learn.treebanks import over_tags, read_treebank
 from hornbeam.parallel.workers import Job, Workers
 
 
+@click.command("eval")
+@options.grammar
+@options.corpus
+@options.tags
+@options.chunks
+@click.option("--pglr", metavar="PATH", help="Rerank by LR actions counted in the grammar's own treebank.")
+@click.option("--max-length", type=click.IntRange(min=1), metavar="N", help="Leave out longer sentences.")
+@options.strategy
+@options.pruning
+@options.timeout()
+@options.jobs
+@options.scheduler
+@options.output_format
 def command(
-    grammar: o.GrammarFile,
-    paths: o.Corpus,
-    tags: o.Tags = False,
-    chunks: o.Chunks = False,
-    pglr: Annotated[
-        str | None,
-        Option(metavar="PATH", help="Rerank by LR actions counted in the grammar's own treebank."),
-    ] = None,
-    max_length: Annotated[int | None, Option(min=1, metavar="N", help="Leave out longer sentences.")] = None,
-    strategy: o.Strategy = "auto",
-    beam: o.Beam = None,
-    order: o.Ordering = o.Order.PROBABILITY,
-    max_reductions: o.MaxReductions = 20,
-    timeout: o.Timeout = None,
-    jobs: o.Jobs = 1,
-    scheduler: o.Scheduler = None,
-    output_format: o.OutputFormat = o.Format.TEXT,
+    grammar: str,
+    paths: tuple[str, ...],
+    tags: bool,
+    chunks: bool,
+    pglr: str | None,
+    max_length: int | None,
+    jobs: int,
+    scheduler: str | None,
+    output_format: str,
+    **parser_options: Any,
 ) -> None:
-    """Score a grammar's best trees against a treebank, by labelled brackets."""
-    loaded, maximum = o.load(grammar), max_length or math.inf
+    """Score a grammar's best trees against a treebank, by labelled brackets.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    PATH...: Files or folders.
+    """
+    loaded, max_words = load_grammar(grammar), max_length or math.inf
     if tags and loaded.guesses_words:
-        o.misuse(f"{grammar} was trained on words, so leave out --tags")
+        misuse(f"{grammar} was trained on words, so leave out --tags")
     if chunks:
         job: Job = Chunker(loaded).score
-        items: list[Any] = [sentence for sentence in read_chunked(paths) if len(sentence.tags) <= maximum]
+        items: list[Any] = [sentence for sentence in read_chunked(paths) if len(sentence.tags) <= max_words]
     else:
-        parser = Parser(
-            loaded, strategy, timeout=timeout, beam=beam, order=order.value, max_reductions=max_reductions
-        )
-        items = [tree for tree in read_treebank(paths) if len(tree.leaves()) <= maximum]
+        parser = Parser(loaded, **parser_options)
+        items = [tree for tree in read_treebank(paths) if len(tree.leaves()) <= max_words]
         try:
             model = None if pglr is None else Pglr(loaded, map(over_tags, read_treebank([pglr])))
         except ValueError as error:
-            o.misuse(str(error))
+            misuse(str(error))
         job = partial(score_tree, parser, tags, model)
     if not items:
-        o.misuse(f"no sentence is as short as {plural(max_length or 0, 'word')}")
+        misuse(f"no sentence is as short as {plural(max_length or 0, 'word')}")
     score, started = Score(), time.perf_counter()
     with (
         Workers(jobs, scheduler, complain) as workers,
@@ -70,12 +83,12 @@ def command(
     sys.exit(Exit.NO_VERDICT if score.undecided.total() == score.sentences else Exit.SUCCESS)
 
 
-def _report(score: Score, seconds: float, output_format: o.Format, is_weighted: bool) -> None:
+def _report(score: Score, seconds: float, output_format: str, is_weighted: bool) -> None:
     for status, count in score.undecided.items():
         complain(f"warning: {plural(count, 'sentence')} ended with '{status}', which counts against recall")
     if score.parsed < (score.sentences - score.undecided.total()) / 10:
         complain("Few sentences parsed. --tags must be given just if the grammar was trained with it.")
-    if output_format == o.Format.JSON:
+    if output_format == "json":
         counts = {"sentences": score.sentences, "parsed": score.parsed}
         print_json(counts | score.percentages() | {"logprob": score.logprob, "seconds": seconds})
         return

@@ -3,48 +3,53 @@
 import io
 import os
 import sys
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
-from typing import Any
 
 import click
 
-from hornbeam.cli.declaring import as_command
 from hornbeam.cli.output import Exit, complain
 from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.engine.native.verdicts import NoVerdict
 
-# Each is a module here with a function `command`. Only the one that is run is imported.
+# Each is a module here with a click command called `command`. Only the one that is run is imported.
 _COMMANDS = (
     *("parse", "compare", "test", "check", "next", "generate", "disambiguate", "convert"),
     *("compile", "swipl", "table", "trace", "train", "eval", "chunk", "bridge"),
 )
 
 
-class _Commands(click.Group):
+class _LazyGroup(click.Group):
+    """Imports a command only when it is asked for, and turns what it raises into an exit status."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        function = import_module(f"hornbeam.cli.{cmd_name}").command
-        return as_command(cmd_name, function, partial(_run, function))
+        command: click.Command = import_module(f"hornbeam.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> None:
+        with _faults_as_exit_statuses():
+            super().invoke(ctx)
 
 
 @click.group(
-    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+    cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
 )
 @click.version_option(package_name="hornbeam", message="hornbeam %(version)s")
 def _hornbeam() -> None:
     """Write a DCG, parse it by backtracking and by tabling, in Python and in Prolog, and compare."""
 
 
-def _run(function: Callable[..., None], /, **arguments: Any) -> None:
+@contextmanager
+def _faults_as_exit_statuses() -> Iterator[None]:
     try:
         try:
-            function(**arguments)
+            yield
         finally:
             sys.stdout.flush()
     except GrammarError as error:

@@ -1,45 +1,55 @@
 """hornbeam next"""
 
 import sys
+from typing import Any
+
+import click
 
 from hornbeam.api.parser import Parser
-from hornbeam.cli import options as o
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    load_grammar,
+    read_sentences,
+    report_notes,
+)
 from hornbeam.cli.output import Exit, complain, print_json
 from hornbeam.dsl.model.errors import legible
 
 
+@click.command("next")
+@options.grammar
+@options.sentences
+@options.language
+@options.tokenising
+@options.timeout()
+@options.output_format
+@options.trust
 def command(
-    grammar: o.GrammarFile,
-    prefixes: o.Sentences = None,
-    input_file: o.InputFile = None,
-    start: o.Start = None,
-    chars: o.Chars = False,
-    ignore_case: o.IgnoreCase = False,
-    split_punctuation: o.SplitPunctuation = False,
-    timeout: o.Timeout = None,
-    output_format: o.OutputFormat = o.Format.TEXT,
-    trust: o.Trust = False,
+    grammar: str,
+    sentences: tuple[str, ...],
+    input_file: str | None,
+    timeout: float | None,
+    output_format: str,
+    **parser_options: Any,
 ) -> None:
-    """List the words that can come next, one a line. Without a prefix, those that can come first."""
-    parser = Parser(
-        o.load(grammar),
-        "auto",
-        start,
-        chars,
-        timeout,
-        trust,
-        ignore_case=ignore_case,
-        split_punctuation=split_punctuation,
-    )
-    o.report(parser.assistant.blind_spots(timeout), grammar)
+    """List the words that can come next, one a line. Without a prefix, those that can come first.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    [SENTENCE]...: Each in quotes.
+    """
+    parser = Parser(load_grammar(grammar), timeout=timeout, **parser_options)
+    report_notes(parser.assistant.blind_spots(timeout), grammar)
     status = Exit.SUCCESS
-    for number, text in enumerate(o.sentences(prefixes or ([] if input_file else [""]), input_file)):
+    for number, text in enumerate(read_sentences(sentences or ([] if input_file else [""]), input_file)):
         prefix = parser.prefix(text)
         words, is_sentence = prefix.next_words(), prefix.is_sentence
-        if output_format == o.Format.JSON:
+        if output_format == "json":
             print_json({"tokens": prefix.words, "next": words, "sentence": is_sentence})
         else:
-            print("\n" * (number > 0) + "".join(f"{legible(word)}\n" for word in words), end="", flush=True)
+            if number > 0:
+                print()
+            print("".join(f"{legible(word)}\n" for word in words), end="", flush=True)
             if is_sentence:
                 complain("The sentence can end here.")
         if not prefix:

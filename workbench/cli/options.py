@@ -1,135 +1,177 @@
-"""The arguments and options that mean the same in every command, and what they lead to."""
+"""The arguments and options that mean the same in every command, as decorators.
 
-import os
-import sys
-from collections.abc import Iterator
-from enum import StrEnum
-from functools import partial
-from typing import Annotated, NoReturn
+An option that only goes on to `Parser` has the name of its keyword there. A command need not name it:
+it collects such options in `**parser_options`.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import click
 
 from hornbeam.api.registry import STRATEGIES, check_name
-from hornbeam.cli.declaring import Argument, Option
-from hornbeam.cli.output import Exit, complain
-from hornbeam.dsl.disk.decoding import file_lines, stream_lines
-from hornbeam.dsl.model.errors import Note
-from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.notations.loading import read_file
 
-_MAX_NOTES = 5
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
+TABLE_KINDS = click.Choice(["lr0", "slr", "lalr", "clr"])
+_STRATEGY_NAMES = ", ".join(STRATEGIES)
 
 
-class Format(StrEnum):
-    TEXT = "text"
-    JSON = "json"
+def _together(*decorators: Decorator) -> Decorator:
+    """One decorator for several, which --help lists in this order."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
 
 
-class Table(StrEnum):
-    LR0 = "lr0"
-    SLR = "slr"
-    LALR = "lalr"
-    CLR = "clr"
+def _check_strategy(ctx: click.Context, param: click.Parameter, value: Any) -> Any:
+    """Unlike click.Choice, this suggests the nearest name."""
+    try:
+        return tuple(map(check_name, value)) if param.multiple else check_name(value)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
-class Order(StrEnum):
-    PROBABILITY = "probability"
-    FREQUENCY = "frequency"
+def _check_number(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
+    """click.FloatRange lets nan through."""
+    if value is not None and math.isnan(value):
+        raise click.BadParameter("nan is not a number")
+    return value
 
 
-def _positive(seconds: float) -> None:
-    if not seconds > 0:
-        raise ValueError("a time limit must be more than 0")
+def _check_timeout(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
+    seconds = _check_number(ctx, param, value)
+    if seconds is not None and seconds <= 0:
+        raise click.BadParameter("a time limit must be more than 0")
+    return seconds
 
 
-_NAMES = ", ".join(STRATEGIES)
-GrammarFile = Annotated[str, Argument(metavar="GRAMMAR", help="A DCG, or a grammar in NLTK's notation.")]
-Sentences = Annotated[list[str] | None, Argument(metavar="[SENTENCE]...", help="Each in quotes.")]
-InputFile = Annotated[
-    str | None,
-    Option("-i", "--input", metavar="FILE", help="One sentence a line; - for standard input."),
-]
-Strategy = Annotated[
-    str, Option("-s", "--strategy", metavar="NAME", check=check_name, help=f"One of {_NAMES}.")
-]
-Strategies = Annotated[
-    list[str] | None,
-    Option("-s", "--strategy", metavar="NAME", check=check_name, help=f"Repeatable: {_NAMES}."),
-]
-Start = Annotated[str | None, Option("--start", metavar="TERM", help="The start term, such as 'np(sg,T)'.")]
-Chars = Annotated[bool, Option("--chars", help="Parse characters, not words.")]
-IgnoreCase = Annotated[bool, Option("--ignore-case", help="Match words whatever their case.")]
-SplitPunctuation = Annotated[bool, Option("--split-punctuation", help="Take it as words of its own.")]
-Limit = Annotated[int, Option("--limit", min=0, metavar="N", help="The most trees and answers to show.")]
-Timeout = Annotated[
-    float | None, Option("--timeout", metavar="SECONDS", check=_positive, help="For each sentence.")
-]
-TableKind = Annotated[Table, Option("--table", "--kind", help="For the strategies that use an LR table.")]
-Corpus = Annotated[list[str], Argument(metavar="PATH...", help="Files or folders.")]
-Tags = Annotated[bool, Option("--tags", help="The gold tags are the terminals.")]
-Beam = Annotated[
-    float | None,
-    Option(min=0.001, metavar="NATS", help="Drop phrases this far below the best of their span."),
-]
-Ordering = Annotated[Order, Option("--order", help="For best-first: how reductions are ordered.")]
-MaxReductions = Annotated[int, Option(min=1, metavar="N", help="For best-first: the most in a cell.")]
-Chunks = Annotated[bool, Option("--chunks", help="Base noun phrases, from CoNLL files or a treebank.")]
-First = Annotated[bool, Option("--first", help="Stop at the first parse.")]
-OutputFormat = Annotated[Format, Option("--format", help="json gives one object a line.")]
-Trust = Annotated[
-    bool, Option("--trust", help="Let the grammar's goals use files, processes and the network.")
-]
-Jobs = Annotated[int, Option("-j", "--jobs", min=1, max=1024, metavar="N", help="Use N processor cores.")]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
-]
-HtmlFile = Annotated[
-    str | None, Option("--html", metavar="FILE", help="Also write a page that works offline.")
-]
-OutputFile = Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Where to write it.")]
+# What is read.
+
+grammar = click.argument("grammar")
+corpus = click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+sentences = _together(
+    click.argument("sentences", nargs=-1, metavar="[SENTENCE]..."),
+    click.option(
+        "-i", "--input", "input_file", metavar="FILE", help="One sentence a line; - for standard input."
+    ),
+)
+tags = click.option("--tags", is_flag=True, help="The gold tags are the terminals.")
+chunks = click.option("--chunks", is_flag=True, help="Base noun phrases, from CoNLL files or a treebank.")
+
+# Keywords of Parser.
+
+strategy = click.option(
+    "-s",
+    "--strategy",
+    default="auto",
+    show_default=True,
+    metavar="NAME",
+    callback=_check_strategy,
+    help=f"One of {_STRATEGY_NAMES}.",
+)
+start = click.option("--start", metavar="TERM", help="The start term, such as 'np(sg,T)'.")
+# Which language the grammar stands for. Every command that parses or generates sentences takes these.
+language = _together(start, click.option("--chars", is_flag=True, help="Parse characters, not words."))
+tokenising = _together(
+    click.option("--ignore-case", is_flag=True, help="Match words whatever their case."),
+    click.option("--split-punctuation", is_flag=True, help="Take it as words of its own."),
+)
+table = click.option(
+    "--table",
+    "--kind",
+    type=TABLE_KINDS,
+    default="slr",
+    show_default=True,
+    help="For the strategies that use an LR table.",
+)
+pruning = _together(
+    click.option(
+        "--beam",
+        type=click.FloatRange(min=0.001),
+        metavar="NATS",
+        callback=_check_number,
+        help="Drop phrases this far below the best of their span.",
+    ),
+    click.option(
+        "--order",
+        type=click.Choice(["probability", "frequency"]),
+        default="probability",
+        show_default=True,
+        help="For best-first: how reductions are ordered.",
+    ),
+    click.option(
+        "--max-reductions",
+        "--most-reductions",
+        type=click.IntRange(min=1),
+        default=20,
+        show_default=True,
+        metavar="N",
+        help="For best-first: the most in a cell.",
+    ),
+)
+trust = click.option(
+    "--trust", is_flag=True, help="Let the grammar's goals use files, processes and the network."
+)
 
 
-def misuse(message: str) -> NoReturn:
-    complain(f"hornbeam: {message}")
-    sys.exit(Exit.USAGE)
+def timeout(default: float | None = None) -> Decorator:
+    return click.option(
+        "--timeout",
+        type=float,
+        default=default,
+        show_default=True,
+        metavar="SECONDS",
+        callback=_check_timeout,
+        help="For each sentence.",
+    )
 
 
-def load(path: str, quiet: bool = False) -> Grammar:
-    grammar = read_file(path)
-    report([] if quiet else grammar.notes, path, "; see hornbeam check")
-    return grammar
+# How the work is done.
+
+strategies = click.option(
+    "-s",
+    "--strategy",
+    "strategies",
+    multiple=True,
+    metavar="NAME",
+    callback=_check_strategy,
+    help=f"Repeatable: {_STRATEGY_NAMES}.",
+)
+first = click.option("--first", is_flag=True, help="Stop at the first parse.")
+jobs = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1, 1024),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Use N processor cores.",
+)
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."
+)
+
+# What is written.
+
+output = click.option("-o", "--output", metavar="FILE", help="Where to write it.")
+html = click.option("--html", metavar="FILE", help="Also write a page that works offline.")
+output_format = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    show_default=True,
+    help="json gives one object a line.",
+)
 
 
-def report(notes: list[Note], path: str, advice: str = "") -> None:
-    for note in notes[:_MAX_NOTES]:
-        complain(str(note))
-    if len(notes) > _MAX_NOTES:
-        complain(f"{path}: and {len(notes) - _MAX_NOTES} more warnings and notes{advice}")
-
-
-def sentences(given: list[str] | None, input_file: str | None) -> Iterator[str]:
-    """Those on the command line, then those of the file. With neither, standard input if it is no terminal."""
-    if not given and input_file is None:
-        if sys.stdin is None or sys.stdin.isatty():
-            misuse("give a sentence in quotes, or -i FILE")
-        input_file = "-"
-    yield from given or ()
-    if input_file is not None:
-        # Not through sys.stdin, whose lock a reading thread would still hold at the exit.
-        lines = (
-            stream_lines(partial(os.read, 0), "standard input")
-            if input_file == "-"
-            else file_lines(input_file)
-        )
-        yield from (line for line in lines if line.strip())
-
-
-def is_at_terminal() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
-
-
-def is_same_file(one: str, other: str) -> bool:
-    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
-
-
-def must_differ(output: str | None, *inputs: str | None) -> None:
-    if output and any(path and is_same_file(path, output) for path in inputs):
-        misuse(f"{output} is an input too, and would be overwritten; choose another output file")
+def limit(default: int | None = 10, help: str = "The most trees and answers to show.") -> Decorator:
+    return click.option(
+        "--limit", type=click.IntRange(min=0), default=default, show_default=True, metavar="N", help=help
+    )

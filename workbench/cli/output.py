@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import Any
+from typing import Any, NoReturn
 
 from hornbeam.dsl.disk.saving import write_safely
 from hornbeam.dsl.model.errors import display_width
@@ -16,6 +16,8 @@ from hornbeam.engine.run.result import Result
 
 
 class Exit(IntEnum):
+    """Exit statuses. Of the outcomes of several sentences, the greatest is the command's."""
+
     SUCCESS = 0
     FAILURE = 1
     USAGE = 2
@@ -31,6 +33,11 @@ def exit_for(result: Result) -> Exit:
 
 def complain(text: str) -> None:
     print(text, file=sys.stderr)
+
+
+def misuse(message: str) -> NoReturn:
+    complain(f"hornbeam: {message}")
+    sys.exit(Exit.USAGE)
 
 
 def print_json(fields: dict[str, Any]) -> None:

@@ -1,15 +1,22 @@
 """hornbeam parse"""
 
 import sys
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable
+from functools import partial, wraps
 from itertools import chain
-from typing import Annotated
+from typing import Any
+
+import click
 
 from hornbeam.api.parser import Parser
-from hornbeam.cli import options as o
-from hornbeam.cli.declaring import Option
-from hornbeam.cli.output import Exit, complain, print_json
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    is_at_terminal,
+    load_grammar,
+    must_differ,
+    read_sentences,
+)
+from hornbeam.cli.output import Exit, complain, misuse, print_json
 from hornbeam.cli.results import printable, terminal_width
 from hornbeam.cli.view import Shown, View
 from hornbeam.engine.input.lattice import Lattice
@@ -17,97 +24,126 @@ from hornbeam.engine.run.result import Result
 from hornbeam.parallel.workers import Workers
 
 
-def command(
-    grammar: o.GrammarFile,
-    sentences: o.Sentences = None,
-    input_file: o.InputFile = None,
-    strategy: o.Strategy = "auto",
-    start: o.Start = None,
-    chars: o.Chars = False,
-    table: o.TableKind = o.Table.SLR,
-    first: o.First = False,
-    arguments: Annotated[bool, Option("--arguments", "--features", help="Show them in the trees.")] = False,
-    differences: Annotated[
-        bool, Option("--differences", help="Show just where the readings differ.")
-    ] = False,
-    best: Annotated[int | None, Option(min=1, metavar="K", help="Show the K heaviest trees.")] = None,
-    repair: Annotated[
-        bool, Option("--repair", help="Mend a rejected sentence with the fewest edits.")
-    ] = False,
-    max_edits: Annotated[int, Option(min=1, metavar="N", help="For --repair.")] = 4,
-    guess: Annotated[bool, Option("--guess", help="Take an unknown word as any open category.")] = False,
-    has_tags: Annotated[bool, Option("--tagged", help="A word may have categories: fish/noun|verb.")] = False,
-    lattices: Annotated[
-        list[str] | None,
-        Option("--lattice", metavar="FILE", help="A lattice in OpenFst's text format."),
-    ] = None,
-    symbols: Annotated[str | None, Option(metavar="FILE", help="The lattice's table of words.")] = None,
-    ignore_case: o.IgnoreCase = False,
-    split_punctuation: o.SplitPunctuation = False,
-    normalise: Annotated[
-        bool, Option("--normalise", "--normalize", help="Make the weights sum to one.")
-    ] = False,
-    beam: o.Beam = None,
-    order: o.Ordering = o.Order.PROBABILITY,
-    max_reductions: o.MaxReductions = 20,
-    limit: o.Limit = 10,
-    timeout: o.Timeout = None,
-    jobs: o.Jobs = 1,
-    scheduler: o.Scheduler = None,
-    html: o.HtmlFile = None,
-    export: Annotated[
-        str | None, Option(metavar="FILE", help="Write the trees as .svg, .dot or .tex.")
-    ] = None,
-    export_forest: Annotated[
-        str | None, Option(metavar="FILE", help="The first sentence's: .svg or .dot.")
-    ] = None,
-    output_format: o.OutputFormat = o.Format.TEXT,
-    trust: o.Trust = False,
-) -> None:
-    """Parse sentences, and show their counts, trees and answers. With none, at a terminal, it is a prompt."""
+def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives the command one View, in place of the options that say what to show of a sentence."""
 
-    is_single = len(sentences or ()) == 1 and not input_file
+    @wraps(command)
+    def with_view(
+        first: bool,
+        arguments: bool,
+        differences: bool,
+        best: int | None,
+        repair: bool,
+        max_edits: int,
+        has_tags: bool,
+        limit: int,
+        output_format: str,
+        **others: Any,
+    ) -> None:
+        view = View(
+            is_json=output_format == "json",
+            limit=limit,
+            first=first,
+            arguments=arguments,
+            differences=differences,
+            best=best,
+            max_edits=max_edits if repair else 0,
+            has_tags=has_tags,
+            width=terminal_width(),
+        )
+        command(view, **others)
+
+    return with_view
+
+
+@click.command("parse")
+@options.grammar
+@options.sentences
+@options.strategy
+@options.language
+@options.table
+@options.first
+@click.option("--arguments", "--features", is_flag=True, help="Show them in the trees.")
+@click.option("--differences", is_flag=True, help="Show just where the readings differ.")
+@click.option("--best", type=click.IntRange(min=1), metavar="K", help="Show the K heaviest trees.")
+@click.option("--repair", is_flag=True, help="Mend a rejected sentence with the fewest edits.")
+@click.option(
+    "--max-edits",
+    "--most-edits",
+    type=click.IntRange(min=1),
+    default=4,
+    show_default=True,
+    metavar="N",
+    help="For --repair.",
+)
+@click.option("--guess", is_flag=True, help="Take an unknown word as any open category.")
+@click.option("--tagged", "has_tags", is_flag=True, help="A word may have categories: fish/noun|verb.")
+@click.option(
+    "--lattice", "lattices", multiple=True, metavar="FILE", help="A lattice in OpenFst's text format."
+)
+@click.option("--symbols", metavar="FILE", help="The lattice's table of words.")
+@options.tokenising
+@click.option("--normalise", "--normalize", is_flag=True, help="Make the weights sum to one.")
+@options.pruning
+@options.limit()
+@options.timeout()
+@options.jobs
+@options.scheduler
+@options.html
+@click.option("--export", metavar="FILE", help="Write the trees as .svg, .dot or .tex.")
+@click.option("--export-forest", metavar="FILE", help="The first sentence's: .svg or .dot.")
+@options.output_format
+@options.trust
+@_pass_view
+def command(
+    view: View,
+    grammar: str,
+    sentences: tuple[str, ...],
+    input_file: str | None,
+    lattices: tuple[str, ...],
+    symbols: str | None,
+    normalise: bool,
+    jobs: int,
+    scheduler: str | None,
+    html: str | None,
+    export: str | None,
+    export_forest: str | None,
+    **parser_options: Any,
+) -> None:
+    """Parse sentences, and show their counts, trees and answers. With none, at a terminal, it is a prompt.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    [SENTENCE]...: Each in quotes.
+    """
+    is_single = len(sentences) == 1 and not input_file
 
     def make_parser() -> Parser:
-        loaded = o.load(grammar)
-        return Parser(
-            loaded.normalised() if normalise else loaded,
-            *(strategy, start, chars, timeout, trust),
-            table=table.value,
-            beam=beam,
-            order=order.value,
-            max_reductions=max_reductions,
-            ignore_case=ignore_case,
-            split_punctuation=split_punctuation,
-            guess=guess,
-            threads=jobs if is_single else 1,
-        )
+        loaded = load_grammar(grammar)
+        threads = jobs if is_single else 1
+        return Parser(loaded.normalised() if normalise else loaded, threads=threads, **parser_options)
 
-    if lattices and (repair or differences or export_forest):
-        o.misuse("--repair, --differences and --export-forest need a sentence, not a lattice")
-    is_json = output_format == o.Format.JSON
-    view = View(
-        is_json, limit, first, arguments, differences, best, max_edits * repair, has_tags, terminal_width()
-    )
+    if lattices and (view.max_edits or view.differences or export_forest):
+        misuse("--repair, --differences and --export-forest need a sentence, not a lattice")
     paths = (html, export, export_forest)
     for path in paths:
-        o.must_differ(path, grammar, input_file, symbols, *lattices or ())
-    if not (sentences or input_file or lattices or any(paths)) and o.is_at_terminal():
+        must_differ(path, grammar, input_file, symbols, *lattices)
+    if not (sentences or input_file or lattices or any(paths)) and is_at_terminal():
         from hornbeam.cli.prompt import Prompt
 
         Prompt(make_parser).run(lambda parser, text: _print(view(parser, text)[0], after="\n"))
         return
     parser = make_parser()
-    texts = o.sentences(sentences, input_file) if sentences or input_file or not lattices else ()
+    texts = read_sentences(sentences, input_file) if sentences or input_file or not lattices else ()
     if not any(paths) and not lattices:
         with (
             Workers(1 if is_single else jobs, scheduler, complain) as workers,
             workers.map(partial(view, parser), texts) as found,
         ):
-            sys.exit(_print_all(found, limit))
+            sys.exit(_print_all(found, view.limit))
     if scheduler or (jobs > 1 and not is_single):
-        o.misuse("--lattice, --html and --export work in one process; leave out --jobs and --scheduler")
-    heard = ((path, parser.parse(Lattice.read(path, symbols), first=first)) for path in lattices or ())
+        misuse("--lattice, --html and --export work in one process; leave out --jobs and --scheduler")
+    heard = ((path, parser.parse(Lattice.read(path, symbols), first=view.first)) for path in lattices)
     results = chain(heard, ((text, view.parse(parser, text)) for text in texts))
     sys.exit(_print_and_save(parser, view, results, paths))
 
@@ -131,7 +167,7 @@ def _print_and_save(
 def _print_all(outcomes: Iterable[tuple[Shown, Exit]], limit: int) -> Exit:
     status, number = Exit.SUCCESS, -1
     for number, (shown, outcome) in enumerate(outcomes):
-        _print(shown, before="\n" * (number > 0 and limit > 0))
+        _print(shown, before="\n" if number > 0 and limit > 0 else "")
         status = max(status, outcome)
     if number < 0:
         complain("hornbeam: the input has no sentence")

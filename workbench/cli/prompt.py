@@ -27,6 +27,8 @@ _MAX_COMPLETIONS = 500
 
 
 class Prompt(Completer, Lexer):
+    """A session at the terminal. Its parser is that of the last version of the grammar that could be read."""
+
     def __init__(self, make_parser: Callable[[], Parser]) -> None:
         self._make_parser = make_parser
         self._adopt(make_parser())

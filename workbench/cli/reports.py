@@ -60,6 +60,8 @@ class Report:
 
 
 class SentenceReport(Report):
+    """A table for each sentence, under that sentence if `headed`."""
+
     def __init__(self, contest: Contest, headed: bool) -> None:
         super().__init__(contest)
         self._headed = headed
@@ -69,14 +71,18 @@ class SentenceReport(Report):
         for result in round.results:
             cells = [short_count(result.count), *self.costs(result.strategy, *result.work)]
             rows.append([*_names(result.strategy), *(cells if finished(result) else [outcome(result)])])
-        print(f"{round.text}\n" * self._headed, end="")
+        if self._headed:
+            print(round.text)
         print_table(rows, left=2)
         if not any(round.results):
             print(*[outcome(result) + "\n" for result in round.results if finished(result)][:1], end="")
-        print("\n" * self._headed, end="")
+        if self._headed:
+            print()
 
 
 class SummedReport(Report):
+    """One table at the end, with each strategy's totals over the sentences that it finished."""
+
     def __init__(self, contest: Contest) -> None:
         super().__init__(contest)
         self._totals = {name: Totals() for name in contest.parsers}
@@ -101,6 +107,8 @@ class SummedReport(Report):
 
 
 class GrowthReport(Report):
+    """One table at the end, of how each strategy's steps grow with the length of the sentence."""
+
     def __init__(self, contest: Contest) -> None:
         super().__init__(contest)
         self.curves = {name: growth.Curve() for name in contest.parsers}
@@ -126,6 +134,8 @@ class GrowthReport(Report):
 
 
 class JsonReport(GrowthReport):
+    """An object for each sentence and strategy. All else goes to standard error."""
+
     def __init__(self, contest: Contest, limit: int, growing: bool) -> None:
         super().__init__(contest)
         self._limit, self._growing = limit, growing

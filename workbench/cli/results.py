@@ -46,12 +46,9 @@ def describe(sentence: str, result: Result, limit: int, width: int = 100, argume
     answers, more_trouble = first_few(result.answers(), limit + 1 if limit else 0)
     # A start symbol without arguments is its own only answer.
     if any(answer.has_arguments for answer in answers):
-        lines += [
-            "",
-            "Answers:",
-            *(f"  {answer}" for answer in answers[:limit]),
-            *["  ..."] * (len(answers) > limit),
-        ]
+        lines += ["", "Answers:", *(f"  {answer}" for answer in answers[:limit])]
+        if len(answers) > limit:
+            lines.append("  ...")
     if trouble or more_trouble:
         lines.append(f"Not all is shown: {trouble or more_trouble}")
     return "\n".join(lines)

@@ -8,36 +8,37 @@ import sys
 import tempfile
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated
 
-from hornbeam.cli import options as o
-from hornbeam.cli.compile import DEFAULT, PrologStrategy, compiled
-from hornbeam.cli.declaring import Argument, Option
-from hornbeam.cli.output import Exit, complain
+import click
+
+from hornbeam.cli import options
+from hornbeam.cli.compile import compiled, prolog_strategy
+from hornbeam.cli.inputs import (
+    load_grammar,
+)
+from hornbeam.cli.output import Exit, complain, misuse
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.prolog.process.worker import NoSwiProlog
 
 
-def command(
-    grammar: Annotated[str | None, Argument(metavar="GRAMMAR")] = None,
-    strategy: PrologStrategy = DEFAULT,
-    start: o.Start = None,
-    trust: o.Trust = False,
-    library_dir: Annotated[
-        bool, Option("--library-dir", help="Print the folder of library(hornbeam).")
-    ] = False,
-) -> None:
+@click.command("swipl")
+@click.argument("grammar", required=False, metavar="GRAMMAR")
+@prolog_strategy
+@options.start
+@options.trust
+@click.option("--library-dir", is_flag=True, help="Print the folder of library(hornbeam).")
+def command(grammar: str | None, strategy: str, start: str | None, trust: bool, library_dir: bool) -> None:
     """Start SWI-Prolog with the grammar loaded."""
     library = str(files("hornbeam.prolog") / "pack" / "prolog")
     if library_dir:
         print(library)
         return
     if grammar is None:
-        o.misuse("name a grammar, or ask for --library-dir")
+        misuse("name a grammar, or ask for --library-dir")
     if shutil.which("swipl") is None:
         raise NoSwiProlog
-    loaded = o.load(grammar)
+    loaded = load_grammar(grammar)
     text = compiled(loaded, strategy, "grammar", start, trust)
     goal = write(start_term(loaded, start), loaded.operators)
     complain(f"Try  parse({goal}, [word, ...]).  There are also parse_tree/3 and parse_count/3.")

@@ -1,11 +1,15 @@
 """hornbeam table"""
 
 from itertools import islice
-from typing import Annotated
+
+import click
 
 from hornbeam.api.wording import plural
-from hornbeam.cli import options as o
-from hornbeam.cli.declaring import Option
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    load_grammar,
+    must_differ,
+)
 from hornbeam.cli.output import print_json, print_table, progress, write_page
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.notations.start import start_term
@@ -16,47 +20,62 @@ _MAX_CELLS = 20_000
 _MAX_CONFLICTS_IN_JSON = 10_000
 
 
+@click.command("table")
+@options.grammar
+@click.option(
+    "--kind", "--table", type=options.TABLE_KINDS, default="slr", show_default=True, help="The kind of table."
+)
+@click.option("--items", is_flag=True, help="Show each state's items.")
+@options.start
+@options.limit(default=None, help="The most conflicts to explain.")
+@options.html
+@options.output_format
 def command(
-    grammar: o.GrammarFile,
-    kind: Annotated[o.Table, Option("--kind", "--table", help="The kind of table.")] = o.Table.SLR,
-    items: Annotated[bool, Option("--items", help="Show each state's items.")] = False,
-    start: o.Start = None,
-    limit: Annotated[int | None, Option(min=0, metavar="N", help="The most conflicts to explain.")] = None,
-    html: o.HtmlFile = None,
-    output_format: o.OutputFormat = o.Format.TEXT,
+    grammar: str,
+    kind: str,
+    items: bool,
+    start: str | None,
+    limit: int | None,
+    html: str | None,
+    output_format: str,
 ) -> None:
-    """Show the LR table, and explain its conflicts."""
-    o.must_differ(html, grammar)
-    loaded = o.load(grammar)
-    is_json = output_format == o.Format.JSON
+    """Show the LR table, and explain its conflicts.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    """
+    must_differ(html, grammar)
+    loaded = load_grammar(grammar)
+    is_json = output_format == "json"
     with progress() as show:
         show("building the table")
-        table = LrTable.whole(Plan(loaded, start_term(loaded, start)), kind.value)
+        table = LrTable.whole(Plan(loaded, start_term(loaded, start)), kind)
         cells = table.conflict_cells()
-        maximum = limit if limit is not None else _MAX_CONFLICTS_IN_JSON if is_json else 10
-        conflicts = [table.explain(*cell) for cell in islice(cells, maximum)]
+        max_conflicts = limit if limit is not None else _MAX_CONFLICTS_IN_JSON if is_json else 10
+        conflicts = [table.explain(*cell) for cell in islice(cells, max_conflicts)]
         total = len(conflicts) + sum(1 for _ in cells)
     if html:
         from hornbeam.pages.lr_table import sections
 
-        write_page(html, f"The {kind.value.upper()} table", loaded, sections(table, conflicts[:200], total))
+        write_page(html, f"The {kind.upper()} table", loaded, sections(table, conflicts[:200], total))
     if is_json:
         listed = [
             c._asdict() | {"actions": [{"action": a, "item": i} for a, i in c.actions]} for c in conflicts
         ]
-        fields = {"kind": kind.value, "states": len(table), "conflict_count": total, "conflicts": listed}
+        fields = {"kind": kind, "states": len(table), "conflict_count": total, "conflicts": listed}
         print_json(fields | ({"items": [table.items(state) for state in range(len(table))]} if items else {}))
         return
     if len(table) * (len(table.terminals) + len(table.nonterminals)) <= _MAX_CELLS:
         _print_grid(table)
     elif not items:
         print("The table is too large for a grid; --items shows it state by state.\n")
-    for state in range(len(table) * items):
-        _print_state(table, state)
+    if items:
+        for state in range(len(table)):
+            _print_state(table, state)
     for conflict in conflicts:
         _print_conflict(conflict)
     more = f" {len(conflicts)} are shown; --limit N shows more." if total > len(conflicts) else ""
-    print(f"{kind.value.upper()}: {plural(len(table), 'state')}, {plural(total, 'conflict')}.{more}")
+    print(f"{kind.upper()}: {plural(len(table), 'state')}, {plural(total, 'conflict')}.{more}")
 
 
 def _print_grid(table: LrTable) -> None:

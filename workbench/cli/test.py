@@ -3,14 +3,18 @@
 import sys
 from collections import Counter
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Any
+
+import click
 
 from hornbeam.api.parser import Parser
 from hornbeam.api.records import first_few, record
 from hornbeam.api.wording import plural
-from hornbeam.cli import options as o
-from hornbeam.cli.declaring import Argument, Option
-from hornbeam.cli.output import Exit, complain, print_json, progress
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    load_grammar,
+)
+from hornbeam.cli.output import Exit, complain, misuse, print_json, progress
 from hornbeam.compare.comparison import finished
 from hornbeam.dsl.analysis.plan import outline
 from hornbeam.dsl.disk.decoding import read_source
@@ -21,33 +25,31 @@ from hornbeam.parallel.workers import Workers
 from hornbeam.tools.suites import Case, read_suite, update_counts
 
 
+@click.command("test")
+@options.grammar
+@click.argument("suite")
+@click.option("--update", is_flag=True, help="Rewrite the counts that have changed.")
+@options.strategy
+@options.language
+@options.table
+@options.tokenising
+@options.limit(help="The most unused rules to list.")
+@options.timeout()
+@options.jobs
+@options.output_format
+@options.trust
 def command(
-    grammar: o.GrammarFile,
-    suite: Annotated[str, Argument(help="A file of lines 'COUNT : sentence'.")],
-    update: Annotated[bool, Option("--update", help="Rewrite the counts that have changed.")] = False,
-    strategy: o.Strategy = "auto",
-    start: o.Start = None,
-    chars: o.Chars = False,
-    table: o.TableKind = o.Table.SLR,
-    ignore_case: o.IgnoreCase = False,
-    split_punctuation: o.SplitPunctuation = False,
-    limit: Annotated[int, Option(min=0, metavar="N", help="The most unused rules to list.")] = 10,
-    timeout: o.Timeout = None,
-    jobs: o.Jobs = 1,
-    output_format: o.OutputFormat = o.Format.TEXT,
-    trust: o.Trust = False,
+    grammar: str, suite: str, update: bool, limit: int, jobs: int, output_format: str, **parser_options: Any
 ) -> None:
-    """Check that each sentence of a suite gets its number of parses, and list the rules that none used."""
-    parser = Parser(
-        o.load(grammar),
-        *(strategy, start, chars, timeout, trust),
-        table=table.value,
-        ignore_case=ignore_case,
-        split_punctuation=split_punctuation,
-    )
-    cases, is_text = list(read_suite(source := read_source(suite))), output_format == o.Format.TEXT
+    """Check that each sentence of a suite gets its number of parses, and list the rules that none used.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    """
+    parser = Parser(load_grammar(grammar), **parser_options)
+    cases, is_text = list(read_suite(source := read_source(suite))), output_format == "text"
     if not cases:
-        o.misuse(f"{suite} has no sentence; a line is COUNT : sentence")
+        misuse(f"{suite} has no sentence; a line is COUNT : sentence")
     outcomes, used, changes = Counter[Exit](), set[int](), dict[int, int | float]()
     job = _Trial(parser, is_text, counts_rules=is_text and limit > 0)
     with Workers(jobs).map(job, cases, 4) as trials, progress() as show:
@@ -68,8 +70,8 @@ def command(
         _print_unused(
             [rule for at, rule in enumerate(parser.grammar.rules) if limit and at not in used], limit
         )
-        undecided = f", {outcomes[Exit.NO_VERDICT]} without a verdict" * bool(outcomes[Exit.NO_VERDICT])
-        updated = f", {len(changes)} updated" * update
+        undecided = f", {outcomes[Exit.NO_VERDICT]} without a verdict" if outcomes[Exit.NO_VERDICT] else ""
+        updated = f", {len(changes)} updated" if update else ""
         print(f"{outcomes[Exit.SUCCESS]} passed, {outcomes[Exit.FAILURE]} failed{undecided}{updated}")
     sys.exit(Exit.FAILURE if outcomes[Exit.FAILURE] else max(outcomes, default=Exit.SUCCESS))
 
@@ -108,7 +110,8 @@ class _Trial:
 def _print_unused(rules: list[Rule], limit: int) -> None:
     if rules := [rule for rule in rules if not rule.is_generated and not rule.place.is_built_in]:
         print(f"No sentence used {plural(len(rules), 'rule')}:", *map(outline, rules[:limit]), sep="\n    ")
-        print(f"    and {len(rules) - limit:,} more; --limit N shows them\n" * (len(rules) > limit), end="")
+        if len(rules) > limit:
+            print(f"    and {len(rules) - limit:,} more; --limit N shows them")
 
 
 def _failure(case: Case, result: Result) -> str:

@@ -2,14 +2,19 @@
 
 import sys
 from dataclasses import asdict
-from typing import Annotated
+from typing import Any
+
+import click
 
 from hornbeam.api.parser import Parser
 from hornbeam.api.records import record
 from hornbeam.api.wording import outcome, plural
-from hornbeam.cli import options as o
-from hornbeam.cli.declaring import Argument, Option
-from hornbeam.cli.output import exit_for, print_json, print_table, write_page
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    load_grammar,
+    must_differ,
+)
+from hornbeam.cli.output import exit_for, misuse, print_json, print_table, write_page
 from hornbeam.engine.run.moves import Event, Trace
 from hornbeam.engine.run.tracing import can_be_traced, trace
 
@@ -21,34 +26,47 @@ _OUTCOMES = {
     "stored": "(into the table)",
     "": "",
 }
-_DEEPEST_INDENT = 30
+_MAX_INDENT = 30
 
 
+@click.command("trace")
+@options.grammar
+@click.argument("sentence")
+@options.strategies
+@options.language
+@options.table
+@options.first
+@options.limit(default=1000, help="The most moves to show.")
+@options.timeout(default=10)
+@options.html
+@options.output_format
+@options.trust
 def command(
-    grammar: o.GrammarFile,
-    sentence: Annotated[str, Argument(help="In quotes.")],
-    strategies: o.Strategies = None,
-    start: o.Start = None,
-    chars: o.Chars = False,
-    table: o.TableKind = o.Table.SLR,
-    first: o.First = False,
-    limit: Annotated[int, Option(min=0, metavar="N", help="The most moves to show.")] = 1000,
-    timeout: o.Timeout = 10,
-    html: o.HtmlFile = None,
-    output_format: o.OutputFormat = o.Format.TEXT,
-    trust: o.Trust = False,
+    grammar: str,
+    sentence: str,
+    strategies: tuple[str, ...],
+    first: bool,
+    limit: int,
+    timeout: float,
+    html: str | None,
+    output_format: str,
+    **parser_options: Any,
 ) -> None:
-    """Show each move that a Python strategy makes on one sentence; by default, earley."""
-    o.must_differ(html, grammar)
-    loaded, traces = o.load(grammar), []
+    """Show each move that a Python strategy makes on one sentence; by default, earley.
+
+    \b
+    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    """
+    must_differ(html, grammar)
+    loaded, traces = load_grammar(grammar), []
     names = dict.fromkeys("left-corner" if name == "auto" else name for name in strategies or ["earley"])
     if any(name.startswith("prolog-") for name in names):
-        o.misuse("only the Python strategies can be traced; for the others, use trace/0 on a compiled module")
+        misuse("only the Python strategies can be traced; for the others, use trace/0 on a compiled module")
     for name in names:
-        runner = Parser(loaded, name, start, chars, trust=trust, table=table.value).runner
+        runner = Parser(loaded, name, **parser_options).runner
         assert can_be_traced(runner)
         traces.append((runner, traced := trace(runner, sentence, limit, timeout, first)))
-        if output_format == o.Format.JSON:
+        if output_format == "json":
             for number, event in enumerate(traced.events, 1):
                 print_json(
                     {
@@ -60,7 +78,10 @@ def command(
                 )
             print_json(record(traced.result) | {"cut": traced.is_cut})
         else:
-            print(f"{chr(10) * (len(traces) > 1)}{name}\n" * (len(names) > 1), end="")
+            if len(traces) > 1:
+                print()
+            if len(names) > 1:
+                print(name)
             _print_trace(traced, is_search=name.startswith("descent"))
     if html:
         from hornbeam.pages.stepper import section
@@ -71,13 +92,12 @@ def command(
 
 def _print_trace(traced: Trace, is_search: bool) -> None:
     has_stack = any(event.stack for event in traced.events)
-    rows = [["move", "at", *["stack"] * has_stack, "action", "result"]]
+    rows = [["move", "at", *(["stack"] if has_stack else []), "action", "result"]]
     for number, event in enumerate(traced.events, 1):
-        indent = "  " * min(event.depth, _DEEPEST_INDENT) if is_search else ""
+        indent = "  " * min(event.depth, _MAX_INDENT) if is_search else ""
         action = f"{indent}{event.action} {event.detail}"
-        rows.append(
-            [str(number), str(event.position), *[event.stack] * has_stack, action, _result(event, is_search)]
-        )
+        stack = [event.stack] if has_stack else []
+        rows.append([str(number), str(event.position), *stack, action, _result(event, is_search)])
     print_table(rows, left=len(rows[0]))
     result = traced.result
     if traced.is_cut:

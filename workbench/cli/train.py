@@ -1,11 +1,17 @@
 """hornbeam train"""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
+
+import click
 
 from hornbeam.api.wording import plural
-from hornbeam.cli import options as o
-from hornbeam.cli.declaring import Option
-from hornbeam.cli.output import complain
+from hornbeam.cli import options
+from hornbeam.cli.inputs import (
+    is_same_file,
+    load_grammar,
+    must_differ,
+)
+from hornbeam.cli.output import complain, misuse
 from hornbeam.dsl.disk.saving import is_stream, write_safely
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.source import Source
@@ -22,32 +28,72 @@ if TYPE_CHECKING:
 _NONTERMINALS, _ROUNDS = 10, 20
 
 
+@click.command("train")
+@options.corpus
+@click.option("-o", "--output", required=True, metavar="GRAMMAR", help="Where to write it.")
+@options.tags
+@options.chunks
+@click.option(
+    "--vertical",
+    type=click.IntRange(min=1),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="2 marks each phrase with its parent.",
+)
+@click.option("--horizontal", type=click.IntRange(min=0), metavar="N", help="Remember N daughters of a rule.")
+@click.option("--tag-length", type=click.IntRange(min=1), metavar="N", help="Cut each tag to N letters.")
+@click.option("--raw", is_flag=True, help="The files are sentences, whatever they look like.")
+@click.option(
+    "--nonterminals",
+    type=click.IntRange(1, limits.TRAINED_NONTERMINALS),
+    default=_NONTERMINALS,
+    show_default=True,
+    metavar="N",
+    help="From text: how many.",
+)
+@click.option(
+    "--rounds",
+    type=click.IntRange(min=1),
+    default=_ROUNDS,
+    show_default=True,
+    metavar="N",
+    help="From text: rounds of inside-outside.",
+)
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    help="From text: for the first weights.",
+)
+@click.option("--from", "initial", metavar="GRAMMAR", help="From text: go on from this.")
+@options.jobs
+@options.scheduler
 def command(
-    paths: o.Corpus,
-    output: Annotated[str, Option("-o", "--output", metavar="GRAMMAR", help="Where to write it.")],
-    tags: o.Tags = False,
-    chunks: o.Chunks = False,
-    vertical: Annotated[int, Option(min=1, metavar="N", help="2 marks each phrase with its parent.")] = 1,
-    horizontal: Annotated[
-        int | None, Option(min=0, metavar="N", help="Remember N daughters of a rule.")
-    ] = None,
-    tag_length: Annotated[int | None, Option(min=1, metavar="N", help="Cut each tag to N letters.")] = None,
-    raw: Annotated[bool, Option("--raw", help="The files are sentences, whatever they look like.")] = False,
-    nonterminals: Annotated[
-        int, Option(min=1, max=limits.TRAINED_NONTERMINALS, metavar="N", help="From text: how many.")
-    ] = _NONTERMINALS,
-    rounds: Annotated[int, Option(min=1, metavar="N", help="From text: rounds of inside-outside.")] = _ROUNDS,
-    seed: Annotated[int, Option(min=0, help="From text: for the first weights.")] = 0,
-    initial: Annotated[
-        str | None, Option("--from", metavar="GRAMMAR", help="From text: go on from this.")
-    ] = None,
-    jobs: o.Jobs = 1,
-    scheduler: o.Scheduler = None,
+    paths: tuple[str, ...],
+    output: str,
+    tags: bool,
+    chunks: bool,
+    vertical: int,
+    horizontal: int | None,
+    tag_length: int | None,
+    raw: bool,
+    nonterminals: int,
+    rounds: int,
+    seed: int,
+    initial: str | None,
+    jobs: int,
+    scheduler: str | None,
 ) -> None:
-    """Learn a weighted grammar from a treebank, or from raw or partly bracketed sentences."""
-    o.must_differ(output, *paths)
+    """Learn a weighted grammar from a treebank, or from raw or partly bracketed sentences.
+
+    \b
+    PATH...: Files or folders.
+    """
+    must_differ(output, *paths)
     if notation_of(output) != "dcg":
-        o.misuse("a learned grammar is a DCG: name it .dcg, and see hornbeam convert for NLTK's notations")
+        misuse("a learned grammar is a DCG: name it .dcg, and see hornbeam convert for NLTK's notations")
     for_trees = {
         "--vertical": vertical > 1,
         "--horizontal": horizontal is not None,
@@ -78,21 +124,21 @@ def command(
 
     samples = [sample for source in files for sample in read_samples(source)]
     if not samples:
-        o.misuse(f"there is no sentence in {name}")
+        misuse(f"there is no sentence in {name}")
     if initial:
-        model = _resumed(Model.from_grammar(o.load(initial)), initial, samples, output)
+        model = _resumed(Model.from_grammar(load_grammar(initial)), initial, samples, output)
     else:
         model = Model.random(samples, nonterminals, seed)
     with Workers(jobs, scheduler, complain) as workers:
         _train_from_text(model, samples, output, rounds, workers)
 
 
-def _refuse(options: dict[str, bool], where: str) -> None:
-    for option in filter(options.get, options):
-        o.misuse(f"{option} does not apply {where}")
+def _refuse(is_given: dict[str, bool], where: str) -> None:
+    for option in filter(is_given.get, is_given):
+        misuse(f"{option} does not apply {where}")
 
 
-def _train_chunks(paths: list[str], output: str) -> None:
+def _train_chunks(paths: tuple[str, ...], output: str) -> None:
     sentences = read_chunked(paths)
     size = plural(len(sentences), "sentence")
     write_safely(output, learn_chunks(sentences, f"Base noun phrases, learned by Hornbeam from {size}."))
@@ -110,8 +156,8 @@ def _resumed(model: "Model", path: str, samples: "list[Sample]", output: str) ->
     words = {word for sample in samples for word in sample.words}
     if absent := sorted(set(model.vocabulary) - words):
         loss = f"the text lacks {plural(len(absent), 'word')} of {path}, such as '{absent[0]}', which will be dropped"
-        if o.is_same_file(path, output):
-            o.misuse(f"{loss}; choose another output file")
+        if is_same_file(path, output):
+            misuse(f"{loss}; choose another output file")
         complain(f"warning: {loss}")
     return model.for_words(words)
 
@@ -125,7 +171,7 @@ def _train_from_text(
     for number in range(1, rounds + 1):
         model, likelihood, impossible = model.reestimated(samples, workers)
         if impossible == len(samples):
-            o.misuse("no sentence has any probability under this grammar")
+            misuse("no sentence has any probability under this grammar")
         if number == rounds or not is_stream(output):
             comment = f"Learned by Hornbeam from {plural(len(samples) - impossible, 'sentence')}, by inside-outside."
             write_safely(output, grammar_text(model.counts(), model.names[0], comment))

@@ -25,11 +25,13 @@ if TYPE_CHECKING:
 Shown = str | dict[str, Any]
 # Takes a sentence, the result that is shown for it, and a remark on that.
 Keep = Callable[[str, Result, str], None]
-_LONGEST_ECHO = 10_000
+_MAX_ECHO_LENGTH = 10_000
 
 
 @dataclass(frozen=True)
 class View:
+    """What to show of each sentence. It is pickled for the workers. `max_edits` is 0 without --repair."""
+
     is_json: bool
     limit: int
     first: bool
@@ -57,7 +59,7 @@ class View:
         self, parser: Parser, text: str, result: Result, keep: Keep = lambda *_: None
     ) -> tuple[Shown, Exit]:
         """Whatever happens to one sentence, the next can follow."""
-        text = text if len(text) <= _LONGEST_ECHO else f"{text[:_LONGEST_ECHO]} ..."
+        text = text if len(text) <= _MAX_ECHO_LENGTH else f"{text[:_MAX_ECHO_LENGTH]} ..."
         kept = text, result, ""
         try:
             if not self.max_edits or result.status != Status.REJECTED:

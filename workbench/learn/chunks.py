@@ -8,7 +8,7 @@ the most frequent rule, and shifts where it would have met an error.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, pairwise, product
 from typing import NamedTuple
@@ -39,7 +39,7 @@ class Chunked(NamedTuple):
     phrases: list[Span]
 
 
-def read_chunked(paths: list[str]) -> list[Chunked]:
+def read_chunked(paths: Sequence[str]) -> list[Chunked]:
     found: list[Chunked] = []
     for source in sources(paths):
         found += (

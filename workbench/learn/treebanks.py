@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from hornbeam.dsl.disk.decoding import read_source
 from hornbeam.dsl.model.errors import GrammarError, Place
@@ -49,7 +49,7 @@ def is_treebank(source: Source) -> bool:
     return _is_sinica(source) or (is_nested and with_tags > words * (0.5 if in_capitals else 0.9))
 
 
-def read_treebank(paths: list[str]) -> list[Tree]:
+def read_treebank(paths: Sequence[str]) -> list[Tree]:
     return trees_in(list(sources(paths)), ", ".join(paths))
 
 

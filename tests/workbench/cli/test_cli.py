@@ -1,5 +1,6 @@
 import json
 import subprocess
+import sys
 
 import pytest
 
@@ -100,7 +101,7 @@ def test_a_disagreement_would_be_seen(other, difference):
 
 
 def test_compare_gives_up_on_an_exponential_strategy(monkeypatch):
-    monkeypatch.setattr("hornbeam.compare.comparison.DEFAULT_TIMEOUT", 0.1)
+    monkeypatch.setattr(sys.modules["hornbeam.compare.comparison"], "DEFAULT_TIMEOUT", 0.1)
     grammar = hornbeam.loads("s --> [x], s, s ; [x], s ; [x].")
     comparison = hornbeam.compare(grammar, ["x " * 40] * 4 + ["x x"], ["descent", "left-corner"])
     slow = [result for result in comparison if result.strategy == "descent"]
@@ -124,3 +125,20 @@ def test_the_large_grammars_give_their_published_counts(cli, data, name, size):
     folder = data / "grammars/large"
     done = cli("test", folder / f"{name}.cfg", folder / f"{name}_sentences.txt")
     assert done.stdout.splitlines()[-1] == f"{size} passed, 0 failed"
+
+
+@pytest.mark.parametrize("flag", ["--max-edits", "--most-edits"])
+def test_both_spellings_limit_the_edits(cli, flag):
+    arguments = ("parse", ENGLISH, "zz zz", "--repair", flag)
+    assert "found no repair with 1 edit or fewer" in cli(*arguments, 1).stdout
+    assert "it parses after 2 edits" in cli(*arguments, 2).stdout
+
+
+@pytest.mark.parametrize("flag", ["--max-reductions", "--most-reductions"])
+def test_both_spellings_limit_the_reductions(cli, tmp_path, flag):
+    (tmp_path / "g.dcg").write_text(
+        "s --> a.\ns --> b.\na --> [x].\nb --> [x].\ns --> a, [y].\ns --> b, [z]."
+    )
+    arguments = ("parse", tmp_path / "g.dcg", "x y", "x z", "-s", "best-first", "--table", "lr0", flag)
+    assert "found no parse with at most 1 reduction" in cli(*arguments, 1).stdout
+    assert cli(*arguments, 2).returncode == 0
