@@ -28,6 +28,8 @@ _SECTIONS = {
 
 
 class Bup:
+    """Writes the clauses of prolog-bup: one for each rule and each daughter that may be its left corner."""
+
     def __init__(self, plan: Plan, code: Code) -> None:
         self._plan, self._code = plan, code
         self._corners = Corners(plan)

@@ -29,6 +29,8 @@ _SECTIONS = {
 
 
 class BupMemo:
+    """Writes the clauses of prolog-bup-memo, which record each derivation in a packed forest."""
+
     def __init__(self, plan: Plan, code: Code) -> None:
         self._plan, self._code = plan, code
         self._corners = Corners(plan)

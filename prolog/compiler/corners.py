@@ -12,6 +12,8 @@ from hornbeam.prolog.compiler.listing import Listing
 
 
 class Corners:
+    """A plan's left corners and nullable nonterminals. Arguments are ignored, so none is missed."""
+
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         # The first production only leads to the start term, which a query gives.
@@ -25,15 +27,18 @@ class Corners:
         """The names that may cover no word. The backbone knows all but the hidden ones."""
         found = {name for name, _ in self.plan.backbone.nullable}
         hidden = [production for _, production in self.productions if production.hidden]
-        while fresh := {p.key[0] for p in hidden if all(self._fades(d, found) for d in p.daughters)} - found:
+        while (
+            fresh := {p.key[0] for p in hidden if all(self._is_nullable(d, found) for d in p.daughters)}
+            - found
+        ):
             found |= fresh
         return found
 
-    def _fades(self, daughter: Daughter, nullable: set[str]) -> bool:
+    def _is_nullable(self, daughter: Daughter, nullable: set[str]) -> bool:
         return type(daughter) is Goal or (type(daughter) is Call and key_of(daughter.term)[0] in nullable)
 
     def may_be_empty(self, daughter: Daughter) -> bool:
-        return self._fades(daughter, self.nullable)
+        return self._is_nullable(daughter, self.nullable)
 
     def of(self, production: Production) -> Iterator[int]:
         """The places of the daughters that may be the first to cover a word."""

@@ -36,6 +36,8 @@ def clause(head: Term, goals: Iterable[Term]) -> Term:
 
 
 class Listing:
+    """The text of a Prolog file, written from top to bottom. Clauses are given as terms."""
+
     def __init__(self, operators: Operators, in_comments: Operators | None = None) -> None:
         self._operators, self._in_comments = operators, in_comments or operators
         self._lines: list[str] = []

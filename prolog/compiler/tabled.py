@@ -15,6 +15,8 @@ from hornbeam.prolog.compiler.packed import Daughters, write_categories
 
 
 class Tabled:
+    """Writes the clauses of prolog-tabled: one of expand/5 for each production."""
+
     def __init__(self, plan: Plan, code: Code) -> None:
         self._plan, self._code = plan, code
         self._corners = Corners(plan)

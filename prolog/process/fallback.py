@@ -11,22 +11,29 @@ from hornbeam.prolog.process.worker import WORKER, NoSwiProlog
 
 
 class Fallback:
+    """One plan's goals and islands, as a module in the worker.
+
+    `unsupported` names what the built-in solver could not run, for the message if SWI-Prolog is missing.
+    """
+
     def __init__(self, plan: Plan, trust: bool) -> None:
         self._module = WORKER.module(lambda name: module_text(plan, "goals", name, trust, located=True))
 
-    def goal(self, goal: Term, template: Term, lack: str, clock: Clock) -> list[Term]:
-        return self._ask(Struct("goal", goal, template), lack, clock)
+    def goal(self, goal: Term, template: Term, unsupported: str, clock: Clock) -> list[Term]:
+        return self._ask(Struct("goal", goal, template), unsupported, clock)
 
     def island(
-        self, call: Term, words: Term, rest: Term, how: Term, lack: str, clock: Clock
+        self, call: Term, words: Term, rest: Term, how: Term, unsupported: str, clock: Clock
     ) -> list[Solution]:
-        return [found.args for found in self._ask(Struct("island", call, words, rest, how), lack, clock)]
+        return [
+            found.args for found in self._ask(Struct("island", call, words, rest, how), unsupported, clock)
+        ]
 
-    def _ask(self, question: Term, lack: str, clock: Clock) -> list[Term]:
+    def _ask(self, question: Term, unsupported: str, clock: Clock) -> list[Term]:
         try:
             reply = self._module.ask(question, clock.remaining())
         except NoSwiProlog as missing:
             raise Unsupported(
-                f"{lack} is not defined here, or is beyond the built-in solver. {missing}"
+                f"{unsupported} is not defined here, or is beyond the built-in solver. {missing}"
             ) from None
         return list_parts(value_of(reply.args[0], clock.limit))[0]

@@ -22,6 +22,7 @@ def _die_with(parent: int) -> None:
 def main(requests: int, replies: int, parent: int) -> None:
     threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
     try:
+        # The parent imports this module too, and must not load pyswip.
         from pyswip import Prolog
     except Exception:
         os._exit(NO_SWI_PROLOG)

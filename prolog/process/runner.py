@@ -55,6 +55,8 @@ def value_of(outcome: Term, timeout: float | None) -> Term:
 
 
 class PrologRunner(Runner):
+    """Runs a Prolog strategy in the worker. A parse usually only counts; trees are fetched when read."""
+
     def __init__(self, setup: Setup) -> None:
         style = STYLES[setup.strategy]
         self.is_packed = style.is_packed
@@ -103,16 +105,14 @@ class PrologRunner(Runner):
 
 
 class _Fetched(Parses):
+    """Parses that are asked of the worker when they are read. `max_parses` is None for all of them."""
+
     def __init__(
-        self, runner: PrologRunner, sentence: Sentence, timeout: float | None, maximum: int | None
+        self, runner: PrologRunner, sentence: Sentence, timeout: float | None, max_parses: int | None
     ) -> None:
         super().__init__(None, timeout)
-        self._module, self._rules, self._sentence, self._maximum = (
-            runner.module,
-            runner.rules,
-            sentence,
-            maximum,
-        )
+        self._module, self._rules = runner.module, runner.rules
+        self._sentence, self._max_parses = sentence, max_parses
 
     def fetch(self, what: str, *more: Term) -> Term:
         question = Struct(what, self._rules.plan.start, make_list(self._sentence.terms()), *more)
@@ -120,6 +120,8 @@ class _Fetched(Parses):
 
 
 class _Packed(_Fetched):
+    """The parses of a tabling strategy, whose whole forest is fetched once."""
+
     def forest(self) -> Forest:
         if self._forest is None:
             self._forest = from_packed(self._rules, self._sentence, *self.fetch("forest").args)
@@ -134,25 +136,25 @@ class _Enumerated(_Fetched):
     def forest(self) -> Forest:
         if self._forest is None:
             self._forest = from_derivations(
-                self._rules, self._sentence, self._batch("derivations", self._maximum)
+                self._rules, self._sentence, self._batch("derivations", self._max_parses)
             )
         return self._forest
 
-    def _batch(self, what: str, maximum: int | None) -> list[Term]:
+    def _batch(self, what: str, max_parses: int | None) -> list[Term]:
         if self.solutions is not None:
             instances = {variant_key(pair.args[0]): pair.args[0] for pair in self.solutions}
-            return (list(instances.values()) if what == "answers" else self.solutions)[:maximum]
-        return list_parts(self.fetch(what, "infinite" if maximum is None else maximum))[0]
+            return (list(instances.values()) if what == "answers" else self.solutions)[:max_parses]
+        return list_parts(self.fetch(what, "infinite" if max_parses is None else max_parses))[0]
 
     def _stream(self, what: str) -> Iterator[Term]:
         given = 0
         for power in count():
-            maximum = self._maximum or 16 * 8**power
-            batch = self._batch(what, maximum)
+            batch_size = self._max_parses or 16 * 8**power
+            batch = self._batch(what, batch_size)
             yield from islice(batch, given, None)
-            if len(batch) < maximum or self._maximum:
+            if len(batch) < batch_size or self._max_parses:
                 return
-            given = maximum
+            given = batch_size
 
     def trees(self, arguments: bool) -> Iterator[Tree]:
         for solution in self._stream("derivations"):

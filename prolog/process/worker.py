@@ -20,6 +20,8 @@ _GRACE_SECONDS = 1.0
 
 
 class NoSwiProlog(Unsupported):
+    """SWI-Prolog is needed, and cannot be started."""
+
     def __init__(self, message: str = "") -> None:
         how = "brew install swi-prolog" if sys.platform == "darwin" else "sudo apt install swi-prolog-nox"
         super().__init__(
@@ -28,6 +30,8 @@ class NoSwiProlog(Unsupported):
 
 
 class _Process:
+    """A running host.py, its pipes and the modules it has loaded. Only the process that started it may use it."""
+
     def __init__(self) -> None:
         self.owner = os.getpid()
         self.loaded: set[str] = set()
@@ -85,6 +89,8 @@ class _Process:
 
 
 class Worker:
+    """SWI-Prolog in a child process, started on demand and again after a failure. One question runs at a time."""
+
     def __init__(self) -> None:
         self._lock = RLock()
         self._process: _Process | None = None

@@ -22,7 +22,7 @@ Sentence = str | Iterable[Any]
 
 DEFAULT_TIMEOUT = 2.0
 # Under the default limit, a strategy that has run out of time so often gets only shorter sentences.
-_PATIENCE = 3
+_MAX_TIMEOUTS = 3
 # Trees and answers are compared in full if there are no more than this.
 _MAX_COMPARED = 100
 _FORMULA_SIGNS = frozenset("=+-@\uff1d\uff0b\uff0d\uff20")
@@ -60,7 +60,7 @@ class Contest:
         self.timeout = DEFAULT_TIMEOUT if timeout is None else timeout
         self.parsers: dict[str, Parser] = {}
         self.preparation: dict[str, float] = {}
-        self._overruns: dict[str, list[int]] = {}
+        self._timeout_lengths: dict[str, list[int]] = {}
         for name in dict.fromkeys(map(check_name, names or [name for name in STRATEGIES if name != "auto"])):
             self._progress(f"preparing {name}")
             started = time.perf_counter()
@@ -77,14 +77,14 @@ class Contest:
         )
 
     def _result(self, name: str, tokens: list[Any]) -> Result:
-        overruns = self._overruns.setdefault(name, [])
-        if self._gives_up and sum(length <= len(tokens) for length in overruns) >= _PATIENCE:
-            message = f"not tried, after {_PATIENCE} sentences no longer than this ran out of time"
+        timeout_lengths = self._timeout_lengths.setdefault(name, [])
+        if self._gives_up and sum(length <= len(tokens) for length in timeout_lengths) >= _MAX_TIMEOUTS:
+            message = f"not tried, after {_MAX_TIMEOUTS} sentences no longer than this ran out of time"
             return Result(name, tokens, Status.TIMEOUT, Work(), message)
         self._progress(name)
         result = self.parsers[name].parse(tokens, first=self.first)
         if result.status == Status.TIMEOUT:
-            overruns.append(len(tokens))
+            timeout_lengths.append(len(tokens))
         return result
 
 
@@ -219,7 +219,7 @@ class Comparison:
                 f" {whole[0][1]} was fastest, {ratio:,.{int(ratio < 10)}f} times as fast as {whole[-1][1]}."
             )
         if late := [name for name, t in totals.items() if t.finished < count]:
-            text += f" Did not finish{' them all' * (count > 1)}: {', '.join(late)}."
+            text += f" Did not finish{' them all' if count > 1 else ''}: {', '.join(late)}."
         return text
 
     def totals(self) -> dict[str, Totals]:

@@ -23,18 +23,18 @@ def grown(pattern: str, repeats: int, chars: bool) -> str:
     return _BRACED.sub(lambda part: (gap + part[1] + gap) * repeats, pattern)
 
 
-def repeat_counts(maximum: int) -> Iterator[int]:
+def repeat_counts(max_repeats: int) -> Iterator[int]:
     repeats = 1
-    while repeats < maximum:
+    while repeats < max_repeats:
         yield repeats
         repeats += 1 if repeats < _EVERY_REPEAT else repeats // 3
-    yield maximum
+    yield max_repeats
 
 
-def grow(contest: Contest, pattern: str, maximum: int, chars: bool) -> Iterator[Round]:
+def grow(contest: Contest, pattern: str, max_repeats: int, chars: bool) -> Iterator[Round]:
     """Ever longer sentences. A strategy is dropped once it fails to finish one."""
     running = list(contest.parsers)
-    for repeats in repeat_counts(maximum):
+    for repeats in repeat_counts(max_repeats):
         if running:
             round = contest.run(grown(pattern, repeats, chars), running)
             running = [result.strategy for result in round.results if finished(result)]

@@ -29,12 +29,14 @@ Tags = tuple[str, ...]
 
 _EDGE, _OTHER = "<edge>", "<other>"
 _COLUMNS = re.compile(r"\S+\s+\S+\s+(O|[BI]-\S+)(\s.*)?|[\d.-]+(\t[^\t]*){9}")
-_LONGEST = 12
+_MAX_PHRASE_LENGTH = 12
 # What is known of a rule in one context starts from so many imagined cases, which go as its outermost tag does.
 _PRIOR = 2
 
 
 class Chunked(NamedTuple):
+    """A sentence as its tags, with the spans of its base noun phrases."""
+
     tags: list[str]
     phrases: list[Span]
 
@@ -60,7 +62,8 @@ def _from_conll(source: Source) -> Iterator[Chunked]:
     sentence = Chunked([], [])
     for number, fields in enumerate(map(str.split, [*source.lines, ""]), 1):
         if not fields:
-            yield from [sentence] * bool(sentence.tags)
+            if sentence.tags:
+                yield sentence
             sentence = Chunked([], [])
             continue
         if len(fields) < 3 or not re.fullmatch(r"O|[BI]-\S+", fields[2]):
@@ -107,8 +110,12 @@ class _Tally:
 
 
 class _Contexts:
+    """Counts from a corpus: the tag sequences that are phrases, and the tags beside which they start and end."""
+
     def __init__(self, sentences: list[Chunked]) -> None:
-        self.rules = Counter(tuple(s.tags[a:b]) for s in sentences for a, b in s.phrases if b - a <= _LONGEST)
+        self.rules = Counter(
+            tuple(s.tags[a:b]) for s in sentences for a, b in s.phrases if b - a <= _MAX_PHRASE_LENGTH
+        )
         self._starts, self._ends, self._fits = _Tally(), _Tally(), _Tally()
         for tags, phrases in sentences:
             padded, starts = [*tags, _EDGE], {start for start, _ in phrases}
@@ -121,7 +128,7 @@ class _Contexts:
         for tags, phrases in sentences:
             padded = [*tags, _EDGE]
             for start in range(len(tags)):
-                for end in range(start + 1, min(start + _LONGEST, len(tags)) + 1):
+                for end in range(start + 1, min(start + _MAX_PHRASE_LENGTH, len(tags)) + 1):
                     if (rule := tuple(tags[start:end])) in self.rules and self.may_end(rule, padded[end]):
                         self._fits.add((padded[start - 1], rule), (start, end) in phrases)
                         if self._starts.chance((padded[start - 1], rule[0])) > 0.5:
@@ -155,6 +162,8 @@ def learn_chunks(sentences: list[Chunked], comment: str) -> str:
 
 
 class Chunker:
+    """Finds base noun phrases in a sequence of tags, by a grammar that `learn_chunks` wrote."""
+
     def __init__(self, grammar: Grammar) -> None:
         facts, sets = (
             [c.head.args for c in grammar.clauses.get(key, ())] for key in (("context", 3), ("tags", 2))

@@ -26,11 +26,10 @@ class Recipe:
     tag_length: int | None = None
 
     def directives(self) -> list[str]:
-        words = (
-            [f"word_length({self.tag_length})"] * bool(self.tag_length)
-            if self.tags
-            else ["unknown_words(shapes)"]
-        )
+        if self.tags:
+            words = [f"word_length({self.tag_length})"] if self.tag_length else []
+        else:
+            words = ["unknown_words(shapes)"]
         return ["labels(annotated)", *words]
 
 

@@ -26,6 +26,8 @@ _NEW_WORD = 0.1
 
 
 class Sample(NamedTuple):
+    """A training sentence, with the spans of any known phrases. No tree may cross one of them."""
+
     words: list[str]
     brackets: list[tuple[int, int]]
 
@@ -50,7 +52,8 @@ def read_samples(source: Source) -> list[Sample]:
             raise source.error(
                 Place(source.name, number, opened[-1][1] + 1), "this '(' is never closed", _BRACKETS
             )
-        samples += [sample] * bool(sample.words)
+        if sample.words:
+            samples.append(sample)
     return samples
 
 

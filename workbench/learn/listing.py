@@ -30,6 +30,6 @@ def grammar_text(counts: Counts, start: str, comment: str, directives: Iterable[
 
 def _name(nonterminal: str) -> str:
     # These mean something else in a rule's body. A tree shows nothing from the ^ on.
-    name = nonterminal + "^" * (nonterminal in ("!", "{}"))
+    name = f"{nonterminal}^" if nonterminal in ("!", "{}") else nonterminal
     text = atom_text(name, True) if name[:1].isalnum() else quote(name, "'")
     return f"({text})" if name in STANDARD else text

@@ -21,6 +21,8 @@ _SMOOTHING = 0.5
 
 
 class Action(NamedTuple):
+    """One move of the LR parser, with the state and the lookahead in which it is made."""
+
     state: int
     after_shift: bool
     lookahead: str | None

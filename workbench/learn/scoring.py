@@ -15,6 +15,8 @@ _SAME = {"PRT": "ADVP"}
 
 @dataclass
 class Score:
+    """Counts of gold, proposed and matched brackets. The score of a corpus is the sum of its sentences'."""
+
     sentences: int = 0
     parsed: int = 0
     logprob: float = 0.0

@@ -15,7 +15,7 @@ _SINICA_LINE = re.compile(r"(?:#\S+\s+)?([^\s()]+\((?:.*\)(?=#)|\S*\)))(?:#.*)?"
 _COMMENT = re.compile(r"^(?:#|%|\*x\*|<).*", re.MULTILINE)
 _PENN_TOKEN = re.compile(r"[()]|[^\s()]+")
 _SAMPLE = 20_000
-_DEEPEST = 300
+_MAX_DEPTH = 300
 
 
 def sources(paths: Iterable[str]) -> Iterator[Source]:
@@ -91,8 +91,8 @@ def _penn(source: Source) -> Iterator[Tree]:
             continue
         if text == "(":
             path.append((Tree(""), token.start()))
-            if len(path) > _DEEPEST:
-                raise source.error(token.start(), f"this tree is more than {_DEEPEST} deep")
+            if len(path) > _MAX_DEPTH:
+                raise source.error(token.start(), f"this tree is more than {_MAX_DEPTH} deep")
         elif not path:
             raise source.error(
                 token.start(), "expected '(' at the start of a tree", "a tree looks like this: (S (NN x))"

@@ -32,7 +32,7 @@ def stacks(events: list[Event], words: list[str]) -> Markup:
     words = words[: max(position for *_, position in made)]
     widths = [
         *(text_width(label, 12, 20) + 50 for *_, label in edges),
-        *(text_width(w, maximum=18) + 30 for w in words),
+        *(text_width(w, max_length=18) + 30 for w in words),
     ]
     gap = min(190, max([96, *widths]))
     rows, places = Counter[int](), {}

@@ -28,9 +28,9 @@ def grid(
         cells = []
         for symbol in symbols:
             entries = actions.get(symbol, []) if symbol in terminals else [str(targets.get(symbol, ""))]
-            shown = " ".join(entries[:_MAX_ACTIONS]) + " …" * (len(entries) > _MAX_ACTIONS)
-            kinds = "conflict" * (len(entries) > 1) + "goto" * (symbol == first_goto)
-            cells.append(tag("td", shown, class_=kinds or None, data_lit=steps(state, symbol)))
+            shown = " ".join(entries[:_MAX_ACTIONS]) + (" …" if len(entries) > _MAX_ACTIONS else "")
+            kind = "conflict" if len(entries) > 1 else "goto" if symbol == first_goto else None
+            cells.append(tag("td", shown, class_=kind, data_lit=steps(state, symbol)))
         rows.append(tag("tr", tag("th", str(state), scope="row"), cells, data_lit=steps(state, None)))
     headings = (
         tag(
@@ -56,5 +56,5 @@ def sections(table: LrTable, conflicts: list[Conflict], total: int) -> dict[str,
             "lr_table", table=table, grid=grid(table, states, symbols, {}), shown=len(states), total=total
         ),
         "Conflicts": render("conflicts", conflicts=conflicts, total=total) if conflicts else "",
-        "States": render("states", items=items, total=len(table), maximum=_MAX_ITEMS),
+        "States": render("states", items=items, total=len(table), max_items=_MAX_ITEMS),
     }

@@ -19,6 +19,8 @@ _DASHES = (None, "7 3", "2 3")
 
 
 class _Axis(NamedTuple):
+    """A logarithmic scale, from the positive values `low` to `high` onto the coordinates `first` to `last`."""
+
     low: float
     high: float
     first: float

@@ -23,6 +23,8 @@ _MAX_LINES = 6
 
 
 class _Shown(NamedTuple):
+    """A drawn tree, with its caption."""
+
     picture: Markup
     caption: str
 

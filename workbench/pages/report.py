@@ -22,8 +22,8 @@ def sections(contest: Contest, comparison: Comparison, is_growing: bool) -> dict
     for result in comparison if is_growing else ():
         curves[result.strategy].add(result)
     gallery = Gallery(contest.grammar.weighted, USUAL_TREES)
-    rounds, maximum = comparison.rounds, 1 if is_growing else _MAX_SENTENCES
-    for round in rounds[:maximum]:
+    rounds, max_sentences = comparison.rounds, 1 if is_growing else _MAX_SENTENCES
+    for round in rounds[:max_sentences]:
         # A tabular parser has its forest ready.
         best = max(
             round.results, key=lambda r: (r.count is not None, bool(r), not r.strategy.startswith("prolog-"))
@@ -33,7 +33,7 @@ def sections(contest: Contest, comparison: Comparison, is_growing: bool) -> dict
         "Comparison": results.section(
             comparison, plots.growth(curves) if is_growing else None, has_bars=True
         ),
-        "Trees": gallery.section(left_out=len(rounds[maximum:])),
+        "Trees": gallery.section(left_out=len(rounds[max_sentences:])),
         "Step by step": stepper.section(contest.grammar, _traces(contest, rounds[0]), rounds[0].text),
     }
 

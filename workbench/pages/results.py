@@ -22,6 +22,8 @@ class Cell(NamedTuple):
 
 
 class Row(NamedTuple):
+    """A row of a sortable table: the cells that name it, then those with figures."""
+
     names: list[str]
     cells: list[Cell]
     # In place of the cells, or after them.
@@ -61,7 +63,7 @@ def _costs(work: Work | Totals) -> list[Cell]:
 def summary(comparison: Comparison) -> Markup:
     count, rows = len(comparison.rounds), []
     for name, totals in comparison.totals().items():
-        done = [number(totals.finished, f"{totals.finished}/{count}")] * (count > 1)
+        done = [number(totals.finished, f"{totals.finished}/{count}")] if count > 1 else []
         parses = number(totals.parses, short_count(totals.parses if totals.is_counted else None))
         sums = [parses, *_costs(totals)]
         cells = [
@@ -72,7 +74,9 @@ def summary(comparison: Comparison) -> Markup:
         rows.append(
             Row([name, STRATEGIES[name].family], cells if totals.finished else [], totals.first_trouble)
         )
-    columns = [*["finished"] * (count > 1), "parses", "steps", "stored", "rebuilt", "time", "prepare"]
+    columns = ["parses", "steps", "stored", "rebuilt", "time", "prepare"]
+    if count > 1:
+        columns.insert(0, "finished")
     return table(["strategy", "family"], columns, rows)
 
 

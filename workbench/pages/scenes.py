@@ -63,7 +63,8 @@ def search_tree(traced: Trace) -> Markup:
         event = events[step := todo.pop()]
         todo += children[step][::-1]
         above = places[event.parent]
-        x, y = places[step] = above[0] + 16 * (len(children[event.parent]) > 1), 22 * len(places) - 8
+        indent = 16 if len(children[event.parent]) > 1 else 0
+        x, y = places[step] = above[0] + indent, 22 * len(places) - 8
         fate, label = _fate(event, bool(children[step])), f"{event.action} {event.detail}"[:80]
         mark = tag("tspan", _MARKS[fate], dx=10, class_="mark")
         parts.append(
@@ -123,7 +124,7 @@ def chart(events: list[Event], words: list[str]) -> Markup:
     extents = {}
     for span in (span for span in spans if span.start < span.end or span.is_complete):
         left, right, room = 20 + span.start * step, 20 + span.end * step, text_width(span.text, 12, 34) + 8
-        extents[span] = (left, max(right, left + room + 16 * (left == right)))
+        extents[span] = (left, max(right, left + room + (16 if left == right else 0)))
     levels = [
         _pack({span: extents[span] for span in extents if span.is_complete == side}) for side in (True, False)
     ]
@@ -138,18 +139,21 @@ def chart(events: list[Event], words: list[str]) -> Markup:
                 tag("g", dot, class_="active", data_step=spans[span][0], data_lit=_steps(spans[span]))
             )
     for span in extents:
-        steps, way = spans[span], -1 if span.is_complete else 1
-        (left, right), y = (
-            extents[span],
-            base + way * (26 + 22 * levels[not span.is_complete][span]) + (band + 6) * (way > 0),
+        steps, direction = spans[span], -1 if span.is_complete else 1
+        left, right = extents[span]
+        y = (
+            base
+            + direction * (26 + 22 * levels[not span.is_complete][span])
+            + (band + 6 if direction > 0 else 0)
         )
         if span.start == span.end:
             shape = path("M", left, y, "a", 6, 6, 0, 1, 0, 0, -0.1)
             label = text(span.text, left + 16, y + 4, 34, text_anchor="start")
         else:
-            end, y = 20 + span.end * step, y + 6 * (way > 0)
-            bend = ("Q", left + 2, y, left + 14, y, "H", end - 14, "Q", end - 2, y, end - 2, y - way * 12)
-            shape = path("M", left + 2, base + way * 10, "V", y - way * 12, *bend, "V", base + way * 10)
+            end, y = 20 + span.end * step, y + 6 if direction > 0 else y
+            foot, shoulder = base + direction * 10, y - direction * 12
+            bend = ("Q", left + 2, y, left + 14, y, "H", end - 14, "Q", end - 2, y, end - 2, shoulder)
+            shape = path("M", left + 2, foot, "V", shoulder, *bend, "V", foot)
             label = text(span.text, (left + right) / 2, y - 4, 34)
         kind = "complete" if span.is_complete else "active"
         parts.append(tag("g", shape, label, class_=kind, data_step=steps[0], data_lit=_steps(steps)))

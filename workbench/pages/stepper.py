@@ -18,11 +18,13 @@ from hornbeam.render.markup import Markup
 
 # Of a longer grammar, only the rules that some step uses are shown.
 _MAX_LINES = 300
-_LONGEST_RULE = 12
+_MAX_RULE_LINES = 12
 _OUTCOMES = {"packed": "another way to something known", "again": "found before", "stored": "into the table"}
 
 
 class _Line(NamedTuple):
+    """A line of the grammar's source, as the page shows it beside the steps."""
+
     number: int
     text: str
     # The rule that it is part of, as steps name it.
@@ -94,7 +96,7 @@ def _source(grammar: Grammar, names: dict[Place, str]) -> Iterator[_Line]:
         lines, rule, room = source.text.rstrip().split("\n"), "", 0
         for number, line in enumerate(lines, 1):
             if (place := Place(file, number)) in names:
-                rule, room = names[place], _LONGEST_RULE
+                rule, room = names[place], _MAX_RULE_LINES
             if room or (file == grammar.file and len(lines) <= _MAX_LINES):
                 yield _Line(number, line[:400], rule if room else "")
             goes_on = (

@@ -1,6 +1,8 @@
 """One job on many items: in this process, in several, or on a Dask cluster. Results come in order as they are ready."""
 
+import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from functools import partial
@@ -33,6 +35,7 @@ class Workers(ExitStack):
         self._scale = 1
         self._open: Callable[[Job], AbstractContextManager[tuple[Submit, int]]] | None = None
         if scheduler is not None:
+            # Dask is slow to import, and may not be installed.
             from hornbeam.parallel import cluster
 
             self._scale = _CLUSTER_BATCHES
@@ -50,6 +53,7 @@ class Workers(ExitStack):
 
 
 def _adopt(job: Job) -> None:
+    # A run in one process starts sooner without it.
     import signal
 
     global _job
@@ -60,9 +64,6 @@ def _adopt(job: Job) -> None:
 
 
 def _outlive_no_parent() -> None:
-    import os
-    import time
-
     parent = os.getppid()
     while os.getppid() == parent:
         time.sleep(1)
@@ -75,6 +76,7 @@ def _run(batch: list[Any]) -> list[Any]:
 
 @contextmanager
 def _processes(count: int, job: Job) -> Iterator[tuple[Submit, int]]:
+    # A run in one process starts sooner without these.
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 

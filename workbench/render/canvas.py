@@ -41,16 +41,16 @@ def isolated(content: str, element: str = "bdi") -> list[str]:
     ]
 
 
-def text(content: str, x: float, y: float, maximum: int | None = 60, **attributes: object) -> Markup:
+def text(content: str, x: float, y: float, max_length: int | None = 60, **attributes: object) -> Markup:
     """If it is cut short, the whole is its tooltip."""
-    shown = _shortened(content, maximum)
+    shown = _shortened(content, max_length)
     whole = [] if shown == legible(content) else [tag("title", content[:2000])]
     return tag("text", isolated(shown, "tspan"), whole, x=x, y=y, **attributes)
 
 
-def text_width(content: str, size: float = WORD_SIZE, maximum: int | None = 60) -> float:
+def text_width(content: str, size: float = WORD_SIZE, max_length: int | None = 60) -> float:
     """An estimate, as the font is the reader's."""
-    return size * sum(map(_ems, _shortened(content, maximum)))
+    return size * sum(map(_ems, _shortened(content, max_length)))
 
 
 def _ems(char: str) -> float:
@@ -66,6 +66,6 @@ def path(*steps: str | float, **attributes: object) -> Markup:
     )
 
 
-def _shortened(content: str, maximum: int | None) -> str:
+def _shortened(content: str, max_length: int | None) -> str:
     shown = legible(content)
-    return shown if maximum is None or len(shown) <= maximum else shown[: maximum - 1] + "…"
+    return shown if max_length is None or len(shown) <= max_length else shown[: max_length - 1] + "…"

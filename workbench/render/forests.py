@@ -86,7 +86,7 @@ class _Layout:
             above[Phrase("", phrase.start, phrase.end)][self.rows[phrase]] += self._room(phrase)
         xs, self._right = {}, 0.0
         for leaf, word in leaves.items():
-            room = max(_NARROWEST, text_width(word, maximum=None) + _GAP, *above[leaf].values())
+            room = max(_NARROWEST, text_width(word, max_length=None) + _GAP, *above[leaf].values())
             xs[leaf] = self._right + room / 2
             self._right += room
         return xs
@@ -117,7 +117,7 @@ def _spread(wishes: dict[Phrase, tuple[float, float]]) -> dict[Phrase, float]:
 
 
 def _box_width(phrase: Phrase) -> float:
-    return text_width(phrase.label, FONT_SIZE, maximum=None) + 16
+    return text_width(phrase.label, FONT_SIZE, max_length=None) + 16
 
 
 def as_svg(graph: Graph, tokens: list[Any]) -> Markup:

@@ -69,7 +69,8 @@ def _boxes(tree: Tree) -> list[_Box]:
         boxes.append(box)
         if above:
             above[-1].children.append(box)
-        above += [box] * (not box.is_word)
+        if not box.is_word:
+            above.append(box)
     return boxes
 
 
@@ -171,7 +172,7 @@ def as_dot(trees: Iterable[Tree]) -> str:
     boxes = [box for tree in trees for box in _boxes(tree)]
     numbers = {id(box): number for number, box in enumerate(boxes)}
     for number, box in enumerate(boxes):
-        font = ', fontname="Times-Italic"' * box.is_word
+        font = ', fontname="Times-Italic"' if box.is_word else ""
         lines.append(f"  n{number} [label={dot_string(box.name + box.arguments)}{font}]")
         lines += (f"  n{number} -> n{numbers[id(child)]}" for child in box.children)
         if not box.is_word and not box.children:

@@ -44,7 +44,7 @@ class Checker:
             note._replace(text=hinted.get(note, note.text)) for note in (*grammar.notes, *grammar.remarks)
         ]
         found += (
-            *self._helpers(),
+            *self._undefined_predicates(),
             *self._unreachable(),
             *self._unwanted(),
             *self._recursion(),
@@ -62,7 +62,7 @@ class Checker:
             dict.fromkeys(n for n in own if not n.place.is_built_in), key=lambda note: note.place[:2]
         )
 
-    def _helpers(self) -> Iterator[Note]:
+    def _undefined_predicates(self) -> Iterator[Note]:
         """Any other predicate may be one of SWI-Prolog's."""
         grammar = self._grammar
         bodies = [(r.place, i.term) for r in grammar.rules for i in items_of(r.body) if type(i) is Goal]
@@ -149,7 +149,7 @@ class Checker:
                 daughter, rule = rules.daughter_at(slot), assistant.plan.rule_at(rules.production_at(slot))
                 shown = self._grammar.show(daughter.term)
                 cause = f"no fact fits {{{shown}}}" if type(daughter) is Goal else f"nothing fits {shown}"
-                where = " after what comes before it" * (place["depth"] > 1)
+                where = " after what comes before it" if place["depth"] > 1 else ""
                 yield Note(rule.place, "warning", f"this rule can never unify: {cause}{where}")
 
     def _recursion(self) -> Iterator[Note]:
@@ -158,11 +158,11 @@ class Checker:
         for key in _one_of_each(backbone.units, backbone.cyclic):
             rules = backbone.cycle(key)
             text = f"{indicator(key)} can be built from itself, and so in infinitely many ways"
-            doubt = ", unless its arguments prevent that" if key[1] else _doubt(plan, rules, None)
+            doubt = ", unless its arguments prevent that" if key[1] else _island_caveat(plan, rules, None)
             yield Note(rules[0].place, "note" if doubt else "warning", f"{text}{doubt}: {_outlines(rules)}")
         for key in _one_of_each(backbone.corners, backbone.left_recursive):
             rules = backbone.left_recursion(key)
-            doubt = _doubt(plan, rules, 1)
+            doubt = _island_caveat(plan, rules, 1)
             yield Note(
                 rules[0].place, "note", f"{indicator(key)} is left-recursive{doubt}: {_outlines(rules)}"
             )
@@ -206,7 +206,7 @@ class Checker:
         return Note(self._top, "note", f"found no ambiguous sentence of fewer than {length} {unit}")
 
 
-def _doubt(plan: Plan, cycle: list[Rule], max_items: int | None) -> str:
+def _island_caveat(plan: Plan, cycle: list[Rule], max_items: int | None) -> str:
     """An island among the first items of these rules may look as if it can be empty, and always take a word."""
     items = (item for rule in cycle for item in items_of(rule.body[:max_items]))
     others = {key_of(item.term) for item in items if type(item) is Call} - {rule.key for rule in cycle}

@@ -43,6 +43,8 @@ def _dcg(grammar: Grammar) -> str:
 
 
 class _NltkWriter:
+    """Writes a grammar as cfg, pcfg or fcfg. What that notation cannot say is recorded in `notes`."""
+
     def __init__(self, grammar: Grammar, notation: str, chars: bool) -> None:
         self.notes: list[Note] = []
         self._chars = chars
@@ -104,8 +106,10 @@ class _NltkWriter:
                 if line in seen:
                     self._lose(production.rule.place, "this rule is now the same as another, and counts once")
                 seen.add(line)
-                # NLTK reads no exponent.
-                lines.append(line + f" [{Decimal(f'{weight / total:.12g}'):f}]" * (self._notation == "pcfg"))
+                if self._notation == "pcfg":
+                    # NLTK reads no exponent.
+                    line += f" [{Decimal(f'{weight / total:.12g}'):f}]"
+                lines.append(line)
         return "\n".join(lines) + "\n"
 
     def _rule(self, production: Production) -> str:

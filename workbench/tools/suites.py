@@ -26,6 +26,8 @@ _COUNT = re.compile(r"\s*([0-9]+|inf|infinite)\s*:\s?(.*)")
 
 
 class Case(NamedTuple):
+    """A sentence of a suite, and how many parses it must have. `is_counted` if its line states the number."""
+
     place: Place
     sentence: str
     # None for a sentence that only has to parse.
