@@ -4,7 +4,7 @@ import random
 import statistics
 import sys
 
-from harness import arguments, clocked, suite
+from harness import arguments, clocked, require, suite
 
 import hornbeam
 from hornbeam.api.wording import duration
@@ -20,6 +20,25 @@ def damaged(words, vocabulary, rng):
     return [*words[:at], *new, *words[at + 1 :]]
 
 
+def time_parse(parser, words):
+    result, seconds = clocked(parser.parse, words)
+    require(result, f"no parse of {words}")
+    return seconds
+
+
+def time_next_word(parser, prefix, word):
+    following, seconds = clocked(parser.next_words, prefix)
+    require(word in following, f"{word!r} is not offered after {prefix}")
+    return seconds
+
+
+def time_repair(parser, broken):
+    repair, seconds = clocked(parser.repair, broken)
+    require(repair and len(repair.edits) == 1, f"{broken} is not repaired by one edit")
+    require(parser.parse(repair.result.tokens), f"the repair of {broken} has no parse")
+    return seconds
+
+
 def main():
     path = arguments(__doc__).data / "grammars/large/atis.cfg"
     sentences = [words for words, count in suite(path.with_name("atis_sentences.txt")) if count]
@@ -30,19 +49,15 @@ def main():
         sorted(grammar.terminals),
     )
     print(f"The first call, which prepares the tables, takes {duration(clocked(parser.next_words, [])[1])}.")
-    times = {"earley, a sentence": [clocked(earley.parse, words)[1] for words in sentences]} | {
+    times = {"earley, a sentence": [time_parse(earley, words) for words in sentences]} | {
         n: [] for n in LIMITS
     }
     for words in sentences:
         for at, word in enumerate(words):
-            following, seconds = clocked(parser.next_words, words[:at])
-            assert word in following
-            times["next words, a word"].append(seconds)
+            times["next words, a word"].append(time_next_word(parser, words[:at], word))
         # Many changes leave a sentence of this grammar.
         broken = next(other for _ in range(999) if not parser.parse(other := damaged(words, vocabulary, rng)))
-        repair, seconds = clocked(parser.repair, broken)
-        assert len(repair.edits) == 1
-        times["repair of one word"].append(seconds)
+        times["repair of one word"].append(time_repair(parser, broken))
     peer = statistics.mean(times["earley, a sentence"])
     rows = [["ATIS", "calls", "mean", "slowest", "mean / earley", "limit"]]
     for name, found in times.items():

@@ -3,7 +3,7 @@
 import sys
 import time
 
-from harness import Timing, arguments, clocked, isolated, report, suite, time_hornbeam
+from harness import Timing, arguments, clocked, isolated, report, require, suite, time_hornbeam
 
 import hornbeam
 
@@ -34,8 +34,10 @@ def time_lexicon(size):
     # The first look-up builds the index.
     preparation += clocked(parser.parse, "w0 w0 w0")[1]
     started = time.perf_counter()
-    assert all(parser.parse(f"w{n} w{n + 1} w{n + 2}") for n in range(1, 97, 3))
-    return Timing(time.perf_counter() - started, preparation)
+    results = [parser.parse(f"w{n} w{n + 1} w{n + 2}") for n in range(1, 97, 3)]
+    seconds = time.perf_counter() - started
+    require(all(result.count == 1 for result in results), f"wrong counts with {size} facts")
+    return Timing(seconds, preparation)
 
 
 def main():

@@ -25,6 +25,23 @@ class Timing(NamedTuple):
     seconds: float
     preparation: float
     megabytes: float = 0.0
+    # What was computed, where contestants are held against each other.
+    result: object = None
+
+
+class WrongResult(Exception):
+    """Ends a benchmark with a failure. SystemExit would end only a worker, and leave its parent waiting."""
+
+
+def require(condition, message):
+    if not condition:
+        raise WrongResult(message)
+
+
+def require_same_results(timings):
+    (first, expected), *others = ((name, timing.result) for name, timing in timings.items())
+    for name, result in others:
+        require(result is not None and result == expected, f"{name} and {first} give different results")
 
 
 def arguments(description, **more):
@@ -86,8 +103,7 @@ def time_hornbeam(grammar_file, cases, strategy, passes=5):
         started = time.perf_counter()
         counts = [parser.parse(words).count for words, _ in cases]
         timings.append(Timing(time.perf_counter() - started, preparation))
-        if counts != [count for _, count in cases]:
-            raise SystemExit(f"{strategy} gives wrong counts on {grammar_file}")
+        require(counts == [count for _, count in cases], f"{strategy} gives wrong counts on {grammar_file}")
     return statistics.median_low(timings)
 
 
@@ -97,6 +113,7 @@ def report(title, timings, peer, targets=None):
     for name, timing in timings.items():
         if isinstance(timing, str):
             rows.append([name, timing])
+            met &= name not in (targets or {})
             continue
         ratio = timings[peer].seconds / timing.seconds
         least, max_megabytes = (targets or {}).get(name, (0, float("inf")))

@@ -8,9 +8,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import Timing, arguments, clocked, isolated, process, report, suite, time_hornbeam
+from harness import Timing, arguments, clocked, isolated, process, report, require, suite, time_hornbeam
 from large_grammars import nltk_parser, time_nltk
-from prolog_strategies import as_plain_dcg, time_swipl
+from prolog_strategies import RECOGNISE, as_plain_dcg, time_swipl
 
 import hornbeam
 from hornbeam.dsl.model.grammar import Word
@@ -95,20 +95,21 @@ def time_marpa(path, cases):
             capture_output=True,
             check=True,
         )
-    assert not done.stderr, done.stderr
+    require(not done.stderr, done.stderr)
     return Timing(*map(json.loads(done.stdout).get, ("parse_s", "prepare_s")))
 
 
 def time_prolog(path, cases, tabled):
     grammar = hornbeam.load(path)
     undefined = "".join(f"'nt {name}' --> {{fail}}.\n" for name, _ in grammar.undefined)
-    check = "abolish_all_tables, ( top(Words) -> Count > 0 ; Count =:= 0 )"
-    return time_swipl(as_plain_dcg(grammar, tabled) + undefined, check, cases, 1)
+    return time_swipl(as_plain_dcg(grammar, tabled) + undefined, RECOGNISE, cases, 1)
 
 
 def time_tree(path, cases):
     parser, preparation = clocked(hornbeam.Parser, hornbeam.load(path))
-    passes = [clocked(lambda: next(parser.parse(cases[0][0]).trees()))[1] for _ in range(3)]
+    passes = [clocked(lambda: next(parser.parse(cases[0][0]).trees(), None))[1] for _ in range(3)]
+    tree = next(parser.parse(cases[0][0]).trees(), None)
+    require(tree is not None and tree.leaves() == cases[0][0], f"the tree by {path} is not one of the text")
     return Timing(statistics.median(passes), preparation)
 
 
@@ -134,10 +135,14 @@ def json_tokens():
     rng, tokens = random.Random(0), ["[", "null"]
 
     def value(depth):
-        kind = rng.choice(["string", "number", "true", *["{", "["] * (depth < 4)])
+        scalars = ["string", "number", "true"]
+        kind = rng.choice([*scalars, "{", "["] if depth < 4 else scalars)
         tokens.append(kind)
         for at in range(rng.randint(0, 6) if kind in "{[" else 0):
-            tokens.extend([","] * (at > 0) + ["string", ":"] * (kind == "{"))
+            if at > 0:
+                tokens.append(",")
+            if kind == "{":
+                tokens.extend(["string", ":"])
             value(depth + 1)
         tokens.extend({"{": "}", "[": "]"}.get(kind, ""))
 

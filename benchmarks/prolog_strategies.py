@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import Timing, arguments, report, suite
+from harness import Timing, arguments, report, require, suite
 
 import hornbeam
 from hornbeam.cli.compile import compiled
@@ -14,11 +14,15 @@ from hornbeam.dsl.model.writer import atom_text
 
 POSTCARD = Path(__file__).parent.parent / "examples/postcard.dcg"
 DEPTH = 17
+RECOGNISE = "abolish_all_tables, ( top(Words) -> Count > 0 ; Count =:= 0 )"
+COUNT = "aggregate_all(count, top(Words), Found), Found =:= Count"
+# The status of swipl after a wrong result. A peer that crashes has another, and is only reported.
+WRONG = 3
 MAIN = """
 :- encoding(utf8).
 main :-
     statistics(cputime, Start), use_module(subject), statistics(cputime, Loaded),
-    forall(case(Words, Count), ( {check} -> true ; throw(wrong(Words)) )),
+    forall(case(Words, Count), ( {check} -> true ; writeq(Words), halt({wrong}) )),
     statistics(cputime, End),
     Seconds is End - Loaded, Preparation is Loaded - Start,
     format("~f ~f", [Seconds, Preparation]).
@@ -35,7 +39,8 @@ def as_plain_dcg(grammar, tabled):
         f"top(W) :- phrase({name(grammar.start)}, W).",
     ]
     for (nonterminal, _), rules in grammar.rules_for.items():
-        lines += [f":- table {name(nonterminal)}//0."] * tabled
+        if tabled:
+            lines.append(f":- table {name(nonterminal)}//0.")
         for rule in rules:
             body = [
                 f"[{atom_text(item.term)}]" if type(item) is Word else name(item.term) for item in rule.body
@@ -48,14 +53,19 @@ def time_swipl(module, check, cases, passes):
     facts = "".join(f"case([{','.join(map(atom_text, words))}], {count}).\n" for words, count in cases)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "subject.pl").write_text(module, "utf-8")
-        Path(folder, "main.pl").write_text(MAIN.format(check=check) + facts, "utf-8")
+        Path(folder, "main.pl").write_text(MAIN.format(check=check, wrong=WRONG) + facts, "utf-8")
         command = ["swipl", "-g", "main", "-t", "halt", "main.pl"]
-        runs = [subprocess.check_output(command, cwd=folder, text=True, timeout=600) for _ in range(passes)]
-    return sorted(Timing(*map(float, run.split())) for run in runs)[passes // 2]
+        timings = []
+        for _ in range(passes):
+            done = subprocess.run(command, stdout=subprocess.PIPE, cwd=folder, text=True, timeout=600)
+            require(done.returncode != WRONG, f"a wrong count for {done.stdout[:200]}")
+            done.check_returncode()
+            timings.append(Timing(*map(float, done.stdout.split())))
+    return sorted(timings)[passes // 2]
 
 
 def time_compiled(grammar, strategy, cases, passes):
-    check = f"parse_count({atom_text(grammar.start)}, Words, Count)"
+    check = f"parse_count({atom_text(grammar.start)}, Words, Found), Found =:= Count"
     return time_swipl(compiled(grammar, strategy, "subject", None, False), check, cases, passes)
 
 
@@ -63,19 +73,14 @@ def main():
     folder = arguments(__doc__).data / "grammars/large"
     atis, cases = hornbeam.load(folder / "atis.cfg"), suite(folder / "atis_sentences.txt")
     # Sentences with an unknown word are parsed too, by all.
-    recognise = "abolish_all_tables, ( top(Words) -> Count > 0 ; Count =:= 0 )"
-    timings = {":- table": time_swipl(as_plain_dcg(atis, tabled=True), recognise, cases, 1)}
+    timings = {":- table": time_swipl(as_plain_dcg(atis, tabled=True), RECOGNISE, cases, 1)}
     timings |= {name: time_compiled(atis, name, cases, 1) for name in ("prolog-tabled", "prolog-bup-memo")}
     targets = {"prolog-tabled": (1, 1), "prolog-bup-memo": (5, 1)}
     met = report(f"ATIS, {len(cases)} sentences", timings, ":- table", targets)
 
     postcard = hornbeam.load(POSTCARD)
     cases = [(("i sent the man " + "that sent the man " * DEPTH + "a postcard " * (DEPTH + 1)).split(), 1)]
-    timings = {
-        "phrase/2": time_swipl(
-            as_plain_dcg(postcard, False), "aggregate_all(count, top(Words), Count)", cases, 5
-        )
-    }
+    timings = {"phrase/2": time_swipl(as_plain_dcg(postcard, False), COUNT, cases, 5)}
     timings["prolog-topdown"] = time_compiled(postcard, "prolog-topdown", cases, 5)
     met &= report(
         f"postcard.dcg, {len(cases[0][0])} words", timings, "phrase/2", {"prolog-topdown": (0.83, 1)}

@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from harness import process
+from harness import process, require
 from text.texts import TEXTS
 
 import hornbeam
@@ -80,8 +80,7 @@ def in_hornbeam(name, size, wants_answer):
         parser = hornbeam.Parser(grammar, start="document(V)", chars=True)
         began = time.process_time()
         result = parser.parse(text)
-        if result.count != 1:
-            raise RuntimeError(f"{name} has count {result.count}: {result.message}")
+        require(result.count == 1, f"{name} has count {result.count}")
         answer = next(result.answers())
         times.append(time.process_time() - began)
     peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -94,8 +93,7 @@ def isolated(*args):
 
 
 def must_agree(name, ours, theirs):
-    if "".join(ours.answer.split()) != "".join(theirs.answer.split()):
-        raise SystemExit(f"{name}: the answers differ")
+    require("".join(ours.answer.split()) == "".join(theirs.answer.split()), f"{name}: the answers differ")
 
 
 def main():
