@@ -5,11 +5,23 @@ import sys
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, Phase, settings
 
 ROOT = Path(__file__).parent.parent
 # Not the user's own.
 os.environ["HORNBEAM_CACHE"] = str(ROOT / "build/cache")
 HAS_SWIPL = shutil.which("swipl") is not None
+# Every run tries the same examples, however busy the machine is.
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    phases=[Phase.explicit, Phase.generate, Phase.shrink],
+    report_multiple_bugs=False,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("repeatable")
 
 
 def need(present, what):

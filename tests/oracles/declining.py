@@ -1,18 +1,24 @@
 """Which strategies may decline which kinds of grammar."""
 
-import hornbeam
+from hornbeam.api.registry import REGISTRY, Obstacle
 
-TOP_DOWN = {"descent", "prolog-topdown"}
-CLASSIC_LR = {"stack-list", "tree-stack", "best-first", "tomita"}
-UNSHARED = TOP_DOWN | {"shift-reduce", "stack-list", "tree-stack", "best-first", "prolog-bup"}
+
+def _declining(*obstacles):
+    return {name for name, entry in REGISTRY.items() if set(obstacles) & set(entry.declines)}
+
+
+TOP_DOWN = _declining(Obstacle.LEFT_RECURSION)
+# These find each parse apart, so ambiguity makes them slow.
+UNSHARED = {name for name, entry in REGISTRY.items() if entry.family in ("backtracking", "parallel stacks")}
+# A trait can be several obstacles: a cycle is left recursion too.
 MAY_DECLINE = {
     "left-recursion": TOP_DOWN,
-    "hidden-left-recursion": TOP_DOWN | CLASSIC_LR,
-    "empty": {"shift-reduce"},
-    "cycle": UNSHARED,
-    "island": CLASSIC_LR | {"shift-reduce", "cky", "glr"},
-    "island-start": set(hornbeam.STRATEGIES) - TOP_DOWN - {"auto", "descent-memo"},
-    "left-recursive-island": set(hornbeam.STRATEGIES) - {"auto", "descent-memo"},
+    "hidden-left-recursion": _declining(Obstacle.HIDDEN_LEFT_RECURSION, Obstacle.LEFT_RECURSION),
+    "empty": _declining(Obstacle.EMPTY_RULE),
+    "cycle": _declining(Obstacle.CYCLE, Obstacle.LEFT_RECURSION),
+    "island": _declining(Obstacle.ISLAND),
+    "island-start": _declining(Obstacle.ISLAND_START, Obstacle.ISLAND),
+    "left-recursive-island": _declining(Obstacle.ISLAND_START, Obstacle.ISLAND, Obstacle.LEFT_RECURSION),
 }
 
 

@@ -1,43 +1,70 @@
-"""Seeded random grammars, in the oracle's form and as DCG text."""
+"""Hypothesis strategies for grammars, in the oracle's form and as DCG text. Each choice shrinks to its first option."""
 
 import itertools
-import random
 
+from hypothesis import strategies as st
 from oracle import renamed, text
+from properties import chance, pick
 
 WORDS = ("x", "y")
 NAMES = ("s", "a", "b", "c")
+_WORDS = st.sampled_from([(word,) for word in WORDS])
+_VARIABLES = st.sampled_from("XYZUVW")
+_SIMPLE_TERMS = st.sampled_from([*"XYZUVW", ("p",), ("q",)])
 
 
-def random_grammar(seed, arguments):
-    """Rules and a start term. Many have empty rules, cycles or hidden left recursion, and many have none."""
-    rng = random.Random(seed)
-    names = NAMES[: rng.randint(2, 4)]
-    arity = {name: rng.randint(0, 2) if arguments else 0 for name in names}
-    lengths = rng.choice([(0, 1, 1, 2, 2, 3), (1, 1, 2, 2, 3), (1, 2, 2, 3, 4)])
-    wordiness = rng.choice([0.3, 0.5])
+class RandomGrammar:
+    """Rules without duplicates, a start term, and perhaps a weight for each rule."""
 
-    def argument(depth=0):
-        roll = rng.random()
-        if roll < 0.15 and not depth:
-            return ("f", argument(1), argument(1))
-        return (rng.choice("pq"),) if roll < 0.35 else rng.choice("XYZUVW")
+    def __init__(self, rules, start, has_arguments, weights=None):
+        self.rules, self.start, self.has_arguments, self.weights = rules, start, has_arguments, weights
+        self.source = dcg_text(rules, weights)
 
-    def call(name, make=argument):
-        return (name, *(make() for _ in range(arity[name])))
+    def __repr__(self):
+        return f"\n:- start({text(self.start)}).\n{self.source}\n"
 
-    def daughter():
-        if rng.random() < wordiness:
-            return [rng.choice("XY") if arguments and rng.random() < 0.15 else (rng.choice(WORDS),)]
-        return call(rng.choice(names), rng.choice([argument, lambda: rng.choice("XYZUVW")]))
 
-    rules = [
-        (call(name), [daughter() for _ in range(rng.choice(lengths))])
-        for name in names
-        for _ in range(rng.randint(1, 3))
-    ]
-    rules += [(call(name), [[(rng.choice(WORDS),)]]) for name in names if rng.random() < 0.7]
-    return list({_spelling(rule): rule for rule in rules}.values()), call("s")
+def _argument(draw):
+    return ("f", draw(_SIMPLE_TERMS), draw(_SIMPLE_TERMS)) if chance(draw, 1) else draw(_SIMPLE_TERMS)
+
+
+def _call(draw, name, arity):
+    return (name, *(_argument(draw) for _ in range(arity)))
+
+
+@st.composite
+def _daughters(draw, arities, calls_in_ten, has_arguments):
+    if not chance(draw, calls_in_ten):
+        return [draw(_VARIABLES if has_arguments and chance(draw, 2) else _WORDS)]
+    name, arity = pick(draw, arities)
+    return _call(draw, name, arity) if chance(draw, 5) else (name, *(draw(_VARIABLES) for _ in range(arity)))
+
+
+@st.composite
+def _rules(draw, name, arity, bodies):
+    return _call(draw, name, arity), draw(bodies)
+
+
+@st.composite
+def grammars(draw, arguments=None, weighted=False):
+    """Many have empty rules, cycles or hidden left recursion, and many have none."""
+    has_arguments = draw(st.booleans()) if arguments is None else arguments
+    names = NAMES[: pick(draw, [1, *[2, 3, 4] * 5])]
+    arities = tuple((name, pick(draw, [0, 1, 2]) if has_arguments else 0) for name in names)
+    shortest, longest = pick(draw, [(0, 3), (1, 3), (1, 4)])
+    daughters = _daughters(arities, pick(draw, [5, 7]), has_arguments)
+    bodies = st.lists(daughters, min_size=shortest, max_size=longest)
+    rules = []
+    for name, arity in arities:
+        rules += draw(st.lists(_rules(name, arity, bodies), min_size=1, max_size=3))
+        if chance(draw, 8):
+            rules.append((_call(draw, name, arity), [[draw(_WORDS)]]))
+    rules = list({_spelling(rule): rule for rule in rules}.values())
+    weights = [pick(draw, [0.5, 0.25, 0.1, 2.0]) for _ in rules] if weighted else None
+    return RandomGrammar(rules, _call(draw, *arities[0]), has_arguments, weights)
+
+
+PLAIN, WITH_ARGUMENTS, MIXED = grammars(arguments=False), grammars(arguments=True), grammars()
 
 
 def _spelling(rule):

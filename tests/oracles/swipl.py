@@ -1,6 +1,9 @@
 """SWI-Prolog itself as an oracle."""
 
 import subprocess
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
 
 
 def swipl(folder, program, *options):
@@ -35,6 +38,41 @@ show(Module:Start, Words) :-
     writeln(Line).
 show(_, _) :- writeln(error).
 """
+
+
+class Dcg(NamedTuple):
+    rules: str
+    start: str
+
+    def __repr__(self):
+        return f"\n:- start({self.start}).\n{self.rules}\n"
+
+
+class Phrases:
+    """What `show/2` of a program prints for each input of a DCG. Starting swipl is slow, so `ask` takes many."""
+
+    def __init__(self, program, helpers, inputs):
+        self.program, self.helpers, self.inputs, self.lines = program, helpers, inputs, {}
+
+    def ask(self, dcgs):
+        quiet = ":- style_check(-singleton), style_check(-no_effect), style_check(-discontiguous)."
+        goals = [
+            f"main :- use_module(g{at}), member(W, [{', '.join(self.inputs)}]), show(g{at}:{dcg.start}, W), fail."
+            for at, dcg in enumerate(dcgs)
+        ]
+        with tempfile.TemporaryDirectory() as folder:
+            for at, dcg in enumerate(dcgs):
+                Path(folder, f"g{at}.pl").write_text(
+                    f":- module(g{at}, []).\n{quiet}\n{dcg.rules}{self.helpers}"
+                )
+            lines = iter(swipl(Path(folder), "\n".join([self.program, *goals, "main."])))
+        for dcg in dcgs:
+            self.lines[dcg] = [next(lines) for _ in self.inputs]
+
+    def __getitem__(self, dcg):
+        if dcg not in self.lines:
+            self.ask([dcg])
+        return self.lines[dcg]
 
 
 def outcome(result):

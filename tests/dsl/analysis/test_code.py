@@ -93,7 +93,8 @@ def test_which_nonterminals_are_islands(source, start, islands):
 def test_code_gives_the_same_answers_everywhere(strategy, source, sentence, traits, expected):
     result = parse(source, sentence, strategy)
     if not declined(result, traits):
-        assert answers(result) == expected and result.count in (1, None)
+        assert answers(result) == expected
+        assert result.count == (None if strategy == "best-first" else 1)
 
 
 def test_auto_counts_every_derivation_of_left_recursion_under_a_cut():

@@ -1,40 +1,64 @@
-"""Next words, generation, repairs and lattices, against the oracle on seeded random grammars."""
+"""Next words, generation, repairs and lattices, against the oracle on random grammars."""
 
 import itertools
 import math
-import os
-import random
 from collections import Counter
 from functools import cache
 
 import pytest
 from conftest import ROOT
+from hypothesis import strategies as st
 from oracle import Oracle, TooBig, text
-from random_grammars import WORDS, all_sentences, dcg_text, random_grammar
+from properties import check_all, example_count, pick
+from random_grammars import MIXED, WORDS, all_sentences
 
 import hornbeam
 from hornbeam import Lattice, Parser, Tagged
 
-SEEDS = range(int(os.environ.get("HORNBEAM_SEEDS", 40)))
+GRAMMARS = example_count(40)
 LONGEST = 5
 CHARTS = ("auto", "earley", "chart", "left-corner", "cky")
 
 
-@cache
-def language(seed):
-    """A grammar, and the count of each of its short sentences. Odd seeds have arguments.
+@st.composite
+def grammars_and_lattices(draw):
+    grammar = draw(MIXED)
+    chain = [(at, at + 1) for at in range(LONGEST)]
+    more = st.lists(st.sampled_from(list(itertools.combinations(range(LONGEST + 1), 2))), max_size=14)
+    # Roots of primes have no two sums alike, so one path is the best.
+    primes = (n for n in itertools.count(2) if all(n % d for d in range(2, n)))
+    arcs = [(a, b, pick(draw, WORDS), -(math.sqrt(next(primes)) % 1)) for a, b in chain + draw(more)]
+    return grammar, (arcs, {LONGEST: 0.0, pick(draw, range(1, LONGEST)): -0.5})
 
-    A terminal with a variable stands for the constants that a grammar has, so it is given both words.
-    """
-    rules, start = random_grammar(seed, arguments=seed % 2)
+
+# All tests draw the same, so that the oracle works once.
+EXAMPLES = grammars_and_lattices()
+
+
+@cache
+def language(drawn):
+    """The count of each short sentence of a grammar; None if the oracle cannot do it."""
     try:
-        counts = {tuple(words): Oracle(rules, start, words).count() for words in all_sentences(LONGEST)}
+        counts = {
+            tuple(words): Oracle(drawn.rules, drawn.start, words).count() for words in all_sentences(LONGEST)
+        }
     except TooBig:
-        # The oracle cannot do every grammar.
-        return language(seed + 100_000)
-    return hornbeam.loads(f":- start({text(start)}). words(x, y).\n{dcg_text(rules)}"), {
-        words: count for words, count in counts.items() if count
-    }
+        return None
+    return {words: count for words, count in counts.items() if count}
+
+
+def check_languages(check):
+    """Calls `check` with each grammar, its language, and a lattice."""
+
+    def check_one(example):
+        drawn, lattice = example
+        if (counts := language(drawn)) is None:
+            return 0
+        # A terminal with a variable stands for the constants that a grammar has, so it is given both words.
+        check(hornbeam.loads(f":- start({text(drawn.start)}). words(x, y).\n{drawn.source}"), counts, lattice)
+        return bool(counts)
+
+    assert check_all(EXAMPLES, GRAMMARS, check_one) > GRAMMARS / 2
 
 
 def over_words(sentences):
@@ -42,34 +66,39 @@ def over_words(sentences):
     return [tuple(words) for words in sentences if set(words) <= set(WORDS)]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_generation_is_complete_in_order_and_without_repeats(seed):
-    grammar, counts = language(seed)
-    parser = Parser(grammar, timeout=60)
-    assert over_words(parser.generate(LONGEST)) == sorted(counts, key=lambda words: (len(words), words))
-    if counts:
-        drawn = list(itertools.islice(parser.generate(LONGEST, random=True, seed=seed), 10))
-        assert len(drawn) == 10 and set(over_words(drawn)) <= counts.keys()
-        assert drawn == list(itertools.islice(Parser(grammar).generate(LONGEST, random=True, seed=seed), 10))
+def test_generation_is_complete_in_order_and_without_repeats():
+    def check(grammar, counts, _):
+        parser = Parser(grammar, timeout=60)
+        assert over_words(parser.generate(LONGEST)) == sorted(counts, key=lambda words: (len(words), words))
+        if counts:
+            seed = len(counts)
+            drawn = list(itertools.islice(parser.generate(LONGEST, random=True, seed=seed), 10))
+            assert len(drawn) == 10 and set(over_words(drawn)) <= counts.keys()
+            assert drawn == list(
+                itertools.islice(Parser(grammar).generate(LONGEST, random=True, seed=seed), 10)
+            )
+
+    check_languages(check)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_next_words_are_those_that_begin_a_sentence(seed):
-    grammar, counts = language(seed)
-    parser = Parser(grammar, timeout=60)
+def test_next_words_are_those_that_begin_a_sentence():
+    def check(grammar, counts, _):
+        parser = Parser(grammar, timeout=60)
 
-    def can_be_finished(words):
-        if any(sentence[: len(words)] == words for sentence in counts):
-            return True
-        # A witness may be longer than the oracle can go.
-        chain = [(at, at + 1, word) for at, word in enumerate(words)]
-        rest = [(at, at + 1, word) for at in range(len(words), 30) for word in (*WORDS, "p", "q")]
-        return parser.parse(Lattice(chain + rest, finals=range(len(words), 31))).status != "rejected"
+        def can_be_finished(words):
+            if any(sentence[: len(words)] == words for sentence in counts):
+                return True
+            # A witness may be longer than the oracle can go.
+            chain = [(at, at + 1, word) for at, word in enumerate(words)]
+            rest = [(at, at + 1, word) for at in range(len(words), 30) for word in (*WORDS, "p", "q")]
+            return parser.parse(Lattice(chain + rest, finals=range(len(words), 31))).status != "rejected"
 
-    for prefix in map(tuple, all_sentences(3)):
-        expected = [word for word in WORDS if can_be_finished((*prefix, word))]
-        assert [word for word in parser.next_words(prefix) if word in WORDS] == expected, prefix
-        assert parser.prefix(prefix).is_sentence == (prefix in counts)
+        for prefix in map(tuple, all_sentences(3)):
+            expected = [word for word in WORDS if can_be_finished((*prefix, word))]
+            assert [word for word in parser.next_words(prefix) if word in WORDS] == expected, prefix
+            assert parser.prefix(prefix).is_sentence == (prefix in counts)
+
+    check_languages(check)
 
 
 def distance(a, b):
@@ -82,49 +111,50 @@ def distance(a, b):
     return row[-1]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_repair_has_the_fewest_edits(seed):
-    grammar, counts = language(seed)
-    parser = Parser(grammar, timeout=60)
-    for words in [*all_sentences(3), ["x", "?"]]:
-        fewest = min((distance(words, sentence) for sentence in counts), default=math.inf)
-        found = parser.repair(words, 2)
-        if found and not over_words([found.result.tokens]):
-            assert len(found.edits) <= fewest
-        else:
-            assert (len(found.edits) if found else math.inf) == (fewest if fewest <= 2 else math.inf), words
-        if found:
-            for position, old, new in reversed(found.edits):
-                words[position : position + (old is not None)] = [new] * (new is not None)
-            assert words == found.result.tokens and found.result
+def test_a_repair_has_the_fewest_edits():
+    def check(grammar, counts, _):
+        parser = Parser(grammar, timeout=60)
+        for words in [*all_sentences(3), ["x", "?"]]:
+            fewest = min((distance(words, sentence) for sentence in counts), default=math.inf)
+            found = parser.repair(words, 2)
+            if found and not over_words([found.result.tokens]):
+                assert len(found.edits) <= fewest
+            else:
+                assert (len(found.edits) if found else math.inf) == (fewest if fewest <= 2 else math.inf), (
+                    words
+                )
+            if found:
+                for position, old, new in reversed(found.edits):
+                    words[position : position + (old is not None)] = [new] * (new is not None)
+                assert words == found.result.tokens and found.result
+
+    check_languages(check)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_lattice_has_the_parses_of_all_its_paths(seed):
-    grammar, counts = language(seed)
-    rng = random.Random(seed)
-    pairs = [(at, at + 1) for at in range(LONGEST)] + [
-        sorted(rng.sample(range(LONGEST + 1), 2)) for _ in range(7)
-    ]
-    arcs = [(a, b, rng.choice(WORDS), -rng.random()) for a, b in pairs]
-    finals = {LONGEST: 0.0, rng.randrange(1, LONGEST): -0.5}
+def test_a_lattice_has_the_parses_of_all_its_paths():
+    def check(grammar, counts, lattice):
+        arcs, finals = lattice
 
-    def paths(state):
-        yield from [((), finals[state])] if state in finals else ()
-        for _, target, word, weight in (arc for arc in arcs if arc[0] == state):
-            yield from (((word, *words), weight + rest) for words, rest in paths(target))
+        def paths(state):
+            yield from [((), finals[state])] if state in finals else ()
+            for _, target, word, weight in (arc for arc in arcs if arc[0] == state):
+                yield from (((word, *words), weight + rest) for words, rest in paths(target))
 
-    parsed = [(words, weight) for words, weight in paths(0) if words in counts]
-    for strategy in CHARTS:
-        result = Parser(grammar, strategy, timeout=60).parse(Lattice(arcs, 0, finals))
-        assert result.count == sum(counts[words] for words, _ in parsed), strategy
-        if parsed:
-            best = result.best(1)[0]
-            assert (tuple(best.leaves()), pytest.approx(best.logprob)) == max(
-                parsed, key=lambda path: path[1]
-            )
-        if parsed and result.count < math.inf:
-            assert math.exp(result.logprob) == pytest.approx(sum(counts[w] * math.exp(p) for w, p in parsed))
+        parsed = [(words, weight) for words, weight in paths(0) if words in counts]
+        for strategy in CHARTS:
+            result = Parser(grammar, strategy, timeout=60).parse(Lattice(arcs, 0, finals))
+            assert result.count == sum(counts[words] for words, _ in parsed), strategy
+            if parsed:
+                best = result.best(1)[0]
+                assert (tuple(best.leaves()), pytest.approx(best.logprob)) == max(
+                    parsed, key=lambda path: path[1]
+                )
+            if parsed and result.count < math.inf:
+                assert math.exp(result.logprob) == pytest.approx(
+                    sum(counts[w] * math.exp(p) for w, p in parsed)
+                )
+
+    check_languages(check)
 
 
 ENGLISH = hornbeam.load(ROOT / "examples/english.dcg")

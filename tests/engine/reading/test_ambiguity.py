@@ -5,11 +5,14 @@ from collections import Counter
 
 import pytest
 from classroom import BELLS, FILES
-from random_grammars import all_sentences, dcg_text, random_grammar
+from properties import check_all, example_count
+from random_grammars import MIXED, all_sentences
 
 import hornbeam
 from hornbeam.engine.reading.ambiguity import Readings
 from hornbeam.render.forests import as_dot
+
+GRAMMARS = example_count(30)
 
 
 def readings_of(text, sentence, strategy="auto", **options):
@@ -49,17 +52,21 @@ def test_a_forest_from_prolog_is_packed_like_any_other(strategy):
 
 
 @pytest.mark.parametrize("strategy", ["auto", "prolog-topdown", "prolog-tabled"])
-@pytest.mark.parametrize("seed", range(30))
-def test_the_graph_has_every_reading_and_each_question_splits(seed, strategy):
-    grammar = hornbeam.loads(dcg_text(random_grammar(seed, arguments=seed % 2)[0]))
-    for result in map(hornbeam.Parser(grammar, strategy, timeout=5).parse, all_sentences(3)):
-        if 0 < (result.count or 0) < 50:
-            readings = Readings(result.forest())
-            assert readings.count == trees_in(readings.graph()) == result.count
-            for phrase in readings.questions():
-                yes, no = (readings.where(phrase, answer) for answer in (True, False))
-                assert yes.count + no.count == result.count
-            assert all(0 < way.readings <= result.count for fork in readings.forks() for way in fork.ways)
+def test_the_graph_has_every_reading_and_each_question_splits(strategy):
+    def check(grammar):
+        parser, asked = hornbeam.Parser(hornbeam.loads(grammar.source), strategy, timeout=5), 0
+        for result in map(parser.parse, all_sentences(3)):
+            if 0 < (result.count or 0) < 50:
+                readings = Readings(result.forest())
+                assert readings.count == trees_in(readings.graph()) == result.count
+                for phrase in readings.questions():
+                    yes, no = (readings.where(phrase, answer) for answer in (True, False))
+                    assert yes.count + no.count == result.count
+                    asked += 1
+                assert all(0 < way.readings <= result.count for fork in readings.forks() for way in fork.ways)
+        return asked
+
+    assert check_all(MIXED, GRAMMARS, check) > 0
 
 
 def test_an_empty_phrase_counts_once_in_a_reading(cli, tmp_path):

@@ -7,9 +7,10 @@ import re
 from contextlib import suppress
 
 import pytest
+from agreement import gave_up
 from oracle import Oracle, TooBig, text
-from random_grammars import all_sentences, dcg_text, random_grammar
-from test_random import SEEDS, gave_up
+from properties import check_all, example_count
+from random_grammars import all_sentences, grammars
 
 import hornbeam
 from hornbeam.dsl.analysis.plan import Plan
@@ -19,6 +20,9 @@ from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.pglr import Pglr
 from hornbeam.learn.scoring import Score, brackets
 from hornbeam.learn.treebanks import read_treebank
+
+GRAMMARS = example_count(60)
+WEIGHTED = grammars(weighted=True)
 
 
 def spans(tree):
@@ -35,11 +39,9 @@ def spans(tree):
 
 @pytest.mark.parametrize("strategy", ["auto", "descent", "glr", "cky", "prolog-bup", "prolog-tabled"])
 def test_weights_agree_with_brute_force(strategy):
-    checked = 0
-    for seed in range(SEEDS):
-        rules, start = random_grammar(seed, seed % 2)
-        weights = [random.Random(seed + at).choice([0.1, 0.25, 0.5, 2.0]) for at in range(len(rules))]
-        parser = hornbeam.Parser(hornbeam.loads(dcg_text(rules, weights)), strategy, text(start), timeout=0.3)
+    def check(grammar):
+        rules, start, weights, checked = grammar.rules, grammar.start, grammar.weights, 0
+        parser = hornbeam.Parser(hornbeam.loads(grammar.source), strategy, text(start), timeout=0.3)
         for words in all_sentences(3)[::2]:
             with suppress(TooBig):
                 oracle = Oracle(rules, start, words)
@@ -56,7 +58,9 @@ def test_weights_agree_with_brute_force(strategy):
                     expected[span] = expected.get(span, 0) + share
                 assert result.posteriors() == pytest.approx(expected)
                 checked += 1
-    assert checked > SEEDS / 4
+        return checked
+
+    assert check_all(WEIGHTED, GRAMMARS, check) > GRAMMARS / 4
 
 
 @pytest.mark.parametrize(("p", "total"), [(0.3, 1), (0.5, 1), (0.75, 1 / 3)])

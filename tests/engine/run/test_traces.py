@@ -35,11 +35,14 @@ def test_a_cut_trace_knows_the_length_of_the_whole(name, sentence, strategy):
 def test_wherever_a_search_is_cut_no_live_branch_is_a_dead_end(name, sentence, strategy):
     whole = trace(runner(name, strategy), sentence, 1000, None, False)
     assert not any(event.is_open for event in whole.events)
+    live = 0
     for maximum in range(whole.total):
         events = trace(runner(name, strategy), sentence, maximum, None, False).events
         leaves = set(range(1, maximum + 1)) - {event.parent for event in events}
         followed = {event.parent for event in whole.events[maximum:]}
         assert all(events[move - 1].is_open for move in leaves & followed), maximum
+        live += len(leaves & followed)
+    assert live
 
 
 def test_a_rule_with_a_cut_is_traced_like_any_other():

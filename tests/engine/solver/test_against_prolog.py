@@ -1,13 +1,14 @@
 """The reader, the solver and whole grammars with code, against SWI-Prolog itself."""
 
-import os
 import random
 import subprocess
 from pathlib import Path
 
 import pytest
+from hypothesis import strategies as st
+from properties import chance, check_all, example_count, examples, pick
 from random_grammars import all_sentences
-from swipl import PHRASES, outcome, swipl
+from swipl import PHRASES, Dcg, Phrases, outcome, swipl
 
 import hornbeam
 from hornbeam.dsl.model.literals import quote
@@ -17,7 +18,7 @@ from hornbeam.dsl.model.writer import Writer, letter_names, write
 from hornbeam.dsl.syntax.reader import read_term
 
 pytestmark = pytest.mark.prolog
-SEEDS = int(os.environ.get("HORNBEAM_SEEDS", 60))
+EXAMPLES = example_count(60)
 
 ATOMS = [
     "a",
@@ -60,7 +61,7 @@ def random_term(rng, variables, depth):
 
 def test_random_terms_are_read_and_written_as_prolog_does(tmp_path):
     rng = random.Random(0)
-    terms = [random_term(rng, [Var(), Var()], 3) for _ in range(20 * SEEDS)]
+    terms = [random_term(rng, [Var(), Var()], 3) for _ in range(20 * EXAMPLES)]
     facts = "".join(
         f"t({Writer(STANDARD, letter_names(), spaced=True).write(term, 999)}).\n" for term in terms
     )
@@ -155,76 +156,69 @@ mem(X, [_|T]) :- mem(X, T).
 """
 
 
-def random_dcg(seed):
+NAMES = ["s", "a", "b", "c"]
+TERMS = ["X", "X", "Y", "Y", "Z", "p", "q", "f(X)"]
+CONDITIONS = [
+    "{} = {}", "{} \\= {}", "{} == {}", "lex({}, {})", "first({}, {})", "mem({}, [p, {}])", "memberchk({}, [q, {}])",
+    "var({})", "nonvar({})", "\\+ lex({}, {})",
+]  # fmt: skip
+PURE_CONTROL = ["({} ; [])", "({} ; {})"]
+ALL_CONTROL = ["!", *PURE_CONTROL, "\\+ ({})", "({} -> {} ; [])"]
+SENTENCES = all_sentences(3)
+
+
+@st.composite
+def parts(draw, level, is_nested, has_cuts, after_word):
+    names, roll = NAMES if after_word else NAMES[level + 1 :], pick(draw, range(20))
+    if roll < 7 or not names:
+        return pick(draw, ["[x]", "[y]", "[X]", "[Y]"])
+    if roll < 14:
+        return f"{pick(draw, names)}({pick(draw, TERMS)}, {pick(draw, TERMS)})"
+    if roll < 17 or is_nested:
+        return "{" + pick(draw, CONDITIONS).format(pick(draw, TERMS), pick(draw, TERMS)) + "}"
+    shape = pick(draw, ALL_CONTROL if has_cuts else PURE_CONTROL)
+    return shape.format(*(draw(bodies(level, True, has_cuts)) for _ in range(shape.count("{}")))) + ", []"
+
+
+@st.composite
+def bodies(draw, level, is_nested, has_cuts):
+    found = []
+    while not found or (len(found) < 3 and chance(draw, 6)):
+        found.append(draw(parts(level, is_nested, has_cuts, any(part[0] == "[" for part in found))))
+    return ", ".join(found)
+
+
+@st.composite
+def dcgs(draw):
     """Without left recursion, so that phrase/2 ends."""
-    rng = random.Random(seed)
-    names = ["s", "a", "b", "c"]
-    wild = rng.random() < 0.5
+    has_cuts, terms, rules = draw(st.booleans()), st.sampled_from(TERMS), []
+    for level, name in enumerate(NAMES):
+        drawn = draw(
+            st.lists(st.tuples(terms, terms, bodies(level, False, has_cuts)), min_size=1, max_size=3)
+        )
+        # The number keeps rules from being duplicates, which count once.
+        rules += [f"{name}({a}, {b}) --> {body}, {{{n} = {n}}}." for n, (a, b, body) in enumerate(drawn)]
+    return Dcg("\n".join(rules), pick(draw, ["s(_, _)", "s(_, _)", "s(p, _)", "s(V, V)"]))
 
-    def term():
-        return rng.choice(["X", "X", "Y", "Y", "Z", "p", "q", "f(X)"])
 
-    def goal():
-        tests = [
-            "{} \\= {}",
-            "{} == {}",
-            "{} = {}",
-            "lex({}, {})",
-            "first({}, {})",
-            "mem({}, [p, {}])",
-            "memberchk({}, [q, {}])",
-        ]
-        return rng.choice([*tests, "var({})", "nonvar({})", "\\+ lex({}, {})"]).format(term(), term())
-
-    def body(level, depth=0):
-        parts, has_word = [], False
-        for _ in range(rng.randint(1, 3)):
-            roll, callable_names = rng.random(), names if has_word else names[level + 1 :]
-            if roll < 0.35 or not callable_names:
-                parts.append(rng.choice(["[x]", "[y]", "[X]", "[Y]"]))
-                has_word = True
-            elif roll < 0.7:
-                parts.append(f"{rng.choice(callable_names)}({term()}, {term()})")
-            elif roll < 0.87 or depth:
-                parts.append(f"{{{goal()}}}")
-            else:
-                shapes = ["({} ; {})", "({} ; [])", *["!", "\\+ ({})", "({} -> {} ; [])"] * wild]
-                parts.append(rng.choice(shapes).format(body(level, 1), body(level, 1)) + ", []")
-        return ", ".join(parts)
-
-    # The number keeps rules from being duplicates, which count once.
-    rules = [
-        f"{name}({term()}, {term()}) --> {body(at)}, {{{n} = {n}}}."
-        for at, name in enumerate(names)
-        for n in range(rng.randint(1, 3))
-    ]
-    return "\n".join(rules) + HELPERS, rng.choice(["s(_, _)", "s(_, _)", "s(p, _)", "s(V, V)"])
+DCGS = dcgs()
 
 
 @pytest.fixture(scope="module")
-def phrases(tmp_path_factory):
-    folder, sentences = tmp_path_factory.mktemp("phrases"), all_sentences(3)
-    goals = []
-    for seed in range(SEEDS):
-        source, start = random_dcg(seed)
-        (folder / f"g{seed}.pl").write_text(
-            f":- module(g{seed}, []).\n:- style_check(-singleton), style_check(-no_effect).\n{source}"
-        )
-        goals.append(
-            f"main :- use_module(g{seed}), member(W, {write(make_list(map(make_list, sentences)))}), show(g{seed}:{start}, W), fail."
-        )
-    lines = iter(
-        swipl(folder, ":- set_prolog_flag(occurs_check, error).\n" + PHRASES + "\n".join(goals) + "\nmain.")
-    )
-    return [[(words, next(lines)) for words in sentences] for _ in range(SEEDS)]
+def phrases():
+    inputs = [write(make_list(words)) for words in SENTENCES]
+    oracle = Phrases(":- set_prolog_flag(occurs_check, error).\n" + PHRASES, HELPERS, inputs)
+    oracle.ask(examples(DCGS, EXAMPLES))
+    return oracle
 
 
 def test_random_dcgs_agree_with_phrase(strategy, phrases):
-    compared = 0
-    for seed, cases in enumerate(phrases):
-        source, start = random_dcg(seed)
-        parser = hornbeam.Parser(hornbeam.loads(source), strategy, start, timeout=5)
-        for words, expected in cases:
+    def check(dcg):
+        parser, parsed = (
+            hornbeam.Parser(hornbeam.loads(dcg.rules + HELPERS), strategy, dcg.start, timeout=5),
+            0,
+        )
+        for words, expected in zip(SENTENCES, phrases[dcg], strict=True):
             # An error here is a cyclic term, which is outside the language.
             if expected == "error":
                 continue
@@ -234,24 +228,32 @@ def test_random_dcgs_agree_with_phrase(strategy, phrases):
             # Bottom-up, a goal can run on a path that `phrase` does not take, and make such a term there.
             if result.status == "error" and "cyclic term" in result.message:
                 continue
-            if strategy != "best-first":
-                assert outcome(result) == expected, (
-                    f"seed {seed}, {start} on {words}: {result.message}\n{source}"
-                )
-            compared += 1
-    assert compared > SEEDS / 4
+            if strategy == "best-first":
+                count, *answers = expected.split("\t")
+                assert result.status == ("rejected" if count == "0" else "parsed"), (words, result.message)
+                assert set(map(str, result.answers())) <= set(answers), words
+            else:
+                assert outcome(result) == expected, (words, result.message)
+            parsed += bool(result)
+        return parsed
+
+    assert check_all(DCGS, EXAMPLES, check) > EXAMPLES / 10
 
 
 def test_next_words_and_generation_miss_nothing_that_phrase_accepts(phrases):
-    found = 0
-    for seed, cases in enumerate(phrases):
-        source, start = random_dcg(seed)
-        parser = hornbeam.Parser(hornbeam.loads(f"{source}\nwords(x, y)."), start=start, timeout=20)
-        for words in (words for words, expected in cases if expected not in ("0", "error")):
-            assert all(word in parser.next_words(words[:at]) for at, word in enumerate(words)), (seed, words)
-            assert words in parser.generate(len(words)), (seed, words)
-            found += 1
-    assert found > SEEDS / 4
+    def check(dcg):
+        parser = hornbeam.Parser(
+            hornbeam.loads(f"{dcg.rules}{HELPERS}words(x, y)."), start=dcg.start, timeout=20
+        )
+        accepted = [
+            words for words, line in zip(SENTENCES, phrases[dcg], strict=True) if line not in ("0", "error")
+        ]
+        for words in accepted:
+            assert all(word in parser.next_words(words[:at]) for at, word in enumerate(words)), words
+            assert words in parser.generate(len(words)), words
+        return len(accepted)
+
+    assert check_all(DCGS, EXAMPLES, check) > EXAMPLES / 4
 
 
 LIBRARY_CALLS = "integer(_) number(_) float(_) digits(_) xinteger(_) blanks whites nonblanks(_) string(_) string_without(`,`,_) alpha_to_lower(_) blanks_to_nl eol eos prolog_var_name(_) integer(12) sequence(digit,_) sequence(digit,`,`,_) sequence(`[`,digit,`,`,`]`,_) optional(digit(_),[]) foreach(member(X,`12`),[X])"

@@ -1,16 +1,16 @@
 """The top-down machine against SWI-Prolog, on random grammars with cuts and all other control."""
 
-import os
-import random
 from itertools import islice, product
 
 import pytest
-from swipl import swipl
+from hypothesis import strategies as st
+from properties import chance, check_all, example_count, examples, pick
+from swipl import Dcg, Phrases
 
 import hornbeam
 
 pytestmark = pytest.mark.prolog
-SEEDS = int(os.environ.get("HORNBEAM_SEEDS", 150))
+GRAMMARS = example_count(150)
 SHORT_TEXTS = ["".join(letters) for size in range(5) for letters in product("ab1", repeat=size)]
 TEXTS = [*SHORT_TEXTS[::3], "ab1ab1", "aaaaaa", "aλb"]
 NAMES = ["s", "a", "b", "c"]
@@ -46,123 +46,81 @@ show(_, _) :- writeln(error).
 """
 
 
-def random_dcg(seed):
+TERMS = ["_", "X", "X", "Y", "Y", "Z", "U", "V", "p", "q", "f(X)", "g(U,V)", "[Y|U]"]
+GOALS = [
+    "{} = {}", "{} \\= {}", "{} == {}", "lex({}, {})", "pick({}, {})", "member({}, [p, {}])", "var({})", "nonvar({})",
+    "\\+ lex({}, {})", "findall(W, lex(W, {}), {})", "once(lex({}, {}))", "atomic({})",
+    "catch((lex({}, W), W == q, throw(w)), w, {} = p)", "G = (lex({}, {}), !), G", "({} = p -> {} = q ; true)",
+    "(lex({}, {}) *-> true ; true)", "catch({} > 97, _, fail)", "arg(_, f(p, {}), {})",
+]  # fmt: skip
+PURE_WORDS = ['"a"', '"a"', '"b"', '"1"', '"ab"', "[X]", "[Y]", "[_]", "token(U)", "[C], {letter(C)}", "run(alpha, [V|_])"]  # fmt: skip
+IMPURE_WORDS = [*PURE_WORDS, "plain", "[D], {code_type(D, digit)}"]
+PURE_CONTROL = ["any(U)", "many(token, V)", "({} ; [])", "({} ; {})"]
+IMPURE_CONTROL = [
+    "!", "!", "!", "[]", "\\+ ({})", "({} -> {} ; [])", "({} -> [] ; {})", "({}, ! ; {})", "({} *-> {} ; [])",
+    "peek(X)", "run(alpha, U)", "(swap ; [])", "phrase",
+]  # fmt: skip
+
+
+def with_terms(draw, shape):
+    return shape.format(*(pick(draw, TERMS) for _ in range(shape.count("{}"))))
+
+
+@st.composite
+def parts(draw, level, depth, impurity, recursive, after_word):
+    """A part of a body of NAMES[level], and whether it is sure to take a character."""
+    later = NAMES[level + 1 :]
+    names, roll = NAMES if recursive and after_word else later, pick(draw, range(10))
+    if roll < 3 or (roll < 6 and not names):
+        return pick(draw, IMPURE_WORDS if chance(draw, impurity) else PURE_WORDS), True
+    if roll < 6:
+        return with_terms(draw, pick(draw, names) + "({}, {})"), False
+    if roll < 7 or depth > 1:
+        return f"{{{with_terms(draw, pick(draw, GOALS))}}}", False
+    shape = pick(draw, IMPURE_CONTROL if chance(draw, impurity) else PURE_CONTROL)
+    if shape == "phrase":
+        if recursive or not later:
+            return "!", False
+        return with_terms(draw, "{{phrase(" + pick(draw, later) + "({}, {}), `a`, _)}}"), False
+    inner = [draw(bodies(level, depth + 1, impurity, recursive)) for _ in range(shape.count("{}"))]
+    return shape.format(*inner), False
+
+
+@st.composite
+def bodies(draw, level, depth, impurity, recursive):
+    found = []
+    while not found or (len(found) < 4 - depth and chance(draw, 7 - depth)):
+        found.append(draw(parts(level, depth, impurity, recursive, any(word for _, word in found))))
+    return ", ".join(part for part, _ in found)
+
+
+@st.composite
+def dcgs(draw):
     """Without left recursion, so that phrase/2 ends."""
-    rng = random.Random(seed)
-    wildness = rng.choice([0, 0.3, 1])
+    impurity, recursive, rules = pick(draw, [0, 3, 10]), draw(st.booleans()), []
+    for level, name in enumerate(NAMES):
+        heads = st.tuples(st.sampled_from(TERMS), st.sampled_from(TERMS))
+        drawn = draw(
+            st.lists(st.tuples(heads, bodies(level, 0, impurity, recursive)), min_size=1, max_size=4)
+        )
+        # The number keeps rules from being duplicates, which count once.
+        rules += [f"{name}({a}, {b}) --> {{{n} = {n}}}, {body}." for n, ((a, b), body) in enumerate(drawn)]
+        if chance(draw, 5):
+            rules.append(f"{name}(none, {pick(draw, TERMS)}) --> [].")
+    return Dcg("\n".join(rules), pick(draw, ["s(_, _)", "s(_, _)", "s(p, _)", "s(V, V)"]))
 
-    def term():
-        return rng.choice(["X", "X", "Y", "Y", "Z", "_", "U", "V", "p", "q", "f(X)", "g(U,V)", "[Y|U]"])
 
-    def goal():
-        tests = [
-            "{} \\= {}",
-            "{} == {}",
-            "{} = {}",
-            "lex({}, {})",
-            "pick({}, {})",
-            "member({}, [p, {}])",
-            "var({})",
-        ]
-        tests += [
-            "nonvar({})",
-            "\\+ lex({}, {})",
-            "findall(W, lex(W, {}), {})",
-            "once(lex({}, {}))",
-            "atomic({})",
-        ]
-        tests += [
-            "catch((lex({}, W), W == q, throw(w)), w, {} = p)",
-            "G = (lex({}, {}), !), G",
-            "({} = p -> {} = q ; true)",
-        ]
-        tests += ["(lex({}, {}) *-> true ; true)", "catch({} > 97, _, fail)", "arg(_, f(p, {}), {})"]
-        return rng.choice(tests).format(term(), term())
-
-    def word():
-        simple = [
-            '"a"',
-            '"a"',
-            '"b"',
-            '"1"',
-            '"ab"',
-            "[X]",
-            "[Y]",
-            "[_]",
-            "token(U)",
-            "[C], {letter(C)}",
-            "run(alpha, [V|_])",
-        ]
-        return rng.choice(simple + ["plain", "[D], {code_type(D, digit)}"] * (rng.random() < wildness))
-
-    def control(level, depth):
-        shapes = ["({} ; {})", "({} ; [])", "many(token, V)", "any(U)"]
-        if rng.random() < wildness:
-            shapes = [
-                "!",
-                "!",
-                "!",
-                "\\+ ({})",
-                "({} -> {} ; [])",
-                "({} -> [] ; {})",
-                "({}, ! ; {})",
-                "({} *-> {} ; [])",
-            ]
-            shapes += [
-                "peek(X)",
-                "run(alpha, U)",
-                "{{phrase(({}), `a`, _)}}" if level < 3 else "!",
-                "call(({}))",
-                "(swap ; [])",
-            ]
-        shape = rng.choice(shapes)
-        if "phrase" in shape:
-            return (
-                f"{{phrase({rng.choice(NAMES[level + 1 :])}({term()}, {term()}), `a`, _)}}"
-                if seed % 2
-                else "!"
-            )
-        return "[]" if "call" in shape else shape.format(body(level, depth + 1), body(level, depth + 1))
-
-    def body(level, depth=0):
-        parts, has_word = [], False
-        for _ in range(rng.randint(1, 4 - depth)):
-            roll, callable_names = rng.random(), NAMES if has_word and seed % 2 == 0 else NAMES[level + 1 :]
-            if roll < 0.3 or (roll < 0.6 and not callable_names):
-                parts.append(word())
-                has_word = True
-            elif roll < 0.6:
-                parts.append(f"{rng.choice(callable_names)}({term()}, {term()})")
-            elif roll < 0.7 or depth > 1:
-                parts.append(f"{{{goal()}}}")
-            else:
-                parts.append(control(level, depth))
-        return ", ".join(parts)
-
-    # The number keeps rules from being duplicates, which count once.
-    rules = [
-        f"{name}({term()}, {term()}) --> {{{n} = {n}}}, {body(at)}."
-        for at, name in enumerate(NAMES)
-        for n in range(rng.randint(1, 4))
-    ]
-    rules += [f"{name}(none, {term()}) --> []." for name in NAMES if rng.random() < 0.5]
-    return "\n".join(rules) + HELPERS, rng.choice(["s(_, _)", "s(_, _)", "s(p, _)", "s(V, V)"])
+DCGS = dcgs()
 
 
 @pytest.fixture(scope="module")
-def phrases(tmp_path_factory):
-    folder, goals = tmp_path_factory.mktemp("phrases"), []
-    texts = ", ".join(f"`{text}`" for text in TEXTS)
-    for seed in range(SEEDS):
-        source, start = random_dcg(seed)
-        quiet = ":- style_check(-singleton), style_check(-no_effect), style_check(-discontiguous)."
-        (folder / f"g{seed}.pl").write_text(f":- module(g{seed}, []).\n{quiet}\n{source}")
-        goals.append(f"main :- use_module(g{seed}), member(W, [{texts}]), show(g{seed}:{start}, W), fail.")
+def phrases():
+    flags = ":- set_prolog_flag(occurs_check, error), set_prolog_flag(optimise_unify, false).\n"
+    oracle = Phrases(flags + ORACLE, HELPERS, [f"`{text}`" for text in TEXTS])
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LC_ALL", "C.UTF-8")
-        flags = ":- set_prolog_flag(occurs_check, error), set_prolog_flag(optimise_unify, false).\n"
-        lines = iter(swipl(folder, flags + ORACLE + "\n".join(goals) + "\nmain."))
-    return [[(text, next(lines)) for text in TEXTS] for _ in range(SEEDS)]
+        oracle.ask(examples(DCGS, GRAMMARS))
+        yield oracle
 
 
 def outcome(result):
@@ -172,19 +130,20 @@ def outcome(result):
 
 @pytest.mark.parametrize("strategy", ["descent", "descent-memo", "auto"])
 def test_count_answers_and_first_answer_are_those_of_phrase(strategy, phrases):
-    parsed = 0
-    for seed, cases in enumerate(phrases):
-        source, start = random_dcg(seed)
-        parser = hornbeam.Parser(hornbeam.loads(source), strategy, start, chars=True, timeout=20)
-        for text, expected in cases:
+    def check(dcg):
+        grammar, parsed = hornbeam.loads(dcg.rules + HELPERS), 0
+        parser = hornbeam.Parser(grammar, strategy, dcg.start, chars=True, timeout=20)
+        for text, expected in zip(TEXTS, phrases[dcg], strict=True):
             # An error is a cyclic term, or a comparison with a variable.
             if expected == "error" or int(expected.split("\t")[0]) > 2000:
                 continue
-            result, context = parser.parse(text), f"seed {seed}, {start} on {text!r}\n{source}"
+            result, context = parser.parse(text), f"on {text!r}"
             assert outcome(result) == expected, f"{result!r}: {context}"
             if result and parsed % 7 == 0:
                 assert str(next(parser.parse(text, first=True).answers())) == expected.split("\t")[1], context
-                trees = list(islice(result.trees(arguments=parsed % 2 == 0), 51))
+                trees = list(islice(result.trees(arguments=len(text) % 2 == 0), 51))
                 assert len(trees) == min(result.count, 51), context
             parsed += bool(result)
-    assert parsed > 2 * SEEDS
+        return parsed
+
+    assert check_all(DCGS, GRAMMARS, check) > 2 * GRAMMARS

@@ -12,6 +12,8 @@ import hornbeam
 
 FILES = sorted((ROOT / "tests/cases").glob("*.toml"))
 CASES = [case for file in FILES for case in tomllib.loads(file.read_text("utf-8"))["case"]]
+# Some cases have more trees than can be listed.
+MAX_LISTED = 200
 
 
 def cases(faulty):
@@ -29,16 +31,31 @@ def test_case(case, strategy):
     for want in case["inputs"]:
         if want.get("tabular-only") and strategy in UNSHARED:
             continue
-        result = parser.parse(want["text"] * want.get("times", 1))
-        if not declined(result, case.get("traits", [])):
+        text = want["text"] * want.get("times", 1)
+        result = parser.parse(text)
+        if declined(result, case.get("traits", [])):
+            continue
+        assert result.status == ("parsed" if want["count"] else "rejected"), (want["text"], result.message)
+        if strategy != "best-first":
             check(result, want)
+        elif result:
+            every = hornbeam.Parser(
+                grammar, "earley", case.get("start"), case.get("chars", False), timeout=60
+            )
+            check_first_parse(result, want, every.parse(text))
+
+
+def check_first_parse(result, want, every):
+    """Its one tree and one answer are among those of the case; or of `every`, if the case lists none."""
+    (tree,), (answer,) = result.trees(), result.answers()
+    assert tree.leaves() == next(every.trees()).leaves()
+    for name, found in (("trees", tree), ("answers", answer)):
+        others = want.get(name) or list(islice(getattr(every, name)(), MAX_LISTED))
+        if len(others) < MAX_LISTED:
+            assert squeezed([found])[0] in squeezed(others)
 
 
 def check(result, want):
-    assert result.status == ("parsed" if want["count"] else "rejected"), (want["text"], result.message)
-    if result.strategy == "best-first":
-        assert set(squeezed(result.trees())) <= set(squeezed(want.get("trees", result.trees())))
-        return
     assert result.count == (int(want["count"]) if isinstance(want["count"], str) else want["count"])
     for name in {"trees", "answers"} & want.keys():
         assert squeezed(islice(getattr(result, name)(), len(want[name]) + 1)) == squeezed(want[name])

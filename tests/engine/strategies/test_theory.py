@@ -4,14 +4,19 @@ import json
 import math
 
 import pytest
+from agreement import agreed_parses
 from conftest import ROOT
-from test_random import SEEDS, check, expectations, gave_up
+from declining import UNSHARED
+from oracle import text
+from properties import check_all, example_count
+from random_grammars import PLAIN, WITH_ARGUMENTS
 
 import hornbeam
 from hornbeam.compare.growth import describe
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.engine.lr.table import LrTable
 
+GRAMMARS = example_count(30)
 SEVEN_RULES = (ROOT / "examples/tomita.dcg").read_text()
 THAT_INFORMATION = "s --> np, vp.\nnp --> [det], [n] ; [n] ; [that], s.\nvp --> [be], [adj]."
 ASSIGNMENT = "s --> l, [=], r ; r.\nl --> [*], r ; [id].\nr --> l."
@@ -64,9 +69,9 @@ def test_a_conflict_is_explained_by_a_shortest_input(cli):
         (["n", "prep", "n"], "prep"),
         (["n", "v", "n"], "prep"),
     ]
-    text = cli("table", "examples/tomita.dcg", "--items").stdout
+    shown = cli("table", "examples/tomita.dcg", "--items").stdout
     assert all(
-        part in text
+        part in shown
         for part in ("ACTION", "GOTO", "acc", ",re7", "np -> np . pp", "reached by  n v n . prep")
     )
 
@@ -79,13 +84,16 @@ def test_i_saw_a_man_in_the_park(strategy):
 @pytest.mark.parametrize("kind", ["lr0", "lalr", "clr"])
 @pytest.mark.parametrize("strategy", LR_STRATEGIES[1:])
 def test_every_kind_of_table_agrees_with_the_oracle(strategy, kind):
-    for seed in range(SEEDS):
-        source, start, oracles = expectations(seed, seed % 2 == 1)
-        parser = hornbeam.Parser(hornbeam.loads(source), strategy, start, timeout=1, table=kind)
-        for oracle in oracles:
-            if gave_up(result := parser.parse(oracle.words)):
-                break
-            check(result, oracle, source)
+    timeout = 0.3 if strategy in UNSHARED else 20
+
+    def check(grammar):
+        source, start = grammar.source, text(grammar.start)
+        return agreed_parses(
+            hornbeam.Parser(hornbeam.loads(source), strategy, start, timeout=timeout, table=kind), grammar
+        )
+
+    for source in (PLAIN, WITH_ARGUMENTS):
+        assert check_all(source, GRAMMARS, check) > GRAMMARS / 4
 
 
 def exponent(strategy, size, source="s --> s, s, s, s ; s, s ; [x]."):
@@ -166,5 +174,5 @@ def test_grow_drops_a_strategy_that_runs_out_of_time(cli):
     ],
 )
 def test_a_trace_speaks_the_strategys_own_terms(cli, strategy, expected):
-    text = cli("trace", "examples/tomita.dcg", "n v det n", "-s", strategy).stdout
-    assert [part for part in expected if part not in text] == []
+    shown = cli("trace", "examples/tomita.dcg", "n v det n", "-s", strategy).stdout
+    assert [part for part in expected if part not in shown] == []

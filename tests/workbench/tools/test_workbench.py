@@ -9,7 +9,8 @@ import tomllib
 
 import pytest
 from conftest import ROOT
-from random_grammars import all_sentences, dcg_text, random_grammar
+from properties import check_all, example_count
+from random_grammars import MIXED, all_sentences, dcg_text
 
 import hornbeam
 from hornbeam.api.suitability import obstacles
@@ -18,6 +19,7 @@ from hornbeam.engine.reading.ambiguity import Readings
 from hornbeam.tools.conversion import convert
 
 DOUBTFUL = ROOT / "tests/workbench/tools/doubtful"
+GRAMMARS = example_count(30)
 ENGLISH = "examples/english.dcg"
 
 
@@ -86,19 +88,23 @@ def test_a_million_readings_take_about_twenty_answers():
         assert list(hornbeam.engine.reading.trees.trees(readings.forest, None)) == [wanted] and answers <= 26
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_an_answer_keeps_just_the_trees_that_agree(seed):
-    grammar = hornbeam.loads(dcg_text(random_grammar(seed, arguments=seed % 2)[0]))
-    for result in map(hornbeam.Parser(grammar).parse, all_sentences(4)):
-        if 1 < (result.count or 0) < 200:
-            readings = Readings(result.forest())
-            assert readings.count == result.count
-            for phrase in [
-                phrase for phrase in readings.questions() if phrase.rule < 0 and not phrase.has_arguments
-            ][:3]:
-                having = sum(phrase[:3] in spans(tree)[0] for tree in result.trees())
-                halves = [readings.where(phrase, answer) for answer in (True, False)]
-                assert [half.count if half else 0 for half in halves] == [having, result.count - having]
+def test_an_answer_keeps_just_the_trees_that_agree():
+    def check(grammar):
+        asked = 0
+        for result in map(hornbeam.Parser(hornbeam.loads(grammar.source)).parse, all_sentences(4)):
+            if 1 < (result.count or 0) < 200:
+                readings = Readings(result.forest())
+                assert readings.count == result.count
+                for phrase in [
+                    phrase for phrase in readings.questions() if phrase.rule < 0 and not phrase.has_arguments
+                ][:3]:
+                    having = sum(phrase[:3] in spans(tree)[0] for tree in result.trees())
+                    halves = [readings.where(phrase, answer) for answer in (True, False)]
+                    assert [half.count if half else 0 for half in halves] == [having, result.count - having]
+                    asked += 1
+        return asked
+
+    assert check_all(MIXED, GRAMMARS, check) > GRAMMARS / 4
 
 
 def test_disambiguate_reads_answers_and_can_undo(cli):
@@ -123,7 +129,8 @@ def test_unordered_daughters_keep_to_their_precedence(strategy):
     parser = hornbeam.Parser(hornbeam.loads(FREE), strategy)
     for words in set(itertools.permutations("acdww")):
         result = parser.parse([*words, "end"])
-        assert bool(result) == (words.index("a") < words.index("c")) and result.count in (None, bool(result))
+        assert bool(result) == (words.index("a") < words.index("c"))
+        assert result.count == (None if result and strategy == "best-first" else bool(result))
     result = parser.parse("w d a w c end")
     assert [*map(str, result.trees()), *map(str, result.answers())] == [
         "(s w (d d) (a a) w (c c) end)",
@@ -140,26 +147,31 @@ def test_ten_unordered_daughters_are_not_ten_factorial_rules(strategy):
     assert str(next(parser.parse(words).trees())) == f"(s {' '.join(words)})" and not parser.parse(words[1:])
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_conversion_keeps_the_counts_and_nltk_reads_it(seed):
+def test_conversion_keeps_the_counts_and_nltk_reads_it():
     import nltk
 
-    rules, _ = random_grammar(seed, arguments=seed % 2)
-    rules = [
-        rule
-        for rule in rules
-        if not any(isinstance(part, list) and isinstance(part[0], str) for part in rule[1])
-    ]
-    grammar = hornbeam.loads(
-        "top --> s" + ("(" + ",".join("_" * n) + ")" if (n := len(_[1:])) else "") + ".\n" + dcg_text(rules)
-    )
-    for notation in ["fcfg"] if seed % 2 else ["cfg", "pcfg"]:
-        text, _ = convert(grammar, notation)
-        {"cfg": nltk.CFG, "pcfg": nltk.PCFG, "fcfg": nltk.grammar.FeatureGrammar}[notation].fromstring(text)
-        there = hornbeam.loads(text, notation)
-        parsers = [hornbeam.Parser(g) for g in (grammar, there, hornbeam.loads(convert(there, "dcg")[0]))]
-        for words in all_sentences(3):
-            assert len({parser.parse(words).count for parser in parsers} - {None}) <= 1
+    readers = {"cfg": nltk.CFG, "pcfg": nltk.PCFG, "fcfg": nltk.grammar.FeatureGrammar}
+
+    def check(drawn):
+        rules = [
+            rule
+            for rule in drawn.rules
+            if not any(isinstance(part, list) and isinstance(part[0], str) for part in rule[1])
+        ]
+        top = (("top",), [("s", *"_" * len(drawn.start[1:]))])
+        grammar, parsed = hornbeam.loads(dcg_text([top, *rules])), 0
+        for notation in ["fcfg"] if drawn.has_arguments else ["cfg", "pcfg"]:
+            text, _ = convert(grammar, notation)
+            readers[notation].fromstring(text)
+            there = hornbeam.loads(text, notation)
+            parsers = [hornbeam.Parser(g) for g in (grammar, there, hornbeam.loads(convert(there, "dcg")[0]))]
+            for words in all_sentences(3):
+                counts = [parser.parse(words).count for parser in parsers]
+                assert len(set(counts) - {None}) <= 1, (notation, words)
+                parsed += all(counts)
+        return parsed
+
+    assert check_all(MIXED, GRAMMARS, check) > GRAMMARS
 
 
 def test_convert_says_what_the_target_cannot(cli, tmp_path):
