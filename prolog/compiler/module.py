@@ -21,10 +21,17 @@ from hornbeam.prolog.compiler.top_down import TopDown
 
 
 class _Clauses(Protocol):
+    """Writes the part of a module that is a strategy's own translation of the rules."""
+
     def write(self, listing: Listing) -> None: ...
 
 
 class Style(NamedTuple):
+    """How a Prolog strategy is compiled: its files of runtime/, and the writer of its clauses.
+
+    `clauses` is None where the rules run as an ordinary DCG.
+    """
+
     description: str
     runtime: tuple[str, ...]
     clauses: Callable[[Plan, Code], _Clauses] | None
@@ -133,5 +140,5 @@ def _write_derive(listing: Listing, plan: Plan, code: Code, roots: Iterable[Key]
         keys = list(top_down.scope.callees)
     if keys:
         top_down.write_derive(listing, keys)
-        top_down.write_tameable(listing, keys)
+        top_down.write_may_table(listing, keys)
     return bool(keys)

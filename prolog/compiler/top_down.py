@@ -114,15 +114,15 @@ class TopDown:
         for key in checked:
             self._write_rules(listing, key, "derive_rule")
 
-    def write_tameable(self, listing: Listing, keys: Iterable[Key]) -> None:
+    def write_may_table(self, listing: Listing, keys: Iterable[Key]) -> None:
         listing.section(
-            "Left recursion", "tameable(Cycle, Obstacle): it can be tabled, unless a rule stands in the way."
+            "Left recursion", "may_table(Cycle, Obstacle): it can be tabled, unless a rule stands in the way."
         )
         rows = {}
         for key in filter(self.scope.backbone.left_recursive.__contains__, keys):
             rule = self.scope.cut_in_recursion(key)
             rows[_cycle(self.scope, key)] = outline(rule) if rule else NIL
-        listing.facts(("tameable", 2), rows.items())
+        listing.facts(("may_table", 2), rows.items())
 
     def _write_rules(self, listing: Listing, key: Key, name: str) -> None:
         for rule in self.plan.grammar.rules_for[key]:
