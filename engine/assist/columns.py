@@ -6,11 +6,11 @@ With a `tolerance`, a rule may take so many daughters whose arguments do not fit
 from typing import Any, NamedTuple
 
 import cython
-from cython.cimports.hornbeam.engine.assist.columns import Entry
+from cython.cimports.hornbeam.engine.assist.columns import ColumnEntry
 from cython.cimports.hornbeam.engine.native.declarations import GOAL, NONE, IntMap, Lists, item_label, vector
 
 from hornbeam.dsl.model import limits
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.native.verdicts import LimitReached
 
 
@@ -25,18 +25,26 @@ class Clash(NamedTuple):
 
 
 class Column:
-    entries: vector[Entry]
+    """The Earley set at one position. Once it is closed, no later word changes it."""
+
+    entries: vector[ColumnEntry]
     seen: IntMap
     # By symbol: the entries that want it, each with a slot, and those that are it and cover no word.
     waiting: Lists
-    hollow: Lists
+    empty_constituents: Lists
 
 
 class Columns:
+    """Earley's chart for the words so far, without a forest.
+
+    Between calls there is a closed column for each position up to `position`. A `feed` that fails leaves the
+    columns as they were.
+    """
+
     position: int
     steps: int
 
-    def __init__(self, rules: Rules, goals: Any, tolerance: int = 0) -> None:
+    def __init__(self, rules: Items, goals: Any, tolerance: int = 0) -> None:
         self.rules, self.goals, self.tolerance = rules, goals, tolerance
         self.max_entries = limits.ITEMS_PER_WORD
         self.columns: list[Column] = []
@@ -44,7 +52,7 @@ class Columns:
         self.predicts = True
         self.open()
         for root in rules.roots_of(0):
-            self.arrive(Entry(NONE, 0, 0, NONE), root)
+            self.arrive(ColumnEntry(NONE, 0, 0, NONE), root)
         self.close()
 
     def feed(self, categories: list[int], predicts: bool = True) -> None:
@@ -53,7 +61,7 @@ class Columns:
         self.open()
         try:
             for category in categories:
-                self.add(Entry(category, self.position - 1, 0, NONE))
+                self.add(ColumnEntry(category, self.position - 1, 0, NONE))
             self.close()
         except BaseException:
             self.undo()
@@ -80,36 +88,38 @@ class Columns:
             done += 1
         return 0
 
-    def add(self, entry: Entry) -> int:
+    def add(self, entry: ColumnEntry) -> int:
         if self.last.seen.add(entry.label, entry.start, entry.clashes):
             self.last.entries.push_back(entry)
         return 0
 
     def on_item(self, at: int) -> int:
         entry = self.last.entries[at]
-        edges = self.rules.slots[self.rules.items[item_label(entry.label)].slot].edges
+        edges = self.rules.edges_of(item_label(entry.label))
         for way in range(edges.first, edges.last):
             edge = self.rules.edges[way]
             symbol = self.rules.symbols[edge.symbol]
             if symbol.kind == GOAL:
                 solutions = self.goals.solve(self.rules.wanted(item_label(entry.label), edge.slot))
                 for solution in solutions or [NONE]:
-                    self.combine(entry, Entry(solution, self.position, 0, NONE), edge.slot)
+                    self.combine(entry, ColumnEntry(solution, self.position, 0, NONE), edge.slot)
             elif self.predicts or symbol.nullable:
                 is_first = self.last.waiting.add(edge.symbol, 0, at, edge.slot)
                 for root in range(symbol.roots.first, symbol.roots.last if is_first else 0):
-                    self.arrive(Entry(NONE, self.position, 0, NONE), self.rules.roots[root])
-                empty = self.last.hollow.head(edge.symbol, 0) if symbol.nullable else NONE
+                    self.arrive(ColumnEntry(NONE, self.position, 0, NONE), self.rules.roots[root])
+                empty = self.last.empty_constituents.head(edge.symbol, 0) if symbol.nullable else NONE
                 while empty != NONE:
-                    self.combine(entry, self.last.entries[self.last.hollow.cell(empty).first], edge.slot)
-                    empty = self.last.hollow.cell(empty).next
+                    self.combine(
+                        entry, self.last.entries[self.last.empty_constituents.cell(empty).first], edge.slot
+                    )
+                    empty = self.last.empty_constituents.cell(empty).next
         return 0
 
     def on_constituent(self, at: int) -> int:
         entry = self.last.entries[at]
         symbol, column = self.rules.categories[entry.label].symbol, self.columns[entry.start]
         if entry.start == self.position:
-            column.hollow.add(symbol, 0, at, NONE)
+            column.empty_constituents.add(symbol, 0, at, NONE)
         waiter = column.waiting.head(symbol, 0)
         while waiter != NONE:
             cell = column.waiting.cell(waiter)
@@ -117,10 +127,10 @@ class Columns:
             waiter = cell.next
         return 0
 
-    def combine(self, left: Entry, right: Entry, slot: int) -> int:
+    def combine(self, left: ColumnEntry, right: ColumnEntry, slot: int) -> int:
         self.steps += 1
         self.rules.clock.tick()
-        entry = Entry(
+        entry = ColumnEntry(
             NONE, left.start, left.clashes + right.clashes, left.clash if left.clashes else right.clash
         )
         item, place = item_label(left.label), self.rules.slots[slot]
@@ -139,10 +149,10 @@ class Columns:
             entry.clashes += 1
         return 0 if after == NONE or entry.clashes > self.tolerance else self.arrive(entry, after)
 
-    def arrive(self, entry: Entry, item: int) -> int:
+    def arrive(self, entry: ColumnEntry, item: int) -> int:
         slot = self.rules.slots[self.rules.items[item].slot]
         for at in range(slot.ends.first, slot.ends.last):
-            entry.label = max(self.rules.ends[at].category, self.rules.items[item].category)
+            entry.label = self.rules.category_built(item, at)
             self.add(entry)
         entry.label = item_label(item)
         return self.add(entry) if slot.edges.last else 0
@@ -165,7 +175,7 @@ class Columns:
             if entry.label < 0:
                 slot = self.rules.slots[self.rules.items[item_label(entry.label)].slot]
                 if entry.start < self.position or slot.mother == 0:
-                    if self.rules.symbols[self.rules.edges[slot.edges.first].symbol].kind != GOAL:
+                    if self.rules.edge_symbol(slot.edges.first).kind != GOAL:
                         found.append((item_label(entry.label), entry.start))
         return found
 

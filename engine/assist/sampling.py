@@ -14,7 +14,7 @@ from hornbeam.dsl.analysis.lengths import min_lengths
 from hornbeam.dsl.model.terms import variables
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.sketch import Goals
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.native.verdicts import LimitReached
 
 _FREE_ATTEMPTS = 50
@@ -40,7 +40,7 @@ class Sampler:
 
     def __init__(self, assistant: Assistant, seed: int | None, max_length: int | None) -> None:
         self._assistant, self._random = assistant, random.Random(seed)
-        self._rules = Rules(assistant.plan, False)
+        self._rules = Items(assistant.plan, False)
         self._goals = Goals(self._rules, assistant.setup, assistant.original)
         self._least = min_lengths(assistant.plan.productions)
         self._shortest = self._least.get(assistant.plan.productions[0], math.inf)

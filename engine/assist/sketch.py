@@ -10,7 +10,7 @@ from hornbeam.dsl.analysis.relaxation import PushesBack, relaxed
 from hornbeam.dsl.analysis.safety import Safety
 from hornbeam.dsl.model.grammar import Call, Goal
 from hornbeam.dsl.model.terms import Term, renamed
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.forest.strategy import Strategy
@@ -24,7 +24,7 @@ from hornbeam.engine.strategies.left_corner import LeftCorner
 class Goals(Leaves):
     """A goal that cannot be run, as for want of a binding, is taken to succeed and bind nothing."""
 
-    def __init__(self, rules: Rules, setup: Setup, original: Plan) -> None:
+    def __init__(self, rules: Items, setup: Setup, original: Plan) -> None:
         super().__init__(rules, setup.lazy_prolog(), original)
         self._solver.is_muted = True
         self._safety = Safety(original.grammar)
@@ -73,7 +73,7 @@ class Sketch:
             raise Unsupported(
                 f"{rule} may push back any word, so only whole sentences can be judged"
             ) from None
-        self.rules = Rules(self.plan, True)
+        self.rules = Items(self.plan, True)
         self.vocabulary = Vocabulary(self.rules, setup.chars, setup.grammar)
         self.goals = Goals(self.rules, setup, self.original)
         self.is_exact = not self.original.islands and not any(type(m) is Goal for m in self.rules.meanings)

@@ -25,32 +25,37 @@ namespace hornbeam {
 #endif
 
 constexpr int lanes = 8;
-constexpr float nothing = -INFINITY;
+constexpr float log_zero = -INFINITY;
 typedef float Lanes __attribute__((vector_size(4 * lanes), aligned(4), may_alias));
 #define LANES_AT(pointer) (*(Lanes*)(pointer))
-#define RAISE(best, value) do { Lanes other = (value); (best) = other > (best) ? other : (best); } while (false)
+#define KEEP_MAX(best, value) do { Lanes other = (value); (best) = other > (best) ? other : (best); } while (false)
 
 // An edge of the trie. `weight` is that of the rule that ends with it; `first` and `last` are the edges that go on.
 struct Branch { int symbol, slot, mother, first, last; float weight; };
 
-class Table {
+// While `fill` works on one start, the rows and tails of all later starts are final.
+class ScoreTable {
     // A score with its end, or with its symbol.
     struct Entry { int at; float score; };
+    // The best scores of the rest of a mother's rules after one left corner, by end; `weight` is still to be added.
     struct Tail { const float* row; int mother; float weight; };
+    // An array that something else owns.
     template <class T> struct Slice {
         T* data = nullptr;
         int size = 0;
         T* begin() const { return data; }
         T* end() const { return data + size; }
     };
+    // One level of a walk: the edges still to take, and the number and the ends of the prefixes so far.
     struct Frame { int next, last, size; uint64_t ends; };
+    // What one thread of the team has to itself.
     struct alignas(64) Member {
         Arena arena;
         std::vector<Frame> frames;
         std::vector<Entry> prefixes;
         std::vector<const float*> rights;
         std::vector<float> lefts, sums;
-        std::vector<int> splits, risen;
+        std::vector<int> splits, improved;
         int64_t steps = 0;
     };
 
@@ -91,13 +96,13 @@ class Table {
     float* new_row(Member& member, int start) {
         int skipped = (start + 1) / lanes * lanes;
         float* data = member.arena.take<float>(blocks * lanes - skipped);
-        std::fill_n(data, blocks * lanes - skipped, nothing);
+        std::fill_n(data, blocks * lanes - skipped, log_zero);
         return data - skipped;
     }
 
     FOR_EACH_PROCESSOR void fill_block(Member& member, int start, int block) {
         float* out = block_of(block * lanes);
-        for (int symbol = 0; symbol < nonterminals; ++symbol) LANES_AT(out + symbol * lanes) = Lanes{} + nothing;
+        for (int symbol = 0; symbol < nonterminals; ++symbol) LANES_AT(out + symbol * lanes) = Lanes{} + log_zero;
         for (int split = start + 1; split < (block + 1) * lanes && split <= length; ++split) {
             if (split / lanes == block) {
                 close_cell(member, start, split);
@@ -110,7 +115,7 @@ class Table {
                 Slice<Tail> found = tails_after(left.at, split);
                 member.steps += found.size;
                 for (Tail tail : found)
-                    RAISE(LANES_AT(out + tail.mother * lanes),
+                    KEEP_MAX(LANES_AT(out + tail.mother * lanes),
                           LANES_AT(tail.row + block * lanes) + (left.score + tail.weight));
             }
         }
@@ -124,28 +129,28 @@ class Table {
             for (Entry unit : units[symbol]) {
                 float& old = scores[unit.at * lanes];
                 if (score + unit.score <= old) continue;
-                if (old == nothing) cell[size++].at = unit.at;
+                if (old == log_zero) cell[size++].at = unit.at;
                 old = score + unit.score;
-                member.risen.push_back(unit.at);
+                member.improved.push_back(unit.at);
             }
         };
         for (int symbol = 0; symbol < nonterminals; ++symbol) {
             cell[size].at = symbol;
-            size += scores[symbol * lanes] > nothing;
+            size += scores[symbol * lanes] > log_zero;
         }
-        member.risen.clear();
+        member.improved.clear();
         for (int at = 0, found = size; at < found; ++at) add_unit_rules(cell[at].at, scores[cell[at].at * lanes]);
         if (end == start + 1) add_unit_rules(words[start], 0);
-        for (size_t at = 0; at < member.risen.size(); ++at)
-            add_unit_rules(member.risen[at], scores[member.risen[at] * lanes]);
+        for (size_t at = 0; at < member.improved.size(); ++at)
+            add_unit_rules(member.improved[at], scores[member.improved[at] * lanes]);
 
-        float least = nothing;
+        float min_score = log_zero;
         if (beam < INFINITY && 1 < end - start && end - start < length)
-            for (int at = 0; at < size; ++at) least = std::max(least, scores[cell[at].at * lanes] - beam);
+            for (int at = 0; at < size; ++at) min_score = std::max(min_score, scores[cell[at].at * lanes] - beam);
         int survivors = 0;
         for (int at = 0; at < size; ++at) {
             float& score = scores[cell[at].at * lanes];
-            if (score < least) score = nothing;
+            if (score < min_score) score = log_zero;
             else cell[survivors++] = Entry{cell[at].at, score};
         }
         if (end == start + 1) cell[survivors++] = Entry{words[start], 0};
@@ -176,7 +181,7 @@ class Table {
             const Branch& branch = branches[frame->next++];
             if (!(starts[branch.symbol] & frame->ends)) continue;
             Entry* longer = prefix + length + 1;
-            bool ends = !keep && branch.weight > nothing;
+            bool ends = !keep && branch.weight > log_zero;
             int size = 0;
             if (branch.symbol >= nonterminals) {
                 for (int at = 0; at < frame->size; ++at) {
@@ -200,15 +205,15 @@ class Table {
                 if (ends && !best) best = new_row(member, start);
                 for (int end = (splits[0] + 1) / lanes * lanes, reach = 0; end <= limit; end += lanes) {
                     while (reach < count && splits[reach] + 1 < end + lanes) ++reach;
-                    Lanes sum = Lanes{} + nothing;
-                    for (int at = 0; at < reach; ++at) RAISE(sum, LANES_AT(rights[at] + end) + lefts[at]);
+                    Lanes sum = Lanes{} + log_zero;
+                    for (int at = 0; at < reach; ++at) KEEP_MAX(sum, LANES_AT(rights[at] + end) + lefts[at]);
                     member.steps += reach;
                     LANES_AT(sums + end) = sum;
-                    if (ends) RAISE(LANES_AT(best + end), sum + branch.weight);
+                    if (ends) KEEP_MAX(LANES_AT(best + end), sum + branch.weight);
                 }
                 for (int end = splits[0] + 1; (keep || branch.first < branch.last) && end <= limit; ++end) {
                     longer[size] = Entry{end, sums[end]};
-                    size += sums[end] > nothing;
+                    size += sums[end] > log_zero;
                 }
             }
             if (size && keep) keep_prefix(branch, start, longer, size);
@@ -221,7 +226,7 @@ class Table {
     }
 
     void keep_prefix(const Branch& branch, int start, const Entry* entries, int size) {
-        if (kept_ids.put(branch.slot, start, 0, int(kept.size())) == -1 && branch.weight > nothing)
+        if (kept_ids.put(branch.slot, start, 0, int(kept.size())) == -1 && branch.weight > log_zero)
             finished.add(branch.mother, start, branch.slot, 0);
         kept.push_back({members[0].arena.take<Entry>(size), size});
         std::copy_n(entries, size, kept.back().data);
@@ -267,9 +272,9 @@ public:
     void add_branch(Branch branch, int depth) {
         longest_rule = std::max(longest_rule, depth);
         if (depth == 1 && branch.first < branch.last) corners[branch.symbol].push_back(int(branches.size()));
-        if (depth == 1 && branch.weight > nothing) units[branch.symbol].push_back(Entry{branch.mother, branch.weight});
+        if (depth == 1 && branch.weight > log_zero) units[branch.symbol].push_back(Entry{branch.mother, branch.weight});
         std::vector<int>& mothers = ended[branch.symbol];
-        if (branch.weight > nothing && std::find(mothers.begin(), mothers.end(), branch.mother) == mothers.end())
+        if (branch.weight > log_zero && std::find(mothers.begin(), mothers.end(), branch.mother) == mothers.end())
             mothers.push_back(branch.mother);
         branches.push_back(branch);
     }
@@ -323,15 +328,15 @@ public:
     }
 
     float symbol_score(int symbol, int start, int end) {
-        if (symbol >= nonterminals) return end == start + 1 && words[start] == symbol ? 0 : nothing;
-        return end > start && row(symbol, start) ? row(symbol, start)[end] : nothing;
+        if (symbol >= nonterminals) return end == start + 1 && words[start] == symbol ? 0 : log_zero;
+        return end > start && row(symbol, start) ? row(symbol, start)[end] : log_zero;
     }
 
     float prefix_score(int slot, int start, int end) {
         int at = kept_ids.get(slot, start, 0);
         for (Entry entry : at == -1 ? Slice<Entry>{} : kept[at])
             if (entry.at == end) return entry.score;
-        return nothing;
+        return log_zero;
     }
 
     int64_t steps() const {

@@ -9,9 +9,9 @@
 
 namespace hornbeam {
 
-// A job lasts microseconds, which is too short to sleep between two of them.
+// The calling thread and its workers. They spin, as a job lasts microseconds: too short to sleep between two of them.
 class Team {
-    std::vector<std::thread> helpers;
+    std::vector<std::thread> workers;
     std::function<void(int)> job;
     std::atomic<int> round{0}, busy{0};
     std::atomic<bool> dismissed{false}, failed{false};
@@ -33,19 +33,19 @@ class Team {
 
 public:
     ~Team() { dismiss(); }
-    int size() const { return int(helpers.size()) + 1; }
+    int size() const { return int(workers.size()) + 1; }
 
     void gather(int size) {
         dismiss();
         dismissed = failed = false;
         round = 0;
-        for (int member = 1; member < size; ++member) helpers.emplace_back(&Team::serve, this, member);
+        for (int member = 1; member < size; ++member) workers.emplace_back(&Team::serve, this, member);
     }
 
     void dismiss() {
         dismissed = true;
-        for (std::thread& helper : helpers) helper.join();
-        helpers.clear();
+        for (std::thread& worker : workers) worker.join();
+        workers.clear();
     }
 
     // False if the wait is in vain.
@@ -70,10 +70,10 @@ public:
     }
 };
 
-// What is taken never moves, so that other threads can read it.
+// A bump allocator. What is taken never moves, so that other threads can read it.
 class Arena {
     struct alignas(32) Unit { char bytes[32]; };
-    static constexpr size_t usual = 1 << 15;
+    static constexpr size_t min_chunk_units = 1 << 15;
     std::vector<std::pair<std::unique_ptr<Unit[]>, size_t>> chunks;
     size_t chunk = 0, used = 0, total = 0;
 
@@ -81,7 +81,8 @@ public:
     template <class T> T* take(size_t count) {
         size_t units = (count * sizeof(T) + sizeof(Unit) - 1) / sizeof(Unit);
         for (; chunk < chunks.size() && used + units > chunks[chunk].second; ++chunk) used = 0;
-        if (chunk == chunks.size()) chunks.emplace_back(new Unit[std::max(usual, units)], std::max(usual, units));
+        if (chunk == chunks.size())
+            chunks.emplace_back(new Unit[std::max(min_chunk_units, units)], std::max(min_chunk_units, units));
         used += units;
         total += units;
         return reinterpret_cast<T*>(chunks[chunk].first.get() + used - units);

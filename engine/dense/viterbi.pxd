@@ -2,15 +2,16 @@ cimport cython
 from libc.math cimport INFINITY
 from hornbeam.engine.forest.chart cimport Chart
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.input.sentence cimport Sentence
 
 cdef extern from "table.h" namespace "hornbeam" nogil:
+    # An edge of the trie of rules: see table.h.
     cdef struct Branch:
         int symbol, slot, mother, first, last
         float weight
 
-    cdef cppclass Table:
+    cdef cppclass ScoreTable:
         Lists finished
         void set_symbols(int, int) except +
         void add_branch(Branch, int) except +
@@ -25,9 +26,9 @@ cdef extern from "table.h" namespace "hornbeam" nogil:
 
 @cython.final
 cdef class Viterbi:
-    cdef Rules rules
+    cdef Items rules
     cdef Sentence sentence
-    cdef Table table
+    cdef ScoreTable table
     cdef vector[float] logs
     cdef int first_slot
     cdef size_t max_bytes
@@ -39,6 +40,6 @@ cdef class Viterbi:
     @cython.locals(owner=int, start=int, end=int, loss=double, node=int)
     cpdef object near_best(self, Chart chart, double margin)
     @cython.locals(split=int, total=double, ways=list)
-    cdef list ways_into(self, int slot, int start, int end, double least)
-    cdef list rules_of(self, int owner, int start, int end, double least)
+    cdef list ways_into(self, int slot, int start, int end, double min_score)
+    cdef list rules_of(self, int owner, int start, int end, double min_score)
     cpdef size_t stored(self)

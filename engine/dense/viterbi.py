@@ -10,12 +10,12 @@ import math
 from heapq import heappop, heappush
 
 import cython
-from cython.cimports.hornbeam.engine.dense.viterbi import Branch, Table
+from cython.cimports.hornbeam.engine.dense.viterbi import Branch, ScoreTable
 from cython.cimports.hornbeam.engine.native.declarations import NONE, item_label, vector
 from cython.cimports.libc.math import INFINITY
 
 from hornbeam.dsl.model import limits
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.sentence import Sentence
@@ -23,15 +23,18 @@ from hornbeam.engine.native.verdicts import LimitReached
 
 
 class Viterbi:
-    """The owner of a score is a symbol, or a slot counted from `first_slot`."""
+    """The best score of each owner over each span of the sentence that `fill` was last given.
+
+    The owner of a score is a symbol, or a slot counted from `first_slot`.
+    """
 
     sentence: Sentence
-    table: Table
+    table: ScoreTable
     logs: vector[float]
     is_pruned: bool
 
-    @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules) -> None:
+    @cython.locals(rules=Items)
+    def __init__(self, rules: Items) -> None:
         self.rules, self.first_slot, self.max_bytes = rules, rules.symbols.size(), limits.MEMORY_BYTES
         for weight in rules.plan.weights:
             self.logs.push_back(math.log(weight))
@@ -86,7 +89,7 @@ class Viterbi:
                     parts = [(self.first_slot + place.parent, start, split), (place.symbol, split, end)]
                     nodes = [NONE if part[1] == part[2] else self.node_for(chart, *part) for part in parts]
                     chart.link(node, nodes[0], nodes[1], production)
-                    for part in parts[split == start :]:
+                    for part in parts[1:] if split == start else parts:
                         if not self.rules.any_word <= part[0] < self.first_slot:
                             heappush(queue, (loss + max(0.0, best - weight - total), *part))
         return chart.extract(self.node_for(chart, 0, 0, self.sentence.length))
@@ -98,11 +101,13 @@ class Viterbi:
             owner if owner < self.first_slot else item_label(owner - self.first_slot), start, end
         )
 
-    def rules_of(self, owner: int, start: int, end: int, least: float) -> list[tuple[int, int]]:
+    def rules_of(self, owner: int, start: int, end: int, min_score: float) -> list[tuple[int, int]]:
         """The slots that lead to an owner, each with the production that it completes."""
         if owner >= self.first_slot:
             return [(owner - self.first_slot, NONE)]
-        edges = self.rules.slots[self.rules.roots[self.rules.symbols[owner].roots.first]].edges
+        # The rules are merged and none is empty, so a nonterminal has one root.
+        root = self.rules.roots[self.rules.symbols[owner].roots.first]
+        edges = self.rules.slots[root].edges
         with cython.nogil:
             self.table.retrace(edges.first, edges.last, start, end)
         found, at = [], self.table.finished.head(owner, start)
@@ -113,19 +118,19 @@ class Viterbi:
                 self.rules.slots[cell.first].ends,
             )
             for way in range(ends.first, ends.last if total > -INFINITY else ends.first):
-                if total + self.logs[self.rules.ends[way].production] >= least:
+                if total + self.logs[self.rules.ends[way].production] >= min_score:
                     found.append((cell.first, self.rules.ends[way].production))
                 else:
                     self.is_pruned = True
             at = cell.next
         return found
 
-    def ways_into(self, slot: int, start: int, end: int, least: float) -> list[tuple[float, int]]:
+    def ways_into(self, slot: int, start: int, end: int, min_score: float) -> list[tuple[float, int]]:
         """Each score, and the split before the last daughter."""
         place = self.rules.slots[slot]
         ways: list[tuple[float, int]] = []
         total = self.score(self.first_slot + slot, start, end)
-        if total < least or total == -INFINITY:
+        if total < min_score or total == -INFINITY:
             self.is_pruned |= total > -INFINITY
             return ways
         if place.depth == 1:
@@ -134,7 +139,7 @@ class Viterbi:
             total = self.score(self.first_slot + place.parent, start, split) + self.score(
                 place.symbol, split, end
             )
-            if total >= least and total > -INFINITY:
+            if total >= min_score and total > -INFINITY:
                 ways.append((total, split))
             else:
                 self.is_pruned |= total > -INFINITY

@@ -1,9 +1,9 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.dotted_rules cimport Slots
+from hornbeam.engine.encoding.dotted_rules cimport DottedRules
 
 @cython.final
-cdef class Stored:
+cdef class CachedTable:
     cdef Archive archive
     cdef readonly bint is_found, is_wanted
     cdef str name

@@ -5,19 +5,23 @@ from cython.cimports.hornbeam.engine.native.declarations import Archive
 
 from hornbeam.dsl.disk import cache
 from hornbeam.dsl.model.terms import variant_key
-from hornbeam.engine.encoding.dotted_rules import Slots
+from hornbeam.engine.encoding.dotted_rules import DottedRules
 
 
-class Stored:
-    """If the table `is_found`, `archive` reads it. Otherwise it takes the table once that is built, for `close`."""
+class CachedTable:
+    """The cache entry for one table of one grammar.
+
+    If the table `is_found`, `archive` reads it. Otherwise `archive` takes the table once that is built, and
+    `close` writes it. Nothing is read or written unless it `is_wanted`.
+    """
 
     archive: Archive
     is_found: bool
 
-    @cython.locals(rules=Slots)
-    def __init__(self, rules: Slots, what: str, fewest_slots: int) -> None:
+    @cython.locals(rules=DottedRules)
+    def __init__(self, rules: DottedRules, what: str, min_slots: int) -> None:
         plan = rules.plan
-        self.is_wanted = plan.grammar.digest is not None and rules.slots.size() >= fewest_slots
+        self.is_wanted = plan.grammar.digest is not None and rules.slots.size() >= min_slots
         if self.is_wanted:
             shape = (variant_key(plan.start), plan.whole, plan.any_start, len(plan.productions), rules.merged)
             self.name = cache.digest(what, plan.grammar.digest, shape)

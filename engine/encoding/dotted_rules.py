@@ -1,8 +1,11 @@
 """Dotted rules as integers.
 
-A slot is a place in a rule. A rule is plain if its daughters need no unification; where `merged`,
-the plain rules of one mother share the slots of their common prefixes, as a trie.
+A slot is a rule with a dot in it, such as A -> a . B b; the term is that of GLL parsing. A root is a slot
+with the dot at the start, and an edge moves the dot over one daughter. A rule is plain if its daughters need
+no unification. Where `merged`, the plain rules of one mother share the slots of their common prefixes, as a trie.
 """
+
+from collections.abc import Callable
 
 import cython
 from cython.cimports.hornbeam.engine.native.declarations import (
@@ -17,6 +20,7 @@ from cython.cimports.hornbeam.engine.native.declarations import (
     Lists,
     Range,
     Slot,
+    Symbol,
     vector,
 )
 
@@ -27,7 +31,12 @@ from hornbeam.engine.encoding.patterns import category_of, passages, pattern_of
 from hornbeam.engine.encoding.symbols import Symbols
 
 
-class Slots(Symbols):
+class DottedRules(Symbols):
+    """The slots of a grammar, indexed by parent, by mother and by left corner.
+
+    They never change once they are made. A slot has a higher number than its parent.
+    """
+
     slots: vector[Slot]
     edges: vector[Edge]
     ends: vector[End]
@@ -35,6 +44,12 @@ class Slots(Symbols):
     roots: vector[int]
     entered: Lists
     finished: Lists
+    # Inline methods, in the .pxd file.
+    ends_rule: Callable[[int], bool]
+    follows_goal: Callable[[int], bool]
+    follows_left_corner: Callable[[int], bool]
+    first_edge: Callable[[int], Edge]
+    edge_symbol: Callable[[int], Symbol]
 
     def __init__(self, plan: Plan, merged: bool) -> None:
         Symbols.__init__(self, plan)
@@ -56,7 +71,7 @@ class Slots(Symbols):
     def add_productions(self, sequences: list[list[int]], nullable: set[int]) -> list[tuple[int, int, int]]:
         """Lay out the slots. Returns each production's last slot, number, and category if that is fixed."""
         outputs = self.plan.outputs
-        general = [self.store.terms[self.categories[at].term].arity for at in range(self.symbols.size())]
+        general = [self.arity_of(at) for at in range(self.symbols.size())]
         unifying = {at for at, arity in enumerate(general) if arity and self.symbols[at].kind != WORD}
         unifying |= {at for at in nullable if self.symbols[at].kind != NONTERMINAL}
         children = cython.declare(IntMap)
@@ -67,8 +82,8 @@ class Slots(Symbols):
             step = NONE
             if not plain:
                 step = self.add_steps(passages(head, [pattern_of(d, outputs) for d in production.daughters]))
-            # Rules that may begin with nothing have a root apart, as no word can announce them.
-            root_key = -2 - (not symbols or symbols[0] in nullable)
+            # Rules with a nullable left corner have a root apart, as no word need begin them.
+            root_key = -3 if not symbols or symbols[0] in nullable else -2
             slot = NONE
             for symbol in [root_key, *symbols]:
                 child = children.get(slot, symbol, mother) if plain and self.merged else NONE
@@ -76,7 +91,9 @@ class Slots(Symbols):
                     child = self.add_slot(slot, max(symbol, NONE), mother, step)
                     if plain:
                         children.put(slot, symbol, mother, child)
-                slot, step = child, step + (not plain)
+                slot = child
+                if not plain:
+                    step += 1
             category = self.category_for(mother, head) if type(head) is Struct else mother
             ends.append((slot, number, category if plain else NONE))
         return ends
@@ -85,7 +102,7 @@ class Slots(Symbols):
         """Index the slots by parent, by mother and by left corner."""
         for slot, production, category in sorted(ends):
             self.ends.push_back(End(production, category))
-            if self.slots[slot].ends.last == 0:
+            if not self.ends_rule(slot):
                 self.finished.add(self.slots[slot].mother, 0, slot, 0)
             self.slots[slot].ends = _grown(self.slots[slot].ends, self.ends.size())
         by_parent = sorted([(self.slots[slot].parent, slot) for slot in range(self.slots.size())])
@@ -108,21 +125,21 @@ class Slots(Symbols):
             self.symbols[symbol].corners = _grown(self.symbols[symbol].corners, self.corners.size())
         return 0
 
-    def is_quiet(self, root: int) -> bool:
-        """Whether the rules that begin here may begin with no word."""
+    def has_nullable_corner(self, root: int) -> bool:
+        """Whether the rules that begin here are empty, or begin with a nullable symbol."""
         slot = self.slots[root]
-        return slot.ends.last != 0 or self.symbols[self.edges[slot.edges.first].symbol].nullable
+        return slot.ends.last != 0 or self.edge_symbol(slot.edges.first).nullable
 
     def past_goals(self, slot: int) -> int:
         """The slot after the goals that come next. An LR automaton does not see goals."""
         edges = self.slots[slot].edges
-        while edges.last and self.symbols[self.edges[edges.first].symbol].kind == GOAL:
+        while edges.last and self.edge_symbol(edges.first).kind == GOAL:
             slot = self.edges[edges.first].slot
             edges = self.slots[slot].edges
         return slot
 
     def before_goals(self, slot: int) -> int:
-        while self.slots[slot].depth and self.symbols[self.slots[slot].symbol].kind == GOAL:
+        while self.slots[slot].depth and self.follows_goal(slot):
             slot = self.slots[slot].parent
         return slot
 
@@ -142,8 +159,8 @@ class Slots(Symbols):
 
     def production_at(self, slot: int) -> int:
         """The first production that passes through a slot."""
-        while self.slots[slot].ends.last == 0:
-            slot = self.edges[self.slots[slot].edges.first].slot
+        while not self.ends_rule(slot):
+            slot = self.first_edge(slot).slot
         return self.ends[self.slots[slot].ends.first].production
 
     def daughter_at(self, slot: int) -> Daughter:

@@ -1,9 +1,9 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.dotted_rules cimport Slots
+from hornbeam.engine.encoding.dotted_rules cimport DottedRules
 
 @cython.final
-cdef class Rules(Slots):
+cdef class Items(DottedRules):
     cdef vector[Item] items
     cdef IntMap item_ids, memo
 
@@ -15,3 +15,15 @@ cdef class Rules(Slots):
     cpdef list built_by(self, int item)
     cpdef int slot_of(self, int item) except -1
     cpdef size_t bytes(self) noexcept nogil
+
+    # The ways on from an item, in `edges`.
+    cdef inline Range edges_of(self, int item) noexcept nogil:
+        return self.slots[self.items[item].slot].edges
+
+    # The rules that an item completes, in `ends`.
+    cdef inline Range ends_of(self, int item) noexcept nogil:
+        return self.slots[self.items[item].slot].ends
+
+    # What an item builds by one of its `ends`. A plain rule has it in the End, any other in the Item.
+    cdef inline int category_built(self, int item, int end) noexcept nogil:
+        return max(self.ends[end].category, self.items[item].category)

@@ -4,11 +4,21 @@ An item is a slot with values for the variables that its rule still needs. Item 
 nothing known, so in a plain grammar the two are the same. Every unification is done once.
 """
 
+from collections.abc import Callable
+
 import cython
-from cython.cimports.hornbeam.engine.native.declarations import NONE, Category, IntMap, Item, Step, vector
+from cython.cimports.hornbeam.engine.native.declarations import (
+    NONE,
+    Category,
+    IntMap,
+    Item,
+    Range,
+    Step,
+    vector,
+)
 
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.engine.encoding.dotted_rules import Slots
+from hornbeam.engine.encoding.dotted_rules import DottedRules
 
 # The memo holds each result plus one, as it cannot hold NONE. Its third key tells the operation.
 _ADVANCE = cython.declare(cython.int, 0)
@@ -16,13 +26,23 @@ _ENTER = cython.declare(cython.int, 1)
 _WANTED = cython.declare(cython.int, 2)
 
 
-class Rules(Slots):
+class Items(DottedRules):
+    """The items of a grammar, on top of its slots, symbols and terms: all that a strategy knows of it.
+
+    Items and categories are added as parses meet them, and keep their numbers. Equal items have one number.
+    Whoever may add any must hold `lock`.
+    """
+
     items: vector[Item]
     item_ids: IntMap
     memo: IntMap
+    # Inline methods, in the .pxd file.
+    edges_of: Callable[[int], Range]
+    ends_of: Callable[[int], Range]
+    category_built: Callable[[int, int], int]
 
     def __init__(self, plan: Plan, merged: bool) -> None:
-        Slots.__init__(self, plan, merged)
+        DottedRules.__init__(self, plan, merged)
         for slot in range(self.slots.size()):
             self.items.push_back(Item(slot, NONE, NONE))
 
@@ -33,7 +53,7 @@ class Rules(Slots):
             return slot
         result = self.memo.get(item, category, _ADVANCE)
         if result == NONE:
-            known = self.store.derive(
+            known = self.term_table.derive(
                 self.steps[step], self.items[item].known, self.categories[category].term
             )
             result = self.item(slot, known) + 1
@@ -49,12 +69,15 @@ class Rules(Slots):
         if result == NONE:
             wanted = self.categories[goal].term
             if slot.step != NONE:
-                result = self.item(root, self.store.derive(self.steps[slot.step], NONE, wanted)) + 1
+                result = self.item(root, self.term_table.derive(self.steps[slot.step], NONE, wanted)) + 1
             else:
                 while slot.ends.last == 0:
                     slot = self.slots[self.edges[slot.edges.first].slot]
                 head = self.categories[self.ends[slot.ends.first].category].term
-                fits = self.store.derive(Step(self.store.width(head), NONE, head, head), NONE, wanted) != NONE
+                fits = (
+                    self.term_table.derive(Step(self.term_table.width(head), NONE, head, head), NONE, wanted)
+                    != NONE
+                )
                 result = root + 1 if fits else 0
             self.memo.put(root, goal, _ENTER, result)
         return result - 1
@@ -68,7 +91,7 @@ class Rules(Slots):
             step = self.steps[self.slots[slot].step]
             step.after = step.daughter
             result = self.category(
-                self.slots[slot].symbol, self.store.derive(step, self.items[item].known, NONE)
+                self.slots[slot].symbol, self.term_table.derive(step, self.items[item].known, NONE)
             )
             self.memo.put(item, 0, _WANTED, result)
         return result
@@ -79,7 +102,7 @@ class Rules(Slots):
         item = self.item_ids.get(slot, known, 0)
         if item == NONE:
             # At the end of a rule, what is known is the head.
-            category = self.category(self.slots[slot].mother, known) if self.slots[slot].ends.last else NONE
+            category = self.category(self.slots[slot].mother, known) if self.ends_rule(slot) else NONE
             item = self.items.size()
             self.items.push_back(Item(slot, known, category))
             self.item_ids.put(slot, known, 0, item)
@@ -90,15 +113,15 @@ class Rules(Slots):
 
     def built_by(self, item: int) -> list[int]:
         """The categories that an item has completed."""
-        ends = self.slots[self.items[item].slot].ends
-        return [max(self.ends[at].category, self.items[item].category) for at in range(ends.first, ends.last)]
+        ends = self.ends_of(item)
+        return [self.category_built(item, at) for at in range(ends.first, ends.last)]
 
     def bytes(self) -> int:
         """The memory that has grown with use."""
         vectors = self.items.size() * cython.sizeof(Item) + self.categories.size() * cython.sizeof(Category)
         return (
             vectors
-            + self.store.bytes()
+            + self.term_table.bytes()
             + self.memo.bytes()
             + self.item_ids.bytes()
             + self.category_ids.bytes()

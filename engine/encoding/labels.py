@@ -5,18 +5,20 @@ from collections.abc import Callable
 from hornbeam.dsl.model.errors import Place, legible
 from hornbeam.dsl.model.terms import Term
 from hornbeam.dsl.model.writer import own_names, write
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.symbols import END_SYMBOL, SymbolKind
 
 _MAX_CONTINUATIONS = 4
 
 
-def _spelt(word: Term) -> str:
+def _word_text(word: Term) -> str:
     return word if type(word) is str else write(word)
 
 
-class Notation:
-    def __init__(self, rules: Rules, spell: Callable[[Term], str] = _spelt) -> None:
+class Labels:
+    """The text for the numbers of one encoded grammar. It only reads that grammar."""
+
+    def __init__(self, rules: Items, spell: Callable[[Term], str] = _word_text) -> None:
         """A vocabulary's `spell` shows character codes as characters."""
         self._rules, self._spell = rules, spell
         self._grammar = rules.plan.grammar
@@ -57,7 +59,9 @@ class Notation:
         """A dotted rule. Rules that share this slot show their continuations side by side."""
         rests = self.continuations(slot)
         shown = [" ".join(rest) or "ε" for rest in rests[:_MAX_CONTINUATIONS]] if rests != [[]] else []
-        return f"{self.prefix(slot)} . {' | '.join(shown + ['...'] * (len(rests) > _MAX_CONTINUATIONS))}".rstrip()
+        if len(rests) > _MAX_CONTINUATIONS:
+            shown.append("...")
+        return f"{self.prefix(slot)} . {' | '.join(shown)}".rstrip()
 
     def rule(self, slot: int) -> str:
         """The first rule that passes through a slot."""

@@ -1,16 +1,17 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 
-cdef struct Piece:
+# Block number `at` of a row of bits.
+cdef struct BitBlock:
     int at
     uint64_t bits
 
 @cython.final
 cdef class LeftCorners:
-    cdef Rules rules
+    cdef Items rules
     cdef vector[Range] sets
-    cdef vector[Piece] pieces
+    cdef vector[BitBlock] blocks
     cdef vector[Range] direct
     cdef vector[int] daughters, todo
     cdef Bits scratch

@@ -1,28 +1,33 @@
 """The left-corner relation: the nonterminals that a nonterminal can begin with, itself included.
 
-A set is kept as the pieces of a row of bits that are not zero.
+A set is kept as a sparse row of bits: just those of its 64-bit blocks that are not zero.
 """
 
 import cython
-from cython.cimports.hornbeam.engine.encoding.left_corners import Piece
+from cython.cimports.hornbeam.engine.encoding.left_corners import BitBlock
 from cython.cimports.hornbeam.engine.native.declarations import NONE, Bits, Range, vector
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 
 # With more nonterminals than this, a set is only made when it is first needed.
 _MAX_EAGER = 20_000
 
 
 class LeftCorners:
+    """The reflexive and transitive closure of the relation.
+
+    A symbol's entry in `sets` is valid only after `closure` has been called for it.
+    """
+
     sets: vector[Range]
-    pieces: vector[Piece]
+    blocks: vector[BitBlock]
     direct: vector[Range]
     daughters: vector[int]
     todo: vector[int]
     scratch: Bits
 
-    @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules) -> None:
+    @cython.locals(rules=Items)
+    def __init__(self, rules: Items) -> None:
         self.rules = rules
         self.sets.assign(rules.any_word, Range(NONE, NONE))
         firsts: list[set[int]] = [set() for _ in range(rules.any_word)]
@@ -35,8 +40,9 @@ class LeftCorners:
             self.direct.push_back(Range(self.daughters.size(), self.daughters.size() + len(symbols)))
             for symbol in symbols:
                 self.daughters.push_back(symbol)
-        for symbol in needed if rules.any_word <= _MAX_EAGER else ():
-            self.closure(symbol)
+        if rules.any_word <= _MAX_EAGER:
+            for symbol in needed:
+                self.closure(symbol)
 
     def closure(self, symbol: int) -> int:
         """Make sure that `sets` has a symbol's."""
@@ -56,9 +62,9 @@ class LeftCorners:
                 if self.scratch.add(0, corner):
                     self.todo.push_back(corner)
                     lowest, highest = min(lowest, corner), max(highest, corner)
-        first = self.pieces.size()
+        first = self.blocks.size()
         for at in range(lowest // 64, highest // 64 + 1):
             if self.scratch.word(at):
-                self.pieces.push_back(Piece(at, self.scratch.word(at)))
-        self.sets[symbol] = Range(first, self.pieces.size())
+                self.blocks.push_back(BitBlock(at, self.scratch.word(at)))
+        self.sets[symbol] = Range(first, self.blocks.size())
         return 0

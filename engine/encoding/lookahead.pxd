@@ -1,11 +1,11 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
-from hornbeam.engine.encoding.cached_tables cimport Stored
+from hornbeam.engine.encoding.items cimport Items
+from hornbeam.engine.encoding.cached_tables cimport CachedTable
 
 @cython.final
 cdef class Lookahead:
-    cdef Rules rules
+    cdef Items rules
     cdef Bits bits
     cdef vector[int64_t] rows
     cdef vector[int] todo, begun, nullable, corner_of
@@ -15,14 +15,14 @@ cdef class Lookahead:
     @cython.locals(symbol=int, slot=int)
     cdef int fill(self, size_t row, int word) except -1 nogil
     cdef inline bint add_viable(self, size_t row, int slot) noexcept nogil
-    cdef int may_start(self, size_t row, int symbol) except -1 nogil
-    cdef int may_precede(self, size_t row, int symbol) except -1 nogil
+    cdef int add_to_first(self, size_t row, int symbol) except -1 nogil
+    cdef int add_to_follow(self, size_t row, int symbol) except -1 nogil
     cdef int trim(self) except -1 nogil
 
-    cdef inline bint awaits(self, size_t row, int symbol) noexcept nogil:
+    cdef inline bint in_first(self, size_t row, int symbol) noexcept nogil:
         return self.bits.has(row, symbol)
 
-    cdef inline bint follows(self, size_t row, int symbol) noexcept nogil:
+    cdef inline bint in_follow(self, size_t row, int symbol) noexcept nogil:
         return self.bits.has(row, self.follows_at + symbol)
 
     cdef inline bint viable(self, size_t row, int slot) noexcept nogil:

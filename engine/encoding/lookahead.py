@@ -1,9 +1,9 @@
 """What one word of lookahead rules out: FIRST and FOLLOW, as a row of bits for each word.
 
-awaits(row, symbol)    the symbol can begin with the word, or cover none
-follows(row, symbol)   the word can come after the symbol
-viable(row, slot)      the word can come after this place in a rule
-viable_corners(...)    the same, for up to 64 of the slots after a left corner, in the order of `rules.corners`
+in_first(row, symbol)    the symbol can begin with the word, or cover none
+in_follow(row, symbol)   the word can come after the symbol
+viable(row, slot)        the word can come after this place in a rule
+viable_corners(...)      the same, for up to 64 of the slots after a left corner, in the order of `rules.corners`
 """
 
 from collections.abc import Callable
@@ -19,16 +19,22 @@ from cython.cimports.hornbeam.engine.native.declarations import (
     vector,
 )
 
-from hornbeam.engine.encoding.cached_tables import Stored
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.cached_tables import CachedTable
+from hornbeam.engine.encoding.items import Items
 
 # Rows are made in advance if they all fit in so many bytes, and else when a word is first met.
 _EAGER_BYTES = 32_000_000
 # With fewer slots, making the rows is as fast as reading them.
-_MIN_STORED = 5_000
+_MIN_CACHED_SLOTS = 5_000
 
 
 class Lookahead:
+    """The rows of one grammar.
+
+    A clear bit proves that the word cannot come there. A set bit proves nothing, as arguments are ignored. A
+    row is valid until the next `trim`.
+    """
+
     bits: Bits
     rows: vector[int]
     todo: vector[int]
@@ -37,13 +43,13 @@ class Lookahead:
     # By slot, its place among the corners, or NONE.
     corner_of: vector[int]
     # Inline methods, in the .pxd file.
-    awaits: Callable[[int, int], bool]
-    follows: Callable[[int, int], bool]
+    in_first: Callable[[int, int], bool]
+    in_follow: Callable[[int, int], bool]
     viable: Callable[[int, int], bool]
     viable_corners: Callable[[int, int, int], int]
 
-    @cython.locals(rules=Rules, stored=Stored)
-    def __init__(self, rules: Rules) -> None:
+    @cython.locals(rules=Items, cached=CachedTable)
+    def __init__(self, rules: Items) -> None:
         self.rules = rules
         self.follows_at = rules.symbols.size()
         self.viable_at = 2 * self.follows_at
@@ -57,13 +63,14 @@ class Lookahead:
                 self.nullable.push_back(symbol)
         self.rows.assign(rules.symbols.size() - ANYTHING, NONE)
         if len(rules.words) * self.width < 8 * _EAGER_BYTES:
-            stored = Stored(rules, "lookahead", _MIN_STORED)
-            for word in () if stored.is_found else (END_OF_INPUT, *rules.words.values()):
-                self.row(word)
-            if stored.is_wanted:
-                stored.archive.carry(self.bits)
-                stored.archive.carry(self.rows)
-                stored.close()
+            cached = CachedTable(rules, "lookahead", _MIN_CACHED_SLOTS)
+            if not cached.is_found:
+                for word in (END_OF_INPUT, *rules.words.values()):
+                    self.row(word)
+            if cached.is_wanted:
+                cached.archive.serialise(self.bits)
+                cached.archive.serialise(self.rows)
+                cached.close()
 
     def row(self, word: int) -> int:
         """The row of a terminal symbol, of END_OF_INPUT or of ANYTHING."""
@@ -81,11 +88,11 @@ class Lookahead:
                 self.bits.add(row, symbol)
             return 0
         if word != END_OF_INPUT:
-            self.may_start(row, word)
-            self.may_start(row, self.rules.any_word)
+            self.add_to_first(row, word)
+            self.add_to_first(row, self.rules.any_word)
             for symbol in range(self.rules.any_word if self.rules.has_islands else 0):
                 if self.rules.symbols[symbol].kind == ISLAND:
-                    self.may_start(row, symbol)
+                    self.add_to_first(row, symbol)
         # First the slots whose remaining daughters can begin with the word.
         while not self.todo.empty():
             slot = self.todo.back()
@@ -93,7 +100,7 @@ class Lookahead:
             if self.add_viable(row, slot):
                 place = self.rules.slots[slot]
                 if place.depth == 0:
-                    self.may_start(row, place.mother)
+                    self.add_to_first(row, place.mother)
                 else:
                     self.begun.push_back(place.symbol)
                     if self.rules.symbols[place.symbol].nullable:
@@ -104,24 +111,24 @@ class Lookahead:
         if word == END_OF_INPUT:
             self.begun.push_back(0)
         for symbol in self.begun:
-            self.may_precede(row, symbol)
+            self.add_to_follow(row, symbol)
         while not self.todo.empty():
             slot = self.todo.back()
             self.todo.pop_back()
             place = self.rules.slots[slot]
             if self.add_viable(row, slot) and place.depth:
-                self.may_precede(row, place.symbol)
+                self.add_to_follow(row, place.symbol)
                 if self.rules.symbols[place.symbol].nullable:
                     self.todo.push_back(place.parent)
         return 0
 
     def add_viable(self, row: int, slot: int) -> bool:
-        """True if that is news."""
+        """True if the slot was not yet known to be viable."""
         if self.corner_of[slot] != NONE:
             self.bits.add(row, self.corners_at + self.corner_of[slot])
         return self.bits.add(row, self.viable_at + slot)
 
-    def may_start(self, row: int, symbol: int) -> int:
+    def add_to_first(self, row: int, symbol: int) -> int:
         at = self.rules.entered.head(symbol, 0) if self.bits.add(row, symbol) else NONE
         while at != NONE:
             cell = self.rules.entered.cell(at)
@@ -129,7 +136,7 @@ class Lookahead:
             at = cell.next
         return 0
 
-    def may_precede(self, row: int, symbol: int) -> int:
+    def add_to_follow(self, row: int, symbol: int) -> int:
         if not self.bits.add(row, self.follows_at + symbol) or self.rules.symbols[symbol].kind == WORD:
             return 0
         at = self.rules.finished.head(symbol, 0)

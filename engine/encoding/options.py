@@ -35,6 +35,8 @@ class Options:
 
 @dataclass(frozen=True)
 class Setup:
+    """All that is needed to make a parser. It holds nothing about any sentence."""
+
     strategy: str
     grammar: Grammar
     start: Term

@@ -6,7 +6,7 @@ from hornbeam.engine.encoding.unifier cimport Unifier
 cdef class Symbols:
     cdef readonly object plan, lock
     cdef readonly Clock clock
-    cdef readonly Unifier store
+    cdef readonly Unifier term_table
     cdef readonly list meanings
     cdef readonly dict nonterminals, words
     cdef readonly int any_word, any_goal
@@ -25,3 +25,7 @@ cdef class Symbols:
     cpdef object term_of(self, int category)
     @cython.locals(first=int)
     cpdef int add_steps(self, list passages) except -1
+
+    # The number of a category's arguments, not counting its outputs.
+    cdef inline int arity_of(self, int category) noexcept nogil:
+        return self.term_table.terms[self.categories[category].term].arity

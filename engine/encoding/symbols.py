@@ -4,6 +4,7 @@ A symbol is a name such as np; a category is an instance such as np(sg,_). Categ
 its most general, so in a plain grammar the two are the same. Nonterminals have the lowest numbers.
 """
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -37,18 +38,26 @@ END_SYMBOL = END_OF_INPUT
 
 
 class Symbols:
+    """The symbols and categories of a grammar.
+
+    The nonterminals and islands are the symbols below `any_word`, and 0 is the added start symbol. The
+    symbols are fixed before parsing; categories are added as they are met.
+    """
+
     symbols: vector[Symbol]
     categories: vector[Category]
     category_ids: IntMap
     steps: vector[Step]
     has_islands: bool
     has_wildcards: bool
+    # Inline methods, in the .pxd file.
+    arity_of: Callable[[int], int]
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.lock = plan.lock
         self.clock = Clock()
-        self.store = Unifier(self.clock)
+        self.term_table = Unifier(self.clock)
         # By symbol: a nonterminal's key, a word, or a goal.
         self.meanings: list[Any] = []
         self.nonterminals: dict[Key, int] = {}
@@ -92,11 +101,11 @@ class Symbols:
         return category
 
     def category_for(self, symbol: int, term: Term) -> int:
-        return self.category(symbol, self.store.encode(term))
+        return self.category(symbol, self.term_table.encode(term))
 
     def new_category(self, symbol: int, term: Term) -> int:
         """A category that is distinct from any other, even from one with the same term."""
-        self.categories.push_back(Category(symbol, self.store.encode(term)))
+        self.categories.push_back(Category(symbol, self.term_table.encode(term)))
         return self.categories.size() - 1
 
     def kind_of(self, category: int) -> int:
@@ -106,7 +115,7 @@ class Symbols:
         return self.categories[category].symbol
 
     def term_of(self, category: int) -> Term:
-        return self.store.decode(self.categories[category].term)
+        return self.term_table.decode(self.categories[category].term)
 
     def instance(self, category: int) -> Term:
         """A category's term, with variables where its outputs were left out."""
@@ -116,7 +125,7 @@ class Symbols:
         )
 
     def size_of(self, category: int) -> int:
-        return self.store.terms[self.categories[category].term].size
+        return self.term_table.terms[self.categories[category].term].size
 
     def word_category(self, word: Term) -> int:
         """A word as a terminal with a variable sees it."""
@@ -135,7 +144,7 @@ class Symbols:
         first = self.steps.size()
         numbers = {variable: at for at, variable in enumerate(variables(*[p.daughter for p in passages]))}
         for passage in passages:
-            before, daughter, after = [self.store.encode(term, numbers) for term in passage]
+            before, daughter, after = [self.term_table.encode(term, numbers) for term in passage]
             self.steps.push_back(Step(len(numbers), before, daughter, after))
         return first
 

@@ -3,7 +3,7 @@ from hornbeam.dsl.model.terms cimport Struct, Var, compound, constant_key, deref
 from hornbeam.engine.native.clock cimport Clock
 from hornbeam.engine.native.declarations cimport *
 
-cdef class TermStore:
+cdef class TermTable:
     cdef readonly Clock clock
     cdef vector[Compound] terms
     cdef vector[int] args
@@ -11,7 +11,7 @@ cdef class TermStore:
     cdef dict functor_ids
     cdef list functors
     cdef vector[int] built
-    cdef int largest
+    cdef int max_term_size
 
     cdef int functor(self, object key, object meaning) except -1
     @cython.locals(digest=uint64_t, size=int64_t, at=size_t, first=size_t, width=int, probe=int, fresh=int)

@@ -15,7 +15,9 @@ from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached
 
 
-class TermStore:
+class TermTable:
+    """Each distinct term, once. A term is never changed or removed, so its number stays valid."""
+
     terms: vector[Compound]
     args: vector[int]
     index: IntMap
@@ -26,7 +28,7 @@ class TermStore:
         self.clock = clock
         self.functor_ids: dict[Any, int] = {}
         self.functors: list[Any] = []
-        self.largest = limits.TERM_SIZE
+        self.max_term_size = limits.TERM_SIZE
 
     def functor(self, key: Any, meaning: Any) -> int:
         number: int = self.functor_ids.setdefault(key, len(self.functors))
@@ -48,7 +50,7 @@ class TermStore:
             term = self.index.setdefault(digest, digest >> 32, probe, fresh)
             if term == fresh:
                 self.terms.push_back(
-                    Compound(functor, arity, self.args.size(), width, min(size, self.largest))
+                    Compound(functor, arity, self.args.size(), width, min(size, self.max_term_size))
                 )
                 for at in range(first, self.built.size()):
                     self.args.push_back(self.built[at])
@@ -91,8 +93,8 @@ class TermStore:
 
     def decode(self, term: int) -> Term:
         """The term, with fresh variables."""
-        if term >= 0 and self.terms[term].size >= self.largest:
-            raise LimitReached(f"a term has more than {self.largest:,} parts")
+        if term >= 0 and self.terms[term].size >= self.max_term_size:
+            raise LimitReached(f"a term has more than {self.max_term_size:,} parts")
         made: dict[int, Term] = {}
         todo = [term]
         while todo:
@@ -101,13 +103,13 @@ class TermStore:
             if part in made or part < 0:
                 made.setdefault(todo.pop(), Var())
                 continue
-            stored = self.terms[part]
-            args = [self.args[at] for at in range(stored.args, stored.args + stored.arity)]
+            structure = self.terms[part]
+            args = [self.args[at] for at in range(structure.args, structure.args + structure.arity)]
             missing = [arg for arg in args if arg not in made]
             if missing:
                 todo += missing
             else:
-                functor = self.functors[stored.functor]
+                functor = self.functors[structure.functor]
                 is_compound = type(functor) is tuple
                 made[part] = (
                     compound(functor[0], tuple([made[arg] for arg in args])) if is_compound else functor

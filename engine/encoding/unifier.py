@@ -6,16 +6,18 @@ passes its gaps through, and no parse can use the cyclic term that would come of
 
 from cython.cimports.hornbeam.engine.native.declarations import NONE, Ref, Step, vector
 
-from hornbeam.engine.encoding.term_table import TermStore
+from hornbeam.engine.encoding.term_table import TermTable
 from hornbeam.engine.native.verdicts import LimitReached
 
 
-class Unifier(TermStore):
+class Unifier(TermTable):
+    """A term table that can unify its terms. No binding outlives one call of `derive`."""
+
     bindings: vector[Ref]
     todo: vector[Ref]
     unvisited: vector[Ref]
     copies: vector[int]
-    fuel: int
+    visits_left: int
 
     def derive(self, step: Step, known: int, category: int) -> int:
         """Get over one daughter of a rule; NONE if it does not fit.
@@ -25,7 +27,7 @@ class Unifier(TermStore):
         """
         offset = step.width + self.width(known)
         self.bindings.assign(offset + self.width(category), Ref(NONE, 0))
-        self.fuel = self.largest
+        self.visits_left = self.max_term_size
         if known != NONE:
             before, values = self.terms[step.before], self.terms[known].args
             for at in range(before.arity):
@@ -34,11 +36,11 @@ class Unifier(TermStore):
             return NONE
         return self.instance(step.after)
 
-    def spend(self) -> int:
-        self.fuel -= 1
-        if self.fuel == 0:
-            raise LimitReached(f"a term has more than {self.largest:,} parts")
-        return 0 if self.fuel & 255 else self.clock.check()
+    def count_visit(self) -> int:
+        self.visits_left -= 1
+        if self.visits_left == 0:
+            raise LimitReached(f"a term has more than {self.max_term_size:,} parts")
+        return 0 if self.visits_left & 255 else self.clock.check()
 
     def resolved(self, term: int, offset: int) -> Ref:
         """Follow bindings to a compound term or an unbound variable."""
@@ -49,22 +51,22 @@ class Unifier(TermStore):
 
     def unify(self, left: Ref, right: Ref) -> int:
         self.todo.clear()
-        if not self.meet(left, right):
+        if not self.unify_roots(left, right):
             return False
         while not self.todo.empty():
-            self.spend()
+            self.count_visit()
             left, right = self.todo[self.todo.size() - 2], self.todo.back()
             self.todo.resize(self.todo.size() - 2)
             ours, theirs = self.terms[left.term].args, self.terms[right.term].args
             for at in range(self.terms[left.term].arity):
                 a, b = self.args[ours + at], self.args[theirs + at]
-                if (a != b or self.width(a)) and not self.meet(
+                if (a != b or self.width(a)) and not self.unify_roots(
                     self.resolved(a, left.offset), self.resolved(b, right.offset)
                 ):
                     return False
         return True
 
-    def meet(self, left: Ref, right: Ref) -> int:
+    def unify_roots(self, left: Ref, right: Ref) -> int:
         """Unify two resolved terms at their roots, and leave their arguments to do."""
         if left.term >= 0 and right.term >= 0:
             a, b = self.terms[left.term], self.terms[right.term]
@@ -86,7 +88,7 @@ class Unifier(TermStore):
     def occurs(self, variable: int, within: Ref) -> int:
         self.unvisited.assign(1, within)
         while not self.unvisited.empty():
-            self.spend()
+            self.count_visit()
             within = self.unvisited.back()
             self.unvisited.pop_back()
             term = self.terms[within.term]
@@ -108,7 +110,7 @@ class Unifier(TermStore):
             part = self.todo.back()
             self.todo.pop_back()
             if part.offset == NONE:
-                self.spend()
+                self.count_visit()
                 self.join(self.terms[part.term].functor, self.terms[part.term].arity)
                 continue
             part = self.resolved(part.term, part.offset)
@@ -121,8 +123,8 @@ class Unifier(TermStore):
             elif self.terms[part.term].width == 0:
                 self.built.push_back(part.term)
             else:
-                stored = self.terms[part.term]
+                structure = self.terms[part.term]
                 self.todo.push_back(Ref(part.term, NONE))
-                for at in range(stored.args + stored.arity - 1, stored.args - 1, -1):
+                for at in range(structure.args + structure.arity - 1, structure.args - 1, -1):
                     self.todo.push_back(Ref(self.args[at], part.offset))
         return self.built.back()

@@ -1,13 +1,13 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.forest.strategy cimport Strategy
 
 cdef class ChartParser(Strategy):
-    cdef vector[int] quiet_roots, agenda
-    cdef Lists waiting, hollow, arriving
+    cdef vector[int] nullable_corner_roots, agenda
+    cdef Lists waiting, empty_constituents, arriving
     cdef readonly int position
-    cdef bint builds_afterwards
+    cdef bint revisits_positions
 
     @cython.locals(position=int)
     cdef int run(self) except -1 nogil
@@ -31,6 +31,3 @@ cdef class ChartParser(Strategy):
 
     cdef inline int item_of(self, int node) noexcept nogil:
         return item_label(self.chart.nodes[node].label)
-
-    cdef inline int symbol_of(self, int node) noexcept nogil:
-        return self.rules.categories[self.chart.nodes[node].label].symbol

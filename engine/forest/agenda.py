@@ -21,41 +21,44 @@ from cython.cimports.hornbeam.engine.native.declarations import (
     vector,
 )
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.forest.strategy import Strategy
 
 
 class ChartParser(Strategy):
-    """A subclass defines `open_position`, `on_item` and `on_constituent`."""
+    """A strategy that closes an agenda at each position, from left to right.
 
-    # The rules that may begin with no word.
-    quiet_roots: vector[int]
+    A subclass defines `open_position`, `on_item` and `on_constituent`. A node goes on the agenda once, when
+    it is new, and all nodes on the agenda end at `position`.
+    """
+
+    # The rules that are empty, or whose left corner is nullable.
+    nullable_corner_roots: vector[int]
     agenda: vector[int]
     # By position and symbol: the items that want it, and the empty constituents that are it.
     waiting: Lists
-    hollow: Lists
+    empty_constituents: Lists
     # By position: the words that end there, and the islands, each with the item that called it.
     arriving: Lists
     position: int
     # Set by a strategy that goes back to add nodes at earlier positions.
-    builds_afterwards: bool
+    revisits_positions: bool
     # Inline methods, in the .pxd file.
     item_of: Callable[[int], int]
-    symbol_of: Callable[[int], int]
 
-    @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules, options: Options) -> None:
+    @cython.locals(rules=Items)
+    def __init__(self, rules: Items, options: Options) -> None:
         Strategy.__init__(self, rules, options)
         for root in rules.roots:
-            if rules.is_quiet(root):
-                self.quiet_roots.push_back(root)
+            if rules.has_nullable_corner(root):
+                self.nullable_corner_roots.push_back(root)
 
     def run(self) -> int:
         self.clear()
         for position in range(self.sentence.length + 1):
             self.position = position
-            if not self.builds_afterwards:
+            if not self.revisits_positions:
                 self.chart.open_column(position)
             at = self.arriving.head(position, 0)
             while at != NONE:
@@ -63,7 +66,7 @@ class ChartParser(Strategy):
                 if cell.second == NONE:
                     self.agenda.push_back(cell.first)
                 else:
-                    edges = self.rules.slots[self.rules.items[self.item_of(cell.second)].slot].edges
+                    edges = self.rules.edges_of(self.item_of(cell.second))
                     self.meet(SOLVE, cell.second, cell.first, self.rules.edges[edges.first].slot)
                 at = cell.next
             self.open_position()
@@ -73,7 +76,7 @@ class ChartParser(Strategy):
     def clear(self) -> int:
         self.agenda.clear()
         self.waiting.reshape(self.places(), self.rules.symbols.size())
-        self.hollow.clear()
+        self.empty_constituents.clear()
         self.arriving.reshape(self.sentence.length + 1, 1)
         for node in range(self.sentence.arcs.size()):
             self.arriving.add(self.sentence.arcs[node].end, 0, node, NONE)
@@ -124,9 +127,9 @@ class ChartParser(Strategy):
         if symbol.kind >= GOAL:
             return self.call(node, edge.slot)
         is_first = self.waiting.add(place, edge.symbol, node, edge.slot)
-        at = self.hollow.head(self.position, edge.symbol) if symbol.nullable else NONE
+        at = self.empty_constituents.head(self.position, edge.symbol) if symbol.nullable else NONE
         while at != NONE:
-            cell = self.hollow.cell(at)
+            cell = self.empty_constituents.cell(at)
             self.meet(COMPLETE, node, cell.first, edge.slot)
             at = cell.next
         return is_first
@@ -145,7 +148,7 @@ class ChartParser(Strategy):
     def complete(self, node: int) -> int:
         start = self.chart.nodes[node].start
         if start == self.position:
-            self.hollow.add(start, self.symbol_of(node), node, NONE)
+            self.empty_constituents.add(start, self.symbol_of(node), node, NONE)
         return self.offer(node, start)
 
     def offer(self, node: int, place: int) -> int:
@@ -181,4 +184,4 @@ class ChartParser(Strategy):
         return 0
 
     def bytes(self) -> int:
-        return self.waiting.bytes() + self.hollow.bytes() + self.arriving.bytes()
+        return self.waiting.bytes() + self.empty_constituents.bytes() + self.arriving.bytes()

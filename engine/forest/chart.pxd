@@ -1,19 +1,20 @@
 cimport cython
 from hornbeam.engine.forest.forest cimport Forest
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.input.sentence cimport Sentence
 
+# A frame of Tarjan's search: a node, its next link to follow, and its place on the stack.
 cdef struct Visit:
     int node, link, height
 
 @cython.final
 cdef class Chart:
-    cdef Rules rules
+    cdef Items rules
     cdef readonly Sentence sentence
     cdef vector[Node] nodes
     cdef vector[Link] links
-    cdef IntMap index, tally, made
+    cdef IntMap index, category_counts, link_set
     cdef ColumnIndex recent
     cdef int column
     cdef vector[Visit] path
@@ -29,7 +30,7 @@ cdef class Chart:
     cpdef int add_word(self, object word) except -1
     cpdef Node node_at(self, int node) noexcept
     cpdef tuple size(self)
-    cdef int watch_growth(self, int node) except -1 nogil
+    cdef int check_growth(self, int node) except -1 nogil
     @cython.locals(forest=Forest)
     cpdef Forest extract(self, int root)
     @cython.locals(part=int)

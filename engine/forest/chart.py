@@ -20,7 +20,7 @@ from cython.cimports.hornbeam.engine.native.declarations import (
 
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.terms import Term
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import Unbounded
@@ -30,6 +30,12 @@ _RESERVED = cython.declare(cython.size_t, 256)
 
 
 class Chart:
+    """The nodes and links of one sentence. They are only added to, until the next `reset`.
+
+    `node` packs: it gives one node for each label and span. `add_node` makes a node that is outside the
+    index.
+    """
+
     sentence: Sentence
     nodes: vector[Node]
     links: vector[Link]
@@ -37,9 +43,9 @@ class Chart:
     # In place of the index, for the nodes that end at `column`.
     recent: ColumnIndex
     column: int
-    tally: IntMap
+    category_counts: IntMap
     # The links so far, for strategies that can come upon the same one twice.
-    made: IntMap
+    link_set: IntMap
     path: vector[Visit]
     low: vector[int]
     number: vector[int]
@@ -48,7 +54,7 @@ class Chart:
     node: Callable[[int, int, int], int]
     link: Callable[[int, int, int, int], int]
 
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Items) -> None:
         self.rules = rules
         self.max_per_span = limits.CATEGORIES_PER_SPAN
 
@@ -57,8 +63,8 @@ class Chart:
         self.nodes = sentence.arcs
         self.links.clear()
         self.index.clear()
-        self.tally.clear()
-        self.made.clear()
+        self.category_counts.clear()
+        self.link_set.clear()
         self.recent.next_sentence()
         self.column = sentence.length + 1
         return 0
@@ -113,12 +119,12 @@ class Chart:
     def size(self) -> tuple[int, int]:
         return self.nodes.size(), self.links.size()
 
-    def watch_growth(self, node: int) -> int:
+    def check_growth(self, node: int) -> int:
         """Stop if a cycle of rules makes ever new categories over the same words."""
         found = self.nodes[node]
         symbol = self.rules.categories[found.label].symbol
-        count = self.tally.get(symbol, found.start, found.end) + 1
-        self.tally.put(symbol, found.start, found.end, count)
+        count = self.category_counts.get(symbol, found.start, found.end) + 1
+        self.category_counts.put(symbol, found.start, found.end, count)
         if count > self.max_per_span:
             with cython.gil:
                 plan, key = self.rules.plan, self.rules.meanings[symbol]
@@ -210,5 +216,5 @@ class Chart:
             (self.nodes.capacity() + self.links.capacity()) * cython.sizeof(Link)
             + self.index.bytes()
             + self.recent.bytes()
-            + self.made.bytes()
+            + self.link_set.bytes()
         )

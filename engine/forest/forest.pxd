@@ -1,12 +1,12 @@
 cimport cython
 from hornbeam.engine.native.clock cimport Clock
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.input.sentence cimport Sentence
 
 @cython.final
 cdef class Forest:
-    cdef readonly Rules rules
+    cdef readonly Items rules
     cdef readonly Sentence sentence
     cdef readonly int root
     cdef readonly dict arcs
@@ -30,3 +30,6 @@ cdef class Forest:
 
     cdef inline Range links_of(self, int node) noexcept nogil:
         return Range(self.nodes[node].links, self.nodes[node + 1].links)
+
+    cdef inline bint is_leaf(self, int node) noexcept nogil:
+        return self.nodes[node].links == self.nodes[node + 1].links

@@ -19,13 +19,19 @@ from cython.cimports.hornbeam.engine.native.declarations import (
     vector,
 )
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.input.sentence import Reading, Sentence
 from hornbeam.engine.native.clock import Clock
 
 
 class Forest:
-    rules: Rules
+    """The derivations of one sentence, copied out of a chart so that they outlive it.
+
+    `root` is the last node, and reaches all the others. The links of a node lie together and end where those
+    of the next node begin, so `nodes` has a sentinel after the root.
+    """
+
+    rules: Items
     sentence: Sentence
     root: int
     # If the input was uncertain: by leaf, what its arc stands for.
@@ -39,6 +45,7 @@ class Forest:
     is_sorted: bool
     # Inline methods, in the .pxd file.
     links_of: Callable[[int], Range]
+    is_leaf: Callable[[int], bool]
 
     @property
     def is_infinite(self) -> bool:
@@ -79,7 +86,7 @@ class Forest:
                 label, start, end = self.node_at(node)
                 if start != NONE and self.arcs:
                     lengths[node] = end - start
-                elif self.links_of(node).first == self.links_of(node).last:
+                elif self.is_leaf(node):
                     lengths[node] = int(not self.rules.is_goal(label))
                 for left, right, _ in self.links_at(node) if node not in lengths else ():
                     if left in lengths and right in lengths:

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from hornbeam.dsl.model.terms import Term, list_parts, make_list
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
 
@@ -18,13 +18,14 @@ def record_label(number: int) -> int:
 
 
 class Grafter:
-    """A derivation is a list of `word(Word)` and `rule(Number, Label, Derivation)` terms.
+    """Writes derivations into one chart. Equal subtrees become one node.
 
-    The solver also has `packed(Node)`, for all the derivations of a solution in its table; and `record(Number, _,
-    Derivation)`, which marks the part that one of its records stands for.
+    A derivation is a list of `word(Word)` and `rule(Number, Label, Derivation)` terms. The solver also has
+    `packed(Node)`, for all the derivations of a solution in its table; and `record(Number, _, Derivation)`,
+    which marks the part that one of its records stands for.
     """
 
-    def __init__(self, rules: Rules, chart: Chart) -> None:
+    def __init__(self, rules: Items, chart: Chart) -> None:
         self._rules, self._chart = rules, chart
         # Equal subtrees are made once, as the derivations of one sentence have much in common.
         self._made: dict[tuple[Term, ...], int] = {}
@@ -32,11 +33,15 @@ class Grafter:
         self._unpacked: list[Any] = []
 
     def solutions(
-        self, symbol: int, start: int, found: Iterable[tuple[Term, int, Term]], maximum: int | None = None
+        self,
+        symbol: int,
+        start: int,
+        found: Iterable[tuple[Term, int, Term]],
+        max_solutions: int | None = None,
     ) -> list[int]:
         """A node for each instance and end among an island's (instance, end, derivation) solutions."""
         nodes: dict[tuple[int, int], int] = {}
-        for instance, end, derivation in islice(found, maximum):
+        for instance, end, derivation in islice(found, max_solutions):
             category = self._rules.category_for(symbol, instance)
             if (category, end) not in nodes:
                 nodes[category, end] = self._chart.add_node(category, start, end)

@@ -1,6 +1,6 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.forest.strategy cimport Strategy
 
 cdef class StackParser(Strategy):

@@ -7,12 +7,17 @@ to right once all the daughters are there.
 import cython
 from cython.cimports.hornbeam.engine.native.declarations import EXTEND, GOAL, NONE, Pair, Range, vector
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.forest.strategy import Strategy
 
 
 class StackParser(Strategy):
+    """A strategy that builds constituents by reductions.
+
+    Its stacks hold words and constituents, and never a goal. `built` is valid until the next reduction.
+    """
+
     # The input of `assemble`, last daughter first, and its output.
     daughters: vector[int]
     built: vector[int]
@@ -23,10 +28,10 @@ class StackParser(Strategy):
     # By slot, how many daughters before it are on a stack: all but the goals.
     lengths: vector[int]
 
-    @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules, options: Options) -> None:
+    @cython.locals(rules=Items)
+    def __init__(self, rules: Items, options: Options) -> None:
         Strategy.__init__(self, rules, options)
-        self.repeats_itself = True
+        self.may_repeat_links = True
         for slot in rules.slots:
             is_stacked = slot.depth != 0 and rules.symbols[slot.symbol].kind != GOAL
             self.lengths.push_back(is_stacked)
@@ -46,7 +51,7 @@ class StackParser(Strategy):
         remaining, end = self.daughters.size(), start
         for at in range(self.route.size() - 1, -1, -1):
             slot = self.route[at]
-            is_goal = self.rules.symbols[self.rules.slots[slot].symbol].kind == GOAL
+            is_goal = self.rules.follows_goal(slot)
             if not is_goal:
                 remaining -= 1
                 end = self.chart.nodes[self.daughters[remaining]].end
@@ -71,7 +76,7 @@ class StackParser(Strategy):
         return 0
 
     def complete_rules(self, item: int, left: int, right: int, span: Range) -> int:
-        ends = self.rules.slots[self.rules.items[item].slot].ends
+        ends = self.rules.ends_of(item)
         for at in range(ends.first, ends.last):
             self.built.push_back(
                 self.constituent(self.rules.ends[at], item, left, right, span.first, span.last)

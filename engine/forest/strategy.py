@@ -8,8 +8,7 @@ import cython
 from cython.cimports.hornbeam.engine.native.declarations import (
     COMPLETE,
     EXTEND,
-    GOAL,
-    LEAP,
+    LEO,
     NONE,
     PREDICT,
     PROJECT,
@@ -24,7 +23,7 @@ from cython.cimports.hornbeam.engine.native.declarations import (
 )
 
 from hornbeam.dsl.model import limits
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
@@ -38,7 +37,7 @@ StepKind = SimpleNamespace(
     COMPLETE=COMPLETE,
     PROJECT=PROJECT,
     SOLVE=SOLVE,
-    LEAP=LEAP,
+    LEO=LEO,
     EXTEND=EXTEND,
     SHIFT=SHIFT,
     REDUCE=REDUCE,
@@ -47,7 +46,11 @@ ABSENT = NONE
 
 
 class Strategy:
-    """A subclass defines `run`. An instance parses one sentence at a time."""
+    """A parsing algorithm for one encoded grammar. An instance parses one sentence at a time.
+
+    A subclass defines `run`, which leaves its parses in the chart under `chart.root()`. It must call `step`
+    for each inference, as that is where the limits are checked and the trace is made.
+    """
 
     # Whether it takes the rules of one mother with their common prefixes merged.
     merges = True
@@ -58,7 +61,7 @@ class Strategy:
     rebuilt: int
     observer: Callable[[int, int, int, int], None] | None
     # Set by a strategy that can come upon the same combination twice.
-    repeats_itself: bool
+    may_repeat_links: bool
     # Runs goals and islands; see leaves.py.
     code: Any
     leaves: vector[int]
@@ -67,8 +70,9 @@ class Strategy:
     # Inline methods, in the .pxd file.
     step: Callable[[int, int, int, int], int]
     item_node: Callable[[int, int, int, int, int], int]
+    symbol_of: Callable[[int], int]
 
-    def __init__(self, rules: Rules, options: Options) -> None:
+    def __init__(self, rules: Items, options: Options) -> None:
         self.rules = rules
         self.budget = 0
         self.chart = Chart(rules)
@@ -87,7 +91,7 @@ class Strategy:
         self.sentence = sentence
         self.is_observed = self.observer is not None
         self.steps = self.rebuilt = 0
-        self.next_pause = 1 if self.is_observed else 1024
+        self.next_checkpoint = 1 if self.is_observed else 1024
         self.leaves.clear()
         self.leaf_ranges.clear()
         self.solved.clear()
@@ -103,9 +107,9 @@ class Strategy:
         """The memory in use besides the chart."""
         return 0
 
-    def pause(self, kind: int, a: int, b: int, c: int) -> int:
+    def checkpoint(self, kind: int, a: int, b: int, c: int) -> int:
         """Now and then, look at the time and the memory. With an observer, that is at every step."""
-        self.next_pause = self.steps + (1 if self.is_observed else 1024)
+        self.next_checkpoint = self.steps + (1 if self.is_observed else 1024)
         self.rules.clock.check()
         if self.bytes() + self.chart.bytes() + self.rules.bytes() > self.max_bytes:
             raise LimitReached.memory(self.max_bytes)
@@ -120,7 +124,7 @@ class Strategy:
     def solutions(self, item: int, slot: int, position: int) -> int:
         """Which of `leaf_ranges` solves the goal or the island that takes an item into `slot`."""
         goal = self.rules.wanted(item, slot)
-        position = NONE if self.rules.symbols[self.rules.slots[slot].symbol].kind == GOAL else position
+        position = NONE if self.rules.follows_goal(slot) else position
         if self.solved.get(goal, position, 0) == NONE:
             with cython.gil:
                 self.solve(goal, position)
@@ -138,13 +142,13 @@ class Strategy:
         """Record that `left` and `right` complete a rule."""
         category = self.rules.items[item].category if rule.category == NONE else rule.category
         node = self.chart.node(category, start, end)
-        if self.repeats_itself and not self.chart.made.add(
+        if self.may_repeat_links and not self.chart.link_set.add(
             rule.production, -2 - node if left == NONE else left, right
         ):
             self.rebuilt += 1
             return node
-        is_special = category >= self.rules.any_word and self.chart.nodes[node].links == NONE
-        if is_special and self.rules.symbols[self.rules.categories[category].symbol].cyclic:
-            self.chart.watch_growth(node)
+        is_new_instance = category >= self.rules.any_word and self.chart.nodes[node].links == NONE
+        if is_new_instance and self.rules.symbols[self.rules.categories[category].symbol].cyclic:
+            self.chart.check_growth(node)
         self.chart.link(node, left, right, rule.production)
         return node

@@ -1,6 +1,6 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 
 @cython.final
 cdef class Sentence:
@@ -14,7 +14,7 @@ cdef class Sentence:
 
 @cython.final
 cdef class Vocabulary:
-    cdef Rules rules
+    cdef Items rules
     cdef readonly bint chars, codes, is_learned
     cdef dict known, categories
     cdef object grammar

@@ -33,7 +33,7 @@ from hornbeam.dsl.model.unknown_words import stand_ins
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.nonterminals import likely_meant
 from hornbeam.dsl.notations.start import read_nonterminal
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.patterns import category_of
 from hornbeam.engine.input.lattice import Lattice, Tagged, arcs_of
 
@@ -77,7 +77,7 @@ class Sentence:
 class Vocabulary:
     """Turns tokens into one grammar's terms and symbols, and its words back into text."""
 
-    def __init__(self, rules: Rules, chars: bool, grammar: Grammar | None = None) -> None:
+    def __init__(self, rules: Items, chars: bool, grammar: Grammar | None = None) -> None:
         """`grammar` is the one that the user wrote, if the rules are those of a relaxed one."""
         self.rules, self.chars, self.grammar = rules, chars, grammar or rules.plan.grammar
         self.categories: dict[str, list[tuple[int, Term]]] = {}

@@ -24,8 +24,8 @@ from cython.cimports.hornbeam.engine.native.declarations import (
 )
 
 from hornbeam.dsl.model import limits
-from hornbeam.engine.encoding.cached_tables import Stored
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.cached_tables import CachedTable
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.left_corners import LeftCorners
 from hornbeam.engine.encoding.lookahead import Lookahead
 from hornbeam.engine.encoding.options import TABLE_KINDS
@@ -33,26 +33,33 @@ from hornbeam.engine.lr.first_sets import first_sets
 from hornbeam.engine.lr.terminal_sets import TerminalSets
 from hornbeam.engine.native.verdicts import LimitReached
 
-_MAX_STORED_BYTES = 300_000_000
+_MAX_CACHED_BYTES = 300_000_000
 
 
 class Automaton:
+    """The LR states that have been needed so far, and their transitions.
+
+    State 0 is the start, and a state keeps its number. No two states have the same kernel; only in canonical
+    LR(1) do the lookaheads count as part of it.
+    """
+
     states: vector[State]
     kernels: vector[Pair]
-    draft: vector[Pair]
+    next_kernel: vector[Pair]
     reductions: vector[Reduction]
     # By slot: where it stands once its goals are passed, and FIRST of the rest.
-    settled: vector[int]
+    past_goals: vector[int]
     first: vector[int]
     # By slot: whether the rest can be empty, and whether it can be so with at least one more daughter.
     can_finish: vector[bool]
     has_empty_tail: vector[bool]
     empty_rules: vector[int]
     # By symbol, the mothers and slots of the rules that begin with it.
-    beginnings: Lists
+    by_left_corner: Lists
     predicted: Bits
     transitions: IntMap
-    spellings: IntMap
+    # The kernels as a trie of their items, and the state of each trie node where a kernel ends.
+    kernel_trie: IntMap
     state_ids: IntMap
     # By state and nonterminal, the lookaheads of its predicted rules.
     expected: IntMap
@@ -60,42 +67,42 @@ class Automaton:
     word: int
     row: int
 
-    def __init__(self, rules: Rules, kind: str) -> None:
+    def __init__(self, rules: Items, kind: str) -> None:
         self.rules, self.kind = rules, TABLE_KINDS.index(kind)
         self.lookahead, self.corners, self.sets = Lookahead(rules), LeftCorners(rules), TerminalSets()
         self.max_bytes = limits.MEMORY_BYTES
         self.index_slots()
-        self.draft.push_back(Pair(0, self.sets.make([END_OF_INPUT]) if self.kind >= LALR else 0))
-        self.drafted_state()
+        self.next_kernel.push_back(Pair(0, self.sets.make([END_OF_INPUT]) if self.kind >= LALR else 0))
+        self.state_for_next_kernel()
         if self.kind == LALR:
             self.complete()
 
-    @cython.locals(stored=Stored)
+    @cython.locals(cached=CachedTable)
     def complete(self) -> None:
         """Make all the states, or read them from the cache."""
-        stored = Stored(self.rules, f"automaton {self.kind}", 0)
-        if not stored.is_found and self.kind == LALR:
+        cached = CachedTable(self.rules, f"automaton {self.kind}", 0)
+        if not cached.is_found and self.kind == LALR:
             self.merge_lookaheads()
-        elif not stored.is_found:
+        elif not cached.is_found:
             self.explore(math.inf)
-        if stored.is_wanted and self.bytes() < _MAX_STORED_BYTES:
-            self.transfer(stored)
-            stored.close()
+        if cached.is_wanted and self.bytes() < _MAX_CACHED_BYTES:
+            self.transfer(cached)
+            cached.close()
 
-    def transfer(self, stored: Stored) -> int:
-        stored.archive.carry(self.states)
-        stored.archive.carry(self.kernels)
-        stored.archive.carry(self.reductions)
-        stored.archive.carry(self.first)
-        stored.archive.carry(self.predicted)
-        stored.archive.carry(self.transitions)
-        stored.archive.carry(self.spellings)
-        stored.archive.carry(self.state_ids)
-        stored.archive.carry(self.expected)
-        stored.archive.carry(self.sets.sets)
-        stored.archive.carry(self.sets.members)
-        stored.archive.carry(self.sets.index)
-        stored.archive.carry(self.sets.unions)
+    def transfer(self, cached: CachedTable) -> int:
+        cached.archive.serialise(self.states)
+        cached.archive.serialise(self.kernels)
+        cached.archive.serialise(self.reductions)
+        cached.archive.serialise(self.first)
+        cached.archive.serialise(self.predicted)
+        cached.archive.serialise(self.transitions)
+        cached.archive.serialise(self.kernel_trie)
+        cached.archive.serialise(self.state_ids)
+        cached.archive.serialise(self.expected)
+        cached.archive.serialise(self.sets.sets)
+        cached.archive.serialise(self.sets.members)
+        cached.archive.serialise(self.sets.index)
+        cached.archive.serialise(self.sets.unions)
         return 0
 
     def index_slots(self) -> int:
@@ -109,11 +116,11 @@ class Automaton:
                 self.has_empty_tail[place.parent] = True
         for slot in range(rules.slots.size()):
             place = rules.slots[slot]
-            self.settled.push_back(rules.past_goals(slot))
-            if place.depth == 0 and rules.slots[self.settled[slot]].ends.last:
-                self.empty_rules.push_back(self.settled[slot])
-            elif place.depth and place.mother and rules.slots[rules.before_goals(place.parent)].depth == 0:
-                self.beginnings.add(place.symbol, 0, place.mother, self.settled[slot])
+            self.past_goals.push_back(rules.past_goals(slot))
+            if place.depth == 0 and rules.ends_rule(self.past_goals[slot]):
+                self.empty_rules.push_back(self.past_goals[slot])
+            elif place.depth and place.mother and rules.follows_left_corner(slot):
+                self.by_left_corner.add(place.symbol, 0, place.mother, self.past_goals[slot])
         if self.kind >= LALR:
             is_terminal = [symbol.kind in (WORD, ANY_WORD) for symbol in rules.symbols]
             nullable = [symbol.nullable for symbol in rules.symbols]
@@ -128,45 +135,45 @@ class Automaton:
         """The state after a symbol, or NONE."""
         known = self.transitions.get(state, symbol, 0)
         if known == NONE:
-            self.draft_successor(state, symbol)
-            known = 0 if self.draft.empty() else self.drafted_state() + 1
+            self.find_next_kernel(state, symbol)
+            known = 0 if self.next_kernel.empty() else self.state_for_next_kernel() + 1
             self.transitions.put(state, symbol, 0, known)
         return known - 1
 
-    def draft_successor(self, state: int, symbol: int) -> int:
+    def find_next_kernel(self, state: int, symbol: int) -> int:
         self.rules.clock.tick()
-        self.draft.clear()
+        self.next_kernel.clear()
         source = self.states[state]
         for at in range(source.kernel.first, source.kernel.last):
             edges = self.rules.slots[self.kernels[at].first].edges
             for way in range(edges.first, edges.last):
                 if self.rules.edges[way].symbol == symbol:
-                    self.draft.push_back(
-                        Pair(self.settled[self.rules.edges[way].slot], self.kernels[at].second)
+                    self.next_kernel.push_back(
+                        Pair(self.past_goals[self.rules.edges[way].slot], self.kernels[at].second)
                     )
-        at = self.beginnings.head(symbol, 0)
+        at = self.by_left_corner.head(symbol, 0)
         while at != NONE:
-            cell = self.beginnings.cell(at)
+            cell = self.by_left_corner.cell(at)
             if self.predicted.has(source.predicted, cell.first):
                 terminals = max(0, self.expected.get(state, cell.first, 0)) if self.kind >= LALR else 0
-                self.draft.push_back(Pair(cell.second, terminals))
+                self.next_kernel.push_back(Pair(cell.second, terminals))
             at = cell.next
         return 0
 
-    def drafted_state(self) -> int:
+    def state_for_next_kernel(self) -> int:
         """Every kernel lists its longer prefixes first, in one order, so equal kernels are equal lists."""
-        spelling = 0
-        for item in self.draft:
+        prefix = 0
+        for item in self.next_kernel:
             terminals = item.second if self.kind == CLR else 0
-            spelling = self.spellings.setdefault(spelling, item.first, terminals, self.spellings.size() + 1)
-        state = self.state_ids.setdefault(spelling, 0, 0, self.states.size())
+            prefix = self.kernel_trie.setdefault(prefix, item.first, terminals, self.kernel_trie.size() + 1)
+        state = self.state_ids.setdefault(prefix, 0, 0, self.states.size())
         return self.add_state() if state == self.states.size() else state
 
     def add_state(self) -> int:
         number = self.states.size()
         state = State(Range(self.kernels.size(), 0), Range(self.reductions.size(), 0), Range(0, 0), 0)
         state.predicted = self.predicted.add_row(self.rules.any_word)
-        for item in self.draft:
+        for item in self.next_kernel:
             if self.can_finish[item.first] and self.rules.slots[item.first].depth:
                 self.reductions.push_back(Reduction(item.first, self.kernels.size(), number))
             self.kernels.push_back(item)
@@ -175,10 +182,10 @@ class Automaton:
                 symbol = self.rules.edges[way].symbol
                 if symbol < self.rules.any_word and not self.predicted.has(state.predicted, symbol):
                     self.corners.closure(symbol)
-                    pieces = self.corners.sets[symbol]
-                    for at in range(pieces.first, pieces.last):
+                    blocks = self.corners.sets[symbol]
+                    for at in range(blocks.first, blocks.last):
                         self.predicted.merge(
-                            state.predicted + self.corners.pieces[at].at, self.corners.pieces[at].bits
+                            state.predicted + self.corners.blocks[at].at, self.corners.blocks[at].bits
                         )
         state.kernel.last = self.kernels.size()
         state.finishing.last = state.empty.first = self.reductions.size()
@@ -204,7 +211,7 @@ class Automaton:
             self.todo.pop_back()
             roots = self.rules.symbols[mother].roots
             for at in range(roots.first, roots.last):
-                self.expect(state, self.settled[self.rules.roots[at]], self.expected.get(state, mother, 0))
+                self.expect(state, self.past_goals[self.rules.roots[at]], self.expected.get(state, mother, 0))
         return 0
 
     def expect(self, state: int, slot: int, terminals: int) -> int:
@@ -234,10 +241,10 @@ class Automaton:
                 self.spread_lookaheads(state)
                 for symbol in self.symbols_from(state):
                     target = self.goto(state, symbol)
-                    self.draft_successor(state, symbol)
+                    self.find_next_kernel(state, symbol)
                     first = self.states[target].kernel.first
-                    for at in range(self.draft.size()):
-                        merged = self.sets.union(self.kernels[first + at].second, self.draft[at].second)
+                    for at in range(self.next_kernel.size()):
+                        merged = self.sets.union(self.kernels[first + at].second, self.next_kernel[at].second)
                         if merged != self.kernels[first + at].second:
                             self.kernels[first + at].second = merged
                             stale.resize(self.states.size(), True)
@@ -249,7 +256,7 @@ class Automaton:
         slots = [slot for slot, _ in self.kernel_of(state)]
         for mother, _ in self.predicted_by(state):
             roots = self.rules.symbols[mother].roots
-            slots += [self.settled[self.rules.roots[at]] for at in range(roots.first, roots.last)]
+            slots += [self.past_goals[self.rules.roots[at]] for at in range(roots.first, roots.last)]
         symbols = set()
         for slot in slots:
             edges = self.rules.slots[slot].edges
@@ -263,7 +270,7 @@ class Automaton:
         return 0
 
     def may_follow(self, symbol: int) -> bool:
-        return (self.kind == LR0 and symbol != 0) or self.lookahead.follows(self.row, symbol)
+        return (self.kind == LR0 and symbol != 0) or self.lookahead.in_follow(self.row, symbol)
 
     def allows(self, reduction: int) -> bool:
         if self.kind <= SLR or self.word == ANYTHING:
@@ -282,10 +289,10 @@ class Automaton:
     def slot_to_reduce(self, reduction: int) -> int:
         return self.reductions[reduction].slot
 
-    def explore(self, maximum: float) -> None:
-        """Make the states in the order in which they are reached, until there are `most`."""
+    def explore(self, max_states: float) -> None:
+        """Make the states in the order in which they are reached, until there are `max_states`."""
         state = 0
-        while state < self.size() < maximum:
+        while state < self.size() < max_states:
             for symbol in self.symbols_from(state):
                 self.goto(state, symbol)
             state += 1
@@ -309,7 +316,7 @@ class Automaton:
         """The slots where rules end, each with its lookaheads."""
         found = []
         for at in range(self.states[state].finishing.first, self.states[state].empty.last):
-            if self.rules.slots[self.reductions[at].slot].ends.last:
+            if self.rules.ends_rule(self.reductions[at].slot):
                 found.append((self.reductions[at].slot, self.lookahead_of(at)))
         return found
 
@@ -323,7 +330,7 @@ class Automaton:
         return found
 
     def bytes(self) -> int:
-        maps = self.transitions.bytes() + self.spellings.bytes() + self.expected.bytes()
+        maps = self.transitions.bytes() + self.kernel_trie.bytes() + self.expected.bytes()
         return (
             maps
             + self.sets.bytes()

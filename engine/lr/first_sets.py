@@ -1,10 +1,10 @@
 """FIRST of what remains of each rule."""
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 
 
 def first_sets(
-    rules: Rules, slots: int, is_terminal: list[bool], nullable: list[bool]
+    rules: Items, slots: int, is_terminal: list[bool], nullable: list[bool]
 ) -> list[frozenset[int]]:
     """By slot, the terminals that the daughters after it can begin with."""
     edges = [rules.edges_from(slot) for slot in range(slots)]

@@ -1,9 +1,10 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.forest.reductions cimport StackParser
-from hornbeam.engine.lr.automaton cimport Automaton
+from hornbeam.engine.lr.automaton cimport Automaton, State
 
+# A vertex of the graph-structured stack: an LR state at the position `level`.
 cdef struct Vertex:
     int state, level
     int edges       # the newest edge down from it
@@ -11,6 +12,7 @@ cdef struct Vertex:
     int original    # itself, unless it is a copy
     bint has_acted
 
+# From `top` down to `below`, over a node of the chart. `next` is the next older edge from `top`.
 cdef struct StackEdge:
     int top, below, node, next
 
@@ -41,3 +43,10 @@ cdef class GraphParser(StackParser):
     cpdef list stack_at(self, int top)
     cpdef int64_t stored(self) noexcept
     cdef size_t bytes(self) noexcept nogil
+
+    cdef inline State state_of(self, int vertex) noexcept nogil:
+        return self.automaton.states[self.vertices[vertex].state]
+
+    # The vertex must not be the bottom of a stack.
+    cdef inline StackEdge newest_edge(self, int vertex) noexcept nogil:
+        return self.edges[self.vertices[vertex].edges]

@@ -4,18 +4,25 @@ A vertex is a state at a position. An edge leads down from it, and carries the f
 two. The parsers differ in which vertices they merge.
 """
 
+from collections.abc import Callable
+
 import cython
+from cython.cimports.hornbeam.engine.lr.automaton import State
 from cython.cimports.hornbeam.engine.lr.stacks import StackEdge, Vertex
 from cython.cimports.hornbeam.engine.native.declarations import NONE, REDUCE, SHIFT, IntMap, vector
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.forest.reductions import StackParser
 from hornbeam.engine.lr.automaton import Automaton
 
 
 class GraphParser(StackParser):
-    """A subclass defines `reduce_level`, `shift` and `push`."""
+    """An LR parser whose stacks are paths in one graph.
+
+    A subclass defines `reduce_level`, `shift` and `push`. Every vertex in `tops` is at `position`, and no
+    edge leads to a later position than it comes from.
+    """
 
     vertices: vector[Vertex]
     edges: vector[StackEdge]
@@ -27,8 +34,11 @@ class GraphParser(StackParser):
     position: int
     # The top whose reduction is under way.
     reducing: int
+    # Inline methods, in the .pxd file.
+    state_of: Callable[[int], State]
+    newest_edge: Callable[[int], StackEdge]
 
-    def __init__(self, rules: Rules, options: Options) -> None:
+    def __init__(self, rules: Items, options: Options) -> None:
         StackParser.__init__(self, rules, options)
         self.automaton = Automaton(rules, options.table)
 
@@ -65,7 +75,7 @@ class GraphParser(StackParser):
         self.position, self.first_edge, self.reducing = self.position + 1, self.edges.size(), NONE
         for top in self.shifting:
             for word in range(first, last):
-                symbol = self.rules.categories[self.chart.nodes[word].label].symbol
+                symbol = self.symbol_of(word)
                 state = self.automaton.goto(self.vertices[top].state, symbol)
                 if state != NONE:
                     self.step(SHIFT, top, word, state)
@@ -88,12 +98,12 @@ class GraphParser(StackParser):
         return 0
 
     def go_to(self, below: int, node: int) -> int:
-        symbol = self.rules.categories[self.chart.nodes[node].label].symbol
+        symbol = self.symbol_of(node)
         state = self.automaton.goto(self.vertices[below].state, symbol)
         return 0 if state == NONE else self.push(below, node, state)
 
     def reduce_empty_rules(self, top: int) -> int:
-        empty = self.automaton.states[self.vertices[top].state].empty
+        empty = self.state_of(top).empty
         for at in range(empty.first, empty.last):
             if self.automaton.allows(at):
                 self.reducing = top
@@ -103,10 +113,10 @@ class GraphParser(StackParser):
 
     def reduce_paths(self, top: int, through: int) -> int:
         """Do a top's reductions along each path; or, given an edge, along each that passes through it."""
-        finishing = self.automaton.states[self.vertices[top].state].finishing
+        finishing = self.state_of(top).finishing
         for at in range(finishing.first, finishing.last):
             slot = self.automaton.slot_to_reduce(at)
-            if self.rules.slots[slot].ends.last and self.automaton.allows(at):
+            if self.rules.ends_rule(slot) and self.automaton.allows(at):
                 self.reducing = top
                 self.daughters.clear()
                 self.follow(top, slot, through)

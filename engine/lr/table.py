@@ -6,8 +6,8 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.engine.encoding.items import Rules
-from hornbeam.engine.encoding.labels import Notation
+from hornbeam.engine.encoding.items import Items
+from hornbeam.engine.encoding.labels import Labels
 from hornbeam.engine.lr.automaton import Automaton
 from hornbeam.engine.native.verdicts import Unsupported
 
@@ -15,6 +15,8 @@ END = -1
 
 
 class Conflict(NamedTuple):
+    """A cell of the ACTION table that has more than one action."""
+
     state: int
     lookahead: str
     kind: str
@@ -25,15 +27,20 @@ class Conflict(NamedTuple):
 
 
 class LrTable:
-    """States are numbered in the order in which they are first reached, nonterminals before words."""
+    """The ACTION and GOTO tables of an automaton, with every conflict kept.
 
-    def __init__(
-        self, rules: Rules, automaton: Automaton, kind: str, notation: Notation | None = None
-    ) -> None:
+    In a `whole` table, states are numbered in the order in which they are first reached, nonterminals before
+    words.
+    """
+
+    def __init__(self, rules: Items, automaton: Automaton, kind: str, labels: Labels | None = None) -> None:
         """It has the states that the automaton has built so far."""
         self.kind, self._rules, self._automaton, plan = kind, rules, automaton, rules.plan
-        self._notation = notation or Notation(rules)
-        self.terminals = [*rules.words.values(), *[rules.any_word] * rules.has_wildcards, END]
+        self._labels = labels or Labels(rules)
+        self.terminals = list(rules.words.values())
+        if rules.has_wildcards:
+            self.terminals.append(rules.any_word)
+        self.terminals.append(END)
         mothers = dict.fromkeys(rules.nonterminals[production.key] for production in plan.productions[1:])
         self.nonterminals = list(mothers)
         self._followers: dict[int, list[int]] = {}
@@ -42,7 +49,7 @@ class LrTable:
     def whole(cls, plan: Plan, kind: str) -> "LrTable":
         for key, island in plan.islands.items():
             raise Unsupported(f"an LR table has no place for {plan.grammar.indicator(key)}, which {island}")
-        automaton = Automaton(rules := Rules(plan, merged=True), kind)
+        automaton = Automaton(rules := Items(plan, merged=True), kind)
         if kind != "lalr":
             automaton.complete()
         return cls(rules, automaton, kind)
@@ -51,7 +58,7 @@ class LrTable:
         return self._automaton.size()
 
     def heading(self, symbol: int) -> str:
-        return self._notation.symbol(symbol, bare=True)
+        return self._labels.symbol(symbol, bare=True)
 
     def transitions(self, state: int) -> dict[int, int]:
         return {symbol: self._automaton.goto(state, symbol) for symbol in self._automaton.symbols_from(state)}
@@ -60,7 +67,7 @@ class LrTable:
     def numbered_rules(self) -> list[str]:
         """By number, the rules that `re` entries refer to. The first leads to the start symbol."""
         ends = {number: slot for slot in self._slots() for number in self._rules.productions_ending(slot)}
-        return [self._notation.rule(ends[number]) for number in range(len(ends))]
+        return [self._labels.rule(ends[number]) for number in range(len(ends))]
 
     def _slots(self) -> range:
         return range(self._rules.slot_count)
@@ -79,7 +86,7 @@ class LrTable:
     def actions(self, state: int) -> dict[int, list[str]]:
         """By terminal: `sh` and a state, `re` and a rule, or `acc`."""
         shifts = self.transitions(state).items()
-        cells = {symbol: [f"sh{target}"] for symbol, target in shifts if self._notation.is_terminal(symbol)}
+        cells = {symbol: [f"sh{target}"] for symbol, target in shifts if self._labels.is_terminal(symbol)}
         for slot, terminals in self._reductions(state):
             entries = [f"re{number}" if number else "acc" for number in self._rules.productions_ending(slot)]
             for terminal in terminals:
@@ -94,9 +101,9 @@ class LrTable:
         lines = []
         for slot, lookaheads in found:
             words = " ".join(map(self.heading, self._automaton.sets.listed(lookaheads)))
-            for rest in self._notation.continuations(slot):
+            for rest in self._labels.continuations(slot):
                 lines.append(
-                    " ".join([self._notation.prefix(slot), ".", *rest]) + (f"   , {words}" if words else "")
+                    " ".join([self._labels.prefix(slot), ".", *rest]) + (f"   , {words}" if words else "")
                 )
         return lines
 
@@ -115,7 +122,7 @@ class LrTable:
             yield from ((state, terminal) for terminal in sorted(crowded))
 
     def explain(self, state: int, terminal: int) -> Conflict:
-        word = self._notation.symbol(terminal)
+        word = self._labels.symbol(terminal)
         actions = []
         for entry in self.actions(state)[terminal]:
             if entry.startswith("sh"):

@@ -4,6 +4,8 @@ from cython.cimports.hornbeam.engine.native.declarations import NONE, IntMap, Ra
 
 
 class TerminalSets:
+    """Each distinct set, once. Its members lie together in `members`, sorted, and never change."""
+
     sets: vector[Range]
     members: vector[int]
     index: IntMap

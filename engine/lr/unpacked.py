@@ -4,16 +4,21 @@ import cython
 from cython.cimports.hornbeam.engine.native.declarations import NONE, vector
 
 from hornbeam.dsl.analysis.plan import outline
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.lr.stacks import GraphParser
 from hornbeam.engine.native.verdicts import Loops
 
 
 class UnpackedParser(GraphParser):
+    """An LR parser in which the result of each reduction gets a new top, with one edge.
+
+    Nothing merges those tops, so it must look for cycles and hidden left recursion itself.
+    """
+
     is_cyclic: vector[bool]
 
-    def __init__(self, rules: Rules, options: Options) -> None:
+    def __init__(self, rules: Items, options: Options) -> None:
         GraphParser.__init__(self, rules, options)
         for key in rules.nonterminals:
             self.is_cyclic.push_back(key in rules.plan.backbone.cyclic)
@@ -27,17 +32,17 @@ class UnpackedParser(GraphParser):
         return 0
 
     def push(self, below: int, node: int, state: int) -> int:
-        if self.is_cyclic[self.rules.categories[self.chart.nodes[node].label].symbol]:
-            if self.has_come_round(below, node):
+        if self.is_cyclic[self.symbol_of(node)]:
+            if self.repeats_stack(below, node):
                 return self.on_cycle(node)
         self.check_for_growth(below, state)
         return self.add_edge(self.add_top(state), below, node)
 
-    def has_come_round(self, below: int, node: int) -> int:
+    def repeats_stack(self, below: int, node: int) -> int:
         """Whether the reductions at this word have come back to a stack that they had before."""
         top = self.reducing
         while self.vertices[top].previous != NONE:
-            edge = self.edges[self.vertices[top].edges]
+            edge = self.newest_edge(top)
             earlier, found = self.chart.nodes[edge.node], self.chart.nodes[node]
             if (
                 earlier.label == found.label
@@ -57,7 +62,7 @@ class UnpackedParser(GraphParser):
             if self.vertices[below].state == state:
                 with cython.gil:
                     raise Loops(self.describe_growth(state))
-            below = self.edges[self.vertices[below].edges].below
+            below = self.newest_edge(below).below
         return 0
 
     def describe_growth(self, state: int) -> str:

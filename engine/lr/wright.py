@@ -30,10 +30,12 @@ Item = tuple[int, int]
 _NEGLIGIBLE = 1e-16
 
 
-class State:
+class WrightState:
+    """An LR state with a probability for each kernel item. Those sum to one."""
+
     def __init__(self, table: "WrightTable", kernel: dict[Item, float]) -> None:
         self._table, self._kernel = table, kernel
-        self._successors: dict[Symbol, State] = {}
+        self._successors: dict[Symbol, WrightState] = {}
         self.reductions = {
             number: p for (number, dot), p in kernel.items() if dot == len(table.bodies[number])
         }
@@ -62,7 +64,7 @@ class State:
     def shifts(self) -> dict[Symbol, float]:
         return {symbol: sum(items.values()) for symbol, items in self._moves.items() if type(symbol) is tuple}
 
-    def after(self, symbol: Symbol) -> "State":
+    def after(self, symbol: Symbol) -> "WrightState":
         if symbol not in self._successors:
             total = sum(self._moves[symbol].values())
             self._successors[symbol] = self._table.state(
@@ -71,15 +73,18 @@ class State:
         return self._successors[symbol]
 
 
-class _Vertex:
-    """`edges` has, for each vertex below, the probability of all the actions since it."""
+class _WrightVertex:
+    """A vertex of the graph-structured stack. `forward` is the probability of the stacks that end in it.
 
-    def __init__(self, state: State, level: int) -> None:
+    `edges` has, for each vertex below, the probability of all the actions since it.
+    """
+
+    def __init__(self, state: WrightState, level: int) -> None:
         self.state, self.level, self.forward = state, level, 1.0
-        self.edges: dict[_Vertex, float] = defaultdict(float)
-        self._ancestors: dict[int, dict[_Vertex, float]] = {0: {self: 1.0}}
+        self.edges: dict[_WrightVertex, float] = defaultdict(float)
+        self._ancestors: dict[int, dict[_WrightVertex, float]] = {0: {self: 1.0}}
 
-    def ancestors(self, distance: int) -> "dict[_Vertex, float]":
+    def ancestors(self, distance: int) -> "dict[_WrightVertex, float]":
         if distance not in self._ancestors:
             found = self._ancestors[distance] = defaultdict(float)
             for below, p in self.edges.items():
@@ -89,7 +94,7 @@ class _Vertex:
 
 
 class WrightTable:
-    """Each nonterminal's weights are scaled to sum to one."""
+    """The states of a plain grammar without empty rules. Each nonterminal's weights are scaled to sum to one."""
 
     def __init__(self, plan: Plan) -> None:
         for key, island in plan.islands.items():
@@ -124,16 +129,16 @@ class WrightTable:
         except np.linalg.LinAlgError:
             raise Unsupported("a left recursion of this grammar has no way out") from None
         self.left_corners[self.left_corners < 1e-14] = 0
-        self._states: dict[Any, State] = {}
+        self._states: dict[Any, WrightState] = {}
         self.start = self.state({(0, 0): 1.0})
 
-    def state(self, kernel: dict[Item, float]) -> State:
+    def state(self, kernel: dict[Item, float]) -> WrightState:
         key = frozenset((item, f"{p:.11g}") for item, p in kernel.items())
-        return self._states.get(key) or self._states.setdefault(key, State(self, kernel))
+        return self._states.get(key) or self._states.setdefault(key, WrightState(self, kernel))
 
     def follow(self, words: Iterable[Any], clock: Clock) -> tuple[float, dict[Any, float]]:
         """The log probability that a sentence begins so, and that of each next word; None is the end."""
-        tops, total = [_Vertex(self.start, 0)], 0.0
+        tops, total = [_WrightVertex(self.start, 0)], 0.0
         for level, word in enumerate(words, 1):
             symbol = (word,)
             shifts = {
@@ -155,17 +160,21 @@ class WrightTable:
                 following[word] += top.forward * p
         return total, {word: p for word, p in following.items() if p}
 
-    def _reduce(self, shifted: dict[tuple[State, _Vertex], float], level: int, clock: Clock) -> list[_Vertex]:
+    def _reduce(
+        self, shifted: dict[tuple[WrightState, _WrightVertex], float], level: int, clock: Clock
+    ) -> list[_WrightVertex]:
         """Pass each edge's probability on through its reductions, short edges first, until none is left."""
-        tops: dict[State, _Vertex] = {}
-        pending: list[dict[tuple[State, _Vertex], float]] = [defaultdict(float) for _ in range(level)]
+        tops: dict[WrightState, _WrightVertex] = {}
+        pending: list[dict[tuple[WrightState, _WrightVertex], float]] = [
+            defaultdict(float) for _ in range(level)
+        ]
         pending[-1].update(shifted)
         for edges in reversed(pending):
             while edges:
                 clock.check()
                 state, below = edge = next(iter(edges))
                 gain = edges.pop(edge)
-                top = tops.get(state) or tops.setdefault(state, _Vertex(state, level))
+                top = tops.get(state) or tops.setdefault(state, _WrightVertex(state, level))
                 if gain <= _NEGLIGIBLE * top.edges[below]:
                     continue
                 top.edges[below] += gain

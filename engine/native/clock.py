@@ -1,4 +1,4 @@
-"""The time limit, and the door through which Ctrl-C reaches a compiled loop."""
+"""The time limit, and the check that lets Ctrl-C interrupt a compiled loop."""
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
@@ -8,6 +8,11 @@ from hornbeam.engine.native.verdicts import OutOfTime
 
 
 class Clock:
+    """The deadline of one block of work.
+
+    Nothing interrupts a compiled loop, so each loop that can be long must call `tick` or `check`.
+    """
+
     limit: float | None
     started: float
     deadline: float

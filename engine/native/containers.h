@@ -14,9 +14,9 @@ namespace hornbeam {
 // From three integers to one, by open addressing. -1 stands for "absent".
 class IntMap {
     struct Entry { int32_t a, b, c, value; };
-    static constexpr size_t smallest = 256;
-    std::vector<Entry> entries = std::vector<Entry>(smallest, Entry{-1, -1, -1, -1});
-    size_t mask = smallest - 1, count = 0;
+    static constexpr size_t min_capacity = 256;
+    std::vector<Entry> entries = std::vector<Entry>(min_capacity, Entry{-1, -1, -1, -1});
+    size_t mask = min_capacity - 1, count = 0;
 
     Entry& find(int a, int b, int c) {
         uint64_t hash = (uint32_t(a) | uint64_t(uint32_t(b)) << 32) * 0x9E3779B97F4A7C15u;
@@ -69,8 +69,8 @@ public:
     void clear() {
         if (count == 0) return;
         size_t room = entries.size();
-        while (room > smallest && room > 64 * count) room /= 2;
-        if (room > (1u << 20)) room = smallest;
+        while (room > min_capacity && room > 64 * count) room /= 2;
+        if (room > (1u << 20)) room = min_capacity;
         if (room != entries.size()) std::vector<Entry>(room).swap(entries);
         std::memset(entries.data(), 0xFF, room * sizeof(Entry));
         mask = room - 1;
@@ -81,7 +81,7 @@ public:
     size_t bytes() const { return entries.size() * sizeof(Entry); }
 
     template <class Archive> void transfer(Archive& archive) {
-        archive.carry(entries), archive.carry_value(mask), archive.carry_value(count);
+        archive.serialise(entries), archive.serialise_value(mask), archive.serialise_value(count);
     }
 };
 
@@ -89,9 +89,9 @@ public:
 // and is never wiped: the numbers of nodes only rise, so what is left from earlier positions is known by its age.
 class ColumnIndex {
     struct Entry { uint64_t key; int64_t age; };
-    static constexpr size_t smallest = 256, largest_kept = 1 << 14;
-    std::vector<Entry> entries = std::vector<Entry>(smallest, Entry{0, -1});
-    size_t mask = smallest - 1, count = 0;
+    static constexpr size_t min_capacity = 256, max_kept_capacity = 1 << 14;
+    std::vector<Entry> entries = std::vector<Entry>(min_capacity, Entry{0, -1});
+    size_t mask = min_capacity - 1, count = 0;
     // An entry's age is its node plus `base`. Below `oldest`, it is free.
     int64_t base = 0, oldest = 0, newest = 0;
 
@@ -118,7 +118,7 @@ public:
     void next_sentence() {
         next_column();
         base = oldest;
-        if (entries.size() > largest_kept) resize(smallest);
+        if (entries.size() > max_kept_capacity) resize(min_capacity);
     }
 
     int get(int a, int b) {
@@ -138,11 +138,12 @@ public:
     size_t bytes() const { return entries.size() * sizeof(Entry); }
 };
 
+// A pair in one of the `Lists`, and the cell after it or -1.
 struct Cell { int first, second, next; };
 
 // From two integers to a list of pairs, newest first.
 class Lists {
-    static constexpr size_t largest_grid = 1 << 22;
+    static constexpr size_t max_grid_size = 1 << 22;
     IntMap heads;
     std::vector<Cell> cells;
     // Where the keys are known to be small, they index this in place of the map. It holds each head plus `base`,
@@ -173,13 +174,13 @@ public:
     // Clears it, for keys below these bounds.
     void reshape(size_t a_bound, size_t b_bound) {
         clear();
-        columns = a_bound <= largest_grid / b_bound ? b_bound : 0;
+        columns = a_bound <= max_grid_size / b_bound ? b_bound : 0;
         if (grid.size() < a_bound * columns) grid.resize(a_bound * columns, -1);
     }
 
     size_t size() const { return cells.size(); }
     size_t bytes() const { return heads.bytes() + cells.capacity() * sizeof(Cell); }
-    template <class Archive> void transfer(Archive& archive) { heads.transfer(archive), archive.carry(cells); }
+    template <class Archive> void transfer(Archive& archive) { heads.transfer(archive), archive.serialise(cells); }
 };
 
 // Rows of bits in one block. A row is named by the offset of its first word.
@@ -216,7 +217,7 @@ public:
 
     void clear() { words.clear(); }
     size_t bytes() const { return words.size() * sizeof(uint64_t); }
-    template <class Archive> void transfer(Archive& archive) { archive.carry(words); }
+    template <class Archive> void transfer(Archive& archive) { archive.serialise(words); }
 };
 
 // Containers as bytes, for the cache on disk. The same calls write them and read them back.
@@ -224,7 +225,7 @@ class Archive {
     size_t done = 0;
     bool is_reading = false;
 
-    void carry_bytes(void* place, size_t size) {
+    void serialise_bytes(void* place, size_t size) {
         if (!is_reading) return void(data.append(static_cast<char*>(place), size));
         if (size > data.size() - done) throw std::invalid_argument("the stored table is too short");
         if (size) std::memcpy(place, data.data() + std::exchange(done, done + size), size);
@@ -234,15 +235,15 @@ public:
     std::string data;
     void start_reading() { is_reading = true; }
 
-    template <class T> void carry_value(T& value) { carry_bytes(&value, sizeof value); }
-    template <class Container> void carry(Container& container) { container.transfer(*this); }
+    template <class T> void serialise_value(T& value) { serialise_bytes(&value, sizeof value); }
+    template <class Container> void serialise(Container& container) { container.transfer(*this); }
 
-    template <class T> void carry(std::vector<T>& values) {
+    template <class T> void serialise(std::vector<T>& values) {
         size_t size = values.size();
-        carry_value(size);
+        serialise_value(size);
         if (is_reading && size > data.size()) throw std::invalid_argument("the stored table is too short");
         values.resize(size);
-        carry_bytes(values.data(), size * sizeof(T));
+        serialise_bytes(values.data(), size * sizeof(T));
     }
 };
 

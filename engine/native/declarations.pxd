@@ -21,6 +21,7 @@ cdef extern from "containers.h" namespace "hornbeam" nogil:
         int setdefault(int, int, int) except +
         size_t bytes()
 
+    # A pair in one of the `Lists`, and the cell after it or NONE.
     cdef struct Cell:
         int first, second, next
 
@@ -46,7 +47,7 @@ cdef extern from "containers.h" namespace "hornbeam" nogil:
     cdef cppclass Archive:
         string data
         void start_reading()
-        void carry[T](T&) except +
+        void serialise[T](T&) except +
 
     int lowest_bit(uint64_t)
     uint64_t digest_with(uint64_t, int)
@@ -66,16 +67,19 @@ cdef enum:
     END_OF_INPUT = -1
     ANYTHING = -2
 
-# The kinds of step.
+# The kinds of step. LEO is a completion by Leo's rule; EXTEND takes one daughter within a reduction.
 cdef enum:
-    PREDICT, SCAN, COMPLETE, PROJECT, SOLVE, LEAP, SHIFT, REDUCE, EXTEND
+    PREDICT, SCAN, COMPLETE, PROJECT, SOLVE, LEO, SHIFT, REDUCE, EXTEND
 
+# The indices from `first` up to, but not including, `last`. One that is empty often has `last` 0.
 cdef struct Range:
     int first, last
 
+# Two integers. The vector that holds them says what they mean.
 cdef struct Pair:
     int first, second
 
+# A term in the term table. A constant has no arguments.
 cdef struct Compound:
     int functor, arity
     int args        # where its arguments begin
@@ -86,6 +90,7 @@ cdef struct Compound:
 cdef struct Ref:
     int term, offset
 
+# A nonterminal, a word or a goal, without its arguments.
 cdef struct Symbol:
     int kind
     bint nullable
@@ -93,36 +98,42 @@ cdef struct Symbol:
     Range roots     # the slots where its rules begin
     Range corners   # the rules that begin with it
 
+# An instance of a symbol, such as np(sg,_), with its term in the term table.
 cdef struct Category:
     int symbol, term
 
-# A place in a rule, after `symbol`.
+# A dotted rule of `mother`. The dot is after `symbol`, and `depth` daughters in; `parent` has it one daughter
+# earlier. A root has the dot at the start, and NONE for both.
 cdef struct Slot:
     int parent, symbol, mother, depth
-    Range edges
-    Range ends
+    Range edges     # the ways on
+    Range ends      # the productions that are complete here
     int step        # NONE in a plain rule, which needs no unification
 
-# How to get over one daughter of a rule with `width` variables: see TermStore.derive.
+# The unification that moves the dot over one daughter of a rule with `width` variables: see Unifier.derive.
 cdef struct Step:
     int width, before, daughter, after
 
+# A move of the dot over `symbol`, into `slot`.
 cdef struct Edge:
     int symbol, slot
 
+# A production that is complete in some slot.
 cdef struct End:
     int production
     int category    # NONE if it depends on the daughters
 
+# A rule of `mother`, as its left corner sees it: `slot` has the dot just after that corner.
 cdef struct Corner:
     int mother, slot
 
+# A dotted rule with the bindings that its daughters so far have made.
 cdef struct Item:
     int slot
     int known       # the values of the variables that are still needed
     int category    # what a complete item has built
 
-# A node's label is a category, or item_label(item).
+# A constituent or an item over a span. Its label is a category, or item_label(item).
 cdef struct Node:
     int label, start, end
     int links       # the newest link in a chart; the first in a forest

@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
+    """How a parse has ended. Only PARSED and REJECTED say whether the sentence is in the language."""
+
     PARSED = "parsed"
     REJECTED = "rejected"
     LOOPS = "loops"
@@ -22,14 +24,20 @@ class NoVerdict(Exception):
 
 
 class Loops(NoVerdict):
+    """The strategy has shown that it would never end on this sentence."""
+
     status = Status.LOOPS
 
 
 class Unsupported(NoVerdict):
+    """The strategy cannot run this grammar or this input, though another may."""
+
     status = Status.UNSUPPORTED
 
 
 class OutOfTime(NoVerdict, TimeoutError):
+    """The time limit has passed."""
+
     status = Status.TIMEOUT
 
     @classmethod

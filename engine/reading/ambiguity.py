@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.native.verdicts import Unsupported
-from hornbeam.engine.reading.placing import NONE, Link, Node, placed
+from hornbeam.engine.reading.placing import NONE, PlacedLink, PlacedNode, placed
 
 _MAX_WAYS = 50
 
@@ -47,6 +47,11 @@ Graph = dict[Phrase, list[list[Phrase]]]
 
 
 class Readings:
+    """The derivations of a finite forest, as a set that can be counted, questioned and narrowed.
+
+    It never changes: `where` makes another.
+    """
+
     def __init__(self, forest: Forest) -> None:
         if forest.is_infinite:
             raise Unsupported(
@@ -63,7 +68,7 @@ class Readings:
                 self._outside[right] += self._outside[node] * self._inside[left]
 
     def _derivations(
-        self, banned: Container[tuple[int, Link]] = (), fewer: Mapping[int, int] | None = None
+        self, banned: Container[tuple[int, PlacedLink]] = (), fewer: Mapping[int, int] | None = None
     ) -> list[int]:
         """By node, without the `banned` links, and with so many `fewer`. The extra entry is that of NONE."""
         counts = [1] * (len(self._nodes) + 1)
@@ -95,7 +100,7 @@ class Readings:
                     found.update(texts)
         return found
 
-    def _with_arguments(self, node: Node) -> str:
+    def _with_arguments(self, node: PlacedNode) -> str:
         rules, name = self.forest.rules, node.name or ""
         if node.label == NONE:
             # A top-down search has left only the heads of its rules.
@@ -107,7 +112,7 @@ class Readings:
         texts = {rules.plan.grammar.show_all([(name, term)])[0] for term in terms}
         return texts.pop() if len(texts) == 1 else name
 
-    def _claims(self, number: int, link: Link) -> list[Phrase]:
+    def _claims(self, number: int, link: PlacedLink) -> list[Phrase]:
         """What a link says of a reading."""
         (label, name, start, end, _), (_, right, rule) = self._nodes[number], link
         if name is None:
@@ -139,11 +144,11 @@ class Readings:
             if having[phrase] >= self.count:
                 having[phrase] = self.count - self._derivations(banned=links)[self._root]
 
-        def badness(phrase: Phrase) -> tuple[int, ...]:
+        def sort_key(phrase: Phrase) -> tuple[int, ...]:
             detail = phrase.split != NONE, phrase.rule != NONE, phrase.has_arguments
             return *detail, abs(2 * having[phrase] - self.count), phrase.end - phrase.start, phrase.start
 
-        return sorted((phrase for phrase, count in having.items() if count < self.count), key=badness)
+        return sorted((phrase for phrase, count in having.items() if count < self.count), key=sort_key)
 
     def where(self, phrase: Phrase, is_present: bool) -> "Readings | None":
         """The readings that have a phrase, or lack it. Each node is split into one that has it and one that has not."""
@@ -215,7 +220,7 @@ class Readings:
                 ways[NONE if number == self._root else link[2], daughters] += count
         return ways
 
-    def _daughters(self, link: Link) -> Iterator[tuple[tuple[Phrase, ...], int]]:
+    def _daughters(self, link: PlacedLink) -> Iterator[tuple[tuple[Phrase, ...], int]]:
         """Each sequence of daughters that a link stands for, with its number of derivations."""
         todo: list[tuple[tuple[int, ...], tuple[Phrase, ...], int]] = [(link[:2], (), 1)]
         given = 0

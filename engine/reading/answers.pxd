@@ -1,7 +1,7 @@
 cimport cython
 from hornbeam.engine.forest.forest cimport Forest
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 
 @cython.final
 cdef class _Stream:
@@ -10,22 +10,22 @@ cdef class _Stream:
     cdef bint is_complete
 
 @cython.final
-cdef class _Reading:
+cdef class _EncodedRule:
     cdef readonly int first_step
     cdef readonly list demands
 
 @cython.final
 cdef class Answers:
     cdef Forest forest
-    cdef Rules rules
+    cdef Items rules
     cdef object patterns
-    cdef dict streams, readings
+    cdef dict streams, encoded_rules
     cdef int round
-    cdef Py_ssize_t enough
+    cdef Py_ssize_t max_values
     cdef bint changed, met_cycle
 
-    @cython.locals(reading=_Reading)
-    cdef _Reading reading(self, int production, frozenset demand)
+    @cython.locals(rule=_EncodedRule)
+    cdef _EncodedRule encoded_rule(self, int production, frozenset demand)
     @cython.locals(stream=_Stream)
     cdef _Stream stream(self, tuple key)
     cdef bint combine(self, _Stream stream, int step, list lefts, list rights) except -1

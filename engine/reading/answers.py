@@ -19,17 +19,19 @@ from hornbeam.engine.forest.forest import Forest
 
 # The output positions that are wanted.
 Demand = frozenset[int]
-# A constituent with a demand, or an item node with a reading and its number of daughters.
-StreamKey = tuple[int, Demand] | tuple[int, "_Reading", int]
+# A constituent with a demand, or an item node with its encoded rule and its number of daughters.
+StreamKey = tuple[int, Demand] | tuple[int, "_EncodedRule", int]
 
 
 class _Stream:
+    """The distinct values of a node so far, in the order found. They are only added to."""
+
     values: dict[int, None]
     round: int
     is_complete: bool
 
 
-class _Reading:
+class _EncodedRule:
     """A production, encoded with just the demanded outputs."""
 
     first_step: int
@@ -49,14 +51,19 @@ def answers(forest: Forest, timeout: float | None, patterns: Patterns | None = N
         for value in values[given:]:
             with rules.lock:
                 rules.clock.restart(timeout)
-                answer = rules.store.decode(value).args[0]
+                answer = rules.term_table.decode(value).args[0]
             yield answer
         given = len(values)
 
 
 class Answers:
+    """A search of one forest for the values of its root, by iterative deepening.
+
+    A round fills each stream at most once, and to at most `max_values` values.
+    """
+
     round: int
-    enough: int
+    max_values: int
     changed: bool
     met_cycle: bool
 
@@ -64,13 +71,13 @@ class Answers:
         forest.sort_links()
         self.forest, self.rules, self.patterns = forest, forest.rules, patterns
         self.streams: dict[StreamKey, _Stream] = {}
-        self.readings: dict[tuple[int, Demand], _Reading] = {}
+        self.encoded_rules: dict[tuple[int, Demand], _EncodedRule] = {}
 
     def rounds(self, timeout: float | None) -> Iterator[list[int]]:
         """The root's values so far, each time that there are more."""
         key = (self.forest.root, frozenset([0]))
         root = self.stream(key)
-        self.enough = 1
+        self.max_values = 1
         is_over = False
         while not is_over:
             known = len(root.values)
@@ -95,8 +102,9 @@ class Answers:
         streams: list[_Stream] = list(self.streams.values())
         if self.stream(key).is_complete:
             return True
-        if any([len(stream.values) >= self.enough for stream in streams]):
-            self.enough *= 1 if self.met_cycle and self.changed else 4
+        if any([len(stream.values) >= self.max_values for stream in streams]):
+            if not (self.met_cycle and self.changed):
+                self.max_values *= 4
             return False
         return not self.changed
 
@@ -108,7 +116,7 @@ class Answers:
         return stream
 
     def fill(self, key: StreamKey) -> Generator[StreamKey]:
-        """Bring a stream up to `enough` values. Yields each stream that must be filled first."""
+        """Bring a stream up to `max_values` values. Yields each stream that must be filled first."""
         stream = self.stream(key)
         stream.round = self.round
         is_complete = True
@@ -116,21 +124,21 @@ class Answers:
         if len(key) == 2 and key[0] in self.forest.arcs:
             given = category_of(self.forest.arcs[key[0]].given, self.rules.plan.outputs, key[1])
             self.changed |= not stream.values
-            stream.values[self.rules.store.encode(given)] = None
+            stream.values[self.rules.term_table.encode(given)] = None
         for at in range(links.first, links.last):
-            if len(stream.values) >= self.enough:
+            if len(stream.values) >= self.max_values:
                 return
             link = self.forest.links[at]
-            reading = self.reading(link.production, key[1]) if len(key) == 2 else key[1]
-            dot = len(reading.demands) if len(key) == 2 else key[2]
+            rule = self.encoded_rule(link.production, key[1]) if len(key) == 2 else key[1]
+            dot = len(rule.demands) if len(key) == 2 else key[2]
             lefts, rights = (
                 [NONE],
                 [NONE if dot == 0 else self.rules.categories[self.forest.nodes[link.right].label].term],
             )
             for part, values in (
-                ((link.left, reading, dot - 1) if dot > 1 else None, lefts),
+                ((link.left, rule, dot - 1) if dot > 1 else None, lefts),
                 (
-                    (link.right, reading.demands[dot - 1]) if dot and reading.demands[dot - 1] else None,
+                    (link.right, rule.demands[dot - 1]) if dot and rule.demands[dot - 1] else None,
                     rights,
                 ),
             ):
@@ -141,7 +149,7 @@ class Answers:
                     values[:] = source.values
                     is_complete &= source.is_complete
                     self.met_cycle |= not self.forest.cycles.empty()
-            if not self.combine(stream, reading.first_step + dot, lefts, rights):
+            if not self.combine(stream, rule.first_step + dot, lefts, rights):
                 return
         stream.is_complete = is_complete
 
@@ -149,7 +157,7 @@ class Answers:
         """False if the stream has enough before every pair is tried."""
         for left in lefts:
             for right in rights:
-                if len(stream.values) >= self.enough:
+                if len(stream.values) >= self.max_values:
                     return False
                 value = self.derive(step, left, right)
                 if value != NONE and value not in stream.values:
@@ -159,15 +167,15 @@ class Answers:
 
     def derive(self, step: int, known: int, value: int) -> int:
         self.rules.clock.tick()
-        return self.rules.store.derive(self.rules.steps[step], known, value)
+        return self.rules.term_table.derive(self.rules.steps[step], known, value)
 
-    def reading(self, production: int, demand: Demand) -> _Reading:
-        if (production, demand) in self.readings:
-            return self.readings[production, demand]
-        reading = self.readings[production, demand] = _Reading()
-        head, daughters, reading.demands = self.patterns(production, demand)
-        reading.first_step = self.rules.add_steps(passages(head, daughters))
-        return reading
+    def encoded_rule(self, production: int, demand: Demand) -> _EncodedRule:
+        if (production, demand) in self.encoded_rules:
+            return self.encoded_rules[production, demand]
+        rule = self.encoded_rules[production, demand] = _EncodedRule()
+        head, daughters, rule.demands = self.patterns(production, demand)
+        rule.first_step = self.rules.add_steps(passages(head, daughters))
+        return rule
 
 
 def _patterns(plan: Plan, production: int, demand: Demand) -> tuple[Term, list[Term], list[Demand]]:

@@ -8,20 +8,20 @@ from hornbeam.engine.forest.forest import Forest
 
 NONE = -1
 # Two parts and a production.
-Link = tuple[int, int, int]
+PlacedLink = tuple[int, int, int]
 
 
-class Node(NamedTuple):
+class PlacedNode(NamedTuple):
     """`label` is the forest's. `name` is what a tree shows, or None for a word or a node that trees leave out."""
 
     label: int
     name: str | None
     start: int
     end: int
-    links: list[Link]
+    links: list[PlacedLink]
 
 
-def placed(forest: Forest) -> list[Node]:
+def placed(forest: Forest) -> list[PlacedNode]:
     """Nodes come after their parts."""
     lengths = forest.lengths()
     # A node that a top-down search has found may stand in several places.
@@ -32,7 +32,7 @@ def placed(forest: Forest) -> list[Node]:
             starts[right] |= {start + lengths[left] for start in starts[node]}
     numbers: dict[tuple[int, int], int] = {}
     equals: dict[Hashable, int] = {}
-    nodes: list[Node] = []
+    nodes: list[PlacedNode] = []
     for node in range(forest.root + 1):
         label, name = forest.node_at(node)[0], _name(forest, node)
         for start in sorted(starts[node]):
@@ -43,7 +43,7 @@ def placed(forest: Forest) -> list[Node]:
             number = equals.setdefault((start, *links), len(nodes)) if label == NONE else len(nodes)
             numbers[node, start] = number
             if number == len(nodes):
-                nodes.append(Node(label, name, start, start + lengths[node], links))
+                nodes.append(PlacedNode(label, name, start, start + lengths[node], links))
     return _Packer(nodes).packed() if equals else nodes
 
 
@@ -61,7 +61,7 @@ class _Packer:
     Two such nodes are merged only if each stands wherever the other does, so the readings stay the same.
     """
 
-    def __init__(self, nodes: list[Node]) -> None:
+    def __init__(self, nodes: list[PlacedNode]) -> None:
         self._nodes = nodes
         self._merged_into: dict[int, int] = {}
         # By node: a parent, the side that it is on, its sibling and the production.
@@ -71,7 +71,7 @@ class _Packer:
                 self._uses[left].append((parent, 0, right, rule))
                 self._uses[right].append((parent, 1, left, rule))
 
-    def packed(self) -> list[Node]:
+    def packed(self) -> list[PlacedNode]:
         spans = defaultdict(list)
         for number, node in reversed(list(enumerate(self._nodes))):
             if node.label == NONE:
@@ -107,7 +107,7 @@ class _Packer:
             number = self._merged_into[number]
         return number
 
-    def _renumbered(self) -> list[Node]:
+    def _renumbered(self) -> list[PlacedNode]:
         kept = [number for number in range(len(self._nodes)) if number not in self._merged_into]
         numbers = {old: new for new, old in enumerate(kept)} | {NONE: NONE}
         nodes = [self._nodes[number]._replace(links=[]) for number in kept]

@@ -4,20 +4,20 @@ from hornbeam.engine.forest.forest cimport Forest
 from hornbeam.engine.native.declarations cimport *
 
 # A derivation of a node: a link, and a derivation of each of its two parts by rank.
-cdef struct Pick:
+cdef struct Backpointer:
     int link
     uint64_t left, right
 
-cdef class Order:
+cdef class Ranking:
     cdef Forest forest
     cdef Clock clock
 
     cpdef bint has(self, uint64_t rank) except -1
     @cython.locals(left=uint64_t, right=uint64_t)
-    cdef Pick pick(self, int node, uint64_t rank) except *
+    cdef Backpointer backpointer(self, int node, uint64_t rank) except *
 
-cdef class Cheapest(Order):
-    cdef list prices
+cdef class KBest(Ranking):
+    cdef list rule_costs
     cdef vector[double] best
     cdef vector[int] best_link
     cdef dict found, candidates
@@ -27,9 +27,9 @@ cdef class Cheapest(Order):
     cdef int find_best(self) except -1
     @cython.locals(changed=bint)
     cdef bint relax(self, int node) except -1
-    cdef inline double price(self, int link) noexcept
+    cdef inline double rule_cost(self, int link) noexcept
     cpdef bint has(self, uint64_t rank) except -1
-    cdef Pick pick(self, int node, uint64_t rank) except *
+    cdef Backpointer backpointer(self, int node, uint64_t rank) except *
     cdef list derivations(self, int node)
     cpdef double cost(self, int node, uint64_t rank) except? -1
     @cython.locals(at=int, left=uint64_t, right=uint64_t)

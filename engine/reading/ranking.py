@@ -4,7 +4,7 @@ import math
 from heapq import heapify, heappop, heappush
 
 from cython.cimports.hornbeam.engine.native.declarations import NONE, capped_product, vector
-from cython.cimports.hornbeam.engine.reading.ranking import Pick
+from cython.cimports.hornbeam.engine.reading.ranking import Backpointer
 
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.native.clock import Clock
@@ -14,8 +14,12 @@ from hornbeam.engine.native.verdicts import LimitReached
 Derivation = tuple[float, int, int, int]
 
 
-class Order:
-    """The derivations of a finite forest in the order of the rules, found by counting."""
+class Ranking:
+    """The derivations of a finite forest in the order of the rules, found by counting.
+
+    A rank counts from 0. `backpointer` may be asked only for a derivation that `has` has confirmed, or for its
+    parts.
+    """
 
     def __init__(self, forest: Forest, clock: Clock) -> None:
         self.forest, self.clock = forest, clock
@@ -25,30 +29,31 @@ class Order:
         self.forest.count_capped()
         return rank < self.forest.counts[self.forest.root]
 
-    def pick(self, node: int, rank: int) -> Pick:
+    def backpointer(self, node: int, rank: int) -> Backpointer:
         at = self.forest.links_of(node).first
         while True:
             link = self.forest.links[at]
             left = 1 if link.left == NONE else self.forest.counts[link.left]
             right = 1 if link.right == NONE else self.forest.counts[link.right]
             if rank < capped_product(left, right):
-                return Pick(at, rank // right, rank % right)
+                return Backpointer(at, rank // right, rank % right)
             rank -= left * right
             at += 1
 
 
-class Cheapest(Order):
-    """Cheapest first, given a price for each production: Huang and Chiang's lazy k-best.
+class KBest(Ranking):
+    """The derivations by rising cost, given a cost for each production: Huang and Chiang's lazy k-best.
 
-    It needs nothing new for cycles, as a derivation only ever contains ones that rank before it.
+    `found` has the first derivations of each node, in order. It needs nothing new for cycles, as a derivation
+    only ever contains ones that rank before it.
     """
 
     best: vector[float]
     best_link: vector[int]
 
-    def __init__(self, forest: Forest, clock: Clock, prices: list[float]) -> None:
-        Order.__init__(self, forest, clock)
-        self.prices = prices
+    def __init__(self, forest: Forest, clock: Clock, rule_costs: list[float]) -> None:
+        Ranking.__init__(self, forest, clock)
+        self.rule_costs = rule_costs
         self.found: dict[int, list[Derivation]] = {}
         self.candidates: dict[int, list[Derivation]] = {}
         self.exhausted: set[int] = {NONE}
@@ -80,14 +85,14 @@ class Cheapest(Order):
             self.best[node] = -self.forest.leaf_weight(node)
         for at in range(links.first, links.last):
             link = self.forest.links[at]
-            cost = self.price(at) + self.cost(link.left, 0) + self.cost(link.right, 0)
+            cost = self.rule_cost(at) + self.cost(link.left, 0) + self.cost(link.right, 0)
             if cost < self.best[node] - 1e-12:
                 self.best[node], self.best_link[node], changed = cost, at, True
         return changed
 
-    def price(self, link: int) -> float:
+    def rule_cost(self, link: int) -> float:
         production = self.forest.links[link].production
-        return 0 if production == NONE else self.prices[production]
+        return 0 if production == NONE else self.rule_costs[production]
 
     def has(self, rank: int) -> bool:
         root = self.forest.root
@@ -102,11 +107,11 @@ class Cheapest(Order):
                     needed.append(blocker)
         return rank < len(self.derivations(root))
 
-    def pick(self, node: int, rank: int) -> Pick:
+    def backpointer(self, node: int, rank: int) -> Backpointer:
         if rank == 0:
-            return Pick(self.best_link[node], 0, 0)
+            return Backpointer(self.best_link[node], 0, 0)
         _, link, left, right = self.found[node][rank]
-        return Pick(link, left, right)
+        return Backpointer(link, left, right)
 
     def cost(self, node: int, rank: int) -> float:
         if rank == 0:
@@ -132,7 +137,7 @@ class Cheapest(Order):
                 if rank >= len(self.derivations(part)) and part not in self.exhausted:
                     return part
             if left < len(self.found[link.left]) and right < len(self.found[link.right]):
-                cost = self.price(at) + self.cost(link.left, left) + self.cost(link.right, right)
+                cost = self.rule_cost(at) + self.cost(link.left, left) + self.cost(link.right, right)
                 possible.append((cost, at, left, right))
         if node not in self.candidates:
             self.candidates[node] = self.other_links(node)
@@ -151,6 +156,8 @@ class Cheapest(Order):
         for at in range(links.first, links.last):
             link = self.forest.links[at]
             if at != self.best_link[node]:
-                heap.append((self.price(at) + self.cost(link.left, 0) + self.cost(link.right, 0), at, 0, 0))
+                heap.append(
+                    (self.rule_cost(at) + self.cost(link.left, 0) + self.cost(link.right, 0), at, 0, 0)
+                )
         heapify(heap)
         return heap

@@ -13,7 +13,7 @@ from hornbeam.dsl.model.terms import Term
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.reading.arguments import Parts, resolved, show_arguments
-from hornbeam.engine.reading.ranking import Cheapest, Order
+from hornbeam.engine.reading.ranking import KBest, Ranking
 from hornbeam.engine.reading.tree import Tree
 
 _MANY_NODES = 10_000
@@ -29,7 +29,7 @@ def trees(forest: Forest, timeout: float | None, arguments: bool = False) -> Ite
 
 def heaviest(forest: Forest, k: int, timeout: float | None, arguments: bool = False) -> list[Tree]:
     """The k heaviest trees. Ties fall in the order of the rules."""
-    order = Cheapest(forest, Clock(timeout), forest.rules.plan.prices)
+    order = KBest(forest, Clock(timeout), forest.rules.plan.prices)
     found: list[Tree] = []
     while len(found) < k and order.has(len(found)):
         cost = order.cost(forest.root, len(found))
@@ -52,7 +52,7 @@ def _derivations(
 ) -> Iterator[tuple[Tree, Parts | None]]:
     clock = Clock(timeout)
     sizes = [1.0] * len(forest.rules.plan.labels) if forest.is_infinite else None
-    order = Order(forest, clock) if sizes is None else Cheapest(forest, clock, sizes)
+    order = Ranking(forest, clock) if sizes is None else KBest(forest, clock, sizes)
     rank = 0
     while order.has(rank):
         parts: Parts | None = [] if with_parts else None
@@ -66,11 +66,11 @@ def _derivations(
         rank += 1
 
 
-def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
+def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
     """Given a list, it also collects the parts of the derivation there."""
     forest = order.forest
     labels = forest.rules.plan.labels
-    spellings: dict[int, str | None] = {}
+    word_texts: dict[int, str | None] = {}
     siblings: list[Tree | str] = []
     path: list[list[Tree | str]] = []
     todo = cython.declare(vector[Task])
@@ -85,7 +85,7 @@ def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
         is_noted = parts is not None and (island < 0 or forest.records is not None)
         if task.node == NONE:
             siblings = path.pop()
-        elif forest.links_of(task.node).first == forest.links_of(task.node).last:
+        elif forest.is_leaf(task.node):
             category = forest.nodes[task.node].label
             if parts is not None and is_noted:
                 parts.append((NONE, category, None))
@@ -95,13 +95,13 @@ def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
                 if parts and isinstance(siblings[-1], Tree):
                     parts[-1] = (NONE, category, siblings[-1])
                 continue
-            if category not in spellings:
-                spellings[category] = _spelling(forest, category)
-            if (word := spellings[category]) is not None:
+            if category not in word_texts:
+                word_texts[category] = _word_text(forest, category)
+            if (word := word_texts[category]) is not None:
                 siblings.append(word)
         else:
-            pick = order.pick(task.node, task.rank)
-            link = forest.links[pick.link]
+            backpointer = order.backpointer(task.node, task.rank)
+            link = forest.links[backpointer.link]
             if (
                 parts is not None
                 and is_noted
@@ -119,13 +119,13 @@ def tree_at(order: Order, rank: int, parts: Parts | None) -> Tree:
                 siblings = tree.children
                 todo.push_back(Task(NONE, 0))
             if link.right != NONE:
-                todo.push_back(Task(link.right, pick.right))
+                todo.push_back(Task(link.right, backpointer.right))
             if link.left != NONE:
-                todo.push_back(Task(link.left, pick.left))
+                todo.push_back(Task(link.left, backpointer.left))
     whole = siblings[0] if len(siblings) == 1 else None
     whole = whole if isinstance(whole, Tree) else Tree(forest.rules.plan.start_key[0], siblings)
-    is_disguised = forest.sentence.vocabulary.is_learned and not forest.arcs
-    return _with_tokens(whole, forest.sentence.tokens) if is_disguised else whole
+    replaces_tokens = forest.sentence.vocabulary.is_learned and not forest.arcs
+    return _with_tokens(whole, forest.sentence.tokens) if replaces_tokens else whole
 
 
 def _is_labelled(forest: Forest, node: int) -> bool:
@@ -152,7 +152,7 @@ def _name(forest: Forest, category: int) -> str:
     return str(forest.rules.plan.grammar.labels.get(key) or key[0])
 
 
-def _spelling(forest: Forest, category: int) -> str | None:
+def _word_text(forest: Forest, category: int) -> str | None:
     if forest.rules.kind_of(category) == GOAL:
         return None
     if category < forest.rules.symbols.size():

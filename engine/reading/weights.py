@@ -1,6 +1,6 @@
 """The weights of a forest, in log space: the sum over all derivations, and each span's share of it.
 
-This is the walk of `Forest.count` and `Cheapest` over another semiring. On a cycle the sums are the
+This is the walk of `Forest.count` and `KBest` over another semiring. On a cycle the sums are the
 least solution of polynomial equations, which Newton's method finds.
 """
 
@@ -18,6 +18,11 @@ _MAX_NEWTON_STEPS = 200
 
 
 class Inside:
+    """The inside weight of each node of a forest: the log of the sum over the node's derivations.
+
+    They are all worked out when it is made. One is infinite where the sum over a cycle diverges.
+    """
+
     logs: vector[float]
     sums: vector[float]
 

@@ -17,7 +17,7 @@ from hornbeam.dsl.model.terms import (
     renamed,
     variables,
 )
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.patterns import goal_pattern
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.grafting import Grafter
@@ -51,7 +51,7 @@ class Leaves:
     the goal fails. Left recursion within a goal or an island is tabled. Code runs in the grammar of `plan`, by
     default that of the rules."""
 
-    def __init__(self, rules: Rules, prolog: Callable[[Plan], Prolog], plan: Plan | None = None) -> None:
+    def __init__(self, rules: Items, prolog: Callable[[Plan], Prolog], plan: Plan | None = None) -> None:
         self._rules, self._plan, self._prolog = rules, plan or rules.plan, prolog
         self._solver = Solver(self._plan, rules.clock)
         # By goal, the categories of its solutions. Two solutions may look alike, and still both count.

@@ -7,7 +7,7 @@ from itertools import count, islice
 from typing import NamedTuple
 
 from hornbeam.dsl.model.terms import NIL, Struct, Term, variables, variant_key
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.forest.grafting import Grafter
@@ -55,7 +55,7 @@ class Replays(Parses):
         search: Search,
         first: KeptTerm,
         has_packed_outputs: bool,
-        rules: Rules,
+        rules: Items,
         sentence: Callable[[], Sentence],
         timeout: float | None,
     ) -> None:

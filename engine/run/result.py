@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from hornbeam.dsl.model import display
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.terms import Term, variant_key
-from hornbeam.engine.encoding.labels import Notation
+from hornbeam.engine.encoding.labels import Labels
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.lattice import Tagged
 from hornbeam.engine.native.clock import Clock
@@ -222,7 +222,7 @@ class Result:
         if not self or Tagged not in set(map(type, self.tokens)):
             return {}
         forest = self.forest()
-        notation, found = Notation(forest.rules), dict[int, dict[str, None]]()
+        notation, found = Labels(forest.rules), dict[int, dict[str, None]]()
         for label, start, _ in sorted(map(forest.node_at, forest.arcs), key=lambda node: node[1::-1]):
             if type(self.tokens[start]) is Tagged:
                 found.setdefault(start, {})[notation.symbol(forest.rules.symbol_at(label), bare=True)] = None

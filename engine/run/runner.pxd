@@ -1,11 +1,11 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.input.sentence cimport Sentence, Vocabulary
 
 cdef class Runner:
     cdef readonly object setup, plan
-    cdef readonly Rules rules
+    cdef readonly Items rules
     cdef readonly Vocabulary vocabulary
     cdef public bint stops_at_first, reads_lattices
     cdef object name

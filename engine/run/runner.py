@@ -5,7 +5,7 @@ from typing import Any
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.lattice import Lattice
 from hornbeam.engine.input.sentence import Sentence, Vocabulary
@@ -29,7 +29,7 @@ class Runner:
         self.prepare()
 
     def prepare(self) -> None:
-        self.rules = Rules(self.plan, self.merged)
+        self.rules = Items(self.plan, self.merged)
         self.vocabulary = Vocabulary(self.rules, self.setup.chars)
 
     def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:

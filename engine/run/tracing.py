@@ -8,7 +8,7 @@ A move can cost several steps: a reduction has one for each daughter, and a goal
 from collections.abc import Iterable
 from typing import Any, TypeGuard
 
-from hornbeam.engine.encoding.labels import Notation
+from hornbeam.engine.encoding.labels import Labels
 from hornbeam.engine.encoding.symbols import SymbolKind
 from hornbeam.engine.forest.strategy import ABSENT, StepKind
 from hornbeam.engine.lr.stacks import GraphParser
@@ -27,7 +27,7 @@ _ACTIONS: dict[int, str] = {
     StepKind.COMPLETE: "complete",
     StepKind.PROJECT: "project",
     StepKind.SOLVE: "solve",
-    StepKind.LEAP: "leap",
+    StepKind.LEO: "leap",
 }
 # Where a strategy's own literature has other names.
 _OWN_TERMS = {
@@ -95,7 +95,7 @@ class _Narrator:
 
     def __init__(self, runner: CompiledRunner) -> None:
         self.strategy: Any = runner.strategy
-        self.rules, self.notation = runner.rules, Notation(runner.rules, runner.vocabulary.spell)
+        self.rules, self.notation = runner.rules, Labels(runner.rules, runner.vocabulary.spell)
         self.own_terms = _OWN_TERMS.get(runner.setup.strategy, {})
         self.events: list[Event] = []
         self.mark = (0, 0, 0)
@@ -151,7 +151,7 @@ class _Chart(_Narrator):
         event = Event(self.own_terms.get(action, action), detail, self.strategy.position, place, used=used)
         if kind == StepKind.SOLVE and self.rules.kind_of(self.label_of(b)) == SymbolKind.ISLAND:
             event.detail += _AN_ISLAND
-        elif kind == StepKind.LEAP and a != ABSENT:
+        elif kind == StepKind.LEO and a != ABSENT:
             item = self.rules.advance(-2 - self.label_of(a), self.label_of(b), c)
             mother = self.notation.category(self.rules.built_by(item)[0])
             event.action, event.detail = "fill in", f"{detail}, which a leap skipped"

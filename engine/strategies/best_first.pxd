@@ -1,7 +1,7 @@
 cimport cython
 from hornbeam.engine.lr.unpacked cimport UnpackedParser
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 
 cdef class BestFirst(UnpackedParser):
     cdef vector[int] ranks, untried, cell

@@ -10,13 +10,15 @@ It stops at its first parse, which need not be the heaviest.
 import cython
 from cython.cimports.hornbeam.engine.native.declarations import NONE, SHIFT, vector
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.lr.unpacked import UnpackedParser
 from hornbeam.engine.native.verdicts import Unsupported
 
 
 class BestFirst(UnpackedParser):
+    """A depth-first search over LR stacks. `untried` has the tops to come back to, the next one last."""
+
     merges = False
     stops_at_first = True
 
@@ -26,10 +28,10 @@ class BestFirst(UnpackedParser):
     cell: vector[int]
     has_pruned: bool
 
-    @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules, options: Options) -> None:
+    @cython.locals(rules=Items)
+    def __init__(self, rules: Items, options: Options) -> None:
         UnpackedParser.__init__(self, rules, options)
-        self.repeats_itself, self.max_reductions = False, options.max_reductions
+        self.may_repeat_links, self.max_reductions = False, options.max_reductions
         preferences = []
         for slot in range(rules.slots.size()):
             for production in rules.productions_ending(slot):
@@ -73,7 +75,7 @@ class BestFirst(UnpackedParser):
 
     def fill_cell(self, top: int) -> int:
         self.automaton.look_at(self.sentence.next_word[self.position])
-        state = self.automaton.states[self.vertices[top].state]
+        state = self.state_of(top)
         self.cell.clear()
         for at in range(state.finishing.first, state.empty.last):
             slot = self.automaton.slot_to_reduce(at)
@@ -96,9 +98,7 @@ class BestFirst(UnpackedParser):
         first, last = self.sentence.first_arc[self.position], self.sentence.first_arc[self.position + 1]
         self.position, self.reducing = self.position + 1, NONE
         for word in range(first, last):
-            state = self.automaton.goto(
-                self.vertices[top].state, self.rules.categories[self.chart.nodes[word].label].symbol
-            )
+            state = self.automaton.goto(self.vertices[top].state, self.symbol_of(word))
             if state != NONE:
                 self.step(SHIFT, top, word, state)
                 self.add_edge(self.add_top(state), top, word)

@@ -1,10 +1,10 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.forest.agenda cimport ChartParser
 
 cdef class BottomUp(ChartParser):
-    cdef vector[int] unprompted
+    cdef vector[int] roots_without_corner
     cdef IntMap invoked
 
     cdef int open_position(self) except -1 nogil

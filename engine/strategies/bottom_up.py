@@ -16,35 +16,37 @@ from cython.cimports.hornbeam.engine.native.declarations import (
     vector,
 )
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.forest.agenda import ChartParser
 
 
 class BottomUp(ChartParser):
+    """A chart parser with no top-down filter. A symbol invokes its rules once at each position."""
+
     merges = False
 
-    unprompted: vector[int]
+    roots_without_corner: vector[int]
     invoked: IntMap
 
-    @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules, options: Options) -> None:
+    @cython.locals(rules=Items)
+    def __init__(self, rules: Items, options: Options) -> None:
         ChartParser.__init__(self, rules, options)
         for root in rules.roots:
             slot = rules.slots[root]
-            if slot.ends.last or rules.symbols[rules.edges[slot.edges.first].symbol].kind >= GOAL:
-                self.unprompted.push_back(root)
+            if slot.ends.last or rules.edge_symbol(slot.edges.first).kind >= GOAL:
+                self.roots_without_corner.push_back(root)
 
     def open_position(self) -> int:
         if self.position == 0:
             self.invoked.clear()
-        for root in self.unprompted:
+        for root in self.roots_without_corner:
             self.step(PREDICT, NONE, self.rules.slots[root].mother, root)
             self.begin(root)
         return 0
 
     def on_item(self, node: int) -> int:
-        edges = self.rules.slots[self.rules.items[self.item_of(node)].slot].edges
+        edges = self.rules.edges_of(self.item_of(node))
         return self.wait(node, self.rules.edges[edges.first], self.position)
 
     def on_constituent(self, node: int) -> int:

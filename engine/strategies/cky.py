@@ -14,6 +14,12 @@ from hornbeam.engine.forest.agenda import ChartParser
 
 
 class Cky(ChartParser):
+    """A chart parser that closes its agenda once for each cell.
+
+    Cells are filled by rising end and then by falling start, so all the cells within a span are finished
+    before it.
+    """
+
     # The constituents in the finished cells that end here.
     column: vector[int]
     start: int
@@ -35,7 +41,7 @@ class Cky(ChartParser):
 
     def fill_cell(self) -> int:
         if self.start == self.position:
-            for root in self.quiet_roots:
+            for root in self.nullable_corner_roots:
                 self.step(PREDICT, NONE, self.rules.slots[root].mother, root)
                 self.begin(root)
         for word in range(self.sentence.first_arc[self.start], self.sentence.first_arc[self.start + 1]):
@@ -48,7 +54,7 @@ class Cky(ChartParser):
         return self.close()
 
     def on_item(self, node: int) -> int:
-        edges = self.rules.slots[self.rules.items[self.item_of(node)].slot].edges
+        edges = self.rules.edges_of(self.item_of(node))
         for at in range(edges.first, edges.last):
             self.wait(node, self.rules.edges[at], _cell(self.start, self.position))
         return 0
@@ -56,7 +62,7 @@ class Cky(ChartParser):
     def on_constituent(self, node: int) -> int:
         symbol = self.rules.symbols[self.symbol_of(node)]
         if self.start == self.position:
-            self.hollow.add(self.start, self.symbol_of(node), node, NONE)
+            self.empty_constituents.add(self.start, self.symbol_of(node), node, NONE)
         else:
             self.column.push_back(node)
         self.offer(node, _cell(self.start, self.start))

@@ -1,6 +1,6 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.forest.empties cimport Empties
 from hornbeam.engine.lr.stacks cimport GraphParser
 from hornbeam.engine.input.sentence cimport Sentence
@@ -11,7 +11,7 @@ cdef struct Ancestor:
 
 cdef class Glr(GraphParser):
     cdef Empties empties
-    cdef IntMap joined, tables, listed
+    cdef IntMap edge_set, tables, listed
     cdef vector[Range] ranges
     cdef vector[Ancestor] ancestors, tails
 

@@ -26,7 +26,7 @@ from cython.cimports.hornbeam.engine.native.declarations import (
 )
 from cython.cimports.hornbeam.engine.strategies.glr import Ancestor
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options
 from hornbeam.engine.forest.empties import Empties
 from hornbeam.engine.input.sentence import Sentence
@@ -34,7 +34,12 @@ from hornbeam.engine.lr.stacks import GraphParser
 
 
 class Glr(GraphParser):
-    joined: IntMap
+    """An LR parser with one top for each state at a position, which reduces by ancestor tables.
+
+    A table is made only for a vertex at an earlier position, so it never changes.
+    """
+
+    edge_set: IntMap
     # By vertex and slot, which of `ranges` has its table in `ancestors`.
     tables: IntMap
     ranges: vector[Range]
@@ -43,7 +48,7 @@ class Glr(GraphParser):
     # Items at this word that may yet be finished by empty daughters.
     tails: vector[Ancestor]
 
-    def __init__(self, rules: Rules, options: Options) -> None:
+    def __init__(self, rules: Items, options: Options) -> None:
         GraphParser.__init__(self, rules, options)
         self.empties = Empties(rules, options)
         self.empties.chart = self.chart
@@ -59,7 +64,7 @@ class Glr(GraphParser):
         return GraphParser.reset(self, sentence)
 
     def reduce_level(self) -> int:
-        self.joined.clear()
+        self.edge_set.clear()
         self.steps += self.empties.derive(self.position)
         tops_done, edges_done = 0, self.first_edge
         while tops_done < self.tops.size() or edges_done < self.edges.size():
@@ -75,11 +80,11 @@ class Glr(GraphParser):
         return self.add_edge(self.shared_top(state), top, word)
 
     def push(self, below: int, node: int, state: int) -> int:
-        return self.add_edge(self.shared_top(state), below, node) if self.joined.add(below, node, 0) else 0
+        return self.add_edge(self.shared_top(state), below, node) if self.edge_set.add(below, node, 0) else 0
 
     def push_empties(self, top: int) -> int:
         for node in self.empties.found:
-            if self.automaton.may_follow(self.rules.categories[self.chart.nodes[node].label].symbol):
+            if self.automaton.may_follow(self.symbol_of(node)):
                 self.go_to(top, node)
         return 0
 
@@ -87,7 +92,7 @@ class Glr(GraphParser):
         edge = self.edges[at]
         if self.vertices[edge.below].level == self.position:
             return 0
-        finishing = self.automaton.states[self.vertices[edge.top].state].finishing
+        finishing = self.state_of(edge.top).finishing
         for at in range(finishing.first, finishing.last):
             if self.automaton.allows(at):
                 slot = self.rules.before_goals(self.automaton.slot_to_reduce(at))
@@ -113,22 +118,22 @@ class Glr(GraphParser):
             self.go_to(left.base, node)
         if self.automaton.has_empty_tail[slot]:
             node = self.item_node(item, left.node, daughter, span.first, span.last)
-            if self.joined.add(left.base, node, 0):
+            if self.edge_set.add(left.base, node, 0):
                 self.tails.push_back(Ancestor(left.base, item, node))
         return 0
 
     def pass_empties(self, left: Ancestor) -> int:
-        edges = self.rules.slots[self.rules.items[left.item].slot].edges
+        edges = self.rules.edges_of(left.item)
         for at in range(edges.first, edges.last):
             edge = self.rules.edges[at]
             if self.rules.symbols[edge.symbol].kind == GOAL:
                 found = self.leaf_ranges[self.solutions(left.item, edge.slot, self.position)]
                 for way in range(found.first, found.last):
                     self.finish(left, self.leaves[way], edge.slot)
-            way = self.empties.hollow.head(self.position, edge.symbol)
+            way = self.empties.empty_constituents.head(self.position, edge.symbol)
             while way != NONE:
-                self.finish(left, self.empties.hollow.cell(way).first, edge.slot)
-                way = self.empties.hollow.cell(way).next
+                self.finish(left, self.empties.empty_constituents.cell(way).first, edge.slot)
+                way = self.empties.empty_constituents.cell(way).next
         return 0
 
     def ancestors_of(self, vertex: int, slot: int) -> int:

@@ -6,8 +6,8 @@ After Rosenkrantz and Lewis, in the form that Moore found fastest on large gramm
     project    [X, i, j],  A -> X b,  A is predicted at i        =>  [A -> X . b, i, j]
     complete   [A -> a . X b, i, k],  [X, k, j]                  =>  [A -> a X . b, i, j]
 
-A prediction is a bit, not an item, and no item is made that the next word rules out. A quiet rule,
-one that may begin with no word, has no corner to announce it, and is begun when it is predicted.
+A prediction is a bit, not an item, and no item is made that the next word rules out. A rule that is empty,
+or whose left corner is nullable, cannot wait to be projected, and is begun when it is predicted.
 """
 
 import cython
@@ -23,7 +23,7 @@ from cython.cimports.hornbeam.engine.native.declarations import (
     vector,
 )
 
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.left_corners import LeftCorners
 from hornbeam.engine.encoding.lookahead import Lookahead
 from hornbeam.engine.encoding.options import Options
@@ -31,26 +31,31 @@ from hornbeam.engine.forest.agenda import ChartParser
 
 
 class LeftCorner(ChartParser):
+    """A chart parser that begins a rule when its left corner has been found.
+
+    The predictions at a position are closed under the left-corner relation.
+    """
+
     # One row of `width` words for each position.
     predicted: Bits
-    # The mothers of quiet rules, and those rules.
-    unannounced: Bits
-    quiet_by_mother: Lists
+    # The mothers of the rules with a nullable left corner, and the roots of those rules by mother.
+    nullable_corner_mothers: Bits
+    nullable_corner_rules: Lists
     row: int
     # Most candidates fail the filters, at random. So they are sifted into this without a branch.
     passed: vector[int]
 
-    @cython.locals(rules=Rules)
-    def __init__(self, rules: Rules, options: Options) -> None:
+    @cython.locals(rules=Items)
+    def __init__(self, rules: Items, options: Options) -> None:
         ChartParser.__init__(self, rules, options)
         self.lookahead = Lookahead(rules)
         self.corners = LeftCorners(rules)
         self.width = (rules.any_word + 63) // 64
         self.passed.resize(rules.edges.size() + 1)
-        self.unannounced.add_row(rules.any_word)
-        for root in self.quiet_roots:
-            self.unannounced.add(0, rules.slots[root].mother)
-            self.quiet_by_mother.add(rules.slots[root].mother, 0, root, NONE)
+        self.nullable_corner_mothers.add_row(rules.any_word)
+        for root in self.nullable_corner_roots:
+            self.nullable_corner_mothers.add(0, rules.slots[root].mother)
+            self.nullable_corner_rules.add(rules.slots[root].mother, 0, root, NONE)
 
     def open_position(self) -> int:
         if self.position == 0:
@@ -66,7 +71,7 @@ class LeftCorner(ChartParser):
         count, here, row = 0, self.position * self.width, self.row
         for at in range(edges.first, edges.last):
             self.passed[count] = at
-            count += self.lookahead.awaits(row, self.rules.edges[at].symbol)
+            count += self.lookahead.in_first(row, self.rules.edges[at].symbol)
         for at in range(count):
             edge = self.rules.edges[self.passed[at]]
             if not self.lookahead.nullable.empty() and self.rules.symbols[edge.symbol].nullable:
@@ -78,7 +83,7 @@ class LeftCorner(ChartParser):
         return 0
 
     def on_constituent(self, node: int) -> int:
-        if self.lookahead.follows(self.row, self.symbol_of(node)):
+        if self.lookahead.in_follow(self.row, self.symbol_of(node)):
             self.complete(node)
             self.project(node)
         return 0
@@ -87,19 +92,20 @@ class LeftCorner(ChartParser):
         here = self.position * self.width
         self.step(PREDICT, NONE, symbol, NONE)
         self.corners.closure(symbol)
-        pieces = self.corners.sets[symbol]
-        for at in range(pieces.first, pieces.last):
-            piece = self.corners.pieces[at]
-            quiet = self.predicted.merge(here + piece.at, piece.bits) & self.unannounced.word(piece.at)
-            while quiet:
-                self.begin_quiet_rules(64 * piece.at + lowest_bit(quiet))
-                quiet &= quiet - 1
+        blocks = self.corners.sets[symbol]
+        for at in range(blocks.first, blocks.last):
+            block = self.corners.blocks[at]
+            mothers = self.predicted.merge(here + block.at, block.bits)
+            mothers &= self.nullable_corner_mothers.word(block.at)
+            while mothers:
+                self.begin_nullable_corner_rules(64 * block.at + lowest_bit(mothers))
+                mothers &= mothers - 1
         return 0
 
-    def begin_quiet_rules(self, mother: int) -> int:
-        at = self.quiet_by_mother.head(mother, 0)
+    def begin_nullable_corner_rules(self, mother: int) -> int:
+        at = self.nullable_corner_rules.head(mother, 0)
         while at != NONE:
-            cell = self.quiet_by_mother.cell(at)
+            cell = self.nullable_corner_rules.cell(at)
             if self.lookahead.viable(self.row, cell.first):
                 self.step(PREDICT, NONE, mother, cell.first)
                 self.begin(cell.first)

@@ -1,17 +1,17 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.forest.reductions cimport StackParser
 
 # A stack is its top entry. `source` is the entry that this one was made from by a unit rule.
-cdef struct Entry:
+cdef struct StackEntry:
     int node, below, source
 
 cdef class ShiftReduce(StackParser):
-    cdef vector[Entry] entries
+    cdef vector[StackEntry] entries
     cdef vector[Pair] untried
     cdef Lists by_last_daughter
-    cdef size_t deepest
+    cdef size_t peak_entries
     cdef object empty_rule
 
     @cython.locals(first=size_t, at=size_t, position=int)

@@ -13,6 +13,8 @@ from hornbeam.engine.lr.unpacked import UnpackedParser
 
 
 class StackList(UnpackedParser):
+    """An LR parser whose stacks never merge: no vertex has more than one edge down."""
+
     spine: vector[int]
 
     def shift(self, top: int, word: int, state: int) -> int:
@@ -29,7 +31,7 @@ class StackList(UnpackedParser):
         self.spine.clear()
         while self.vertices[below].edges != NONE:
             self.spine.push_back(below)
-            below = self.edges[self.vertices[below].edges].below
+            below = self.newest_edge(below).below
         for at in range(self.spine.size() - 1, -1, -1):
             self.rules.clock.tick()
             original = self.vertices[self.spine[at]]

@@ -1,10 +1,10 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.items cimport Rules
+from hornbeam.engine.encoding.items cimport Items
 from hornbeam.engine.lr.stacks cimport GraphParser
 
 cdef class Tomita(GraphParser):
-    cdef IntMap joined
+    cdef IntMap edge_set
     cdef bint has_empty_edge
 
     @cython.locals(tops_done=size_t, edges_done=size_t, at=size_t)

@@ -16,11 +16,13 @@ from hornbeam.engine.lr.stacks import GraphParser
 
 
 class Tomita(GraphParser):
-    joined: IntMap
+    """An LR parser with one top for each state at a position, and one edge for each node over a vertex."""
+
+    edge_set: IntMap
     has_empty_edge: bool
 
     def reduce_level(self) -> int:
-        self.joined.clear()
+        self.edge_set.clear()
         self.has_empty_edge = False
         tops_done, edges_done = 0, self.first_edge
         while tops_done < self.tops.size() or edges_done < self.edges.size():
@@ -40,7 +42,7 @@ class Tomita(GraphParser):
         return self.add_edge(self.shared_top(state), top, word)
 
     def push(self, below: int, node: int, state: int) -> int:
-        if self.joined.add(below, node, 0):
+        if self.edge_set.add(below, node, 0):
             self.has_empty_edge |= self.vertices[below].level == self.position
             self.add_edge(self.shared_top(state), below, node)
         return 0

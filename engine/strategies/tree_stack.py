@@ -10,5 +10,7 @@ from hornbeam.engine.lr.unpacked import UnpackedParser
 
 
 class TreeStack(UnpackedParser):
+    """An LR parser that merges tops when it shifts, and never when it reduces."""
+
     def shift(self, top: int, word: int, state: int) -> int:
         return self.add_edge(self.shared_top(state), top, word)

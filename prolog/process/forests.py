@@ -1,7 +1,7 @@
 """What Prolog has found, as a forest that the engine can read."""
 
 from hornbeam.dsl.model.terms import Term, Var, callable_term, key_of, list_parts, make_list
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.patterns import category_of
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
@@ -11,14 +11,14 @@ from hornbeam.engine.input.sentence import Sentence
 _NONE = -1
 
 
-def from_derivations(rules: Rules, sentence: Sentence, solutions: list[Term]) -> Forest:
+def from_derivations(rules: Items, sentence: Sentence, solutions: list[Term]) -> Forest:
     """From Instance-Derivation pairs. Its trees and weights can be read, but not its answers."""
     with rules.lock:
         rules.clock.restart(None)
         return Grafter(rules, _empty_chart(rules, sentence)).forest([found.args[1] for found in solutions])
 
 
-def from_packed(rules: Rules, sentence: Sentence, roots: Term, links: Term) -> Forest:
+def from_packed(rules: Items, sentence: Sentence, roots: Term, links: Term) -> Forest:
     """From the forest of runtime/forest.pl."""
     with rules.lock:
         rules.clock.restart(None)
@@ -51,11 +51,11 @@ def from_packed(rules: Rules, sentence: Sentence, roots: Term, links: Term) -> F
         return chart.extract(root)
 
 
-def _empty_chart(rules: Rules, sentence: Sentence) -> Chart:
+def _empty_chart(rules: Items, sentence: Sentence) -> Chart:
     chart = Chart(rules)
     chart.reset(sentence)
     return chart
 
 
-def _category(rules: Rules, head: Term) -> int:
+def _category(rules: Items, head: Term) -> int:
     return rules.category_for(rules.nonterminals[key_of(head)], category_of(head, rules.plan.outputs))

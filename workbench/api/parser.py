@@ -14,7 +14,7 @@ from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.assist.prefix import Prefix
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options, Setup
 from hornbeam.engine.input.lattice import Lattice
 from hornbeam.engine.input.sentence import Vocabulary
@@ -209,4 +209,4 @@ class Parser:
         from hornbeam.engine.lr.wright import WrightTable
 
         plan = Plan(self.grammar, self.setup.start)
-        return WrightTable(plan), Vocabulary(Rules(plan, merged=True), self.setup.chars)
+        return WrightTable(plan), Vocabulary(Items(plan, merged=True), self.setup.chars)

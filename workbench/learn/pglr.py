@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.notations.start import start_term
-from hornbeam.engine.encoding.items import Rules
+from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.lr.automaton import Automaton
 from hornbeam.engine.reading.tree import Tree
 
@@ -35,7 +35,7 @@ class Pglr:
 
     def __init__(self, grammar: Grammar, trees: Iterable[Tree]) -> None:
         self._given = (grammar, trees := list(trees))
-        self._rules = Rules(Plan(grammar, start_term(grammar, None)), merged=True)
+        self._rules = Items(Plan(grammar, start_term(grammar, None)), merged=True)
         self._automaton = Automaton(self._rules, "slr")
         self._counts = Counter(action for tree in trees for action in self._actions(tree))
         self._totals: Counter[tuple[int, str | None]] = Counter()

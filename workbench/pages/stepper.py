@@ -7,7 +7,7 @@ from hornbeam.api.registry import STRATEGIES
 from hornbeam.api.wording import outcome
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.engine.encoding.labels import Notation
+from hornbeam.engine.encoding.labels import Labels
 from hornbeam.engine.lr.stacks import GraphParser
 from hornbeam.engine.lr.table import LrTable
 from hornbeam.engine.run.moves import Trace
@@ -77,7 +77,7 @@ def _legend(runner: Runner) -> Iterator[str]:
 def _scenes(runner: Runner, traced: Trace) -> list[Markup]:
     words, strategy = list(map(str, traced.result.tokens)), getattr(runner, "strategy", None)
     if isinstance(strategy, GraphParser):
-        notation = Notation(runner.rules, runner.vocabulary.spell)
+        notation = Labels(runner.rules, runner.vocabulary.spell)
         table = LrTable(runner.rules, strategy.automaton, runner.setup.options.table, notation)
         return [
             lr_scenes.stacks(traced.events, words),
