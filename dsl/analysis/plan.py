@@ -16,8 +16,8 @@ from hornbeam.dsl.model.terms import Key, Struct, Term, key_of
 from hornbeam.dsl.model.writer import own_names, write
 
 START = ("$start", 1)
-# The price of a rule that weighs nothing. It is finite, so that such trees can still be ranked.
-# No sum of other prices comes near half of it.
+# The cost of a rule that weighs nothing. It is finite, so that such trees can still be ranked.
+# No sum of other costs comes near half of it.
 IMPOSSIBLE = 1e9
 
 
@@ -147,7 +147,7 @@ class Plan:
         return [1.0 if hidden else rule.weight for rule, hidden in self._by_number]
 
     @cached_property
-    def prices(self) -> list[float]:
+    def rule_costs(self) -> list[float]:
         """Negative log weights."""
         return [-math.log(weight) if weight else IMPOSSIBLE for weight in self.weights]
 

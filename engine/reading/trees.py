@@ -29,7 +29,7 @@ def trees(forest: Forest, timeout: float | None, arguments: bool = False) -> Ite
 
 def heaviest(forest: Forest, k: int, timeout: float | None, arguments: bool = False) -> list[Tree]:
     """The k heaviest trees. Ties fall in the order of the rules."""
-    order = KBest(forest, Clock(timeout), forest.rules.plan.prices)
+    order = KBest(forest, Clock(timeout), forest.rules.plan.rule_costs)
     found: list[Tree] = []
     while len(found) < k and order.has(len(found)):
         cost = order.cost(forest.root, len(found))

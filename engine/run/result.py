@@ -222,10 +222,10 @@ class Result:
         if not self or Tagged not in set(map(type, self.tokens)):
             return {}
         forest = self.forest()
-        notation, found = Labels(forest.rules), dict[int, dict[str, None]]()
+        labels, found = Labels(forest.rules), dict[int, dict[str, None]]()
         for label, start, _ in sorted(map(forest.node_at, forest.arcs), key=lambda node: node[1::-1]):
             if type(self.tokens[start]) is Tagged:
-                found.setdefault(start, {})[notation.symbol(forest.rules.symbol_at(label), bare=True)] = None
+                found.setdefault(start, {})[labels.symbol(forest.rules.symbol_at(label), bare=True)] = None
         return {position: list(names) for position, names in found.items()}
 
     def forest(self) -> Forest:

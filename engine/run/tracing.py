@@ -95,7 +95,7 @@ class _Narrator:
 
     def __init__(self, runner: CompiledRunner) -> None:
         self.strategy: Any = runner.strategy
-        self.rules, self.notation = runner.rules, Labels(runner.rules, runner.vocabulary.spell)
+        self.rules, self.labels = runner.rules, Labels(runner.rules, runner.vocabulary.spell)
         self.own_terms = _OWN_TERMS.get(runner.setup.strategy, {})
         self.events: list[Event] = []
         self.mark = (0, 0, 0)
@@ -119,8 +119,8 @@ class _Narrator:
     def span(self, node: int) -> Span:
         found = self.strategy.chart.node_at(node)
         label = found["label"]
-        is_word = label >= 0 and self.notation.is_terminal(label)
-        return Span(self.notation.label(label), found["start"], found["end"], label >= 0, is_word)
+        is_word = label >= 0 and self.labels.is_terminal(label)
+        return Span(self.labels.label(label), found["start"], found["end"], label >= 0, is_word)
 
     def settle(self) -> None:
         """Credit the last event with what has happened since."""
@@ -146,14 +146,14 @@ class _Chart(_Narrator):
         elif a != ABSENT:
             detail = f"from {self.span(a)}"
         else:
-            detail = self.notation.category(b) + (" and its left corners" if c == ABSENT else "")
-        action, place = _ACTIONS[kind], None if c == ABSENT else self.notation.place(c)
+            detail = self.labels.category(b) + (" and its left corners" if c == ABSENT else "")
+        action, place = _ACTIONS[kind], None if c == ABSENT else self.labels.place(c)
         event = Event(self.own_terms.get(action, action), detail, self.strategy.position, place, used=used)
         if kind == StepKind.SOLVE and self.rules.kind_of(self.label_of(b)) == SymbolKind.ISLAND:
             event.detail += _AN_ISLAND
         elif kind == StepKind.LEO and a != ABSENT:
             item = self.rules.advance(-2 - self.label_of(a), self.label_of(b), c)
-            mother = self.notation.category(self.rules.built_by(item)[0])
+            mother = self.labels.category(self.rules.built_by(item)[0])
             event.action, event.detail = "fill in", f"{detail}, which a leap skipped"
             event.made = [Span(mother, used[0].start, used[1].end, True)]
         self.events.append(event)
@@ -221,7 +221,7 @@ class _OneStack(_Reducer, _Search):
         if kind == StepKind.SHIFT:
             self.events.append(Event("shift", self.span(b).text, position, stack=stack, depth=len(spans)))
         else:
-            rule, place = self.notation.rule(b), self.notation.place(b)
+            rule, place = self.labels.rule(b), self.labels.place(b)
             self.events.append(Event("reduce", rule, position, place, stack=stack, depth=len(spans)))
         self.events[-1].parent = 0 if a == ABSENT else self.pushers[a]
         if a != self.top:
@@ -240,7 +240,7 @@ class _OneStack(_Reducer, _Search):
         self.pushers = (self.pushers + [len(self.events)] * entries)[:entries]
         is_top = event.action == "reduce" and event.rule is not None and not event.rule.line
         is_whole = event.depth == 1 and event.position == self.strategy.sentence.length
-        event.is_parse = is_top and is_whole and event.detail.startswith(self.notation.symbol(0))
+        event.is_parse = is_top and is_whole and event.detail.startswith(self.labels.symbol(0))
 
 
 class _Stacks(_Reducer):
@@ -260,7 +260,7 @@ class _Stacks(_Reducer):
         _, state, position = self.vertex(a)
         event = Event("shift", "", position, state=state, top=a, stack=" ".join(["0", *parts]))
         if kind == StepKind.REDUCE:
-            event.action, event.detail, event.rule = "reduce", self.notation.rule(b), self.notation.place(b)
+            event.action, event.detail, event.rule = "reduce", self.labels.rule(b), self.labels.place(b)
             event.production = self.rules.production_at(b)
         else:
             event.detail = f"{self.span(b).text}, to state {c}"
