@@ -5,7 +5,7 @@ PIP := HORNBEAM_COMPILED_IN_PLACE=1 $(BIN)/pip install -q --disable-pip-version-
 DECLARATIONS := $(shell find dsl engine -name '*.pxd')
 KERNELS := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) $(shell find engine -name '*.h')
 
-.PHONY: demo install picture test lint fuzz setup browser clean
+.PHONY: demo install picture test lint sdist fuzz setup browser clean
 
 demo: install
 	$(BIN)/hornbeam compare examples/english.dcg "i saw a man in the park with a telescope" --html build/demo.html
@@ -26,6 +26,9 @@ lint: setup
 	@scripts/system.sh node
 	npx --yes pyright@1.1.406
 	npx --yes @biomejs/biome@2.2.4 ci --colors=off workbench/pages/assets
+
+sdist: setup
+	$(BIN)/python -c "from setuptools import build_meta; build_meta.build_sdist('dist')"
 
 # What a user needs.
 install: .venv/installed .venv/compiled

@@ -7,6 +7,7 @@
 The names in `__all__` are the public interface. All else may change.
 """
 
+from hornbeam.api.errors import ParseError
 from hornbeam.api.grammars import GrammarWarning, load, loads
 from hornbeam.api.parser import Parser
 from hornbeam.api.registry import STRATEGIES
@@ -14,10 +15,12 @@ from hornbeam.compare.comparison import Comparison, compare
 from hornbeam.dsl.model import display as _display
 from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.values import String, Term, Variable
 from hornbeam.engine.input.lattice import Lattice, Tagged
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.reading.tree import Tree
-from hornbeam.engine.run.result import Answer, Result
+from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.result import Result
 
 __all__ = [
     "STRATEGIES",
@@ -28,10 +31,14 @@ __all__ = [
     "GrammarWarning",
     "Lattice",
     "NoVerdict",
+    "ParseError",
     "Parser",
     "Result",
+    "String",
     "Tagged",
+    "Term",
     "Tree",
+    "Variable",
     "compare",
     "load",
     "loads",

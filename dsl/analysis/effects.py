@@ -59,6 +59,10 @@ class Effects:
         """These predicates, and all that can lead to one. None is a goal that is made at run time."""
         return set(reachable(keys, lambda key: self._callers.get(key, ())))
 
+    def named_from(self, keys: Iterable[Key | None]) -> list[Key]:
+        """These predicates, and all that they can lead to by name."""
+        return reachable(filter(None, keys), lambda key: filter(None, self._successors(key)))
+
     @cached_property
     def _callers(self) -> dict[Key | None, list[Key | None]]:
         grammar, callers = self._grammar, dict[Key | None, list[Key | None]]()

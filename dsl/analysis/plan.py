@@ -10,6 +10,7 @@ from hornbeam.dsl.analysis.islands import Island, find_islands, order_dependence
 from hornbeam.dsl.analysis.outputs import Outputs, find_outputs
 from hornbeam.dsl.analysis.productions import Flattener, Production
 from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word, items_of
 from hornbeam.dsl.model.graphs import components, reachable
 from hornbeam.dsl.model.terms import Key, Struct, Term, key_of
@@ -51,6 +52,14 @@ class Plan:
 
         reachable(self._roots, successors)
         return graph
+
+    @cached_property
+    def called_by_goals(self) -> list[Key]:
+        """The user's nonterminals that the start reaches through a goal, such as phrase/2."""
+        rules = (rule for key in self.callees for rule in self.grammar.rules_for.get(key, ()))
+        goals = tuple(item for rule in rules for item in items_of(rule.body) if type(item) is Goal)
+        keys = ((name, arity - 2) for name, arity in self.effects.named_from(calls(goals)))
+        return [key for key in keys if key in self.grammar.rules_for and not self.grammar.is_built_in(key)]
 
     @cached_property
     def backbone(self) -> Backbone:
@@ -141,6 +150,12 @@ class Plan:
         """By number, how a tree shows a node; None for one that it leaves out."""
         labels = self.grammar.labels
         return [None if hidden else labels.get(rule.key, rule.key[0]) for rule, hidden in self._by_number]
+
+    @cached_property
+    def pushbacks(self) -> list[int]:
+        """By number, how many words a rule pushes back; empty if none does."""
+        counts = [len(rule.pushback) for rule, _ in self._by_number]
+        return counts if any(counts) else []
 
     @cached_property
     def weights(self) -> list[float]:

@@ -1,4 +1,4 @@
-"""Whether a grammar takes a text as codes or as one-letter atoms, judged by the rules that read that text.
+"""The kind of token that a grammar takes, judged by the rules that read its input.
 
 A parser that a goal calls on some other list, as the second pass after a tokeniser, is the weakest evidence.
 """
@@ -8,7 +8,18 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from hornbeam.dsl.model.grammar import Call, Clausal, Dynamic, Goal, Grammar, Rule, Word, items_of, terms_of
+from hornbeam.dsl.model.grammar import (
+    Call,
+    Clausal,
+    Control,
+    Dynamic,
+    Goal,
+    Grammar,
+    Rule,
+    Word,
+    items_of,
+    terms_of,
+)
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
     CONS,
@@ -17,6 +28,7 @@ from hornbeam.dsl.model.terms import (
     Struct,
     Term,
     Var,
+    args_of,
     is_a,
     is_callable,
     key_of,
@@ -25,17 +37,37 @@ from hornbeam.dsl.model.terms import (
     subterms,
 )
 
-CODES, CHARS = "codes", "chars"
+TOKEN_KINDS = WORDS, ATOMS, STRINGS, CODES, CHARS, BYTES, TERMS = (
+    *("words", "atoms", "strings"),
+    *("codes", "chars", "bytes"),
+    "terms",
+)
+CHARACTER_KINDS = (CODES, CHARS, BYTES)
 _ARITHMETIC = ("<", ">", "=<", ">=", "=:=", "=\\=", "is", "between", "plus", "succ")
 _EQUALITIES = ("=", "\\=", "==", "\\==", "@<", "@>", "@=<", "@>=", "dif")
+_RANGES = ("<", ">", "=<", ">=", "@<", "@>", "@=<", "@>=", "between", "is")
+_TYPE_TESTS = {"string": [STRINGS], "atom": [WORDS], "number": [WORDS], "integer": [WORDS]}
 _MAX_HELPER_DEPTH = 3
 
 
 class TokenKind(NamedTuple):
-    """It `is_certain` if there is evidence for it, and none against."""
+    """It `is_certain` if it was stated, or if there is evidence for it and none against.
+
+    `rival` is the kind that is the most worth trying in its place.
+    """
 
     kind: str
-    is_certain: bool
+    is_certain: bool = True
+    rival: str | None = None
+
+    @property
+    def doubt(self) -> str:
+        """What to add if an input is rejected."""
+        if self.is_certain:
+            return ""
+        return (
+            f"the input was taken as {self.kind}; to choose another kind, say so, as in --tokens {self.rival}"
+        )
 
 
 class _Weight(IntEnum):
@@ -55,15 +87,100 @@ class _Clue(NamedTuple):
     weight: _Weight
 
 
-def character_kind(grammar: Grammar, start: Term) -> TokenKind:
+def token_kind(grammar: Grammar, start: Term, stated: str | None, chars: bool) -> TokenKind:
+    """With `chars`, the choice is between codes and chars; without, between words and strings."""
+    if stated is None:
+        return _character_kind(grammar, start) if chars else _word_kind(grammar, start)
+    if stated not in TOKEN_KINDS:
+        raise ValueError(f"unknown kind of token {stated!r}; the kinds are {', '.join(TOKEN_KINDS)}")
+    if chars and stated not in CHARACTER_KINDS:
+        raise ValueError(f"chars asks for characters, and tokens for {stated}; leave one of them out")
+    return TokenKind(stated)
+
+
+def _word_kind(grammar: Grammar, start: Term) -> TokenKind:
+    is_plain = not grammar.clauses and all(type(word) is str and len(word) > 1 for word in grammar.terminals)
+    if grammar.notation != "dcg" or grammar.weighted or (is_plain and grammar.terminals):
+        return TokenKind(WORDS)
+    rules = reading_rules(grammar, start)
+    words = [word for rule in rules for word in _words_and_goals(rule)[0] if type(word) is not Var]
+    kinds = Counter(map(_kind_of_terminal, words))
+    if any(rule.place.is_built_in and rule.place.file.endswith("basics.pl") for rule in rules):
+        kinds[CODES] += 1
+    if not kinds:
+        tested = Counter(kind for rule in rules for kind in _kinds_of_facts(grammar, rule))
+        is_certain = set(tested) <= {WORDS} and (bool(tested) or not _has_wildcard(rules))
+        kinds = tested if tested or is_certain else Counter([ATOMS])
+    if set(kinds) == {STRINGS}:
+        return TokenKind(STRINGS)
+    # A number among words is a numeral, and no code.
+    rivals = [
+        kind for kind, _ in kinds.most_common() if kind != WORDS and (kind != CODES or WORDS not in kinds)
+    ]
+    return TokenKind(WORDS, False, rivals[0]) if rivals else TokenKind(WORDS)
+
+
+def _kind_of_terminal(word: Term) -> str:
+    if type(word) is int and word >= ord("\t"):
+        return CODES
+    return STRINGS if type(word) is String else TERMS if type(word) is Struct else WORDS
+
+
+def _kinds_of_facts(grammar: Grammar, rule: Rule) -> Iterator[str]:
+    """Of the words in a lexicon that a rule looks its tokens up in."""
+    words, goals = _words_and_goals(rule)
+    for goal in (part for body in goals for part in subterms(body) if type(part) is Struct):
+        for at in (at for at, arg in enumerate(goal.args) if any(arg is word for word in words)):
+            found = (clause.head.args[at] for clause in grammar.clauses.get(key_of(goal), ())[:100])
+            yield from (_kind_of_terminal(word) for word in found if type(word) is not Var)
+            yield from _TYPE_TESTS.get(goal.name, ())
+
+
+def _has_wildcard(rules: list[Rule]) -> bool:
+    return any(type(item) not in (Call, Control) for rule in rules for item in items_of(rule.body))
+
+
+def _character_kind(grammar: Grammar, start: Term) -> TokenKind:
+    kind, is_certain = _likelier_character_kind(grammar, start)
+    return TokenKind(kind, is_certain, CHARS if kind == CODES else CODES)
+
+
+def _likelier_character_kind(grammar: Grammar, start: Term) -> tuple[str, bool]:
     clues = Counter(clue for rule in reading_rules(grammar, start) for clue in _clues(grammar, rule))
     is_certain = len({clue.kind for clue in clues if clue.weight > _Weight.HINT}) == 1
     for weight in reversed(_Weight):
         if weight is _Weight.HINT and grammar.double_quotes in (CODES, CHARS):
-            return TokenKind(grammar.double_quotes, False)
+            return grammar.double_quotes, False
         if (codes := clues[_Clue(CODES, weight)]) + (chars := clues[_Clue(CHARS, weight)]):
-            return TokenKind(CODES if codes > chars else CHARS, is_certain)
-    return TokenKind(_kind_of_whole(grammar), False)
+            return CODES if codes > chars else CHARS, is_certain
+    return _kind_of_whole(grammar), False
+
+
+def names_carriage_return(grammar: Grammar, start: Term) -> bool:
+    """Whether one of the user's own terminals or goals does, among all that the start term reaches."""
+    rules = [rule for rule in reading_rules(grammar, start) if not rule.place.is_built_in]
+    terms = [term for rule in rules for term in terms_of(rule.body)]
+
+    def parts_of(key: Key) -> list[Term]:
+        own = (clause for clause in grammar.clauses.get(key, ()) if not clause.place.is_built_in)
+        return [part for clause in own for part in (*args_of(clause.head), clause.body)]
+
+    def helpers(found: list[Term]) -> Iterator[Key]:
+        names = {key_of(part)[0] for term in found for part in subterms(term) if is_callable(part)}
+        return (key for key in grammar.clauses if key[0] in names)
+
+    terms += (
+        part
+        for key in reachable(helpers(terms), lambda key: helpers(parts_of(key)))
+        for part in parts_of(key)
+    )
+    while terms:
+        term = terms.pop()
+        if type(term) is Struct:
+            terms += () if term.name in _RANGES else term.args
+        elif term == ord("\r") or (type(term) in (str, String) and "\r" in getattr(term, "text", term)):
+            return True
+    return False
 
 
 def reading_rules(grammar: Grammar, start: Term) -> list[Rule]:
@@ -96,13 +213,16 @@ def reading_rules(grammar: Grammar, start: Term) -> list[Rule]:
     return [rule for key in keys for rule in grammar.rules_for.get(key, ())]
 
 
-def _clues(grammar: Grammar, rule: Rule) -> Iterator[_Clue]:
+def _words_and_goals(rule: Rule) -> tuple[list[Term], list[Term]]:
     items = list(items_of(rule.body))
-    words = [item.term for item in items if type(item) is Word]
-    goals = [item.term for item in items if type(item) is Goal]
     if items and type(items[0]) is Clausal:
         before, _, body = items[0].parts
-        words, goals = list_parts(before)[0], [body]
+        return list_parts(before)[0], [body]
+    return [i.term for i in items if type(i) is Word], [i.term for i in items if type(i) is Goal]
+
+
+def _clues(grammar: Grammar, rule: Rule) -> Iterator[_Clue]:
+    words, goals = _words_and_goals(rule)
     yield from _constants(words, _Weight.TERMINAL)
     for token in (word for word in words if type(word) is Var):
         yield from (clue for goal in goals for clue in _uses(grammar, token, goal, 0))
@@ -110,7 +230,9 @@ def _clues(grammar: Grammar, rule: Rule) -> Iterator[_Clue]:
         for part in subterms(term):
             if type(part) is Struct and ("code" in part.name) != ("char" in part.name):
                 yield _Clue(CODES if "code" in part.name else CHARS, _Weight.HINT)
-    for call in (item.term for item in items if type(item) is Call and type(item.term) is Struct):
+    for call in (
+        item.term for item in items_of(rule.body) if type(item) is Call and type(item.term) is Struct
+    ):
         # As the stops of string_without//2.
         yield from (_Clue(CODES, _Weight.HINT) for arg in call.args if type(arg) is String)
         yield from (clue for arg in call.args for clue in _constants(list_parts(arg)[0], _Weight.HINT))

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.errors import GrammarError, Place
@@ -35,15 +35,47 @@ def wide_encoding(first: bytes) -> str | None:
     return encoding
 
 
-def _decoder(first: bytes, name: str) -> codecs.IncrementalDecoder:
+def check_encoding(encoding: str | None) -> str | None:
+    """Raises ValueError unless it is a codec from bytes to text."""
+    try:
+        b"a".decode(encoding or "ascii", "ignore")
+    except (LookupError, UnicodeError):
+        raise ValueError(
+            f"unknown encoding {encoding!r}; some are utf-8, gbk, shift_jis and cp1251"
+        ) from None
+    return encoding
+
+
+def _decoder(first: bytes, name: str, stated: str | None, option: str) -> codecs.IncrementalDecoder:
+    """`option` is the one that states the encoding of such a file."""
     if first.startswith(_ARCHIVES):
         raise GrammarError("this is a compressed file", Place(name, 0, 0), hint="unpack it first")
+    if stated is not None:
+        is_unmarked = codecs.lookup(check_encoding(stated) or "").name in ("utf-16", "utf-32")
+        return codecs.getincrementaldecoder((is_unmarked and wide_encoding(first)) or stated)()
     if (encoding := wide_encoding(first)) is not None:
         return codecs.getincrementaldecoder(encoding)("replace")
     if _is_other_code_page(first[:_CHUNK]):
-        hint = "save it as UTF-8, or convert it, as with: iconv -f GBK -t UTF-8"
+        hint = f"name its encoding with {option}, such as gbk, shift_jis or cp1251; or save it as UTF-8"
         raise GrammarError("this is neither Unicode nor a Western code page", Place(name, 0, 0), hint=hint)
     return codecs.getincrementaldecoder("utf-8")("hornbeam-cp1252")
+
+
+def _undecodable(error: UnicodeError, name: str, encoding: str | None, lines_before: int = 0) -> GrammarError:
+    if not isinstance(error, UnicodeDecodeError):
+        return GrammarError(f"this is not {encoding}: {error}", Place(name, 0, 0))
+    lines = LINE_END.sub("\n", error.object[: error.start].decode(encoding or "utf-8", "replace")).split("\n")
+    problem = f"the byte 0x{error.object[error.start]:02x} is not {encoding} here"
+    place = Place(name, lines_before + len(lines), len(lines[-1].removeprefix("\ufeff")) + 1)
+    return GrammarError(problem, place, lines[-1], "is the file in another encoding?")
+
+
+def decoded_text(data: bytes, name: str, encoding: str | None = None, option: str = "--encoding") -> str:
+    """Only the byte-order mark is taken away."""
+    try:
+        return _decoder(data, name, encoding, option).decode(data, final=True).removeprefix("\ufeff")
+    except UnicodeError as error:
+        raise _undecodable(error, name, encoding) from None
 
 
 def _is_other_code_page(data: bytes) -> bool:
@@ -56,17 +88,21 @@ def _is_other_code_page(data: bytes) -> bool:
     return max(foreign, default=0) > 3 and sum(foreign) > max(1.5 * len(foreign), sum(map(len, runs)) / 2)
 
 
-def stream_lines(read: Callable[[int], bytes], name: str) -> Iterator[str]:
+def stream_lines(read: Callable[[int], bytes], name: str, encoding: str | None = None) -> Iterator[str]:
     """The lines of a stream, decoded, each as soon as it has arrived. An endless one is cut beyond the limit."""
     chunks: Iterable[bytes] = iter(partial(read, _CHUNK), b"")
     first = next(iter(chunks), b"")
-    decoder, length = _decoder(first, name), 0
+    decoder, length, count = _decoder(first, name, encoding, "--encoding"), 0, 0
     unfinished: list[str] = []
     after_return = False
     for chunk in chain([first], chunks, [b""]):
-        text = decoder.decode(chunk, final=not chunk)
+        try:
+            text = decoder.decode(chunk, final=not chunk)
+        except UnicodeError as error:
+            raise _undecodable(error, name, encoding, count) from None
         text, after_return = text.removeprefix("\n" if after_return else ""), text.endswith("\r")
         *ended, rest = LINE_END.sub("\n", text).split("\n")
+        count += len(ended)
         for line in ended:
             yield tidy("".join([*unfinished, line]))
             unfinished.clear()
@@ -82,24 +118,39 @@ def unreadable(path: FilePath, error: OSError) -> GrammarError:
     return GrammarError(f"cannot read this file: {cause}", Place(os.fspath(path), 0, 0))
 
 
-def file_lines(path: FilePath) -> Iterator[str]:
+def file_lines(path: FilePath, encoding: str | None = None) -> Iterator[str]:
     try:
         with open(path, "rb") as stream:
-            yield from stream_lines(stream.read1, os.fspath(path))
+            yield from stream_lines(stream.read1, os.fspath(path), encoding)
     except OSError as error:
         raise unreadable(path, error) from None
 
 
-def read_source(path: FilePath) -> Source:
+def stream_bytes(read: Callable[[int], bytes], name: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := read(1 << 20):
+        chunks.append(chunk)
+        if (size := size + len(chunk)) > limits.FILE_BYTES:
+            raise GrammarError(f"a file may have at most {limits.FILE_BYTES:,} bytes", Place(name, 0, 0))
+    return b"".join(chunks)
+
+
+def read_bytes(path: FilePath) -> bytes:
     try:
         with open(path, "rb") as stream:
-            data = b"".join(islice(iter(partial(stream.read, 1 << 20), b""), (limits.FILE_BYTES >> 20) + 2))
+            return stream_bytes(stream.read, os.fspath(path))
     except OSError as error:
         raise unreadable(path, error) from None
+
+
+def read_source(path: FilePath, encoding: str | None = None, option: str = "--encoding") -> Source:
     name = os.fspath(path)
-    if len(data) > limits.FILE_BYTES:
-        raise GrammarError(f"a file may have at most {limits.FILE_BYTES:,} bytes", Place(name, 0, 0))
-    source = Source(_decoder(data, name).decode(data, final=True), name)
+    source = Source(decoded_text(read_bytes(path), name, encoding, option), name, encoding)
     if "\0" in source.text[:1000]:
         raise GrammarError("this is not a text file", Place(source.name, 0, 0))
     return source
+
+
+def read_grammar_source(path: FilePath, encoding: str | None) -> Source:
+    is_own = Place(os.fspath(path), 0).is_built_in
+    return read_source(path, None if is_own else encoding, "--grammar-encoding")

@@ -70,7 +70,8 @@ def _item(term: Term) -> Item:
         return Control(";", tuple(map(read_body, branches(term))))
     if is_a(term, "->", 2) or is_a(term, "*->", 2) or is_a(term, "\\+", 1):
         return Control(term.name, tuple(map(read_body, term.args)))
-    return Call(term)
+    # stop() and stop name the same nonterminal.
+    return Call(term if term.args else term.name)
 
 
 def branches(term: Term) -> list[Term]:

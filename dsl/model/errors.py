@@ -51,21 +51,22 @@ class GrammarError(ValueError):
         return GrammarError, (self.problem, place, self.source_line, self.hint)
 
     def __str__(self) -> str:
-        where = f"{self.file}:{self.line}:{self.column}" if self.line else self.file
-        lines = [f"{where}: {self.problem}"]
-        if self.source_line.strip():
-            lines += self._excerpt()
-        if self.hint:
-            lines.append(f"hint: {self.hint}")
-        return "\n".join(lines)
+        lines = pointing_at(Place(self.file, self.line, self.column), self.source_line, self.problem)
+        return "\n".join([*lines, f"hint: {self.hint}"] if self.hint else lines)
 
-    def _excerpt(self) -> list[str]:
-        first = max(0, self.column - 1 - _WIDEST_EXCERPT * 2 // 3)
-        shown = self.source_line[first : first + _WIDEST_EXCERPT]
-        shown = "".join(char if char.isprintable() else " " for char in shown)
-        gutter = f"{self.line:4} | "
-        indent = " " * display_width(shown[: self.column - 1 - first])
-        return [gutter + shown, "| ".rjust(len(gutter)) + indent + "^"]
+
+def pointing_at(place: Place, source_line: str, problem: str) -> list[str]:
+    """FILE:LINE:COLUMN and the problem; then the line, or a part of a long one, with a marker under it."""
+    where = f"{place.file}:{place.line}:{place.column}" if place.line else place.file
+    if not source_line.strip():
+        return [f"{where}: {problem}"]
+    first = max(0, place.column - 1 - _WIDEST_EXCERPT * 2 // 3)
+    shown = "".join(
+        char if char.isprintable() else " " for char in source_line[first : first + _WIDEST_EXCERPT]
+    )
+    gutter = f"{place.line:4} | "
+    indent = " " * display_width(shown[: place.column - 1 - first])
+    return [f"{where}: {problem}", gutter + shown, "| ".rjust(len(gutter)) + indent + "^"]
 
 
 def display_width(text: str) -> int:

@@ -17,6 +17,8 @@ MEMO_BYTES, MIN_MEMO_BYTES, MEMO_BYTES_A_RULE = 300_000_000, 6_000_000, 50_000
 # For a goal that a chart strategy runs, with all its solutions.
 GOAL_BYTES = 300_000_000
 TERM_SIZE = 20_000_000
+# Of an answer as a Python value, in which nothing is shared.
+VALUE_SIZE = 50_000_000
 # Instances of one nonterminal over the same words, where it can be built from itself.
 CATEGORIES_PER_SPAN = 2_000
 # Calls within one another that have consumed no word.

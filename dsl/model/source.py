@@ -53,11 +53,12 @@ def tidy(text: str) -> str:
 
 
 class Source:
-    """A named text that can turn an offset into a place."""
+    """A named text that can turn an offset into a place. The files that it loads have its `encoding`, if stated."""
 
-    def __init__(self, text: str, name: str = "<string>") -> None:
+    def __init__(self, text: str, name: str = "<string>", encoding: str | None = None) -> None:
         self.text = tidy(text)
         self.name = name
+        self.encoding = encoding
 
     @cached_property
     def lines(self) -> list[str]:

@@ -34,6 +34,7 @@ from hornbeam.dsl.notations.directives import Directives
 from hornbeam.dsl.notations.extraposition import promises, thread
 from hornbeam.dsl.notations.free_order import expand
 from hornbeam.dsl.notations.modules import Module, merged
+from hornbeam.dsl.notations.nonterminals import named_after
 from hornbeam.dsl.syntax.faults import CAPITAL
 from hornbeam.dsl.syntax.reader import Reader
 
@@ -58,6 +59,7 @@ class _Loader:
         grammar.operators.define(1150, "xfx", "::")
         main = directives.modules[0]
         grammar.double_quotes = self._consult(self._source, main, "string")
+        directives.autoload(Reader(self._source, grammar.operators))
         if directives.weights_allowed:
             grammar.operators.define(0, "xfx", "::")
         entries = list(merged(directives.modules, grammar))
@@ -90,7 +92,7 @@ class _Loader:
             return
         own = [rule for rule in rules if rule.place.file == grammar.file] or rules
         if own:
-            grammar.start = callable_term(own[0].key[0], (Var() for _ in args_of(own[0].head)))
+            grammar.start = named_after(own[0].head)
 
     def _consult(self, source: Source, module: Module, double_quotes: str) -> str:
         """Read a file into a module; return the double_quotes flag as it stands at the end."""
@@ -151,7 +153,7 @@ def _head(term: Term, kind: str) -> Term:
         and key_of(term) not in CONTROL
         and not is_a(term, "{}", 1)
     ):
-        return term
+        return callable_term(key_of(term)[0], args_of(term))
     text = write(term, names=own_names)
     if type(term) is Var:
         raise BadBody(f"the variable {text} cannot be the head of a {kind}", CAPITAL)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.dsl.disk.decoding import read_grammar_source
 from hornbeam.dsl.model.errors import LIBRARY, Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Clause
@@ -21,6 +21,7 @@ from hornbeam.dsl.model.terms import (
     is_a,
     is_callable,
     key_of,
+    make_list,
     operands,
 )
 from hornbeam.dsl.model.writer import own_names, write
@@ -35,6 +36,10 @@ _OWN_LIBRARIES = {
     "dcg/basics": "basics.pl",
     "http/dcg_basics": "basics.pl",
     "dcg/high_order": "high_order.pl",
+}
+# Those that SWI-Prolog loads on demand, by the predicates that make it do so.
+_AUTOLOADED = {
+    "pure_input.pl": {("syntax_error", 3), ("lazy_list_location", 3), ("lazy_list_character_count", 3)},
 }
 _LIBRARY_OPERATORS = {
     "clpfd": r"760 yfx #<==>, 750 xfy #==>, 750 yfx #<==, 740 yfx #\/, 730 yfx #\, 720 yfx #/\, 710 fy #\, "
@@ -147,7 +152,7 @@ class Directives:
             case "table", [specs] if len(keys := _indicators(specs)) == len(_members(specs)):
                 grammar.tabled.update(keys)
             case "include", [path]:
-                source = read_source(self._neighbour(path, site))
+                source = read_grammar_source(self._neighbour(path, site), site.reader.source.encoding)
                 site.reader.double_quotes = self._read(source, site.module, site.reader.double_quotes, site)
             case "[|]", [_, _]:
                 for path in _members(Struct(CONS, *args)):
@@ -204,10 +209,22 @@ class Directives:
             self._builder.note(site.place, f"skipped {write(path)}, which is not a neighbouring file", "note")
             return
         file = os.path.join(LIBRARY, _OWN_LIBRARIES[library]) if is_library else self._neighbour(path, site)
+        self._import(file, is_library, only, site)
+
+    def autoload(self, reader: Reader) -> None:
+        """Load the libraries whose predicates some module calls, and neither defines nor imports."""
+        for module in self.modules[:]:
+            missing = module.called() - module.defined().keys() - module.imports.keys()
+            for file, exports in _AUTOLOADED.items():
+                if wanted := [Struct("/", *key) for key in sorted(exports & missing)]:
+                    site = _Site(Place(self._grammar.file, 1), reader, module)
+                    self._import(os.path.join(LIBRARY, file), True, make_list(wanted), site)
+
+    def _import(self, file: str, is_library: bool, only: Term, site: _Site) -> None:
         module = self._loaded.get(os.path.realpath(file))
         if module is None:
             module = self._loaded[os.path.realpath(file)] = Module("", is_library=is_library)
-            self._read(read_source(file), module, "string", site)
+            self._read(read_grammar_source(file, site.reader.source.encoding), module, "string", site)
             if module.name:
                 self.modules.append(module)
             else:

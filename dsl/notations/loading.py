@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from hornbeam.dsl.disk import cache, serialisation
-from hornbeam.dsl.disk.decoding import FilePath, read_source
+from hornbeam.dsl.disk.decoding import FilePath, read_grammar_source
 from hornbeam.dsl.features.layout import Layout
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
@@ -45,8 +45,8 @@ def read_grammar(source: Source, notation: str) -> Grammar:
 
 
 @collector_paused()
-def read_file(path: FilePath, notation: str | None = None) -> Grammar:
-    source, notation = read_source(path), notation or notation_of(path)
+def read_file(path: FilePath, notation: str | None = None, encoding: str | None = None) -> Grammar:
+    source, notation = read_grammar_source(path, encoding), notation or notation_of(path)
     name = cache.digest("grammar", notation, source.name, os.path.abspath(path), source.text)
     if (grammar := _restored(cache.fetch(name), source)) is None:
         grammar = read_grammar(source, notation)
@@ -67,7 +67,7 @@ def _restored(entry: bytes | None, main: Source) -> Grammar | None:
         if entry is not None:
             heading, _, data = entry.partition(b"\n")
             digests = json.loads(heading)
-            sources = {main.name: main} | {name: read_source(name) for name in digests}
+            sources = {main.name: main} | {name: read_grammar_source(name, main.encoding) for name in digests}
             return decoded(data, sources) if _digests(sources) == digests else None
     return None
 

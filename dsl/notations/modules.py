@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from hornbeam.dsl.model.goals import Visitor, map_body, map_goal
+from hornbeam.dsl.model.goals import Visitor, calls, map_body, map_goal
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
 from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of
 
@@ -21,6 +21,9 @@ class Module:
     def defined(self) -> dict[Key, None]:
         keys = ((key_of(entry.head), 2 * isinstance(entry, Rule)) for entry in self.entries)
         return dict.fromkeys((name, arity + extra) for (name, arity), extra in keys)
+
+    def called(self) -> set[Key | None]:
+        return {key for entry in self.entries if entry.body != "true" for key in calls(entry.body)}
 
 
 def merged(modules: list[Module], grammar: Grammar) -> Iterator[Rule | Clause]:

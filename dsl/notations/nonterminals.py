@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Key, Term, Var, callable_term, is_a, is_callable, key_of
+from hornbeam.dsl.model.terms import Key, Term, Var, args_of, callable_term, is_a, is_callable, key_of
 from hornbeam.dsl.model.writer import own_names, write
 
 
@@ -21,13 +21,25 @@ def complete_start(grammar: Grammar, term: Term, source: Source, place: Place) -
     namesakes = [other for other in grammar.rules_for if other[0] == key[0]]
     namesakes = namesakes or [(name, n - 2) for name, n in grammar.clauses if name == key[0] and n >= 2]
     if type(term) is str and len(namesakes) == 1:
-        return callable_term(term, (Var() for _ in range(namesakes[0][1])))
+        rules = grammar.rules_for.get(namesakes[0])
+        return (
+            named_after(rules[0].head)
+            if rules
+            else callable_term(term, (Var() for _ in range(namesakes[0][1])))
+        )
     if type(term) is str and namesakes:
         choices = " or ".join(map(grammar.indicator, namesakes))
         raise source.error(place, f"{term} could be {choices}", "write the start term with its arguments")
     raise source.error(
         place, f"the start symbol {grammar.indicator(key)} has no rule", likely_meant(grammar, key)
     )
+
+
+def named_after(head: Term) -> Term:
+    """With a fresh variable for each argument. One that stands for a variable of the head has its name."""
+    args = args_of(head)
+    names = (arg.name if type(arg) is Var and arg not in args[:at] else "_" for at, arg in enumerate(args))
+    return callable_term(key_of(head)[0], map(Var, names))
 
 
 def likely_meant(grammar: Grammar, key: Key) -> str:

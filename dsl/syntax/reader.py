@@ -13,7 +13,7 @@ from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.literals import read_number, unquote
 from hornbeam.dsl.model.operators import Operators
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import NIL, String, Struct, Term, Var, args_of, compound, make_list
+from hornbeam.dsl.model.terms import NIL, String, Struct, Term, Var, args_of, compound, list_parts, make_list
 from hornbeam.dsl.syntax import faults
 from hornbeam.dsl.syntax.precedence import (
     FUNCTOR,
@@ -239,3 +239,30 @@ def read_term(text: str, operators: Operators, name: str, double_quotes: str = "
     if len(clauses) != 1:
         raise source.error(clauses[1].place if clauses else 0, "expected one term")
     return clauses[0].term
+
+
+def read_list(text: str, operators: Operators, name: str, double_quotes: str) -> list[Term]:
+    """The items of the one list in a text, with its characters as they stand. An empty text has none."""
+    source = Source("", name)
+    stop = "\n." if "%" in text.rpartition("\n")[2] else " ."
+    source.text = text if text.rstrip().endswith(".") else text + stop
+    clauses = list(Reader(source, operators, double_quotes)) if text.strip() else [Read(NIL, source.place(0))]
+    items, tail = list_parts(clauses[0].term) if clauses else ([], None)
+    if tail is not NIL or len(clauses) > 1:
+        place = clauses[min(1, len(clauses) - 1)].place if clauses else 0
+        raise source.error(
+            place, "expected one Prolog list", "write the tokens as in [num(9), op(-), num(4)]"
+        )
+    return items
+
+
+def item_offsets(text: str) -> list[int]:
+    """Where each item begins in a text that `read_list` has taken, and then where the list ends."""
+    offsets, depth, is_next = [], 0, False
+    for token in lark_parser("hornbeam.dsl.syntax", "prolog.lark").lex(text):
+        depth -= token.type.startswith("CLOSE")
+        if is_next or (not depth and token.type == "CLOSE_LIST"):
+            offsets.append(token.start_pos or 0)
+        is_next = (depth, token.type) in ((0, "OPEN_LIST"), (1, "COMMA"))
+        depth += token.type.startswith(("OPEN", "FUNCTOR"))
+    return offsets

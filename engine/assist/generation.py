@@ -17,7 +17,7 @@ from hornbeam.engine.input.lattice import Lattice
 from hornbeam.engine.native.clock import Clock
 
 # Arguments can bound a recursion, which nothing can tell in general. So the search ends after a long gap.
-_LONGEST_GAP = 40
+LONGEST_GAP = 40
 Words = tuple[str, ...]
 
 
@@ -29,7 +29,7 @@ def sentences(
     longest = greatest_length(productions)
     length = last = min_lengths(productions).get(productions[0], longest + 1)
     clock = Clock(timeout)
-    while length <= min(longest, last + max(_LONGEST_GAP, last) if max_length is None else max_length):
+    while length <= min(longest, last + max(LONGEST_GAP, last) if max_length is None else max_length):
         for found in _of_length(assistant, words, int(length), timeout):
             clock.check()
             if not verify or assistant.accepts(list(found)):

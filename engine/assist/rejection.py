@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache
 from typing import Any
@@ -15,21 +16,31 @@ from hornbeam.engine.assist.prefix import Prefix
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.strategies.cky import Cky
 
-# For the whole message. What is not known by then is left out.
-_SECONDS = 3.0
+# CKY is cubic.
+_MAX_WORDS_FOR_PHRASES = 200
 _MAX_CLASHES = 3
 _MAX_LISTED = 12
 _MAX_QUOTED = 6
 _LONGEST_CATEGORY = 70
 
 
-def explain(assistant: Assistant, tokens: list[Any], verdict: str) -> str:
-    """The first line has the cause, and each further line a detail."""
-    lines = []
-    with assistant.working(_SECONDS), suppress(NoVerdict):
-        for line in _Rejection(assistant, tokens).lines():
-            lines.append(line)
-    return "\n  ".join(lines or [verdict])
+@dataclass
+class Reasons:
+    """The first of the `lines` has the cause, and each further one a detail. What was not found in time is left out."""
+
+    lines: list[str] = field(default_factory=list)
+    # How many words can begin a sentence, the words that can follow those, and whether they are a sentence already.
+    reached: int | None = None
+    next_words: list[str] = field(default_factory=list)
+    may_end: bool = False
+
+
+def reasons(assistant: Assistant, tokens: list[Any], seconds: float) -> Reasons:
+    found = Reasons()
+    with assistant.working(seconds), suppress(NoVerdict, MemoryError):
+        for line in _Rejection(assistant, tokens, found).lines():
+            found.lines.append(line)
+    return found
 
 
 def nearest(word: str, words: list[Any]) -> list[str]:
@@ -40,14 +51,14 @@ def nearest(word: str, words: list[Any]) -> list[str]:
 class _Rejection:
     """Explains one rejected sentence by the relaxed grammar, the surest facts first."""
 
-    def __init__(self, assistant: Assistant, tokens: list[Any]) -> None:
-        self._assistant, self._rules, self._tokens = assistant, assistant.rules, tokens
+    def __init__(self, assistant: Assistant, tokens: list[Any], found: Reasons) -> None:
+        self._assistant, self._rules, self._tokens, self._found = assistant, assistant.rules, tokens, found
         self._grammar = assistant.setup.grammar
         self._unit = "character" if assistant.setup.chars else "word"
 
     def lines(self) -> Iterator[str]:
-        tokens, prefix = self._tokens, Prefix(self._assistant, None)
-        self._rules.clock.restart(_SECONDS)
+        seconds = self._rules.clock.remaining()
+        tokens, prefix = self._tokens, Prefix(self._assistant, seconds)
         unknown = [token for token in dict.fromkeys(tokens) if self._assistant.is_unknown(token)]
         yield from map(self._unknown, unknown[:_MAX_QUOTED])
         for token in tokens:
@@ -56,7 +67,7 @@ class _Rejection:
                 break
         while prefix.words and not prefix.can_finish():
             prefix.undo()
-        reached = len(prefix.words)
+        reached = self._found.reached = len(prefix.words)
         if reached == len(tokens) and prefix.columns.is_complete:
             yield self._refused_by_code()
             return
@@ -74,7 +85,7 @@ class _Rejection:
         yield from filter(None, [self._expected(prefix, next_words())])
         if not unknown and (clash := self._clash()):
             yield f"clash: {self._describe(clash)}"
-        if phrases := self._phrases():
+        if len(tokens) <= _MAX_WORDS_FOR_PHRASES and (phrases := self._phrases()):
             yield f"phrases: {phrases}"
 
     def _unknown(self, token: Any) -> str:
@@ -90,7 +101,7 @@ class _Rejection:
         elif bare != word and bare.casefold() in by_case:
             advice = f"the grammar has '{by_case[bare.casefold()]}', without the punctuation; see --split-punctuation"
         elif len(word) > 1 and all(char in lexicon or str(ord(char)) in lexicon for char in word):
-            advice = "the grammar has each of its characters; see --chars"
+            advice = "the grammar has each of its characters; see --chars and --tokens"
         elif close := nearest(word, lexicon.words):
             advice = f"did you mean {' or '.join(map(repr, close))}?"
         return f"unknown word '{word}'" + (f"; {advice}" if advice else "")
@@ -119,6 +130,7 @@ class _Rejection:
 
     def _expected(self, prefix: Prefix, words: list[Any]) -> str:
         rules, columns = self._rules, prefix.columns
+        self._found.next_words, self._found.may_end = list(map(str, words)), prefix.is_sentence
         symbols = [s for item, _ in columns.unfinished() for s, _ in rules.edges_from(rules.slot_of(item))]
         for word in words[:1000]:
             for label in self._assistant.labels(word):
@@ -127,7 +139,7 @@ class _Rejection:
                         symbols.append(rules.slot_at(rules.slot_of(item))["mother"])
         names = dict.fromkeys(self._name(symbol) for symbol in symbols if symbol < rules.any_word)
         kinds = _listed(list(filter(None, names)), _MAX_LISTED // 2)
-        shown = (["the end"] if prefix.is_sentence else []) + [repr(str(word)) for word in words]
+        shown = (["the end"] if self._found.may_end else []) + [repr(str(word)) for word in words]
         return f"expected: {_listed(shown, _MAX_LISTED)}{f' ({kinds})' if kinds else ''}" if shown else ""
 
     def _clash(self) -> Clash | None:

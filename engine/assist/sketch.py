@@ -74,7 +74,7 @@ class Sketch:
                 f"{rule} may push back any word, so only whole sentences can be judged"
             ) from None
         self.rules = Items(self.plan, True)
-        self.vocabulary = Vocabulary(self.rules, setup.chars, setup.grammar)
+        self.vocabulary = Vocabulary(self.rules, setup.tokens.kind, setup.grammar)
         self.goals = Goals(self.rules, setup, self.original)
         self.is_exact = not self.original.islands and not any(type(m) is Goal for m in self.rules.meanings)
 

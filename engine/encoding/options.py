@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.token_kinds import CHARACTER_KINDS, WORDS, TokenKind
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.terms import Term
 
@@ -40,11 +41,16 @@ class Setup:
     strategy: str
     grammar: Grammar
     start: Term
-    chars: bool = False
+    tokens: TokenKind = TokenKind(WORDS)  # noqa: RUF009 - it cannot change
     trust: bool = False
     options: Options = field(default_factory=Options)
     # Makes, for a plan, the way to SWI-Prolog that run/leaves.py describes.
     prolog: Callable[["Setup", Plan], Any] | None = None
+
+    @cached_property
+    def chars(self) -> bool:
+        """Whether each character of a text is a token."""
+        return self.tokens.kind in CHARACTER_KINDS
 
     @cached_property
     def plan(self) -> Plan:

@@ -61,10 +61,12 @@ class Lattice:
         self.arcs, self.length = _normal_form(leaving, start, finals)
 
     @classmethod
-    def read(cls, path: FilePath, symbols: FilePath | None = None) -> "Lattice":
+    def read(cls, path: FilePath, symbols: FilePath | None = None, encoding: str | None = None) -> "Lattice":
         """Read OpenFst's text format. `symbols` is its table of words, if the file has their numbers."""
-        source = read_source(path)
-        arcs, start, finals = read_openfst(source, None if symbols is None else read_source(symbols))
+        source = read_source(path, encoding)
+        arcs, start, finals = read_openfst(
+            source, None if symbols is None else read_source(symbols, encoding)
+        )
         try:
             return cls(arcs, start, finals)
         except ValueError as fault:

@@ -16,6 +16,7 @@ cdef class Sentence:
 cdef class Vocabulary:
     cdef Items rules
     cdef readonly bint chars, codes, is_learned
+    cdef readonly str kind
     cdef dict known, categories
     cdef object grammar
     cdef object numerals

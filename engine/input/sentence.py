@@ -12,13 +12,13 @@ from cython.cimports.hornbeam.engine.native.declarations import (
     vector,
 )
 
-from hornbeam.dsl.analysis.token_kinds import character_kind
+from hornbeam.dsl.analysis.token_kinds import BYTES, CHARACTER_KINDS, CODES, STRINGS, TERMS, WORDS
+from hornbeam.dsl.model import limits, values
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.literals import typed_number
-from hornbeam.dsl.model.source import composed
+from hornbeam.dsl.model.source import Source, composed
 from hornbeam.dsl.model.terms import (
-    NUMBERS,
     Reserved,
     String,
     Struct,
@@ -35,6 +35,7 @@ from hornbeam.dsl.notations.nonterminals import likely_meant
 from hornbeam.dsl.notations.start import read_nonterminal
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.patterns import category_of
+from hornbeam.engine.input.document import UNNAMED, Document
 from hornbeam.engine.input.lattice import Lattice, Tagged, arcs_of
 
 
@@ -77,29 +78,54 @@ class Sentence:
 class Vocabulary:
     """Turns tokens into one grammar's terms and symbols, and its words back into text."""
 
-    def __init__(self, rules: Items, chars: bool, grammar: Grammar | None = None) -> None:
+    def __init__(self, rules: Items, kind: str, grammar: Grammar | None = None) -> None:
         """`grammar` is the one that the user wrote, if the rules are those of a relaxed one."""
-        self.rules, self.chars, self.grammar = rules, chars, grammar or rules.plan.grammar
+        self.rules, self.kind, self.grammar = rules, kind, grammar or rules.plan.grammar
         self.categories: dict[str, list[tuple[int, Term]]] = {}
-        self.codes = chars and character_kind(self.grammar, rules.plan.start).kind == "codes"
+        self.chars, self.codes = kind in CHARACTER_KINDS, kind in (CODES, BYTES)
         self.is_learned = bool(rules.plan.grammar.guesses_words or rules.plan.grammar.word_length)
         self.numerals: set[str] | None = None
         if self.codes:
             self.known = {chr(word): at for word, at in rules.words.items() if word in range(0x110000)}
+        elif kind == STRINGS:
+            self.known = {word.text: at for word, at in rules.words.items() if type(word) is String}
         else:
             self.known = {word: at for word, at in rules.words.items() if type(word) is str}
+
+    def characters(self, text: str | bytes | bytearray) -> str:
+        """Those that tokens are made of."""
+        if type(text) is Document:
+            return text
+        if self.kind != BYTES:
+            return composed(text)  # type: ignore[arg-type]
+        data = text.encode("utf-8", "surrogateescape") if isinstance(text, str) else text
+        return Document(data.decode("latin-1"))
 
     def split(self, sentence: str | Iterable[Any] | Lattice) -> list[Any]:
         if type(sentence) is list:
             return sentence[:]
-        if isinstance(sentence, str):
-            text = sentence if sentence.isascii() else composed(sentence)
-            return list(text) if self.chars else text.split()
+        if type(sentence) is str and self.kind == WORDS and sentence.isascii():
+            return sentence.split()
+        is_bytes = isinstance(sentence, bytes | bytearray)
+        if isinstance(sentence, str) or (is_bytes and self.kind == BYTES):
+            return self.split_text(self.characters(sentence))  # type: ignore[arg-type]
         if isinstance(sentence, Lattice):
             return [sentence]
-        if isinstance(sentence, bytes | bytearray) or not isinstance(sentence, Iterable):
-            raise TypeError(f"a sentence is a str or a sequence of words, not {type(sentence).__name__}")
+        if is_bytes or not isinstance(sentence, Iterable):
+            hint = '; for bytes, give the parser tokens="bytes"' if is_bytes else ""
+            raise TypeError(
+                f"a sentence is a str or a sequence of words, not {type(sentence).__name__}{hint}"
+            )
         return list(sentence)
+
+    def split_text(self, text: str) -> list[Any]:
+        if self.chars:
+            return list(text)
+        if self.kind == TERMS:
+            return _values_in(text, self.grammar)
+        if text.isascii() or type(text) is not Document:
+            return text.split()
+        return [word if composed(word) == word else Document(word) for word in text.split()]
 
     def as_learned(self, tokens: list[Any]) -> list[Any]:
         """The terminals that a learned grammar has for some words."""
@@ -117,15 +143,22 @@ class Vocabulary:
         return found
 
     def term_for(self, token: Any) -> Term:
-        if not isinstance(token, str):
-            if type(token) not in (*NUMBERS, Struct, String, Reserved) or variables(token):
-                raise TypeError(f"a word is a str or a number, not {token!r}")
-            return token
-        if type(token) is Atom:
-            return str(token)
-        word = composed(str(token))
+        if type(token) is not str and type(token) is not Document:
+            if type(token) is Atom:
+                return str(token)
+            if not isinstance(token, str) or isinstance(token, values.String):
+                return _ground_term(token)
+        word = str(token)
+        if self.chars and len(word) == 1:
+            return ord(word) if self.codes else word
+        if self.kind == TERMS:
+            return word
+        if type(token) is not Document:
+            word = composed(word)
         if self.chars:
             return ord(word) if self.codes and len(word) == 1 else word
+        if self.kind != WORDS:
+            return String(word) if self.kind == STRINGS else word
         number = typed_number(word)
         if number is None:
             return word
@@ -213,4 +246,32 @@ class Vocabulary:
         """A word as a tree shows it."""
         if type(term) is str:
             return term
+        if type(term) is String and self.kind == STRINGS:
+            return term.text
         return chr(term) if self.codes and type(term) is int and 0 <= term < 0x110000 else write(term)
+
+
+def _ground_term(token: Any) -> Term:
+    try:
+        term = token if type(token) in (Struct, String, Reserved) else values.term_of(token)
+    except TypeError:
+        raise TypeError(f"a word is a str or a number, or a value such as a Term; not {token!r}") from None
+    if variables(term):
+        raise TypeError(f"a word cannot hold a variable, as {token} does")
+    return term
+
+
+def _values_in(text: str, grammar: Grammar) -> list[Any]:
+    """The items of a Prolog list."""
+    from hornbeam.dsl.syntax.reader import item_offsets, read_list
+
+    name = getattr(text, "name", None) or UNNAMED
+    terms = read_list(str(text), grammar.operators, name, grammar.double_quotes)
+    for at, term in enumerate(terms):
+        if variables(term):
+            hint = "an atom that begins with a capital needs quotes"
+            raise Source(text, name).error(
+                item_offsets(str(text))[at], "a token cannot hold a variable", hint
+            )
+    builder = values.ValueBuilder(None, limits.VALUE_SIZE)
+    return [builder.of_term(term) for term in terms]

@@ -62,7 +62,11 @@ class Unbounded(LimitReached):
 
 
 class GoalThrew(NoVerdict):
-    """A goal raised a Prolog exception that nothing caught."""
+    """A goal raised a Prolog exception that nothing caught. `ball` is that term, where it is known."""
+
+    def __init__(self, message: str | None, ball: object = None) -> None:
+        super().__init__(message)
+        self.ball = ball
 
 
 class OverBudget(Exception):

@@ -4,3 +4,5 @@ cdef class Tree:
     cdef public str label
     cdef readonly list children
     cdef public object logprob
+    cdef bint has_span
+    cdef Py_ssize_t start, end

@@ -12,10 +12,23 @@ class Tree:
     label: str
     children: "list[Tree | str]"
     logprob: float | None
+    has_span: bool
+    start: int
+    end: int
 
     def __init__(self, label: str, children: "Iterable[Tree | str]" = ()) -> None:
         self.label = label
         self.children = list(children)
+
+    @property
+    def span(self) -> tuple[int, int] | None:
+        """The positions of its first token and after its last; None in a tree that no parse has made."""
+        return (self.start, self.end) if self.has_span else None
+
+    @span.setter
+    def span(self, span: tuple[int, int] | None) -> None:
+        self.has_span = span is not None
+        self.start, self.end = span or (0, 0)
 
     def walk(self) -> "Iterator[Tree | str | None]":
         """Each tree and word in reading order, with None where a tree ends."""
@@ -60,7 +73,8 @@ class Tree:
 
     def __str__(self) -> str:
         parts = [
-            ")" if p is None else " (" + p.label if isinstance(p, Tree) else " " + p for p in self.walk()
+            ")" if p is None else " (" + p.label if isinstance(p, Tree) else " " + _as_leaf(p)
+            for p in self.walk()
         ]
         return "".join(parts)[1:]
 
@@ -74,15 +88,25 @@ class Tree:
         return hash(_flattened(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unflattened, (_flattened(self), self.logprob)
+        spans = [part.span for part in self.walk() if isinstance(part, Tree)]
+        return _unflattened, (_flattened(self), self.logprob, spans)
+
+
+def _as_leaf(word: str) -> str:
+    """Brackets are spelled as in the Penn Treebank. A last backslash must not seem to escape one."""
+    if "(" in word or ")" in word:
+        word = word.replace("(", "-LRB-").replace(")", "-RRB-")
+    return word + " " if word.endswith("\\") else word
 
 
 def _flattened(tree: Tree) -> tuple[tuple[str] | str | None, ...]:
     return tuple([(part.label,) if isinstance(part, Tree) else part for part in tree.walk()])
 
 
-def _unflattened(parts: tuple[tuple[str] | str | None, ...], logprob: float | None) -> Tree:
-    path = [Tree("")]
+def _unflattened(
+    parts: tuple[tuple[str] | str | None, ...], logprob: float | None, spans: Iterable[Any] = ()
+) -> Tree:
+    path, spans = [Tree("")], iter(spans)
     for part in parts[:-1]:
         if part is None:
             path.pop()
@@ -90,6 +114,7 @@ def _unflattened(parts: tuple[tuple[str] | str | None, ...], logprob: float | No
             path[-1].children.append(part)
         else:
             path.append(Tree(part[0]))
+            path[-1].span = next(spans, None)
             path[-2].children.append(path[-1])
     path[1].logprob = logprob
     return path[1]

@@ -9,6 +9,7 @@ from cython.cimports.hornbeam.engine.reading.trees import Task
 
 from hornbeam.dsl.analysis.plan import IMPOSSIBLE
 from hornbeam.dsl.model.collector import collector_paused
+from hornbeam.dsl.model.literals import typed_number
 from hornbeam.dsl.model.terms import Term
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.native.clock import Clock
@@ -69,10 +70,12 @@ def _derivations(
 def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
     """Given a list, it also collects the parts of the derivation there."""
     forest = order.forest
-    labels = forest.rules.plan.labels
+    labels, pushbacks, tokens = forest.rules.plan.labels, forest.rules.plan.pushbacks, forest.sentence.tokens
+    position = 0
     word_texts: dict[int, str | None] = {}
     siblings: list[Tree | str] = []
     path: list[list[Tree | str]] = []
+    open_trees: list[Tree] = []
     todo = cython.declare(vector[Task])
     todo.push_back(Task(forest.root, rank))
     # Below this height of `todo`, the walk has left the island that it was in.
@@ -84,21 +87,26 @@ def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
         island = island if island <= cython.cast(cython.int, todo.size()) else -1
         is_noted = parts is not None and (island < 0 or forest.records is not None)
         if task.node == NONE:
-            siblings = path.pop()
+            if labels[task.rank] is not None:
+                siblings, tree = path.pop(), open_trees.pop()
+                tree.end = max(position, tree.start)
+            position = max(position - pushbacks[task.rank], 0) if pushbacks else position
         elif forest.is_leaf(task.node):
             category = forest.nodes[task.node].label
             if parts is not None and is_noted:
                 parts.append((NONE, category, None))
             if forest.arcs and task.node in forest.arcs:
                 arc = forest.arcs[task.node]
-                siblings.append(arc.text if arc.given is None else Tree(_name(forest, category), [arc.text]))
+                siblings.append(arc.text if arc.given is None else _tag(forest, category, arc.text, position))
+                position += 1
                 if parts and isinstance(siblings[-1], Tree):
                     parts[-1] = (NONE, category, siblings[-1])
                 continue
             if category not in word_texts:
                 word_texts[category] = _word_text(forest, category)
             if (word := word_texts[category]) is not None:
-                siblings.append(word)
+                siblings.append(_as_typed(forest, word, tokens[position]) if position < len(tokens) else word)
+                position += 1
         else:
             backpointer = order.backpointer(task.node, task.rank)
             link = forest.links[backpointer.link]
@@ -111,21 +119,39 @@ def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
                 island = todo.size() if link.production == NONE else -1
             if link.production != NONE and (label := labels[link.production]) is not None:
                 tree = Tree.__new__(Tree)
-                tree.label, tree.children = label, []
+                tree.label, tree.children, tree.has_span, tree.start = label, [], True, position
+                open_trees.append(tree)
                 siblings.append(tree)
                 if parts and (is_noted or (parts[-1][2] is None and label == _name(forest, parts[-1][1]))):
                     parts[-1] = (*parts[-1][:2], tree)
                 path.append(siblings)
                 siblings = tree.children
-                todo.push_back(Task(NONE, 0))
+            if link.production != NONE and (label is not None or pushbacks):
+                todo.push_back(Task(NONE, link.production))
             if link.right != NONE:
                 todo.push_back(Task(link.right, backpointer.right))
             if link.left != NONE:
                 todo.push_back(Task(link.left, backpointer.left))
     whole = siblings[0] if len(siblings) == 1 else None
-    whole = whole if isinstance(whole, Tree) else Tree(forest.rules.plan.start_key[0], siblings)
+    if not isinstance(whole, Tree):
+        whole = Tree(forest.rules.plan.start_key[0], siblings)
+        whole.span = (0, position)
     replaces_tokens = forest.sentence.vocabulary.is_learned and not forest.arcs
     return _with_tokens(whole, forest.sentence.tokens) if replaces_tokens else whole
+
+
+def _tag(forest: Forest, category: int, word: str, position: int) -> Tree:
+    tree = Tree(_name(forest, category), [word])
+    tree.span = (position, position + 1)
+    return tree
+
+
+def _as_typed(forest: Forest, word: str, token: object) -> str:
+    """A numeral such as 1.10 has been read as a number, which is spelled otherwise."""
+    if type(token) is not str or token == word or typed_number(token) is None:
+        return word
+    vocabulary = forest.sentence.vocabulary
+    return token if vocabulary.spell(vocabulary.term_for(token)) == word else word
 
 
 def _is_labelled(forest: Forest, node: int) -> bool:

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.terms import (
     Struct,
     Term,
@@ -22,11 +23,12 @@ from hornbeam.engine.encoding.patterns import goal_pattern
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.grafting import Grafter
 from hornbeam.engine.native.clock import Clock
-from hornbeam.engine.native.verdicts import GoalThrew, Leaks, Loops, NoVerdict
+from hornbeam.engine.native.verdicts import GoalThrew, Leaks, Loops, NoVerdict, Unsupported
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.machine.machine import Demand
+from hornbeam.engine.solver.search.counting import count_derivations
 from hornbeam.engine.solver.search.derivations import RECORDER, Recording
 from hornbeam.engine.solver.search.inputs import Input
 from hornbeam.engine.solver.search.solver import Query, Solver
@@ -99,6 +101,11 @@ class Leaves:
         try:
             query = Query(self._procedures[symbol], args_of(pattern), pattern)
             found = self._solver.solutions(query, max_bytes=limits.GOAL_BYTES)
+            is_packed = bool(found) and self._solver.has_table(query)
+            if is_packed and count_derivations(self._solver.machine, len(found), rules.clock) != len(found):
+                raise Unsupported(
+                    f"a goal calls left recursion that is ambiguous ({place}); try descent-memo or auto"
+                )
         except NeedsProlog as lack:
             # SWI-Prolog's answers are not remembered, as nothing is known of what they depend on.
             pattern, term = self.instance(goal)
@@ -112,6 +119,7 @@ class Leaves:
         self._solved[goal] = [rules.new_category(symbol, instance) for instance in found]
         return self._solved[goal]
 
+    @collector_paused()
     def _island(self, chart: Chart, goal: int, position: int) -> list[int]:
         rules, plan = self._rules, self._plan
         words = self._input = Input(chart.sentence.terms()) if self._input is None else self._input

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
 from itertools import count, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.terms import NIL, Struct, Term, variables, variant_key
+from hornbeam.dsl.model.values import ValueBuilder
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
@@ -15,7 +17,8 @@ from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.reading.answers import Demand, answers
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import heaviest, instances, trees
-from hornbeam.engine.run.result import Answer, Parses
+from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.result import Parses
 from hornbeam.engine.solver.compiler.sources import SILENT, Observer
 from hornbeam.engine.solver.machine.machine import Collect, KeptTerm
 from hornbeam.engine.solver.search.derivations import RECORDER, Recording
@@ -36,6 +39,8 @@ class Search(NamedTuple):
     # The number of solutions that it has had, and whether it has stopped at the first.
     solutions: int
     is_first_only: bool
+    # Of the input, in tokens.
+    length: int
 
     @contextmanager
     def repeated(self, timeout: float | None) -> Iterator[None]:
@@ -45,6 +50,22 @@ class Search(NamedTuple):
                 yield
             finally:
                 self.solver.release()
+
+
+class _Kept(NamedTuple):
+    """An answer in the machine's memory, whose table of atoms a parse in another thread may add to."""
+
+    solver: Solver
+    kept: KeptTerm
+
+    @collector_paused()
+    def term(self) -> Term:
+        with self.solver.plan.lock:
+            return self.solver.term_of(self.kept)
+
+    def value(self, builder: ValueBuilder) -> Any:
+        with self.solver.plan.lock, self.solver.guarded():
+            return self.kept.value(builder)
 
 
 class Replays(Parses):
@@ -60,7 +81,11 @@ class Replays(Parses):
         timeout: float | None,
     ) -> None:
         super().__init__(None, timeout)
-        self._search, self._first, self._has_packed_outputs = search, first, has_packed_outputs
+        self._search, self._first, self._has_packed_outputs = (
+            search,
+            _Kept(search.solver, first),
+            has_packed_outputs,
+        )
         self._rules, self._make_sentence = rules, sentence
 
     @cached_property
@@ -85,16 +110,15 @@ class Replays(Parses):
         return heaviest(forest, k, self.timeout, arguments)
 
     def answers(self) -> Iterator[Answer]:
-        plan = self._rules.plan
-        yield Answer(self._first_term, plan.grammar)
+        plan, end = self._rules.plan, self._search.length
+        first = Answer(None, plan.grammar, plan.start, end, self._first)
+        yield first
         if (self._search.solutions > 1 or self._has_packed_outputs) and variables(plan.start):
-            known = variant_key(self._first_term())
+            known = variant_key(first.term)
             later = self._packed_answers() if self._has_packed_outputs else self._enumerated_answers()
-            yield from (Answer(term, plan.grammar) for term in later if variant_key(term) != known)
-
-    def _first_term(self) -> Term:
-        with self._rules.lock:
-            return self._search.solver.term_of(self._first)
+            yield from (
+                Answer(term, plan.grammar, plan.start, end) for term in later if variant_key(term) != known
+            )
 
     def _batches(self) -> Iterator[tuple[int, int]]:
         """How many solutions have been given, and how many there are with the next batch."""
@@ -115,6 +139,7 @@ class Replays(Parses):
         chart.reset(self._sentence)
         return chart
 
+    @collector_paused()
     def _grafted(self, given: int, end: int, with_arguments: bool) -> Forest:
         with self._search.repeated(self.timeout):
             query = self._search.query(RECORDER)

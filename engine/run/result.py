@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from hornbeam.dsl.model import display
-from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import Term, variant_key
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.terms import Term
 from hornbeam.engine.encoding.labels import Labels
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.lattice import Tagged
@@ -17,6 +17,7 @@ from hornbeam.engine.native.verdicts import NoVerdict, Status
 from hornbeam.engine.reading.answers import answers
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import heaviest, instances, trees
+from hornbeam.engine.run.answer import Answer
 
 if TYPE_CHECKING:
     from hornbeam.engine.reading.weights import Inside
@@ -63,40 +64,17 @@ class DeferredWork(Work):
         return Work, tuple(self)
 
 
-class Answer:
-    """An instance of the start term. `str` gives it as Prolog prints it."""
-
-    __slots__ = ("_grammar", "_source")
-
-    def __init__(self, term: Term | Callable[[], Term], grammar: Grammar) -> None:
-        """A function gives the term when that is first needed."""
-        self._source = term
-        self._grammar = grammar
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Answer, (self.term, self._grammar)
+class Explanation(Protocol):
+    """Why and where an input has not parsed. Each part is only looked for when it is read."""
 
     @property
-    def term(self) -> Term:
-        if callable(self._source):
-            self._source = self._source()
-        return self._source
+    def message(self) -> str | None: ...
 
     @property
-    def has_arguments(self) -> bool:
-        return type(self.term) is not str
+    def place(self) -> Place | None: ...
 
-    def __str__(self) -> str:
-        return self._grammar.show(self.term)
-
-    def __repr__(self) -> str:
-        return f"<Answer {self}>"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Answer) and variant_key(self.term) == variant_key(other.term)
-
-    def __hash__(self) -> int:
-        return hash(variant_key(self.term))
+    @property
+    def expected(self) -> list[str]: ...
 
 
 class Parses:
@@ -127,25 +105,32 @@ class Parses:
 
         return Inside(self.forest(), Clock(self.timeout))
 
+    def posteriors(self) -> dict[tuple[str, int, int], float]:
+        return self.inside().posteriors()
+
     def answers(self) -> Iterator[Answer]:
         forest = self.forest()
         for term in answers(forest, self.timeout):
-            yield Answer(term, forest.rules.plan.grammar)
+            yield Answer(term, forest.rules.plan.grammar, forest.rules.plan.start, forest.sentence.length)
 
 
 class Result:
     """The outcome of one sentence under one strategy. It is true if the sentence parsed.
 
     docs/python.md lists what is public. The rest is for Hornbeam's own tools: `parses` gives the trees and answers,
-    and `stopped_by` is the kind of NoVerdict that has ended the search, if one has.
+    and `stopped_by` is the kind of NoVerdict that has ended the search, if one has. If the top-down machine has
+    found no parse, `probe` runs it again to see where it failed. `file` is the one that was parsed whole.
     """
 
     __slots__ = (
         "_count",
-        "_explain",
+        "_explanation",
         "_message",
         "_tokens",
+        "explain",
+        "file",
         "parses",
+        "probe",
         "status",
         "stopped_by",
         "strategy",
@@ -167,7 +152,10 @@ class Result:
         self.status = status
         self.work = work
         self._message = message
-        self._explain: Callable[[list[Any], str], str] | None = None
+        self._explanation: Explanation | None = None
+        self.explain: Callable[[Result], Explanation] | None = None
+        self.probe: Callable[..., Any] | None = None
+        self.file: str | None = None
         self._count = count
         self.parses = parses
         self.stopped_by: type[Exception] | None = None
@@ -186,9 +174,40 @@ class Result:
     @property
     def message(self) -> str | None:
         """Why, unless the sentence parsed. The reasons for a rejection are only looked for now."""
-        if self._explain is not None:
-            self._message, self._explain = self._explain(self.tokens, self._message or ""), None
+        explanation = self._explained()
+        return explanation.message if explanation else self._message
+
+    @property
+    def line(self) -> int | None:
+        """From 1, of the furthest token that was refused, or of the one at which a goal threw."""
+        place = (explanation := self._explained()) and explanation.place
+        return place.line if place else None
+
+    @property
+    def column(self) -> int | None:
+        place = (explanation := self._explained()) and explanation.place
+        return place.column if place else None
+
+    @property
+    def expected(self) -> list[str]:
+        """What could stand at that place."""
+        explanation = self._explained()
+        return explanation.expected if explanation else []
+
+    def _explained(self) -> Explanation | None:
+        if self._explanation is None and self.explain is not None:
+            self._explanation = self.explain(self)
+        return self._explanation
+
+    @property
+    def verdict(self) -> str | None:
+        """The message, as far as the search itself can give it."""
         return self._message
+
+    @property
+    def input(self) -> list[Any] | str:
+        """The tokens, as a str if they are characters that have not been made a list."""
+        return self._tokens
 
     @property
     def count(self) -> int | float | None:
@@ -215,11 +234,11 @@ class Result:
 
     def posteriors(self) -> dict[tuple[str, int, int], float]:
         """By (label, start, end), the probability of that phrase; its expected number, if it can hold itself."""
-        return self.parses.inside().posteriors() if self.parses and self._count is not None else {}
+        return self.parses.posteriors() if self.parses and self._count is not None else {}
 
     def categories(self) -> dict[int, list[str]]:
         """By position, the categories that a Tagged or guessed word has in some parse."""
-        if not self or Tagged not in set(map(type, self.tokens)):
+        if not self or isinstance(self._tokens, str) or Tagged not in set(map(type, self.tokens)):
             return {}
         forest = self.forest()
         labels, found = Labels(forest.rules), dict[int, dict[str, None]]()
@@ -238,13 +257,12 @@ class Result:
         """Whether the count would need a forest that has not been built."""
         return self._count is LATER
 
-    def explain_with(self, explain: Callable[[list[Any], str], str]) -> None:
-        """If the message is ever read, this makes it, from the tokens and the bare verdict."""
-        self._explain = explain
-
     def without_parses(self) -> "Result":
         """A copy that is small enough for many to be kept."""
-        return Result(self.strategy, self._tokens, self.status, self.work, self._message, self.count)
+        message = self._message if self._explanation is None else self.message
+        copy = Result(self.strategy, self._tokens, self.status, self.work, message, self.count)
+        copy.file = self.file
+        return copy
 
     def __bool__(self) -> bool:
         return self.status is Status.PARSED

@@ -30,7 +30,7 @@ class Runner:
 
     def prepare(self) -> None:
         self.rules = Items(self.plan, self.merged)
-        self.vocabulary = Vocabulary(self.rules, self.setup.chars)
+        self.vocabulary = Vocabulary(self.rules, self.setup.tokens.kind)
 
     def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
         """The count and the parses. Raises NoVerdict."""

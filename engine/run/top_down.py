@@ -1,6 +1,7 @@
 """Runs the strategies that are the solver's machine: `descent` and `descent-memo`."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -10,7 +11,6 @@ from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.builtins import CONSTRAINTS, EFFECTFUL
 from hornbeam.dsl.model.goals import META
 from hornbeam.dsl.model.grammar import Call, Word, items_of
-from hornbeam.dsl.model.source import composed
 from hornbeam.dsl.model.terms import (
     NIL,
     Struct,
@@ -37,8 +37,10 @@ from hornbeam.engine.native.verdicts import (
     Status,
     Unsupported,
 )
+from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.failures import probed
 from hornbeam.engine.run.replays import Replays, Search
-from hornbeam.engine.run.result import Answer, DeferredWork, Parses, Result, Work
+from hornbeam.engine.run.result import DeferredWork, Parses, Result, Work
 from hornbeam.engine.run.runner import Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
@@ -48,6 +50,7 @@ from hornbeam.engine.solver.machine.machine import Demand
 from hornbeam.engine.solver.search.counting import count_derivations
 from hornbeam.engine.solver.search.derivations import REPETITION_COUNTER
 from hornbeam.engine.solver.search.inputs import Input
+from hornbeam.engine.solver.search.probes import Probes
 from hornbeam.engine.solver.search.solver import Budget, Query, Solver
 
 Found = tuple[Any, Parses | None]
@@ -65,8 +68,11 @@ class TopDownRunner(Runner):
         self._lack: str | None = None
         self._solver: Solver | None = None
         self._work = Work()
+        self._probe: Callable[..., Any] | None = None
         # Whether the caller has another strategy to try, should this one need many steps.
         self.has_budget = False
+        # Whether to run even on a sentence with a word that no rule has.
+        self.takes_unknown_words = False
         super().__init__(setup, Plan(setup.grammar, setup.start, whole=True))
 
     def prepare(self) -> None:
@@ -96,13 +102,17 @@ class TopDownRunner(Runner):
         budget: int = 0,
     ) -> Result:
         is_text = isinstance(words, str) and self.setup.chars and not self.vocabulary.is_learned
-        tokens = composed(words) if isinstance(words, str) and is_text else self.vocabulary.split(words)
+        tokens = (
+            self.vocabulary.characters(words)
+            if isinstance(words, str) and is_text
+            else self.vocabulary.split(words)
+        )
         with self.plan.lock:
             self.rules.clock.restart(None)
             if self.rules.bytes() + self.solver.machine.lasting_bytes - self._usual_bytes > self.max_bytes:
                 self.prepare()
             self.rules.clock.restart(timeout)
-            self.has_budget = bool(budget)
+            self.has_budget, self._probe = bool(budget), None
             self._work, compile_seconds = Work(), self.solver.compile_seconds
             try:
                 count, parses = self._found(tokens, timeout, first)
@@ -117,13 +127,26 @@ class TopDownRunner(Runner):
                 self.solver.release()
             seconds = self.rules.clock.elapsed() - (self.solver.compile_seconds - compile_seconds)
             self._work = self._work._replace(seconds=seconds)
+            name, probe, self._probe = self.setup.strategy, self._probe, None
             if stop is not None:
-                return self.stopped(tokens, stop)
-            if parses is None:
-                return Result(self.setup.strategy, tokens, Status.REJECTED, self._work, "no parse", 0)
-            return Result(
-                self.setup.strategy, tokens, Status.PARSED, self._work, None, None if first else count, parses
-            )
+                result = self.stopped(tokens, stop)
+            elif parses is None:
+                result = Result(name, tokens, Status.REJECTED, self._work, "no parse", 0)
+            else:
+                return Result(name, tokens, Status.PARSED, self._work, None, None if first else count, parses)
+            result.probe = probe
+            return result
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        """A parse within this prints nothing, and leaves the database as it was."""
+        with self.plan.lock, self.solver.replaying(self.solver.state()):
+            yield
+
+    @property
+    def reached(self) -> int:
+        """A position that the latest parse has come to. Another thread may ask while it runs."""
+        return self.solver.machine.furthest
 
     def work(self) -> Work:
         return self._work
@@ -157,7 +180,11 @@ class TopDownRunner(Runner):
         if is_uncertain(tokens):
             raise Unsupported("it reads only one list of plain words; try left-corner or auto")
         terms = list(map(vocabulary.term_for, vocabulary.as_learned(tokens)))
-        is_known = self._all_words is None or self._all_words.issuperset(map(constant_key, terms))
+        is_known = (
+            self.takes_unknown_words
+            or self._all_words is None
+            or self._all_words.issuperset(map(constant_key, terms))
+        )
         return Input(terms) if is_known else None
 
     def _found(self, tokens: list[Any] | str, timeout: float | None, first: bool) -> Found:
@@ -168,6 +195,7 @@ class TopDownRunner(Runner):
             try:
                 return self.search_input(words, sentence, timeout, first)
             except NeedsProlog as lack:
+                self._probe = None
                 self._hand_over(str(lack))
                 return self._in_prolog(str(lack), words, sentence(), timeout, first)
         return self._in_prolog(self._lack, words, sentence(), timeout, first)
@@ -213,11 +241,12 @@ class TopDownRunner(Runner):
             solutions = solver.run(query(SILENT), max_solutions=1 if first else None, budget=budget)
         finally:
             counts = solver.counts
+            search = Search(solver, query, state, counts.solutions, first, len(words))
+            self._probe = partial(probed, search, self._probes, counts.furthest)
             stored = counts.table_records if settings.tabled else counts.stack_cells
             self._work = Work(
                 self._work.steps + counts.steps, stored, 0.0, counts.rebuilt if settings.tabled else None
             )
-        search = Search(solver, query, state, solutions, first)
         if not settings.tabled and counts.steps <= _MAX_STEPS_TO_COUNT_REBUILT:
             self._work = DeferredWork.of(self._work, partial(_count_rebuilt, search, timeout))
         if not solutions:
@@ -225,6 +254,10 @@ class TopDownRunner(Runner):
         count = count_derivations(solver.machine, solutions, solver.clock)
         has_packed_outputs = solver.machine.has_packed_outputs and count > solutions
         return count, Replays(search, solver.take_first(), has_packed_outputs, self.rules, sentence, timeout)
+
+    @cached_property
+    def _probes(self) -> Probes:
+        return Probes(self.plan.grammar.rules)
 
     def _query(
         self,
@@ -292,7 +325,8 @@ class _Listed(Parses):
 
     def answers(self) -> Iterator[Answer]:
         distinct = {variant_key(instance): instance for instance in self._instances}
-        return (Answer(instance, self.forest().rules.plan.grammar) for instance in distinct.values())
+        plan, end = self.forest().rules.plan, self.forest().sentence.length
+        return (Answer(instance, plan.grammar, plan.start, end) for instance in distinct.values())
 
 
 def _encoded(encode: Callable[[list[Any]], Sentence], tokens: list[Any] | str) -> Sentence:

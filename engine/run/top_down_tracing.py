@@ -12,7 +12,7 @@ from hornbeam.dsl.model.errors import legible
 from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Goal, Item, Rule, Word, items_of
 from hornbeam.dsl.model.terms import CONS, Struct, Term, Var, args_of, chain, extended, key_of, variables
 from hornbeam.dsl.model.writer import own_names, write
-from hornbeam.engine.native.verdicts import Status
+from hornbeam.engine.native.verdicts import OutOfTime, Status
 from hornbeam.engine.run.moves import Event, Span, Trace
 from hornbeam.engine.run.top_down import TopDownRunner
 from hornbeam.engine.solver.compiler.procedures import INPUT, private
@@ -84,6 +84,8 @@ def _port(name: str, *args: Term, result: Term = None) -> Term:
 
 
 _PORTS = _Ports()
+# Counting the moves that are not shown is slow too.
+_MAX_COUNTED = 20_000
 
 
 @dataclass
@@ -117,6 +119,8 @@ class _Narrator:
         self._built: set[tuple[Any, ...]] = set()
 
     def _count(self, port: str, *args: Term) -> int:
+        if self.total > self._max_moves + _MAX_COUNTED:
+            raise OutOfTime("too many moves to count")
         if port == "call":
             is_move = self._is_tabled(*args[1:3]) or self._has_no_rules(*args[1:3])
             self.total += is_move

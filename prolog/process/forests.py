@@ -1,5 +1,6 @@
 """What Prolog has found, as a forest that the engine can read."""
 
+from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.terms import Term, Var, callable_term, key_of, list_parts, make_list
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.patterns import category_of
@@ -11,6 +12,7 @@ from hornbeam.engine.input.sentence import Sentence
 _NONE = -1
 
 
+@collector_paused()
 def from_derivations(rules: Items, sentence: Sentence, solutions: list[Term]) -> Forest:
     """From Instance-Derivation pairs. Its trees and weights can be read, but not its answers."""
     with rules.lock:
@@ -18,6 +20,7 @@ def from_derivations(rules: Items, sentence: Sentence, solutions: list[Term]) ->
         return Grafter(rules, _empty_chart(rules, sentence)).forest([found.args[1] for found in solutions])
 
 
+@collector_paused()
 def from_packed(rules: Items, sentence: Sentence, roots: Term, links: Term) -> Forest:
     """From the forest of runtime/forest.pl."""
     with rules.lock:

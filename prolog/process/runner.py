@@ -25,7 +25,8 @@ from hornbeam.engine.native.verdicts import (
 )
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import trees
-from hornbeam.engine.run.result import Answer, Parses, Work
+from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.result import Parses, Work
 from hornbeam.engine.run.runner import Runner
 from hornbeam.prolog.compiler.module import STYLES, module_text
 from hornbeam.prolog.process.forests import from_derivations, from_packed
@@ -164,4 +165,5 @@ class _Enumerated(_Fetched):
                 yield tree
 
     def answers(self) -> Iterator[Answer]:
-        return (Answer(term, self._rules.plan.grammar) for term in self._stream("answers"))
+        plan, end = self._rules.plan, self._sentence.length
+        return (Answer(term, plan.grammar, plan.start, end) for term in self._stream("answers"))

@@ -18,7 +18,7 @@ from hornbeam.engine.run.runner import Runner
 _LONG_INPUT = 1000
 _STEPS_A_WORD = 200
 # A grammar with more rules than this, and no island, is one that a chart serves better.
-_MAX_RULES_FOR_MACHINE = 2000
+MAX_RULES_FOR_MACHINE = 2000
 
 Tokens = list[Any] | str
 
@@ -30,7 +30,7 @@ class Auto:
         self._setup = setup
         self._dense: Runner | None = None
         self._max_dense = 0
-        self._is_small = len(setup.grammar.rules) <= _MAX_RULES_FOR_MACHINE and not setup.grammar.weighted
+        self._is_small = len(setup.grammar.rules) <= MAX_RULES_FOR_MACHINE and not setup.grammar.weighted
         if setup.grammar.weighted:
             from hornbeam.engine.run.dense import MAX_WORDS, DenseRunner, is_dense
 
@@ -60,12 +60,25 @@ class Auto:
 
         return AdaptiveRunner(self._setup)
 
+    @cached_property
+    def _has_prolog_order(self) -> bool:
+        """Whether the first parse is the machine's. On a large grammar with left recursion, phrase/2 has none."""
+        plan = self._setup.plan
+        return len(plan.grammar.rules) <= MAX_RULES_FOR_MACHINE or not plan.backbone.left_recursive
+
+    @property
+    def reached(self) -> int:
+        """As the machine's, if that has run."""
+        return getattr(vars(self).get("_machine"), "reached", 0)
+
     def parse(
         self, words: str | Iterable[Any] | Lattice, timeout: float | None, first: bool = False
     ) -> Result:
-        if type(words) is str and self._setup.chars and self._prefers_machine:
+        if isinstance(words, str) and self._setup.chars and self._prefers_machine:
             return self._machine_first(words, timeout, first)
         tokens = words if type(words) is list else self.vocabulary.split(words)
+        if first and self._has_prolog_order and not is_uncertain(tokens):
+            return self._machine_first(tokens, timeout, first)
         if self._dense is not None and len(tokens) <= self._max_dense and not (first or is_uncertain(tokens)):
             return self._dense.parse(tokens, timeout)
         if (self._prefers_machine or (len(tokens) >= _LONG_INPUT and self._is_small)) and not is_uncertain(
@@ -76,7 +89,8 @@ class Auto:
 
     def _machine_first(self, tokens: Tokens, timeout: float | None, first: bool) -> Result:
         try:
-            result = self._machine.parse(tokens, timeout, first, budget=1)
+            # A chart would find some other parse first.
+            result = self._machine.parse(tokens, timeout, first, budget=int(not first))
             if result.stopped_by not in (LimitReached, Unbounded) or not self._has_chart(tokens):
                 return result
             spent = result.work

@@ -14,12 +14,13 @@ class GrammarWarning(UserWarning):
     """Something in a grammar is likely a mistake, but does not stop it from loading."""
 
 
-def load(path: FilePath, format: str | None = None) -> Grammar:
+def load(path: FilePath, format: str | None = None, encoding: str | None = None) -> Grammar:
     """Read a grammar file. Without `format` its extension tells the notation, and the default is a DCG.
 
+    Without `encoding`, it is Unicode or a Western code page.
     Raises GrammarError if the file is faulty or cannot be read.
     """
-    return _with_warnings(read_file(path, format))
+    return _with_warnings(read_file(path, format, encoding))
 
 
 def loads(text: str, format: str = "dcg") -> Grammar:

@@ -1,40 +1,51 @@
 """A grammar, a start term and a strategy, prepared once for any number of sentences."""
 
+import functools
+import os
 from collections.abc import Iterable, Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from threading import RLock
 from typing import TYPE_CHECKING, Any
 
-from hornbeam.api.auto import Auto
-from hornbeam.api.registry import check_name, prolog_fallback, runner_for
+from hornbeam.api.errors import error_for
+from hornbeam.api.registry import check_name, prolog_fallback
+from hornbeam.api.runners import Runners
 from hornbeam.api.tokens import Tokeniser
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.token_kinds import BYTES, TERMS, names_carriage_return, token_kind
+from hornbeam.dsl.disk.decoding import FilePath, decoded_text, read_bytes
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
+from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.source import LINE_END
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.assist.prefix import Prefix
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options, Setup
+from hornbeam.engine.input.document import Document
 from hornbeam.engine.input.lattice import Lattice
 from hornbeam.engine.input.sentence import Vocabulary
 from hornbeam.engine.native.clock import Clock
-from hornbeam.engine.native.verdicts import NoVerdict, Status, Unsupported
-from hornbeam.engine.run.result import Result, Work
+from hornbeam.engine.native.verdicts import GoalThrew, Status, Unsupported
+from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.result import Explanation, Result, Work
 
 if TYPE_CHECKING:
+    from hornbeam.api.explanations import Explainer
     from hornbeam.engine.assist.assistant import Assistant
     from hornbeam.engine.assist.repair import Repair
     from hornbeam.engine.lr.wright import WrightTable
 
 # Looking up a member of an enum is slow.
-_REJECTED = Status.REJECTED
+_PARSED, _REJECTED = Status.PARSED, Status.REJECTED
 
 
 class Parser:
     """Prepares its tables once. It can be reused, and shared between threads.
 
-    `start` is Prolog text, such as "np(sg,T)". With `chars`, a sentence is a text of characters.
+    `start` is Prolog text, such as "np(sg,T)". `tokens` is the kind of token that a text is made into: "words",
+    "atoms", "strings", "codes", "chars", "bytes" or "terms". With `chars`, the grammar decides between codes and chars.
     `timeout` is in seconds, for each parse and for each lazy read. Without `trust`, the grammar's
     goals cannot touch files, processes or the network. `table` is the kind of LR table, for the
     strategies that have one: "lr0", "slr", "lalr" or "clr". With a `beam`, `auto` on a dense weighted
@@ -63,6 +74,7 @@ class Parser:
         ignore_case: bool = False,
         split_punctuation: bool = False,
         threads: int = 1,
+        tokens: str | None = None,
         most_reductions: int | None = None,
     ) -> None:
         if not isinstance(grammar, Grammar):
@@ -75,18 +87,30 @@ class Parser:
         if most_reductions is not None:
             max_reductions = most_reductions
         options = Options(table, beam, order, max_reductions, threads)
-        self.setup = Setup(
-            strategy, grammar, start_term(grammar, start), chars, trust, options, prolog_fallback
-        )
-        self.runner = Auto(self.setup) if strategy == "auto" else runner_for(strategy, self.setup)
+        term = start_term(grammar, start)
+        kind = token_kind(grammar, term, tokens, chars)
+        self.setup = Setup(strategy, grammar, term, kind, trust, options, prolog_fallback)
+        self._runners = Runners(self.setup)
+        self.runner = self._runners.usual
+        # Whether a str must be made into tokens before a runner has it.
+        self._prepares = guess or ignore_case or split_punctuation or kind.kind in (BYTES, TERMS)
         self._tokeniser: Tokeniser | None = None
         if guess or ignore_case or split_punctuation:
             self._tokeniser = Tokeniser(
                 grammar, ignore_case, split_punctuation, self._guess if guess else None
             )
         allowances = {"guess": guess, "ignore_case": ignore_case, "split_punctuation": split_punctuation}
-        self._again = partial(
-            Parser, grammar, strategy, start, chars, timeout, trust, **vars(options), **allowances
+        self._again = functools.partial(
+            Parser,
+            grammar,
+            strategy,
+            start,
+            chars,
+            timeout,
+            trust,
+            tokens=tokens,
+            **vars(options),
+            **allowances,
         )
         self._lock = RLock()
         self._cached_assistant: Assistant | None = None
@@ -99,20 +123,89 @@ class Parser:
     def __repr__(self) -> str:
         return f"<Parser {self.strategy} for {self.grammar.file}>"
 
-    def parse(self, sentence: str | Iterable[Any] | Lattice, *, first: bool = False) -> Result:
-        """Parse a str, split at white space, a sequence of words, which may be Tagged, or a Lattice.
+    def parse(
+        self, sentence: str | Iterable[Any] | Lattice, *, first: bool = False, partial: bool = False
+    ) -> Result:
+        """Parse a text, a sequence of tokens, which may be Tagged, or a Lattice.
 
         With `first`, stop at the first parse where the strategy can; the count is then None.
+        With `partial`, input may be left over, as with phrase/3.
         """
-        if type(sentence) is str and len(sentence) > limits.SENTENCE_CHARACTERS:
-            message = f"a sentence may have at most {limits.SENTENCE_CHARACTERS:,} characters"
-            return Result(self.strategy, [], Status.ERROR, Work(), message)
-        result = self.runner.parse(
-            sentence if self._tokeniser is None else self._tokens(sentence), self._timeout, first
-        )
-        if result.status is _REJECTED:
-            result.explain_with(self._explain)
+        if (
+            type(sentence) is str
+            and len(sentence) <= limits.SENTENCE_CHARACTERS
+            and not (partial or self._prepares)
+        ):
+            result = self.runner.parse(sentence, self._timeout, first)
+        else:
+            result = self._parse_any(sentence, first, partial)
+        if result.status is not _PARSED:
+            self.explain(sentence, result)
         return result
+
+    def explain(self, given: Any, result: Result) -> None:
+        """Let a result find its place and its reasons, should they ever be read."""
+        if result.status is _REJECTED or result.stopped_by is GoalThrew:
+            result.explain = functools.partial(self._explanation, given if isinstance(given, str) else None)
+
+    def read(self, text: str | Iterable[Any], *, partial: bool = False) -> Answer:
+        """The first answer for a whole text, whose characters stay as they are, or for a sequence of tokens.
+
+        Raises ParseError if it is rejected, and NoVerdict if there is no verdict.
+        """
+        if isinstance(text, str) and type(text) is not Document and self.setup.tokens.kind != BYTES:
+            text = Document(text)
+        result = self.parse(text, first=True, partial=partial)
+        if not result:
+            raise error_for(result)
+        return next(result.answers())
+
+    def parse_file(
+        self, path: FilePath, encoding: str | None = None, *, first: bool = False, partial: bool = False
+    ) -> Result:
+        """Parse a whole file as one input. Raises GrammarError if it cannot be read."""
+        return self.parse(
+            self.document(read_bytes(path), os.fspath(path), encoding), first=first, partial=partial
+        )
+
+    def read_file(self, path: FilePath, encoding: str | None = None, *, partial: bool = False) -> Answer:
+        """As `read`, for a whole file."""
+        return self.read(self.document(read_bytes(path), os.fspath(path), encoding), partial=partial)
+
+    def document(self, data: bytes, name: str, encoding: str | None) -> Document:
+        """The content of a file, as this parser reads it."""
+        if self.setup.tokens.kind == BYTES:
+            return Document(data.decode("latin-1"), name)
+        text = decoded_text(data, name, encoding)
+        return Document(LINE_END.sub("\n", text) if "\r" in text and not self._reads_returns else text, name)
+
+    @cached_property
+    def _reads_returns(self) -> bool:
+        return names_carriage_return(self.grammar, self.setup.start)
+
+    def _parse_any(self, sentence: Any, first: bool, partial: bool) -> Result:
+        file = getattr(sentence, "name", None) if type(sentence) is Document else None
+        try:
+            result = self._runners.parse(self._input(sentence), self._timeout, first, partial)
+        except _Unreadable as fault:
+            result = Result(self.strategy, [], Status.ERROR, Work(), str(fault))
+        result.file = file
+        return result
+
+    def _input(self, sentence: Any) -> Any:
+        """What a runner takes: a text of characters, or tokens."""
+        vocabulary = self.runner.vocabulary
+        if isinstance(sentence, bytes | bytearray | str) and vocabulary.kind == BYTES:
+            sentence = vocabulary.characters(sentence)
+        if isinstance(sentence, str) and len(sentence) > limits.SENTENCE_CHARACTERS:
+            raise _Unreadable(f"a sentence may have at most {limits.SENTENCE_CHARACTERS:,} characters")
+        if isinstance(sentence, str) and vocabulary.chars and self._tokeniser is None:
+            return sentence
+        try:
+            tokens = vocabulary.split(sentence)
+        except GrammarError as fault:
+            raise _Unreadable(str(fault)) from None
+        return self._tokeniser(tokens) if self._tokeniser else tokens
 
     def next_words(self, prefix: str | Iterable[Any]) -> list[str]:
         """The words that can continue a prefix. What it shares with the last prefix is not parsed again."""
@@ -139,15 +232,15 @@ class Parser:
         self, max_length: int | None = None, *, random: bool = False, seed: int | None = None
     ) -> Iterator[list[str]]:
         """The grammar's sentences, shortest first and each once; or, without end, at random and by weight."""
-        from hornbeam.engine.assist.generation import sentences
+        from hornbeam.engine.assist.backwards import written_or_found
         from hornbeam.engine.assist.sampling import Sampler
 
         assistant = self.assistant
-        with assistant.working(self._timeout):
-            words = assistant.lexicon.words
         if not random:
-            yield from sentences(assistant, words, max_length, self._timeout)
+            yield from written_or_found(assistant, max_length, self._timeout)
             return
+        with assistant.working(self._timeout):
+            assistant.lexicon.words  # noqa: B018 - it is made now, within the time limit
         sampler = Sampler(assistant, seed, max_length)
         while sampler.has_sentences:
             yield sampler.sentence(self._timeout)
@@ -185,15 +278,16 @@ class Parser:
         with self.assistant.working(self._timeout):
             return self.assistant.guess(token)
 
-    def _explain(self, tokens: list[Any], verdict: str) -> str:
-        from hornbeam.engine.assist.rejection import explain
+    @cached_property
+    def _explainer(self) -> "Explainer":
+        from hornbeam.api.explanations import Explainer
 
-        if tokens and type(tokens[0]) is Lattice:
-            return "no path of the lattice parses"
-        try:
-            return explain(self.assistant, tokens, verdict)
-        except NoVerdict:
-            return verdict
+        return Explainer(self.setup, self.runner.vocabulary, self._timeout, lambda: self.assistant)
+
+    def _explanation(self, text: str | None, result: Result) -> Explanation:
+        from hornbeam.api.explanations import Explanation
+
+        return Explanation(self._explainer, text, result)
 
     def _follow(self, prefix: str | Iterable[Any]) -> tuple[float, dict[Any, float]]:
         try:
@@ -209,4 +303,8 @@ class Parser:
         from hornbeam.engine.lr.wright import WrightTable
 
         plan = Plan(self.grammar, self.setup.start)
-        return WrightTable(plan), Vocabulary(Items(plan, merged=True), self.setup.chars)
+        return WrightTable(plan), Vocabulary(Items(plan, merged=True), self.setup.tokens.kind)
+
+
+class _Unreadable(Exception):
+    """An input cannot be made into tokens."""

@@ -2,11 +2,46 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import islice
 from typing import Any
 
+from hornbeam.dsl.model.values import Joint, Term, Variable, folded, in_postfix
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.run.result import Result
+
+_MAX_TOKENS_FOR_TREES = 20_000
+_MAX_JSON_DEPTH = 600
+
+
+def _as_json(value: Any) -> Any:
+    """None if it is so deep that readers of JSON would fail on the whole row."""
+
+    def join(joint: Joint, parts: list[tuple[Any, int]]) -> tuple[Any, int]:
+        items, depth = [item for item, _ in parts], 1 + max((depth for _, depth in parts), default=0)
+        if depth > _MAX_JSON_DEPTH:
+            return None, depth
+        if joint.kind is Term:
+            return {"name": joint.label, "args": items}, depth + 1
+        return (items if joint.kind is list else dict(zip(joint.label, items, strict=True))), depth
+
+    return folded(in_postfix(value), join, lambda leaf: (_constant(leaf), 0))[0]
+
+
+def _constant(value: Any) -> Any:
+    if type(value) is Variable:
+        return {"variable": value.name}
+    if type(value) is Fraction:
+        return {"name": "rdiv", "args": [value.numerator, value.denominator]}
+    return str(value) if type(value) is float and not math.isfinite(value) else value
+
+
+def _token(token: Any) -> Any:
+    return str(token) if type(token) in (Term, list, dict) else token
+
+
+def is_long_file(result: Result, max_tokens: int) -> bool:
+    return result.file is not None and len(result.input) > max_tokens
 
 
 def record(
@@ -15,23 +50,32 @@ def record(
     arguments: bool = False,
     weighted: bool = False,
     best: int | None = None,
+    all_trees: bool = False,
 ) -> dict[str, Any]:
     """With a `limit`, it has that many trees and answers. With `best`, the trees are the heaviest, and
-    nothing is given that would need a forest which has not been built."""
+    nothing is given that would need a forest which has not been built. A long file has trees only with `all_trees`."""
     is_cheap = best is None or not result.is_count_deferred
     count = result.count if is_cheap else None
     fields: dict[str, Any] = {
-        "tokens": result.tokens,
+        "tokens": None if result.file else list(map(_token, result.tokens)),
         "strategy": result.strategy,
         "status": str(result.status),
         "message": result.message,
         "count": "infinite" if count == math.inf else count,
+        "file": result.file,
+        "line": result.line,
+        "column": result.column,
     }
     if limit is not None:
         trees = result.trees(arguments=arguments) if best is None else ranked(result, best, arguments)
         for name, items in (("trees", trees), ("answers", result.answers() if is_cheap else iter(()))):
+            if name == "trees" and not (all_trees or best) and is_long_file(result, _MAX_TOKENS_FOR_TREES):
+                fields[name] = None
+                continue
             found, trouble = first_few(items, best if best and name == "trees" else limit)
             fields[name] = [str(item) for item in found]
+            if name == "answers":
+                fields["values"] = [_as_json(answer.value) for answer in found]
             if best and name == "trees":
                 fields["logprobs"] = [_finite(tree.logprob) for tree in found]
             if trouble:

@@ -18,6 +18,7 @@ class Obstacle(StrEnum):
 
     LEFT_RECURSION = "left recursion"
     HIDDEN_LEFT_RECURSION = "hidden left recursion"
+    LEFT_RECURSION_IN_GOAL = "left recursion that a goal calls"
     EMPTY_RULE = "empty rules"
     CYCLE = "cycles"
     ISLAND = "islands"
@@ -69,6 +70,7 @@ def _in_prolog(setup: Setup, _: Entry) -> Runner:
 
 _TOP_DOWN = (Obstacle.LEFT_RECURSION,)
 _CALLING_ISLANDS = (Obstacle.ISLAND_START,)
+_WITH_PLAIN_GOALS = (Obstacle.LEFT_RECURSION_IN_GOAL, Obstacle.ISLAND_START)
 _WITHOUT_BINDINGS = (Obstacle.ISLAND,)
 _UNPACKED_LR = (Obstacle.HIDDEN_LEFT_RECURSION, Obstacle.CYCLE, Obstacle.ISLAND)
 
@@ -106,12 +108,12 @@ REGISTRY: Mapping[str, Entry] = {
         "backtracking", "the standard DCG translation, in SWI-Prolog", _in_prolog, _TOP_DOWN),
     "prolog-bup": Entry(
         "backtracking", "left-corner clauses with a link relation, in SWI-Prolog", _in_prolog,
-        (Obstacle.CYCLE, Obstacle.ISLAND_START)),
+        (Obstacle.CYCLE, *_WITH_PLAIN_GOALS)),
     "prolog-bup-memo": Entry(
         "tabular", "BUP that remembers goals that succeeded and failed, in SWI-Prolog", _in_prolog,
-        _CALLING_ISLANDS),
+        _WITH_PLAIN_GOALS),
     "prolog-tabled": Entry(
-        "tabular", "SLG tabling over word positions, in SWI-Prolog", _in_prolog, _CALLING_ISLANDS),
+        "tabular", "SLG tabling over word positions, in SWI-Prolog", _in_prolog, _WITH_PLAIN_GOALS),
     "auto": Entry("", "the fastest that can run the grammar", None),
 }
 # fmt: on

@@ -43,6 +43,11 @@ def _obstacles(plan: Plan, copies: Plan, own: list[Key]) -> Iterator[tuple[Obsta
             Obstacle.LEFT_RECURSION,
             f"there is left recursion in {outline(backbone.left_recursion(key)[0])}",
         )
+    for key in [key for key in plan.called_by_goals if key in plan.everything.backbone.left_recursive][:1]:
+        cause = (
+            f"a goal calls the left recursion in {outline(plan.everything.backbone.left_recursion(key)[0])}"
+        )
+        yield from ((Obstacle.LEFT_RECURSION, cause), (Obstacle.LEFT_RECURSION_IN_GOAL, cause))
     for key in [key for key in own if key in backbone.cyclic][:1]:
         yield Obstacle.CYCLE, f"there is a cycle through {outline(backbone.cycle(key)[0])}"
     groups = {

@@ -1,6 +1,7 @@
 """Numbers and outcomes in words."""
 
 import math
+import os
 
 from hornbeam.engine.run.result import Result
 
@@ -18,6 +19,20 @@ def duration(seconds: float) -> str:
 
 def short_count(count: int | float | None) -> str:
     return "first" if count is None else "infinite" if count == math.inf else f"{count:,}"
+
+
+def shortened(text: str, max_length: int = 200) -> str:
+    return text if len(text) <= max_length else f"{text[:max_length]} ..."
+
+
+def headline(result: Result) -> str:
+    """For one row of a table."""
+    return outcome(result).partition("\n")[0]
+
+
+def without_folder(text: str, result: Result) -> str:
+    """A page may be mailed, so it has no paths."""
+    return text.replace(result.file, os.path.basename(result.file)) if result.file else text
 
 
 def outcome(result: Result) -> str:

@@ -10,6 +10,7 @@ from hornbeam.api.parser import Parser
 from hornbeam.cli import options
 from hornbeam.cli.inputs import (
     load_grammar,
+    read_grammar,
 )
 from hornbeam.cli.output import Exit, misuse
 from hornbeam.cli.reports import SentenceReport
@@ -18,7 +19,6 @@ from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.terms import NIL, Struct, Term, compound, list_parts
 from hornbeam.dsl.model.writer import write
-from hornbeam.dsl.notations.loading import read_file
 from hornbeam.dsl.syntax.reader import read_term
 from hornbeam.engine.input.sentence import Atom
 from hornbeam.engine.reading.tree import Tree
@@ -39,7 +39,7 @@ def command(grammar: str, trust: bool) -> None:
     if request == "check":
         load_grammar(grammar)
         return
-    loaded = read_file(grammar)
+    loaded = read_grammar(grammar)
     *details, start, words = request.args
     text = write(start, loaded.operators) if loaded.notation == "dcg" else str(start)
     tokens = [Atom(word) if type(word) is str else word for word in list_parts(words)[0]]

@@ -10,8 +10,8 @@ from hornbeam.api.parser import Parser
 from hornbeam.api.suitability import obstacles
 from hornbeam.api.wording import plural
 from hornbeam.cli import options
+from hornbeam.cli.inputs import read_grammar
 from hornbeam.cli.output import Exit, print_json
-from hornbeam.dsl.notations.loading import read_file
 from hornbeam.tools.checking import Checker
 
 
@@ -39,18 +39,23 @@ def command(
     GRAMMAR: A DCG, or a grammar in NLTK's notation.
     """
     # The notes that load_grammar would print are among the findings.
-    parser = Parser(read_file(grammar), timeout=timeout, **parser_options)
+    parser = Parser(read_grammar(grammar), timeout=timeout, **parser_options)
     checker = Checker(parser, max_length, timeout)
     findings, causes = checker.findings(), obstacles(checker.plan)
+    kind = parser.setup.tokens
     levels = Counter(note.level for note in findings)
     if output_format == "json":
         for note in findings:
             print_json(
                 {"file": note.place.file, "line": note.place.line, "level": note.level, "message": note.text}
             )
-        print_json({"strategies": {name: cause or None for name, cause in causes.items()}})
+        print_json(
+            {"strategies": {name: cause or None for name, cause in causes.items()}, "tokens": kind.kind}
+        )
     else:
         print(*findings, "", sep="\n")
+        doubt = "" if kind.is_certain else f", though it may want {kind.rival}; see --tokens"
+        print(f"Tokens: {kind.kind}{doubt}")
         for cause in sorted(dict.fromkeys(causes.values()), key=bool):
             names = ", ".join(name for name in causes if causes[name] == cause)
             if cause:

@@ -8,11 +8,14 @@ from typing import Any
 
 import click
 
+from hornbeam.api.parser import Parser
 from hornbeam.api.wording import plural
 from hornbeam.cli import options
 from hornbeam.cli.inputs import (
+    input_encoding,
     load_grammar,
     must_differ,
+    read_documents,
     read_sentences,
 )
 from hornbeam.cli.output import misuse, progress, write_page
@@ -31,6 +34,7 @@ _MAX_TABLES = 3
 @click.command("compare")
 @options.grammar
 @options.sentences
+@options.files
 @click.option("--suite", metavar="FILE", help="Take the sentences of a test suite.")
 @click.option("--grow", metavar="SENTENCE", help="Repeat its {braced parts}, and measure the growth.")
 @click.option(
@@ -45,6 +49,7 @@ _MAX_TABLES = 3
 @options.language
 @options.table
 @options.first
+@options.partial
 @options.limit()
 @options.timeout()
 @options.jobs
@@ -56,6 +61,7 @@ def command(
     grammar: str,
     sentences: tuple[str, ...],
     input_file: str | None,
+    files: tuple[str, ...],
     suite: str | None,
     grow: str | None,
     upto: int,
@@ -79,15 +85,19 @@ def command(
     GRAMMAR: A DCG, or a grammar in NLTK's notation.
     [SENTENCE]...: Each in quotes.
     """
-    must_differ(html, grammar, input_file, suite)
-    must_differ(csv, grammar, input_file, suite)
+    must_differ(html, grammar, input_file, suite, *files)
+    must_differ(csv, grammar, input_file, suite, *files)
     loaded, kept = load_grammar(grammar), list[Round]()
-    if grow is not None and (sentences or input_file or suite):
+    if grow is not None and (sentences or input_file or suite or files):
         misuse("--grow makes its own sentences, so give no others")
     try:
-        texts = _texts(sentences, input_file, suite) if grow is None else iter([growth.grown(grow, 1, chars)])
+        grown = [] if grow is None else [growth.grown(grow, 1, chars)]
     except ValueError as error:
         misuse(f"--grow: {error}")
+    texts = iter(grown) if grown else _texts(sentences, input_file, suite, has_files=bool(files))
+    if files:
+        reader = Parser(loaded, start=parser_options["start"], chars=chars, tokens=parser_options["tokens"])
+        texts = chain(texts, read_documents(files, reader))
     opening = list(islice(texts, _MAX_TABLES + 1))
     if not opening:
         misuse("there is no sentence to compare on")
@@ -129,8 +139,11 @@ def _report_for(contest: Contest, output_format: str, limit: int, is_growing: bo
     return SummedReport(contest) if sentences > _MAX_TABLES else SentenceReport(contest, sentences > 1)
 
 
-def _texts(sentences: tuple[str, ...], input_file: str | None, suite: str | None) -> Iterator[str]:
-    if suite is None or sentences or input_file:
-        yield from read_sentences(sentences, input_file)
-    if suite is not None:
-        yield from (case.sentence for case in read_suite(read_source(suite)))
+def _texts(
+    sentences: tuple[str, ...], input_file: str | None, suite: str | None, has_files: bool
+) -> Iterator[str]:
+    given = (
+        read_sentences(sentences, input_file) if sentences or input_file or not (suite or has_files) else ()
+    )
+    cases = read_suite(read_source(suite, input_encoding())) if suite else ()
+    return chain(given, (case.sentence for case in cases))

@@ -12,6 +12,7 @@ from hornbeam.api.parser import Parser
 from hornbeam.api.wording import duration, plural
 from hornbeam.cli import options
 from hornbeam.cli.inputs import (
+    input_encoding,
     load_grammar,
 )
 from hornbeam.cli.output import Exit, complain, misuse, print_json, print_table, progress
@@ -55,16 +56,19 @@ def command(
     PATH...: Files or folders.
     """
     loaded, max_words = load_grammar(grammar), max_length or math.inf
+    encoding = input_encoding()
     if tags and loaded.guesses_words:
         misuse(f"{grammar} was trained on words, so leave out --tags")
     if chunks:
         job: Job = Chunker(loaded).score
-        items: list[Any] = [sentence for sentence in read_chunked(paths) if len(sentence.tags) <= max_words]
+        items: list[Any] = [
+            sentence for sentence in read_chunked(paths, encoding) if len(sentence.tags) <= max_words
+        ]
     else:
         parser = Parser(loaded, **parser_options)
-        items = [tree for tree in read_treebank(paths) if len(tree.leaves()) <= max_words]
+        items = [tree for tree in read_treebank(paths, encoding) if len(tree.leaves()) <= max_words]
         try:
-            model = None if pglr is None else Pglr(loaded, map(over_tags, read_treebank([pglr])))
+            model = None if pglr is None else Pglr(loaded, map(over_tags, read_treebank([pglr], encoding)))
         except ValueError as error:
             misuse(str(error))
         job = partial(score_tree, parser, tags, model)

@@ -4,18 +4,32 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
 
+import click
+
+from hornbeam.api.parser import Parser
 from hornbeam.cli.output import complain, misuse
-from hornbeam.dsl.disk.decoding import file_lines, stream_lines
+from hornbeam.dsl.disk.decoding import file_lines, read_bytes, stream_bytes, stream_lines
 from hornbeam.dsl.model.errors import Note
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.notations.loading import read_file
+from hornbeam.engine.input.document import Document
 
 _MAX_NOTES = 5
 
 
+def input_encoding() -> str | None:
+    return click.get_current_context().meta.get("encoding")
+
+
+def read_grammar(path: str) -> Grammar:
+    return read_file(path, encoding=click.get_current_context().meta.get("grammar_encoding"))
+
+
 def load_grammar(path: str) -> Grammar:
-    grammar = read_file(path)
+    """And print its notes."""
+    grammar = read_grammar(path)
     report_notes(grammar.notes, path, "; see hornbeam check")
     return grammar
 
@@ -33,15 +47,27 @@ def read_sentences(given: Sequence[str], input_file: str | None) -> Iterator[str
         if sys.stdin is None or sys.stdin.isatty():
             misuse("give a sentence in quotes, or -i FILE")
         input_file = "-"
-    yield from given
-    if input_file is not None:
-        # Not through sys.stdin, whose lock a reading thread would still hold at the exit.
-        lines = (
-            stream_lines(partial(os.read, 0), "standard input")
-            if input_file == "-"
-            else file_lines(input_file)
-        )
-        yield from (line for line in lines if line.strip())
+    if input_file is None:
+        return iter(given)
+    # Not through sys.stdin, whose lock a reading thread would still hold at the exit.
+    lines = (
+        stream_lines(partial(os.read, 0), "standard input", input_encoding())
+        if input_file == "-"
+        else file_lines(input_file, input_encoding())
+    )
+    return chain(given, (line for line in lines if line.strip()))
+
+
+def read_documents(paths: Sequence[str], parser: Parser) -> Iterator[Document]:
+    """Each file whole, when its turn comes."""
+    encoding = input_encoding()
+
+    def document(path: str) -> Document:
+        name = "<stdin>" if path == "-" else path
+        data = stream_bytes(partial(os.read, 0), name) if path == "-" else read_bytes(path)
+        return parser.document(data, name, encoding)
+
+    return map(document, paths)
 
 
 def is_at_terminal() -> bool:

@@ -6,11 +6,14 @@ it collects such options in `**parser_options`.
 
 import math
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import click
 
 from hornbeam.api.registry import STRATEGIES, check_name
+from hornbeam.dsl.analysis.token_kinds import CHARACTER_KINDS, TOKEN_KINDS
+from hornbeam.dsl.disk.decoding import check_encoding
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -51,15 +54,51 @@ def _check_timeout(ctx: click.Context, param: click.Parameter, value: float | No
     return seconds
 
 
+def _keep(ctx: click.Context, param: click.Parameter, value: Any) -> None:
+    """For an option that says how files are read. inputs.py finds it in the context, so no command need pass it on."""
+    ctx.meta[str(param.name)] = value
+
+
+def _keep_encoding(ctx: click.Context, param: click.Parameter, value: str | None) -> None:
+    try:
+        _keep(ctx, param, check_encoding(value))
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def _encoding(flag: str, help: str) -> Decorator:
+    return click.option(flag, metavar="CODEC", callback=_keep_encoding, expose_value=False, help=help)
+
+
+def _with_chars_implied(command: Callable[..., None]) -> Callable[..., None]:
+    """So `chars` tells a command whether its tokens are characters, however the user has said that."""
+
+    @wraps(command)
+    def run(*given: Any, chars: bool, tokens: str | None, **others: Any) -> None:
+        if chars and tokens not in (None, *CHARACTER_KINDS):
+            raise click.UsageError(f"--chars asks for characters, and --tokens for {tokens}; leave one out")
+        command(*given, chars=chars or tokens in CHARACTER_KINDS, tokens=tokens, **others)
+
+    return run
+
+
 # What is read.
 
-grammar = click.argument("grammar")
-corpus = click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+grammar = _together(
+    click.argument("grammar"), _encoding("--grammar-encoding", "Of the grammar, such as gbk or cp1251.")
+)
+encoding = _encoding("--encoding", "Of the input files, such as gbk or cp1251.")
+corpus = _together(click.argument("paths", nargs=-1, required=True, metavar="PATH..."), encoding)
+files = click.option(
+    "--file", "files", multiple=True, metavar="PATH", help="A whole file as one input; - for standard input."
+)
+partial = click.option("--partial", is_flag=True, help="Input may be left over, as with phrase/3.")
 sentences = _together(
     click.argument("sentences", nargs=-1, metavar="[SENTENCE]..."),
     click.option(
         "-i", "--input", "input_file", metavar="FILE", help="One sentence a line; - for standard input."
     ),
+    encoding,
 )
 tags = click.option("--tags", is_flag=True, help="The gold tags are the terminals.")
 chunks = click.option("--chunks", is_flag=True, help="Base noun phrases, from CoNLL files or a treebank.")
@@ -77,7 +116,14 @@ strategy = click.option(
 )
 start = click.option("--start", metavar="TERM", help="The start term, such as 'np(sg,T)'.")
 # Which language the grammar stands for. Every command that parses or generates sentences takes these.
-language = _together(start, click.option("--chars", is_flag=True, help="Parse characters, not words."))
+language = _together(
+    start,
+    click.option("--chars", is_flag=True, help="Parse characters, not words."),
+    click.option(
+        "--tokens", type=click.Choice(TOKEN_KINDS), help="The kind of token that the grammar takes."
+    ),
+    _with_chars_implied,
+)
 tokenising = _together(
     click.option("--ignore-case", is_flag=True, help="Match words whatever their case."),
     click.option("--split-punctuation", is_flag=True, help="Take it as words of its own."),

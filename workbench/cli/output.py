@@ -41,10 +41,8 @@ def misuse(message: str) -> NoReturn:
 
 
 def print_json(fields: dict[str, Any]) -> None:
-    print(
-        json.dumps(fields, ensure_ascii=(sys.stdout.encoding or "").lower() != "utf-8", default=str),
-        flush=True,
-    )
+    is_ascii = (sys.stdout.encoding or "").lower() != "utf-8"
+    print(json.dumps(fields, ensure_ascii=is_ascii, default=str), flush=True)
 
 
 def print_table(rows: Sequence[Sequence[str]], left: int = 1, gap: int = 3) -> None:
@@ -60,9 +58,19 @@ def print_table(rows: Sequence[Sequence[str]], left: int = 1, gap: int = 3) -> N
         print((" " * gap).join([*parts, *row[len(aligned) :]]).rstrip())
 
 
+class _Live:
+    """A text that is made each time that it is drawn."""
+
+    def __init__(self, make: Callable[[], str]) -> None:
+        self._make = make
+
+    def __str__(self) -> str:
+        return self._make()
+
+
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
-    """A line that says what is going on, if standard error is a terminal."""
+def progress() -> Iterator[Callable[[str | Callable[[], str]], None]]:
+    """A line that says what is going on, if standard error is a terminal. A function is asked anew for each frame."""
     if not sys.stderr.isatty():
         yield lambda _: None
         return
@@ -75,7 +83,7 @@ def progress() -> Iterator[Callable[[str], None]]:
         *columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty(), refresh_per_second=4
     ) as bar:
         task = bar.add_task("")
-        yield lambda text: bar.update(task, description=text)
+        yield lambda text: bar.update(task, description=text if isinstance(text, str) else _Live(text))  # type: ignore[arg-type]
 
 
 def write_page(path: str, title: str, grammar: Grammar, sections: dict[str, str]) -> None:

@@ -1,8 +1,8 @@
 """hornbeam parse"""
 
+import functools
 import sys
 from collections.abc import Callable, Iterable
-from functools import partial, wraps
 from itertools import chain
 from typing import Any
 
@@ -11,9 +11,11 @@ import click
 from hornbeam.api.parser import Parser
 from hornbeam.cli import options
 from hornbeam.cli.inputs import (
+    input_encoding,
     is_at_terminal,
     load_grammar,
     must_differ,
+    read_documents,
     read_sentences,
 )
 from hornbeam.cli.output import Exit, complain, misuse, print_json
@@ -27,7 +29,7 @@ from hornbeam.parallel.workers import Workers
 def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
     """Gives the command one View, in place of the options that say what to show of a sentence."""
 
-    @wraps(command)
+    @functools.wraps(command)
     def with_view(
         first: bool,
         arguments: bool,
@@ -36,6 +38,8 @@ def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
         repair: bool,
         max_edits: int,
         has_tags: bool,
+        partial: bool,
+        trees: bool,
         limit: int,
         output_format: str,
         **others: Any,
@@ -49,6 +53,8 @@ def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
             best=best,
             max_edits=max_edits if repair else 0,
             has_tags=has_tags,
+            partial=partial,
+            all_trees=trees,
             width=terminal_width(),
         )
         command(view, **others)
@@ -59,10 +65,13 @@ def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
 @click.command("parse")
 @options.grammar
 @options.sentences
+@options.files
 @options.strategy
 @options.language
 @options.table
 @options.first
+@options.partial
+@click.option("--trees", is_flag=True, help="Show them even for a long file.")
 @click.option("--arguments", "--features", is_flag=True, help="Show them in the trees.")
 @click.option("--differences", is_flag=True, help="Show just where the readings differ.")
 @click.option("--best", type=click.IntRange(min=1), metavar="K", help="Show the K heaviest trees.")
@@ -100,6 +109,7 @@ def command(
     grammar: str,
     sentences: tuple[str, ...],
     input_file: str | None,
+    files: tuple[str, ...],
     lattices: tuple[str, ...],
     symbols: str | None,
     normalise: bool,
@@ -116,7 +126,7 @@ def command(
     GRAMMAR: A DCG, or a grammar in NLTK's notation.
     [SENTENCE]...: Each in quotes.
     """
-    is_single = len(sentences) == 1 and not input_file
+    is_single = len(sentences) + len(files) == 1 and not input_file
 
     def make_parser() -> Parser:
         loaded = load_grammar(grammar)
@@ -125,25 +135,30 @@ def command(
 
     if lattices and (view.max_edits or view.differences or export_forest):
         misuse("--repair, --differences and --export-forest need a sentence, not a lattice")
+    if view.partial and (view.max_edits or view.differences or export_forest):
+        misuse("--repair, --differences and --export-forest need a whole parse; leave out --partial")
     paths = (html, export, export_forest)
     for path in paths:
-        must_differ(path, grammar, input_file, symbols, *lattices)
-    if not (sentences or input_file or lattices or any(paths)) and is_at_terminal():
+        must_differ(path, grammar, input_file, symbols, *lattices, *files)
+    if not (sentences or input_file or files or lattices or any(paths)) and is_at_terminal():
         from hornbeam.cli.prompt import Prompt
 
         Prompt(make_parser).run(lambda parser, text: _print(view(parser, text)[0], after="\n"))
         return
     parser = make_parser()
-    texts = read_sentences(sentences, input_file) if sentences or input_file or not lattices else ()
+    has_sentences = sentences or input_file or not (lattices or files)
+    texts = chain(
+        read_sentences(sentences, input_file) if has_sentences else (), read_documents(files, parser)
+    )
     if not any(paths) and not lattices:
         with (
             Workers(1 if is_single else jobs, scheduler, complain) as workers,
-            workers.map(partial(view, parser), texts) as found,
+            workers.map(functools.partial(view, parser), texts) as found,
         ):
             sys.exit(_print_all(found, view.limit))
     if scheduler or (jobs > 1 and not is_single):
         misuse("--lattice, --html and --export work in one process; leave out --jobs and --scheduler")
-    heard = ((path, parser.parse(Lattice.read(path, symbols), first=view.first)) for path in lattices)
+    heard = ((path, view.parse(parser, Lattice.read(path, symbols, input_encoding()))) for path in lattices)
     results = chain(heard, ((text, view.parse(parser, text)) for text in texts))
     sys.exit(_print_and_save(parser, view, results, paths))
 

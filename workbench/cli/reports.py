@@ -4,7 +4,7 @@ from typing import Any
 
 from hornbeam.api.records import record
 from hornbeam.api.registry import STRATEGIES
-from hornbeam.api.wording import duration, outcome, plural, short_count
+from hornbeam.api.wording import duration, headline, outcome, plural, short_count
 from hornbeam.cli.output import Exit, complain, print_json, print_table
 from hornbeam.compare import growth
 from hornbeam.compare.comparison import Contest, Round, Totals, finished
@@ -70,7 +70,7 @@ class SentenceReport(Report):
         rows = [["strategy", "family", "parses", *_WORK]]
         for result in round.results:
             cells = [short_count(result.count), *self.costs(result.strategy, *result.work)]
-            rows.append([*_names(result.strategy), *(cells if finished(result) else [outcome(result)])])
+            rows.append([*_names(result.strategy), *(cells if finished(result) else [headline(result)])])
         if self._headed:
             print(round.text)
         print_table(rows, left=2)

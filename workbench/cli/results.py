@@ -4,13 +4,16 @@ import shutil
 import sys
 from typing import Any
 
-from hornbeam.api.records import first_few, logprob
+from hornbeam.api.records import first_few, is_long_file, logprob
 from hornbeam.api.wording import duration, outcome, plural
 from hornbeam.engine.reading.ambiguity import Phrase, Readings
+from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Result
 from hornbeam.render.text import draw
 
 _MAX_WORDS = 8
+# Of a file. A longer one gets no trees, and only the beginning of each answer.
+_MAX_TOKENS_IN_FULL, _MAX_ANSWER_LENGTH = 300, 1000
 _PLAIN_LINES = str.maketrans("─│┌┐┬┴┼├└", "-|+++++++")
 
 
@@ -34,24 +37,42 @@ def _categories(result: Result) -> list[str]:
     ]
 
 
-def describe(sentence: str, result: Result, limit: int, width: int = 100, arguments: bool = False) -> str:
+def describe(
+    sentence: str,
+    result: Result,
+    limit: int,
+    width: int = 100,
+    arguments: bool = False,
+    all_trees: bool = False,
+) -> str:
     if not result:
-        return f"{sentence}\n{outcome(result)}"
+        is_placed = result.file is not None and (result.message or "").startswith(f"{result.file}:")
+        return str(result.message) if is_placed else f"{sentence}\n{outcome(result)}"
     lines = _heading(sentence, result)
-    trees, trouble = first_few(result.trees(arguments=arguments), limit)
+    is_brief = not all_trees and is_long_file(result, _MAX_TOKENS_IN_FULL)
+    trees, trouble = first_few(result.trees(arguments=arguments), 0 if is_brief else limit)
     for tree in trees:
         lines += ["", draw(tree, width)]
     if trees and len(trees) < (result.count or 0):
         lines += ["", f"These are the first {len(trees)}; --limit N shows more."]
     answers, more_trouble = first_few(result.answers(), limit + 1 if limit else 0)
     # A start symbol without arguments is its own only answer.
-    if any(answer.has_arguments for answer in answers):
-        lines += ["", "Answers:", *(f"  {answer}" for answer in answers[:limit])]
+    if any(answer.has_arguments or answer.end < len(result.input) for answer in answers):
+        lines += ["", "Answers:", *(f"  {_answer(a, len(result.input), is_brief)}" for a in answers[:limit])]
         if len(answers) > limit:
             lines.append("  ...")
+    if is_brief and limit:
+        lines += ["", "This is a long file: --trees shows all, and --format json gives the values."]
     if trouble or more_trouble:
         lines.append(f"Not all is shown: {trouble or more_trouble}")
     return "\n".join(lines)
+
+
+def _answer(answer: Answer, length: int, is_brief: bool) -> str:
+    text = str(answer)
+    if is_brief and len(text) > _MAX_ANSWER_LENGTH:
+        text = f"{text[:_MAX_ANSWER_LENGTH]} ..."
+    return text if answer.end >= length else f"{text}    (over {answer.end:,} of {plural(length, 'token')})"
 
 
 def describe_best(sentence: str, result: Result, k: int, width: int, arguments: bool) -> str:

@@ -31,7 +31,7 @@ class Outputs:
         self._count = 0
 
     def add(self, text: str, result: Result, remark: str) -> None:
-        if any(type(token) is Lattice for token in result.tokens):
+        if result.file or any(type(token) is Lattice for token in result.input):
             # A page may be mailed, so it has no paths.
             text = os.path.basename(text)
         (html, trees, _), view = self._paths, self._view

@@ -12,6 +12,7 @@ from hornbeam.api.records import first_few, record
 from hornbeam.api.wording import plural
 from hornbeam.cli import options
 from hornbeam.cli.inputs import (
+    input_encoding,
     load_grammar,
 )
 from hornbeam.cli.output import Exit, complain, misuse, print_json, progress
@@ -28,6 +29,7 @@ from hornbeam.tools.suites import Case, read_suite, update_counts
 @click.command("test")
 @options.grammar
 @click.argument("suite")
+@options.encoding
 @click.option("--update", is_flag=True, help="Rewrite the counts that have changed.")
 @options.strategy
 @options.language
@@ -47,7 +49,7 @@ def command(
     GRAMMAR: A DCG, or a grammar in NLTK's notation.
     """
     parser = Parser(load_grammar(grammar), **parser_options)
-    cases, is_text = list(read_suite(source := read_source(suite))), output_format == "text"
+    cases, is_text = list(read_suite(source := read_source(suite, input_encoding()))), output_format == "text"
     if not cases:
         misuse(f"{suite} has no sentence; a line is COUNT : sentence")
     outcomes, used, changes = Counter[Exit](), set[int](), dict[int, int | float]()

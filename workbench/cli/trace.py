@@ -1,5 +1,6 @@
 """hornbeam trace"""
 
+import os
 import sys
 from dataclasses import asdict
 from typing import Any
@@ -8,11 +9,12 @@ import click
 
 from hornbeam.api.parser import Parser
 from hornbeam.api.records import record
-from hornbeam.api.wording import outcome, plural
+from hornbeam.api.wording import outcome, plural, shortened
 from hornbeam.cli import options
 from hornbeam.cli.inputs import (
     load_grammar,
     must_differ,
+    read_documents,
 )
 from hornbeam.cli.output import exit_for, misuse, print_json, print_table, write_page
 from hornbeam.engine.run.moves import Event, Trace
@@ -26,12 +28,14 @@ _OUTCOMES = {
     "stored": "(into the table)",
     "": "",
 }
-_MAX_INDENT = 30
+_MAX_INDENT, _MAX_STACK_WIDTH = 30, 200
 
 
 @click.command("trace")
 @options.grammar
-@click.argument("sentence")
+@click.argument("sentence", required=False)
+@click.option("--file", metavar="PATH", help="A whole file as the input; - for standard input.")
+@options.encoding
 @options.strategies
 @options.language
 @options.table
@@ -43,7 +47,8 @@ _MAX_INDENT = 30
 @options.trust
 def command(
     grammar: str,
-    sentence: str,
+    sentence: str | None,
+    file: str | None,
     strategies: tuple[str, ...],
     first: bool,
     limit: int,
@@ -57,15 +62,22 @@ def command(
     \b
     GRAMMAR: A DCG, or a grammar in NLTK's notation.
     """
-    must_differ(html, grammar)
+    if (sentence is None) == (file is None):
+        misuse("give one sentence in quotes, or --file PATH")
+    must_differ(html, grammar, file)
     loaded, traces = load_grammar(grammar), []
     names = dict.fromkeys("left-corner" if name == "auto" else name for name in strategies or ["earley"])
     if any(name.startswith("prolog-") for name in names):
         misuse("only the Python strategies can be traced; for the others, use trace/0 on a compiled module")
     for name in names:
-        runner = Parser(loaded, name, **parser_options).runner
+        parser = Parser(loaded, name, **parser_options)
+        sentence = next(read_documents([file or ""], parser)) if sentence is None else sentence
+        runner = parser.runner
         assert can_be_traced(runner)
         traces.append((runner, traced := trace(runner, sentence, limit, timeout, first)))
+        if file is not None:
+            traced.result.file = getattr(sentence, "name", None)
+            parser.explain(sentence, traced.result)
         if output_format == "json":
             for number, event in enumerate(traced.events, 1):
                 print_json(
@@ -86,7 +98,12 @@ def command(
     if html:
         from hornbeam.pages.stepper import section
 
-        write_page(html, sentence, loaded, {"Step by step": section(loaded, traces)})
+        write_page(
+            html,
+            os.path.basename(file) if file else str(sentence),
+            loaded,
+            {"Step by step": section(loaded, traces)},
+        )
     sys.exit(max(exit_for(traced.result) for _, traced in traces))
 
 
@@ -95,8 +112,8 @@ def _print_trace(traced: Trace, is_search: bool) -> None:
     rows = [["move", "at", *(["stack"] if has_stack else []), "action", "result"]]
     for number, event in enumerate(traced.events, 1):
         indent = "  " * min(event.depth, _MAX_INDENT) if is_search else ""
-        action = f"{indent}{event.action} {event.detail}"
-        stack = [event.stack] if has_stack else []
+        action = f"{indent}{event.action} {shortened(event.detail)}"
+        stack = [event.stack[-_MAX_STACK_WIDTH:]] if has_stack else []
         rows.append([str(number), str(event.position), *stack, action, _result(event, is_search)])
     print_table(rows, left=len(rows[0]))
     result = traced.result
@@ -107,5 +124,5 @@ def _print_trace(traced: Trace, is_search: bool) -> None:
 
 
 def _result(event: Event, is_search: bool) -> str:
-    made = "" if is_search else ", ".join(map(str, event.made))
+    made = "" if is_search else shortened(", ".join(map(str, event.made)))
     return " ".join(filter(None, (made, _OUTCOMES[event.outcome])))

@@ -7,6 +7,7 @@ import click
 from hornbeam.api.wording import plural
 from hornbeam.cli import options
 from hornbeam.cli.inputs import (
+    input_encoding,
     is_same_file,
     load_grammar,
     must_differ,
@@ -109,7 +110,7 @@ def command(
         _refuse(for_trees | for_text, "with --chunks")
         _train_chunks(paths, output)
         return
-    files, name = list(sources(paths)), ", ".join(paths)
+    files, name = list(sources(paths, input_encoding())), ", ".join(paths)
     if not raw and any(map(is_treebank, files)):
         _refuse(for_text, "to trees; if these are bracketed sentences, give --raw")
         _train_from_trees(files, name, output, Recipe(tags, vertical, horizontal, tag_length))
@@ -139,7 +140,7 @@ def _refuse(is_given: dict[str, bool], where: str) -> None:
 
 
 def _train_chunks(paths: tuple[str, ...], output: str) -> None:
-    sentences = read_chunked(paths)
+    sentences = read_chunked(paths, input_encoding())
     size = plural(len(sentences), "sentence")
     write_safely(output, learn_chunks(sentences, f"Base noun phrases, learned by Hornbeam from {size}."))
     complain(f"{output}: base noun phrases from {size}")

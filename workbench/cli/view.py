@@ -1,15 +1,16 @@
 """What `parse` does with each sentence."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from hornbeam.api.parser import Parser
-from hornbeam.api.records import record
+from hornbeam.api.records import first_few, record
 from hornbeam.api.tokens import tagged
 from hornbeam.api.wording import plural
-from hornbeam.cli.output import Exit, exit_for
+from hornbeam.cli.output import Exit, exit_for, progress
 from hornbeam.cli.results import describe, describe_best, describe_differences
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.errors import GrammarError
@@ -26,6 +27,7 @@ Shown = str | dict[str, Any]
 # Takes a sentence, the result that is shown for it, and a remark on that.
 Keep = Callable[[str, Result, str], None]
 _MAX_ECHO_LENGTH = 10_000
+_MIN_LENGTH_FOR_PROGRESS = 20_000
 
 
 @dataclass(frozen=True)
@@ -41,14 +43,22 @@ class View:
     max_edits: int
     has_tags: bool
     width: int
+    partial: bool = False
+    # Whether even a long file gets its trees.
+    all_trees: bool = False
 
     def __call__(self, parser: Parser, text: str) -> tuple[Shown, Exit]:
         return self.show(parser, text, self.parse(parser, text))
 
-    def parse(self, parser: Parser, text: str) -> Result:
+    def parse(self, parser: Parser, text: str | Lattice) -> Result:
+        if isinstance(text, Lattice):
+            return parser.parse(text, first=self.first, partial=self.partial)
         try:
             is_split = self.has_tags and len(text) <= limits.SENTENCE_CHARACTERS
-            return parser.parse(tagged(text) if is_split else text, first=self.first)
+            with _progress(parser, text):
+                return parser.parse(
+                    tagged(text) if is_split else text, first=self.first, partial=self.partial
+                )
         except (GrammarError, NoVerdict) as fault:
             if isinstance(fault, GrammarError):
                 # As in any other result, which may go into a page that is mailed.
@@ -59,6 +69,7 @@ class View:
         self, parser: Parser, text: str, result: Result, keep: Keep = lambda *_: None
     ) -> tuple[Shown, Exit]:
         """Whatever happens to one sentence, the next can follow."""
+        text = result.file or text
         text = text if len(text) <= _MAX_ECHO_LENGTH else f"{text[:_MAX_ECHO_LENGTH]} ..."
         kept = text, result, ""
         try:
@@ -87,13 +98,20 @@ class View:
 
     def _best(self, result: Result) -> int | None:
         """The paths of a lattice have weights, whether the grammar has any or not."""
-        return self.best or (self.limit if result.tokens and type(result.tokens[0]) is Lattice else None)
+        return self.best or (self.limit if result.input and type(result.input[0]) is Lattice else None)
 
     def _record(self, parser: Parser, result: Result) -> dict[str, Any]:
         best = self._best(result)
         fields = record(
-            result, self.limit, self.arguments, parser.grammar.weighted or best != self.best, best
+            result,
+            self.limit,
+            self.arguments,
+            parser.grammar.weighted or best != self.best,
+            best,
+            self.all_trees,
         )
+        if self.partial:
+            fields["ends"] = [answer.end for answer in first_few(result.answers(), self.limit)[0]]
         if self.differences:
             fields["differences"] = [
                 {
@@ -109,7 +127,7 @@ class View:
             return describe_differences(text, result, self.limit, parser.setup.chars)
         if result and (best := self._best(result)):
             return describe_best(text, result, best, self.width, self.arguments)
-        return describe(text, result, self.limit, self.width, self.arguments)
+        return describe(text, result, self.limit, self.width, self.arguments, self.all_trees)
 
     def _repaired(self, parser: Parser, text: str, result: Result, found: "Repair | None") -> Shown:
         if self.is_json:
@@ -124,6 +142,26 @@ class View:
         words, verdict, edits = _in_words(found, parser.setup.chars)
         lines = [text, verdict, *(f"  {edit}" for edit in edits)]
         return "\n".join([*lines, self._described(parser, words, found.result)])
+
+
+@contextmanager
+def _progress(parser: Parser, text: str) -> Iterator[None]:
+    if len(text) < _MIN_LENGTH_FOR_PROGRESS:
+        yield
+        return
+    name, length = (
+        getattr(text, "name", None) or "the text",
+        len(text if parser.setup.chars else text.split()),
+    )
+
+    def status() -> str:
+        # Only the top-down machine can tell how far it has come.
+        reached = getattr(parser.runner, "reached", 0)
+        return f"parsing {name}" + (f": {min(reached / max(length, 1), 1):.0%}" if reached else "")
+
+    with progress() as show:
+        show(status)
+        yield
 
 
 def _in_words(repair: "Repair", chars: bool) -> tuple[str, str, list[str]]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 from hornbeam.api.parser import Parser
 from hornbeam.api.records import record
 from hornbeam.api.registry import STRATEGIES, check_name
-from hornbeam.api.wording import outcome, plural
+from hornbeam.api.wording import headline, outcome, plural, shortened, without_folder
 from hornbeam.dsl.model import display
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.engine.native.verdicts import NoVerdict, Status
@@ -25,6 +26,7 @@ DEFAULT_TIMEOUT = 2.0
 _MAX_TIMEOUTS = 3
 # Trees and answers are compared in full if there are no more than this.
 _MAX_COMPARED = 100
+_MAX_TOKENS_FOR_TREES = 10_000
 _FORMULA_SIGNS = frozenset("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
@@ -52,6 +54,7 @@ class Contest:
         timeout: float | None,
         first: bool,
         progress: Callable[[str], None] | None = None,
+        partial: bool = False,
         **options: Any,
     ) -> None:
         names = [strategies] if isinstance(strategies, str) else strategies
@@ -66,23 +69,27 @@ class Contest:
             started = time.perf_counter()
             self.parsers[name] = Parser(grammar, name, timeout=self.timeout, **options)
             self.preparation[name] = time.perf_counter() - started
-        self._chars = bool(options.get("chars"))
+        self._partial, self._chars = partial, next(iter(self.parsers.values())).setup.chars
 
     def run(self, sentence: Sentence, names: Iterable[str] | None = None) -> Round:
-        tokens = sentence.split() if isinstance(sentence, str) and not self._chars else list(sentence)
-        results = [self._result(name, tokens) for name in names or self.parsers]
+        given = sentence if isinstance(sentence, str | bytes) else list(sentence)
+        tokens = given.split() if isinstance(given, str) and not self._chars else given
+        results = [self._result(name, given, tokens) for name in names or self.parsers]
         self._progress("comparing")
+        text = getattr(given, "name", None) or ("" if self._chars else " ").join(map(str, tokens))
         return Round(
-            results, list(_differences(results)), ("" if self._chars else " ").join(map(str, tokens))
+            results, list(_differences(results)), os.path.basename(text) if results[0].file else text
         )
 
-    def _result(self, name: str, tokens: list[Any]) -> Result:
+    def _result(self, name: str, given: Any, tokens: Any) -> Result:
         timeout_lengths = self._timeout_lengths.setdefault(name, [])
         if self._gives_up and sum(length <= len(tokens) for length in timeout_lengths) >= _MAX_TIMEOUTS:
             message = f"not tried, after {_MAX_TIMEOUTS} sentences no longer than this ran out of time"
-            return Result(name, tokens, Status.TIMEOUT, Work(), message)
+            result = Result(name, tokens, Status.TIMEOUT, Work(), message)
+            result.file = getattr(given, "name", None)
+            return result
         self._progress(name)
-        result = self.parsers[name].parse(tokens, first=self.first)
+        result = self.parsers[name].parse(given, first=self.first, partial=self._partial)
         if result.status == Status.TIMEOUT:
             timeout_lengths.append(len(tokens))
         return result
@@ -105,7 +112,7 @@ def _differences(results: list[Result]) -> Iterator[str]:
         yield "; ".join(f"{count} parses from {', '.join(names)}" for count, names in counts.items())
     elif len(counted) > 1:
         yield from _unlike("answer", _grouped(counted, lambda result: _listed(result.answers())))
-        if (counted[0].count or 0) <= _MAX_COMPARED:
+        if (counted[0].count or 0) <= _MAX_COMPARED and len(counted[0].input) <= _MAX_TOKENS_FOR_TREES:
             yield from _unlike("tree", _grouped(counted, lambda result: _listed(result.trees())))
 
 
@@ -134,7 +141,7 @@ def _unlike(what: str, groups: dict[Any, list[str]]) -> Iterator[str]:
         return
     for text in sorted(frozenset.union(*groups) - frozenset.intersection(*groups))[:5]:
         names = [name for texts, group in groups.items() if text in texts for name in group]
-        yield f"the {what} {text} only from {', '.join(names)}"
+        yield f"the {what} {shortened(text, 1000)} only from {', '.join(names)}"
 
 
 @dataclass
@@ -152,7 +159,7 @@ class Totals:
 
     def add(self, result: Result) -> None:
         if not finished(result):
-            self.first_trouble = self.first_trouble or outcome(result)
+            self.first_trouble = self.first_trouble or without_folder(headline(result), result)
             return
         self.finished += 1
         self.is_counted &= result.count is not None
@@ -237,10 +244,11 @@ class Comparison:
         columns = ["strategy", "status", "message", "count", "steps", "stored", "rebuilt", "seconds"]
         writer.writerow(["sentence", "words", *columns, "preparation"])
         for round in self.rounds:
-            for fields in map(record, round.results):
+            for result in round.results:
+                fields = record(result)
                 row = [
                     round.text,
-                    len(fields["tokens"]),
+                    len(result.input),
                     *map(fields.get, columns),
                     self.preparation[fields["strategy"]],
                 ]
@@ -267,13 +275,16 @@ def compare(
     first: bool = False,
     trust: bool = False,
     table: str = "slr",
+    tokens: str | None = None,
+    partial: bool = False,
 ) -> Comparison:
     """Parse each sentence with each strategy (by default all but `auto`), and check that they agree.
 
     Without a `timeout` each parse gets two seconds, and a strategy that has run out of time three
     times is not tried on longer sentences.
     """
-    contest = Contest(grammar, strategies, timeout, first, start=start, chars=chars, trust=trust, table=table)
+    options = {"start": start, "chars": chars, "trust": trust, "table": table, "tokens": tokens}
+    contest = Contest(grammar, strategies, timeout, first, None, partial, **options)
     rounds = [
         contest.run(sentence) for sentence in ([sentences] if isinstance(sentences, str) else sentences)
     ]

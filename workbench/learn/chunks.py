@@ -41,9 +41,9 @@ class Chunked(NamedTuple):
     phrases: list[Span]
 
 
-def read_chunked(paths: Sequence[str]) -> list[Chunked]:
+def read_chunked(paths: Sequence[str], encoding: str | None = None) -> list[Chunked]:
     found: list[Chunked] = []
-    for source in sources(paths):
+    for source in sources(paths, encoding):
         found += (
             map(_from_tree, trees_in([source], source.name)) if is_treebank(source) else _from_conll(source)
         )

@@ -18,14 +18,14 @@ _SAMPLE = 20_000
 _MAX_DEPTH = 300
 
 
-def sources(paths: Iterable[str]) -> Iterator[Source]:
+def sources(paths: Iterable[str], encoding: str | None = None) -> Iterator[Source]:
     """Each file, and the files under each folder in order, but for hidden ones and READMEs."""
     for path in paths:
         if not os.path.isdir(path):
-            yield read_source("/dev/stdin" if path == "-" else path)
+            yield read_source("/dev/stdin" if path == "-" else path, encoding)
             continue
         names = sorted(name for name in os.listdir(path) if not name.lower().startswith((".", "readme")))
-        yield from sources(os.path.join(path, name) for name in names)
+        yield from sources((os.path.join(path, name) for name in names), encoding)
 
 
 def _is_sinica(source: Source) -> bool:
@@ -49,8 +49,8 @@ def is_treebank(source: Source) -> bool:
     return _is_sinica(source) or (is_nested and with_tags > words * (0.5 if in_capitals else 0.9))
 
 
-def read_treebank(paths: Sequence[str]) -> list[Tree]:
-    return trees_in(list(sources(paths)), ", ".join(paths))
+def read_treebank(paths: Sequence[str], encoding: str | None = None) -> list[Tree]:
+    return trees_in(list(sources(paths, encoding)), ", ".join(paths))
 
 
 def trees_in(files: list[Source], name: str) -> list[Tree]:

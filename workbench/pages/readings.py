@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from hornbeam.api.records import first_few, logprob, ranked
-from hornbeam.api.wording import outcome, plural
+from hornbeam.api.records import first_few, is_long_file, logprob, ranked
+from hornbeam.api.wording import outcome, plural, without_folder
 from hornbeam.engine.input.lattice import Lattice
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.reading.ambiguity import Readings
@@ -41,16 +41,21 @@ class Gallery:
         if self._room <= 0:
             self._left_out += 1
             return
-        is_ranked = self._is_weighted or any(type(token) is Lattice for token in result.tokens[:1])
-        shown, trouble = self._trees(result, is_ranked)
+        is_ranked = self._is_weighted or any(type(token) is Lattice for token in result.input[:1])
+        is_long = bool(result) and is_long_file(result, _MAX_PARTS)
+        shown, trouble = (
+            ([], "this file is too long for a drawing") if is_long else self._trees(result, is_ranked)
+        )
         is_known = not result.is_count_deferred
         answers = first_few(result.answers(), 10)[0] if is_known else []
-        forest, why_no_forest = _forest(result) if result else (None, "")
+        forest, why_no_forest = (
+            _forest(result) if result and not is_long else (None, "it is too large to read")
+        )
         part = render(
             "readings",
-            sentence=sentence,
+            sentence=without_folder(sentence, result),
             remark=remark,
-            outcome=outcome(result) if is_known else "parsed",
+            outcome=without_folder(outcome(result), result) if is_known else "parsed",
             is_parsed=bool(result),
             trees=shown,
             is_cut=not is_known or len(shown) < (result.count or 0),

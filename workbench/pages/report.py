@@ -43,7 +43,7 @@ def _traces(contest: Contest, round: Round) -> list[tuple[Runner, Trace]]:
     found = []
     for result in sorted(round.results, key=lambda r: (*_FAVOURITES, r.strategy).index(r.strategy)):
         if can_be_traced(runner := contest.parsers[result.strategy].runner):
-            traced = trace(runner, result.tokens, _MAX_MOVES, _SECONDS_A_TRACE, contest.first)
+            traced = trace(runner, result.input, _MAX_MOVES, _SECONDS_A_TRACE, contest.first)
             is_cut = traced.is_cut or traced.result.status == "timeout"
             found.append((runner, traced._replace(result=result, is_cut=is_cut)))
     return sorted(found, key=lambda pair: not pair[1].events)

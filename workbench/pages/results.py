@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from hornbeam.api.registry import STRATEGIES
-from hornbeam.api.wording import duration, outcome, short_count
+from hornbeam.api.wording import duration, headline, short_count, without_folder
 from hornbeam.compare.comparison import Comparison, Totals, finished
 from hornbeam.engine.run.result import Work
 from hornbeam.pages.page import render
@@ -88,7 +88,7 @@ def section(comparison: Comparison, main: Markup | None = None, has_bars: bool =
             [number(result.count, short_count(result.count)), *_costs(result.work)],
         )
         if finished(result)
-        else Row([round.text, result.strategy], [], outcome(result))
+        else Row([round.text, result.strategy], [], without_folder(headline(result), result))
         for round in comparison.rounds[: _MAX_ROWS // len(comparison.preparation)]
         for result in round.results
     ]

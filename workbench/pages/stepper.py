@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hornbeam.api.registry import STRATEGIES
-from hornbeam.api.wording import outcome
+from hornbeam.api.wording import outcome, without_folder
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.engine.encoding.labels import Labels
@@ -19,6 +19,7 @@ from hornbeam.render.markup import Markup
 # Of a longer grammar, only the rules that some step uses are shown.
 _MAX_LINES = 300
 _MAX_RULE_LINES = 12
+_MAX_WORDS_AHEAD = 100
 _OUTCOMES = {"packed": "another way to something known", "again": "found before", "stored": "into the table"}
 
 
@@ -54,7 +55,7 @@ def section(grammar: Grammar, traces: list[tuple[Runner, Trace]], sentence: str 
             "is_cut": traced.is_cut,
             "total": traced.total,
             "steps": traced.result.work.steps,
-            "outcome": outcome(traced.result),
+            "outcome": without_folder(outcome(traced.result), traced.result),
         }
         for runner, traced in traces
     ]
@@ -75,7 +76,8 @@ def _legend(runner: Runner) -> Iterator[str]:
 
 
 def _scenes(runner: Runner, traced: Trace) -> list[Markup]:
-    words, strategy = list(map(str, traced.result.tokens)), getattr(runner, "strategy", None)
+    furthest, strategy = max(event.position for event in traced.events), getattr(runner, "strategy", None)
+    words = list(map(str, traced.result.input[: furthest + _MAX_WORDS_AHEAD]))
     if isinstance(strategy, GraphParser):
         notation = Labels(runner.rules, runner.vocabulary.spell)
         table = LrTable(runner.rules, strategy.automaton, runner.setup.options.table, notation)
@@ -85,7 +87,7 @@ def _scenes(runner: Runner, traced: Trace) -> list[Markup]:
         ]
     if STRATEGIES[runner.setup.strategy].family == "backtracking":
         return [scenes.search_tree(traced)]
-    reached = words[: max(event.position for event in traced.events) + 12]
+    reached = words[: furthest + 12]
     if runner.setup.strategy == "descent-memo":
         return [scenes.chart(traced.events, reached), scenes.search_tree(traced)]
     return [(scenes.triangle if runner.setup.strategy == "cky" else scenes.chart)(traced.events, reached)]

@@ -60,7 +60,7 @@ def read_suite(source: Source) -> Iterator[Case]:
 def update_counts(source: Source, counts: dict[int, int | float]) -> None:
     """Rewrite the counts of some lines in a suite's file, and leave every other byte as it is."""
     data = Path(source.name).read_bytes()
-    if read_source(source.name).text != source.text:
+    if read_source(source.name, source.encoding).text != source.text:
         raise source.fault("this file has changed since it was read, so it is not updated")
     # Latin-1 gives back any bytes, and has the digits where the other narrow encodings do.
     encoding = wide_encoding(data) or "latin-1"

@@ -17,7 +17,18 @@ from hornbeam.engine.solver.machine.machine import ATOM_TAG
 CHARACTERS, END, ANYTHING = (1 << 256) - 1, 1 << 256, -1
 _ANY_TOKEN = ANYTHING & ~END
 # Goals that can do nothing but succeed or fail.
-_HARMLESS = {"=", "\\=", *ORDER_TESTS, *TYPE_TESTS, "$log", "$watch", "$unwatch"}
+_HARMLESS = {
+    "=",
+    "\\=",
+    *ORDER_TESTS,
+    *TYPE_TESTS,
+    "$log",
+    "$watch",
+    "$unwatch",
+    "$enter",
+    "$call",
+    "$expect",
+}
 
 
 class Tokens:

@@ -149,7 +149,9 @@ class Program:
             clauses, dispatch = self._clauses(procedure), None
             if procedure.position is not None:
                 viable = [self._lookahead.viable(procedure, clause) for clause in clauses]
-                dispatch = Dispatch(self._tokens, viable, self.optimises)
+                dispatch = Dispatch(
+                    self._tokens, viable, self.optimises, self._settings.observer.watches_frontier
+                )
             instructions = ProcedureCoder(assembler, procedure, clauses, has_guards=True).instructions(
                 dispatch
             )

@@ -31,6 +31,8 @@ class Dispatch(NamedTuple):
     tokens: Tokens
     viable: list[int]
     scans: bool
+    # Whether every clause is tried at the frontier of the probes.
+    stops_at_frontier: bool
 
 
 class ProcedureCoder:
@@ -125,7 +127,10 @@ class ProcedureCoder:
         for at, tokens in enumerate(viable):
             for key, _ in dispatch.tokens.named_in(tokens):
                 named.setdefault(key, []).append(at)
-        if dispatch.scans:
+        unknown = self._label(self._without_guards, everything)
+        if dispatch.stops_at_frontier:
+            self._code.append(("jump_at_frontier", self._procedure.position, unknown))
+        elif dispatch.scans:
             self._scan(dispatch.tokens, by_class, () if named else otherwise)
 
         table = [FAIL] * 256
@@ -136,7 +141,6 @@ class ProcedureCoder:
         on_other = Label() if named else label(otherwise)
         at_end = label(tuple((at, Known.NOTHING) for at, tokens in enumerate(viable) if tokens & END))
         position, arity = self._procedure.position, self._procedure.arity
-        unknown = self._label(self._without_guards, everything)
         table = [] if list(by_class.values()) == [otherwise] else table
         self._code.append(
             (

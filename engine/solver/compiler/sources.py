@@ -34,6 +34,9 @@ _CONSTRUCTS = {(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)}
 class Observer:
     """Adds goals to rules that tell what they do. This one adds none."""
 
+    # Whether it must see each clause that is tried at the frontier, even one that the next token rules out.
+    watches_frontier = False
+
     def query(self, goal: Term) -> Term:
         """What to run in place of the call of the start term."""
         return goal

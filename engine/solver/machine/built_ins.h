@@ -1,6 +1,7 @@
 // The list of built-in predicates, and those that reach into the machine. A name with a $ is for library/control.pl
 // and the compiler alone.
 #pragma once
+#include "probes.h"
 #include "substring_built_ins.h"
 #include "tabling.h"
 
@@ -265,6 +266,9 @@ inline const std::vector<BuiltIn>& built_ins() {
         {"$unwatch", 1, unwatch},
         {"$log", 5, log},
         {"$built", 1, built},
+        {"$enter", 3, enter},
+        {"$call", 2, call_from},
+        {"$expect", 3, expect},
         {"$position", 2, position},
     };
     return all;

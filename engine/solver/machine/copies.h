@@ -8,10 +8,11 @@ HOT bool is_pointer(Cell cell) { return tag_of(cell) <= LIST || tag_of(cell) == 
 HOT bool begins_box(Cell cell) { return tag_of(cell) == MARK && kind_of(cell) < BARRIER; }
 
 // Cheney's algorithm, on the end of `copy`. `places` remembers each compound, so that what is shared stays shared.
-// Without it, this gives up once the copy has grown by more than any unshared term could need.
-inline bool try_copy(Machine& m, Cell term, Copy& copy, bool keeps_positions, std::unordered_map<Cell, Cell>* places) {
+// Without it, this gives up once the copy has grown by more than any unshared term could need, or by `max_cells`.
+inline bool try_copy(Machine& m, Cell term, Copy& copy, bool keeps_positions, std::unordered_map<Cell, Cell>* places,
+                     size_t max_cells = SIZE_MAX) {
     Numbering numbering(m);
-    size_t scanned = copy.size(), max_size = places ? SIZE_MAX : scanned + max_unshared_size(m);
+    size_t scanned = copy.size(), max_size = places ? SIZE_MAX : scanned + std::min(max_cells, max_unshared_size(m));
     for (copy.push_back(term); scanned < copy.size(); ++scanned) {
         Cell part = copy[scanned];
         if (begins_box(part)) {

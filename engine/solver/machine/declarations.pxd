@@ -50,8 +50,16 @@ cdef extern from "binding.h" namespace "wam" nogil:
     void must_be_acyclic(uint64_t) except +raise_in_python
 
     cdef struct Limits:
-        uint64_t solutions, steps, bytes, term_size, calls_per_token, budget, budget_per_token
+        uint64_t solutions, steps, bytes, term_size, calls_per_token, budget, budget_per_token, frontier
         double deadline
+
+    cdef struct Activation:
+        int caller, nonterminal, position
+
+    cdef struct Probes:
+        size_t frontier, latest
+        int64_t latest_activation
+        vector[Activation] activations
 
     cdef cppclass Snapshot:
         pass
@@ -64,7 +72,8 @@ cdef extern from "binding.h" namespace "wam" nogil:
         Limits limits
         Collecting collecting
         bint logs_arguments
-        uint64_t request, context, solutions, rebuilt, last_move
+        uint64_t request, context, solutions, rebuilt, last_move, furthest
+        Probes probes
         uint64_t* heap_top
         size_t registers_used
         vector[vector[uint64_t]] copies
@@ -105,6 +114,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
         bint has_packed_outputs()
         vector[uint64_t] backtrace_addresses() except +raise_in_python
         uint64_t thrown_term() except +raise_in_python
+        vector[int64_t] export_expectations() except +raise_in_python
         void keep_copy(size_t, Kept&)
         void keep_first(Kept&) except +raise_in_python
         size_t export_forest(vector[uint32_t]&, bint) except +raise_in_python

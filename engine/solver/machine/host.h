@@ -196,6 +196,7 @@ public:
         steps = solutions = rebuilt = furthest = copied_bytes = 0;
         fuel = steps_per_poll;
         is_throwing = false;
+        probes = Probes{limits.frontier, 0, 0, integer_cell(0), {Activation{0, -1, 0}}};
         tables->reset(*this);
         for (auto& [functor, relation] : database.relations) relation.forget_erased();
         todo.clear(), marked.clear(), bags.clear(), copies.clear(), first_bindings.clear(), backtrace.clear();
@@ -277,6 +278,14 @@ public:
     void keep_copy(size_t number, Kept& kept) {
         kept.copy = std::move(copies[number]);
         kept.term = relocate(kept.copy.data(), kept.copy.size());
+    }
+
+    // Makes them the copies, and gives the activation of each.
+    std::vector<int64_t> export_expectations() {
+        std::vector<int64_t> activations;
+        copies.clear();
+        for (auto& [copy, activation] : probes.expectations) copies.push_back(copy), activations.push_back(activation);
+        return activations;
     }
 
     // A large answer takes the areas along, as copying it would take as long as parsing did.

@@ -47,6 +47,7 @@ namespace wam {
     X(proceed, "")                /* return */                                                                       \
     X(execute_closure, "nnp")     /* call register 0 with a more arguments in context b; c takes what is no goal */  \
     X(jump, "l")                  /* go to a */                                                                      \
+    X(jump_at_frontier, "rl")     /* go to b if the input a is as far as the probes have come */                     \
     X(fail, "")                   /* backtrack */                                                                    \
     X(try_else, "nl")             /* push a choice point that saves a registers, and goes on at b */                 \
     X(try_unless_unbound, "rnl")  /* the same, unless a is a variable: the clause will then reach its cut */         \

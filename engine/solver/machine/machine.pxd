@@ -1,10 +1,22 @@
 cimport cython
 from hornbeam.dsl.model.terms cimport Struct, Var, compound, deref
+from hornbeam.dsl.model.values cimport ValueBuilder
 from hornbeam.engine.solver.machine.declarations cimport *
 
+# A compound term, and how many of its arguments have been visited.
 cdef struct Visit:
     uint64_t term
     size_t done
+
+# A compound term whose value is under way, and where its parts begin. For a list, `term` is the rest of it.
+cdef struct ValueVisit:
+    uint64_t term
+    size_t first
+    bint is_list
+
+# In place of the rest of an improper list, once its tail has been visited. No term is this cell.
+cdef enum:
+    PAST_TAIL = 0
 
 cdef class Machine
 
@@ -30,5 +42,7 @@ cdef class Machine:
     cdef uint64_t put_constant(self, object term) except 0
     @cython.locals(done=list, known=dict, functor=uint64_t, arity=Py_ssize_t, tag=int, first=Py_ssize_t)
     cdef object get(self, uint64_t cell, size_t max_size, dict variables, object suffix)
+    @cython.locals(done=list, functor=uint64_t, tag=int, first=size_t, parts=list, dict_functor=uint64_t)
+    cdef object get_value(self, uint64_t cell, size_t max_size, ValueBuilder builder)
     @cython.locals(kind=int, content=bytes)
     cdef object get_constant(self, uint64_t cell, object suffix)

@@ -55,9 +55,11 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
     uint64_t,
     vector,
 )
-from cython.cimports.hornbeam.engine.solver.machine.machine import Visit
+from cython.cimports.hornbeam.engine.solver.machine.machine import PAST_TAIL, ValueVisit, Visit
 
+from hornbeam.dsl.model.dicts import DICT
 from hornbeam.dsl.model.terms import CONS, NIL, Key, String, Struct, Term, Var, compound, deref, make_list
+from hornbeam.dsl.model.values import ValueBuilder
 
 # These are as in state.h and table.h.
 Outcome = IntEnum(
@@ -105,6 +107,10 @@ class KeptTerm:
     def term(self, suffix: Callable[[int], Term] | None = None) -> Term:
         """A recorded derivation has positions in place of the input, which `suffix` turns into lists."""
         return self.machine.get(self.kept.term, self.kept.size(), {}, suffix)
+
+    @cython.locals(builder=ValueBuilder)
+    def value(self, builder: ValueBuilder) -> Any:
+        return self.machine.get_value(self.kept.term, self.kept.size(), builder)
 
 
 class DatabaseSnapshot:
@@ -214,6 +220,49 @@ class Machine:
                 return done[0]
             cell = first_argument(path.back().term)[path.back().done]
             path.back().done = path.back().done + 1
+
+    def get_value(self, cell: int, max_size: int, builder: ValueBuilder) -> Any:
+        """What `builder.of_term` would make of the term, without making that first."""
+        done: list[Any] = []
+        variables: dict[int, Var] = {}
+        path = cython.declare(vector[ValueVisit])
+        dict_functor = functor_cell(atom_of(self.atom(DICT)), 2)
+        while True:
+            cell = dereferenced(cell)
+            tag = tag_of(cell)
+            if tag == ATOM and cell != EMPTY_LIST:
+                done.append(builder.atom(self.name(atom_of(cell))))
+            elif tag == INTEGER:
+                done.append(integer_of(cell))
+            elif tag == LIST or (tag == STRUCTURE and functor_of(cell) != dict_functor):
+                path.push_back(ValueVisit(cell, len(done), tag == LIST))
+            elif tag in (REFERENCE, STRUCTURE):
+                done.append(builder.of_term(self.get(cell, max_size, variables, None)))
+            else:
+                done.append(builder.constant(self.get_constant(cell, None)))
+            builder.count(1)
+            # Finish the compounds that have all their parts, up to one that has another.
+            while not path.empty():
+                cell, first = path.back().term, path.back().first
+                if path.back().is_list and tag_of(cell) == LIST:
+                    path.back().term = dereferenced(first_argument(cell)[1])
+                    cell = first_argument(cell)[0]
+                    break
+                if path.back().is_list and cell != EMPTY_LIST and cell != PAST_TAIL:
+                    path.back().term = PAST_TAIL
+                    break
+                if not path.back().is_list and len(done) - first < arity_of(functor_of(cell)):
+                    cell = first_argument(cell)[len(done) - first]
+                    break
+                parts = done[first:]
+                del done[first:]
+                if path.back().is_list:
+                    done.append(parts if cell == EMPTY_LIST else builder.improper_list(parts))
+                else:
+                    done.append(builder.compound(self.name(name_of(functor_of(cell))), tuple(parts)))
+                path.pop_back()
+            if path.empty():
+                return done[0]
 
     def get_constant(self, cell: int, suffix: Any) -> Term:
         if tag_of(cell) == ATOM:
@@ -397,6 +446,36 @@ class Machine:
 
     def release_large_areas(self) -> None:
         self.host.release_large_areas()
+
+    # Probes
+
+    @property
+    def furthest(self) -> int:
+        """A position that the run has reached. It is noted only now and then, and another thread may ask for it."""
+        return self.host.furthest
+
+    @property
+    def frontier(self) -> int:
+        return self.host.probes.frontier
+
+    @property
+    def latest_probe(self) -> tuple[int, int]:
+        """Its position and its activation."""
+        return self.host.probes.latest, self.host.probes.latest_activation
+
+    def take_expectations(self) -> list[tuple[KeptTerm, int]]:
+        activations = list(self.host.export_expectations())
+        return list(zip(self.take_copies(), activations, strict=True))
+
+    @cython.locals(number=cython.int)
+    def activations_from(self, number: int) -> list[tuple[int, int]]:
+        """The nonterminal and the position of one, and of each of its callers in turn."""
+        found = []
+        while number > 0:
+            activation = self.host.probes.activations[number]
+            found.append((activation.nonterminal, activation.position))
+            number = activation.caller
+        return found
 
     # Results
 

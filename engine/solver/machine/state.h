@@ -65,7 +65,26 @@ struct Limits {
     uint64_t solutions, steps, bytes, term_size, calls_per_token;
     // The steps that may be taken: so many, and so many more for each token that has been reached. 0 is no budget.
     uint64_t budget, budget_per_token;
+    // Where the probes begin to take notes.
+    uint64_t frontier;
     double deadline;
+};
+
+// A call of a nonterminal that has begun. Its position is -1 if it reads some other list than the input.
+struct Activation {
+    int32_t caller, nonterminal, position;
+};
+
+// What the built-ins of probes.h have noted.
+struct Probes {
+    // The furthest position that has been looked at; or, to begin with, one that is known to have been reached.
+    size_t frontier, latest;
+    int64_t latest_activation;
+    // The activation from which the next call is made. Backtracking restores this.
+    Cell caller;
+    std::vector<Activation> activations;
+    // What has been looked for at the frontier, each with the first activation that has.
+    std::map<Copy, int64_t> expectations;
 };
 
 struct Tables;
@@ -119,6 +138,7 @@ struct Machine {
     // By code, and 1 for upper case or 0 for lower, the code in that case.
     hornbeam::IntMap other_cases;
     std::vector<Copy> bags;
+    Probes probes;
     std::unique_ptr<Tables> tables;
 
     Cell request, query;

@@ -66,6 +66,8 @@ class Query(NamedTuple):
     wanted: Term
     input: Input = NO_INPUT
     input_at: dict[Var, int] = {}  # noqa: RUF012
+    # Probes take no notes before this position, which the run is known to reach.
+    frontier: int = 0
 
 
 class Budget(NamedTuple):
@@ -90,6 +92,8 @@ class Counts(NamedTuple):
     stack_cells: int = 0
     table_records: int = 0
     rebuilt: int = 0
+    # A position in the input that it has reached.
+    furthest: int = 0
 
 
 class Solver:
@@ -164,7 +168,7 @@ class Solver:
         except RecursionError:
             raise LimitReached("a goal is nested too deeply") from None
         finally:
-            self.counts = Counts(*machine.counts)
+            self.counts = Counts(*machine.counts, machine.furthest)
             if not self.is_muted and (printed := self.foreign.printed()):
                 sys.stderr.write(printed)
         return self.counts.solutions
@@ -246,6 +250,7 @@ class Solver:
             "calls_per_token": limits.CALLS_PER_WORD,
             "budget": budget.steps,
             "budget_per_token": budget.per_token,
+            "frontier": query.frontier,
             "deadline": self.clock.deadline,
         }
         self.machine.configure(bounds, collect, logs_arguments)
@@ -301,7 +306,7 @@ class Solver:
         match outcome:
             case Outcome.THREW:
                 ball = self.machine.ball()
-                return GoalThrew(write(ball.args[0] if is_a(ball, "error", 2) else ball)[:200] + where)
+                return GoalThrew(write(ball.args[0] if is_a(ball, "error", 2) else ball)[:200] + where, ball)
             case Outcome.LOOPS:
                 return Loops(self._recursion(self.machine.wanted_key))
             case Outcome.DESCENDS_FOREVER:

@@ -27,7 +27,8 @@ def squeezed(items):
 @pytest.mark.parametrize("case", cases(faulty=False))
 def test_case(case, strategy):
     grammar = hornbeam.loads(case["grammar"], format=case.get("format", "dcg"))
-    parser = hornbeam.Parser(grammar, strategy, case.get("start"), case.get("chars", False), timeout=60)
+    options = {key: case[key] for key in ("start", "chars", "tokens") if key in case}
+    parser = hornbeam.Parser(grammar, strategy, timeout=60, **options)
     for want in case["inputs"]:
         if want.get("tabular-only") and strategy in UNSHARED:
             continue
@@ -39,9 +40,7 @@ def test_case(case, strategy):
         if strategy != "best-first":
             check(result, want)
         elif result:
-            every = hornbeam.Parser(
-                grammar, "earley", case.get("start"), case.get("chars", False), timeout=60
-            )
+            every = hornbeam.Parser(grammar, "earley", timeout=60, **options)
             check_first_parse(result, want, every.parse(text))
 
 

@@ -94,7 +94,7 @@ def test_training_goes_on_from_a_grammar_with_new_words_and_its_own_names(run, t
 def test_odd_labels_tags_and_brackets_in_a_learned_grammar(run, tmp_path):
     run("train", "-o", "g", "trees", trees="(S (@X (@ bob) (-LRB- -LRB-)) (VP^S (^ b)))")
     parser = hornbeam.Parser(hornbeam.load(tmp_path / "g"))
-    assert str(parser.parse("bob ( b").best(1)[0]) == "(TOP (S (@ bob) (-LRB- () (VP (^ b))))"
+    assert str(parser.parse("bob ( b").best(1)[0]) == "(TOP (S (@ bob) (-LRB- -LRB-) (VP (^ b))))"
     tree = parser.parse([hornbeam.Tagged("al", "@"), "-LRB-", "b"]).best(1)[0]
     assert str(tree) == "(TOP (S (@ al) (-LRB- -LRB-) (VP (^ b))))"
     assert json.loads(run("eval", "g", "trees", "--format", "json").stdout)["f1"] == 100

@@ -43,12 +43,15 @@ def test_a_strategy_that_check_recommends_does_not_decline(strategy):
     for file in (ROOT / "tests/cases").glob("*.toml"):
         for case in (case for case in tomllib.loads(file.read_text("utf-8"))["case"] if "inputs" in case):
             grammar = hornbeam.loads(case["grammar"], case.get("format", "dcg"))
-            parser = hornbeam.Parser(
-                grammar, strategy, case.get("start"), case.get("chars", False), timeout=60
-            )
-            if not obstacles(Plan(grammar, parser.setup.start))[strategy]:
+            options = {key: case[key] for key in ("start", "chars", "tokens") if key in case}
+            parser = hornbeam.Parser(grammar, strategy, timeout=60, **options)
+            # Only a run can tell that a goal is ambiguous.
+            if (
+                "is ambiguous" not in case["name"]
+                and not obstacles(Plan(grammar, parser.setup.start))[strategy]
+            ):
                 tried += 1
-                assert parser.parse(case["inputs"][0]["text"][:30]).status not in ("loops", "unsupported"), (
+                assert parser.parse(case["inputs"][0]["text"][:60]).status not in ("loops", "unsupported"), (
                     case["name"]
                 )
     assert tried > 10

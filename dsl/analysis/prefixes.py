@@ -1,0 +1,45 @@
+"""A grammar that parses the beginning of an input, as phrase/3 does, made from one that parses all of it.
+
+Its start term is '$partial'(Start, Rest), where Rest tells how many tokens are left over.
+"""
+
+from dataclasses import replace
+
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Call, Clausal, Grammar, Rule, Word
+from hornbeam.dsl.model.terms import NIL, Struct, Term, Var, renamed
+
+PARTIAL, _REST = "$partial", "$rest"
+
+
+def for_prefixes(grammar: Grammar, start: Term, is_top_down: bool) -> tuple[Grammar, Term]:
+    """Top-down, one goal takes the rest. Otherwise left recursion takes it a token at a time, which any table can."""
+
+    def rule(head: Term, *body: Call | Word | Clausal) -> Rule:
+        return Rule(head, body, Place(grammar.file, 0), is_generated=True)
+
+    own, rest, words = renamed(start), Var("Rest"), Var("Words")
+    if is_top_down:
+        taking = Struct(":-", Struct("-", words, NIL), Struct("length", words, rest))
+        rules = [
+            rule(Struct(PARTIAL, own, rest), Call(own), Call(Struct(_REST, rest))),
+            rule(Struct(_REST, rest), Clausal(taking)),
+        ]
+    else:
+        term = Var("Start")
+        rules = [
+            rule(Struct(PARTIAL, term, rest), Call(Struct(_REST, term, rest))),
+            rule(Struct(_REST, own, 0), Call(own)),
+            rule(Struct(_REST, term, Struct("s", rest)), Call(Struct(_REST, term, rest)), Word(Var())),
+        ]
+    labels = grammar.labels | {(_REST, 1): None, (_REST, 2): None}
+    return replace(grammar, rules=[*grammar.rules, *rules], labels=labels), Struct(PARTIAL, start, Var())
+
+
+def taken_apart(instance: Term) -> tuple[Term, int]:
+    """The instance of the user's start term, and the number of tokens that are left over."""
+    term, rest = instance.args
+    count = 0
+    while type(rest) is Struct:
+        rest, count = rest.args[0], count + 1
+    return term, count + rest

@@ -1,0 +1,128 @@
+"""What a parse has looked for, in words: "a digit", and not ten codes."""
+
+import string
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from hornbeam.dsl.model.terms import Struct, Term, Var, is_a, operands, variables
+from hornbeam.dsl.model.writer import own_names, write
+from hornbeam.engine.input.sentence import Vocabulary
+from hornbeam.engine.run.failures import Wanted
+
+END = "the end of the input"
+# A test on a character is tried on these.
+_ASCII = frozenset(map(chr, range(128)))
+_BEYOND_ASCII = "".join(map(chr, range(128, 256))) + "\u03b1\u0416\u4e2d\U0001f600"
+_VISIBLE = frozenset(char for char in _ASCII if char.isprintable()) | {"\n", "\t"}
+_CLASSES = {
+    "a letter": string.ascii_letters,
+    "a lower-case letter": string.ascii_lowercase,
+    "a capital letter": string.ascii_uppercase,
+    "a hexadecimal digit": string.hexdigits,
+    "a digit": string.digits,
+    "white space": " \t\n",
+}
+_TYPES = {
+    "number": "a number",
+    "integer": "an integer",
+    "float": "a float",
+    "atom": "an atom",
+    "string": "a string",
+}
+_MIN_RANGE = 4
+_MAX_EXCEPTIONS = 12
+
+
+class Expected(NamedTuple):
+    """A token as it is typed, or else a description."""
+
+    text: str
+    is_literal: bool
+
+    def __str__(self) -> str:
+        return quoted(self.text) if self.is_literal else self.text
+
+
+def quoted(text: str) -> str:
+    return f"'{text}'" if text.isprintable() and "'" not in text else repr(text)
+
+
+def alphabet(vocabulary: Vocabulary) -> list[Term]:
+    return list(map(vocabulary.term_for, [*sorted(_ASCII), *_BEYOND_ASCII])) if vocabulary.chars else []
+
+
+def described(wanted: list[Wanted], vocabulary: Vocabulary) -> list[Expected]:
+    tokens: set[str] = set()
+    others: list[Expected] = []
+    for (pattern, test), passing in wanted:
+        texts = set(map(vocabulary.spell, passing))
+        if pattern is None:
+            continue
+        if test == "true" and not variables(pattern):
+            tokens.add(vocabulary.spell(pattern))
+        elif test == "true" and type(pattern) is Var:
+            others.append(Expected("any character" if vocabulary.chars else "any word", False))
+        elif vocabulary.chars and len(texts & _VISIBLE) > 0.75 * len(_VISIBLE):
+            others.append(_all_but(_VISIBLE - texts))
+        elif vocabulary.chars:
+            # Beyond ASCII only a few characters were tried, which a class with a name covers.
+            tokens |= texts & _ASCII or texts
+        elif texts:
+            tokens |= texts
+        elif variables(pattern):
+            others.append(_pattern(pattern, test))
+    found = _characters(tokens) if vocabulary.chars else (Expected(word, True) for word in sorted(tokens))
+    end = [Expected(END, False)] if any(each.expectation.pattern is None for each in wanted) else []
+    return list(dict.fromkeys([*found, *others, *end]))
+
+
+def _all_but(missing: frozenset[str]) -> Expected:
+    if len(missing) > _MAX_EXCEPTIONS:
+        return Expected("most other characters", False)
+    exceptions = listed(list(map(str, _characters(set(missing)))))
+    return Expected(f"any character but {exceptions}" if missing else "any character", False)
+
+
+def _characters(characters: set[str]) -> Iterator[Expected]:
+    rest, classes = set(characters), []
+    for name, members in _CLASSES.items():
+        if rest.issuperset(members):
+            classes.append(Expected(name, False))
+            rest -= set(string.whitespace + "\x1c\x1d\x1e\x1f" if " " in members else members)
+    ordered = sorted(rest)
+    # Within a run of letters or digits, a code less its rank is the same.
+    for _, run in groupby(
+        enumerate(ordered), lambda pair: ord(pair[1]) - pair[0] if _may_range(pair[1]) else pair
+    ):
+        members = "".join(char for _, char in run)
+        if len(members) >= _MIN_RANGE and _may_range(members[0]):
+            classes.append(Expected(f"{quoted(members[0])} to {quoted(members[-1])}", False))
+            rest -= set(members)
+    yield from (Expected(char, True) for char in ordered if char in rest)
+    yield from classes
+
+
+def _may_range(text: str) -> bool:
+    return len(text) == 1 and (text.isalnum() or not text.isprintable())
+
+
+def _pattern(pattern: Term, test: Term) -> Expected:
+    if type(pattern) is Struct:
+        return Expected(write(pattern, names=lambda _: "_"), False)
+    for goal in operands(test, ","):
+        if (
+            type(goal) is Struct
+            and goal.name in _TYPES
+            and is_a(goal, goal.name, 1)
+            and goal.args[0] is pattern
+        ):
+            return Expected(_TYPES[goal.name], False)
+    text = write(test, names=lambda variable: "W" if variable is pattern else own_names(variable))
+    return Expected(f"a word W for which {text if len(text) < 60 else text[:57] + '...'}", False)
+
+
+def listed(texts: list[str], max_shown: int = 12) -> str:
+    if len(texts) > max_shown:
+        return f"{', '.join(texts[:max_shown])} or {len(texts) - max_shown:,} more"
+    return " or ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))

@@ -1,0 +1,93 @@
+"""An instance of the start term, as text and as Python values."""
+
+from typing import Any, Protocol
+
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.collector import collector_paused
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.terms import CONS, Term, Var, args_of, deref, is_a, variables, variant_key
+from hornbeam.dsl.model.values import Functions, TooLarge, ValueBuilder
+from hornbeam.engine.native.verdicts import LimitReached
+
+_NOT_BUILT: Any = object()
+
+
+class Unread(Protocol):
+    """An answer that is still in the machine's memory."""
+
+    def term(self) -> Term: ...
+
+    def value(self, builder: ValueBuilder) -> Any: ...
+
+
+class Answer:
+    """An instance of the start term. `str` gives it as Prolog prints it, and `end` is how many tokens it covers."""
+
+    __slots__ = ("_grammar", "_start", "_term", "_unread", "_value", "end")
+
+    def __init__(
+        self, term: Term, grammar: Grammar, start: Term = None, end: int = 0, unread: Unread | None = None
+    ) -> None:
+        """The term is None if it is still `unread`."""
+        self._term, self._unread, self._grammar, self._start = term, unread, grammar, start
+        self._value = _NOT_BUILT
+        self.end = end
+
+    @property
+    def term(self) -> Term:
+        """In Hornbeam's own form, for its own tools."""
+        if self._term is None and self._unread is not None:
+            self._term = self._unread.term()
+        return self._term
+
+    @property
+    def has_arguments(self) -> bool:
+        return type(self._term if self._start is None else self._start) is not str
+
+    @property
+    def value(self) -> Any:
+        """As a Python value. It is built once."""
+        if self._value is _NOT_BUILT:
+            self._value = self.transform({})
+        return self._value
+
+    @collector_paused()
+    def transform(self, functions: Functions) -> Any:
+        """A new value, built from the leaves up. A function under "name/arity" gets that term's arguments."""
+        builder = ValueBuilder(functions, limits.VALUE_SIZE)
+        try:
+            return builder.of_term(self._term) if self._unread is None else self._unread.value(builder)
+        except TooLarge:
+            raise LimitReached(f"a value may have at most {limits.VALUE_SIZE:,} parts") from None
+
+    def __getitem__(self, name: str) -> Any:
+        """The value of the start term's variable of this name."""
+        todo = [(self._start, self.value)]
+        while todo:
+            pattern, value = todo.pop()
+            if type(pattern := deref(pattern)) is Var and pattern.name == name != "_":
+                return value
+            is_list = is_a(pattern, CONS, 2) and type(value) is list
+            parts = (value[0], value[1:]) if is_list else getattr(value, "args", ())
+            todo += zip(args_of(pattern), parts, strict=False)
+        names = [variable.name for variable in variables(self._start) if variable.name != "_"]
+        known = f"it has {', '.join(names)}" if names else 'name them, as in Parser(grammar, start="s(Tree)")'
+        raise KeyError(f"the start term has no variable {name!r}; {known}")
+
+    # With __getitem__ alone, Python would take an answer for a sequence.
+    __iter__ = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Answer, (self.term, self._grammar, self._start, self.end)
+
+    def __str__(self) -> str:
+        return self._grammar.show(self.term)
+
+    def __repr__(self) -> str:
+        return f"<Answer {self}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Answer) and variant_key(self.term) == variant_key(other.term)
+
+    def __hash__(self) -> int:
+        return hash(variant_key(self.term))

@@ -1,0 +1,37 @@
+"""What `Parser.read` raises in place of an answer."""
+
+from typing import Any
+
+from hornbeam.engine.native.verdicts import GoalThrew, NoVerdict, Status
+from hornbeam.engine.run.result import Result
+
+
+class ParseError(ValueError):
+    """A rejected input. `line` and `column` count from 1, and are None if the place could not be found in time."""
+
+    def __init__(
+        self,
+        message: str,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+        expected: list[str] | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.file, self.line, self.column, self.expected = file, line, column, expected or []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.file, self.line, self.column, self.expected)
+
+
+class ThrownSyntaxError(ParseError, NoVerdict):
+    """The grammar has thrown a syntax error. That is the input's fault, though the status is `error`."""
+
+
+def error_for(result: Result) -> Exception:
+    message = result.message or ""
+    is_syntax = result.stopped_by is GoalThrew and (result.verdict or "").startswith("syntax_error(")
+    if result.status is Status.REJECTED or is_syntax:
+        kind = ThrownSyntaxError if is_syntax else ParseError
+        return kind(message, result.file, result.line, result.column, result.expected)
+    return (result.stopped_by or NoVerdict)(message)
