@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from functools import cached_property
 
+from hornbeam.dsl.analysis.flow import run_time_goals
 from hornbeam.dsl.model.builtins import CONSTRAINTS, EFFECTFUL, OUTPUT, RANDOM_FUNCTIONS, STATEFUL
 from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Body, Call, Grammar, Rule, Word, items_of, terms_of
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Key, Struct, Term, is_a, is_callable, key_of, operands, subterms
+from hornbeam.dsl.model.terms import Key, Struct, Term, is_a, is_callable, key_of, subterms
 
 _RANDOM = ("random", 1)
 
@@ -21,10 +22,13 @@ class Effects:
         self._reached: dict[Key | None, list[Key | None]] = {}
 
     def effect(self, rule: Rule) -> str:
-        return self._describe(rule, EFFECTFUL | CONSTRAINTS)
+        return self._describe(rule, EFFECTFUL | CONSTRAINTS | self._grammar.delegated.keys())
 
     def changes_state(self, rule: Rule) -> str:
-        return self._describe(rule, STATEFUL)
+        # What a library makes of a predicate, such as a constraint of CHR, may keep a store.
+        return self._describe(
+            rule, STATEFUL | {key for key, by in self._grammar.delegated.items() if by.library}
+        )
 
     def has_effect(self, goal: Term) -> bool:
         """Whether it matters how often, and when, a goal is run."""
@@ -103,19 +107,9 @@ class Effects:
 
     @cached_property
     def _mentioned(self) -> list[Key | None]:
-        """A goal that is made at run time may be anything that the grammar holds as data."""
+        """What a goal that is made at run time may be."""
         grammar = self._grammar
-        terms = [term for rule in grammar.rules for term in (rule.head, *terms_of(rule.body))]
-        terms += [term for clauses in grammar.clauses.values() for c in clauses for term in (c.head, c.body)]
-        terms = [goal for term in terms for goal in operands(term, ",", ";", "|", "->", "*->")]
-        data = {
-            key_of(part)
-            for term in terms
-            if type(term) is Struct
-            for arg in term.args
-            for part in subterms(arg)
-            if is_callable(part)
-        }
+        data = run_time_goals(grammar)
         names = {name for name, _ in data}
         own = [*grammar.clauses, *((name, arity + 2) for name, arity in grammar.rules_for)]
         return [*sorted(data & (EFFECTFUL | CONSTRAINTS)), *(key for key in own if key[0] in names)]

@@ -96,6 +96,14 @@ class Plan:
         """Of all rules, each with the two more arguments that its clauses have."""
         return frozenset((name, arity + 2) for name, arity in self.everything.backbone.left_recursive)
 
+    def check_needs_no_trust(self) -> None:
+        """Raises GrammarError if the start reaches a predicate that one of SWI-Prolog's libraries must expand."""
+        grammar = self.grammar
+        for name, arity in self.effects.named_from([self.start_predicate]) if grammar.delegations else ():
+            if (delegation := grammar.delegated.get((name, arity))) and delegation.library:
+                problem = f"the grammar calls {name}/{arity}, for which library({delegation.library}) must expand this"
+                raise grammar.error(delegation.place, problem, "with --trust, SWI-Prolog expands and runs it")
+
     def refusal_of_start(self) -> str:
         """What a bottom-up strategy says if the start symbol is an island, as it would then do nothing itself."""
         island = self.islands.get(self.start_key)

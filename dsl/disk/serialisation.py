@@ -12,6 +12,7 @@ from hornbeam.dsl.model.grammar import (
     Clausal,
     Clause,
     Control,
+    Delegation,
     Dynamic,
     FeatureLayout,
     Goal,
@@ -78,6 +79,8 @@ class _Encoder:
             "start": terms([] if grammar.start is None else [grammar.start]),
             "declarations": terms(grammar.declarations),
             "open_categories": terms(grammar.open_categories),
+            "delegations": [(term(d.term), self._place(d.place), *d[2:]) for d in grammar.delegations],
+            "globals": {name: term(value) for name, value in grammar.globals.items()},
             "notes": grammar.notes,
             "remarks": grammar.remarks,
             "undefined": list(grammar.undefined.items()),
@@ -148,6 +151,11 @@ class _Decoder:
         grammar.start = next(map(term, fields["start"]), None)
         grammar.declarations = list(map(term, fields["declarations"]))
         grammar.open_categories = list(map(term, fields["open_categories"]))
+        grammar.delegations = [
+            Delegation(term(stored), place(*where), library, tuple(map(tuple, keys)))
+            for stored, where, library, keys in fields["delegations"]
+        ]
+        grammar.globals = {name: term(value) for name, value in fields["globals"].items()}
         grammar.notes, grammar.remarks = (list(map(_note, fields[name])) for name in ("notes", "remarks"))
         grammar.undefined = {tuple(key): _note(note) for key, note in fields["undefined"]}
         for kind, table in zip(_OPERATOR_KINDS, fields["operators"], strict=True):

@@ -62,7 +62,7 @@ def _item(term: Term) -> Item:
         return Control("!", ()) if term == "!" else Call(term)
     if is_a(term, "{}", 1):
         return Goal(term.args[0])
-    if is_a(term, "phrase", 1):
+    if is_a(term, "phrase", 1) or is_a(term, "call_dcg", 1):
         return Dynamic(term.args[0])
     if term.name == "call":
         return Dynamic(term)

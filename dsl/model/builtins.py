@@ -139,4 +139,6 @@ CHECKED = _keys("""
     nb_current/2 blob/2 hex_bytes/2 rational/3 concat/3 put_code/1 flush_output/0 existence_error/3 debugging/1
     flush_output/1 put_char/2 put_code/2 write_canonical/2 write_term/2,3 term_string/3 read_term_from_atom/3
     representation_error/1 resource_error/1 uninstantiation_error/1
+    is_dict/1,2 get_dict/3,5 put_dict/3,4 del_dict/4 dict_pairs/3 dict_create/3 select_dict/3 :</2 >:</2
+    dict_keys/2 dict_size/2 dcg_translate_rule/2
 """)

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from hornbeam.dsl.model.terms import NIL, Struct, Term, is_a, list_parts, make_list
 
 DICT = "$dict"
+# Dict.Function is read as a term of this name.
+DOT = "$dot"
 
 
 def make_dict(tag: Term, pairs: Iterable[tuple[Term, Term]]) -> Term:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from hornbeam.dsl.model import display
 from hornbeam.dsl.model.errors import GrammarError, Note, Place
@@ -104,6 +104,18 @@ class Clause:
     place: Place
 
 
+class Delegation(NamedTuple):
+    """A directive, or a rule in a library's own syntax, that only SWI-Prolog can give a meaning to.
+
+    `library` is the one that expands it, which needs trust. It is empty for a table with modes.
+    """
+
+    term: Term
+    place: Place
+    library: str
+    predicates: tuple[Key, ...]
+
+
 class FeatureLayout(Protocol):
     """Which argument of a category is which feature. features/layout.py works that out."""
 
@@ -138,6 +150,9 @@ class Grammar:
     declarations: list[Term] = field(default_factory=list)
     dynamic: set[Key] = field(default_factory=set)
     tabled: set[Key] = field(default_factory=set)
+    delegations: list[Delegation] = field(default_factory=list)
+    # What the directives have left in global variables.
+    globals: dict[str, Term] = field(default_factory=dict)
     double_quotes: str = "string"
     weighted: bool = False
     # In a learned grammar: whether an unknown word stands for its shape, and how many letters of a word count.
@@ -170,6 +185,11 @@ class Grammar:
         for rule in self.rules:
             table.setdefault(rule.key, []).append(rule)
         return table
+
+    @cached_property
+    def delegated(self) -> dict[Key, Delegation]:
+        """The predicates that only SWI-Prolog can run."""
+        return {key: delegation for delegation in self.delegations for key in delegation.predicates}
 
     def normalised(self) -> "Grammar":
         """A copy in which the weights of each nonterminal's rules sum to one."""
@@ -209,7 +229,12 @@ class Grammar:
     def is_handwritten(self, key: Key) -> bool:
         """Whether a helper predicate with two more arguments can serve as this nonterminal."""
         predicate = (key[0], key[1] + 2)
-        return predicate in self.clauses or predicate in self.dynamic or predicate in _FOLDS
+        return (
+            predicate in self.clauses
+            or predicate in self.dynamic
+            or predicate in self.delegated
+            or predicate in _FOLDS
+        )
 
     def show(self, term: Term) -> str:
         """An instance of a nonterminal, in the grammar's own notation."""

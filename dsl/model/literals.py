@@ -57,7 +57,7 @@ def read_number(text: str) -> Number:
     if text.startswith("0'"):
         return ord(unquote(f"'{text[2:]}'"))
     if text[:2] in _RADIXES:
-        return int(text[2:], _RADIXES[text[:2]])
+        return int("".join(text[2:].split()), _RADIXES[text[:2]])
     try:
         if "'" in text:
             radix, digits = text.split("'")

@@ -7,8 +7,19 @@ from itertools import count
 from typing import Protocol
 
 from hornbeam.dsl.model.bodies import is_conditional
-from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Item, Rule, Word
-from hornbeam.dsl.model.terms import CONS, NIL, Struct, Term, Var, chain, key_of, make_list
+from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Control, Dynamic, Goal, Item, Rule, Word
+from hornbeam.dsl.model.terms import (
+    CONS,
+    NIL,
+    Struct,
+    Term,
+    Var,
+    chain,
+    extended,
+    key_of,
+    make_list,
+    substitute,
+)
 
 
 class Target(Protocol):
@@ -115,3 +126,25 @@ class Translation:
 
     def _branch(self, body: Body, before: Term, after: Term, first: Var, last: Term) -> Term:
         return chain(",", self._sequence(body, before, after, first, last, is_branch=True))
+
+
+class _Plain:
+    """The target for a clause like the one that Prolog itself makes of a rule."""
+
+    def goal(self, goal: Term, rule: Rule, trees: bool) -> Term:
+        return goal
+
+    def call(self, nonterminal: Term, tree: Var | None, before: Term, after: Term) -> Term:
+        return extended(nonterminal, before, after)
+
+    def support(self, name: str, *args: Term) -> Term:
+        body, _, _, before, after = args
+        is_closure = type(body) is Struct and body.name == "call"
+        return extended(body, before, after) if is_closure else Struct("phrase", body, before, after)
+
+
+def as_clause(rule: Rule) -> Clause:
+    before, after, goals = Translation(_Plain(), rule, trees=False).translate(Var())
+    parts = Struct(":-", extended(rule.head, before, after), chain(",", goals))
+    head, body = substitute(parts, lambda variable: variable).args
+    return Clause(head, body, rule.place)

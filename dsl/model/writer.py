@@ -1,9 +1,10 @@
 """Terms as Prolog text. This is the only place where a user's text becomes Prolog source."""
 
-import re
 from collections.abc import Callable
 from string import ascii_uppercase
+from unicodedata import category
 
+from hornbeam.dsl.model.dicts import DICT, dict_items
 from hornbeam.dsl.model.literals import quote, write_number
 from hornbeam.dsl.model.operators import STANDARD, Operators
 from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, String, Struct, Term, Var, deref, list_parts
@@ -13,20 +14,36 @@ Names = Callable[[Var], str]
 _Job = str | tuple[Term, int]
 
 ARGUMENT = 999
+_DICT_VALUE = 599
 _SYMBOL_CHARS = frozenset("+-*/\\^<>=~:.?@#$&")
-_WORD = re.compile(r"[^\W\d_]\w*")
+# Unicode's categories of letters, marks, digits and connectors.
+_IN_WORDS = frozenset({"Lu", "Ll", "Lt", "Lm", "Lo", "Nl", "Mn", "Mc", "Nd", "Pc"})
 _SOLO = ("!", ";", "{}")
+_LATIN_DIGITS = frozenset("²³¹¼½¾")
 _ROOMY = frozenset({"-->", ":-", "->", "*->", ";", "|", "::", "=>"})
 
 
 def atom_text(atom: str, cautious: bool = False) -> str:
     """An atom, quoted if it must be. Cautious text does not rely on Unicode's character classes."""
-    if _WORD.fullmatch(atom) and not (atom[0].isupper() or atom[0].istitle()):
-        bare = atom.isascii() or not cautious
+    if atom.isascii():
+        is_symbolic = _SYMBOL_CHARS.issuperset(atom) and atom not in ("", ".") and not atom.startswith("/*")
+        is_bare = (atom.isidentifier() and atom[0].islower()) or is_symbolic or atom in _SOLO
     else:
-        symbolic = _SYMBOL_CHARS.issuperset(atom) and atom not in ("", ".") and not atom.startswith("/*")
-        bare = symbolic or atom in _SOLO
-    return atom if bare else quote(atom, "'")
+        is_bare = not cautious and _is_one_token(atom)
+    return atom if is_bare else quote(atom, "'")
+
+
+def _is_one_token(atom: str) -> bool:
+    """Whether SWI-Prolog reads an atom beyond ASCII without quotes: as a word, as symbols or as one character."""
+    if category(atom[0]) in ("Ll", "Lt", "Lm", "Lo", "Nl") and not atom[0].isupper():
+        return all(category(char) in _IN_WORDS for char in atom)
+    if atom in _LATIN_DIGITS:
+        return True
+    return not atom.startswith("/*") and all(map(_is_symbol, atom))
+
+
+def _is_symbol(char: str) -> bool:
+    return char in _SYMBOL_CHARS if char.isascii() else category(char)[0] in "SP"
 
 
 def letter_names() -> Names:
@@ -98,7 +115,19 @@ class Writer:
             return ["[", *self._sequence(items), *rest, "]"]
         if term.name == "{}" and len(term.args) == 1:
             return ["{", (term.args[0], 1200), "}"]
+        if term.name == DICT and (pairs := dict_items(term)) is not None:
+            return self._dict(deref(term.args[0]), pairs)
         return []
+
+    def _dict(self, tag: Term, pairs: list[tuple[Term, Term]]) -> list[_Job]:
+        if type(tag) not in (str, Var):
+            return []
+        jobs: list[_Job] = []
+        for key, value in pairs:
+            jobs += (self._comma, (key, ARGUMENT), ":", *self._operand(value, _DICT_VALUE))
+        is_operator = tag in self._operators or tag in _SOLO
+        name = self._names(tag) if type(tag) is Var else quote(tag, "'") if is_operator else self._atom(tag)
+        return [name + "{", *jobs[1:], "}"]
 
     def _with_operator(self, term: Struct, priority: int) -> list[_Job]:
         name, args, operators = term.name, term.args, self._operators
@@ -169,9 +198,9 @@ def _leftmost(term: Term, operators: Operators) -> Term:
 
 
 def _would_fuse(last: str, first: str) -> bool:
-    if last in _SYMBOL_CHARS:
-        return first in _SYMBOL_CHARS
-    return (last.isalnum() or last == "_") and (first.isalnum() or first in "_'")
+    if _is_symbol(last):
+        return _is_symbol(first)
+    return category(last) in _IN_WORDS and (category(first) in _IN_WORDS or first == "'")
 
 
 def write(term: Term, operators: Operators = STANDARD, names: Names | None = None) -> str:

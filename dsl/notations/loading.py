@@ -15,6 +15,7 @@ from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.notations.environment import Environment
 from hornbeam.dsl.notations.start import start_term
 
 # Each is a module in notations/, which is only imported if the cache does not have the grammar.
@@ -27,16 +28,16 @@ def notation_of(path: FilePath) -> str:
 
 
 @collector_paused()
-def read_grammar(source: Source, notation: str) -> Grammar:
+def read_grammar(source: Source, notation: str, environment: Environment | None = None) -> Grammar:
     if notation not in _READERS:
         raise ValueError(f"unknown format {notation!r}; the formats are {', '.join(_READERS)}")
     if len(source.text) > limits.GRAMMAR_CHARACTERS:
         raise source.fault(f"a grammar may have at most {limits.GRAMMAR_CHARACTERS:,} characters")
     reader = _READERS[notation]
     try:
-        grammar: Grammar = getattr(import_module(f"hornbeam.dsl.notations.{reader}"), f"read_{reader}")(
-            source, notation
-        )
+        read = getattr(import_module(f"hornbeam.dsl.notations.{reader}"), f"read_{reader}")
+        # Only Prolog files load others, or run code.
+        grammar: Grammar = read(source, environment or Environment() if reader == "dcg" else notation)
     except RecursionError:
         raise source.fault("something in this grammar is nested too deeply") from None
     if not grammar.clauses:
@@ -45,14 +46,23 @@ def read_grammar(source: Source, notation: str) -> Grammar:
 
 
 @collector_paused()
-def read_file(path: FilePath, notation: str | None = None, encoding: str | None = None) -> Grammar:
+def read_file(
+    path: FilePath,
+    notation: str | None = None,
+    encoding: str | None = None,
+    environment: Environment | None = None,
+) -> Grammar:
     source, notation = read_grammar_source(path, encoding), notation or notation_of(path)
-    name = cache.digest("grammar", notation, source.name, os.path.abspath(path), source.text)
+    environment = environment or Environment()
+    name = cache.digest(
+        "grammar", notation, source.name, os.path.abspath(path), environment.folders, source.text
+    )
     if (grammar := _restored(cache.fetch(name), source)) is None:
-        grammar = read_grammar(source, notation)
-        cache.store(
-            name, json.dumps(_digests(grammar.sources)).encode() + b"\n" + serialisation.encode(grammar)
-        )
+        grammar = read_grammar(source, notation, environment)
+        if not environment.may_be_cached:
+            return grammar
+        heading = json.dumps([_digests(grammar.sources), environment.absent])
+        cache.store(name, heading.encode() + b"\n" + serialisation.encode(grammar))
     grammar.digest = cache.digest(name, _digests(grammar.sources))
     return grammar
 
@@ -66,9 +76,10 @@ def _restored(entry: bytes | None, main: Source) -> Grammar | None:
     with suppress(GrammarError):
         if entry is not None:
             heading, _, data = entry.partition(b"\n")
-            digests = json.loads(heading)
+            digests, absent = json.loads(heading)
             sources = {main.name: main} | {name: read_grammar_source(name, main.encoding) for name in digests}
-            return decoded(data, sources) if _digests(sources) == digests else None
+            is_current = _digests(sources) == digests and not any(map(os.path.isfile, absent))
+            return decoded(data, sources) if is_current else None
     return None
 
 

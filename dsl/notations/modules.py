@@ -19,15 +19,19 @@ class Module:
     is_library: bool = False
 
     def defined(self) -> dict[Key, None]:
-        keys = ((key_of(entry.head), 2 * isinstance(entry, Rule)) for entry in self.entries)
-        return dict.fromkeys((name, arity + extra) for (name, arity), extra in keys)
+        return dict.fromkeys(map(predicate_of, self.entries))
 
     def called(self) -> set[Key | None]:
         return {key for entry in self.entries if entry.body != "true" for key in calls(entry.body)}
 
 
-def merged(modules: list[Module], grammar: Grammar) -> Iterator[Rule | Clause]:
-    """Every rule and clause. Where two modules define one name, the first keeps it."""
+def predicate_of(entry: Rule | Clause) -> Key:
+    name, arity = key_of(entry.head)
+    return name, arity + 2 if isinstance(entry, Rule) else arity
+
+
+def renamers(modules: list[Module], grammar: Grammar) -> dict[Module, Visitor]:
+    """For each module, what gives a call its final name. Of two modules that define one name, the first keeps it."""
     own = {module: module.defined() for module in modules}
     owners = dict.fromkeys(own[modules[0]], modules[0])
     for key, (module, original) in modules[0].imports.items():
@@ -45,14 +49,20 @@ def merged(modules: list[Module], grammar: Grammar) -> Iterator[Rule | Clause]:
             module, key = module.imports[key]
         return key[0] if key not in own[module] or owners.get(key) is module else f"{module.name}:{key[0]}"
 
+    found = {}
     for module in modules:
         names = {key: final_name(module, key) for key in (*own[module], *module.imports)}
         for (name, arity), final in names.items():
             if final != name and (name, arity) in own[module]:
                 shown = (name, arity) in module.exports or not module.is_library
                 grammar.labels[final, arity - 2] = name if shown else None
-        rename = _renamer(names)
-        yield from (_renamed(entry, rename) for entry in module.entries)
+        found[module] = _renamer(names)
+    return found
+
+
+def merged(renaming: dict[Module, Visitor]) -> Iterator[Rule | Clause]:
+    """Every rule and clause."""
+    return (_renamed(entry, rename) for module, rename in renaming.items() for entry in module.entries)
 
 
 def _renamer(names: dict[Key, str]) -> Visitor:

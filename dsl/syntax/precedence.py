@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+from hornbeam.dsl.model.dicts import DOT
 from hornbeam.dsl.model.operators import Operator, Operators
 from hornbeam.dsl.model.terms import Term, compound
 
 # What a piece is. Only a name, a functor or punctuation can be an operator.
 OPERAND, NAME, NUMBER, FUNCTOR, PUNCTUATION = range(5)
+_DOT_OPERATOR = Operator(100, 100, 99)
 
 
 class Piece(NamedTuple):
@@ -104,6 +106,8 @@ class Precedence:
                 operand = self._take(postfix.left, piece.start)
                 self._operands.append((compound(name, (operand,)), postfix.priority))
                 return False
+            if name == ".":
+                name, infix = DOT, _DOT_OPERATOR
             if infix:
                 self._reduce(infix.left)
                 self._pending.append(_Pending(name, infix, 2, piece.start))

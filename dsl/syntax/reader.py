@@ -1,7 +1,7 @@
 """Read Prolog clauses. lark finds the tokens and the brackets; `Precedence` does the rest."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -9,11 +9,24 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from hornbeam.dsl.disk.decoding import read_source
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.dicts import make_dict
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.literals import read_number, unquote
 from hornbeam.dsl.model.operators import Operators
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import NIL, String, Struct, Term, Var, args_of, compound, list_parts, make_list
+from hornbeam.dsl.model.terms import (
+    NIL,
+    String,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    compound,
+    is_a,
+    list_parts,
+    make_list,
+    operands,
+)
 from hornbeam.dsl.syntax import faults
 from hornbeam.dsl.syntax.precedence import (
     FUNCTOR,
@@ -31,6 +44,8 @@ if TYPE_CHECKING:
     from lark import Lark, Token
 
 QUOTE_FLAGS = ("codes", "chars", "atom", "string")
+# {|Syntax||Text|} is read as a term of this name, with all of it as a string.
+QUASI_QUOTATION = "$quasi_quotation"
 
 
 class Read(NamedTuple):
@@ -68,12 +83,21 @@ class Reader:
         self._variables: dict[str, Var] = {}
 
     def __iter__(self) -> Iterator[Read]:
+        return self._clauses(self.source.text, lambda: False)
+
+    def program(self, is_skipping: Callable[[], bool]) -> Iterator[Read]:
+        """A first line that begins with # is a comment. A part that is skipped may use operators that we lack."""
+        text = self.source.text
+        comment = len(text.partition("\n")[0]) if text.startswith("#") else 0
+        return self._clauses(" " * comment + text[comment:], is_skipping)
+
+    def _clauses(self, text: str, is_skipping: Callable[[], bool]) -> Iterator[Read]:
         from lark import UnexpectedCharacters, UnexpectedToken
 
         parser = lark_parser("hornbeam.dsl.syntax", "prolog.lark")
         tokens: list[Token] = []
         try:
-            stream: Any = parser.parse_interactive(self.source.text)
+            stream: Any = parser.parse_interactive(text)
             state = stream.parser_state
             for token in stream.lexer_thread.lex(state):
                 tokens.append(token)
@@ -81,12 +105,13 @@ class Reader:
                 if token.type == "END":
                     items = stream.feed_eof(token)
                     del state.state_stack[1:], state.value_stack[:]
-                    term, place = self._clause(items), self.source.place(tokens[0].start_pos or 0)
-                    if len(tokens) > limits.NESTING and _nesting(term) > limits.NESTING:
-                        raise self.source.error(
-                            place, f"this clause is nested more than {limits.NESTING:,} deep"
-                        )
-                    yield Read(term, place)
+                    try:
+                        read = self._read(items, tokens)
+                    except GrammarError:
+                        if not is_skipping():
+                            raise
+                    else:
+                        yield read
                     tokens.clear()
         except UnexpectedCharacters as error:
             raise faults.stray_character(self.source, error.pos_in_stream or 0, tokens) from None
@@ -94,6 +119,12 @@ class Reader:
             raise faults.unbalanced(self.source, tokens) from None
         if tokens:
             raise faults.unfinished(self.source, tokens)
+
+    def _read(self, items: list[Any], tokens: "list[Token]") -> Read:
+        term, place = self._clause(items), self.source.place(tokens[0].start_pos or 0)
+        if len(tokens) > limits.NESTING and _nesting(term) > limits.NESTING:
+            raise self.source.error(place, f"this clause is nested more than {limits.NESTING:,} deep")
+        return Read(term, place)
 
     def _clause(self, items: list[Any]) -> Term:
         self._variables = {}
@@ -129,6 +160,8 @@ class Reader:
             return Piece(OPERAND, variable, start, end)
         if kind == "NAME":
             return Piece(NAME, text, start, end)
+        if kind == "QUASI_QUOTATION":
+            return Piece(OPERAND, Struct(QUASI_QUOTATION, String(text)), start, end)
         try:
             if kind == "NUMBER":
                 return Piece(NUMBER, read_number(text), start, end)
@@ -213,19 +246,20 @@ def _nesting(term: Term) -> int:
 
 
 def _append_bracket(pieces: list[Piece], bracket: Piece, opener: "Token", operators: Operators) -> None:
-    """SWI-Prolog's dict Tag{...} is read as a term, so that files that hold one can be loaded."""
-    tag = pieces[-1] if pieces and opener.type == "OPEN_CURLY" else None
-    if (
-        tag
-        and tag.end == bracket.start
-        and (
-            type(tag.term) is Var
-            or (tag.kind == NAME and tag.term[0].isalpha() and tag.term not in operators)
-        )
-    ):
-        pieces[-1] = Piece(OPERAND, Struct("$dict", tag.term, bracket.term), tag.start, bracket.end)
-    else:
+    """Curly brackets that touch an atom or a variable make a dict, unless that atom is an operator there."""
+    tag = pieces[-1] if pieces and opener.type == "OPEN_CURLY" and pieces[-1].end == bracket.start else None
+    if tag is None or type(tag.term) not in (str, Var) or tag.kind == PUNCTUATION:
         pieces.append(bracket)
+        return
+    pairs = [] if bracket.term == "{}" else operands(bracket.term.args[0], ",")
+    is_dict = all(is_a(pair, ":", 2) and type(pair.args[0]) in (str, int) for pair in pairs)
+    if not is_dict or (tag.kind == NAME and (tag.term in operators.infix or tag.term in ("\\+", "!"))):
+        pieces.append(bracket)
+        return
+    keys = [pair.args[0] for pair in pairs]
+    if len(set(keys)) < len(keys):
+        raise SyntaxFault(bracket.start, f"this dict has the key {max(keys, key=keys.count)} twice")
+    pieces[-1] = Piece(OPERAND, make_dict(tag.term, (pair.args for pair in pairs)), tag.start, bracket.end)
 
 
 def read_term(text: str, operators: Operators, name: str, double_quotes: str = "string") -> Term:

@@ -2,8 +2,8 @@
 
 from hornbeam.dsl.model.builtins import HARMLESS_MODULES, harmless_keys, is_harmless
 from hornbeam.dsl.model.errors import Place
-from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal
-from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal, unqualified
+from hornbeam.dsl.model.grammar import Delegation, Grammar
 from hornbeam.dsl.model.terms import (
     Key,
     Struct,
@@ -11,14 +11,17 @@ from hornbeam.dsl.model.terms import (
     Var,
     args_of,
     callable_term,
+    is_a,
     is_callable,
     key_of,
     subterms,
 )
+from hornbeam.dsl.model.writer import write
 from hornbeam.prolog.compiler.listing import Listing, clause
 from hornbeam.prolog.compiler.reserved import is_reserved
 
 _PREFIX = "user_"
+_TABLE_MODES = ("index", "+", "-", "first", "last", "min", "max", "sum")
 _PHRASES = {("phrase", 2), ("phrase", 3)}
 
 
@@ -65,6 +68,12 @@ class Code:
 
     def write_helpers(self, listing: Listing) -> None:
         grammar = self._grammar
+        if self._trust and (expanded := [each.term for each in grammar.delegations if each.library]):
+            listing.section("What SWI-Prolog's libraries expand")
+            for term in expanded:
+                listing.directive(term.args[0]) if is_a(term, ":-", 1) else listing.add(term)
+        for variable, value in grammar.globals.items():
+            listing.directive(Struct("initialization", self.goal(Struct("nb_setval", variable, value))))
         if self._names:
             why = f"The prefix {_PREFIX} keeps them apart from SWI-Prolog's own."
             listing.section("Helper predicates", "" if self._trust else why)
@@ -77,10 +86,30 @@ class Code:
                 )
             if key in grammar.dynamic:
                 listing.directive(Struct("dynamic", indicator))
+            elif key in grammar.delegated and not grammar.delegated[key].library:
+                listing.directive(Struct("table", self._moded(name, grammar.delegated[key])))
             elif key in grammar.tabled:
                 listing.directive(Struct("table", indicator))
             for helper in grammar.clauses.get(key, ()):
                 listing.add(clause(callable_term(name, args_of(helper.head)), [self.goal(helper.body)]))
+
+    def _moded(self, name: str, table: Delegation) -> Term:
+        """A mode may name a predicate, which the table then calls unchecked. So it must be the grammar's own."""
+        modes = []
+        for mode in table.term.args:
+            if is_a(mode, "lattice", 1) or is_a(mode, "po", 1):
+                named = unqualified(mode.args[0])
+                named = named.args[0] if is_a(named, "/", 2) else named
+                key = (key_of(named)[0] if is_callable(named) else "", 3 if mode.name == "lattice" else 2)
+                if key not in self._names and not (is_harmless(key) and key not in META):
+                    raise self._grammar.error(
+                        table.place, f"{key[0]}/{key[1]} is not a predicate of this grammar"
+                    )
+                mode = Struct(mode.name, Struct("/", self._names.get(key, key[0]), key[1]))
+            elif type(mode) is not Var and mode not in _TABLE_MODES:
+                raise self._grammar.error(table.place, f"{write(mode)} is not a mode of a table")
+            modes.append(mode)
+        return Struct(name, *modes)
 
     def write_directory(self, listing: Listing) -> None:
         """What `invoke` may take for the user's own."""

@@ -71,6 +71,8 @@ def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool
     The strategy "goals" is top-down, and can be asked for any goal or nonterminal.
     """
     grammar, style = plan.grammar, STYLES.get(strategy, STYLES["prolog-topdown"])
+    if not trust:
+        plan.check_needs_no_trust()
     code = Code(grammar, trust, located)
     code.needs_invoke = strategy == "goals"
     listing = Listing(STANDARD, grammar.operators)

@@ -1,10 +1,14 @@
 """Loading a grammar."""
 
+import os
 import warnings
+from collections.abc import Iterable
 
 from hornbeam.dsl.disk.decoding import FilePath
+from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.notations.environment import Environment, Host, Interpreter
 from hornbeam.dsl.notations.loading import read_file, read_grammar
 
 _MAX_WARNINGS = 10
@@ -14,20 +18,45 @@ class GrammarWarning(UserWarning):
     """Something in a grammar is likely a mistake, but does not stop it from loading."""
 
 
-def load(path: FilePath, format: str | None = None, encoding: str | None = None) -> Grammar:
+def load(
+    path: FilePath,
+    format: str | None = None,
+    encoding: str | None = None,
+    library: Iterable[FilePath] | FilePath = (),
+    trust: bool = False,
+) -> Grammar:
     """Read a grammar file. Without `format` its extension tells the notation, and the default is a DCG.
 
-    Without `encoding`, it is Unicode or a Western code page.
+    Without `encoding`, it is Unicode or a Western code page. `library` names folders in which library(...) is
+    looked for. With `trust`, the goals that run while the file loads may use files, processes and the network.
     Raises GrammarError if the file is faulty or cannot be read.
     """
-    return _with_warnings(read_file(path, format, encoding))
+    return _with_warnings(read_file(path, format, encoding, environment(library, trust)))
 
 
-def loads(text: str, format: str = "dcg") -> Grammar:
+def loads(
+    text: str, format: str = "dcg", library: Iterable[FilePath] | FilePath = (), trust: bool = False
+) -> Grammar:
     """Read a grammar from a string. Raises GrammarError if it is faulty."""
     if not isinstance(text, str):
         raise TypeError(f"loads takes the text of a grammar, not {type(text).__name__}; load takes a file")
-    return _with_warnings(read_grammar(Source(text), format))
+    return _with_warnings(read_grammar(Source(text), format, environment(library, trust)))
+
+
+def environment(library: Iterable[FilePath] | FilePath, trust: bool) -> Environment:
+    def make_interpreter(grammar: Grammar, host: Host) -> Interpreter:
+        # Most files run nothing while they load, and start sooner without these.
+        from hornbeam.engine.run.loading import LoadTimeSolver
+        from hornbeam.prolog.process.fallback import Fallback
+
+        return LoadTimeSolver(grammar, host, lambda plan: Fallback(plan, trust))
+
+    folders = tuple(
+        map(os.fsdecode, [library] if isinstance(library, str | bytes | os.PathLike) else library)
+    )
+    for folder in (folder for folder in folders if not os.path.isdir(folder)):
+        raise GrammarError("there is no such folder to look for libraries in", Place(folder, 0, 0))
+    return Environment(make_interpreter, folders)
 
 
 def _with_warnings(grammar: Grammar) -> Grammar:

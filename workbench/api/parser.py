@@ -90,6 +90,8 @@ class Parser:
         term = start_term(grammar, start)
         kind = token_kind(grammar, term, tokens, chars)
         self.setup = Setup(strategy, grammar, term, kind, trust, options, prolog_fallback)
+        if grammar.delegations and not trust:
+            self.setup.plan.check_needs_no_trust()
         self._runners = Runners(self.setup)
         self.runner = self._runners.usual
         # Whether a str must be made into tokens before a runner has it.

@@ -8,6 +8,7 @@ from itertools import chain
 
 import click
 
+from hornbeam.api.grammars import environment
 from hornbeam.api.parser import Parser
 from hornbeam.cli.output import complain, misuse
 from hornbeam.dsl.disk.decoding import file_lines, read_bytes, stream_bytes, stream_lines
@@ -24,7 +25,9 @@ def input_encoding() -> str | None:
 
 
 def read_grammar(path: str) -> Grammar:
-    return read_file(path, encoding=click.get_current_context().meta.get("grammar_encoding"))
+    context = click.get_current_context()
+    surroundings = environment(context.meta.get("library", ()), context.params.get("trust", False))
+    return read_file(path, None, context.meta.get("grammar_encoding"), surroundings)
 
 
 def load_grammar(path: str) -> Grammar:

@@ -85,7 +85,16 @@ def _with_chars_implied(command: Callable[..., None]) -> Callable[..., None]:
 # What is read.
 
 grammar = _together(
-    click.argument("grammar"), _encoding("--grammar-encoding", "Of the grammar, such as gbk or cp1251.")
+    click.argument("grammar"),
+    _encoding("--grammar-encoding", "Of the grammar, such as gbk or cp1251."),
+    click.option(
+        "--library",
+        multiple=True,
+        metavar="DIR",
+        callback=_keep,
+        expose_value=False,
+        help="Repeatable: a folder in which to look for library(...).",
+    ),
 )
 encoding = _encoding("--encoding", "Of the input files, such as gbk or cp1251.")
 corpus = _together(click.argument("paths", nargs=-1, required=True, metavar="PATH..."), encoding)

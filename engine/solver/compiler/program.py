@@ -205,6 +205,8 @@ class Program:
     def goal(self, goal: Term, scope: Scope, site: CallSite, has_known_callers: bool) -> Goal:
         key, args = key_of(goal), args_of(goal)
         is_visible = scope is Scope.LIBRARY or not key[0].startswith("$")
+        if scope is Scope.USER and key in self._grammar.delegated:
+            return Goal("$needs_prolog", (Struct("/", *key),))
         if scope is Scope.USER and self.is_users(key):
             if not self._sources.is_stored(key):
                 return self._defined(goal, site, has_known_callers)

@@ -4,7 +4,7 @@
 :- module(control,
           [ repeat/0, between/3, length/2, with_output_to/2,
             assert/1, asserta/1, assertz/1, retract/1, retractall/1, abolish/1, clause/2, current_predicate/1,
-            nb_getval/2, b_getval/2, nb_current/2
+            nb_getval/2, b_getval/2, nb_current/2, dcg_translate_rule/2
           ]).
 
 %!  call_control(+Goal) is nondet.
@@ -114,7 +114,27 @@ body_goal([Word|Words], S0, S, S0 = List) :-
     ->  append([Word|Words], S, List)
     ;   throw(error(type_error(list_or_partial_list, [Word|Words]), _))
     ).
-body_goal(Nonterminal, S0, S, call(Nonterminal, S0, S)).
+body_goal(Module:Body, S0, S, Module:Goal) :-
+    !,
+    body_goal(Body, S0, S, Goal).
+body_goal(Nonterminal, S0, S, Goal) :-
+    must_be(callable, Nonterminal),
+    ( atom(Nonterminal) -> Name = Nonterminal, Own = [] ; compound_name_arguments(Nonterminal, Name, Own) ),
+    append(Own, [S0, S], Args),
+    Goal =.. [Name|Args].
+
+%!  dcg_translate_rule(+Rule, -Clause) is semidet.
+
+dcg_translate_rule((Left --> Body), (Head :- Goal)) :-
+    must_be(callable, Left),
+    (   Left = (Nonterminal, Pushback)
+    ->  Goal = (First, Last),
+        body_goal(Body, S0, S1, First),
+        body_goal(Pushback, S, S1, Last)
+    ;   Nonterminal = Left,
+        body_goal(Body, S0, S, Goal)
+    ),
+    body_goal(Nonterminal, S0, S, Head).
 
 %!  call_other(+Term) is det.
 %!  call_other(+Term, ?Words, ?Rest) is semidet.

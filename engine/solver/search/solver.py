@@ -14,6 +14,7 @@ from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.terms import (
     CONS,
+    NIL,
     Key,
     Struct,
     Term,
@@ -118,6 +119,8 @@ class Solver:
         for key in plan.grammar.dynamic:
             if (key[0], key[1] - 2) not in plan.grammar.rules_for:
                 self._store(key)
+        for name, value in plan.grammar.globals.items():
+            self.run(self.goal_query(Settings(), Struct("nb_setval", name, value), NIL))
 
     def program(self, settings: Settings) -> Program:
         if settings not in self._programs:

@@ -11,7 +11,7 @@ This is how they cross to and from Python, as readers and writers on both sides 
 %!  unflat(+Flat, -Term) is det.
 %
 %   In Flat, f(Name, Arity) joins the terms before it, v(Variable) is a variable, and the rest are
-%   constants.
+%   constants. In both directions a dict crosses as '$dict'(Tag, Pairs).
 
 unflat(Flat, Term) :-
     foldl(push, Flat, [], [Term]).
@@ -23,7 +23,12 @@ push(f(Name, Arity), Stack0, [Term|Stack]) :-
     length(Reversed, Arity),
     append(Reversed, Stack, Stack0),
     reverse(Reversed, Args),
-    compound_name_arguments(Term, Name, Args).
+    (   Name == '$dict',
+        Args = [Tag, Pairs],
+        catch(dict_pairs(Dict, Tag, Pairs), error(_, _), fail)
+    ->  Term = Dict
+    ;   compound_name_arguments(Term, Name, Args)
+    ).
 push(Constant, Stack, [Constant|Stack]).
 
 %!  flat(+Term, -Flat) is det.
@@ -48,6 +53,9 @@ parts(Term, Flat, Rest) :-
     ;   \+ compound(Term)
     ->  constant(Term, Part),
         Flat = [Part|Rest]
+    ;   is_dict(Term)
+    ->  dict_pairs(Term, Tag, Pairs),
+        parts('$dict'(Tag, Pairs), Flat, Rest)
     ;   is_list(Term)
     ->  length(Term, Length),
         foldl(parts, Term, Flat, [[4, Length]|Rest])

@@ -1,0 +1,20 @@
+% The nonterminals of Scryer Prolog's library(dcgs).
+
+:- module(dcgs, [seq//1, seqq//1, (...)//0]).
+
+%!  seq(?Tokens)// is nondet.
+
+seq([]) --> [].
+seq([Token|Tokens]) --> [Token], seq(Tokens).
+
+%!  seqq(?Sequences)// is nondet.
+
+seqq([]) --> [].
+seqq([Tokens|Sequences]) --> seq(Tokens), seqq(Sequences).
+
+%!  ...// is multi.
+%
+%   Any tokens, the fewest first.
+
+(...) --> [].
+(...) --> [_], (...).

@@ -1,0 +1,50 @@
+"""What reading a Prolog file needs from outside, and what it tells the cache."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.terms import Key, Term
+
+# Gives the instances of a goal that only makes sense while a file loads, or None for any other goal.
+Host = Callable[[Term], list[Term] | None]
+
+
+class GoalError(Exception):
+    """A goal has thrown something."""
+
+
+class CannotRun(Exception):
+    """A goal was refused, or has met a limit. Nothing is known of what it would have done."""
+
+
+class Database(NamedTuple):
+    """The clauses of the dynamic predicates, each as Head :- Body, and the global variables."""
+
+    clauses: dict[Key, list[Term]]
+    globals: dict[str, Term]
+
+
+class Interpreter(Protocol):
+    """Runs goals of one program. What they assert lasts from one to the next."""
+
+    # Whether a goal has gone to SWI-Prolog, where it may have read a file.
+    has_used_prolog: bool
+
+    def first(self, goal: Term, wanted: Term) -> Term | None:
+        """A copy of `wanted` for the first solution. Raises GoalError or CannotRun."""
+
+    def database(self) -> Database: ...
+
+
+@dataclass
+class Environment:
+    """For one load. The engine comes as `make_interpreter`, since nothing in dsl may import it."""
+
+    make_interpreter: Callable[[Grammar, Host], Interpreter] | None = None
+    # Where to look for library(...).
+    folders: tuple[str, ...] = ()
+    # The files that were looked for in vain. If one of them appears, the grammar must be read again.
+    absent: list[str] = field(default_factory=list)
+    may_be_cached: bool = True

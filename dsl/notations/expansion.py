@@ -1,0 +1,140 @@
+"""A file's own term_expansion/2 and goal_expansion/2, applied as SWI-Prolog applies them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from hornbeam.dsl.model.goals import Visitor, map_body, map_goal, unqualified
+from hornbeam.dsl.model.grammar import Call, Clause, Rule, items_of
+from hornbeam.dsl.model.terms import (
+    CONS,
+    NIL,
+    Struct,
+    Term,
+    Var,
+    chain,
+    extended,
+    is_a,
+    is_callable,
+    key_of,
+    list_parts,
+    make_list,
+    operands,
+    renamed,
+    substitute,
+    variables,
+    variant_key,
+)
+from hornbeam.dsl.model.translation import as_clause
+from hornbeam.dsl.model.unification import Trail
+from hornbeam.dsl.notations.environment import CannotRun
+from hornbeam.dsl.notations.modules import Module
+from hornbeam.dsl.notations.running import PartialProgram
+
+_HOOKS = {(name, arity) for name in ("term_expansion", "goal_expansion") for arity in (2, 4)}
+# The hooks of a term's own module see it first, then those of user, and then those of system.
+_SCOPES = ("own", "user", "system")
+_MAX_GOAL_EXPANSIONS = 200
+
+
+class _Hook(NamedTuple):
+    """One module's clauses for a hook."""
+
+    name: str
+    arity: int
+    scope: str
+    module: Module
+
+
+class Expansion:
+    """A hook is only called for a term that fits one of its heads."""
+
+    def __init__(self, program: PartialProgram) -> None:
+        self._program = program
+        self._patterns: dict[_Hook, list[Term]] = {}
+
+    def notice(self, term: Term, module: Module) -> None:
+        """Of each clause that is added, as it was written."""
+        head = (
+            unqualified(term).args[0]
+            if is_a(unqualified(term), ":-", 2) or is_a(unqualified(term), "=>", 2)
+            else term
+        )
+        head = operands(head, ",")[0]
+        if is_callable(plain := unqualified(head)) and key_of(plain) in _HOOKS:
+            named = next((part.args[0] for part in (head, term) if is_a(part, ":", 2)), module.name or "user")
+            hook = _Hook(*key_of(plain), named if named in _SCOPES[1:] else "own", module)
+            self._patterns.setdefault(hook, []).append(plain.args[0])
+
+    def of_term(self, term: Term, module: Module) -> list[Term]:
+        terms = [term]
+        for scope in _SCOPES if self._patterns and not module.is_library else ():
+            terms = [new for old in terms for new in self._rewritten(old, scope, module)]
+        return terms
+
+    def _rewritten(self, term: Term, scope: str, module: Module) -> Iterator[Term]:
+        found = self._call("term_expansion", term, scope, module)
+        result = term if found is None else found[0]
+        for part in list_parts(result)[0] if result is NIL or is_a(result, CONS, 2) else [result]:
+            is_located = is_a(part, ":", 2) and is_a(part.args[0], "$source_location", 2)
+            yield part.args[1] if is_located else part
+
+    def of_body(self, entry: Rule | Clause, module: Module) -> Rule | Clause:
+        """A rule becomes a plain clause if one of its nonterminals is expanded."""
+        if module.is_library or all(hook.name != "goal_expansion" for hook in self._patterns):
+            return entry
+        if isinstance(entry, Clause):
+            return Clause(entry.head, self.of_goal(entry.body, module), entry.place)
+        called = (item.term for item in items_of(entry.body) if type(item) is Call)
+        goals = [extended(unqualified(term), Var(), Var()) for term in called]
+        if any(self.of_goal(goal, module) != goal for goal in goals):
+            return self.of_body(as_clause(entry), module)
+        return replace(entry, body=map_body(entry.body, self._expander(module, ())))
+
+    def of_goal(self, goal: Term, module: Module) -> Term:
+        return map_goal(goal, self._expander(module, ()))
+
+    def _expander(self, module: Module, outer: tuple[object, ...]) -> Visitor:
+        """A goal is not expanded again within its own expansion, whose forms are `outer`."""
+
+        def expanded(part: Term, extra: int) -> Term:
+            if extra or not is_callable(part) or (form := variant_key(part)) in outer:
+                return part
+            if len(outer) > _MAX_GOAL_EXPANSIONS:
+                raise CannotRun("goal_expansion/2 never comes to an end")
+            for scope in _SCOPES:
+                if (found := self._call("goal_expansion", part, scope, module)) is not None:
+                    return chain(",", [*found[1], map_goal(found[0], self._expander(module, (*outer, form)))])
+            return part
+
+        return expanded
+
+    def _call(self, name: str, term: Term, scope: str, module: Module) -> tuple[Term, list[Term]] | None:
+        """The expansion, with the term's own variables in it, and the bindings that the hook has given these."""
+        for hook, patterns in self._patterns.items():
+            applies = hook[0::2] == (name, scope) and (scope != "own" or hook.module is module)
+            if applies and any(_unifiable(pattern, term) for pattern in patterns):
+                own, result = variables(term), Var()
+                args = (term, result) if hook.arity == 2 else (term, Var(), result, Var())
+                found = self._program.first(Struct(name, *args), make_list([result, *own]), hook.module)
+                if found is not None:
+                    return _with_own_variables(own, *list_parts(found)[0])
+        return None
+
+
+def _with_own_variables(own: list[Var], result: Term, *values: Term) -> tuple[Term, list[Term]]:
+    originals: dict[Var, Var] = {}
+    for variable, value in zip(own, values, strict=True):
+        if type(value) is Var:
+            originals.setdefault(value, variable)
+    result, *restored = (substitute(term, lambda old: originals.get(old, old)) for term in (result, *values))
+    return result, [Struct("=", *pair) for pair in zip(own, restored, strict=True) if pair[0] is not pair[1]]
+
+
+def _unifiable(pattern: Term, term: Term) -> bool:
+    if type(pattern) is Var:
+        return True
+    trail = Trail()
+    fits = trail.unify(renamed(pattern), term)
+    trail.undo()
+    return fits

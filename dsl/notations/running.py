@@ -1,0 +1,111 @@
+"""Goals that are run while a file loads, on the program as far as it has been read."""
+
+from dataclasses import replace
+
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.goals import Visitor, calls, map_goal
+from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
+from hornbeam.dsl.model.graphs import reachable
+from hornbeam.dsl.model.terms import Key, Struct, Term, variant_key
+from hornbeam.dsl.notations.builder import Builder
+from hornbeam.dsl.notations.environment import CannotRun, Environment, Host, Interpreter
+from hornbeam.dsl.notations.linking import link
+from hornbeam.dsl.notations.modules import Module, merged, predicate_of, renamers
+
+
+class PartialProgram:
+    """The modules so far. They are linked again only if a goal could call what has been added since."""
+
+    def __init__(self, grammar: Grammar, environment: Environment, host: Host) -> None:
+        self._grammar, self._environment, self._host = grammar, environment, host
+        self.modules = [Module("user")]
+        # Of the directive that was run last. What has been asserted is said to stand there.
+        self.last_place = Place(grammar.file, 1)
+        # By name, whatever the module or arity: the entries, and what they call as far as that has been asked.
+        self._entries: dict[str, list[Rule | Clause]] = {}
+        self._calls: dict[str, tuple[int, set[Key | None]]] = {}
+        self._interpreter: Interpreter | None = None
+        self._linked: Grammar | None = None
+        self._renaming: dict[Module, Visitor] = {}
+        self._lengths: dict[Module, int] = {}
+        self._added: set[str] = set()
+
+    def add(self, module: Module, entry: Rule | Clause) -> None:
+        name = predicate_of(entry)[0]
+        module.entries.append(entry)
+        self._entries.setdefault(name, []).append(entry)
+        self._added.add(name)
+
+    def defines(self, key: Key) -> bool:
+        return any(predicate_of(entry) == key for entry in self._entries.get(key[0], ()))
+
+    def reached(self, goal: Term) -> set[Key | None]:
+        """All that a goal may call. None stands for a goal that is made at run time."""
+        return set(reachable(calls(goal), lambda key: self._called_by(key[0]) if key else ()))
+
+    def _called_by(self, name: str) -> set[Key | None]:
+        entries, (known, found) = self._entries.get(name, []), self._calls.get(name, (0, set()))
+        found.update(key for entry in entries[known:] if entry.body != "true" for key in calls(entry.body))
+        self._calls[name] = len(entries), found
+        return found
+
+    def first(self, goal: Term, wanted: Term, module: Module) -> Term | None:
+        """Raises GoalError or CannotRun."""
+        if self._interpreter is None or module not in self._renaming or self._is_stale_for(goal):
+            self.settle()
+            self._interpreter = self._link()
+        try:
+            return self._interpreter.first(map_goal(goal, self._renaming[module]), wanted)
+        finally:
+            self._environment.may_be_cached &= not self._interpreter.has_used_prolog
+
+    def _is_stale_for(self, goal: Term) -> bool:
+        """A goal may also come at a predicate by way of the database."""
+        assert self._linked is not None
+        if not self._grammar.dynamic <= self._linked.dynamic:
+            return True
+        reached = self.reached(goal) if self._added else set()
+        names = {key and key[0] for key in (*reached, *self._grammar.dynamic)}
+        return bool(reached) and not names.isdisjoint({*self._added, None, "clause", "current_predicate"})
+
+    def _link(self) -> Interpreter:
+        if self._environment.make_interpreter is None:
+            raise CannotRun("there is no engine to run it")
+        grammar = self._grammar
+        builder = Builder(grammar.sources[grammar.file], grammar.notation)
+        builder.grammar = self._linked = replace(
+            grammar, rules=[], clauses={}, notes=[], labels={}, dynamic=set(grammar.dynamic)
+        )
+        self._renaming = renamers(self.modules, self._linked)
+        self._lengths, self._added = {module: len(module.entries) for module in self.modules}, set()
+        link(merged(self._renaming), builder)
+        return self._environment.make_interpreter(self._linked, self._host)
+
+    def settle(self) -> None:
+        """Take over what the goals have asserted and retracted."""
+        interpreter, self._interpreter = self._interpreter, None
+        if interpreter is None or self._linked is None:
+            return
+        database = interpreter.database()
+        self._grammar.globals = database.globals
+        for key, terms in database.clauses.items():
+            old = self._linked.clauses.get(key, [])
+            places = {variant_key(Struct(":-", clause.head, clause.body)): clause.place for clause in old}
+            forms = list(map(variant_key, terms))
+            self._grammar.dynamic.add(key)
+            if len(old) != len(terms) or list(places) != forms:
+                found = (places.get(form, self.last_place) for form in forms)
+                self._replace(
+                    key, [Clause(t.args[0], t.args[1], place) for t, place in zip(terms, found, strict=True)]
+                )
+
+    def _replace(self, key: Key, clauses: list[Clause]) -> None:
+        """The clauses that were read after the program was linked stay, and come last."""
+        owner = next((module for module in self.modules if key in module.defined()), self.modules[0])
+        linked, later = (
+            owner.entries[: self._lengths.get(owner, 0)],
+            owner.entries[self._lengths.get(owner, 0) :],
+        )
+        kept = [entry for entry in linked if predicate_of(entry) != key]
+        owner.entries, self._lengths[owner] = [*kept, *clauses, *later], len(kept) + len(clauses)
+        self._entries.setdefault(key[0], []).extend(clauses)
