@@ -42,7 +42,8 @@ class _Flow:
             self._put(_DATABASE, value)
 
     def called_terms(self) -> set[Key]:
-        places = reachable([_CALLED], lambda place: self._links.get(place, ()))
+        seeds: list[Hashable] = [_CALLED]
+        places = reachable(seeds, lambda place: self._links.get(place, ()))
         return {key for place in places for key in self._held.get(place, ())}
 
     def _visit(self, goal: Term, extra: int) -> Term:

@@ -153,7 +153,7 @@ class Reader:
     def _token(self, token: "Token") -> Piece:
         kind, text, start = token.type, token.value, token.start_pos or 0
         end = start + len(text)
-        if kind == "VARIABLE" or (kind == "NAME" and text[0].isupper()):
+        if kind == "VARIABLE" or (kind == "NAME" and text[0].isupper() and text[0].isalnum()):
             variable = self._variables.get(text) or Var(text)
             if text != "_":
                 self._variables[text] = variable
@@ -216,7 +216,7 @@ class Reader:
         return Piece(kind, term, start, end + 1, operand)
 
     def _functor(self, name: str, start: int) -> str:
-        if name[0].isupper():
+        if name[0].isupper() and name[0].isalnum():
             raise SyntaxFault(start, f"{name} is a variable, so it cannot have arguments", faults.CAPITAL)
         try:
             return unquote(name) if name[0] == "'" else name
