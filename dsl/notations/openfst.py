@@ -9,14 +9,16 @@ _NO_WORD = ("<eps>", "<epsilon>")
 Arcs = list[tuple[int, int, str | None, float]]
 
 
-def read_openfst(source: Source, symbols: Source | None) -> tuple[Arcs, int, dict[int, float]]:
+def read_openfst(
+    source: Source, symbols: Source | None, is_transducer: bool | None
+) -> tuple[Arcs, int, dict[int, float]]:
     """The arcs, the start and the final states, with log probabilities. A transducer gives its output words."""
     rows = _rows(source)
     if not rows:
         raise source.fault("there is no lattice here")
     words = None if symbols is None else _words(symbols)
-    widths = {len(fields) for _, fields in rows}
-    is_transducer = 5 in widths or any(len(fields) == 4 and _cost(fields[3]) is None for _, fields in rows)
+    if is_transducer is None:
+        is_transducer = _is_transducer(source, rows)
     arcs: Arcs = []
     finals: dict[int, float] = {}
     for place, fields in rows:
@@ -40,6 +42,23 @@ def read_openfst(source: Source, symbols: Source | None) -> tuple[Arcs, int, dic
     if not finals:
         raise source.fault("the lattice has no final state", "give its number on a line of its own")
     return arcs, int(rows[0][1][0]), finals
+
+
+def _is_transducer(source: Source, rows: list[tuple[Place, list[str]]]) -> bool:
+    """A fourth column is an acceptor's cost or a transducer's output. Some line must show which."""
+    arcs = [(place, fields) for place, fields in rows if len(fields) > 2]
+    if any(len(fields) == 5 or (len(fields) == 4 and _cost(fields[3]) is None) for _, fields in arcs):
+        return True
+    if arcs and all(
+        len(fields) == 4 and (fields[2].isdecimal() or fields[2] in _NO_WORD) and fields[3].isdecimal()
+        for _, fields in arcs
+    ):
+        raise source.error(
+            arcs[0][0],
+            "this is ambiguous: the fourth column may be an acceptor's costs or a transducer's output labels",
+            "give --acceptor or --transducer; in Python, transducer=False or transducer=True",
+        )
+    return False
 
 
 def _rows(source: Source) -> list[tuple[Place, list[str]]]:

@@ -61,11 +61,21 @@ class Lattice:
         self.arcs, self.length = _normal_form(leaving, start, finals)
 
     @classmethod
-    def read(cls, path: FilePath, symbols: FilePath | None = None, encoding: str | None = None) -> "Lattice":
-        """Read OpenFst's text format. `symbols` is its table of words, if the file has their numbers."""
+    def read(
+        cls,
+        path: FilePath,
+        symbols: FilePath | None = None,
+        encoding: str | None = None,
+        *,
+        transducer: bool | None = None,
+    ) -> "Lattice":
+        """Read OpenFst's text format. `symbols` is its table of words, if the file has their numbers.
+
+        `transducer` says whether a fourth column is an output label or a cost, where the file does not show it.
+        """
         source = read_source(path, encoding)
         arcs, start, finals = read_openfst(
-            source, None if symbols is None else read_source(symbols, encoding)
+            source, None if symbols is None else read_source(symbols, encoding), transducer
         )
         try:
             return cls(arcs, start, finals)

@@ -91,6 +91,9 @@ def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
     "--lattice", "lattices", multiple=True, metavar="FILE", help="A lattice in OpenFst's text format."
 )
 @click.option("--symbols", metavar="FILE", help="The lattice's table of words.")
+@click.option(
+    "--transducer/--acceptor", default=None, help="Whether a lattice's fourth column is an output or a cost."
+)
 @options.tokenising
 @click.option("--normalise", "--normalize", is_flag=True, help="Make the weights sum to one.")
 @options.pruning
@@ -112,6 +115,7 @@ def command(
     files: tuple[str, ...],
     lattices: tuple[str, ...],
     symbols: str | None,
+    transducer: bool | None,
     normalise: bool,
     jobs: int,
     scheduler: str | None,
@@ -158,7 +162,8 @@ def command(
             sys.exit(_print_all(found, view.limit))
     if scheduler or (jobs > 1 and not is_single):
         misuse("--lattice, --html and --export work in one process; leave out --jobs and --scheduler")
-    heard = ((path, view.parse(parser, Lattice.read(path, symbols, input_encoding()))) for path in lattices)
+    read = functools.partial(Lattice.read, symbols=symbols, encoding=input_encoding(), transducer=transducer)
+    heard = ((path, view.parse(parser, read(path))) for path in lattices)
     results = chain(heard, ((text, view.parse(parser, text)) for text in texts))
     sys.exit(_print_and_save(parser, view, results, paths))
 

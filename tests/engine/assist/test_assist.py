@@ -290,6 +290,18 @@ def test_openfst_files(tmp_path, text, outcome):
         assert (best.leaves(), best.logprob) == (["she", "sings"], outcome)
 
 
+def test_four_columns_of_numbers_must_be_said_to_be_an_acceptor_or_a_transducer(tmp_path, cli):
+    lattice, symbols = tmp_path / "a.fst", tmp_path / "words"
+    lattice.write_text("0 1 1 3\n1 2 2 4\n2\n")
+    symbols.write_text("she 1\nsings 2\nthey 3\nsing 4\n")
+    with pytest.raises(hornbeam.GrammarError, match=r"1:1: this is ambiguous(?s:.*)--transducer"):
+        Lattice.read(lattice, symbols)
+    for transducer, arcs in ((False, [("she", -3), ("sings", -4)]), (True, [("they", 0), ("sing", 0)])):
+        assert [arc[2:] for arc in Lattice.read(lattice, symbols, transducer=transducer).arcs] == arcs
+    command = ("parse", "examples/english.dcg", "--lattice", lattice, "--symbols", symbols)
+    assert cli(*command).returncode == 2 and "they" in cli(*command, "--transducer").stdout
+
+
 def test_a_repair_keeps_tags_and_a_guess_that_a_goal_needs_is_an_error():
     found = Parser(ENGLISH).repair(["a", Tagged("x", "noun"), "sees", "dog"])
     assert [edit[:2] for edit in found.edits] == [(3, None)]
