@@ -20,7 +20,7 @@ from hornbeam.learn.chunks import Chunker, read_chunked
 from hornbeam.learn.evaluation import score_tree
 from hornbeam.learn.pglr import Pglr
 from hornbeam.learn.scoring import Score
-from hornbeam.learn.treebanks import over_tags, read_treebank
+from hornbeam.learn.treebanks import has_tags, over_tags, read_treebank
 from hornbeam.parallel.workers import Job, Workers
 
 
@@ -67,6 +67,8 @@ def command(
     else:
         parser = Parser(loaded, **parser_options)
         items = [tree for tree in read_treebank(paths, encoding) if len(tree.leaves()) <= max_words]
+        if (tags or pglr) and not all(map(has_tags, items[:1])):
+            misuse("these trees have no part-of-speech tags, so leave out --tags and --pglr")
         try:
             model = None if pglr is None else Pglr(loaded, map(over_tags, read_treebank([pglr], encoding)))
         except ValueError as error:

@@ -19,8 +19,9 @@ from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.notations.loading import notation_of
 from hornbeam.learn.chunks import is_in_columns, learn_chunks, read_chunked
 from hornbeam.learn.estimation import Recipe, estimate
+from hornbeam.learn.formats import is_treebank, refuse_unread_format
 from hornbeam.learn.listing import grammar_text
-from hornbeam.learn.treebanks import ROOT, is_treebank, sources, trees_in
+from hornbeam.learn.treebanks import ROOT, has_tags, sources, trees_in
 from hornbeam.parallel.workers import Workers
 
 if TYPE_CHECKING:
@@ -111,6 +112,8 @@ def command(
         _train_chunks(paths, output)
         return
     files, name = list(sources(paths, input_encoding())), ", ".join(paths)
+    for source in [] if raw else files:
+        refuse_unread_format(source)
     if not raw and any(map(is_treebank, files)):
         _refuse(for_text, "to trees; if these are bracketed sentences, give --raw")
         _train_from_trees(files, name, output, Recipe(tags, vertical, horizontal, tag_length))
@@ -148,6 +151,9 @@ def _train_chunks(paths: tuple[str, ...], output: str) -> None:
 
 def _train_from_trees(files: list[Source], name: str, output: str, recipe: Recipe) -> None:
     trees = trees_in(files, name)
+    if not has_tags(trees[0]):
+        _refuse({"--tags": recipe.tags, "--tag-length": bool(recipe.tag_length)}, "to trees without tags")
+        complain(f"{name}: read as trees without part-of-speech tags; for bracketed sentences, give --raw")
     counts, size = estimate(trees, recipe), plural(len(trees), "tree")
     write_safely(output, grammar_text(counts, ROOT, f"Learned by Hornbeam from {size}.", recipe.directives()))
     complain(f"{output}: {plural(sum(map(len, counts.values())), 'rule')} from {size}")

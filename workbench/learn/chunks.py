@@ -20,9 +20,10 @@ from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import list_parts, make_list
 from hornbeam.dsl.model.writer import write
 from hornbeam.engine.reading.tree import Tree
+from hornbeam.learn.formats import is_treebank, refuse_unread_format
 from hornbeam.learn.listing import grammar_text
 from hornbeam.learn.scoring import Score
-from hornbeam.learn.treebanks import is_tag, is_treebank, sources, tagged, trees_in
+from hornbeam.learn.treebanks import has_tags, is_tag, sources, tagged, trees_in
 
 Span = tuple[int, int]
 Tags = tuple[str, ...]
@@ -44,9 +45,13 @@ class Chunked(NamedTuple):
 def read_chunked(paths: Sequence[str], encoding: str | None = None) -> list[Chunked]:
     found: list[Chunked] = []
     for source in sources(paths, encoding):
-        found += (
-            map(_from_tree, trees_in([source], source.name)) if is_treebank(source) else _from_conll(source)
-        )
+        refuse_unread_format(source)
+        if not is_treebank(source):
+            found += _from_conll(source)
+        elif has_tags((trees := trees_in([source], source.name))[0]):
+            found += map(_from_tree, trees)
+        else:
+            raise source.fault("chunks are sequences of part-of-speech tags, and these trees have none")
     if not found:
         raise GrammarError("there is no sentence here", Place(", ".join(paths), 0, 0))
     return found

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 
 from hornbeam.engine.reading.tree import Tree
-from hornbeam.learn.treebanks import ROOT, is_tag
+from hornbeam.learn.treebanks import is_tag, phrase_label
 
 _PUNCTUATION = (",", ":", "``", "''", ".")
 _SAME = {"PRT": "ADVP"}
@@ -48,7 +48,10 @@ class Score:
 
 
 def brackets(tree: Tree, gold_tags: list[str], has_tags: bool) -> list[tuple[str, int, int]]:
-    """Without the root, the tags if it `has_tags`, and the punctuation, which the gold tags tell."""
+    """Without the root, the tags if it `has_tags`, and the punctuation, which the gold tags tell.
+
+    Labels are cleaned here too, as a grammar may have its own function tags.
+    """
     before = list(accumulate((tag not in _PUNCTUATION for tag in gold_tags), initial=0))
     found, position = [], 0
     path: list[tuple[Tree, int]] = []
@@ -59,6 +62,7 @@ def brackets(tree: Tree, gold_tags: list[str], has_tags: bool) -> list[tuple[str
             position += 1
         else:
             node, start = path.pop()
-            if start < before[position] and node.label != ROOT and not (has_tags and is_tag(node)):
-                found.append((_SAME.get(node.label, node.label), start, before[position]))
+            label = phrase_label(node.label)
+            if start < before[position] and label and not (has_tags and is_tag(node)):
+                found.append((_SAME.get(label, label), start, before[position]))
     return found

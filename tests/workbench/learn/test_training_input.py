@@ -8,7 +8,10 @@ import pytest
 
 import hornbeam
 from hornbeam.dsl.model.source import Source
-from hornbeam.learn.treebanks import is_treebank
+from hornbeam.learn.chunks import read_chunked
+from hornbeam.learn.evaluation import score_tree
+from hornbeam.learn.formats import is_treebank
+from hornbeam.learn.treebanks import read_treebank, trees_in
 
 TREE = "(S (NP (N a)) (VP (V b)))\n"
 
@@ -36,6 +39,15 @@ def run(cli, tmp_path):
         ("((DT NN) (VB (DT NN)))\n((NN NN) (VB NN))", False),
         ("(the dog)\n(a cat)", False),
         ("f(x) is large", False),
+        ("(S (NP the dog) (VP barks at (NP a cat)))", True),
+        ("( (Sentence (Subject the old dog) (Predicate barks loudly)) )", True),
+        ("(s (np the old dog) (vp barks at (np a cat)))", True),
+        ("(satz (subj der alte hund) bellt)\n" * 3, True),
+        ("(S a b)\n(S a a b b)", True),
+        ("(S (SYM :\\)) (SYM \\())", True),
+        ("(she (sees (the dog)))\n(he (pats (a cat) today))", False),
+        ("(The dog (sees (a cat)))", False),
+        ("(DT NN (VB (DT NN)))\n(NN (VB DT NN))", False),
     ],
 )
 def test_trees_are_told_from_bracketed_sentences(text, expected):
@@ -116,3 +128,57 @@ def test_chunk_shares_its_work_and_warns_of_missing_tags(run):
     run("train", "--chunks", "-o", "g", "conll", conll="the DT B-NP\ndog NN I-NP\nran VB O\n\n" * 5)
     done = run("chunk", "g", "a/DT cat/NN sat/VB", "a cat", "--jobs", 2)
     assert done.stdout == "[NP a/DT cat/NN] sat/VB\na cat\n" and "no tag is known in 'a cat'" in done.stderr
+
+
+def test_trees_without_tags(run, tmp_path):
+    trees = "(S (NP-SBJ the dog) (VP barks) !)\n(S (NP a cat) (VP sees (NP the dog (-NONE- *))))\n"
+    done = run("train", "-o", "g", "trees", "--vertical", 2, "--horizontal", 1, trees=trees)
+    assert "without part-of-speech tags" in done.stderr
+    (tree,) = hornbeam.Parser(hornbeam.load(tmp_path / "g")).parse("a dog barks !").best(1)
+    assert str(tree) == "(TOP (S (NP a dog) (VP barks) !))"
+    assert json.loads(run("eval", "g", "trees", "--format", "json").stdout)["f1"] == 100
+    assert "--tags does not apply" in run("train", "--tags", "-o", "g", "trees").stderr
+    with pytest.raises(hornbeam.GrammarError, match="these trees have none"):
+        read_chunked([str(tmp_path / "trees")])
+
+
+def test_one_word_without_a_tag_among_many_is_a_fault():
+    with pytest.raises(hornbeam.GrammarError, match="61:4: each word needs a tag"):
+        trees_in([Source(TREE * 60 + "(S (NNP New York))")], "")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (r"(S (SYM :\)) (SYM \() (CD 1\/2) (X a\(b\)c))", [":)", "(", r"1\/2", "a(b)c"]),
+        (r"(S (SYM :\)))", [":)"]),
+        (r"(S (SYM \) (X (SYM a\)))", ["\\", "a\\"]),
+    ],
+)
+def test_a_backslash_before_a_bracket(text, words):
+    assert is_treebank(Source(text)) and trees_in([Source(text)], "")[0].leaves() == words
+
+
+def test_both_sides_of_a_score_have_clean_labels():
+    (gold,) = trees_in([Source("(ROOT (S=2 (NP-SBJ-1 (N a)) (-X- (V-HD b))))")], "")
+    assert str(gold) == "(TOP (S (NP (N a)) (-X- (V-HD b))))"
+    rules = "ROOT -> S [1]\nS -> NP-OBJ -X- [1]\nNP-OBJ -> N [1]\n-X- -> V [1]\nN -> 'a' [1]\nV -> 'b' [1]"
+    score = score_tree(hornbeam.Parser(hornbeam.loads(rules, "pcfg")), False, None, gold)
+    assert (score.matched, score.gold, score.proposed) == (3, 3, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("%% word tag\n#BOS 1 0 0 0\nEr PPER -- SB 500\n#500 S -- -- 0\n#EOS 1\n", "NEGRA's export"),
+        ("#FORMAT 4\n#BOT ORIGIN\n0 news\n#EOT ORIGIN\n", "NEGRA's export"),
+        ('<corpus><s id="1"><graph root="2">\n <terminals><t word="Er"/></terminals>', "TIGER XML"),
+        ('<?xml version="1.0"?>\n<node word="hij"/>', "is XML"),
+    ],
+)
+def test_other_treebank_formats_are_refused_by_name(run, tmp_path, text, name):
+    done = run("train", "-o", "g", "corpus", corpus=text)
+    assert done.returncode == 2 and name in done.stderr
+    for read in (read_treebank, read_chunked):
+        with pytest.raises(hornbeam.GrammarError, match=name):
+            read([str(tmp_path / "corpus")])
