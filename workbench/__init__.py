@@ -9,6 +9,7 @@ The names in `__all__` are the public interface. All else may change.
 
 from hornbeam.api.errors import ParseError
 from hornbeam.api.grammars import GrammarWarning, load, loads
+from hornbeam.api.grammars import from_nltk as _from_nltk
 from hornbeam.api.parser import Parser
 from hornbeam.api.registry import STRATEGIES
 from hornbeam.compare.comparison import Comparison, compare
@@ -53,3 +54,4 @@ def _drawn(form: str, thing: object) -> str:
 
 
 _display.drawn = _drawn
+Grammar.from_nltk = staticmethod(_from_nltk)

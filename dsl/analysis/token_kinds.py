@@ -9,6 +9,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from hornbeam.dsl.model.grammar import (
+    NLTK_NOTATIONS,
     Call,
     Clausal,
     Control,
@@ -141,6 +142,8 @@ def _has_wildcard(rules: list[Rule]) -> bool:
 
 
 def _character_kind(grammar: Grammar, start: Term) -> TokenKind:
+    if grammar.notation in NLTK_NOTATIONS:
+        return TokenKind(CHARS)
     kind, is_certain = _likelier_character_kind(grammar, start)
     return TokenKind(kind, is_certain, CHARS if kind == CODES else CODES)
 

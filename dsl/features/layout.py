@@ -8,12 +8,27 @@ union-find, and form a *sort*.
 from dataclasses import dataclass, field
 from typing import Any
 
-from hornbeam.dsl.features import logic
+from hornbeam.dsl.features import logic, sequences
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Struct, Term, Var, args_of, callable_term, deref, key_of, occurrences
+from hornbeam.dsl.model.terms import (
+    Struct,
+    Term,
+    Var,
+    args_of,
+    callable_term,
+    deref,
+    key_of,
+    list_parts,
+    make_list,
+    occurrences,
+)
 
 SLASH, TYPE = "*slash*", "*type*"
-TRUE, FALSE = "$true", "$false"
+TRUE, FALSE, NONE = "$true", "$false", "$none"
+CONSTANTS = {"True": TRUE, "False": FALSE, "None": NONE}
+LOGIC = "$logic"
+_LIST, _FROZEN = "$list", "$frozen"
+_SPELLINGS = {constant: text for text, constant in CONSTANTS.items()}
 
 
 @dataclass(eq=False)
@@ -22,6 +37,19 @@ class Structure:
 
     type: str | Var | None
     features: dict[str, Any]
+
+
+def feature_list(values: list[Any]) -> Structure:
+    """A list unifies with one of its length, item by item."""
+    return Structure(f"{_LIST}{len(values)}", {str(at): value for at, value in enumerate(values)})
+
+
+def frozen(value: Any) -> Term:
+    """A part of a tuple or a set. A structure there is compared whole, so it has only its own features."""
+    if type(value) is not Structure:
+        return value
+    features = (Struct("=", name, frozen(value.features[name])) for name in sorted(value.features))
+    return Struct(_FROZEN, value.type or "", make_list(features))
 
 
 @dataclass(eq=False)
@@ -47,6 +75,10 @@ class Sort:
                 ours.features.setdefault(name, set()).update(features)
             for name, child in theirs.children.items():
                 ours.found().children.setdefault(name, child).merge(child)
+
+
+# Where a value stands: the features of a structure, the name of one, and its sort.
+Slot = tuple[dict[str, Any], str, Sort]
 
 
 class Layout:
@@ -97,6 +129,19 @@ class Layout:
                     children = sort.found().children
                     self._survey(inner, children.get(name) or children.setdefault(name, Sort()), sorts)
 
+    def slots(self, categories: list[Structure]) -> list[Slot]:
+        """Those at any depth, each once. Every rule must have been surveyed."""
+        todo = [(category, self._sorts[str(category.type)].found()) for category in categories]
+        found, seen = [], set()
+        for structure, sort in todo:
+            for name, value in structure.features.items():
+                inner = (sort.children.get(name) or sort.children.setdefault(name, Sort())).found()
+                found.append((structure.features, name, inner))
+                if type(value) is Structure and value not in seen:
+                    seen.add(value)
+                    todo.append((value, inner))
+        return found
+
     def _features(self, sort: Sort, name: str | None) -> list[str]:
         if (sort, name) not in self._arguments:
             mixed = {TYPE}.union(*sort.features.values())
@@ -119,9 +164,8 @@ class Layout:
             if type(value) is Structure:
                 inner = sort.children.get(feature, Sort()).found()
                 if value not in shared:
-                    shared[value] = self._encode(
-                        value, inner, None if None in inner.features else str(value.type), shared
-                    )
+                    is_mixed = None in inner.features and not str(value.type).startswith(_LIST)
+                    shared[value] = self._encode(value, inner, None if is_mixed else str(value.type), shared)
                 # The wrapper keeps a structure without features apart from an atom.
                 value = shared[value] if type(shared[value]) is Struct else Struct("$bare", shared[value])
             args.append((FALSE if feature == SLASH else Var()) if value is None else value)
@@ -138,7 +182,7 @@ class Layout:
 
     def show_value(self, value: Term) -> str:
         if type(value) is not Struct:
-            return {TRUE: "+", FALSE: "-"}.get(value, str(value))
+            return {TRUE: "+", FALSE: "-", NONE: "None"}.get(value, str(value))
         return "a structure" if value.name == "$structure" else self._value(value, Sort(), {})
 
     def features_along(self, term: Term, path: tuple[int, ...]) -> list[str]:
@@ -155,6 +199,12 @@ class Layout:
     def _show(self, term: Term, sort: Sort, names: dict[Var, str]) -> str:
         name = key_of(term)[0]
         features = self._features(sort, None if name == "$structure" else name)
+        if name.startswith(_LIST):
+            by_place = sorted(zip(features, args_of(term), strict=False), key=lambda pair: int(pair[0]))
+            texts = (
+                self._value(deref(v), sort.children.get(at, Sort()).found(), names) for at, v in by_place
+            )
+            return f"[{', '.join(texts)}]"
         parts, slash, prefix = [], "", "" if name == "$structure" else name
         for feature, value in zip(features, map(deref, args_of(term)), strict=False):
             if (type(value) is Var and value not in names) or (feature == SLASH and value == FALSE):
@@ -174,21 +224,27 @@ class Layout:
 
     def _value(self, value: Term, sort: Sort, names: dict[Var, str]) -> str:
         if type(value) is not Struct:
-            return names.get(value, "?_") if type(value) is Var else repr(value)
-        if value.name == "$logic":
+            return names.get(value, "?_") if type(value) is Var else _SPELLINGS.get(value) or repr(value)
+        if value.name == sequences.UNMATCHED:
+            return self._value(deref(value.args[1]), sort, names)
+        if value.name == _FROZEN:
+            pairs = (map(deref, feature.args) for feature in list_parts(value.args[1])[0])
+            texts = [f"{name}={self._value(inner, Sort(), names)}" for name, inner in pairs]
+            return f"{self._element(deref(value.args[0]), names)}[{', '.join(texts)}]"
+        if value.name == LOGIC:
             return f"<{logic.show(logic.tidied(logic.reduced(_expression(value, names))))}>"
-        if value.name in ("$tuple", "$set"):
-            texts = [self._element(part, names) for part in _elements(value)]
+        if sequences.is_sequence(value):
+            texts = [self._element(part, names) for part in sequences.elements(value)]
             return (
                 f"({', '.join(texts)})"
-                if value.name == "$tuple"
+                if sequences.RESULTS[value.name] == sequences.TUPLE
                 else f"{{{', '.join(sorted(set(texts))) or '/'}}}"
             )
         return f"{value.args[0]}[]" if value.name == "$bare" else self._show(value, sort, names)
 
     def _element(self, value: Term, names: dict[Var, str]) -> str:
-        text = value if type(value) is str else self._value(value, Sort(), names)
-        return text[1:-1] if type(value) is Struct and value.name == "$logic" else text
+        text = _SPELLINGS.get(value, value) if type(value) is str else self._value(value, Sort(), names)
+        return text[1:-1] if type(value) is Struct and value.name == LOGIC else text
 
 
 def holes(text: str) -> list[str]:
@@ -200,19 +256,12 @@ def _expression(value: Term, names: dict[Var, str], hole: str = "?_") -> logic.E
     value = deref(value)
     if type(value) is Var:
         return hole[0] + names[value][1:] if value in names else hole
-    if type(value) is not Struct or value.name != "$logic":
+    if type(value) is Struct and value.name == sequences.UNMATCHED:
+        return _expression(value.args[1], names, hole)
+    if type(value) is not Struct or value.name != LOGIC:
         return str(value)
     text, *values = value.args
     parts = {
         name: logic.reduced(_expression(v, names, name)) for name, v in zip(holes(text), values, strict=True)
     }
     return logic.filled(logic.read(text), parts)
-
-
-def _elements(sequence: Struct) -> list[Term]:
-    """Its first argument is "+" if the others are to be joined, and not just listed."""
-    found = []
-    for part in map(deref, sequence.args[1:]):
-        is_joined = sequence.args[0] == "+" and type(part) is Struct and part.name == sequence.name
-        found += _elements(part) if is_joined else [part]
-    return found

@@ -1,6 +1,6 @@
 """The lambda calculus of NLTK's SEM values: read, reduced and shown as NLTK does.
 
-An expression is a name, or a tuple of an operator and its parts. `\\`, `exists` and `all` bind a name.
+An expression is a name, or a tuple of an operator and its parts. `\\`, `exists`, `all` and `iota` bind a name.
 """
 
 import re
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 Expression = Any
 
-_BINDERS = ("\\", "exists", "all")
+_BINDERS = ("\\", "exists", "all", "iota")
 _CONNECTIVES = {"iff": "<->", "imp": "->", "or_": "|", "and_": "&", "equal": "=", "merge": "+"}
 _MAX_REDUCTIONS = 100_000
 
@@ -38,7 +38,7 @@ def _expression(tree: Any) -> Expression:
     if isinstance(tree, str):
         return str(tree)
     kind, parts = str(tree.data), [_expression(child) for child in tree.children]
-    if kind in ("lambda_", "exists", "all"):
+    if kind in ("lambda_", "exists", "all", "iota"):
         binder = "\\" if kind == "lambda_" else kind
         return reduce(lambda body, name: (binder, name, body), reversed(parts[:-1]), parts[-1])
     if kind == "apply":
@@ -62,6 +62,15 @@ def names(expression: Expression, free: bool = False) -> Iterator[str]:
     else:
         for part in expression[1:]:
             yield from names(part, free)
+
+
+def nameless(expression: Expression, bound: tuple[str, ...] = ()) -> Expression:
+    """With de Bruijn's numbers for the bound names, so that renaming them changes nothing."""
+    if isinstance(expression, str):
+        return bound.index(expression) if expression in bound else expression
+    if expression[0] in _BINDERS:
+        return expression[0], nameless(expression[2], (expression[1], *bound))
+    return (expression[0], *(nameless(part, bound) for part in expression[1:]))
 
 
 def filled(expression: Expression, values: dict[str, Expression]) -> Expression:

@@ -1,9 +1,9 @@
 """A grammar: its rules, its helper clauses and its start term."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from hornbeam.dsl.model import display
 from hornbeam.dsl.model.errors import GrammarError, Note, Place
@@ -12,6 +12,7 @@ from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of, subterms
 from hornbeam.dsl.model.writer import atom_text, letter_names, write
 
+NLTK_NOTATIONS = ("cfg", "pcfg", "fcfg")
 # The library predicates that are meant to serve as nonterminals.
 _FOLDS = (("foldl", 4), ("foldl", 5))
 
@@ -167,6 +168,9 @@ class Grammar:
 
     # Of all that it was read from, if that was files. A changed copy has none, and so shares no cached table.
     digest: str | None = field(default=None, init=False)
+
+    # `hornbeam/__init__.py` sets it, as this folder knows no notation.
+    from_nltk: ClassVar[Callable[[Any], "Grammar"]]
 
     def __repr__(self) -> str:
         return f"<Grammar {self.file}: {len(self.rules)} rules>"

@@ -1,5 +1,6 @@
 """NLTK's .cfg and .pcfg notation."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 from hornbeam.dsl.model.errors import GrammarError, Place
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from lark import Token, UnexpectedToken
 
 _EXAMPLE = "a rule looks like this: NP -> Det N | 'kim'"
+_DCG_NAME = "a DCG needs a file name that ends in .dcg or .pl"
+_CONTINUATION = re.compile(r"(?<!\s)\s*+\\[^\S\n]*\n\s*")
 
 
 class _Items(dict[str, Item]):
@@ -39,9 +42,24 @@ def read_cfg(source: Source, notation: str) -> Grammar:
 
 
 def is_start(builder: Builder, source: Source, directive: "Token") -> bool:
-    if not (found := directive.endswith("start")):
+    if not (found := directive[1:].strip() == "start"):
         builder.note(source.place(directive.start_pos or 0), f"skipped the directive {directive}", "note")
     return found
+
+
+def joined(token: str) -> str:
+    """A backslash at the end of a line is one space, even within quotes."""
+    return _CONTINUATION.sub(" ", token) if "\n" in token else token
+
+
+def note_odd_word(builder: Builder, place: Place, word: str | int) -> None:
+    if word == "":
+        builder.note(place, "the terminal '' matches no word; for an empty rule, write nothing after '->'")
+    elif isinstance(word, str) and word.split() != [word]:
+        builder.note(
+            place,
+            f"the terminal {word!r} has a space, so it matches no word of a sentence that is split at spaces",
+        )
 
 
 def parse_lines(source: Source, syntax: str) -> list[Any]:
@@ -57,6 +75,8 @@ def parse_lines(source: Source, syntax: str) -> list[Any]:
             raise source.error(
                 offset, "this quote is never closed", "write a word such as can't as \"can't\""
             ) from None
+        if source.text.startswith("-->", offset):
+            raise source.error(offset, "this is a DCG rule", _DCG_NAME) from None
         raise stray_character(source, offset) from None
     except UnexpectedToken as error:
         raise _unexpected(source, error) from None
@@ -68,7 +88,7 @@ def _unexpected(source: Source, error: "UnexpectedToken") -> GrammarError:
     offset = len(source.text.rstrip()) if token.type == "$END" else token.start_pos or 0
     line = source.lines[source.place(offset).line - 1]
     if "-->" in line:
-        return source.error(offset, "this is a DCG rule", "a DCG needs a file name that ends in .dcg or .pl")
+        return source.error(offset, "this is a DCG rule", _DCG_NAME)
     if token.type == "WEIGHT" and "=" in token:
         return source.error(offset, "features need the format fcfg", "name the file with .fcfg")
     if "ARROW" in error.expected:
@@ -80,21 +100,25 @@ def _unexpected(source: Source, error: "UnexpectedToken") -> GrammarError:
 def _add_rules(builder: Builder, source: Source, line: "list[Token]", items: _Items) -> None:
     left = line[0]
     head, *surplus = left.split()
-    if surplus or head.endswith("-"):
-        hint = "a DCG needs a file name that ends in .dcg or .pl" if left.rstrip().endswith("-") else _EXAMPLE
+    if surplus or left.endswith("-"):
+        hint = _DCG_NAME if left.endswith("-") else _EXAMPLE
         raise source.error(left.start_pos or 0, "expected one nonterminal before '->'", hint)
     place = Place(source.name, left.line or 0, left.column or 0)
     body: list[Item] = []
-    weight = 1.0
+    weight: float | None = None
     for token in (*line[2:], None):
         if token is None or token.type == "BAR":
-            rule = Rule(head, tuple(body), place, weight=weight)
+            if weight is None and builder.grammar.notation == "pcfg":
+                builder.note(place, f"a rule for {head} has no weight, so it weighs 1; NLTK reads 0")
+            rule = Rule(head, tuple(body), place, weight=1.0 if weight is None else weight)
             builder.add(rule, (head, rule.body))
-            body, weight = [], 1.0
+            body, weight = [], None
         elif token.type == "SYMBOLS":
             body += map(items.__getitem__, token.split())
         elif token.type == "WORD":
-            body.append(items["'" + token[1:-1]])
+            if (quoted := joined("'" + token[1:-1])) not in items:
+                note_odd_word(builder, place, quoted[1:])
+            body.append(items[quoted])
         else:
             weight = builder.weight(_number(source, token), source, token.start_pos or 0)
 

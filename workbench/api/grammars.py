@@ -59,6 +59,13 @@ def environment(library: Iterable[FilePath] | FilePath, trust: bool) -> Environm
     return Environment(make_interpreter, folders)
 
 
+def from_nltk(grammar: object) -> Grammar:
+    """The same grammar as one of NLTK's: a CFG, a PCFG or a FeatureGrammar."""
+    from hornbeam.dsl.notations.nltk_objects import read_nltk
+
+    return _with_warnings(read_nltk(grammar))
+
+
 def _with_warnings(grammar: Grammar) -> Grammar:
     notes = [str(note) for note in grammar.notes if note.level == "warning"]
     if len(notes) > _MAX_WARNINGS:

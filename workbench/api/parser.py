@@ -12,6 +12,7 @@ from hornbeam.api.registry import check_name, prolog_fallback
 from hornbeam.api.runners import Runners
 from hornbeam.api.tokens import Tokeniser
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.spelling import spelled_out
 from hornbeam.dsl.analysis.token_kinds import BYTES, TERMS, names_carriage_return, token_kind
 from hornbeam.dsl.disk.decoding import FilePath, decoded_text, read_bytes
 from hornbeam.dsl.model import limits
@@ -81,7 +82,6 @@ class Parser:
             raise TypeError(f"expected a grammar from hornbeam.load or loads, not {type(grammar).__name__}")
         if timeout is not None and not timeout > 0:
             raise ValueError(f"timeout must be more than 0 seconds, not {timeout}")
-        self.grammar = grammar
         self.strategy = check_name(strategy)
         self._timeout = timeout
         if most_reductions is not None:
@@ -89,6 +89,7 @@ class Parser:
         options = Options(table, beam, order, max_reductions, threads)
         term = start_term(grammar, start)
         kind = token_kind(grammar, term, tokens, chars)
+        self.grammar = grammar = spelled_out(grammar, kind.kind)
         self.setup = Setup(strategy, grammar, term, kind, trust, options, prolog_fallback)
         if grammar.delegations and not trust:
             self.setup.plan.check_needs_no_trust()
