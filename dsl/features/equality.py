@@ -94,7 +94,7 @@ def _identity(value: Term) -> Hashable:
     if type(value) is not Struct:
         return 1 if value == TRUE else 0 if value == FALSE else value
     if value.name == LOGIC:
-        return LOGIC, logic.nameless(logic.read(value.args[0]))
+        return LOGIC, logic.nameless(logic.reduced(logic.read(value.args[0])))
     if value.name == sequences.SET:
         return frozenset(map(_identity, sequences.parts_of(value)))
     return value.name, *map(_identity, value.args)

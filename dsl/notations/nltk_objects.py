@@ -45,7 +45,7 @@ def read_nltk(grammar: Any) -> Grammar:
         for item in body:
             if type(item) is Word:
                 note_odd_word(builder, place, item.term)
-        builder.add(rule, (rule.head, *((type(item), item.term) for item in body)))
+        builder.add(rule, (rule.head, *((type(item) is Word, item.term) for item in body)))
     result = builder.finish()
     result.start = _name(grammar.start())
     if (result.start, 0) not in result.rules_for:

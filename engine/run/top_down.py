@@ -18,7 +18,6 @@ from hornbeam.dsl.model.terms import (
     Var,
     args_of,
     constant_key,
-    extended,
     key_of,
     occurrences,
     variables,
@@ -45,7 +44,7 @@ from hornbeam.engine.run.runner import Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
 from hornbeam.engine.solver.compiler.program import Settings
-from hornbeam.engine.solver.compiler.sources import SILENT, Observer
+from hornbeam.engine.solver.compiler.sources import SILENT, Observer, nonterminal_goal
 from hornbeam.engine.solver.machine.machine import Demand
 from hornbeam.engine.solver.search.counting import count_derivations
 from hornbeam.engine.solver.search.derivations import REPETITION_COUNTER
@@ -345,7 +344,7 @@ def _start_procedure(
         outputs = tuple(
             at for at, variable in enumerate(own) if variable in args_of(start) and uses.count(variable) == 1
         )
-        goal = settings.observer.query(extended(start, before, NIL))
+        goal = settings.observer.query(nonterminal_goal(start, before, NIL))
         context = Context(Demand.FIRST if first else Demand.ALL, outputs)
         known[settings, first] = program.query((*own, before), goal, context, is_only=True)
         solver.prepare(known[settings, first])

@@ -10,13 +10,13 @@ from typing import Any
 
 from hornbeam.dsl.model.errors import legible
 from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Goal, Item, Rule, Word, items_of
-from hornbeam.dsl.model.terms import CONS, Struct, Term, Var, args_of, chain, extended, key_of, variables
+from hornbeam.dsl.model.terms import CONS, Struct, Term, Var, args_of, chain, key_of, variables
 from hornbeam.dsl.model.writer import own_names, write
 from hornbeam.engine.native.verdicts import OutOfTime, Status
 from hornbeam.engine.run.moves import Event, Span, Trace
 from hornbeam.engine.run.top_down import TopDownRunner
 from hornbeam.engine.solver.compiler.procedures import INPUT, private
-from hornbeam.engine.solver.compiler.sources import Observer, with_calls
+from hornbeam.engine.solver.compiler.sources import Observer, nonterminal_goal, with_calls
 
 
 class _Ports(Observer):
@@ -65,7 +65,9 @@ class _Ports(Observer):
                 )
             )
             goals.append(
-                extended(term, before, after) if kind == "call" else Struct("call", term, before, after)
+                nonterminal_goal(term, before, after)
+                if kind == "call"
+                else Struct("call", term, before, after)
             )
             goals += [private("$position", after, end), _port("returned", move, term, end)]
         return chain(",", goals)

@@ -22,7 +22,7 @@ from hornbeam.dsl.model.terms import (
     operands,
 )
 from hornbeam.engine.solver.compiler.procedures import INPUT, Scope, private
-from hornbeam.engine.solver.compiler.sources import body_goal, with_calls
+from hornbeam.engine.solver.compiler.sources import NONTERMINAL, body_goal, with_calls
 
 CONNECTIVES = frozenset({(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2)})
 # With the input and its rest as two more arguments, each of these is the body of a grammar rule.
@@ -75,6 +75,8 @@ class Rewriter:
                 yield from self.conjuncts(goal.args[1], goal.args[0])
             elif not is_callable(goal):
                 yield Conjunct(Struct("call", goal), scope)
+            elif is_a(goal, NONTERMINAL, 3) and type(goal.args[0]) is str:
+                yield Conjunct(extended(*goal.args), Scope.USER)
             elif key_of(goal) == (",", 2):
                 yield from self.conjuncts(goal, scope)
             elif key_of(goal) in CONNECTIVES:

@@ -29,6 +29,13 @@ from hornbeam.engine.solver.compiler.procedures import INPUT, Scope, SourceClaus
 # A predicate with more facts than this is kept in the database. To compile it would take longer than it saves.
 _MAX_COMPILED_FACTS = 400
 _CONSTRUCTS = {(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)}
+NONTERMINAL = "$nonterminal"
+
+
+def nonterminal_goal(nonterminal: Term, before: Term, after: Term) -> Term:
+    """One that is named as a connective, such as the Penn tag `,`, is marked so as not to be taken for it."""
+    goal = extended(nonterminal, before, after)
+    return Struct(NONTERMINAL, nonterminal, before, after) if key_of(goal) in _CONSTRUCTS else goal
 
 
 class Observer:
@@ -51,7 +58,7 @@ class Observer:
 
     def call(self, nonterminal: Term, before: Term, after: Term) -> Term:
         """The goal for a nonterminal."""
-        return extended(nonterminal, before, after)
+        return nonterminal_goal(nonterminal, before, after)
 
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
         """The goals of a rule's clause. `lists` are its input, the rest before any pushback, and the rest after."""

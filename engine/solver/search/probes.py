@@ -19,13 +19,12 @@ from hornbeam.dsl.model.terms import (
     Term,
     Var,
     chain,
-    extended,
     is_a,
     operands,
     variables,
 )
 from hornbeam.engine.solver.compiler.procedures import INPUT, private
-from hornbeam.engine.solver.compiler.sources import Observer, with_calls
+from hornbeam.engine.solver.compiler.sources import Observer, nonterminal_goal, with_calls
 from hornbeam.engine.solver.search.solver import Solver
 
 # The activation of the query, and that of everything within a negation.
@@ -106,7 +105,7 @@ class Probes(Observer):
 
     def call(self, nonterminal: Term, before: Term, after: Term) -> Term:
         if not is_a(nonterminal, ":", 2) or not is_a(nonterminal.args[1], "item", 4):
-            return extended(nonterminal, before, after)
+            return nonterminal_goal(nonterminal, before, after)
         kind, activation, term, detail = nonterminal.args[1].args
         entering, staying = private("$call", activation, before), Struct("=", after, before)
         match kind:
@@ -126,7 +125,7 @@ class Probes(Observer):
                 expecting = private("$expect", activation, before, Struct("body", term))
                 goals = [entering, expecting, Struct("call", term, before, after)]
             case _:
-                goals = [entering, extended(term, before, after)]
+                goals = [entering, nonterminal_goal(term, before, after)]
         return chain(",", goals)
 
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:

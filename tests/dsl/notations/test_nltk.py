@@ -30,7 +30,7 @@ EXPRESSIONS = r"""
 kim ; \x.dog(x) ; \y.dog( y ) ; \x.cat(x) ; \x y.see(x,y) ; \y.\x.see(y,x) ; \x y.see(y,x)
 see(kim,lee) ; see(kim)(lee) ; kim & lee ; (kim and lee) ; lee & kim ; all x.dog(x) ; forall y.dog(y)
 some x.dog(x) ; iota x.dog(x) ; -kim = lee ; -(kim = lee) ; kim != lee ; \x.x = kim ; \x.(x = kim)
-exists x.x = kim ; exists x.dog(x) & cat(kim) ; kim -> lee -> bo ; kim | lee & bo ; \x.dog(x)(kim)
+exists x.x = kim ; exists x.dog(x) & cat(kim) ; kim -> lee -> bo ; kim | lee & bo ; \x.dog(x) & bo
 cost($5) ; not -kim ; kim <-> lee
 """
 
@@ -79,6 +79,7 @@ S -> B[F={c,b,a}] ;; B[F={?x+?y}] -> B[F=?x] A[F=?y] ;; B[F={}] -> ;; A[F=a] -> 
 S -> B[F={(a),2,z,{a}}] ;; B[F={?x+z+?y}] -> A[F=?x] A[F=?y] ;; A[F={{a},2}] -> 'a' ;; A[F=(a)] -> 'b'
 S -> W[F=?w] W[F=?w] ;; W[F=(?w+?x)] -> W[F=?w] A[F=?x] ;; W[F=(?x)] -> A[F=?x] ;; A[F=a] -> 'a' ;; A[F=b] -> 'b'
 S -> C[G=((a,a),b)] ;; C[G=(?x,b)] -> B[F=?x] ;; B[F=(?x+?x)] -> A[F=?x] ;; A[F=a] -> 'a' ;; A[F=b] -> 'b'
+S -> A[F=<dog(kim)>] ;; A[F=<\x.dog(x)(kim)>] -> 'a' ;; A[F=<\x.dog(x)(lee)>] -> 'b'
 S -> A[F=?x] B[F=(?x,b)] ;; A[F=a] -> 'a' ;; B[F=(a,b)] -> 'b' ;; B -> 'c'
 %start S ;; S[F=?x] -> A[F=[?x, b]] ;; A[F=[[1,'x'], ?y]] -> 'a' ;; A[F=[{b,True}, b]] -> 'b'
 """
@@ -239,7 +240,9 @@ def test_objects_hold_what_no_text_can(strategy):
     tree = nltk.Tree.fromstring("""(S (PRP$ it's") (, ,) (! a) ({} b) ([] c))""")
     tree.chomsky_normal_form()
     grammar = Grammar.from_nltk(nltk.induce_pcfg(nltk.Nonterminal("S"), tree.productions()))
-    assert shapes(Parser(grammar, strategy).parse(tree.leaves()).trees()) == [shape(tree)]
+    parser = Parser(grammar, strategy)
+    assert shapes(parser.parse(tree.leaves()).trees()) == [shape(tree)]
+    assert parser.parse(tree.leaves()[:2]).expected == ["a"]
 
 
 def test_what_from_nltk_refuses():
