@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from hornbeam.dsl.model.grammar import (
     NLTK_NOTATIONS,
+    CODE_NONTERMINALS,
     Call,
     Clausal,
     Control,
@@ -236,9 +237,16 @@ def _clues(grammar: Grammar, rule: Rule) -> Iterator[_Clue]:
     for call in (
         item.term for item in items_of(rule.body) if type(item) is Call and type(item.term) is Struct
     ):
+        if key_of(call) not in grammar.rules_for and _is_library_of_codes(grammar, call):
+            yield _Clue(CODES, _Weight.TEST)
         # As the stops of string_without//2.
         yield from (_Clue(CODES, _Weight.HINT) for arg in call.args if type(arg) is String)
         yield from (clue for arg in call.args for clue in _constants(list_parts(arg)[0], _Weight.HINT))
+
+
+def _is_library_of_codes(grammar: Grammar, call: Struct) -> bool:
+    predicate = (call.name, len(call.args) + 2)
+    return predicate in CODE_NONTERMINALS and predicate not in grammar.clauses
 
 
 def _constants(terms: list[Term], weight: _Weight = _Weight.TEST) -> Iterator[_Clue]:

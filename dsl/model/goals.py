@@ -33,10 +33,20 @@ _CALLED = r"""
     phrase:/?  phrase:/??  freeze:?0  when:?0  limit:?0  offset:?0  distinct:0  distinct:?0  order_by:?0
     call_cleanup:00  setup_call_cleanup:000  with_output_to:?0  time:0  assertion:0  foreach:00  $:0
     map_assoc:1?  map_assoc:2??  map_list_to_pairs:2??  call_nth:0?
+    findnsols:??0??  aggregate:??^?  aggregate_all:??0?  group_by:??0?  reduced:0  reduced:?0?
+    foldl:5?????  foldl:6??????  scanl:3???  scanl:4????  scanl:5?????  scanl:6??????  partition:2????
+    mapargs:2??  mapsubterms:2??  mapsubterms_var:2??  foldsubterms:3???  foldsubterms:4????
+    rb_apply:??2?  rb_fold:3???  rb_map:?1  rb_map:?2?  rb_partial_map:??2?  checklist:1?  sublist:1??
+    dicts_to_compounds:??3?  dicts_to_same_keys:?3?  indent_lines:1???  re_foldl:3?????
+    catch_with_backtrace:0?0  on_exception:?00  call_cleanup:0?0  setup_call_catcher_cleanup:00?0
+    setup_and_call_cleanup:000  setup_and_call_cleanup:00?0  call_residue_vars:0?  call_with_inference_limit:0??
+    with_output_to_chars:0?  with_output_to_chars:0??  with_output_to_codes:0?  with_output_to_codes:0??
 """
 META: dict[Key, str] = {
     (name, len(spec)): spec for name, _, spec in (entry.rpartition(":") for entry in _CALLED.split())
-} | {("call", extra + 1): str(extra) + "?" * extra for extra in range(8)}
+}
+META |= {("call", extra + 1): str(extra) + "?" * extra for extra in range(8)}
+META |= {("/", extra + 2): "?" + str(extra) + "?" * extra for extra in range(8)}
 CONTROL = frozenset({(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)})
 
 
@@ -133,7 +143,8 @@ def calls(code: Term | Body) -> Iterator[Key | None]:
             found.append(None)
         elif is_callable(term):
             name, arity = key_of(term)
-            found.append((name, arity + extra))
+            # The number of arguments that apply/2 adds is not written in the goal.
+            found.append(None if (name, arity + extra) == ("apply", 2) else (name, arity + extra))
         return term
 
     (map_body if type(code) is tuple else map_goal)(code, visit)

@@ -14,7 +14,15 @@ from hornbeam.dsl.model.writer import atom_text, letter_names, write
 
 NLTK_NOTATIONS = ("cfg", "pcfg", "fcfg")
 # The library predicates that are meant to serve as nonterminals.
-_FOLDS = (("foldl", 4), ("foldl", 5))
+LIBRARY_NONTERMINALS = frozenset(
+    {("foldl", 4), ("foldl", 5), ("foldl", 6), ("foldl", 7), ("select", 3), ("selectchk", 3)}
+)
+# Those of them that read character codes.
+CODE_NONTERMINALS = frozenset(
+    {("utf8_codes", 3), ("base32", 3), ("base64", 3), ("base64url", 3), ("base64_encoded", 4)}
+    | {("csv", 3), ("csv", 4), ("format_spec", 3)}
+)
+LIBRARY_NONTERMINALS |= CODE_NONTERMINALS
 
 
 @dataclass(slots=True, eq=False)
@@ -231,13 +239,13 @@ class Grammar:
         return key in self.rules_for and self.rules_for[key][0].place.is_built_in
 
     def is_handwritten(self, key: Key) -> bool:
-        """Whether a helper predicate with two more arguments can serve as this nonterminal."""
+        """Whether a helper or library predicate with two more arguments can serve as this nonterminal."""
         predicate = (key[0], key[1] + 2)
         return (
             predicate in self.clauses
             or predicate in self.dynamic
             or predicate in self.delegated
-            or predicate in _FOLDS
+            or predicate in LIBRARY_NONTERMINALS
         )
 
     def show(self, term: Term) -> str:

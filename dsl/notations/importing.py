@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 
 from hornbeam.dsl.disk.decoding import read_grammar_source
-from hornbeam.dsl.model.builtins import HARMLESS_LIBRARIES
+from hornbeam.dsl.model.allowed import LIBRARIES
 from hornbeam.dsl.model.errors import LIBRARY, Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.operators import STANDARD
@@ -61,7 +61,7 @@ class Importer:
     def has_source(self, path: Term, site: Site) -> bool:
         if is_a(path, "library", 1):
             return (
-                _path_text(path.args[0]) in HARMLESS_LIBRARIES or self._library_file(path, site) is not None
+                _path_text(path.args[0]) in LIBRARIES or self._library_file(path, site) is not None
             )
         return self._first_file(_spellings(path, site)) is not None
 

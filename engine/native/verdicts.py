@@ -78,7 +78,9 @@ class Leaks(Unsupported):
 
     @classmethod
     def of(cls, island: str) -> "Leaks":
-        what = "constraints, or words that are not the rest of the sentence"
+        what = (
+            "constraints, a term that it has changed in place, or words that are not the rest of the sentence"
+        )
         return cls(
             f"{island} leaves {what}, which only a top-down parser can take along; try descent or auto"
         )

@@ -41,7 +41,7 @@ from hornbeam.engine.run.failures import probed
 from hornbeam.engine.run.replays import Replays, Search
 from hornbeam.engine.run.result import DeferredWork, Parses, Result, Work
 from hornbeam.engine.run.runner import Runner
-from hornbeam.engine.solver.builtins.errors import NeedsProlog
+from hornbeam.engine.solver.builtins.errors import NeedsProlog, Thrown
 from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.compiler.sources import SILENT, Observer, nonterminal_goal
@@ -281,7 +281,11 @@ class TopDownRunner(Runner):
         lack = write(Struct("/", *key_of(goal)))
         if self._changes_state or any(key_of(goal) in keys for keys in (CONSTRAINTS, EFFECTFUL, META)):
             raise NeedsProlog(lack)
-        return self._prolog(self.plan).goal(goal, goal, lack, self.rules.clock)  # type: ignore[no-any-return]
+        found = self._prolog(self.plan).attempt(goal, lack, self.rules.clock)
+        if found and found[-1].name == "threw":
+            # The machine takes solutions or an exception, but not one after the other.
+            raise NeedsProlog(lack) if len(found) > 1 else Thrown(found[0].args[0])
+        return [outcome.args[0] for outcome in found]
 
     def _hand_over(self, lack: str) -> None:
         if self._changes_state:

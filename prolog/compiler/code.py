@@ -1,6 +1,6 @@
 """The user's own Prolog code, made fit to stand beside the generated clauses."""
 
-from hornbeam.dsl.model.builtins import HARMLESS_MODULES, harmless_keys, is_harmless
+from hornbeam.dsl.model.allowed import ALLOWED, MODULES, is_direct
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal, unqualified
 from hornbeam.dsl.model.grammar import Delegation, Grammar
@@ -23,6 +23,7 @@ from hornbeam.prolog.compiler.reserved import is_reserved
 _PREFIX = "user_"
 _TABLE_MODES = ("index", "+", "-", "first", "last", "min", "max", "sum")
 _PHRASES = {("phrase", 2), ("phrase", 3)}
+_CATCH = "grammar_catch"
 
 
 class Code:
@@ -36,7 +37,7 @@ class Code:
         self._grammar = grammar
         self._trust = trust
         self._located = located
-        self.needs_invoke = False
+        self.needs_invoke = self.needs_catch = False
         self._names: dict[Key, str] = {}
         own = [*grammar.clauses, *sorted(grammar.dynamic)]
         for name, arity in own:
@@ -46,6 +47,7 @@ class Code:
             self._names[name, arity] = final
         self._nonterminals = {(name, arity + 2) for name, arity in grammar.rules_for}
         self._sealed = {*_PHRASES, *self._names, *self._nonterminals}
+        self._written = {(final, arity): name for (name, arity), final in self._names.items()}
 
     def goal(self, goal: Term, place: Place | None = None) -> Term:
         """With a place, an error in the goal will say where it comes from."""
@@ -53,7 +55,10 @@ class Code:
         if place is None or not self._located or "!" in subterms(goal):
             return rewritten
         return Struct(
-            "catch", rewritten, (ball := Var("Ball")), Struct("throw", Struct("at", str(place), ball))
+            "catch",
+            rewritten,
+            (ball := Var("Ball")),
+            Struct("throw", Struct("hornbeam_at", str(place), ball)),
         )
 
     def _visit(self, term: Term, extra: int) -> Term:
@@ -62,9 +67,27 @@ class Code:
             if key in self._names:
                 return callable_term(self._names[key], args_of(term))
             if key not in self._sealed and _is_checked(term, key):
-                return term
+                if key != ("catch", 3):
+                    return term
+                self.needs_catch = True
+                return Struct(_CATCH, *term.args)
+            if key in META and key not in self._sealed:
+                term = self._as_written(term, extra)
         self.needs_invoke = True
         return Struct("invoke", term)
+
+    def _as_written(self, term: Term, extra: int = 0) -> Term:
+        """A built-in with its goals as they were, for `invoke` takes the user's names."""
+        return map_goal(term, self._restore, extra, self._written)
+
+    def _restore(self, term: Term, extra: int) -> Term:
+        if is_a(term, "invoke", 1):
+            return term.args[0]
+        if is_a(term, _CATCH, 3):
+            return self._as_written(Struct("catch", *term.args))
+        if is_callable(term) and (key := (key_of(term)[0], key_of(term)[1] + extra)) in self._written:
+            return callable_term(self._written[key], args_of(term))
+        return term
 
     def write_helpers(self, listing: Listing) -> None:
         grammar = self._grammar
@@ -101,7 +124,7 @@ class Code:
                 named = unqualified(mode.args[0])
                 named = named.args[0] if is_a(named, "/", 2) else named
                 key = (key_of(named)[0] if is_callable(named) else "", 3 if mode.name == "lattice" else 2)
-                if key not in self._names and not (is_harmless(key) and key not in META):
+                if key not in self._names and not (is_direct(key, 0) and key not in META):
                     raise self._grammar.error(
                         table.place, f"{key[0]}/{key[1]} is not a predicate of this grammar"
                     )
@@ -111,7 +134,7 @@ class Code:
             modes.append(mode)
         return Struct(name, *modes)
 
-    def write_directory(self, listing: Listing) -> None:
+    def write_directory(self, listing: Listing, operators: list[Term]) -> None:
         """What `invoke` may take for the user's own."""
         listing.section("The grammar's own names", "For calls that are only known when they are made.")
         listing.verbatim(":- dynamic helper/3, nonterminal/2.")
@@ -119,12 +142,15 @@ class Code:
             listing.add(Struct("helper", name, arity, final))
         for key in self._grammar.rules_for:
             listing.add(Struct("nonterminal", *key))
+        listing.section("The grammar's syntax", "For goals that read a term from a text.")
+        listing.facts(("operator", 3), [term.args for term in operators])
+        listing.add(Struct("double_quotes", self._grammar.double_quotes))
 
 
 def write_harmless(listing: Listing) -> None:
     listing.section("What a grammar may call without --trust")
-    listing.facts(("harmless", 2), harmless_keys())
-    listing.facts(("harmless_library", 1), [(name,) for name in sorted(HARMLESS_MODULES)])
+    listing.facts(("harmless", 2), sorted(ALLOWED))
+    listing.facts(("harmless_library", 1), [(name,) for name in sorted(MODULES)])
 
 
 def _is_checked(term: Term, key: Key) -> bool:
@@ -132,7 +158,9 @@ def _is_checked(term: Term, key: Key) -> bool:
     if lambda_surplus(term, key[1] - len(args_of(term))) is not None:
         return True
     spec = META.get(key, "")
-    if "^" in spec and type(term) is Struct and any(("invoke", 1) in calls(arg) for arg in term.args[1:2]):
+    if any(
+        mark == "^" and ("invoke", 1) in calls(arg) for arg, mark in zip(args_of(term), spec, strict=False)
+    ):
         # A goal that is bound later may still bring its own Var^.
         return False
-    return is_harmless(key) and not spec[len(args_of(term)) :].strip("?")
+    return is_direct(key, len(args_of(term)))

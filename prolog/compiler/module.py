@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import NamedTuple, Protocol
 
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.dsl.model.builtins import HARMLESS_LIBRARIES
+from hornbeam.dsl.model.allowed import LIBRARIES
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.terms import Key, Struct, Term, general, make_list
@@ -52,6 +52,7 @@ STYLES = {
 _TAKEN_MODULES = ("apply", "error", "hornbeam", "lists", "pairs", "prolog", "sandbox", "system", "user")
 # A module does not export what a grammar makes of these.
 _SYNTAX = (":-", "|", "[]", "{}", ".")
+_SANDBOX = ("sandbox", "sandbox_reading", "sandbox_state")
 _EXPORTS = (("parse", 2), ("parse_tree", 3), ("parse_count", 3))
 
 
@@ -66,7 +67,7 @@ def module_name(stem: str) -> str:
 
 
 def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool = False) -> str:
-    """With `located`, an error in a goal is thrown as at(Place, Error).
+    """With `located`, an error in a goal is thrown as hornbeam_at(Place, Error).
 
     The strategy "goals" is top-down, and can be asked for any goal or nonterminal.
     """
@@ -88,14 +89,22 @@ def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool
         listing.add(Struct("start_symbol", general(key), "island" if key in plan.islands else "rules"))
     runtime = ["interface", *style.runtime, "loops", "islands" if derived else "no_islands"]
     if code.needs_invoke:
-        code.write_directory(listing)
+        code.write_directory(listing, _operators(plan))
         if not trust:
             write_harmless(listing)
-        runtime += ["invoke", "trusting" if trust else "sandbox"]
+        runtime += ["invoke", "syntax", *(["trusting"] if trust else _SANDBOX)]
+    if code.needs_invoke or code.needs_catch:
+        listing.section("Whether a goal may set a time limit, and catch it")
+        listing.add(Struct("may_set_timers", "true" if trust else "false"))
+        runtime.append("catching")
     listing.section("The parser", "From here on, the text is the same for every grammar.")
     for part in runtime:
         listing.verbatim(runtime_text(part))
     return listing.text()
+
+
+def _operators(plan: Plan) -> list[Term]:
+    return [term for term in plan.grammar.declarations if term.name == "op" and term.args[2] not in _SYNTAX]
 
 
 def _write_header(listing: Listing, plan: Plan, style: Style, name: str, trust: bool) -> None:
@@ -104,7 +113,7 @@ def _write_header(listing: Listing, plan: Plan, style: Style, name: str, trust: 
     header.comment(f"The grammar {os.path.basename(grammar.file)}, parsed {style.description}.")
     header.comment("Written by Hornbeam: change the grammar, and compile it again.")
     header.gap()
-    operators = [term for term in grammar.declarations if term.name == "op" and term.args[2] not in _SYNTAX]
+    operators = _operators(plan)
     header.directive(
         Struct("module", name, make_list([*(Struct("/", *key) for key in _EXPORTS), *operators]))
     )
@@ -117,7 +126,7 @@ def _write_header(listing: Listing, plan: Plan, style: Style, name: str, trust: 
         )
     _undo(header, [term for term in operators if term.args[2] in STANDARD])
     for term in grammar.declarations:
-        if term.name == "use_module" and (trust or write(term.args[0].args[0]) in HARMLESS_LIBRARIES):
+        if term.name == "use_module" and (trust or write(term.args[0].args[0]) in LIBRARIES):
             header.directive(term)
     _undo(header, [term for term in operators if term.args[2] not in STANDARD])
     listing.verbatim(header.text())

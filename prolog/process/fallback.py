@@ -22,6 +22,10 @@ class Fallback:
     def goal(self, goal: Term, template: Term, unsupported: str, clock: Clock) -> list[Term]:
         return self._ask(Struct("goal", goal, template), unsupported, clock)
 
+    def attempt(self, goal: Term, unsupported: str, clock: Clock) -> list[Term]:
+        """true(Instance) for each solution, and then threw(Ball) if the goal throws what a grammar may catch."""
+        return self._ask(Struct("attempt", goal), unsupported, clock)
+
     def island(
         self, call: Term, words: Term, rest: Term, how: Term, unsupported: str, clock: Clock
     ) -> list[Solution]:

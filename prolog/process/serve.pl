@@ -67,8 +67,11 @@ limited(inferences(Most), Goal) :-
     ->  throw(inference_limit_exceeded)
     ;   true
     ).
+% With a ball of its own, which a trusted grammar's call_with_time_limit/2 does not throw.
 limited(Seconds, Goal) :-
-    call_with_time_limit(Seconds, Goal).
+    setup_call_cleanup(alarm(Seconds, throw(time_limit_exceeded(hornbeam)), Alarm, [install(false)]),
+                       ( install_alarm(Alarm), once(Goal) ),
+                       remove_alarm(Alarm)).
 
 outcome(Question, Module, Outcome) :-
     value(Question, Module, Value),
@@ -95,20 +98,27 @@ value(answers(Start, Words, Most), Module, Found) :-
                                                  copy_term_nat(Start, Plain) ))), Found).
 value(goal(Goal, Template), Module, Found) :-
     findall(Template, Module:invoke(Goal), Found).
+value(attempt(Goal), Module, Found) :-
+    findall(Outcome, Module:grammar_catch(( invoke(Goal), Outcome = true(Goal) ), Ball, Outcome = threw(Ball)), Found).
 value(island(Call, Words, Rest, how(Most, Way)), Module, Found) :-
+    duplicate_term(Call, Given),
     Goal = limit(Most, Module:derive(Call, Tree, Words, Rest)),
     (   Way == tabling
     ->  Module:all_solutions(hornbeam_serve:Goal, [], Goals)
     ;   findall(_:Goal, Goal, Goals)
     ),
     findall(solution(Call, Rest, Tree), member(_:Goal, Goals), Found),
-    (   ( Rest == [] ; term_attvars(Found, []) )
+    (   ( Rest == [] ; term_attvars(Found, []), is_unchanged(Given, [solution(Call, _, _)|Found]) )
     ->  true
     ;   functor(Call, Name, Arity),
         throw(error(permission_error(leave, island, Name//Arity), _))
     ).
 
-mishap(at(Place, Ball), Outcome) :-
+% The caller would not see what setarg/3 and its kin have done to its terms.
+is_unchanged(Given, Solutions) :-
+    forall(member(solution(Call, _, _), Solutions), subsumes_term(Given, Call)).
+
+mishap(hornbeam_at(Place, Ball), Outcome) :-
     !,
     mishap(Ball, Inner),
     (   Inner = error(Text, [])
@@ -117,7 +127,7 @@ mishap(at(Place, Ball), Outcome) :-
     ).
 mishap(inference_limit_exceeded, endless) :-
     !.
-mishap(time_limit_exceeded, timeout) :-
+mishap(time_limit_exceeded(hornbeam), timeout) :-
     !.
 mishap(error(resource_error(loop), context(_, Cycle)), loops(Cycle)) :-
     !.

@@ -50,8 +50,41 @@ checked(Goal, Checked) :-
         ;   Goal = phrase(Body, Words, Rest)
         )
     ->  Checked = derive_body(Body, _, _, Words, Rest)
+    ;   Goal = apply(Closure, More)
+    ->  Checked = ( error:must_be(list, More), invoke_with(Closure, More) )
+    ;   catch_parts(Goal, Inner, Catcher, Recovery)
+    ->  Checked = grammar_catch(invoke(Inner), Catcher, invoke(Recovery))
+    ;   synonym(Goal, Modern)
+    ->  Checked = call_outside(Modern)
     ;   Checked = call_outside(Goal)
     ).
+
+catch_parts(catch(Goal, Catcher, Recovery), Goal, Catcher, Recovery).
+catch_parts(catch_with_backtrace(Goal, Catcher, Recovery), Goal, Catcher, Recovery).
+catch_parts(on_exception(Catcher, Goal, Recovery), Goal, Catcher, Recovery).
+
+% synonym(+Goal, -Modern): a shorter or an older name, for a goal whose arguments need attention.
+synonym(raise_exception(Ball), throw(Ball)).
+synonym(sformat(String, Format), format(string(String), Format, [])).
+synonym(sformat(String, Format, Args), format(string(String), Format, Args)).
+synonym(format_to_chars(Format, Args, Codes), format(codes(Codes), Format, Args)).
+synonym(format_to_codes(Format, Args, Codes), format(codes(Codes), Format, Args)).
+synonym(format_to_chars(Format, Args, Codes, Tail), format(codes(Codes, Tail), Format, Args)).
+synonym(format_to_codes(Format, Args, Codes, Tail), format(codes(Codes, Tail), Format, Args)).
+synonym(read_from_chars(Codes, Term), atom_to_term(Codes, Term, _)).
+synonym(read_from_codes(Codes, Term), atom_to_term(Codes, Term, _)).
+synonym(read_term_from_chars(Codes, Term, Options), read_term_from_atom(Codes, Term, Options)).
+synonym(read_term_from_codes(Codes, Term, Options), read_term_from_atom(Codes, Term, Options)).
+synonym(open_chars_stream(Codes, Stream), open_string(Codes, Stream)).
+synonym(open_codes_stream(Codes, Stream), open_string(Codes, Stream)).
+synonym(call_cleanup(Goal, Cleanup), setup_call_catcher_cleanup(true, Goal, _, Cleanup)).
+synonym(call_cleanup(Goal, Why, Cleanup), setup_call_catcher_cleanup(true, Goal, Why, Cleanup)).
+synonym(setup_call_cleanup(Setup, Goal, Cleanup), setup_call_catcher_cleanup(Setup, Goal, _, Cleanup)).
+synonym(setup_and_call_cleanup(Setup, Goal, Cleanup), setup_call_catcher_cleanup(Setup, Goal, _, Cleanup)).
+synonym(setup_and_call_cleanup(Setup, Goal, Why, Cleanup), setup_call_catcher_cleanup(Setup, Goal, Why, Cleanup)).
+synonym(recorda(Key, Term), recorda(Key, Term, _)).
+synonym(recordz(Key, Term), recordz(Key, Term, _)).
+synonym(recorded(Key, Term), recorded(Key, Term, _)).
 
 control(!, !, []).
 control((A, B), (X, Y), [A-X, B-Y]).

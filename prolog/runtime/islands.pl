@@ -4,8 +4,13 @@
 %   sentence, and no delayed goals, for the parser around it could not take them along.
 
 island(Call, Tree, Words, Rest) :-
-    all_solutions(derive(Call, Tree, Words, Left), [], Solutions),
-    lists:member(derive(Call, Tree, _, Left), Solutions),
+    duplicate_term(Call, Own),
+    all_solutions(derive(Own, Tree, Words, Left), [], Solutions),
+    % The caller would not see what setarg/3 and its kin have done to its terms.
+    (   forall(lists:member(derive(Found, _, _, _), [derive(Own, _, _, _)|Solutions]), subsumes_term(Call, Found))
+    ->  lists:member(derive(Call, Tree, _, Left), Solutions)
+    ;   Left = changed
+    ),
     (   term_attvars(Call, []),
         is_list(Left),
         ending(Words, Left, Ending)

@@ -10,14 +10,15 @@ call_outside(Goal) :-
     functor(Goal, Name, Arity),
     (   is_harmless(Goal, Name, Arity)
     ->  guarded(Goal, Guarded),
-        call(Guarded)
+        in_own_syntax(Guarded, Own),
+        call(Own)
     ;   predicate_property(Goal, defined)
     ->  refuse(Name/Arity)
     ;   throw(error(existence_error(procedure, Name/Arity), _))
     ).
 
 refuse(What) :-
-    throw(error(permission_error(call, untrusted_goal, What), context(_, 'use --trust to allow it'))).
+    throw_refusal(error(permission_error(call, untrusted_goal, What), context(_, 'use --trust to allow it'))).
 
 % A goal cannot name a module: Module:Goal is Goal.
 is_foreign(_) :-
@@ -32,7 +33,7 @@ is_harmless(Goal, Name, Arity) :-
     ).
 
 guarded(Goal, Guarded) :-
-    (   special(Goal, Special)
+    (   ( special(Goal, Special) ; reading_guard(Goal, Special) ; state_guard(Goal, Special) )
     ->  Guarded = Special
     ;   wrapped(Goal, Guarded)
     ).
@@ -75,7 +76,8 @@ special(Goal, Goal) :-
     Goal =.. [Name, Sink|Rest],
     length([Sink|Rest], Arity),
     memberchk(Name/Arity, [ write/2, writeln/2, writeq/2, print/2, nl/1, tab/2, normalize_space/2, format_time/3,
-                            flush_output/1, put_char/2, put_code/2, write_canonical/2 ]),
+                            flush_output/1, put_char/2, put_code/2, write_canonical/2, put/2, display/2,
+                            displayq/2, portray_clause/2, format_time/4 ]),
     text_sink(Sink, Name/Arity).
 special(Goal, Goal) :-
     functor(Goal, Name, _),
@@ -85,23 +87,28 @@ special(Goal, Goal) :-
 special(assertion(Goal), ( \+ invoke(Goal) -> throw(error(assertion_error(fail, user:Goal), _)) ; true )).
 % No topic is on, as no directive is run.
 special(debug(_, _, _), true).
-special(term_to_atom(Term, Text), term_to_atom(Term, Text)) :-
-    plain_text(Text).
-special(term_string(Term, Text), term_string(Term, Text)) :-
-    plain_text(Text).
-special(atom_to_term(Text, Term, Names), atom_to_term(Text, Term, Names)) :-
-    plain_text(Text).
 special(write_term(Term, Options), write_term(Term, Options)) :-
     plain_options(Options).
 special(write_term(Stream, Term, Options), write_term(Stream, Term, Options)) :-
     text_sink(Stream, write_term/3),
     plain_options(Options).
-special(term_string(Term, Text, Options), term_string(Term, Text, Options)) :-
-    plain_text(Text),
+special(write_length(Term, Length, Options), write_length(Term, Length, Options)) :-
     plain_options(Options).
-special(read_term_from_atom(Text, Term, Options), read_term_from_atom(Text, Term, Options)) :-
-    plain_text(Text),
+special(write_term_to_codes(Term, Codes, Options), write_term_to_codes(Term, Codes, Options)) :-
     plain_options(Options).
+special(write_term_to_codes(Term, Codes, Tail, Options), write_term_to_codes(Term, Codes, Tail, Options)) :-
+    plain_options(Options).
+special(setup_call_catcher_cleanup(Setup, Goal, Catcher, Cleanup),
+        setup_call_catcher_cleanup(invoke(Setup), invoke(Goal), Why, clean_up(Why, Catcher, Cleanup))).
+
+% Once a refusal or a limit has ended the parse, no more of the grammar runs: nothing would stop it.
+clean_up(Why, Catcher, Cleanup) :-
+    (   ( Why = exception(Ball) ; Why = external_exception(Ball) ),
+        ends_parse(Ball)
+    ->  true
+    ;   Catcher = Why,
+        invoke(Cleanup)
+    ).
 
 % Some options of reading and writing call a goal, or name a module.
 plain_options(Options) :-
@@ -113,7 +120,9 @@ plain_option(Option) :-
         ( Option = (Name = _) -> true ; functor(Option, Name, 1) ),
         atom(Name),
         memberchk(Name, [ quoted, ignore_ops, numbervars, spacing, priority, max_depth, cycles, variable_names,
-                          variables, double_quotes ])
+                          variables, double_quotes, singletons, syntax_errors, var_prefix, back_quotes, dotlists,
+                          character_escapes, character_escapes_unicode, brace_terms, no_lists, fullstop, nl, partial,
+                          quote_non_ascii, max_length, term_position, subterm_positions, comments ])
     ->  true
     ;   refuse('this option of reading or writing')
     ).
@@ -175,20 +184,12 @@ format_letter([Code|Codes], Letter, Rest) :-
 
 text_sink(Sink, What) :-
     (   nonvar(Sink),
-        (   memberchk(Sink, [user_output, user_error])
+        (   memberchk(Sink, [user_output, user_error, current_output])
+        ;   ( current_output(Stream) ; stream_property(Stream, alias(user_output)) ), Sink == Stream
         ;   compound(Sink), functor(Sink, Kind, _), memberchk(Kind, [atom, string, codes, chars])
         )
     ->  true
     ;   refuse(What)
-    ).
-
-% Reading a quasi-quotation calls a goal.
-plain_text(Text) :-
-    (   nonvar(Text),
-        text_to_string(Text, String),
-        sub_string(String, _, _, _, "{|")
-    ->  refuse('reading a quasi-quotation')
-    ;   true
     ).
 
 % A grammar may only change predicates of its own, and the bodies that it adds are checked as they run.
@@ -230,6 +231,8 @@ as_written(Stored, Goal) :-
     ->  Written = Stored
     ;   ( Stored = invoke(Inner) ; Stored = call_outside(Inner) )
     ->  as_written(Inner, Written)
+    ;   Stored = grammar_catch(Tried, Catcher, Recovery)
+    ->  as_written(catch(Tried, Catcher, Recovery), Written)
     ;   Stored = derive(Call, _, Words, Rest)
     ->  with_arguments(Call, [Words, Rest], Written)
     ;   Stored = derive_body(Body, _, _, Words, Rest)

@@ -2,7 +2,8 @@
 
 call_outside(Goal) :-
     wrapped(Goal, Wrapped),
-    call(Wrapped).
+    in_own_syntax(Wrapped, Own),
+    call(Own).
 
 is_foreign(Module) :-
     Module \== user,

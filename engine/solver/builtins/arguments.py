@@ -7,7 +7,8 @@ from typing import Any
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.literals import write_number
 from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, Key, String, Struct, Term, Var, is_a, list_parts
-from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, error, type_error
+from hornbeam.engine.native.verdicts import LimitReached
+from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, type_error
 
 # What a built-in returns; registry.py explains it.
 Result = bool | tuple[Term, ...]
@@ -56,7 +57,7 @@ def must_end_as_list(term: Term) -> None:
 def allocatable(size: int) -> int:
     """A size that the grammar has asked for, if there is room for it."""
     if size > limits.TERM_SIZE // 4:
-        raise error(Struct("resource_error", "memory"))
+        raise LimitReached(f"a goal asks for a term of more than {limits.TERM_SIZE // 4:,} parts")
     return size
 
 

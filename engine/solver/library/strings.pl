@@ -1,6 +1,6 @@
-% string_lines/2 of SWI-Prolog's library(strings), and the older names that its library(backcomp) keeps.
+% string_lines/2 of SWI-Prolog's library(strings), and a few of its built-ins on text.
 
-:- module(strings, [string_lines/2, concat/3, concat_atom/2, concat_atom/3]).
+:- module(strings, [string_lines/2, atom_prefix/2, atomics_to_string/2, atomics_to_string/3]).
 
 %!  string_lines(?String, ?Lines) is det.
 
@@ -14,19 +14,19 @@ string_lines(String, Lines) :-
         atom_string(Atom, String)
     ).
 
-%!  concat(?Front, ?Back, ?Atom) is nondet.
+%!  atom_prefix(+Text, +Prefix) is semidet.
 
-concat(Front, Back, Atom) :-
-    atom_concat(Front, Back, Atom).
+atom_prefix(Text, Prefix) :-
+    atom_length(Prefix, Length),
+    sub_atom(Text, 0, Length, _, Prefix).
 
-%!  concat_atom(?Parts, ?Atom) is nondet.
-%!  concat_atom(?Parts, +Separator, ?Atom) is semidet.
+%!  atomics_to_string(+Parts, ?String) is semidet.
+%!  atomics_to_string(+Parts, +Separator, ?String) is semidet.
 
-concat_atom(Parts, Atom) :-
-    (   Parts = [Front, Back]
-    ->  atom_concat(Front, Back, Atom)
-    ;   atomic_list_concat(Parts, Atom)
-    ).
+atomics_to_string(Parts, String) :-
+    atomics_to_string(Parts, '', String).
 
-concat_atom(Parts, Separator, Atom) :-
-    atomic_list_concat(Parts, Separator, Atom).
+atomics_to_string(Parts, Separator, String) :-
+    atomic_list_concat(Parts, Separator, Atom),
+    atom_string(Atom, Joined),
+    String = Joined.

@@ -3,7 +3,7 @@
 :- module(terms,
           [ subsumes_term/2, subsumes_chk/2, (?=)/2, term_variables/3, copy_term_nat/2, duplicate_term/2,
             numbervars/1, sub_term/2, sub_var/2, contains_term/2, contains_var/2, free_of_term/2,
-            free_of_var/2, occurrences_of_term/3, occurrences_of_var/3
+            free_of_var/2, occurrences_of_term/3, occurrences_of_var/3, variant/2, nonground/2
           ]).
 
 %!  subsumes_term(@General, @Specific) is semidet.
@@ -18,6 +18,12 @@ subsumes_term(General, Specific) :-
 
 subsumes_chk(General, Specific) :-
     subsumes_term(General, Specific).
+
+%!  variant(@A, @B) is semidet.
+%!  nonground(@Term, -Variable) is semidet.
+
+variant(A, B) :- A =@= B.
+nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
 
 %!  ?=(@A, @B) is semidet.
 

@@ -1,0 +1,48 @@
+%!  in_own_syntax(+Goal, -Own) is det.
+%
+%   A goal that turns a text into a term, or back, does so with the grammar's operators and
+%   double quotes. These live in a module of their own, as this one is in standard syntax.
+
+in_own_syntax(Goal, Own) :-
+    (   with_options(Goal, Given, Own, Options),
+        is_list(Given)
+    ->  syntax_module(Module),
+        double_quotes(Quotes),
+        % Of two options with one name, the last holds.
+        Options = [module(Module), double_quotes(Quotes)|Given]
+    ;   Own = Goal
+    ).
+
+with_options(term_to_atom(Term, Text), [], Own, Options) :-
+    (   nonvar(Text)
+    ->  Own = read_text(Text, Term, Options)
+    ;   nonvar(Term),
+        Own = format(atom(Text), '~W', [Term, [quoted(true)|Options]])
+    ).
+with_options(term_string(Term, Text), [], Own, Options) :-
+    (   nonvar(Text)
+    ->  Own = read_text(Text, Term, Options)
+    ;   nonvar(Term),
+        Own = format(string(Text), '~W', [Term, [quoted(true)|Options]])
+    ).
+with_options(atom_to_term(Text, Term, Names), [], read_text(Text, Term, [variable_names(Names)|Options]), Options) :-
+    nonvar(Text).
+with_options(term_string(Term, Text, Given), Given, term_string(Term, Text, Options), Options).
+with_options(read_term_from_atom(Text, Term, Given), Given, read_term_from_atom(Text, Term, Options), Options).
+with_options(read_term(Stream, Term, Given), Given, read_term(Stream, Term, Options), Options).
+with_options(read(Stream, Term), [], read_term(Stream, Term, Options), Options).
+
+read_text(Text, Term, Options) :-
+    (   number(Text)
+    ->  atom_string(Text, Source)
+    ;   Source = Text
+    ),
+    read_term_from_atom(Source, Term, Options).
+
+syntax_module(Module) :-
+    context_module(Own),
+    atom_concat(Own, ' syntax', Module).
+
+:- syntax_module(Module),
+   set_module(Module:base(system)),
+   forall(operator(Priority, Type, Name), op(Priority, Type, Module:Name)).
