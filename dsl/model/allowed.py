@@ -75,7 +75,8 @@ _TEXT = """
     csv/3,4 atom_json_dict/3 atom_json_term/3 is_json_term/1,2
 """
 _OUTPUT = """
-    current_output/1 flush_output/0 portray_clause/1 print/1 put/1 put_char/1 put_code/1 tab/1 ttyflush/0 write_canonical/1
+    current_output/1 flush_output/0 portray_clause/1 print/1 put/1 put_char/1 put_code/1 tab/1 ttyflush/0
+    write_canonical/1
 """
 # From the libraries backcomp, charsio, codesio, edinburgh and quintus.
 _OLD = """

@@ -8,7 +8,10 @@
 
 call_outside(Goal) :-
     functor(Goal, Name, Arity),
-    (   is_harmless(Goal, Name, Arity)
+    (   helper(Name, Arity, _)
+    ->  % It has been asserted since the goal was checked.
+        invoke(Goal)
+    ;   is_harmless(Goal, Name, Arity)
     ->  guarded(Goal, Guarded),
         in_own_syntax(Guarded, Own),
         call(Own)
@@ -183,8 +186,8 @@ format_letter([Code|Codes], Letter, Rest) :-
     ).
 
 text_sink(Sink, What) :-
-    (   nonvar(Sink),
-        (   memberchk(Sink, [user_output, user_error, current_output])
+    error:must_be(nonvar, Sink),
+    (   (   memberchk(Sink, [user_output, user_error, current_output])
         ;   ( current_output(Stream) ; stream_property(Stream, alias(user_output)) ), Sink == Stream
         ;   compound(Sink), functor(Sink, Kind, _), memberchk(Kind, [atom, string, codes, chars])
         )

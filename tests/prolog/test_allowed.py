@@ -10,7 +10,6 @@ from hornbeam.dsl.model.terms import Struct, make_list
 from hornbeam.dsl.model.writer import write
 from hornbeam.engine.solver.builtins.registry import BUILT_INS, WITH_CONTEXT
 from hornbeam.engine.solver.compiler.library import library
-from hornbeam.prolog.compiler.module import module_text
 
 pytestmark = pytest.mark.prolog
 STRATEGIES = ["descent", "descent-memo", "earley", "prolog-topdown"]
@@ -104,8 +103,16 @@ def test_a_trusted_grammar_catches_its_own_time_limit():
     assert parse(goal, "prolog-topdown", trust=True, timeout=20).status == "parsed"
 
 
-def test_a_compiled_module_lets_its_callers_time_limit_through(tmp_path):
-    parser = hornbeam.Parser(hornbeam.loads("s --> {catch((repeat, fail), _, fail)}."), "prolog-topdown")
-    (tmp_path / "g.pl").write_text(module_text(parser.plan, "prolog-topdown", "g", trust=False))
+def test_a_compiled_module_lets_its_callers_time_limit_through(cli, tmp_path):
+    (tmp_path / "g.dcg").write_text("s --> {catch((repeat, fail), _, fail)}.")
+    cli("compile", "g.dcg", "-s", "prolog-topdown", "-o", "g.pl", cwd=tmp_path)
     main = "main :- catch(call_with_time_limit(0.05, parse(s, [])), Ball, writeln(Ball))."
     assert swipl(tmp_path, f":- use_module('{tmp_path}/g').\n{main}") == ["time_limit_exceeded"]
+
+
+@pytest.mark.parametrize("strategy", ["earley", "prolog-tabled"])
+def test_a_change_to_the_callers_term_is_not_lost(strategy):
+    grammar = hornbeam.loads("s(N) --> {C = c(0)}, t(C), {arg(1, C, N)}. t(C) --> [a], {nb_setarg(1, C, 1)}.")
+    result = hornbeam.Parser(grammar, strategy).parse("a")
+    assert result.status == "unsupported" and "changed in place" in result.message
+    assert [str(answer) for answer in hornbeam.Parser(grammar).parse("a").answers()] == ["s(1)"]
