@@ -60,9 +60,7 @@ class Importer:
 
     def has_source(self, path: Term, site: Site) -> bool:
         if is_a(path, "library", 1):
-            return (
-                _path_text(path.args[0]) in LIBRARIES or self._library_file(path, site) is not None
-            )
+            return _path_text(path.args[0]) in LIBRARIES or self._library_file(path, site) is not None
         return self._first_file(_spellings(path, site)) is not None
 
     def autoload(self, reader: Reader) -> None:

@@ -71,8 +71,7 @@ synonym(format_to_chars(Format, Args, Codes), format(codes(Codes), Format, Args)
 synonym(format_to_codes(Format, Args, Codes), format(codes(Codes), Format, Args)).
 synonym(format_to_chars(Format, Args, Codes, Tail), format(codes(Codes, Tail), Format, Args)).
 synonym(format_to_codes(Format, Args, Codes, Tail), format(codes(Codes, Tail), Format, Args)).
-synonym(read_from_chars(Codes, Term), read_term_from_atom(Codes, Term, [])).
-synonym(read_from_codes(Codes, Term), read_term_from_atom(Codes, Term, [])).
+synonym(read_from_chars(Codes, Term), read_from_codes(Codes, Term)).
 synonym(read_term_from_chars(Codes, Term, Options), read_term_from_atom(Codes, Term, Options)).
 synonym(read_term_from_codes(Codes, Term, Options), read_term_from_atom(Codes, Term, Options)).
 synonym(open_chars_stream(Codes, Stream), open_string(Codes, Stream)).

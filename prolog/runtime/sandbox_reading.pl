@@ -11,6 +11,8 @@ reading_guard(term_string(Term, Text), term_string(Term, Text)) :-
     plain_text(Text).
 reading_guard(atom_to_term(Text, Term, Names), atom_to_term(Text, Term, Names)) :-
     plain_text(Text).
+reading_guard(read_from_codes(Text, Term), read_from_codes(Text, Term)) :-
+    plain_text(Text).
 reading_guard(term_string(Term, Text, Options), term_string(Term, Text, Options)) :-
     plain_text(Text),
     plain_options(Options).

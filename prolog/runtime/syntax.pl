@@ -28,6 +28,9 @@ with_options(term_string(Term, Text), [], Own, Options) :-
 with_options(atom_to_term(Text, Term, Names), [], read_text(Text, Term, [variable_names(Names)|Options]), Options) :-
     nonvar(Text),
     error:is_of_type(list_or_partial_list, Names).
+with_options(read_from_codes(Text, Term), [], read_text(Text, Term, Options), Options) :-
+    nonvar(Text),
+    Text \== [].
 with_options(term_string(Term, Text, Given), Given, term_string(Term, Text, Options), Options).
 with_options(read_term_from_atom(Text, Term, Given), Given, read_term_from_atom(Text, Term, Options), Options).
 with_options(read_term(Stream, Term, Given), Given, read_term(Stream, Term, Options), Options).
