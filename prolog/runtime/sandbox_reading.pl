@@ -72,11 +72,11 @@ plain_text(Text) :-
     ).
 
 quasi_quotation_in(Text) :-
-    (   atomic(Text)
-    ->  String = Text
-    ;   is_list(Text),
-        ground(Text),
+    (   is_list(Text)
+    ->  ground(Text),
         text_to_string(Text, String)
+    ;   atomic(Text),
+        String = Text
     ),
     sub_string(String, _, _, _, "{|"),
     !.
