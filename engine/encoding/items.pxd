@@ -6,10 +6,12 @@ from hornbeam.engine.encoding.dotted_rules cimport DottedRules
 cdef class Items(DottedRules):
     cdef vector[Item] items
     cdef IntMap item_ids, memo
+    cdef bint refused_cycle
 
     cpdef int advance(self, int item, int category, int slot) except -2 nogil
     @cython.locals(result=int, fits=bint)
     cpdef int enter(self, int root, int goal) except -2 nogil
+    cdef inline int recalled(self, int result) noexcept nogil
     cpdef int wanted(self, int item, int slot) except -1 nogil
     cdef int item(self, int slot, int known) except -2 nogil
     cpdef list built_by(self, int item)

@@ -24,6 +24,8 @@ from hornbeam.engine.encoding.dotted_rules import DottedRules
 _ADVANCE = cython.declare(cython.int, 0)
 _ENTER = cython.declare(cython.int, 1)
 _WANTED = cython.declare(cython.int, 2)
+# In the memo, a failure by the occurs check alone.
+_CYCLIC = cython.declare(cython.int, -2)
 
 
 class Items(DottedRules):
@@ -36,6 +38,8 @@ class Items(DottedRules):
     items: vector[Item]
     item_ids: IntMap
     memo: IntMap
+    # Set whenever an item is refused by the occurs check alone. Whoever wants to know clears it first.
+    refused_cycle: bool
     # Inline methods, in the .pxd file.
     edges_of: Callable[[int], Range]
     ends_of: Callable[[int], Range]
@@ -56,9 +60,9 @@ class Items(DottedRules):
             known = self.term_table.derive(
                 self.steps[step], self.items[item].known, self.categories[category].term
             )
-            result = self.item(slot, known) + 1
+            result = _CYCLIC if self.term_table.needed_cycle else self.item(slot, known) + 1
             self.memo.put(item, category, _ADVANCE, result)
-        return result - 1
+        return self.recalled(result)
 
     def enter(self, root: int, goal: int) -> int:
         """Begin an unmerged rule from above: the item that has what `goal` knows, or NONE."""
@@ -79,7 +83,15 @@ class Items(DottedRules):
                     != NONE
                 )
                 result = root + 1 if fits else 0
+            result = _CYCLIC if self.term_table.needed_cycle else result
             self.memo.put(root, goal, _ENTER, result)
+        return self.recalled(result)
+
+    def recalled(self, result: int) -> int:
+        """The item that an entry of the memo stands for, or NONE."""
+        if result == _CYCLIC:
+            self.refused_cycle = True
+            return NONE
         return result - 1
 
     def wanted(self, item: int, slot: int) -> int:

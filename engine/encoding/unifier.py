@@ -1,13 +1,20 @@
 """Unification on hash-consed terms, by structure sharing: nothing is copied until it has succeeded.
 
-The occurs check is on. From the words up, a gap list [gap|X] often meets the X of a rule that
-passes its gaps through, and no parse can use the cyclic term that would come of it.
+The occurs check is on, as the table cannot hold a cyclic term. Prolog has no such check, so a unification
+that fails by it alone is noted. It need not matter: from the words up, a gap list [gap|X] often meets the X
+of a rule that passes its gaps through, and no parse can use the cyclic term that would come of it.
+To learn whether it matters, a table can be told to approximate each cyclic term by its first few levels.
 """
 
+import cython
 from cython.cimports.hornbeam.engine.native.declarations import NONE, Ref, Step, vector
 
 from hornbeam.engine.encoding.term_table import TermTable
 from hornbeam.engine.native.verdicts import LimitReached
+
+# A cyclic term is approximated by going round it so many times, or until it has so many parts.
+_UNROLLINGS = cython.declare(cython.int, 4)
+_UNROLLED_SIZE = cython.declare(cython.int, 24)
 
 
 class Unifier(TermTable):
@@ -18,6 +25,12 @@ class Unifier(TermTable):
     unvisited: vector[Ref]
     copies: vector[int]
     visits_left: int
+    # Whether the latest `derive` has failed by the occurs check, and met no other obstacle.
+    needed_cycle: bool
+    # The bindings that the occurs check has left out: a variable, then its value.
+    cycles: vector[Ref]
+    # If set, the occurs check fails nothing, and `derive` gives a finite term that is more general than Prolog's.
+    approximates_cycles: bool
 
     def derive(self, step: Step, known: int, category: int) -> int:
         """Get over one daughter of a rule; NONE if it does not fit.
@@ -28,13 +41,33 @@ class Unifier(TermTable):
         offset = step.width + self.width(known)
         self.bindings.assign(offset + self.width(category), Ref(NONE, 0))
         self.visits_left = self.max_term_size
+        self.needed_cycle = False
+        self.cycles.clear()
         if known != NONE:
             before, values = self.terms[step.before], self.terms[known].args
             for at in range(before.arity):
                 self.bindings[-2 - self.args[before.args + at]] = Ref(self.args[values + at], step.width)
         if category != NONE and not self.unify(Ref(step.daughter, 0), Ref(category, offset)):
             return NONE
-        return self.instance(step.after)
+        if not self.cycles.empty():
+            self.needed_cycle = not self.approximates_cycles
+            if self.needed_cycle or not self.unroll_cycles():
+                return NONE
+        return self.instance(Ref(step.after, 0))
+
+    def unroll_cycles(self) -> int:
+        """Unify each such variable with copies of its value, each a level deeper than the last. False on a clash."""
+        for at in range(self.cycles.size() // 2):
+            variable, value = self.cycles[2 * at], self.cycles[2 * at + 1]
+            for _ in range(_UNROLLINGS):
+                copy = Ref(self.instance(value), self.bindings.size())
+                if self.terms[copy.term].size > _UNROLLED_SIZE:
+                    break
+                for _ in range(self.width(copy.term)):
+                    self.bindings.push_back(Ref(NONE, 0))
+                if not self.unify(self.resolved(variable.term, variable.offset), copy):
+                    return False
+        return True
 
     def count_visit(self) -> int:
         self.visits_left -= 1
@@ -50,6 +83,7 @@ class Unifier(TermTable):
         return Ref(term, offset)
 
     def unify(self, left: Ref, right: Ref) -> int:
+        """False if the terms clash. A binding that would make a cycle is left out, and noted."""
         self.todo.clear()
         if not self.unify_roots(left, right):
             return False
@@ -81,8 +115,10 @@ class Unifier(TermTable):
         if right.term < 0 and variable == right.offset - 2 - right.term:
             return True
         if right.term >= 0 and self.terms[right.term].width and self.occurs(variable, right):
-            return False
-        self.bindings[variable] = right
+            self.cycles.push_back(left)
+            self.cycles.push_back(right)
+        else:
+            self.bindings[variable] = right
         return True
 
     def occurs(self, variable: int, within: Ref) -> int:
@@ -100,11 +136,11 @@ class Unifier(TermTable):
                     self.unvisited.push_back(arg)
         return False
 
-    def instance(self, term: int) -> int:
-        """A term of the rule with the bindings filled in, and its variables numbered afresh."""
+    def instance(self, term: Ref) -> int:
+        """A term with the bindings filled in, and its variables numbered afresh."""
         self.copies.assign(self.bindings.size(), NONE)
         self.built.clear()
-        self.todo.assign(1, Ref(term, 0))
+        self.todo.assign(1, term)
         count = 0
         while not self.todo.empty():
             part = self.todo.back()

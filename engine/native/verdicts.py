@@ -61,6 +61,13 @@ class Unbounded(LimitReached):
     """From the words up, there is no end of categories. From the top down there may be."""
 
 
+class CyclicTerm(LimitReached):
+    """A parse rests on a unification that only succeeds without the occurs check, or may do so."""
+
+    def __init__(self, message: str = "a unification makes a cyclic term, which is outside the language") -> None:
+        super().__init__(message)
+
+
 class GoalThrew(NoVerdict):
     """A goal raised a Prolog exception that nothing caught. `ball` is that term, where it is known."""
 

@@ -10,7 +10,7 @@ from hornbeam.dsl.model.grammar import Call, Clausal, Control, Dynamic, Grammar,
 from hornbeam.dsl.model.terms import Key, key_of
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.sentence import Sentence
-from hornbeam.engine.native.verdicts import LimitReached, Loops, OverBudget, Unsupported
+from hornbeam.engine.native.verdicts import CyclicTerm, LimitReached, Loops, OverBudget, Unsupported
 from hornbeam.engine.run.top_down import Found, TopDownRunner
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.machine.machine import ATOM_TAG, CODE_TAG
@@ -76,9 +76,11 @@ class AdaptiveRunner(TopDownRunner):
                 found = self.attempt(settings, budget, *given)
             except OverBudget:
                 continue
-            except LimitReached:
+            except LimitReached as limit:
                 dropped.add(settings)
-                if len(dropped) + self._first_stage == len(self._stages):
+                # Fewer tables may avoid a cyclic term, but more cannot.
+                is_final = type(limit) is CyclicTerm and settings.tabled <= self.plan.left_recursive_predicates
+                if is_final or len(dropped) + self._first_stage == len(self._stages):
                     raise
                 continue
             except Unsupported as refusal:

@@ -23,7 +23,7 @@ from hornbeam.engine.encoding.patterns import goal_pattern
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.grafting import Grafter
 from hornbeam.engine.native.clock import Clock
-from hornbeam.engine.native.verdicts import GoalThrew, Leaks, Loops, NoVerdict, Unsupported
+from hornbeam.engine.native.verdicts import CyclicTerm, GoalThrew, Leaks, Loops, NoVerdict, Unsupported
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
 from hornbeam.engine.solver.compiler.program import Settings
@@ -51,9 +51,9 @@ class Prolog(Protocol):
 
 
 class Leaves:
-    """A goal may be run where a top-down parser would never come. So an error in it is only noted in `doubt`, and
-    the goal fails. Left recursion within a goal or an island is tabled. Code runs in the grammar of `plan`, by
-    default that of the rules."""
+    """A goal may be run where a top-down parser would never come. So an error in it is only noted in `doubt`, or
+    a cyclic term in `made_cycle`, and the goal fails. Left recursion within a goal or an island is tabled. Code
+    runs in the grammar of `plan`, by default that of the rules."""
 
     def __init__(self, rules: Items, prolog: Callable[[Plan], Prolog], plan: Plan | None = None) -> None:
         self._rules, self._plan, self._prolog = rules, plan or rules.plan, prolog
@@ -67,6 +67,7 @@ class Leaves:
 
     def begin(self) -> None:
         self.doubt: NoVerdict | None = None
+        self.made_cycle = False
         self.inferences = 0
         self._input: Input | None = None
 
@@ -80,7 +81,9 @@ class Leaves:
             return [chart.shared_leaf(category) for category in self.solve(goal)]
         except (GoalThrew, Loops) as trouble:
             self.doubt = self.doubt or trouble
-            return []
+        except CyclicTerm:
+            self.made_cycle = True
+        return []
 
     def instance(self, goal: int) -> tuple[Term, Term]:
         """A goal's pattern and the goal itself, with the bindings that its category has."""

@@ -30,6 +30,7 @@ from hornbeam.engine.forest.grafting import Grafter
 from hornbeam.engine.input.lattice import Lattice, is_uncertain
 from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import (
+    CyclicTerm,
     LimitReached,
     NoVerdict,
     OverBudget,
@@ -222,7 +223,15 @@ class TopDownRunner(Runner):
     ) -> Found:
         # To hand a whole parse to SWI-Prolog would not be this algorithm.
         self.solver.foreign.elsewhere = self._goal_in_prolog if self.settings.tabled else None
-        return self.attempt(self.settings, Budget(), words, sentence, timeout, first)
+        try:
+            return self.attempt(self.settings, Budget(), words, sentence, timeout, first)
+        except CyclicTerm:
+            # A table cannot hold a cyclic solution, even one that no parse uses. Backtracking can drop it.
+            plan, tabled = self.plan, self.settings.tabled
+            needed = tabled & plan.left_recursive_predicates
+            if needed == tabled or plan.start_predicate in plan.effects.with_effect:
+                raise
+        return self.attempt(replace(self.settings, tabled=needed), Budget(), words, sentence, timeout, first)
 
     def attempt(
         self,

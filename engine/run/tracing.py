@@ -12,7 +12,7 @@ from hornbeam.engine.encoding.labels import Labels
 from hornbeam.engine.encoding.symbols import SymbolKind
 from hornbeam.engine.forest.strategy import ABSENT, StepKind
 from hornbeam.engine.lr.stacks import GraphParser
-from hornbeam.engine.native.verdicts import Status
+from hornbeam.engine.native.verdicts import CyclicTerm, Status
 from hornbeam.engine.run.moves import Event, Span, Trace
 from hornbeam.engine.run.result import Result
 from hornbeam.engine.run.runner import Runner
@@ -187,9 +187,9 @@ class _Search(_Narrator):
 
     def end(self, result: Result) -> None:
         self.leave_open(self.postponed())
-        # A bottom-up search reports a goal's error only once it has run its course.
+        # A bottom-up search reports a goal's error, or a cyclic term, only once it has run its course.
         is_doubted = self.strategy.code is not None and self.strategy.code.doubt is not None
-        if result.status in (Status.PARSED, Status.REJECTED) or is_doubted:
+        if result.status in (Status.PARSED, Status.REJECTED) or is_doubted or result.stopped_by is CyclicTerm:
             return
         self.leave_open([len(self.events), *self.unfinished()])
         if result.status == Status.LOOPS:

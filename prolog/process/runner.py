@@ -13,6 +13,7 @@ from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import (
+    CyclicTerm,
     GoalThrew,
     Leaks,
     LimitReached,
@@ -39,6 +40,8 @@ def value_of(outcome: Term, timeout: float | None) -> Term:
         raise OutOfTime.after(timeout or 0)
     if outcome == "endless":
         raise LimitReached.endless(f"{limits.PROLOG_INFERENCES:,} inferences")
+    if outcome == "cyclic":
+        raise CyclicTerm
     if outcome == "exhausted":
         raise LimitReached("SWI-Prolog ran out of stack or table space")
     match outcome.name, outcome.args:

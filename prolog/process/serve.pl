@@ -77,7 +77,7 @@ outcome(Question, Module, Outcome) :-
     value(Question, Module, Value),
     (   acyclic_term(Value)
     ->  copy_term_nat(value(Value), Outcome)
-    ;   Outcome = error('a cyclic term was made, which is outside the language', [])
+    ;   Outcome = cyclic
     ).
 
 %!  value(+Question, +Module, -Value) is det.
@@ -128,6 +128,10 @@ mishap(hornbeam_at(Place, Ball), Outcome) :-
 mishap(inference_limit_exceeded, endless) :-
     !.
 mishap(time_limit_exceeded(hornbeam), timeout) :-
+    !.
+mishap(error(Formal, _), cyclic) :-
+    nonvar(Formal),
+    memberchk(Formal, [representation_error(acyclic_term), type_error(acyclic_term, _)]),
     !.
 mishap(error(resource_error(loop), context(_, Cycle)), loops(Cycle)) :-
     !.

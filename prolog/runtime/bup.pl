@@ -30,8 +30,7 @@ goal(Goal, Tree, Words, Rest) :-
 %
 %   The termination clause: a constituent may be the goal itself. Or it is the corner of a rule.
 
-climb(Category, Tree, _, top(Goal, Tree, _), Words, Words) :-
-    unify_with_occurs_check(Category, Goal).
+climb(Goal, Tree, _, top(Goal, Tree, _), Words, Words).
 climb(Category, Tree, Name, Top, Words, Rest) :-
     corner(Category, Tree, Name, Top, Words, Rest).
 

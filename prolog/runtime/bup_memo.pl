@@ -12,8 +12,7 @@ goal(Name, Category, Start, End, Node) :-
             get_dict(Name, Names, Constituents)
         ;   Constituents = Known
         ),
-        lists:member(found(Found, End, Node), Constituents),
-        unify_with_occurs_check(Category, Found)
+        lists:member(found(Category, End, Node), Constituents)
     ;   End = Start,
         empty(Name, Category, Start, Node)
     ).
@@ -64,7 +63,7 @@ built(Name, Head, Start, End, Derivation) :-
 empty(Name, Category, Position, Node) :-
     nullable(Name),
     empty_constituent(Name, Position, Found, Node),
-    unify_with_occurs_check(Category, Found).
+    Category = Found.
 
 :- table empty_constituent/4.
 

@@ -1,6 +1,7 @@
 % The packed forest. A node is a category over a span of words. Each of its links is the instance
 % of a rule that built it: Head-rule(Number, Label, Daughters), where a daughter is
 % node(Category, Node), word(Word), island(Call, Derivation, Nth) or solved(Values, Nth).
+% In place of an instance that is a cyclic term, the link is `cyclic`.
 
 :- thread_local link_of/2.
 
@@ -127,11 +128,21 @@ grow_forest(Start, Words, Nodes, forest(Roots, Links, Stored)) :-
     ),
     b_setval(hornbeam_parse, parse(Positions, Nodes, Outputs, tally(0, 0))),
     functor(Start, Name, _),
-    findall(Root, goal(Name, Start, 1, End, Root), Roots),
+    findall(Root, forest_root(Name, Start, End, Root), Roots),
     b_getval(hornbeam_parse, parse(_, _, _, tally(Size, LinkCount))),
     Stored is Size + LinkCount,
     compound_name_arity(Links, links, Size),
     setup_call_cleanup(trie_new(Seen), gather(Roots, Links, Seen), trie_destroy(Seen)).
+
+forest_root(Name, Start, End, Root) :-
+    goal(Name, Start, 1, End, Root),
+    (   acyclic_term(Start)
+    ->  true
+    ;   refuse_cyclic_parse
+    ).
+
+refuse_cyclic_parse :-
+    throw(error(representation_error(acyclic_term), context(_, 'a parse rests on a cyclic term'))).
 
 % Whether the query says something about a tree-building argument, which must then stay in the tables.
 binds_outputs(Start) :-
@@ -149,6 +160,10 @@ gather([Node|Nodes], Links, Seen) :-
     arg(Node, Links, Ways),
     (   var(Ways)
     ->  findall(Way, ( link_of(Node, Way), trie_insert(Seen, Node-Way) ), Ways),
+        (   memberchk(cyclic, Ways)
+        ->  refuse_cyclic_parse
+        ;   true
+        ),
         findall(Below, ( lists:member(_-rule(_, _, Daughters), Ways),
                          lists:member(node(_, Below), Daughters)
                        ), Todo, Nodes)
@@ -166,9 +181,17 @@ nth_solution(Goal, Nth) :-
 %!  add_link(+Head, +Start, +End, +Derivation, -Category, -Node) is semidet.
 %
 %   Record one way to build a constituent. Succeeds only if the constituent is new.
+%
+%   No table can hold a cyclic term, so its first few levels stand for it. That lets the parse go on,
+%   and it is an error only if a root leads to the link.
 
-add_link(Head, Start, End, Derivation, Category, Node) :-
-    acyclic_term(Head-Derivation),
+add_link(Instance, Start, End, Derivation, Category, Node) :-
+    (   acyclic_term(Instance-Derivation)
+    ->  Head = Instance,
+        Link = Head-Derivation
+    ;   unrolled(24, Instance, Head),
+        Link = cyclic
+    ),
     b_getval(hornbeam_parse, parse(_, Nodes, Outputs, Tally)),
     (   Outputs == dropped,
         outputs(Head, Kept, _)
@@ -179,14 +202,36 @@ add_link(Head, Start, End, Derivation, Category, Node) :-
     LinkCount is LinkCount0 + 1,
     nb_setarg(2, Tally, LinkCount),
     (   trie_lookup(Nodes, span(Start, End, Category), Known)
-    ->  assertz(link_of(Known, Head-Derivation)),
+    ->  assertz(link_of(Known, Link)),
         fail
     ;   Node is Size + 1,
         nb_setarg(1, Tally, Node),
         must_be_bounded(Category, Start, End, Nodes),
         trie_insert(Nodes, span(Start, End, Category), Node),
-        assertz(link_of(Node, Head-Derivation))
+        assertz(link_of(Node, Link))
     ).
+
+%!  unrolled(+Size, +Term, -Finite) is det.
+%
+%   Finite is more general than Term, and has up to Size of its cyclic subterms.
+
+unrolled(Size, Term, Finite) :-
+    (   acyclic_term(Term)
+    ->  Finite = Term
+    ;   Size > 0
+    ->  compound_name_arguments(Term, Name, Arguments),
+        findall(x, ( lists:member(Argument, Arguments), cyclic_term(Argument) ), Cyclic),
+        length(Cyclic, Count),
+        Share is (Size - 1) // Count,
+        unrolled_arguments(Arguments, Share, Parts),
+        compound_name_arguments(Finite, Name, Parts)
+    ;   true
+    ).
+
+unrolled_arguments([], _, []).
+unrolled_arguments([Argument|Arguments], Size, [Part|Parts]) :-
+    unrolled(Size, Argument, Part),
+    unrolled_arguments(Arguments, Size, Parts).
 
 % A cycle of rules can make ever new categories over the same words.
 must_be_bounded(Category, Start, End, Nodes) :-

@@ -9,7 +9,7 @@ goal(Name, Category, Start, End, Node) :-
     get_dict(Name, Names, _),
     constituent(Name, Start, End1, Found, Node),
     End = End1,
-    unify_with_occurs_check(Category, Found).
+    Category = Found.
 
 :- table constituent/5.
 

@@ -9,6 +9,9 @@ from declining import TOP_DOWN, UNSHARED
 from oracle import Oracle, TooBig
 from random_grammars import all_sentences
 
+# Its table cannot keep a cyclic solution of a left recursion until it is known whether a parse uses it.
+MAY_REFUSE_UNUSED_CYCLES = {"descent-memo"}
+
 
 @cache
 def oracles_for(grammar):
@@ -26,24 +29,30 @@ def agreed_parses(parser, grammar):
     for oracle in oracles_for(grammar):
         if gave_up(result := parser.parse(oracle.words)):
             break
+        if refused_cycle(result):
+            assert oracle.rests_on_cycle or result.strategy in MAY_REFUSE_UNUSED_CYCLES, oracle.words
+            continue
         check(result, oracle)
         parsed += bool(result)
     return parsed
 
 
 def gave_up(result):
-    """A backtracking search may loop, take too long, descend for ever through growing calls, or make a cycle."""
-    growing = (
-        result.status == "error"
-        and result.strategy in TOP_DOWN | {"prolog-bup"}
-        and ("word" in result.message or "cyclic term" in result.message)
-    )
+    """A backtracking search may loop, take too long, or descend for ever through growing calls."""
+    growing = result.status == "error" and result.strategy in TOP_DOWN | {"prolog-bup"} and "word" in result.message
     return growing or (result.strategy in UNSHARED and result.status in ("loops", "unsupported", "timeout"))
+
+
+def refused_cycle(result):
+    return result.status == "error" and "cyclic term" in result.message
 
 
 def check(result, oracle):
     count, context = oracle.count(), f"words {oracle.words}"
     assert result.status == ("parsed" if count else "rejected"), f"{result.message}: {context}"
+    if oracle.rests_on_cycle:
+        assert result.strategy == "best-first" or result.count == count, context
+        return
     if result.strategy == "best-first":
         trees = list(map(str, result.trees()))
         assert len(trees) == min(count, 1), context

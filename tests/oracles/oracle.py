@@ -2,6 +2,8 @@
 
 A term is a tuple (name, *arguments), or a str for a variable. A rule is (head, body), where the body
 holds terms, and words as one-element lists.
+
+As in Prolog, there is no occurs check. The cyclic term that solves X = f(X) is ("=", "X", ("f", "X")).
 """
 
 import itertools
@@ -13,10 +15,27 @@ class TooBig(Exception):
     pass
 
 
-def resolve(term, bindings):
+def resolve(term, bindings, inside=()):
+    if not isinstance(term, str):
+        return (term[0], *(resolve(argument, bindings, inside) for argument in term[1:]))
+    if term in inside or term not in bindings:
+        return term
+    value = resolve(bindings[term], bindings, (*inside, term))
+    return ("=", term, value) if term in variables(value) else value
+
+
+def has_cycle(bindings):
+    return any(name in variables(resolve(value, bindings, (name,))) for name, value in bindings.items())
+
+
+def opened(term, bindings):
+    """Without the equations of its cycles, which are added to the bindings."""
     if isinstance(term, str):
-        return resolve(bindings[term], bindings) if term in bindings else term
-    return (term[0], *(resolve(argument, bindings) for argument in term[1:]))
+        return term
+    if term[0] == "=":
+        bindings.setdefault(term[1], opened(term[2], bindings))
+        return term[1]
+    return (term[0], *(opened(argument, bindings) for argument in term[1:]))
 
 
 def variables(term):
@@ -33,15 +52,21 @@ def renamed(term, names):
 
 
 def unify(a, b, bindings):
-    a, b = resolve(a, bindings), resolve(b, bindings)
-    if isinstance(b, str):
-        a, b = b, a
-    if isinstance(a, str):
-        return bindings if a == b else None if a in variables(b) else {**bindings, a: b}
-    if a[0] != b[0] or len(a) != len(b):
-        return None
-    for x, y in zip(a[1:], b[1:], strict=True):
-        bindings = None if bindings is None else unify(x, y, bindings)
+    bindings = dict(bindings)
+    todo, seen = [(a, opened(b, bindings))], set()
+    while todo:
+        a, b = todo.pop()
+        if a == b or (a, b) in seen:
+            continue
+        seen.add((a, b))
+        if a in bindings or b in bindings:
+            todo.append((bindings.get(a, a), bindings.get(b, b)))
+        elif isinstance(a, str) or isinstance(b, str):
+            bindings.update({a: b} if isinstance(a, str) else {b: a})
+        elif a[0] == b[0] and len(a) == len(b):
+            todo += zip(a[1:], b[1:], strict=True)
+        else:
+            return None
     return bindings
 
 
@@ -59,6 +84,8 @@ class Oracle:
     def __init__(self, rules, start, words):
         self.rules, self.words = rules, words
         self.links = {}
+        # The nodes that a cyclic term has been made for, in one of the ways to build them.
+        self.cyclic = set()
         size = -1
         while size != (size := sum(map(len, self.links.values()))):
             if size > 400 or any(len(text(term)) > 150 for term, _, _ in self.links):
@@ -66,14 +93,26 @@ class Oracle:
             known = list(self.links)
             for (number, (head, body)), at in itertools.product(enumerate(rules), range(len(words) + 1)):
                 for end, daughters, bindings in itertools.islice(self.match(body, at, {}, known), 1000):
-                    self.links.setdefault((self.canonical(head, bindings), at, end), set()).add(
-                        (number, daughters)
-                    )
+                    node = (self.canonical(head, bindings), at, end)
+                    ways = self.links.setdefault(node, set())
+                    if (number, daughters) not in ways and has_cycle(bindings):
+                        self.cyclic.add(node)
+                    ways.add((number, daughters))
         found = list(self.match([start], 0, {}, list(self.links)))
         self.roots = [daughters[0] for end, daughters, _ in found if end == len(words)]
         self.answers = {
             text(self.canonical(start, bindings)) for end, _, bindings in found if end == len(words)
         }
+        self.rests_on_cycle = not self.cyclic.isdisjoint(self.used_nodes()) or any(
+            has_cycle(bindings) for end, _, bindings in found if end == len(words)
+        )
+
+    def used_nodes(self):
+        used = list(self.roots)
+        for node in used:
+            below = {part for _, daughters in self.links[node] for part in daughters if part in self.links}
+            used += below.difference(used)
+        return used
 
     def canonical(self, term, bindings):
         return renamed(

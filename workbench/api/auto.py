@@ -9,7 +9,7 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.lattice import Lattice, is_uncertain
-from hornbeam.engine.native.verdicts import LimitReached, OverBudget, Unbounded, Unsupported
+from hornbeam.engine.native.verdicts import CyclicTerm, LimitReached, OverBudget, Unbounded, Unsupported
 from hornbeam.engine.run.result import Result, Work
 from hornbeam.engine.run.runner import Runner
 
@@ -91,7 +91,7 @@ class Auto:
         try:
             # A chart would find some other parse first.
             result = self._machine.parse(tokens, timeout, first, budget=int(not first))
-            if result.stopped_by not in (LimitReached, Unbounded) or not self._has_chart(tokens):
+            if result.stopped_by not in (LimitReached, Unbounded, CyclicTerm) or not self._has_chart(tokens):
                 return result
             spent = result.work
         except OverBudget as overrun:

@@ -27,6 +27,7 @@ from hornbeam.dsl.model.terms import (
 from hornbeam.dsl.model.writer import write
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import (
+    CyclicTerm,
     GoalThrew,
     LimitReached,
     Loops,
@@ -322,7 +323,7 @@ class Solver:
             case Outcome.OUT_OF_STEPS:
                 return LimitReached.endless(f"{limits.SOLVER_INFERENCES:,} inferences")
             case Outcome.CYCLIC_TERM:
-                return LimitReached("a unification has made a cyclic term, which is outside the language")
+                return CyclicTerm()
             case Outcome.TERM_TOO_LARGE:
                 return LimitReached(f"a term has more than {limits.TERM_SIZE:,} parts{where}")
         if self._max_bytes:

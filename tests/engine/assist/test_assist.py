@@ -37,14 +37,14 @@ EXAMPLES = grammars_and_lattices()
 
 @cache
 def language(drawn):
-    """The count of each short sentence of a grammar; None if the oracle cannot do it."""
+    """The count of each short sentence of a grammar; None if the oracle cannot do it, or one has no verdict."""
     try:
-        counts = {
-            tuple(words): Oracle(drawn.rules, drawn.start, words).count() for words in all_sentences(LONGEST)
-        }
+        oracles = [Oracle(drawn.rules, drawn.start, words) for words in all_sentences(LONGEST)]
     except TooBig:
         return None
-    return {words: count for words, count in counts.items() if count}
+    if any(oracle.rests_on_cycle for oracle in oracles):
+        return None
+    return {tuple(oracle.words): oracle.count() for oracle in oracles if oracle.roots}
 
 
 def check_languages(check):

@@ -45,7 +45,9 @@ def test_weights_agree_with_brute_force(strategy):
         for words in all_sentences(3)[::2]:
             with suppress(TooBig):
                 oracle = Oracle(rules, start, words)
-                if not 0 < oracle.count() < 200 or gave_up(result := parser.parse(words)):
+                if oracle.rests_on_cycle or not 0 < oracle.count() < 200:
+                    continue
+                if gave_up(result := parser.parse(words)):
                     continue
                 trees = [(tree, math.prod(weights[n] for n in used)) for tree, used in oracle.derivations()]
                 total = sum(weight for _, weight in trees)

@@ -5,6 +5,7 @@ import tomllib
 from itertools import islice
 
 import pytest
+from agreement import refused_cycle
 from conftest import ROOT
 from declining import UNSHARED, declined
 
@@ -36,10 +37,12 @@ def test_case(case, strategy):
         result = parser.parse(text)
         if declined(result, case.get("traits", [])):
             continue
+        if refused_cycle(result) and want.get("cyclic"):
+            continue
         assert result.status == ("parsed" if want["count"] else "rejected"), (want["text"], result.message)
         if strategy != "best-first":
             check(result, want)
-        elif result:
+        elif result and not want.get("cyclic"):
             every = hornbeam.Parser(grammar, "earley", timeout=60, **options)
             check_first_parse(result, want, every.parse(text))
 
