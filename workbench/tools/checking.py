@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from hornbeam.api.parser import Parser
+from hornbeam.dsl.analysis.guards import Guards
 from hornbeam.dsl.analysis.lengths import min_lengths
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Production
@@ -153,20 +154,28 @@ class Checker:
                 yield Note(rule.place, "warning", f"this rule can never unify: {cause}{where}")
 
     def _recursion(self) -> Iterator[Note]:
+        """Recursion that a guard may bound is only noted, and only where there is none without a guard."""
         plan = specialised(self.plan)
-        backbone, indicator = plan.backbone, self._grammar.indicator
-        for key in _one_of_each(backbone.units, backbone.cyclic):
-            rules = backbone.cycle(key)
+        guards = Guards(plan)
+        backbone, unguarded, indicator = plan.backbone, guards.plan.backbone, self._grammar.indicator
+        for key in _one_of_each(backbone.units, backbone.cyclic, unguarded.cyclic):
+            is_guarded = key not in unguarded.cyclic
+            rules = backbone.cycle(key) if is_guarded else guards.originals(unguarded.cycle(key))
             text = f"{indicator(key)} can be built from itself, and so in infinitely many ways"
-            doubt = ", unless its arguments prevent that" if key[1] else _island_caveat(plan, rules, None)
+            doubt = _caveat(plan, rules) if is_guarded or key[1] else ""
             yield Note(rules[0].place, "note" if doubt else "warning", f"{text}{doubt}: {_outlines(rules)}")
-        for key in _one_of_each(backbone.corners, backbone.left_recursive):
-            rules = backbone.left_recursion(key)
-            doubt = _island_caveat(plan, rules, 1)
+        for key in _one_of_each(backbone.corners, backbone.left_recursive, unguarded.left_recursive):
+            is_guarded = key not in unguarded.left_recursive
+            rules = (
+                backbone.left_recursion(key)
+                if is_guarded
+                else guards.originals(unguarded.left_recursion(key))
+            )
+            doubt = _caveat(plan, rules) if is_guarded else ""
             yield Note(
                 rules[0].place, "note", f"{indicator(key)} is left-recursive{doubt}: {_outlines(rules)}"
             )
-            if not doubt and (rule := plan.cut_in_recursion(key)):
+            if not is_guarded and (rule := guards.plan.cut_in_recursion(key)):
                 text = "a cut, negation or if-then-else within left recursion has no meaning"
                 yield Note(rule.place, "warning" if key[1] else "error", text)
 
@@ -206,11 +215,14 @@ class Checker:
         return Note(self._top, "note", f"found no ambiguous sentence of fewer than {length} {unit}")
 
 
-def _island_caveat(plan: Plan, cycle: list[Rule], max_items: int | None) -> str:
-    """An island among the first items of these rules may look as if it can be empty, and always take a word."""
-    items = (item for rule in cycle for item in items_of(rule.body[:max_items]))
-    others = {key_of(item.term) for item in items if type(item) is Call} - {rule.key for rule in cycle}
-    return "" if others.isdisjoint(plan.islands) else ", unless an island prevents that"
+def _caveat(plan: Plan, cycle: list[Rule]) -> str:
+    if any(rule.key[1] for rule in cycle):
+        return ", unless its arguments or a test prevent that"
+    others = {key_of(item.term) for rule in cycle for item in items_of(rule.body) if type(item) is Call}
+    own = {rule.key for rule in cycle}
+    below = reachable(others - own, lambda key: set(plan.callees[key]) - own)
+    has_island = not plan.islands.keys().isdisjoint(below)
+    return f", unless {'an island' if has_island else 'a test'} prevents that"
 
 
 def _unifiable(left: Term, right: Term) -> bool:
@@ -220,8 +232,9 @@ def _unifiable(left: Term, right: Term) -> bool:
     return fits
 
 
-def _one_of_each(graph: dict[Key, list[Key]], members: set[Key]) -> list[Key]:
-    return [keys[0] for keys in components(graph, graph.__getitem__) if keys[0] in members]
+def _one_of_each(graph: dict[Key, list[Key]], members: set[Key], preferred: set[Key]) -> list[Key]:
+    groups = (keys for keys in components(graph, graph.__getitem__) if keys[0] in members)
+    return [next(filter(preferred.__contains__, keys), keys[0]) for keys in groups]
 
 
 def _outlines(rules: list[Rule]) -> str:
