@@ -64,7 +64,9 @@ class Unbounded(LimitReached):
 class CyclicTerm(LimitReached):
     """A parse rests on a unification that only succeeds without the occurs check, or may do so."""
 
-    def __init__(self, message: str = "a unification makes a cyclic term, which is outside the language") -> None:
+    def __init__(
+        self, message: str = "a unification makes a cyclic term, which is outside the language"
+    ) -> None:
         super().__init__(message)
 
 

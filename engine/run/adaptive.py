@@ -79,7 +79,9 @@ class AdaptiveRunner(TopDownRunner):
             except LimitReached as limit:
                 dropped.add(settings)
                 # Fewer tables may avoid a cyclic term, but more cannot.
-                is_final = type(limit) is CyclicTerm and settings.tabled <= self.plan.left_recursive_predicates
+                is_final = (
+                    type(limit) is CyclicTerm and settings.tabled <= self.plan.left_recursive_predicates
+                )
                 if is_final or len(dropped) + self._first_stage == len(self._stages):
                     raise
                 continue

@@ -9,7 +9,14 @@ from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.agenda import ChartParser
 from hornbeam.engine.forest.strategy import Strategy
 from hornbeam.engine.input.sentence import Sentence
-from hornbeam.engine.native.verdicts import CyclicTerm, GoalThrew, NoVerdict, OutOfTime, OverBudget, Unsupported
+from hornbeam.engine.native.verdicts import (
+    CyclicTerm,
+    GoalThrew,
+    NoVerdict,
+    OutOfTime,
+    OverBudget,
+    Unsupported,
+)
 from hornbeam.engine.run.result import Parses, Result, Work
 from hornbeam.engine.run.runner import Runner
 

@@ -39,7 +39,9 @@ def agreed_parses(parser, grammar):
 
 def gave_up(result):
     """A backtracking search may loop, take too long, or descend for ever through growing calls."""
-    growing = result.status == "error" and result.strategy in TOP_DOWN | {"prolog-bup"} and "word" in result.message
+    growing = (
+        result.status == "error" and result.strategy in TOP_DOWN | {"prolog-bup"} and "word" in result.message
+    )
     return growing or (result.strategy in UNSHARED and result.status in ("loops", "unsupported", "timeout"))
 
 

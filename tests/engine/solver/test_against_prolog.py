@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from agreement import refused_cycle
 from hypothesis import strategies as st
 from properties import chance, check_all, example_count, examples, pick
 from random_grammars import all_sentences
@@ -212,21 +213,35 @@ def phrases():
     return oracle
 
 
-def test_random_dcgs_agree_with_phrase(strategy, phrases):
+@pytest.fixture(scope="module")
+def cyclic_phrases(phrases):
+    """As Prolog runs by default, for the grammars on which the occurs check has stopped it."""
+    oracle = Phrases(
+        "\n".join([":- set_prolog_flag(optimise_unify, false).", PHRASES]), HELPERS, phrases.inputs
+    )
+    oracle.ask([dcg for dcg in examples(DCGS, EXAMPLES) if "error" in phrases[dcg]])
+    return oracle
+
+
+def test_random_dcgs_agree_with_phrase(strategy, phrases, cyclic_phrases):
     def check(dcg):
         parser, parsed = (
             hornbeam.Parser(hornbeam.loads(dcg.rules + HELPERS), strategy, dcg.start, timeout=5),
             0,
         )
-        for words, expected in zip(SENTENCES, phrases[dcg], strict=True):
-            # An error here is a cyclic term, which is outside the language.
-            if expected == "error":
-                continue
+        for at, (words, expected) in enumerate(zip(SENTENCES, phrases[dcg], strict=True)):
             result = parser.parse(words)
             if result.status == "unsupported" and strategy not in ("auto", "descent", "prolog-topdown"):
                 break
-            # Bottom-up, a goal can run on a path that `phrase` does not take, and make such a term there.
-            if result.status == "error" and "cyclic term" in result.message:
+            # `phrase` has made a cyclic term on its way, which a parse may or may not rest on.
+            if expected == "error":
+                count = cyclic_phrases[dcg][at].split("\t")[0]
+                if count != "error" and not refused_cycle(result):
+                    assert result.status == ("rejected" if count == "0" else "parsed"), (
+                        words,
+                        result.message,
+                    )
+                    assert strategy == "best-first" or result.count == int(count), words
                 continue
             if strategy == "best-first":
                 count, *answers = expected.split("\t")
