@@ -97,7 +97,7 @@ class CompiledRunner(Runner):
     def _confirms(self, runner: Runner, count: Any, sentence: Sentence, first: bool) -> bool:
         budget = _MIN_CHECK_STEPS + _CHECK_STEPS_A_STEP * self.strategy.steps
         try:
-            return self._parse_again(runner, sentence, first, budget).count == count
+            return bool(self._parse_again(runner, sentence, first, budget).count == count)
         except OverBudget as overrun:
             self._extra_steps += overrun.args[0].steps
             return False
