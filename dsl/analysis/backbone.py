@@ -63,6 +63,9 @@ class Backbone:
     def cyclic(self) -> set[Key]:
         return on_cycles(self.units)
 
+    def may_be_empty(self, body: Body) -> bool:
+        return _may_be_empty(body, self.nullable)
+
     def _units(self, body: Body) -> Iterator[Key]:
         solid = [item for item in body if not _may_be_empty((item,), self.nullable)]
         for item in () if len(solid) > 1 else solid or body:

@@ -9,8 +9,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from hornbeam.dsl.model.grammar import (
-    NLTK_NOTATIONS,
     CODE_NONTERMINALS,
+    NLTK_NOTATIONS,
     Call,
     Clausal,
     Control,

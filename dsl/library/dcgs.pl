@@ -8,9 +8,11 @@ seq([]) --> [].
 seq([Token|Tokens]) --> [Token], seq(Tokens).
 
 %!  seqq(?Sequences)// is nondet.
+%
+%   Bottom-up there would be no end of empty sequences. phrase//1 has it run top-down.
 
 seqq([]) --> [].
-seqq([Tokens|Sequences]) --> seq(Tokens), seqq(Sequences).
+seqq([Tokens|Sequences]) --> phrase(seq(Tokens)), seqq(Sequences).
 
 %!  ...// is multi.
 %

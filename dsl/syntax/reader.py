@@ -253,7 +253,9 @@ def _append_bracket(pieces: list[Piece], bracket: Piece, opener: "Token", operat
         return
     pairs = [] if bracket.term == "{}" else operands(bracket.term.args[0], ",")
     is_dict = all(is_a(pair, ":", 2) and type(pair.args[0]) in (str, int) for pair in pairs)
-    if not is_dict or (tag.kind == NAME and (tag.term in operators.infix or tag.term in ("\\+", "!"))):
+    if not is_dict or (
+        tag.kind == NAME and tag.term != "#" and (tag.term in operators or tag.term in ("!", ";"))
+    ):
         pieces.append(bracket)
         return
     keys = [pair.args[0] for pair in pairs]

@@ -17,7 +17,7 @@ from hornbeam.engine.encoding.patterns import category_of
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.corners import Corners, unseen
 from hornbeam.prolog.compiler.listing import Listing, clause
-from hornbeam.prolog.compiler.top_down import derivation, loop_check
+from hornbeam.prolog.compiler.top_down import derivation, left_recursion_text
 
 _SECTIONS = {
     ("word_corner", 5): ("Rules that begin with a word", "word_corner(Word, Name, Top, Words, Rest)"),
@@ -89,7 +89,15 @@ class Bup:
             return Struct("empty_island", daughter.term, trees[-1], words)
         goal = Struct("empty_rule", daughter.term, trees[-1], words)
         is_cyclic = key_of(daughter.term) in self._plan.backbone.cyclic
-        return loop_check(self._plan, daughter.term, words, goal) if is_cyclic else goal
+        if not is_cyclic:
+            return goal
+        return Struct(
+            "unless_looping",
+            daughter.term,
+            words,
+            goal,
+            left_recursion_text(self._plan, key_of(daughter.term)),
+        )
 
     def _empty_clause(self, number: int, production: Production) -> Term:
         trees: list[Term] = []

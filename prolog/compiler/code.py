@@ -35,7 +35,7 @@ class Code:
 
     def __init__(self, grammar: Grammar, trust: bool, located: bool) -> None:
         self._grammar = grammar
-        self._trust = trust
+        self.trust = trust
         self._located = located
         self.needs_invoke = self.needs_catch = False
         self._names: dict[Key, str] = {}
@@ -60,6 +60,11 @@ class Code:
             (ball := Var("Ball")),
             Struct("throw", Struct("hornbeam_at", str(place), ball)),
         )
+
+    def body(self, body: Term, *trees_and_lists: Term) -> Term:
+        """The goal for a part of a rule that is only known when it runs. The arguments are those of derive_body/5."""
+        self.needs_invoke = True
+        return Struct("derive_body", body, *trees_and_lists)
 
     def _visit(self, term: Term, extra: int) -> Term:
         if is_callable(term):
@@ -91,7 +96,7 @@ class Code:
 
     def write_helpers(self, listing: Listing) -> None:
         grammar = self._grammar
-        if self._trust and (expanded := [each.term for each in grammar.delegations if each.library]):
+        if self.trust and (expanded := [each.term for each in grammar.delegations if each.library]):
             listing.section("What SWI-Prolog's libraries expand")
             for term in expanded:
                 listing.directive(term.args[0]) if is_a(term, ":-", 1) else listing.add(term)
@@ -99,11 +104,11 @@ class Code:
             listing.directive(Struct("initialization", self.goal(Struct("nb_setval", variable, value))))
         if self._names:
             why = f"The prefix {_PREFIX} keeps them apart from SWI-Prolog's own."
-            listing.section("Helper predicates", "" if self._trust else why)
+            listing.section("Helper predicates", "" if self.trust else why)
         for key, name in self._names.items():
             listing.gap()
             indicator = Struct("/", name, key[1])
-            if self._trust and name != key[0]:
+            if self.trust and name != key[0]:
                 listing.comment(
                     f"{key[0]}/{key[1]} in the grammar; this module has its own use for that name."
                 )

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import NamedTuple, Protocol
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.allowed import LIBRARIES
-from hornbeam.dsl.model.graphs import reachable
+from hornbeam.dsl.model.grammar import Clausal
+from hornbeam.dsl.model.graphs import on_cycles, reachable
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.terms import Key, Struct, Term, general, make_list
 from hornbeam.dsl.model.writer import write
@@ -35,6 +36,8 @@ class Style(NamedTuple):
     description: str
     runtime: tuple[str, ...]
     clauses: Callable[[Plan, Code], _Clauses] | None
+    # Whether what runs top-down is tabled where it needs to be.
+    has_table: bool = True
 
     @property
     def is_packed(self) -> bool:
@@ -42,13 +45,14 @@ class Style(NamedTuple):
 
 
 STYLES = {
-    "prolog-topdown": Style("top-down, as Prolog itself runs a DCG", ("backtracking", "top_down"), None),
+    "prolog-topdown": Style("top-down, as Prolog itself runs a DCG", ("top_down",), None, has_table=False),
     "prolog-bup": Style("bottom-up by left corners, with backtracking (BUP)", ("backtracking", "bup"), Bup),
     "prolog-bup-memo": Style(
         "by BUP with a memory, into a packed forest", ("forest", "positions", "bup_memo"), BupMemo
     ),
     "prolog-tabled": Style("by SLG tabling, into a packed forest", ("forest", "positions", "tabled"), Tabled),
 }
+MEMO = Style("top-down, with a table for the nonterminals that need one", ("top_down",), None)
 _TAKEN_MODULES = ("apply", "error", "hornbeam", "lists", "pairs", "prolog", "sandbox", "system", "user")
 # A module does not export what a grammar makes of these.
 _SYNTAX = (":-", "|", "[]", "{}", ".")
@@ -66,57 +70,132 @@ def module_name(stem: str) -> str:
     return f"{stem}_grammar" if stem in _TAKEN_MODULES else stem.replace("-", "_")
 
 
-def module_text(plan: Plan, strategy: str, name: str, trust: bool, located: bool = False) -> str:
-    """With `located`, an error in a goal is thrown as hornbeam_at(Place, Error).
+def chosen_style(plan: Plan) -> Style:
+    """BUP suits a grammar of words, where ambiguity is the rule. Code and long texts are for the top-down parser."""
+    has_words = any(type(word) is str and len(word) > 1 for word in plan.grammar.terminals)
+    return STYLES["prolog-bup-memo"] if has_words and not plan.islands else MEMO
 
-    The strategy "goals" is top-down, and can be asked for any goal or nonterminal.
-    """
-    grammar, style = plan.grammar, STYLES.get(strategy, STYLES["prolog-topdown"])
-    if not trust:
-        plan.check_needs_no_trust()
-    code = Code(grammar, trust, located)
-    code.needs_invoke = strategy == "goals"
-    listing = Listing(STANDARD, grammar.operators)
-    _write_header(listing, plan, style, name, trust)
-    if style.clauses is None:
-        TopDown(plan, code).write_predicates(listing, list(plan.callees))
-    else:
-        style.clauses(plan, code).write(listing)
-    code.write_helpers(listing)
-    derived = _write_derive(listing, plan, code, plan.islands if style.clauses else plan.callees)
-    listing.section("Where a parse can start", "start_symbol(Nonterminal, How).")
-    for key in plan.callees if plan.any_start else [plan.start_key]:
-        listing.add(Struct("start_symbol", general(key), "island" if key in plan.islands else "rules"))
-    runtime = ["interface", *style.runtime, "loops", "islands" if derived else "no_islands"]
-    if code.needs_invoke:
-        code.write_directory(listing, _operators(plan))
-        if not trust:
-            write_harmless(listing)
-        runtime += ["invoke", "syntax", *(["trusting"] if trust else _SANDBOX)]
-    if code.needs_invoke or code.needs_catch:
-        listing.section("Whether a goal may set a time limit, and catch it")
-        listing.add(Struct("may_set_timers", "true" if trust else "false"))
-        runtime.append("catching")
-    listing.section("The parser", "From here on, the text is the same for every grammar.")
-    for part in runtime:
-        listing.verbatim(runtime_text(part))
-    return listing.text()
+
+def module_text(plan: Plan, style: Style, name: str, trust: bool, located: bool = False) -> str:
+    """With `located`, an error in a goal is thrown as hornbeam_at(Place, Error)."""
+    return Module(plan, style, Code(plan.grammar, trust, located)).text(name)
+
+
+class Module:
+    """If its code `needs_invoke`, any goal may be made up at run time, and any nonterminal called."""
+
+    def __init__(self, plan: Plan, style: Style, code: Code) -> None:
+        if not code.trust:
+            plan.check_needs_no_trust()
+        self._plan, self._style, self._code = plan, style, code
+        self._listing = Listing(STANDARD, plan.grammar.operators)
+        self._starts = list(plan.callees) if plan.any_start else [plan.start_key]
+        self._top_down_starts = set(filter(self._runs_top_down, self._starts))
+        self.top_down: TopDown | None = None
+
+    def text(self, name: str, exports: tuple[Key, ...] = _EXPORTS) -> str:
+        plan, style, code, listing = self._plan, self._style, self._code, self._listing
+        _write_header(listing, plan, style, name, code.trust, exports)
+        has_rules = style.clauses is not None and len(self._top_down_starts) < len(self._starts)
+        if style.clauses is not None and has_rules:
+            style.clauses(plan, code).write(listing)
+        code.write_helpers(listing)
+        runtime = [
+            "interface",
+            *(style.runtime if has_rules else ["top_down"]),
+            "loops",
+            *self._write_top_down(),
+        ]
+        listing.section("Where a parse can start", "start_symbol(Nonterminal, How).")
+        for key in self._starts:
+            listing.add(
+                Struct("start_symbol", general(key), "rules" if self.is_bottom_up(key) else "top_down")
+            )
+        if code.needs_invoke:
+            code.write_directory(listing, _operators(plan))
+            if not code.trust:
+                write_harmless(listing)
+            runtime += ["invoke", "syntax", *(["trusting"] if code.trust else _SANDBOX)]
+        if code.needs_invoke or code.needs_catch:
+            listing.section("Whether a goal may set a time limit, and catch it")
+            listing.add(Struct("may_set_timers", "true" if code.trust else "false"))
+            runtime.append("catching")
+        listing.section("The parser", "From here on, the text is the same for every grammar.")
+        for part in runtime:
+            listing.verbatim(runtime_text(part))
+        return listing.text()
+
+    def is_bottom_up(self, start: Key) -> bool:
+        """Whether a start symbol is parsed by the strategy's own clauses."""
+        return start not in self._top_down_starts
+
+    def _runs_top_down(self, start: Key) -> bool:
+        """An island does. In a tabular module, so does a start whose every recursion lies within reach of islands."""
+        plan = self._plan
+        if self._style.clauses is None or start in plan.islands:
+            return True
+        return (
+            bool(plan.islands)
+            and plan.any_start
+            and self._style.is_packed
+            and start in self._without_own_recursion
+        )
+
+    @cached_property
+    def _without_own_recursion(self) -> set[Key]:
+        plan, callers = self._plan, dict[Key, list[Key]]()
+        for key, callees in plan.callees.items():
+            for callee in callees:
+                callers.setdefault(callee, []).append(key)
+
+        def above(keys: Iterable[Key]) -> set[Key]:
+            return set(reachable(keys, lambda key: callers.get(key, ())))
+
+        recursive = on_cycles(plan.callees) - set(reachable(plan.islands, plan.callees.__getitem__))
+        return above(plan.islands) - above(recursive)
+
+    def _write_top_down(self) -> list[str]:
+        """Returns the files of runtime/ that these clauses need."""
+        plan, code, listing = self._plan, self._code, self._listing
+        roots = [key for key in plan.callees if key in self._top_down_starts or key in plan.islands]
+        keys = reachable(roots, plan.callees.__getitem__)
+        # A draft, to learn whether these rules make up a call at run time.
+        if not code.needs_invoke:
+            TopDown(plan, code, plan, keys, False).write_derive(Listing(STANDARD))
+        is_open = code.needs_invoke or any(map(self._has_clauses, keys))
+        scope = plan.everything if is_open else plan
+        keys = list(scope.callees) if is_open else keys
+        if not keys:
+            return ["no_islands", "no_table"]
+        self.top_down = top_down = TopDown(plan, code, scope, keys, self._style.has_table)
+        top_down.write_predicates(listing)
+        top_down.write_derive(listing)
+        if not top_down.tabled:
+            return ["islands", "no_table"]
+        top_down.write_tables(listing)
+        return ["islands", "search", "table", "cursor"]
+
+    def _has_clauses(self, key: Key) -> bool:
+        """A nonterminal that is written as plain clauses may call any other."""
+        return any(
+            type(item) is Clausal for rule in self._plan.grammar.rules_for.get(key, ()) for item in rule.body
+        )
 
 
 def _operators(plan: Plan) -> list[Term]:
     return [term for term in plan.grammar.declarations if term.name == "op" and term.args[2] not in _SYNTAX]
 
 
-def _write_header(listing: Listing, plan: Plan, style: Style, name: str, trust: bool) -> None:
+def _write_header(
+    listing: Listing, plan: Plan, style: Style, name: str, trust: bool, exports: tuple[Key, ...]
+) -> None:
     grammar = plan.grammar
     header = Listing(STANDARD)
     header.comment(f"The grammar {os.path.basename(grammar.file)}, parsed {style.description}.")
     header.comment("Written by Hornbeam: change the grammar, and compile it again.")
     header.gap()
     operators = _operators(plan)
-    header.directive(
-        Struct("module", name, make_list([*(Struct("/", *key) for key in _EXPORTS), *operators]))
-    )
+    header.directive(Struct("module", name, make_list([*(Struct("/", *key) for key in exports), *operators])))
     if not trust:
         header.comment("No operator or predicate of the program that loads this module applies within it.")
         header.directive(Struct("set_module", Struct("base", "system")))
@@ -138,18 +217,3 @@ def _undo(listing: Listing, declarations: list[Term]) -> None:
         listing.directive(Struct("op", 0, kind, operator))
         for definition in STANDARD.definitions(operator):
             listing.directive(Struct("op", *definition, operator))
-
-
-def _write_derive(listing: Listing, plan: Plan, code: Code, roots: Iterable[Key]) -> bool:
-    """The rules that are run top-down: those of the roots, and every rule once a call can be made up at run time."""
-    top_down = TopDown(plan, code)
-    keys = reachable(roots, plan.callees.__getitem__)
-    # A draft, to learn whether these rules make such a call.
-    top_down.write_derive(Listing(STANDARD), keys if not code.needs_invoke else ())
-    if code.needs_invoke:
-        top_down = TopDown(plan, code, plan.everything)
-        keys = list(top_down.scope.callees)
-    if keys:
-        top_down.write_derive(listing, keys)
-        top_down.write_may_table(listing, keys)
-    return bool(keys)

@@ -2,11 +2,13 @@
 
 Each nonterminal is a predicate, as Prolog itself would make it. Where trees are needed, the same
 rules are also clauses of `derive/4`, which has the nonterminal and its derivation as arguments.
+A nonterminal that needs a table calls its rules through runtime/table.pl.
 """
 
-from collections.abc import Iterable
-
 from hornbeam.dsl.analysis.plan import Plan, outline
+from hornbeam.dsl.analysis.restriction import restricted
+from hornbeam.dsl.analysis.tabling import Tabling
+from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Rule
 from hornbeam.dsl.model.terms import (
     NIL,
@@ -15,13 +17,16 @@ from hornbeam.dsl.model.terms import (
     Term,
     Var,
     args_of,
+    callable_term,
     chain,
     extended,
     general,
     key_of,
+    make_list,
 )
 from hornbeam.dsl.model.translation import Translation
 from hornbeam.prolog.compiler.code import Code
+from hornbeam.prolog.compiler.commits import Commits, map_leaves
 from hornbeam.prolog.compiler.listing import Listing, clause
 
 
@@ -30,110 +35,168 @@ def derivation(plan: Plan, number: int, daughters: Term) -> Term:
     return Struct("rule", number, NIL if label is None else label, daughters)
 
 
-def loop_check(plan: Plan, call: Term, words: Term, goal: Term) -> Term:
-    """A call of a nonterminal that may be left-recursive."""
-    return Struct("unless_looping", call, words, goal, _cycle(plan, key_of(call)))
-
-
-def _cycle(plan: Plan, key: Key) -> str:
+def left_recursion_text(plan: Plan, key: Key) -> str:
+    if key not in plan.backbone.left_recursive:
+        return plan.grammar.indicator(key)
     return ", ".join(map(outline, plan.backbone.left_recursion(key)))
 
 
 class TopDown:
-    """`scope` is a plan that reaches more nonterminals, if rules beyond the reach of `plan` are wanted."""
+    """Writes the rules of `keys`, which include all that they call. `scope` is a plan that reaches them all.
 
-    def __init__(self, plan: Plan, code: Code, scope: Plan | None = None) -> None:
-        self.plan, self.code, self.scope = plan, code, scope or plan
-        grammar = plan.grammar
+    Without `has_table`, a left-recursive call is only checked for a loop.
+    """
+
+    def __init__(self, plan: Plan, code: Code, scope: Plan, keys: list[Key], has_table: bool) -> None:
+        self._plan, self._code, self._scope, self._keys = plan, code, scope, keys
+        grammar = self._grammar = plan.grammar
         self._numbers = {rule: plan.rule_number(at) for at, rule in enumerate(grammar.rules)}
         self._prefix = "nt_"
         while any(name.startswith(self._prefix) for name, _ in (*grammar.clauses, *grammar.dynamic)):
             self._prefix += "_"
+        self._tabling = tabling = Tabling(scope, keys)
+        self.tabled = tabling.always | tabling.if_ambiguous if has_table else set()
+        self._reaching_table = tabling.reaching_table if self.tabled else set()
+        self._watched = set() if has_table else scope.backbone.left_recursive
+        # The goals of the clause at hand that may come to the table.
+        self._table_goals: list[Term] = []
 
     def plain(self, call: Term, before: Term, after: Term, suffix: str = "") -> Term:
         """The prefix keeps a nonterminal such as length//0 from clashing with a built-in."""
         return Struct(self._prefix + key_of(call)[0] + suffix, *args_of(call), before, after)
 
+    def reaches_table(self, key: Key) -> bool:
+        return key in self._reaching_table
+
+    # What Translation asks for
+
     def goal(self, goal: Term, rule: Rule, trees: bool) -> Term:
-        return self.code.goal(goal, rule.place if trees else None)
+        place = rule.place if trees else None
+        if not self._tabling.called_in_clause(rule):
+            return self._code.goal(goal, place)
+
+        def leaf(part: Term) -> Term:
+            part = unqualified(part)
+            if type(part) is not Struct or (part.name, len(part.args) - 2) not in self._grammar.rules_for:
+                return self._code.goal(part, place)
+            return self.call(
+                callable_term(part.name, part.args[:-2]), Var() if trees else None, *part.args[-2:]
+            )
+
+        return map_leaves(goal, leaf)
 
     def call(self, nonterminal: Term, tree: Var | None, before: Term, after: Term) -> Term:
-        if tree is None:
-            return self.plain(nonterminal, before, after)
-        return Struct("derive", nonterminal, tree, before, after)
+        goal = self._call(nonterminal, tree, before, after)
+        if key_of(nonterminal) in self._reaching_table:
+            self._table_goals.append(goal)
+        return goal
 
     def support(self, name: str, *args: Term) -> Term:
-        self.code.needs_invoke |= name == "derive_body"
-        return Struct(name, *args)
+        if name != "derive_body":
+            return Struct(name, *args)
+        self._table_goals.append(goal := self._code.body(*args))
+        return goal
 
-    def write_predicates(self, listing: Listing, keys: list[Key]) -> None:
-        plan = self.scope
+    # The sections
+
+    def write_predicates(self, listing: Listing) -> None:
         listing.section(
             "The rules",
             "Each nonterminal is a predicate with two more arguments: the words before and after it.",
         )
-        for key in keys:
-            before: Term
-            after: Term
+        for key in self._keys:
+            self._write_nonterminal(listing, key, trees=False)
+            if self._is_wrapped(key):
+                self._write_rules(listing, key, trees=False)
+        listing.section("Starting points", "plain(Nonterminal, Words, Rest).")
+        for key in self._keys:
             call, before, after = general(key), Var("S0"), Var("S")
-            rules = plan.grammar.rules_for.get(key, [])
-            suffix = "//rules" if key in plan.backbone.left_recursive else ""
-            listing.gap()
-            if suffix:
-                check = loop_check(plan, call, before, self.plain(call, before, after, suffix))
-                listing.add(clause(self.plain(call, before, after), [check]))
-            elif not rules:
-                listing.add(
-                    clause(self.plain(call, before, after), [self._ruleless(call, Var(), before, after)])
-                )
-            for rule in rules:
-                listing.source(rule)
-                before, after, goals = Translation(self, rule, trees=False).translate(Var())
-                listing.add(clause(self.plain(rule.head, before, after, suffix), goals))
-        listing.section("Starting points")
-        for key in keys:
-            call, words = general(key), Var("Words")
-            listing.add(clause(Struct("solution", call, words), [self.plain(call, words, NIL)]))
+            listing.add(clause(Struct("plain", call, before, after), [self.plain(call, before, after)]))
 
-    def write_derive(self, listing: Listing, keys: Iterable[Key]) -> None:
-        plan = self.scope
+    def write_derive(self, listing: Listing) -> None:
         listing.section("Top-down, with trees", "derive(Nonterminal, Derivation, Words, Rest).")
-        checked = []
-        for key in keys:
-            call, tree, before, after = general(key), Var("Tree"), Var("S0"), Var("S")
-            head = Struct("derive", call, tree, before, after)
-            if key in plan.backbone.left_recursive:
-                checked.append(key)
-                listing.gap()
-                listing.add(clause(head, [loop_check(plan, call, before, Struct("derive_rule", *head.args))]))
-            elif key in plan.grammar.rules_for:
-                self._write_rules(listing, key, "derive")
-            else:
-                listing.gap()
-                listing.add(clause(head, [self._ruleless(call, tree, before, after)]))
-        for key in checked:
-            self._write_rules(listing, key, "derive_rule")
+        for key in self._keys:
+            self._write_nonterminal(listing, key, trees=True)
+        for key in filter(self._is_wrapped, self._keys):
+            self._write_rules(listing, key, trees=True)
 
-    def write_may_table(self, listing: Listing, keys: Iterable[Key]) -> None:
-        listing.section(
-            "Left recursion", "may_table(Cycle, Obstacle): it can be tabled, unless a rule stands in the way."
-        )
-        rows = {}
-        for key in filter(self.scope.backbone.left_recursive.__contains__, keys):
-            rule = self.scope.cut_in_recursion(key)
-            rows[_cycle(self.scope, key)] = outline(rule) if rule else NIL
-        listing.facts(("may_table", 2), rows.items())
+    def write_tables(self, listing: Listing) -> None:
+        listing.section("The tabled nonterminals", "From a call as the table knows it, back to its rules.")
+        keys = [key for key in self._keys if key in self.tabled]
+        for name, tree in (("plain_rules", None), ("tree_rules", Var("Tree"))):
+            for key in keys:
+                call, before, after = general(key), Var("S0"), Var("S")
+                head = Struct(name, *self._split(call), tree or Var(), before, after)
+                listing.add(clause(head, [self._call(call, tree, before, after, is_inner=True)]))
+        listing.gap()
+        listing.comment("output_arguments(Nonterminal, Inputs, Outputs): no rule looks at the outputs.")
+        for call in map(general, self._keys):
+            listing.add(Struct("output_arguments", call, *self._split(call)))
+        listing.gap()
+        recursive = [key for key in keys if key in self._tabling.left_recursive]
+        for key in recursive:
+            listing.add(
+                Struct("left_recursion", self._split(general(key))[0], left_recursion_text(self._scope, key))
+            )
+        if not recursive:
+            listing.nothing(("left_recursion", 2))
+        listing.gap()
+        listing.add(Struct("has_effects", "true" if self._tabling.has_effects else "false"))
 
-    def _write_rules(self, listing: Listing, key: Key, name: str) -> None:
-        for rule in self.plan.grammar.rules_for[key]:
+    # The clauses
+
+    def _is_wrapped(self, key: Key) -> bool:
+        return key in self.tabled or key in self._watched
+
+    def _call(self, call: Term, tree: Term, before: Term, after: Term, is_inner: bool = False) -> Term:
+        """The inner predicate of a nonterminal that is tabled or watched has its rules."""
+        if tree is None:
+            return self.plain(call, before, after, "//rules" if is_inner else "")
+        return Struct("derive_rule" if is_inner else "derive", call, tree, before, after)
+
+    def _split(self, call: Term) -> tuple[Term, Term]:
+        """The call with only its inputs, and the list of its outputs."""
+        (name, arity), outputs = key_of(call), self._tabling.outputs.get(key_of(call), set())
+        inputs = (arg for at, arg in enumerate(args_of(call)) if at not in outputs)
+        return callable_term(f"{name}//{arity}", inputs), make_list(call.args[at] for at in sorted(outputs))
+
+    def _write_nonterminal(self, listing: Listing, key: Key, trees: bool) -> None:
+        if key in self._grammar.rules_for and not self._is_wrapped(key):
+            self._write_rules(listing, key, trees)
+            return
+        call, tree, before, after = general(key), Var("Tree") if trees else None, Var("S0"), Var("S")
+        inner = self._call(call, tree, before, after, is_inner=True)
+        if key in self.tabled:
+            rules = "tree_rules" if trees else "plain_rules"
+            body = Struct("tabled", rules, *self._split(call), tree or Var(), before, after)
+            if key not in self._tabling.always:
+                body = Struct(";", Struct("->", "is_short_input", body), inner)
+        elif key in self._watched:
+            body = Struct("unless_looping", call, before, inner, left_recursion_text(self._scope, key))
+        else:
+            body = self._ruleless(call, tree, before, after)
+        listing.gap()
+        listing.add(clause(self._call(call, tree, before, after), [body]))
+
+    def _write_rules(self, listing: Listing, key: Key, trees: bool) -> None:
+        for rule in self._grammar.rules_for[key]:
             listing.source(rule)
-            before, after, goals = Translation(self, rule, trees=True).translate(daughters := Var("Ds"))
-            tree = derivation(self.plan, self._numbers[rule], daughters)
-            listing.add(clause(Struct(name, rule.head, tree, before, after), goals))
+            number, self._table_goals = self._numbers[rule], []
+            translated = restricted(rule, self._scope.everything) if key in self.tabled else rule
+            before, after, goals = Translation(self, translated, trees).translate(daughters := Var("Ds"))
+            if key in self._reaching_table:
+                commits = Commits(
+                    lambda goal: any(goal is known for known in self._table_goals), outline(rule)
+                )
+                goals = [commits.scope(chain(",", goals))]
+            tree = derivation(self._plan, number, daughters) if trees else None
+            listing.add(clause(self._call(rule.head, tree, before, after, self._is_wrapped(key)), goals))
 
-    def _ruleless(self, call: Term, tree: Term, before: Term, after: Term) -> Term:
-        if not self.plan.grammar.is_handwritten(key_of(call)):
+    def _ruleless(self, call: Term, tree: Var | None, before: Term, after: Term) -> Term:
+        if not self._grammar.is_handwritten(key_of(call)):
             return "fail"
-        words = Var("Ds")
-        goals = [self.code.goal(extended(call, before, after)), Struct("consumed", before, after, words, NIL)]
-        return chain(",", [*goals, Struct("=", tree, Struct("rule", -1, NIL, words))])
+        goal, words = self._code.goal(extended(call, before, after)), Var("Ds")
+        if tree is None:
+            return goal
+        leaves = Struct("consumed", before, after, words, NIL)
+        return chain(",", [goal, leaves, Struct("=", tree, Struct("rule", -1, NIL, words))])

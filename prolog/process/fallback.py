@@ -5,7 +5,8 @@ from hornbeam.dsl.model.terms import Struct, Term, list_parts
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import Unsupported
 from hornbeam.engine.run.leaves import Solution
-from hornbeam.prolog.compiler.module import module_text
+from hornbeam.prolog.compiler.code import Code
+from hornbeam.prolog.compiler.module import MEMO, Module
 from hornbeam.prolog.process.runner import value_of
 from hornbeam.prolog.process.worker import WORKER, NoSwiProlog
 
@@ -17,7 +18,9 @@ class Fallback:
     """
 
     def __init__(self, plan: Plan, trust: bool) -> None:
-        self._module = WORKER.module(lambda name: module_text(plan, "goals", name, trust, located=True))
+        code = Code(plan.grammar, trust, located=True)
+        code.needs_invoke = True
+        self._module = WORKER.module(Module(plan, MEMO, code).text)
 
     def goal(self, goal: Term, template: Term, unsupported: str, clock: Clock) -> list[Term]:
         return self._ask(Struct("goal", goal, template), unsupported, clock)

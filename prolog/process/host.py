@@ -12,15 +12,15 @@ import time
 NO_SWI_PROLOG = 3
 
 
-def _die_with(parent: int) -> None:
-    """A busy Prolog would not notice that its pipes are closed."""
+def die_with(parent: int) -> None:
+    """A busy process would not notice that its pipes are closed."""
     while os.getppid() == parent:
         time.sleep(0.2)
     os._exit(0)
 
 
 def main(requests: int, replies: int, parent: int) -> None:
-    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=die_with, args=(parent,), daemon=True).start()
     try:
         # The parent imports this module too, and must not load pyswip.
         from pyswip import Prolog

@@ -61,15 +61,15 @@ def value_of(outcome: Term, timeout: float | None) -> Term:
 class PrologRunner(Runner):
     """Runs a Prolog strategy in the worker. A parse usually only counts; trees are fetched when read."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, takes_island_start: bool) -> None:
         style = STYLES[setup.strategy]
-        self.is_packed = style.is_packed
         super().__init__(setup, Plan(setup.grammar, setup.start))
+        self.is_packed = style.is_packed and self.plan.start_key not in self.plan.islands
         self.module: Module = WORKER.module(
-            lambda name: module_text(self.plan, setup.strategy, name, setup.trust, located=True)
+            lambda name: module_text(self.plan, style, name, setup.trust, located=True)
         )
         self._work = Work()
-        self._refusal = "" if style.clauses is None else self.plan.refusal_of_start()
+        self._refusal = "" if takes_island_start else self.plan.refusal_of_start()
         rules = (rule for key in self.plan.callees for rule in setup.grammar.rules_for.get(key, ()))
         self._has_effects = bool(self.plan.islands) and any(map(self.plan.effects.effect, rules))
         # If this fails, so will each parse, with a status.

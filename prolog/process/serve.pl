@@ -102,12 +102,9 @@ value(attempt(Goal), Module, Found) :-
     findall(Outcome, Module:grammar_catch(( invoke(Goal), Outcome = true(Goal) ), Ball, Outcome = threw(Ball)), Found).
 value(island(Call, Words, Rest, how(Most, Way)), Module, Found) :-
     duplicate_term(Call, Given),
-    Goal = limit(Most, Module:derive(Call, Tree, Words, Rest)),
-    (   Way == tabling
-    ->  Module:all_solutions(hornbeam_serve:Goal, [], Goals)
-    ;   findall(_:Goal, Goal, Goals)
-    ),
-    findall(solution(Call, Rest, Tree), member(_:Goal, Goals), Found),
+    Goal = derive(Call, Tree, Words, Rest),
+    ( Way == tabling -> Search = search(Goal, Call, Words) ; Search = search(backtracking, Goal, Call, Words) ),
+    findall(solution(Call, Rest, Tree), limit(Most, Module:Search), Found),
     (   ( Rest == [] ; term_attvars(Found, []), is_unchanged(Given, [solution(Call, _, _)|Found]) )
     ->  true
     ;   functor(Call, Name, Arity),

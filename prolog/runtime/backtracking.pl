@@ -1,6 +1,6 @@
-%!  count(+Start, +Words, -Count, -Stored) is det.
+%!  count_by_rules(+Start, +Words, -Count, -Stored) is det.
 %
 %   Backtracking stores nothing, so it can only count by finding each derivation.
 
-count(Start, Words, Count, 0) :-
-    count_solutions(Start, Words, Count).
+count_by_rules(Start, Words, Count, 0) :-
+    solution_count(by_rules(Start, _, Words, []), Count).

@@ -1,15 +1,8 @@
-solution(Start, Words) :-
-    derivation(Start, Words, _).
+%!  by_rules(+Start, -Derivation, +Words, ?Rest) is nondet.
 
-%!  derivation(+Start, +Words, -Derivation) is nondet.
-
-derivation(Start, Words, Derivation) :-
+by_rules(Start, Derivation, Words, Rest) :-
     b_setval(hornbeam_built, []),
-    start_symbol(Start, How),
-    (   How == island
-    ->  whole_island(Start, Derivation, Words)
-    ;   goal(Start, Derivation, Words, [])
-    ).
+    goal(Start, Derivation, Words, Rest).
 
 %!  goal(+Goal, -Tree, +Words, ?Rest) is nondet.
 %

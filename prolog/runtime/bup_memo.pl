@@ -8,7 +8,7 @@ goal(Name, Category, Start, End, Node) :-
     arg(Start, Positions, at(Words, Names)),
     get_dict(Name, Names, Known),
     (   (   Known == unasked
-        ->  \+ search(Name, Start, Words, Names),
+        ->  \+ climb_towards(Name, Start, Words, Names),
             get_dict(Name, Names, Constituents)
         ;   Constituents = Known
         ),
@@ -17,12 +17,12 @@ goal(Name, Category, Start, End, Node) :-
         empty(Name, Category, Start, Node)
     ).
 
-%!  search(+Goal, +Start, +Words, +Names) is failure.
+%!  climb_towards(+Goal, +Start, +Words, +Names) is failure.
 %
 %   Climb towards Goal from the word at Start. This finds every name that is linked to Goal, so all
 %   of them are remembered, and a later goal climbs on from what they have found.
 
-search(Goal, Start, Words, Names) :-
+climb_towards(Goal, Start, Words, Names) :-
     findall(Name, ( get_dict(Name, Names, unasked), link(Name, Goal) ), Mothers),
     findall(Key-Constituents,
             (   lists:member(Mother, Mothers),
@@ -52,7 +52,8 @@ built(Name, Head, Start, End, Derivation) :-
     b_getval(hornbeam_parse, parse(Positions, _, _, _)),
     arg(Start, Positions, at(_, Names)),
     get_dict(Name, Names, Constituents),
-    nb_set_dict(Name, Names, [found(Category, End, Node)|Constituents]),
+    duplicate_term(found(Category, End, Node), Found),
+    nb_link_dict(Name, Names, [Found|Constituents]),
     corner_of(Name, Mother, Key),
     get_dict(Mother, Names, Known),
     Known \== unasked,

@@ -3,27 +3,25 @@
 % node(Category, Node), word(Word), island(Call, Derivation, Nth) or solved(Values, Nth).
 % In place of an instance that is a cyclic term, the link is `cyclic`.
 
+:- use_module(library(pairs), []).
 :- thread_local link_of/2.
 
-solution(Start, Words) :-
-    derivation(Start, Words, _).
-
-%!  derivation(+Start, +Words, -Derivation) is nondet.
+%!  by_rules(+Start, -Derivation, +Words, ?Rest) is nondet.
 %
 %   From an infinite forest, the smallest come first.
 
-derivation(Start, Words, Derivation) :-
-    start_symbol(Start, island),
-    !,
-    whole_island(Start, Derivation, Words).
-derivation(Start, Words, Derivation) :-
-    forest(Start, Words, forest(Roots, Links, _)),
+by_rules(Start, Derivation, Words, Rest) :-
+    ( Rest == [] -> Extent = whole ; Extent = prefix ),
+    forest(Start, Words, Extent, forest(Roots, Links, _), Lengths),
     (   roots_count(Roots, Links, infinite)
     ->  between(1, inf, Size),
         Left = 0
     ;   Size = any
     ),
-    lists:member(Root, Roots),
+    lists:nth1(Nth, Roots, Root),
+    lists:nth1(Nth, Lengths, Length),
+    length(Prefix, Length),
+    lists:append(Prefix, Rest, Words),
     unpack_node(Root, Start, Links, Derivation, Size, Left).
 
 unpack_node(Node, Category, Links, rule(Number, Label, Derivations), Size0, Size) :-
@@ -47,15 +45,11 @@ unpack(word(Word), _, [word(Word)|Rest], Rest, Size, Size).
 unpack(island(_, Derivation, _), _, [Derivation|Rest], Rest, Size, Size).
 unpack(solved(_, _), _, Rest, Rest, Size, Size).
 
-%!  count(+Start, +Words, -Count, -Stored) is det.
+%!  count_by_rules(+Start, +Words, -Count, -Stored) is det.
 %
 %   One pass over the forest, however many derivations it holds.
 
-count(Start, Words, Count, 0) :-
-    start_symbol(Start, island),
-    !,
-    count_solutions(Start, Words, Count).
-count(Start, Words, Count, Stored) :-
+count_by_rules(Start, Words, Count, Stored) :-
     forest(Start, Words, forest(Roots, Links, Stored)),
     roots_count(Roots, Links, Count).
 
@@ -100,18 +94,22 @@ daughters_product([Daughter|Daughters], Forest, Product0, Product) :-
     daughters_product(Daughters, Forest, Product1, Product).
 
 %!  forest(+Start, +Words, -Forest) is det.
+%!  forest(+Start, +Words, +Extent, -Forest, -Lengths) is det.
 %
 %   Forest is forest(Roots, Links, Stored), where argument N of Links lists the links of node N, if
 %   a root leads to it. The tables live only during this call. A parse within a parse gets an engine,
-%   which has tables of its own.
+%   which has tables of its own. Extent is `whole` or `prefix`, and Lengths are those of the roots.
 
 forest(Start, Words, Forest) :-
+    forest(Start, Words, whole, Forest, _).
+
+forest(Start, Words, Extent, Forest, Lengths) :-
     (   nb_current(hornbeam_parse, parse(_, _, _, _))
-    ->  setup_call_cleanup(engine_create(Found, forest(Start, Words, Found), Engine),
-                           engine_next(Engine, Forest),
+    ->  setup_call_cleanup(engine_create(Found-Ends, forest(Start, Words, Extent, Found, Ends), Engine),
+                           engine_next(Engine, Forest-Lengths),
                            engine_destroy(Engine))
     ;   setup_call_cleanup(trie_new(Nodes),
-                           findall(Found, grow_forest(Start, Words, Nodes, Found), [Forest]),
+                           findall(Found-Ends, grow_forest(Start, Words, Extent, Nodes, Found, Ends), [Forest-Lengths]),
                            forget_forest(Nodes))
     ).
 
@@ -120,15 +118,17 @@ forget_forest(Nodes) :-
     retractall(link_of(_, _)),
     trie_destroy(Nodes).
 
-grow_forest(Start, Words, Nodes, forest(Roots, Links, Stored)) :-
-    positions(Words, Positions, End),
+grow_forest(Start, Words, Extent, Nodes, forest(Roots, Links, Stored), Lengths) :-
+    positions(Words, Positions, Last),
+    ( Extent == whole -> End = Last ; true ),
     (   binds_outputs(Start)
     ->  Outputs = kept
     ;   Outputs = dropped
     ),
     b_setval(hornbeam_parse, parse(Positions, Nodes, Outputs, tally(0, 0))),
     functor(Start, Name, _),
-    findall(Root, forest_root(Name, Start, End, Root), Roots),
+    findall(Root-Length, ( forest_root(Name, Start, End, Root), Length is End - 1 ), Pairs),
+    pairs:pairs_keys_values(Pairs, Roots, Lengths),
     b_getval(hornbeam_parse, parse(_, _, _, tally(Size, LinkCount))),
     Stored is Size + LinkCount,
     compound_name_arity(Links, links, Size),
@@ -174,9 +174,7 @@ gather([Node|Nodes], Links, Seen) :-
 nth_solution(Goal, Nth) :-
     Tally = tally(0),
     call(Goal),
-    arg(1, Tally, Before),
-    Nth is Before + 1,
-    nb_setarg(1, Tally, Nth).
+    next_number(Tally, Nth).
 
 %!  add_link(+Head, +Start, +End, +Derivation, -Category, -Node) is semidet.
 %

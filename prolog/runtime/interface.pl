@@ -50,14 +50,53 @@ must_be_query(Start, Words, Caller) :-
     ;   true
     ).
 
-count_solutions(Start, Words, Count) :-
+%!  solution(+Start, +Words) is nondet.
+%!  solution(+Start, +Words, ?Rest) is nondet.
+%!  derivation(+Start, +Words, -Derivation) is nondet.
+%!  count(+Start, +Words, -Count, -Stored) is det.
+%
+%   A start symbol is either run top-down, or parsed by the strategy's own rules.
+
+solution(Start, Words) :-
+    solution(Start, Words, []).
+
+solution(Start, Words, Rest) :-
+    (   start_symbol(Start, top_down)
+    ->  search(plain(Start, Words, Rest), Start, Words)
+    ;   by_rules(Start, _, Words, Rest)
+    ).
+
+derivation(Start, Words, Derivation) :-
+    (   start_symbol(Start, top_down)
+    ->  search(derive(Start, Derivation, Words, []), Start, Words)
+    ;   by_rules(Start, Derivation, Words, [])
+    ).
+
+count(Start, Words, Count, Stored) :-
+    (   start_symbol(Start, top_down)
+    ->  search_count(plain(Start, Words, []), Start, Words, Count, Stored)
+    ;   count_by_rules(Start, Words, Count, Stored)
+    ).
+
+solution_count(Goal, Count) :-
     Tally = tally(0),
-    (   solution(Start, Words),
-        arg(1, Tally, Count0),
-        Count1 is Count0 + 1,
-        nb_setarg(1, Tally, Count1),
-        fail
-    ;   arg(1, Tally, Count)
+    forall(Goal, next_number(Tally, _)),
+    arg(1, Tally, Count).
+
+next_number(Tally, Number) :-
+    arg(1, Tally, Before),
+    Number is Before + 1,
+    nb_setarg(1, Tally, Number).
+
+%!  read_ahead(?Words) is det.
+%
+%   Read all of a lazy list, such as that of phrase_from_file/2. Any other list is left as it is.
+
+read_ahead(Words) :-
+    '$skip_list'(_, Words, Tail),
+    (   ( get_attr(Tail, pure_input, _) ; get_attr(Tail, lazy_lists, _) )
+    ->  ( Tail = [_|_] -> read_ahead(Tail) ; Tail = [] )
+    ;   true
     ).
 
 % A derivation is word(Word) or rule(Number, Label, Daughters). Trees leave out a rule labelled [].

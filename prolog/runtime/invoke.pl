@@ -45,11 +45,11 @@ checked(Goal, Checked) :-
         Front = [_|_],
         Call =.. Front,
         is_nonterminal(Call)
-    ->  Checked = derive(Call, _, Words, Rest)
+    ->  Checked = grammar_phrase(Call, Words, Rest)
     ;   (   Goal = phrase(Body, Words), Rest = []
         ;   Goal = phrase(Body, Words, Rest)
         )
-    ->  Checked = derive_body(Body, _, _, Words, Rest)
+    ->  Checked = grammar_phrase(Body, Words, Rest)
     ;   Goal = apply(Closure, More)
     ->  Checked = ( error:must_be(list, More), invoke_with(Closure, More) )
     ;   catch_parts(Goal, Inner, Catcher, Recovery)
@@ -137,14 +137,36 @@ behind_carets(Goal, Checked) :-
     ;   Checked = invoke(Goal)
     ).
 
+%!  grammar_phrase(+Body, ?Words, ?Rest) is nondet.
+%
+%   As phrase/3. A goal may do anything with the solutions, so it gets a search of its own.
+
+grammar_phrase(Body, Words, Rest) :-
+    error:must_be(nonvar, Body),
+    (   callable(Body),
+        is_nonterminal(Body)
+    ->  search(plain(Body, Words, Rest), Body, Words)
+    ;   search(derive_body(Body, _, _, Words, Rest), _, Words)
+    ).
+
 %!  derive_body(+Body, -Trees, ?Tail, ?Words, ?Rest) is nondet.
 %
-%   As phrase/3, with the derivations of the parts of Body.
+%   As phrase/3 within a rule, with the derivations of the parts of Body.
 
 derive_body(Body, Trees, Tail, Words, Rest) :-
     error:must_be(nonvar, Body),
     body_goal(Body, Trees, Tail, Words, Rest, Goal),
-    call(Goal).
+    (   may_prune(Goal)
+    ->  search(ordered, Goal, _, Words)
+    ;   call(Goal)
+    ).
+
+% Only the compiler tells the table of cuts. Without packing, it need not know.
+may_prune(Goal) :-
+    (   ( Goal = (A, B) ; Goal = (A ; B) ; Goal = (A *-> B) )
+    ->  ( may_prune(A) ; may_prune(B) )
+    ;   memberchk(Goal, [!, (_ -> _), \+ _])
+    ).
 
 body_goal(Body, T0, T, S0, S, derive_body(Body, T0, T, S0, S)) :-
     var(Body),
@@ -190,7 +212,7 @@ derive_item(Item, Trees, Tail, Words, Rest) :-
     ;   callable(Item),
         is_nonterminal(Item)
     ->  Trees = [Tree|Tail],
-        derive(Item, Tree, Words, Rest)
+        with_outputs(derive(Item, Tree, Words, Rest))
     ;   invoke(Item, Words, Rest),
         consumed(Words, Rest, Trees, Tail)
     ).

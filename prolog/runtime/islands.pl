@@ -4,58 +4,42 @@
 %   sentence, and no delayed goals, for the parser around it could not take them along.
 
 island(Call, Tree, Words, Rest) :-
+    % The whole sentence is ground, and the search need not check that.
+    b_setval(hornbeam_ground, Words),
     duplicate_term(Call, Own),
-    all_solutions(derive(Own, Tree, Words, Left), [], Solutions),
+    findall(Own-Derivation-Length,
+            ( search(derive(Own, Derivation, Words, Left), Own, Words), island_length(Own, Words, Left, Length) ),
+            Solutions),
     % The caller would not see what setarg/3 and its kin have done to its terms.
-    (   forall(lists:member(derive(Found, _, _, _), [derive(Own, _, _, _)|Solutions]), subsumes_term(Call, Found))
-    ->  lists:member(derive(Call, Tree, _, Left), Solutions)
-    ;   Left = changed
-    ),
+    (   forall(lists:member(Found-_-_, [Own-_-_|Solutions]), subsumes_term(Call, Found))
+    ->  lists:member(Call-Tree-Taken, Solutions),
+        length(Front, Taken),
+        lists:append(Front, Rest, Words)
+    ;   refuse_island(Call)
+    ).
+
+island_length(Call, Words, Left, Length) :-
     (   term_attvars(Call, []),
-        is_list(Left),
-        ending(Words, Left, Ending)
-    ->  Rest = Ending
-    ;   functor(Call, Name, Arity),
-        throw(error(permission_error(leave, island, Name//Arity), _))
+        words_before(Words, Left, 0, Found)
+    ->  Length = Found
+    ;   refuse_island(Call)
     ).
 
-whole_island(Call, Tree, Words) :-
-    all_solutions(derive(Call, Tree, Words, []), [], Solutions),
-    lists:member(derive(Call, Tree, _, _), Solutions).
-
-%!  all_solutions(:Goal, +Cycles, -Solutions) is det.
-%
-%   All solutions of Goal. Each left recursion that turns out to loop is tabled, and Goal is run again.
-
-all_solutions(Goal, Cycles, Solutions) :-
-    catch(call_cleanup(findall(Goal, ( b_setval(hornbeam_tabled_cycles, Cycles), Goal ), Solutions),
-                       forget_cycles(Cycles)),
-          error(resource_error(loop), context(_, Cycle)),
-          table_and_retry(Cycle, Goal, Cycles, Solutions)).
-
-table_and_retry(Cycle, Goal, Cycles, Solutions) :-
-    may_table(Cycle, Obstacle),
-    (   Obstacle == []
-    ->  all_solutions(Goal, [Cycle|Cycles], Solutions)
-    ;   throw(error(permission_error(table, rule, Obstacle), _))
+words_before(Words, Left, Length0, Length) :-
+    (   Words == Left
+    ->  Length = Length0
+    ;   Words = [_|Later],
+        Length1 is Length0 + 1,
+        words_before(Later, Left, Length1, Length)
     ).
 
-forget_cycles(Cycles) :-
-    (   Cycles == []
-    ->  true
-    ;   abolish_table_subgoals(tabled_call(_))
-    ).
+refuse_island(Call) :-
+    functor(Call, Name, Arity),
+    throw(error(permission_error(leave, island, Name//Arity), _)).
 
 empty_island(Call, Tree, Words) :-
     island(Call, Tree, Words, Rest),
     same_term(Rest, Words).
-
-ending(Words, Left, Ending) :-
-    (   Words == Left
-    ->  Ending = Words
-    ;   Words = [_|Words1],
-        ending(Words1, Left, Ending)
-    ).
 
 %!  consumed(+Words, +Rest, -Leaves, ?Tail) is det.
 %

@@ -3,11 +3,6 @@
 %   Run Goal, which parses Call. Throws if it is within a variant of Call at the same word. The
 %   first call at a word is not recorded: that saves a copy, and a loop still shows one round later.
 
-unless_looping(_, _, Goal, Cycle) :-
-    nb_current(hornbeam_tabled_cycles, Tabled),
-    memberchk(Cycle, Tabled),
-    !,
-    tabled_call(Goal).
 unless_looping(Call, Words, Goal, Cycle) :-
     (   nb_current(hornbeam_calls, Outer)
     ->  true
@@ -22,11 +17,6 @@ unless_looping(Call, Words, Goal, Cycle) :-
     ),
     call(Goal),
     b_setval(hornbeam_calls, Outer).
-
-:- table tabled_call/1.
-
-tabled_call(Goal) :-
-    call(Goal).
 
 must_be_new(Term, Earlier, Cycle) :-
     (   lists:member(Other, Earlier),

@@ -1,4 +1,5 @@
 % No rule of this grammar has to be run top-down.
 
-whole_island(_, _, _) :- fail.
+plain(_, _, _) :- fail.
+derive(_, _, _, _) :- fail.
 island(_, _, _, _) :- fail.

@@ -236,10 +236,12 @@ as_written(Stored, Goal) :-
     ->  as_written(Inner, Written)
     ;   Stored = grammar_catch(Tried, Catcher, Recovery)
     ->  as_written(catch(Tried, Catcher, Recovery), Written)
-    ;   Stored = derive(Call, _, Words, Rest)
-    ->  with_arguments(Call, [Words, Rest], Written)
-    ;   Stored = derive_body(Body, _, _, Words, Rest)
-    ->  Written = phrase(Body, Words, Rest)
+    ;   Stored = grammar_phrase(Body, Words, Rest)
+    ->  (   callable(Body),
+            is_nonterminal(Body)
+        ->  with_arguments(Body, [Words, Rest], Written)
+        ;   Written = phrase(Body, Words, Rest)
+        )
     ;   Stored =.. [Own|Args],
         helper(Name, _, Own)
     ->  Written =.. [Name|Args]

@@ -1,4 +1,4 @@
-%!  derivation(+Start, +Words, -Derivation) is nondet.
+% Every parse of this module is top-down.
 
-derivation(Start, Words, Derivation) :-
-    derive(Start, Derivation, Words, []).
+by_rules(_, _, _, _) :- fail.
+count_by_rules(_, _, _, _) :- fail.

@@ -18,7 +18,6 @@ class Obstacle(StrEnum):
 
     LEFT_RECURSION = "left recursion"
     HIDDEN_LEFT_RECURSION = "hidden left recursion"
-    LEFT_RECURSION_IN_GOAL = "left recursion that a goal calls"
     EMPTY_RULE = "empty rules"
     CYCLE = "cycles"
     ISLAND = "islands"
@@ -62,15 +61,14 @@ def _on_machine(module: str) -> Callable[[Setup, Entry], Runner]:
     return make
 
 
-def _in_prolog(setup: Setup, _: Entry) -> Runner:
+def _in_prolog(setup: Setup, entry: Entry) -> Runner:
     from hornbeam.prolog.process.runner import PrologRunner
 
-    return PrologRunner(setup)
+    return PrologRunner(setup, Obstacle.ISLAND_START not in entry.declines)
 
 
 _TOP_DOWN = (Obstacle.LEFT_RECURSION,)
 _CALLING_ISLANDS = (Obstacle.ISLAND_START,)
-_WITH_PLAIN_GOALS = (Obstacle.LEFT_RECURSION_IN_GOAL, Obstacle.ISLAND_START)
 _WITHOUT_BINDINGS = (Obstacle.ISLAND,)
 _UNPACKED_LR = (Obstacle.HIDDEN_LEFT_RECURSION, Obstacle.CYCLE, Obstacle.ISLAND)
 
@@ -108,12 +106,12 @@ REGISTRY: Mapping[str, Entry] = {
         "backtracking", "the standard DCG translation, in SWI-Prolog", _in_prolog, _TOP_DOWN),
     "prolog-bup": Entry(
         "backtracking", "left-corner clauses with a link relation, in SWI-Prolog", _in_prolog,
-        (Obstacle.CYCLE, *_WITH_PLAIN_GOALS)),
+        (Obstacle.CYCLE, *_CALLING_ISLANDS)),
     "prolog-bup-memo": Entry(
         "tabular", "BUP that remembers goals that succeeded and failed, in SWI-Prolog", _in_prolog,
-        _WITH_PLAIN_GOALS),
+        _CALLING_ISLANDS),
     "prolog-tabled": Entry(
-        "tabular", "SLG tabling over word positions, in SWI-Prolog", _in_prolog, _WITH_PLAIN_GOALS),
+        "tabular", "SLG tabling over word positions, in SWI-Prolog", _in_prolog),
     "auto": Entry("", "the fastest that can run the grammar", None),
 }
 # fmt: on

@@ -47,7 +47,7 @@ def _obstacles(plan: Plan, copies: Plan, own: list[Key]) -> Iterator[tuple[Obsta
         cause = (
             f"a goal calls the left recursion in {outline(plan.everything.backbone.left_recursion(key)[0])}"
         )
-        yield from ((Obstacle.LEFT_RECURSION, cause), (Obstacle.LEFT_RECURSION_IN_GOAL, cause))
+        yield Obstacle.LEFT_RECURSION, cause
     for key in [key for key in own if key in backbone.cyclic][:1]:
         yield Obstacle.CYCLE, f"there is a cycle through {outline(backbone.cycle(key)[0])}"
     groups = {

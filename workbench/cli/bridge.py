@@ -1,67 +1,144 @@
-"""hornbeam bridge: the Python side of library(hornbeam). One request comes in, and terms go out, one a line."""
+"""hornbeam bridge: the Python side of library(hornbeam). It answers requests until its Prolog ends."""
 
+import io
 import math
+import os
 import sys
+import threading
 from collections.abc import Iterator
+from contextlib import redirect_stdout
+from functools import lru_cache
+from itertools import chain, count, islice
 
 import click
 
+from hornbeam.api.grammars import environment
 from hornbeam.api.parser import Parser
-from hornbeam.cli import options
-from hornbeam.cli.inputs import (
-    load_grammar,
-    read_grammar,
-)
-from hornbeam.cli.output import Exit, misuse
 from hornbeam.cli.reports import SentenceReport
 from hornbeam.compare.comparison import Contest, finished
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.operators import STANDARD
-from hornbeam.dsl.model.terms import NIL, Struct, Term, compound, list_parts
+from hornbeam.dsl.model.terms import NIL, String, Struct, Term, compound, list_parts, make_list
 from hornbeam.dsl.model.writer import write
-from hornbeam.dsl.syntax.reader import read_term
+from hornbeam.dsl.notations.loading import read_file
+from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.input.sentence import Atom
+from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.result import Result
-from hornbeam.prolog.process import wire
+from hornbeam.prolog.compiler.block import block_text
+from hornbeam.prolog.compiler.module import STYLES, module_text
+from hornbeam.prolog.process import host, wire
+
+_MAX_GRAMMARS, _MAX_PARSERS, _MAX_BATCH = 16, 64, 1000
 
 
 @click.command("bridge", hidden=True)
-@options.grammar
-@options.trust
-def command(grammar: str, trust: bool) -> None:
-    """Answer one request of library(hornbeam).
-
-    \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
-    """
-    request = read_term(sys.stdin.buffer.read().decode(), STANDARD, "<request>")
-    if request == "check":
-        load_grammar(grammar)
-        return
-    loaded = read_grammar(grammar)
-    *details, start, words = request.args
-    text = write(start, loaded.operators) if loaded.notation == "dcg" else str(start)
-    tokens = [Atom(word) if type(word) is str else word for word in list_parts(words)[0]]
-    if request.name == "compare":
-        contest = Contest(loaded, None, None, False, start=text, trust=trust)
-        report = SentenceReport(contest, headed=False)
-        report.add(contest.run(tokens))
-        report.finish()
-        return
-    try:
-        parser = Parser(loaded, details[0], text, trust=trust)
-    except ValueError as error:
-        misuse(str(error))
-    result = parser.parse(tokens)
-    if not finished(result):
-        print(f"{result.status}: {result.message}", file=sys.stderr)
-        sys.exit(Exit.NO_VERDICT)
-    for term in _replies(request.name, result, loaded, start):
-        print(wire.request(wire.flattened(term)), end="", flush=True)
+def command() -> None:
+    """Serve library(hornbeam) on standard input and output."""
+    threading.Thread(target=host.die_with, args=(os.getppid(),), daemon=True).start()
+    server, replies = _Server(), sys.stdout.buffer
+    with redirect_stdout(sys.stderr):
+        for line in sys.stdin.buffer:
+            reply = wire.request(wire.flattened(server.answer(wire.reply(line))))
+            replies.write(reply.encode("utf-8", "replace"))
+            replies.flush()
 
 
-def _replies(wanted: str, result: Result, grammar: Grammar, start: Term) -> Iterator[Term]:
+class _Server:
+    """A cursor stands for the results of a parse that Prolog has not asked for yet."""
+
+    def __init__(self) -> None:
+        self._cursors: dict[str, tuple[Iterator[Term], int]] = {}
+        self._names = (f"{os.getpid()}-{number}" for number in count())
+
+    def answer(self, request: Struct) -> Term:
+        try:
+            return getattr(self, request.name)(*request.args)
+        except GrammarError as error:
+            return Struct("failure", "grammar", String(str(error)))
+        except NoVerdict as stop:
+            return Struct("failure", "no_verdict", String(str(stop)))
+        except ValueError as error:
+            return Struct("failure", "query", String(str(error)))
+
+    def check(self, handle: Struct) -> Term:
+        return Struct("warnings", make_list(String(str(note)) for note in _grammar(*handle.args).notes))
+
+    def module(self, handle: Struct, strategy: str, name: str) -> Term:
+        grammar = _grammar(*handle.args)
+        if strategy not in STYLES:
+            raise ValueError(f"unknown strategy {strategy!r}")
+        plan = Plan(grammar, start_term(grammar, None), any_start=True)
+        return Struct("text", String(module_text(plan, STYLES[strategy], name, handle.args[1] == "true")))
+
+    def compile(self, block: Struct, name: str) -> Term:
+        module, file, strategy, pairs = block.args
+        rules = [(pair.args[0], pair.args[1].text) for pair in list_parts(pairs)[0]]
+        try:
+            return Struct("text", String(block_text(name, module, file, strategy, rules)))
+        except GrammarError as error:
+            problem = f"{error.problem}; {error.hint}" if error.hint else error.problem
+            return Struct("fault", error.line or rules[0][0], String(problem))
+
+    def compare(self, handle: Struct, start: Term, words: Term) -> Term:
+        grammar = _grammar(*handle.args)
+        contest = Contest(
+            grammar, None, None, False, start=_text(start, grammar), trust=handle.args[1] == "true"
+        )
+        with redirect_stdout(io.StringIO()) as table:
+            report = SentenceReport(contest, headed=False)
+            report.add(contest.run(_tokens(words)))
+            report.finish()
+        return Struct("text", String(table.getvalue()))
+
+    def parse(self, handle: Struct, strategy: str, wanted: str, start: Term, words: Term) -> Term:
+        grammar = _grammar(*handle.args)
+        result = _parser(grammar, strategy, _text(start, grammar), handle.args[1] == "true").parse(
+            _tokens(words)
+        )
+        if not finished(result):
+            raise NoVerdict(f"{result.status}: {result.message}")
+        return self._batch(_results(wanted, result, grammar, start), 1)
+
+    def more(self, cursor: str) -> Term:
+        if cursor not in self._cursors:
+            raise NoVerdict("the other results were lost when an interruption ended the Python process")
+        return self._batch(*self._cursors.pop(cursor))
+
+    def drop(self, cursor: str) -> Term:
+        self._cursors.pop(cursor, None)
+        return NIL
+
+    def _batch(self, results: Iterator[Term], size: int) -> Term:
+        found = list(islice(results, size + 1))
+        if len(found) <= size:
+            return Struct("last", make_list(found))
+        self._cursors[cursor := next(self._names)] = chain(found[size:], results), min(4 * size, _MAX_BATCH)
+        return Struct("some", make_list(found[:size]), cursor)
+
+
+@lru_cache(_MAX_GRAMMARS)
+def _grammar(path: str, trust: str, load: str) -> Grammar:
+    """`load` is new for each call of load_grammar/3."""
+    return read_file(path, environment=environment((), trust == "true"))
+
+
+@lru_cache(_MAX_PARSERS)
+def _parser(grammar: Grammar, strategy: str, start: str, trust: bool) -> Parser:
+    return Parser(grammar, strategy, start, trust=trust)
+
+
+def _text(start: Term, grammar: Grammar) -> str:
+    return write(start, grammar.operators) if grammar.notation == "dcg" else str(start)
+
+
+def _tokens(words: Term) -> list[Term]:
+    return [Atom(word) if type(word) is str else word for word in list_parts(words)[0]]
+
+
+def _results(wanted: str, result: Result, grammar: Grammar, start: Term) -> Iterator[Term]:
     if wanted == "count":
         yield "infinite" if result.count == math.inf else result.count
     elif result.parses is not None:

@@ -14,24 +14,26 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.disk.saving import write_safely
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.notations.start import start_term
-from hornbeam.prolog.compiler.module import STYLES, module_name, module_text
+from hornbeam.prolog.compiler.module import STYLES, chosen_style, module_name, module_text
 
 prolog_strategy = click.option(
     "-s",
     "--strategy",
-    default="prolog-bup-memo",
+    default="auto",
     show_default=True,
     metavar="NAME",
-    help=f"One of {', '.join(STYLES)}.",
+    help=f"One of {', '.join(STYLES)}, or auto.",
 )
 
 
 def compiled(grammar: Grammar, strategy: str, stem: str, start: str | None, trust: bool) -> str:
-    strategy = strategy if strategy.startswith("prolog-") else f"prolog-{strategy}"
-    if strategy not in STYLES:
-        misuse(f"only the Prolog strategies can be compiled: {', '.join(STYLES)}")
     plan = Plan(grammar, start_term(grammar, start), any_start=True)
-    return ":- encoding(utf8).\n\n" + module_text(plan, strategy, module_name(stem), trust)
+    style = (
+        chosen_style(plan) if strategy == "auto" else STYLES.get("prolog-" + strategy.removeprefix("prolog-"))
+    )
+    if style is None:
+        misuse(f"only auto and the Prolog strategies can be compiled: {', '.join(STYLES)}")
+    return ":- encoding(utf8).\n\n" + module_text(plan, style, module_name(stem), trust)
 
 
 @click.command("compile")
@@ -49,7 +51,9 @@ def command(grammar: str, strategy: str, output: str | None, start: str | None, 
     GRAMMAR: A DCG, or a grammar in NLTK's notation.
     """
     must_differ(output, grammar)
-    stem = Path(output).stem if output else f"{Path(grammar).stem}_{strategy.removeprefix('prolog-')}"
+    # Programs may name the default module as the first release did.
+    suffix = "bup-memo" if strategy == "auto" else strategy.removeprefix("prolog-")
+    stem = Path(output).stem if output else f"{Path(grammar).stem}_{suffix}"
     text = compiled(load_grammar(grammar), strategy, stem, start, trust)
     if output:
         write_safely(output, text)

@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import tempfile
-from importlib.resources import files
 from pathlib import Path
 
 import click
@@ -19,6 +18,7 @@ from hornbeam.cli.inputs import (
 from hornbeam.cli.output import Exit, complain, misuse
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.start import start_term
+from hornbeam.prolog.process import installing
 from hornbeam.prolog.process.worker import NoSwiProlog
 
 
@@ -28,14 +28,29 @@ from hornbeam.prolog.process.worker import NoSwiProlog
 @options.start
 @options.trust
 @click.option("--library-dir", is_flag=True, help="Print the folder of library(hornbeam).")
-def command(grammar: str | None, strategy: str, start: str | None, trust: bool, library_dir: bool) -> None:
+@click.option("--install", is_flag=True, help="Make library(hornbeam) known to your swipl, as a pack.")
+@click.option("--uninstall", is_flag=True, help="Remove that pack.")
+def command(
+    grammar: str | None,
+    strategy: str,
+    start: str | None,
+    trust: bool,
+    library_dir: bool,
+    install: bool,
+    uninstall: bool,
+) -> None:
     """Start SWI-Prolog with the grammar loaded."""
-    library = str(files("hornbeam.prolog") / "pack" / "prolog")
+    library = str(installing.PACK / "prolog")
+    if install or uninstall:
+        if grammar or library_dir or install == uninstall:
+            misuse("--install and --uninstall each stand alone")
+        _change_pack(install)
+        return
     if library_dir:
         print(library)
         return
     if grammar is None:
-        misuse("name a grammar, or ask for --library-dir")
+        misuse("name a grammar, or ask for --install or --library-dir")
     if shutil.which("swipl") is None:
         raise NoSwiProlog
     loaded = load_grammar(grammar)
@@ -52,3 +67,14 @@ def command(grammar: str | None, strategy: str, start: str | None, trust: bool, 
             ["swipl", "-q", "-p", f"library={library}", module, os.path.join(library, "hornbeam.pl")]
         )
     sys.exit(Exit.SUCCESS if status == 0 else Exit.NO_VERDICT)
+
+
+def _change_pack(is_wanted: bool) -> None:
+    try:
+        folder = installing.install() if is_wanted else installing.uninstall()
+    except (ValueError, OSError) as error:
+        misuse(str(error))
+    if is_wanted:
+        print(f"Installed {folder}. In swipl, try  use_module(library(hornbeam)).")
+    else:
+        print(f"Removed {folder}." if folder else "The pack was not installed.")

@@ -1,5 +1,8 @@
 :- module(hornbeam,
-          [ load_grammar/2,             % +File, -Grammar
+          [ begin_grammar/0,
+            begin_grammar/1,            % +Options
+            end_grammar/0,
+            load_grammar/2,             % +File, -Grammar
             load_grammar/3,             % +File, -Grammar, +Options
             parse/4,                    % +Grammar, +Strategy, ?Start, +Words
             parse_tree/5,               % +Grammar, +Strategy, ?Start, +Words, -Tree
@@ -9,26 +12,28 @@
           ]).
 :- encoding(utf8).
 
-/** <module> Every Hornbeam strategy on a grammar file
+/** <module> Hornbeam's parsers, for grammar rules in a program or in a file
 
 ```
+:- begin_grammar([]).
+expr(V) --> expr(A), [-], [B], { V is A - B }.
+expr(V) --> [V].
+:- end_grammar.
+
 ?- load_grammar('english.dcg', G), parse(G, bup, sentence(Tree), [i,saw,a,man]).
 ```
 
 The strategies `topdown`, `bup`, `bup_memo` and `tabled` are compiled on first use, and then run in this
-Prolog. The others, such as `earley`, `glr` and `auto`, run in Python, in a new process for each call.
-
-Both ways use the `hornbeam` command: the one that the environment variable HORNBEAM names, or that of
-the installation that holds this file, or the one on the path.
+Prolog. The others, such as `earley`, `glr` and `auto`, run in one Python process.
 */
 
-:- use_module(library(apply)).
-:- use_module(library(error)).
-:- use_module(library(gensym)).
-:- use_module(library(lists)).
-:- use_module(library(option)).
-:- use_module(library(process)).
-:- use_module(hornbeam/flat).
+:- use_module(hornbeam/block).
+:- use_module(hornbeam/helper).
+:- autoload(library(apply), [maplist/2, maplist/3]).
+:- autoload(library(error), [must_be/2, type_error/2]).
+:- autoload(library(gensym), [gensym/2]).
+:- autoload(library(lists), [member/2]).
+:- autoload(library(option), [option/3]).
 
 :- dynamic compiled/3.                  % Load, Strategy, Module
 
@@ -48,27 +53,27 @@ load_grammar(File, grammar(Path, Trust, Load), Options) :-
     option(trust(Trust), Options, false),
     must_be(boolean, Trust),
     gensym(load, Load),
-    with_hornbeam(grammar(Path, Trust, Load), [bridge], check, read_all(_), Warnings),
-    format(user_error, "~s", [Warnings]).
+    checked_request(check(grammar(Path, Trust, Load)), warnings(Warnings)),
+    forall(member(Warning, Warnings), format(user_error, "~w~n", [Warning])).
 
 %!  parse(+Grammar, +Strategy, ?Start, +Words) is nondet.
 %
 %   Words is a Start. Succeeds once for each derivation, as phrase/2 does.
 
 parse(Grammar, Strategy, Start, Words) :-
-    ask(Grammar, Strategy, parse(Start, Words), answers(_, Start, Words), Start-_).
+    ask(Grammar, Strategy, parse(Start, Words), answers, Start-_).
 
 %!  parse_tree(+Grammar, +Strategy, ?Start, +Words, -Tree) is nondet.
 
 parse_tree(Grammar, Strategy, Start, Words, Tree) :-
-    ask(Grammar, Strategy, parse_tree(Start, Words, Tree), trees(_, Start, Words), Start-Tree).
+    ask(Grammar, Strategy, parse_tree(Start, Words, Tree), trees, Start-Tree).
 
 %!  parse_count(+Grammar, +Strategy, +Start, +Words, -Count) is det.
 %
 %   Count is the number of derivations, or `infinite`.
 
 parse_count(Grammar, Strategy, Start, Words, Count) :-
-    once(ask(Grammar, Strategy, parse_count(Start, Words, Found), count(_, Start, Words), Found)),
+    once(ask(Grammar, Strategy, parse_count(Start, Words, Found), count, Found)),
     Count = Found.
 
 %!  compare_strategies(+Grammar, +Start, +Words) is det.
@@ -77,18 +82,31 @@ parse_count(Grammar, Strategy, Start, Words, Count) :-
 
 compare_strategies(Grammar, Start, Words) :-
     must_be_query(Grammar, Start, Words),
-    with_hornbeam(Grammar, [bridge], compare(Start, Words), read_all(Table), _),
+    checked_request(compare(Grammar, Start, Words), text(Table)),
     format("~s", [Table]).
 
-ask(Grammar, Strategy, Goal, Request, Reply) :-
-    Request =.. [_, Name, Start, Words],
+ask(Grammar, Strategy, Goal, Wanted, Reply) :-
+    Goal =.. [_, Start, Words|_],
     must_be_query(Grammar, Start, Words),
     strategy(Strategy, Name),
     (   sub_atom(Name, 0, _, _, 'prolog-')
     ->  with_mutex(hornbeam, module_for(Grammar, Name, Module)),
         call(Module:Goal)
-    ;   with_hornbeam(Grammar, [bridge], Request, read_each(Found), _),
-        Reply = Found
+    ;   checked_request(parse(Grammar, Name, Wanted, Start, Words), Batch),
+        batch_member(Batch, Reply)
+    ).
+
+% Python keeps the results that it has not sent yet, until they are asked for or dropped.
+batch_member(last(Results), Result) :-
+    member(Result, Results).
+batch_member(some(Results, Cursor), Result) :-
+    setup_call_catcher_cleanup(true,
+                               ( member(Result, Results) ; checked_request(more(Cursor), Batch) ),
+                               Why,
+                               ( Why == exit -> true ; request(drop(Cursor), _) )),
+    (   var(Batch)
+    ->  true
+    ;   batch_member(Batch, Result)
     ).
 
 must_be_query(Grammar, Start, Words) :-
@@ -116,108 +134,24 @@ module_for(grammar(_, _, Load), Name, Module) :-
     !.
 module_for(Grammar, Name, Module) :-
     gensym(hornbeam_grammar_, Module),
-    tmp_file(hornbeam, Folder),
-    atomic_list_concat([Folder, /, Module, '.pl'], File),
-    setup_call_cleanup(make_directory(Folder),
-                       (   with_hornbeam(Grammar, [compile, '-s', Name, '-o', File], none, read_all(_), _),
-                           load_files(File, [imports([])])
-                       ),
-                       delete_directory_and_contents(Folder)),
+    checked_request(module(Grammar, Name, Module), text(Text)),
+    setup_call_cleanup(open_string(Text, Stream), load_files(Module, [stream(Stream), imports([])]), close(Stream)),
     arg(3, Grammar, Load),
     assertz(compiled(Load, Name, Module)).
 
-%!  with_hornbeam(+Grammar, +Arguments, +Request, :Reader, -Complaints) is nondet.
-%
-%   Run the command, and call Reader on its output. Reader gives a reply for each term, or reads to the
-%   end. The process is ended if the caller cuts, or is interrupted.
-
-with_hornbeam(grammar(Path, Trust, _), [Command|Arguments], Request, Reader, Complaints) :-
-    executable(Program),
-    (   Trust == true
-    ->  All = [Command, Path, '--trust'|Arguments]
-    ;   All = [Command, Path|Arguments]
-    ),
-    setup_call_cleanup(
-        (   tmp_file_stream(utf8, Log, Err),
-            process_create(Program, All, [ stdin(pipe(In, [encoding(utf8)])), stdout(pipe(Out, [encoding(utf8)])),
-                                           stderr(stream(Err)), environment(['PYTHONUTF8'='1']), process(Process)
-                                         ])
-        ),
-        (   send(Request, In),
-            call(Reader, Out, State),
-            (   State == reply
-            ->  true
-            ;   process_wait(Process, Status),
-                read_file_to_string(Log, Complaints, [encoding(utf8)]),
-                must_have_succeeded(Status, Request, Complaints),
-                State == finished
-            )
-        ),
-        (   end_process(Process),
-            forall(( member(Stream, [In, Out, Err]), is_stream(Stream) ), close(Stream, [force(true)])),
-            delete_file(Log)
-        )).
-
-% It is an error to wait for a process that has been waited for already.
-end_process(Process) :-
-    (   catch(process_wait(Process, Status, [timeout(0)]), error(_, _), fail),
-        Status == timeout
-    ->  process_kill(Process, kill),
-        process_wait(Process, _)
-    ;   true
+checked_request(Request, Reply) :-
+    request(Request, Found),
+    (   Found = failure(Kind, Message)
+    ->  failure_error(Kind, Request, Message, Error),
+        throw(Error)
+    ;   Reply = Found
     ).
 
-send(Request, In) :-
-    copy_term_nat(Request, Plain),
-    (   Plain == none
-    ->  true
-    ;   write_term(In, Plain, [quoted(true), ignore_ops(true), brace_terms(true)])
-    ),
-    close(In).
-
-read_all(Text, Out, finished) :-
-    read_string(Out, _, Text).
-
-% A term comes as a flat postfix list, as read_term/3 cannot take very deep ones.
-read_each(Term, Out, State) :-
-    repeat,
-    read_term(Out, Flat, [module(hornbeam), double_quotes(string)]),
-    (   Flat == end_of_file
-    ->  !,
-        State = exhausted
-    ;   unflat(Flat, Term),
-        State = reply
-    ).
-
-must_have_succeeded(exit(0), _, _) :-
+failure_error(grammar, check(_), Message, error(syntax_error(Message), _)) :-
     !.
-must_have_succeeded(Status, Request, Complaints) :-
-    split_string(Complaints, "", "\n", [Message]),
-    (   Request == check
-    ->  throw(error(syntax_error(Message), _))
-    ;   Status == exit(2)
-    ->  throw(error(domain_error(hornbeam_query, Request), context(_, Message)))
-    ;   throw(error(evaluation_error(no_verdict), context(_, Message)))
-    ).
-
-executable(Program) :-
-    (   getenv('HORNBEAM', Program)
-    ->  true
-    ;   module_property(hornbeam, file(Here)),
-        folder_above(Here, Folder),
-        member(Relative, ['/bin/hornbeam', '/.venv/bin/hornbeam']),
-        atom_concat(Folder, Relative, Program),
-        exists_file(Program)
-    ->  true
-    ;   Program = path(hornbeam)
-    ).
-
-folder_above(Path, Folder) :-
-    file_directory_name(Path, Parent),
-    Parent \== Path,
-    (   Folder = Parent
-    ;   folder_above(Parent, Folder)
-    ).
+failure_error(no_verdict, _, Message, error(evaluation_error(no_verdict), context(_, Message))) :-
+    !.
+failure_error(_, Request, Message, error(domain_error(hornbeam_query, Request), context(_, Message))).
 
 %!  print_tree(+Tree) is det.
 %

@@ -333,6 +333,6 @@ def test_the_tools_see_through_the_dcg_libraries():
         item(N) --> integer(N) ; list(N)."""
     parser = Parser(hornbeam.loads(text), chars=True, timeout=60)
     assert "".join(parser.next_words("[1")) == ",0123456789]"
-    assert "1:4: found ',', expected '+', '-' or a digit" in parser.parse("[1,,2]").message
+    assert "1:4: found ',', expected '+', '-', '[' or a digit" in parser.parse("[1,,2]").message
     assert len(parser.repair("[1,,2]").edits) == 1
     assert "--chars" in Parser(hornbeam.loads(text)).assistant.blind_spots(None)[-1].text

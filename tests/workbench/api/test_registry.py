@@ -14,7 +14,6 @@ from hornbeam.dsl.analysis.plan import Plan
 WITNESSES = {
     Obstacle.LEFT_RECURSION: ("s --> s, [x] ; [x].", "x x", []),
     Obstacle.HIDDEN_LEFT_RECURSION: ("s --> e, s, [x] ; [x].\ne --> [].", "x x", [Obstacle.LEFT_RECURSION, Obstacle.EMPTY_RULE]),
-    Obstacle.LEFT_RECURSION_IN_GOAL: ("s --> [x], { phrase(e, [x, x]) }.\ne --> e, [x] ; [x].", "x", [Obstacle.LEFT_RECURSION]),
     Obstacle.EMPTY_RULE: ("s --> [x], e.\ne --> [].", "x", []),
     Obstacle.CYCLE: ("s --> a, [y].\na --> b ; [x].\nb --> a.", "x y", [Obstacle.LEFT_RECURSION]),
     Obstacle.ISLAND: ("s --> [x], a.\na --> [x], !.", "x x", []),

@@ -5,8 +5,8 @@
 This is how they cross to and from Python, as readers and writers on both sides recurse on nested text.
 */
 
-:- use_module(library(apply)).
-:- use_module(library(lists)).
+:- autoload(library(apply), [foldl/4]).
+:- autoload(library(lists), [append/3, reverse/2]).
 
 %!  unflat(+Flat, -Term) is det.
 %

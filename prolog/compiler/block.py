@@ -1,0 +1,119 @@
+"""The rules between begin_grammar and end_grammar in a Prolog program, as a module that works for that program."""
+
+from dataclasses import replace
+
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Grammar, Item, Rule
+from hornbeam.dsl.model.operators import STANDARD
+from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import (
+    String,
+    Struct,
+    Term,
+    Var,
+    chain,
+    extended,
+    from_postfix,
+    general,
+    is_callable,
+    key_of,
+    postfix,
+)
+from hornbeam.dsl.notations.loading import read_grammar
+from hornbeam.prolog.compiler.code import Code
+from hornbeam.prolog.compiler.commits import map_leaves
+from hornbeam.prolog.compiler.listing import Listing
+from hornbeam.prolog.compiler.module import MEMO, STYLES, Module
+
+# What pack/prolog/hornbeam/block.pl writes for Module:Term.
+_QUALIFIED = ("$colon", 2)
+
+
+def block_text(name: str, host: str, file: str, strategy: str, rules: list[tuple[int, str]]) -> str:
+    """Each rule is its line and its text. Raises GrammarError."""
+    lines: list[str] = []
+    for line, text in rules:
+        lines += [""] * (line - len(lines))
+        lines[-1] += text + " . "
+    read = read_grammar(Source("\n".join(lines), file), "dcg")
+    # A nonterminal that the block does not define is a predicate of the program, which may match anything.
+    outside = {(key[0], key[1] + 2) for key in read.undefined}
+    grammar = replace(
+        read, rules=[_restored(rule, read) for rule in read.rules], dynamic=outside, undefined={}
+    )
+    plan = Plan(grammar, grammar.start, any_start=True)
+    module = Module(
+        plan, MEMO if strategy == "auto" else STYLES[f"prolog-{strategy}"], _HostCode(grammar, host)
+    )
+    text, listing = module.text(name, exports=()), Listing(STANDARD)
+    listing.section("For the program", "Its clause for each nonterminal, and the warnings, with their lines.")
+    listing.verbatim(":- dynamic block_warning/2.")
+    for note in (note for note in read.notes if note not in read.undefined.values()):
+        listing.add(Struct("block_warning", note.place.line, String(note.text)))
+    for key, (first, *_) in grammar.rules_for.items():
+        if not first.place.is_built_in:
+            call, before, after = general(key), Var("S0"), Var("S")
+            body = Struct(":", name, _entry(module, call, before, after))
+            listing.add(
+                Struct("block_clause", first.place.line, Struct(":-", extended(call, before, after), body))
+            )
+    return text + "\n" + listing.text()
+
+
+def _entry(module: Module, call: Term, before: Term, after: Term) -> Term:
+    solution, top_down = Struct("solution", call, before, after), module.top_down
+    if module.is_bottom_up(key_of(call)):
+        checks = [Struct(":", "error", Struct("must_be", kind, before)) for kind in ("list", "ground")]
+        return chain(",", [Struct("read_ahead", before), *checks, solution])
+    assert top_down is not None
+    return solution if top_down.reaches_table(key_of(call)) else top_down.plain(call, before, after)
+
+
+class _HostCode(Code):
+    """Goals are the program's own: they run in its module, unchecked. Only our libraries bring helper predicates."""
+
+    def __init__(self, grammar: Grammar, host: str) -> None:
+        super().__init__(replace(grammar, dynamic=set()), trust=True, located=False)
+        self._host, self._is_in_helpers = host, False
+
+    def goal(self, goal: Term, place: Place | None = None) -> Term:
+        return super().goal(goal) if self._is_in_helpers else map_leaves(goal, self._leaf)
+
+    def _leaf(self, goal: Term) -> Term:
+        is_library = is_callable(goal) and key_of(goal) in self._grammar.clauses
+        return super().goal(goal) if is_library else Struct(":", self._host, goal)
+
+    def body(self, body: Term, *trees_and_lists: Term) -> Term:
+        first, last, before, after = trees_and_lists
+        is_closure = type(body) is Struct and body.name == "call"
+        goal = extended(body, before, after) if is_closure else Struct("call_dcg", body, before, after)
+        # No tree is ever asked of a block.
+        return Struct(",", Struct(":", self._host, goal), Struct("=", first, last))
+
+    def write_helpers(self, listing: Listing) -> None:
+        self._is_in_helpers = True
+        super().write_helpers(listing)
+        self._is_in_helpers = False
+
+
+def _restored(rule: Rule, grammar: Grammar) -> Rule:
+    if rule.key == _QUALIFIED:
+        raise grammar.error(rule.place, "a rule in a grammar cannot be for another module")
+    pushback = tuple(map(_with_modules, rule.pushback))
+    return replace(rule, head=_with_modules(rule.head), body=_restored_body(rule.body), pushback=pushback)
+
+
+def _restored_body(body: Body) -> Body:
+    return tuple(map(_restored_item, body))
+
+
+def _restored_item(item: Item) -> Item:
+    if isinstance(item, Control):
+        return replace(item, bodies=tuple(map(_restored_body, item.bodies)))
+    is_qualified = type(item) is Call and key_of(item.term) == _QUALIFIED
+    return (Dynamic if is_qualified else type(item))(_with_modules(item.term))
+
+
+def _with_modules(term: Term) -> Term:
+    return from_postfix((":", 2) if part == _QUALIFIED else part for part in postfix(term))

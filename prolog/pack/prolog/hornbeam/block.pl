@@ -1,0 +1,217 @@
+:- module(hornbeam_block, [begin_grammar/0, begin_grammar/1, end_grammar/0]).
+
+/** <module> Grammar rules that are compiled where they stand
+
+The rules of a block become a module of their own, which is named by a hash of them and kept in Hornbeam's cache.
+The file gets one clause for each nonterminal, which calls that module. So it owns them, and make/0 replaces them.
+*/
+
+:- use_module(helper).
+:- autoload(library(error), [must_be/2, domain_error/2]).
+:- autoload(library(filesex), [chmod/2, make_directory_path/1]).
+:- autoload(library(lists), [member/2]).
+
+:- thread_local open_block/3,           % Source, Strategy, File:Line
+                block_rule/3.           % Source, Line, Text
+
+%!  begin_grammar is det.
+%!  begin_grammar(+Options) is det.
+%!  end_grammar is det.
+%
+%   Directives. The grammar rules between them are compiled by Hornbeam, and may be left-recursive. The one
+%   option is strategy(Name), for `topdown`, `bup`, `bup_memo`, `tabled` or `auto`.
+
+begin_grammar :-
+    begin_grammar([]).
+
+begin_grammar(Options) :-
+    throw(error(context_error(nodirective, begin_grammar(Options)), _)).
+
+end_grammar :-
+    throw(error(context_error(nodirective, end_grammar), _)).
+
+expansion((:- begin_grammar), Source, Clauses) :-
+    expansion((:- begin_grammar([])), Source, Clauses).
+expansion((:- begin_grammar(Options)), Source, []) :-
+    is_ours(begin_grammar(_)),
+    (   open_block(Source, _, _:Line)
+    ->  format(string(Problem), "the grammar that begins at line ~d has not ended", [Line]),
+        throw(error(hornbeam(Problem), _))
+    ;   source_location(File, Here),
+        catch(strategy_option(Options, Strategy), Error, ( print_message(error, Error), Strategy = auto )),
+        assertz(open_block(Source, Strategy, File:Here))
+    ).
+expansion((:- end_grammar), Source, Clauses) :-
+    is_ours(end_grammar),
+    (   open_block(Source, _, _)
+    ->  close_block(Source, Clauses)
+    ;   throw(error(hornbeam("this end_grammar has no begin_grammar"), _))
+    ).
+expansion((Head --> Body), Source, []) :-
+    open_block(Source, _, _),
+    source_location(_, Line),
+    escaped((Head --> Body), Rule),
+    format(string(Text), "~k", [Rule]),
+    assertz(block_rule(Source, Line, Text)).
+expansion(begin_of_file, Source, _) :-
+    retractall(open_block(Source, _, _)),
+    retractall(block_rule(Source, _, _)),
+    fail.
+expansion(end_of_file, Source, Terms) :-
+    open_block(Source, _, File:Line),
+    report(error, File, Line, "this begin_grammar has no end_grammar"),
+    close_block(Source, Clauses),
+    findall(Term, ( member(Term, Clauses) ; Term = end_of_file ), Terms).
+
+is_ours(Directive) :-
+    prolog_load_context(module, Host),
+    predicate_property(Host:Directive, imported_from(hornbeam_block)).
+
+strategy_option(Options, Strategy) :-
+    must_be(list, Options),
+    (   Options == []
+    ->  Strategy = auto
+    ;   Options = [strategy(Given)],
+        ground(Given),
+        format(atom(Name), "~w", [Given]),
+        member(Strategy-Names, [ auto-[auto], topdown-[topdown, 'prolog-topdown'], bup-[bup, 'prolog-bup'],
+                                 'bup-memo'-[bup_memo, 'bup-memo', 'prolog-bup-memo'], tabled-[tabled, 'prolog-tabled']
+                               ]),
+        memberchk(Name, Names)
+    ->  true
+    ;   domain_error('[] or [strategy(S)], where S is auto, topdown, bup, bup_memo or tabled', Options)
+    ).
+
+% Hornbeam's reader would drop a module's name from a goal, and takes '.'/2 for data.
+escaped(Term, Escaped) :-
+    (   is_dict(Term)
+    ->  dict_pairs(Term, Tag, Pairs),
+        escaped(Pairs, EscapedPairs),
+        dict_pairs(Escaped, Tag, EscapedPairs)
+    ;   compound(Term)
+    ->  compound_name_arguments(Term, Name, Args),
+        ( Args = [_, _], memberchk(Name-Other, [(:)-'$colon', '.'-'$dot']) -> true ; Other = Name ),
+        escaped_list(Args, EscapedArgs),
+        compound_name_arguments(Escaped, Other, EscapedArgs)
+    ;   Escaped = Term
+    ).
+
+escaped_list([], []).
+escaped_list([Term|Terms], [Escaped|More]) :-
+    escaped(Term, Escaped),
+    escaped_list(Terms, More).
+
+close_block(Source, Clauses) :-
+    retract(open_block(Source, Strategy, File:_)),
+    findall(Line-Text, retract(block_rule(Source, Line, Text)), Rules),
+    prolog_load_context(module, Host),
+    (   Rules \== [],
+        block_module(block(Host, File, Strategy, Rules), Module)
+    ->  forall(Module:block_warning(Line, Warning), report(warning, File, Line, Warning)),
+        findall(Clause, ( Module:block_clause(Line, Clause), is_new(Clause, Source, File:Line) ), Clauses)
+    ;   Clauses = []
+    ).
+
+% The block's own calls would not see a nonterminal's other rules.
+is_new((Head :- _), Source, File:Line) :-
+    prolog_load_context(module, Host),
+    (   current_predicate(_, Host:Head),
+        \+ predicate_property(Host:Head, imported_from(_)),
+        clause(Host:Head, _, Clause),
+        clause_property(Clause, source(Source))
+    ->  functor(Head, Name, Arity),
+        Own is Arity - 2,
+        format(string(Problem), "~q also has rules outside this grammar", [Name//Own]),
+        report(error, File, Line, Problem),
+        fail
+    ;   true
+    ).
+
+report(Kind, File, Line, Text) :-
+    print_message(Kind, error(hornbeam(Text), file(File, Line, -1, _))).
+
+%!  block_module(+Block, -Module) is semidet.
+%
+%   Fails, with a message, if the rules are faulty.
+
+block_module(Block, Module) :-
+    version(Version),
+    variant_sha1(Version-Block, Hash),
+    atom_concat(hornbeam_block_, Hash, Module),
+    (   current_predicate(Module:block_clause/2)
+    ->  true
+    ;   ( cached_text(Hash, Text) -> true ; compiled_text(Block, Module, Text), cache_text(Hash, Text) ),
+        setup_call_cleanup(open_string(Text, Stream),
+                           load_files(Module, [stream(Stream), imports([]), silent(true)]),
+                           close(Stream))
+    ).
+
+compiled_text(Block, Module, Text) :-
+    request(compile(Block, Module), Reply),
+    (   Reply = fault(Line, Problem)
+    ->  arg(2, Block, File),
+        report(error, File, Line, Problem),
+        fail
+    ;   Reply = text(Text)
+    ).
+
+% The version is the compiler itself, as the times of its files tell it.
+version(Times) :-
+    installation(Home),
+    findall(Name-Time,
+            (   member(Part, [compiler, runtime]),
+                atomic_list_concat([Home, Part], /, Folder),
+                directory_files(Folder, Names),
+                member(Name, Names),
+                ( file_name_extension(_, py, Name) ; file_name_extension(_, pl, Name) ),
+                atomic_list_concat([Folder, Name], /, File),
+                time_file(File, Time)
+            ),
+            Unsorted),
+    msort(Unsorted, Times).
+
+% An entry begins with a hash of its text, so one that is damaged is made again.
+cached_text(Hash, Text) :-
+    cache_file(Hash, _, File),
+    catch(setup_call_cleanup(open(File, read, In, [encoding(utf8)]),
+                             ( read_string(In, 40, Seal), read_string(In, _, Text) ),
+                             close(In)),
+          error(_, _),
+          fail),
+    variant_sha1(Hash-Text, Expected),
+    atom_string(Expected, Seal).
+
+cache_text(Hash, Text) :-
+    (   cache_file(Hash, Folder, File)
+    ->  variant_sha1(Hash-Text, Seal),
+        catch(( ( exists_directory(Folder) -> true ; make_directory_path(Folder), chmod(Folder, 0o700) ),
+                setup_call_cleanup(open(File, write, Out, [encoding(utf8)]),
+                                   format(Out, "~w~s", [Seal, Text]),
+                                   close(Out))
+              ),
+              error(_, _),
+              true)
+    ;   true
+    ).
+
+cache_file(Hash, Folder, File) :-
+    (   getenv('HORNBEAM_CACHE', Folder), Folder \== ''
+    ->  Folder \== off
+    ;   getenv('XDG_CACHE_HOME', Caches), Caches \== ''
+    ->  atom_concat(Caches, '/hornbeam', Folder)
+    ;   getenv('HOME', Home),
+        atom_concat(Home, '/.cache/hornbeam', Folder)
+    ),
+    atomic_list_concat([Folder, /, Hash, '.entry'], File).
+
+:- multifile prolog:error_message//1, system:term_expansion/2.
+:- dynamic system:term_expansion/2.
+
+prolog:error_message(hornbeam(Text)) -->
+    [ '~w'-[Text] ].
+
+system:term_expansion(Term, Expanded) :-
+    nonvar(Term),
+    \+ current_prolog_flag(xref, true),
+    prolog_load_context(source, Source),
+    hornbeam_block:expansion(Term, Source, Expanded).

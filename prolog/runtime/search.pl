@@ -1,0 +1,242 @@
+% A top-down search with a table. Its state is in a global variable, so the rules need no further argument:
+%
+%   search(Cursor, Log, Unfinished, Running, DefersOutputs, findings(Mode, HasPacked, HasRecursion, IsShort))
+%
+% Log lists, latest first, the solutions of the table that the rules have used, and their cuts. Unfinished counts
+% the uses of a left recursion that is still under way. Backtracking restores all but the findings.
+%
+% In the mode `packed`, derivations that no rule can tell apart are one solution. In `ordered` they stay apart, except in a
+% left recursion. In `backtracking` nothing is tabled.
+%
+% A derivation of a solution is link(Deferred-Parts, Uses). Deferred are its own outputs, and Parts those of the
+% solutions that it has used. Each of these is all(Solution), or first(Solution) if a cut has followed it.
+
+%!  search(:Goal, +Start, +Words) is nondet.
+%
+%   Goal parses a Start in Words. The first solution is the one that Prolog would find first. So are the
+%   later ones, unless there is left recursion.
+
+search(Goal, Start, Words) :-
+    usual_mode(Mode),
+    search(Mode, Goal, Start, Words).
+
+usual_mode(Mode) :-
+    (   nb_current(hornbeam_search, search(_, _, _, _, _, findings(backtracking, _, _, _)))
+    ->  Mode = backtracking
+    ;   has_effects(true)
+    ->  Mode = ordered
+    ;   Mode = packed
+    ).
+
+search(Mode, Goal, Start, Words) :-
+    new_search(Mode, Start, Words, Search),
+    arg(6, Search, Findings),
+    Given = tally(0),
+    (   root_link(Search, Goal, Link),
+        % Once derivations have been packed, the next solution may be one of those.
+        \+ ( Findings = findings(packed, true, _, _), \+ arg(1, Given, 0) ),
+        next_number(Given, _),
+        unpack_link(Link, first)
+    ;   arg(2, Findings, true),
+        arg(1, Given, Count),
+        Count > 0,
+        other_solution(Search, Goal, Start, Words, Count)
+    ).
+
+% The table is complete by now, so to run Goal again costs little.
+other_solution(Search, Goal, _, _, Given) :-
+    arg(6, Search, findings(_, _, true, _)),
+    !,
+    Roots = tally(0),
+    root_link(Search, Goal, Link),
+    next_number(Roots, Root),
+    Derivations = tally(0),
+    unpack_link(Link, all),
+    next_number(Derivations, Derivation),
+    ( Root > Given -> true ; Derivation > 1 ).
+other_solution(Search, Goal, Start, Words, Given) :-
+    total_count(Search, Goal, Count),
+    Count > Given,
+    Tally = tally(0),
+    search(ordered, Goal, Start, Words),
+    next_number(Tally, Number),
+    Number > Given.
+
+%!  search_count(:Goal, +Start, +Words, -Count, -Stored) is det.
+%
+%   Stored is the number of entries and solutions in the table.
+
+search_count(Goal, Start, Words, Count, Stored) :-
+    usual_mode(Mode),
+    new_search(Mode, Start, Words, Search),
+    solution_count(root_link(Search, Goal, _), Roots),
+    (   arg(6, Search, findings(_, true, _, _))
+    ->  total_count(Search, Goal, Count)
+    ;   Count = Roots
+    ),
+    arg(1, Search, First),
+    table_size(First, 0, Stored).
+
+table_size(none, Size, Size).
+table_size(position(_, _, Next, Entries, Endings), Size0, Size) :-
+    length(Entries, Calls),
+    length(Endings, Solutions),
+    Size1 is Size0 + Calls + Solutions,
+    table_size(Next, Size1, Size).
+
+new_search(Mode, Start, Words, search(First, [], 0, none, DefersOutputs, Findings)) :-
+    first_position(Words, First),
+    ( outputs_are_free(Start) -> DefersOutputs = true ; DefersOutputs = false ),
+    ( is_shorter(Words, 500) -> IsShort = true ; IsShort = false ),
+    duplicate_term(findings(Mode, false, false, IsShort), Findings).
+
+outputs_are_free(Start) :-
+    nonvar(Start),
+    output_arguments(Start, Inputs, Outputs),
+    term_attvars(Outputs, []),
+    term_variables(Inputs, Others),
+    term_variables(Others-Outputs, All),
+    lists:append(Others, Outputs, Expected),
+    Expected == All.
+
+is_shorter(Words, Limit) :-
+    (   nonvar(Words),
+        Words = [_|Tail]
+    ->  Limit > 0,
+        Lower is Limit - 1,
+        is_shorter(Tail, Lower)
+    ;   Words == []
+    ).
+
+%!  is_short_input is semidet.
+%
+%   On a long input, a table for each step of a list would cost more than ambiguity is likely to.
+
+is_short_input :-
+    b_getval(hornbeam_search, search(_, _, _, _, _, findings(_, _, _, true))).
+
+root_link(Search, Goal, Link) :-
+    ( nb_current(hornbeam_search, Outer) -> true ; Outer = none ),
+    b_setval(hornbeam_search, Search),
+    call(Goal),
+    b_setval(hornbeam_search, Outer),
+    Search = search(position(_, Reached, _, _, _), Log, _, _, _, _),
+    ( Reached == [] -> true ; b_setval(hornbeam_ground, Reached) ),
+    log_link(Log, [], Link).
+
+%!  with_outputs(:Goal) is nondet.
+%
+%   For a call that was made up at run time, whose caller may look at any argument.
+
+with_outputs(Goal) :-
+    b_getval(hornbeam_search, Search),
+    arg(5, Search, DefersOutputs),
+    setarg(5, Search, false),
+    call(Goal),
+    setarg(5, Search, DefersOutputs).
+
+%!  choice_mark(-Mark) is det.
+%!  commit(+Mark, +Rule) is det.
+%
+%   A cut keeps only the first derivation of each solution that has been used since Mark.
+%
+%   @error permission_error(table, rule, Rule) if it would prune a left recursion that is still under way.
+
+choice_mark(mark(Log, Unfinished)) :-
+    b_getval(hornbeam_search, search(_, Log, Unfinished, _, _, _)).
+
+commit(mark(Earlier, Unfinished), Rule) :-
+    b_getval(hornbeam_search, Search),
+    Search = search(_, Log, Now, _, _, _),
+    (   Now > Unfinished
+    ->  throw(error(permission_error(table, rule, Rule), _))
+    ;   same_term(Log, Earlier)
+    ->  true
+    ;   setarg(2, Search, [cut(Earlier)|Log])
+    ).
+
+count_unfinished(Search) :-
+    arg(3, Search, Count0),
+    Count is Count0 + 1,
+    setarg(3, Search, Count).
+
+% The lists are built from their ends, so that they hold no binding which backtracking could undo.
+log_link(Log, Deferred, Link) :-
+    log_link(Log, none, Deferred, [], [], Link).
+
+log_link([], _, Deferred, Parts, Uses, link(Deferred-Parts, Uses)).
+log_link([Event|Log], CutBackTo, Deferred, Parts, Uses, Link) :-
+    (   Event = cut(Earlier)
+    ->  ( CutBackTo == none -> Limit = Earlier ; Limit = CutBackTo ),
+        log_link(Log, Limit, Deferred, Parts, Uses, Link)
+    ;   Event = use(Solution, Part),
+        (   CutBackTo == none
+        ->  log_link(Log, none, Deferred, [Part|Parts], [all(Solution)|Uses], Link)
+        ;   ( same_term(Log, CutBackTo) -> Limit = none ; Limit = CutBackTo ),
+            log_link(Log, Limit, Deferred, [Part|Parts], [first(Solution)|Uses], Link)
+        )
+    ).
+
+lasting_link(link(Terms, Uses), Lasting) :-
+    duplicate_term(Terms, Copy),
+    Lasting = link(Copy, Uses).
+
+is_same_link(link(Terms, Uses), link(OtherTerms, OtherUses)) :-
+    Terms =@= OtherTerms,
+    are_same_uses(Uses, OtherUses).
+
+are_same_uses([], []).
+are_same_uses([Use|Uses], [Other|Others]) :-
+    arg(1, Use, Solution),
+    arg(1, Other, Same),
+    same_term(Solution, Same),
+    are_same_uses(Uses, Others).
+
+%!  unpack_link(+Link, +Which) is nondet.
+%
+%   Bind the deferred outputs, by the `first` derivation or by `all` in turn.
+
+unpack_link(link(_-Parts, Uses), Which) :-
+    unpack_uses(Uses, Parts, Which).
+
+unpack_uses([], [], _).
+unpack_uses([Use|Uses], [Part|Parts], Outer) :-
+    ( Use = all(Solution) -> Which = Outer ; Use = first(Solution), Which = first ),
+    Solution = solution(_, _, _, First, _, Others, _),
+    (   ( Which == first ; Others == [] )
+    ->  link(Terms, Inner) = First
+    ;   lists:member(link(Terms, Inner), [First|Others])
+    ),
+    copy_term(Terms, Part-InnerParts),
+    unpack_uses(Inner, InnerParts, Which),
+    unpack_uses(Uses, Parts, Outer).
+
+% Every solution has a finite derivation, so one that is met within itself makes the count infinite.
+total_count(Search, Goal, Count) :-
+    findall(Part, ( root_link(Search, Goal, Link), ( links_count([Link], 0, Part) -> true ; Part = infinite ) ), Parts),
+    ( memberchk(infinite, Parts) -> Count = infinite ; lists:sum_list(Parts, Count) ).
+
+links_count([], Sum, Sum).
+links_count([link(_, Uses)|Links], Sum0, Sum) :-
+    uses_count(Uses, 1, Product),
+    Sum1 is Sum0 + Product,
+    links_count(Links, Sum1, Sum).
+
+uses_count([], Product, Product).
+uses_count([Use|Uses], Product0, Product) :-
+    (   Use = all(Solution)
+    ->  derivation_count(Solution, Count),
+        Product1 is Product0 * Count
+    ;   Product1 = Product0
+    ),
+    uses_count(Uses, Product1, Product).
+
+derivation_count(Solution, Count) :-
+    Solution = solution(_, _, _, First, _, Others, Known),
+    (   Known == unknown
+    ->  nb_setarg(7, Solution, counting),
+        links_count([First|Others], 0, Count),
+        nb_setarg(7, Solution, Count)
+    ;   integer(Known),
+        Count = Known
+    ).
