@@ -42,11 +42,24 @@ class Tabling:
     @cached_property
     def always(self) -> set[Key]:
         repeated = {key for rules in self._rules.values() for key in self._repeated(rules)}
-        return self._own(self.left_recursive | (repeated - self._with_effect))
+        first = {
+            key: [corner for rule in rules for corner in _first_calls(rule.body)]
+            for key, rules in self._rules.items()
+        }
+        return self._own(on_cycles(first) | (repeated - self._with_effect))
+
+    @cached_property
+    def if_recurring(self) -> set[Key]:
+        """Left-recursive only if something matches no token, which it may never do."""
+        return self._own(self.left_recursive) - self.always
 
     @cached_property
     def if_ambiguous(self) -> set[Key]:
-        open_keys = [key for key, rules in self._rules.items() if _leaves_a_choice(rules)]
+        # The private parts of our libraries choose by an argument, and have no label.
+        labels = self._grammar.labels
+        open_keys = [
+            key for key, rules in self._rules.items() if labels.get(key, key) and _leaves_a_choice(rules)
+        ]
         loops = {
             key
             for key in on_cycles(self._calls)
@@ -55,11 +68,14 @@ class Tabling:
         return self._own(loops & self._callers_of(open_keys)) - self._with_effect - self.always
 
     @cached_property
+    def tabled(self) -> set[Key]:
+        return self.always | self.if_recurring | self.if_ambiguous
+
+    @cached_property
     def reaching_table(self) -> set[Key]:
         """The tabled nonterminals, and those that may call one."""
-        tabled = [*self.always, *self.if_ambiguous]
         open_ended = [key for key, rules in self._rules.items() if any(_has(rule, Dynamic) for rule in rules)]
-        return self._callers_of([*tabled, *open_ended] if tabled else [])
+        return self._callers_of([*self.tabled, *open_ended] if self.tabled else [])
 
     @cached_property
     def has_effects(self) -> bool:
@@ -192,6 +208,15 @@ class Tabling:
                     found.add(key)
                     todo += (rule.body for rule in self._rules[key])
         return found
+
+
+def _first_calls(body: Body) -> Iterator[Key]:
+    """The nonterminals that have nothing but goals before them."""
+    item = next((item for item in body if type(item) is not Goal), None)
+    if type(item) is Call:
+        yield key_of(item.term)
+    elif type(item) is Control:
+        yield from (key for way in item.ways for key in _first_calls(way))
 
 
 def _has(rule: Rule, kind: type) -> bool:

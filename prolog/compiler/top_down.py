@@ -55,7 +55,7 @@ class TopDown:
         while any(name.startswith(self._prefix) for name, _ in (*grammar.clauses, *grammar.dynamic)):
             self._prefix += "_"
         self._tabling = tabling = Tabling(scope, keys)
-        self.tabled = tabling.always | tabling.if_ambiguous if has_table else set()
+        self.tabled = tabling.tabled if has_table else set()
         self._reaching_table = tabling.reaching_table if self.tabled else set()
         self._watched = set() if has_table else scope.backbone.left_recursive
         # The goals of the clause at hand that may come to the table.
@@ -170,7 +170,11 @@ class TopDown:
             rules = "tree_rules" if trees else "plain_rules"
             body = Struct("tabled", rules, *self._split(call), tree or Var(), before, after)
             if key not in self._tabling.always:
-                body = Struct(";", Struct("->", "is_short_input", body), inner)
+                tests: list[Term] = ["is_short_input"] if key in self._tabling.if_ambiguous else []
+                if key in self._tabling.if_recurring:
+                    tests.append(Struct("is_recurring", before))
+                    inner = Struct(",", Struct("note_call", before), inner)
+                body = Struct(";", Struct("->", chain(";", tests), body), inner)
         elif key in self._watched:
             body = Struct("unless_looping", call, before, inner, left_recursion_text(self._scope, key))
         else:

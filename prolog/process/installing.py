@@ -9,8 +9,8 @@ from pathlib import Path
 from hornbeam.dsl.disk.saving import write_safely
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.terms import Struct
+from hornbeam.dsl.notations.libraries import user_packs
 from hornbeam.prolog.compiler.listing import Listing
-from hornbeam.prolog.process.worker import NoSwiProlog
 
 PACK = Path(str(files("hornbeam.prolog") / "pack"))
 _MARK = "Written by `hornbeam swipl --install`."
@@ -37,18 +37,7 @@ def uninstall() -> Path | None:
 
 
 def _own_folder() -> Path:
-    if shutil.which("swipl") is None:
-        raise NoSwiProlog
-    goal = "absolute_file_name(user_app_data(pack), Folder, [solutions(all)]), !, write(Folder)"
-    found = subprocess.run(
-        ["swipl", "-q", "-f", "none", "--no-packs", "-g", goal, "-t", "halt"],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-    )
-    if found.returncode or not found.stdout:
-        raise ValueError(f"SWI-Prolog does not say where it keeps packs: {found.stderr.strip()}")
-    folder = Path(found.stdout, "hornbeam")
+    folder = Path(user_packs(), "hornbeam")
     library = folder / "prolog" / "hornbeam.pl"
     if folder.exists() and not (library.is_file() and _MARK in library.read_text("utf-8", "replace")):
         raise ValueError(f"{folder} was not made by this command, and is left as it is")

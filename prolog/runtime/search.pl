@@ -115,11 +115,26 @@ is_shorter(Words, Limit) :-
 is_short_input :-
     b_getval(hornbeam_search, search(_, _, _, _, _, findings(_, _, _, true))).
 
+%!  is_recurring(+Words) is semidet.
+%!  note_call(+Words) is det.
+%
+%   A nonterminal that only may be left-recursive is tabled from the second such call at one position.
+
+is_recurring(Words) :-
+    b_getval(hornbeam_noted, Noted),
+    same_term(Noted, Words).
+
+note_call(Words) :-
+    b_setval(hornbeam_noted, Words).
+
 root_link(Search, Goal, Link) :-
     ( nb_current(hornbeam_search, Outer) -> true ; Outer = none ),
+    ( nb_current(hornbeam_noted, Noted) -> true ; Noted = none ),
     b_setval(hornbeam_search, Search),
+    note_call(none),
     call(Goal),
     b_setval(hornbeam_search, Outer),
+    note_call(Noted),
     Search = search(position(_, Reached, _, _, _), Log, _, _, _, _),
     ( Reached == [] -> true ; b_setval(hornbeam_ground, Reached) ),
     log_link(Log, [], Link).

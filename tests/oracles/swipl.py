@@ -26,6 +26,7 @@ def swipl(folder, program, *options):
     return done.stdout.splitlines()
 
 
+QUIET = ":- style_check(-singleton), style_check(-no_effect), style_check(-discontiguous)."
 # For each query, a line with its count and its distinct answers, or "error".
 PHRASES = """
 show(Module:Start, Words) :-
@@ -55,7 +56,6 @@ class Phrases:
         self.program, self.helpers, self.inputs, self.lines = program, helpers, inputs, {}
 
     def ask(self, dcgs):
-        quiet = ":- style_check(-singleton), style_check(-no_effect), style_check(-discontiguous)."
         goals = [
             f"main :- use_module(g{at}), member(W, [{', '.join(self.inputs)}]), show(g{at}:{dcg.start}, W), fail."
             for at, dcg in enumerate(dcgs)
@@ -63,7 +63,7 @@ class Phrases:
         with tempfile.TemporaryDirectory() as folder:
             for at, dcg in enumerate(dcgs):
                 Path(folder, f"g{at}.pl").write_text(
-                    f":- module(g{at}, []).\n{quiet}\n{dcg.rules}{self.helpers}"
+                    f":- module(g{at}, []).\n{QUIET}\n{dcg.rules}{self.helpers}"
                 )
             lines = iter(swipl(Path(folder), "\n".join([self.program, *goals, "main."])))
         for dcg in dcgs:

@@ -5,9 +5,13 @@ from itertools import islice, product
 import pytest
 from hypothesis import strategies as st
 from properties import chance, check_all, example_count, examples, pick
-from swipl import Dcg, Phrases
+from swipl import QUIET, Dcg, Phrases, swipl
 
 import hornbeam
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.tabling import Tabling
+from hornbeam.dsl.notations.start import start_term
+from hornbeam.prolog.compiler.module import MEMO, module_text
 
 pytestmark = pytest.mark.prolog
 GRAMMARS = example_count(150)
@@ -44,7 +48,18 @@ show(Module:Start, Codes) :-
     writeln(Line).
 show(_, _) :- writeln(error).
 """
-
+IN_ORDER = r"""
+:- set_prolog_flag(optimise_unify, false).
+compare_on(Source, Module, Start) :-
+    texts(Texts), member(Codes, Texts),
+    catch(call_with_inference_limit(findall(Start, phrase(Source:Start, Codes), All), 20000, How), _, fail),
+    How \== inference_limit_exceeded, acyclic_term(All), length(All, Count),
+    (   findall(Start, Module:parse(Start, Codes), Found), Found =@= All, Module:parse_count(Start, Codes, Count),
+        findall(Start, Module:parse_tree(Start, Codes, _), WithTrees), WithTrees =@= All
+    ->  Count > 0, writeln(parsed)
+    ;   format("~w differs on ~s~n", [Module, Codes])
+    ).
+"""
 
 TERMS = ["_", "X", "X", "Y", "Y", "Z", "U", "V", "p", "q", "f(X)", "g(U,V)", "[Y|U]"]
 GOALS = [
@@ -147,3 +162,20 @@ def test_count_answers_and_first_answer_are_those_of_phrase(strategy, phrases):
         return parsed
 
     assert check_all(DCGS, GRAMMARS, check) > 2 * GRAMMARS
+
+
+def test_the_table_of_a_compiled_module_gives_the_solutions_of_phrase_in_their_order(tmp_path, monkeypatch):
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+    # With every nonterminal tabled, as few of these grammars would need it.
+    monkeypatch.setattr(Tabling, "always", property(lambda tabling: set(tabling._rules) - tabling._with_effect))
+    drawn, goals = examples(DCGS, GRAMMARS // 3), []
+    for at, dcg in enumerate(drawn):
+        grammar = hornbeam.loads(dcg.rules + HELPERS)
+        module = module_text(Plan(grammar, start_term(grammar, dcg.start), any_start=True), MEMO, f"m{at}", True)
+        (tmp_path / f"m{at}.pl").write_text(":- encoding(utf8).\n" + module, "utf-8")
+        (tmp_path / f"g{at}.pl").write_text(f":- module(g{at}, []).\n{QUIET}\n{dcg.rules}{HELPERS}", "utf-8")
+        goals.append(f"main :- use_module(g{at}), use_module(m{at}, []), compare_on(g{at}, m{at}, {dcg.start}), fail.")
+    texts = ", ".join(f"`{text}`" for text in TEXTS)
+    lines = swipl(tmp_path, "\n".join([IN_ORDER, f"texts([{texts}]).", *goals, "main."]))
+    assert [(line, drawn[int(line.split()[0][1:])]) for line in lines if line[0] == "m"] == []
+    assert lines.count("parsed") > 2 * len(drawn)

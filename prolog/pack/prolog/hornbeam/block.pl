@@ -108,7 +108,9 @@ close_block(Source, Clauses) :-
     (   Rules \== [],
         block_module(block(Host, File, Strategy, Rules), Module)
     ->  forall(Module:block_warning(Line, Warning), report(warning, File, Line, Warning)),
-        findall(Clause, ( Module:block_clause(Line, Clause), is_new(Clause, Source, File:Line) ), Clauses)
+        findall('$source_location'(File, Line):Clause,
+                ( Module:block_clause(Line, Clause), is_new(Clause, Source, File:Line) ),
+                Clauses)
     ;   Clauses = []
     ).
 
