@@ -1,5 +1,6 @@
 """Goals within goals: which arguments of a built-in are called, and a walk over them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 
@@ -50,6 +51,22 @@ META |= {("/", extra + 2): "?" + str(extra) + "?" * extra for extra in range(8)}
 CONTROL = frozenset({(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)})
 
 
+class ScopedVisitor(ABC):
+    """A visitor to which it matters what module a goal is qualified with."""
+
+    @abstractmethod
+    def __call__(self, term: Term, extra: int) -> Term: ...
+
+    @abstractmethod
+    def within(self, module: str) -> "ScopedVisitor": ...
+
+
+def _visitor_for(goal: Term, visit: Visitor) -> Visitor:
+    while is_a(goal := deref(goal), ":", 2) and type(module := deref(goal.args[0])) is str:
+        goal, visit = goal.args[1], visit.within(module) if isinstance(visit, ScopedVisitor) else visit
+    return visit
+
+
 def unqualified(term: Term) -> Term:
     """All files of a grammar share one name space, so Module:Goal is Goal."""
     term = deref(term)
@@ -85,7 +102,7 @@ def map_goal(goal: Term, visit: Visitor, extra: int = 0, sealed: Container[Key] 
 
     Control constructs are not visited, and the arguments of `sealed` predicates are not entered.
     """
-    goal = unqualified(goal)
+    goal, visit = unqualified(goal), _visitor_for(goal, visit)
     if type(goal) is not Struct or (goal.name, len(goal.args) + extra) in sealed:
         return visit(goal, extra)
     if (surplus := lambda_surplus(goal, extra)) is not None:
@@ -129,7 +146,7 @@ def _map_item(item: Item, visit: Visitor) -> Item:
     if isinstance(item, Clausal):
         return Clausal(Struct(":-", item.term.args[0], map_goal(item.term.args[1], visit)))
     if isinstance(item, Call):
-        term = visit(unqualified(item.term), 2)
+        term = _visitor_for(item.term, visit)(unqualified(item.term), 2)
         return Call(term) if is_callable(term) else Dynamic(term)
     return item
 

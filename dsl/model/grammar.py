@@ -15,7 +15,7 @@ from hornbeam.dsl.model.writer import atom_text, letter_names, write
 NLTK_NOTATIONS = ("cfg", "pcfg", "fcfg")
 # The library predicates that are meant to serve as nonterminals.
 LIBRARY_NONTERMINALS = frozenset(
-    {("foldl", 4), ("foldl", 5), ("foldl", 6), ("foldl", 7), ("select", 3), ("selectchk", 3)}
+    {("foldl", 4), ("foldl", 5), ("foldl", 6), ("foldl", 7), ("append", 3), ("select", 3), ("selectchk", 3)}
 )
 # Those of them that read character codes.
 CODE_NONTERMINALS = frozenset(

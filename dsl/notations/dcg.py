@@ -2,11 +2,11 @@
 
 from hornbeam.dsl.model.bodies import BadBody, is_terminal
 from hornbeam.dsl.model.dicts import DOT
-from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, is_a, is_callable, operands, subterms
+from hornbeam.dsl.model.terms import Key, Struct, Term, Var, is_a, is_callable, key_of, operands, subterms
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.clauses import (
     alternatives,
@@ -26,7 +26,9 @@ from hornbeam.dsl.notations.linking import link
 from hornbeam.dsl.notations.load_context import Site
 from hornbeam.dsl.notations.modules import Module, merged, predicate_of, renamers
 from hornbeam.dsl.notations.nonterminals import named_after
-from hornbeam.dsl.syntax.reader import QUASI_QUOTATION, Reader
+from hornbeam.dsl.syntax.reader import QUASI_QUOTATION, Reader, Unread
+
+_AROUND_A_HEAD = {(name, 2) for name in ("-->", ":-", "->", "=>", "==>", "::", DOT)}
 
 
 def read_dcg(source: Source, environment: Environment) -> Grammar:
@@ -43,9 +45,22 @@ class _Loader:
         self._directives = Directives(self._builder, environment, self._consult)
         self._program = self._directives.program
         self._expansion = Expansion(self._program)
+        self._omissions = self._directives.importer.omissions
+        self._last_name = ""
+        # The places of rules such as prolog:message//1, which are meant for SWI-Prolog to call.
+        self._hooks: set[Place] = set()
         self._single_sided: dict[tuple[Module, Key], Place] = {}
 
     def load(self) -> Grammar:
+        try:
+            first_rule = self._build()
+        except GrammarError as error:
+            raise self._omissions.first or error from None
+        self._omissions.check(self._program.reached, first_rule)
+        return self._grammar
+
+    def _build(self) -> Place | None:
+        """Returns the place of the rule that gives the start symbol, unless that is declared."""
         grammar, directives, modules = self._grammar, self._directives, self._program.modules
         for name, definition in OWN_OPERATORS.items():
             grammar.operators.define(*definition, name)
@@ -66,24 +81,33 @@ class _Loader:
         grammar.labels |= {
             key: None for key in (("the words", 1), ("push back", 1)) if grammar.is_built_in(key)
         }
-        self._choose_start(rules)
-        return self._builder.finish()
+        first_rule = self._choose_start(rules)
+        self._builder.finish()
+        return first_rule
 
-    def _choose_start(self, rules: list[Rule]) -> None:
+    def _choose_start(self, rules: list[Rule]) -> Place | None:
         grammar, declared = self._grammar, self._directives.start
+        written = [rule for rule in rules if not rule.place.is_built_in and rule.place not in self._hooks]
+        own = [rule for rule in written if rule.place.file == grammar.file] or written or rules
         if declared is not None:
             grammar.start = declared()
-            return
-        own = [rule for rule in rules if rule.place.file == grammar.file] or rules
-        if own:
+        elif own:
             grammar.start = named_after(own[0].head)
+            return own[0].place
+        return None
 
     def _consult(self, source: Source, module: Module, double_quotes: str) -> str:
         """Read a file into a module; return the double_quotes flag as it stands at the end."""
         self._grammar.sources[source.name] = source
         directives, reader = self._directives, Reader(source, self._grammar.operators, double_quotes)
         self._expand("begin_of_file", Site(source.place(0), reader, module))
-        for term, place in reader.program(lambda: directives.skipping):
+        for read in reader.program():
+            if isinstance(read, Unread):
+                # A part that is skipped may use operators that we lack.
+                if not directives.skipping:
+                    self._omissions.clause(*read)
+                continue
+            term, place = read
             if term == "end_of_file":
                 break
             site, is_directive = Site(place, reader, module), is_a(term, ":-", 1) or is_a(term, "?-", 1)
@@ -104,13 +128,27 @@ class _Loader:
         try:
             self._take_all(self._expansion.of_term(term, site.module), site)
         except BadBody as fault:
-            raise error(place, *fault.args) from None
+            self._omissions.clause(error(place, *fault.args), self._meant_for(term), is_a(term, "-->", 2))
         except RecursionError:
             raise error(place, "this clause is nested too deeply") from None
         except CannotRun as obstacle:
             raise error(place, f"this cannot be expanded: {obstacle}") from None
         except GoalError as thrown:
             self._builder.note(place, f"skipped this, as its expansion has thrown {thrown}")
+
+    def _meant_for(self, term: Term) -> list[str]:
+        """The name of a faulty clause's predicate. Loose goals are the rest of the clause before."""
+        if is_a(term, ",", 2) or is_a(term, ";", 2):
+            return [self._last_name]
+        if type(term) is Struct and key_of(term) in _AROUND_A_HEAD:
+            parts = term.args if term.name in ("::", DOT) else operands(term.args[0], ",")[:1]
+            return [name for part in parts for name in self._meant_for(part)]
+        head = unqualified(term)
+        return (
+            [key_of(head)[0]]
+            if is_callable(head) and not is_terminal(head) and key_of(head)[0] != "{}"
+            else []
+        )
 
     def _take_all(self, terms: list[Term], site: Site) -> None:
         """And what the goals that have been run have declared or compiled."""
@@ -142,6 +180,8 @@ class _Loader:
             directives.run(term.args[0], site)
             return
         for entry in self._rules(term, site) if is_a(term, "-->", 2) else [self._clause(term, site.place)]:
+            self._last_name = predicate_of(entry)[0]
+            directives.define(predicate_of(entry), site)
             self._program.add(module, self._expansion.of_body(entry, module))
             if is_single_sided:
                 self._single_sided[module, predicate_of(entry)] = site.place
@@ -150,6 +190,8 @@ class _Loader:
     def _rules(self, term: Struct, site: Site) -> list[Rule]:
         (left, right), source, place = term.args, site.reader.source, site.place
         weight, frequency = 1.0, None
+        if is_a(left, ":", 2) and left.args[0] == "prolog":
+            self._hooks.add(place)
         if is_a(left, "::", 2) and self._directives.is_own_operator("::"):
             numbers = [self._builder.weight(part, source, place) for part in operands(left.args[0], ",")]
             if len(numbers) > 2:

@@ -1,5 +1,6 @@
 """Directives. Declarations are obeyed, and a goal is run only if it can leave something behind."""
 
+import os
 from collections.abc import Callable
 
 from hornbeam.dsl.model.builtins import EFFECTFUL, OUTPUT, STATEFUL
@@ -10,6 +11,7 @@ from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
+    Key,
     Struct,
     Term,
     args_of,
@@ -34,6 +36,14 @@ from hornbeam.dsl.syntax.reader import QUOTE_FLAGS
 
 # Hornbeam's own operators. A file that declares one of them means something else by it.
 OWN_OPERATORS = {"::": (1150, "xfx"), "==>": (1200, "xfx")}
+# In SWI-Prolog these would change what a grammar accepts.
+_UNHEEDED_FLAGS = {
+    ("occurs_check", "true"),
+    ("unknown", "fail"),
+    ("character_escapes", "false"),
+    ("prefer_rationals", "true"),
+    ("var_prefix", "true"),
+}
 _OUTSIDE = {key for key in EFFECTFUL - STATEFUL - OUTPUT if not key[0].startswith(("random", "maybe"))} - {
     ("setarg", 3),
     ("nb_setarg", 3),
@@ -51,7 +61,7 @@ class Directives:
             lambda key: self.program.defines(key), lambda path, site: self.importer.has_source(path, site)
         )
         self.program: PartialProgram = PartialProgram(self._grammar, environment, self.context)
-        self.importer: Importer = Importer(builder, environment, self.program.modules, consult)
+        self.importer: Importer = Importer(builder, environment, self.program, consult)
         self.extraposition = self.annotated = False
         self.precedences: list[Precedence] = []
         # The start term can only be completed once every rule has been read.
@@ -60,6 +70,9 @@ class Directives:
         self._initializations: list[tuple[Term, Site]] = []
         # For each open `:- if` or block of tests: whether it is being read, or None if it is over.
         self._blocks: list[bool | None] = []
+        self._block_sites: list[Site] = []
+        self._multifile: set[Key] = set()
+        self._defining_files: dict[tuple[Module, Key], str] = {}
 
     @property
     def skipping(self) -> bool:
@@ -73,10 +86,28 @@ class Directives:
         shares_variables = len(variables(goal)) < sum(len(variables(part)) for part in parts)
         for part in [goal] if shares_variables else parts:
             name = key_of(part)[0] if is_callable(part) else ""
-            if name not in IGNORED and not self._obey(name, args_of(part), site):
+            if name == "multifile":
+                self._multifile.update(key for specs in args_of(part) for key in indicators(specs))
+            elif name not in IGNORED and not self._obey(name, args_of(part), site):
                 self._compute(part, site)
 
+    def define(self, key: Key, site: Site) -> None:
+        """A file that defines a static predicate anew replaces what another has said."""
+        file = self.importer.loading
+        earlier = self._defining_files.get((site.module, key), file)
+        self._defining_files[site.module, key] = file
+        is_shared = key in self._multifile or key in self._grammar.dynamic or key[0].endswith("_expansion")
+        if earlier != file and not is_shared:
+            self.program.forget(site.module, key)
+            text = f"this replaces {write(Struct('/', *key))} of {os.path.basename(earlier)}"
+            self._builder.note(site.place, f"{text}; to add to it, declare it multifile, or use include/1")
+
     def end_file(self, source: Source) -> None:
+        while self._block_sites and self._block_sites[-1].reader.source is source:
+            self._blocks.pop()
+            self._builder.note(
+                self._block_sites.pop().place, "this block is still open at the end of the file"
+            )
         due = [waiting for waiting in self._initializations if waiting[1].reader.source is source]
         for goal, site in due:
             self._compute(goal, site, Struct("initialization", goal))
@@ -107,14 +138,17 @@ class Directives:
         blocks, name = self._blocks, key_of(goal)[0] if is_callable(goal) else ""
         if name == "begin_tests":
             blocks.append(None)
+            self._block_sites.append(site)
         elif name == "if" and args_of(goal):
             blocks.append(None if self.skipping else self._holds(goal.args[0], site))
+            self._block_sites.append(site)
         elif name not in ("elif", "else", "endif", "end_tests"):
             return False
         elif not blocks:
             raise site.reader.source.error(site.place, f"this {name} has no beginning")
         elif name.startswith("end"):
             blocks.pop()
+            self._block_sites.pop()
         else:
             blocks[-1] = None if blocks[-1] is not False else all(self._holds(c, site) for c in args_of(goal))
         return True
@@ -148,11 +182,14 @@ class Directives:
                 self._declare_operators(priority, kind, names, site)
             case "set_prolog_flag", ["double_quotes", value] if value in QUOTE_FLAGS:
                 site.reader.double_quotes = value
+            case "set_prolog_flag", ["back_quotes", value] if value in QUOTE_FLAGS:
+                site.reader.back_quotes = value
             case "create_prolog_flag", [str(flag), value, _]:
                 self.context.set_flag(flag, value)
             case "set_prolog_flag", [str(flag), value]:
                 self.context.set_flag(flag, value)
-                self._builder.note(site.place, f"the flag {flag} has no effect on a grammar", "note")
+                level = "warning" if (flag, write(value)) in _UNHEEDED_FLAGS else "note"
+                self._builder.note(site.place, f"the flag {flag} has no effect on a grammar", level)
             case "module", [str(module), exports, *_]:
                 self._declare_module(module, exports, site)
             case "dynamic" | "thread_local", [specs, *_]:
@@ -178,21 +215,19 @@ class Directives:
             case _, [paths, *only] if name in LOADS:
                 for path in members(paths):
                     self.importer.load(path, only[0] if only and name != "load_files" else None, site)
+                if name == "reexport":
+                    site.module.exports += site.module.imports
             case _:
                 return False
         return True
 
     def _declare_operators(self, priority: Term, kind: Term, names: Term, site: Site) -> None:
-        error = site.reader.source.error
-        if type(priority) is not int or not 0 <= priority <= 1200:
-            raise error(site.place, "the priority of an operator is an integer from 0 to 1200")
-        if kind not in TYPES:
-            raise error(site.place, f"the type of an operator is one of {', '.join(TYPES)}")
         for name in map(unqualified, members(names)):
-            if type(name) is not str or name == ",":
-                raise error(site.place, f"{write(name)} cannot be an operator")
-            self._grammar.operators.define(priority, kind, name)
-            self._grammar.declarations.append(Struct("op", priority, kind, name))
+            if problem := _operator_problem(priority, kind, name):
+                self.importer.omissions.clause(site.reader.source.error(site.place, problem))
+            else:
+                self._grammar.operators.define(priority, kind, name)
+                self._grammar.declarations.append(Struct("op", priority, kind, name))
 
     def _declare_module(self, name: str, exports: Term, site: Site) -> None:
         site.module.name = name
@@ -208,3 +243,13 @@ class Directives:
                 self._grammar.tabled.update(keys)
             elif type(spec) is Struct:
                 self._grammar.delegations.append(moded_table(spec, site.place))
+
+
+def _operator_problem(priority: Term, kind: Term, name: Term) -> str:
+    if type(priority) is not int or not 0 <= priority <= 1200:
+        return "the priority of an operator is an integer from 0 to 1200"
+    if kind not in TYPES:
+        return f"the type of an operator is one of {', '.join(TYPES)}"
+    if name == "|" and (len(kind) < 3 or 0 < priority <= 1000):
+        return "| can only be an infix operator, of a priority above 1000"
+    return f"{write(name)} cannot be an operator" if type(name) is not str or name == "," else ""

@@ -16,7 +16,10 @@ from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.environment import Environment
 from hornbeam.dsl.notations.load_context import Site
 from hornbeam.dsl.notations.modules import Module
-from hornbeam.dsl.syntax.reader import Reader
+from hornbeam.dsl.notations.omissions import Omissions
+from hornbeam.dsl.notations.running import PartialProgram
+from hornbeam.dsl.notations.search_paths import alias_folders
+from hornbeam.dsl.syntax.reader import Reader, Unread
 
 _DEEPEST_NESTING = 40
 
@@ -28,49 +31,58 @@ class Importer:
         self,
         builder: Builder,
         environment: Environment,
-        modules: list[Module],
+        program: PartialProgram,
         consult: Callable[[Source, Module, str], str],
     ) -> None:
         self._builder, self._grammar, self._environment = builder, builder.grammar, environment
-        self._modules, self._consult = modules, consult
-        self._loaded = {os.path.realpath(builder.grammar.file): modules[0]}
+        self._program, self._modules, self._consult = program, program.modules, consult
+        self._loaded = {os.path.realpath(builder.grammar.file): program.modules[0]}
         self._depth = 0
+        self._for_scryer: set[Module] = set()
+        self.omissions = Omissions(self._grammar)
+        # The file that is being loaded. One that it includes counts as a part of it.
+        self.loading = builder.grammar.file
         # The libraries that are left to SWI-Prolog.
         self.foreign: set[str] = set()
 
     def include(self, path: Term, site: Site) -> None:
         file = self._library_file(path, site) if is_a(path, "library", 1) else None
-        source = read_grammar_source(file or self._neighbour(path, site), site.reader.source.encoding)
-        site.reader.double_quotes = self._read(source, site.module, site.reader.double_quotes, site)
+        if file := file or self._neighbour(path, site):
+            source = read_grammar_source(file, site.reader.source.encoding)
+            site.reader.double_quotes = self._read(source, site.module, site.reader.double_quotes, site)
 
     def load(self, path: Term, only: Term, site: Site) -> None:
-        if not is_a(path, "library", 1):
-            if type(path) is not Struct or path.name == "/":
-                self._import(self._neighbour(path, site), only, site)
-            else:
-                self._builder.note(
-                    site.place, f"skipped {write(path)}, which is not a neighbouring file", "note"
-                )
-        elif (file := self._library_file(path, site)) is None:
-            self._leave_to_prolog(path, site)
+        if is_a(path, "library", 1):
+            self._load_library(path, only, site)
+        elif file := self._neighbour(path, site):
+            self._import(file, only, site)
+
+    def _load_library(self, path: Struct, only: Term, site: Site) -> None:
+        name, file = _path_text(path.args[0]), self._library_file(path, site)
+        if file is None:
+            self._leave_to_prolog(Struct("library", "clpfd") if name == "clpz" else path, site)
         else:
             self._import(file, only, site)
-            if file == libraries.own_file("dcgs"):
-                site.reader.double_quotes = "chars"
+        if name in libraries.ONLY_IN_SCRYER and file == libraries.own_file(name):
+            self._for_scryer.add(site.module)
+            site.reader.double_quotes = "chars"
 
     def has_source(self, path: Term, site: Site) -> bool:
         if is_a(path, "library", 1):
             return _path_text(path.args[0]) in LIBRARIES or self._library_file(path, site) is not None
-        return self._first_file(_spellings(path, site)) is not None
+        return self._first_file(self._spellings(path, site)) is not None
 
     def autoload(self, reader: Reader) -> None:
         """Load the libraries whose predicates some module calls, and neither defines nor imports."""
         for module in self._modules[:]:
             missing = module.called() - module.defined().keys() - module.imports.keys()
+            site = Site(Place(self._grammar.file, 1), reader, module)
             for file, exports in libraries.AUTOLOADED.items():
                 if wanted := [Struct("/", *key) for key in sorted(exports & missing)]:
-                    site = Site(Place(self._grammar.file, 1), reader, module)
                     self._import(os.path.join(LIBRARY, file), make_list(wanted), site)
+            if module in self._for_scryer and ("char_type", 2) in missing:
+                renaming = Struct("as", Struct("/", "scryer char_type", 2), "char_type")
+                self._import(os.path.join(LIBRARY, "scryer.pl"), make_list([renaming]), site)
 
     def _first_file(self, candidates: list[str]) -> str | None:
         for candidate in candidates:
@@ -81,13 +93,28 @@ class Importer:
 
     def _library_file(self, path: Struct, site: Site) -> str | None:
         name = _path_text(path.args[0])
-        return self._first_file(list(libraries.candidates(name, site.place.file, self._environment.folders)))
+        folders = [*self._environment.folders, *alias_folders("library", self._program, self._grammar)]
+        return self._first_file(list(libraries.candidates(name, site.place.file, folders)))
 
-    def _neighbour(self, path: Term, site: Site) -> str:
-        if (file := self._first_file(spellings := _spellings(path, site))) is None:
+    def _spellings(self, path: Term, site: Site) -> list[str]:
+        folders = [os.path.dirname(site.place.file)]
+        if type(path) is Struct and len(path.args) == 1:
+            folders, path = alias_folders(path.name, self._program, self._grammar), path.args[0]
+        bases = (os.path.join(folder, _path_text(path)) for folder in folders)
+        return [base + suffix for base in bases for suffix in (".pl", "", ".dcg", ".prolog")]
+
+    def _neighbour(self, path: Term, site: Site) -> str | None:
+        spellings = self._spellings(path, site)
+        if not spellings:
+            self._builder.note(site.place, f"skipped {write(path)}, which is not a neighbouring file", "note")
+        elif file := self._first_file(spellings):
+            return file
+        else:
             hint = f"looked for {spellings[1]}, also with .pl and .dcg"
-            raise site.reader.source.error(site.place, f"cannot find the file {write(path)}", hint)
-        return file
+            self.omissions.file(
+                site.reader.source.error(site.place, f"cannot find the file {write(path)}", hint)
+            )
+        return None
 
     def _leave_to_prolog(self, path: Struct, site: Site) -> None:
         name = _path_text(path.args[0])
@@ -117,23 +144,22 @@ class Importer:
             self._loaded[os.path.realpath(file)] = module
             if module is not site.module:
                 self._modules.append(module)
-            self._read(source, module, "string", site)
+            # The flag belongs to the module, and is put back at the end of the file.
+            double_quotes = site.reader.double_quotes if module is site.module else "string"
+            outer, self.loading = self.loading, source.name
+            self._read(source, module, double_quotes, site)
+            self.loading = outer
         if module is not site.module:
             site.module.imports |= {key: (module, old) for key, old in _imports(module, only).items()}
 
 
 def _has_header(source: Source) -> bool:
-    for term, _ in Reader(source, STANDARD).program(is_skipping=lambda: True):
+    for term in (read.term for read in Reader(source, STANDARD).program() if not isinstance(read, Unread)):
         if not is_a(term, ":-", 1) or not is_a(term.args[0], "encoding", 1):
             return is_a(term, ":-", 1) and (
                 is_a(term.args[0], "module", 2) or is_a(term.args[0], "module", 3)
             )
     return False
-
-
-def _spellings(path: Term, site: Site) -> list[str]:
-    base = os.path.join(os.path.dirname(site.place.file), _path_text(path))
-    return [base + ".pl", base, base + ".dcg", base + ".prolog"]
 
 
 def members(term: Term) -> list[Term]:

@@ -8,13 +8,17 @@ from collections.abc import Iterator, Sequence
 from hornbeam.dsl.model.errors import LIBRARY
 from hornbeam.dsl.model.terms import Key
 
-# The libraries of nonterminals that Hornbeam has a version of.
+# The libraries that Hornbeam has a version of.
 _OWN = {
     "dcg/basics": "basics.pl",
     "http/dcg_basics": "basics.pl",
     "dcg/high_order": "high_order.pl",
     "dcgs": "dcgs.pl",
+    "lambda": "lambda.pl",
+    "reif": "reif.pl",
 }
+# A file that loads one of these was written for Scryer Prolog.
+ONLY_IN_SCRYER = ("dcgs", "clpz", "iso_ext", "si")
 # Those that are loaded on demand, by the predicates that call for them.
 AUTOLOADED: dict[str, set[Key]] = {
     "pure_input.pl": {("syntax_error", 3), ("lazy_list_location", 3), ("lazy_list_character_count", 3)},
@@ -32,7 +36,6 @@ _OPERATORS = {
     "1150 fx constraints chr_constraint chr_preprocessor handler rules chr_type chr_declaration ?",
     "clpb": "300 fy ~, 500 yfx #",
     "clpfd": _FINITE_DOMAINS,
-    "clpz": _FINITE_DOMAINS,
     "coinduction": "1150 fx coinductive",
     "html_write": "1150 fx html_meta",
     "http_server": "1150 fx html_meta",

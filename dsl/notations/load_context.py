@@ -11,7 +11,16 @@ from hornbeam.dsl.model.terms import NIL, Key, Struct, Term, is_a, is_callable, 
 from hornbeam.dsl.notations.modules import Module
 from hornbeam.dsl.syntax.reader import Reader
 
-LOADS = ("use_module", "ensure_loaded", "consult", "reexport", "autoload", "load_files")
+LOADS = (
+    "use_module",
+    "ensure_loaded",
+    "consult",
+    "reexport",
+    "autoload",
+    "load_files",
+    "reconsult",
+    "compile",
+)
 # These say nothing about what a grammar means.
 IGNORED = ("discontiguous", "encoding", "meta_predicate", "multifile", "public", "style_check", "det")
 DECLARATIONS = (

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from hornbeam.dsl.model.goals import Visitor, calls, map_body, map_goal
+from hornbeam.dsl.model.goals import ScopedVisitor, Visitor, calls, map_body, map_goal
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
 from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of
 
@@ -49,14 +49,15 @@ def renamers(modules: list[Module], grammar: Grammar) -> dict[Module, Visitor]:
             module, key = module.imports[key]
         return key[0] if key not in own[module] or owners.get(key) is module else f"{module.name}:{key[0]}"
 
-    found = {}
+    found: dict[Module, Visitor] = {}
+    by_name: dict[str, ScopedVisitor] = {}
     for module in modules:
         names = {key: final_name(module, key) for key in (*own[module], *module.imports)}
         for (name, arity), final in names.items():
             if final != name and (name, arity) in own[module]:
                 shown = (name, arity) in module.exports or not module.is_library
                 grammar.labels[final, arity - 2] = name if shown else None
-        found[module] = _renamer(names)
+        found[module] = by_name[module.name] = _Renamer(names, by_name)
     return found
 
 
@@ -65,15 +66,21 @@ def merged(renaming: dict[Module, Visitor]) -> Iterator[Rule | Clause]:
     return (_renamed(entry, rename) for module, rename in renaming.items() for entry in module.entries)
 
 
-def _renamer(names: dict[Key, str]) -> Visitor:
-    def rename(term: Term, extra: int) -> Term:
+class _Renamer(ScopedVisitor):
+    """Gives the calls in one module their final names."""
+
+    def __init__(self, names: dict[Key, str], by_module: dict[str, ScopedVisitor]) -> None:
+        self._names, self._by_module = names, by_module
+
+    def __call__(self, term: Term, extra: int) -> Term:
         if not is_callable(term):
             return term
         name, arity = key_of(term)
-        final = names.get((name, arity + extra), name)
+        final = self._names.get((name, arity + extra), name)
         return term if final == name else callable_term(final, args_of(term))
 
-    return rename
+    def within(self, module: str) -> ScopedVisitor:
+        return self._by_module.get(module, self)
 
 
 def _renamed(entry: Rule | Clause, rename: Visitor) -> Rule | Clause:

@@ -36,8 +36,20 @@ class PartialProgram:
         self._entries.setdefault(name, []).append(entry)
         self._added.add(name)
 
+    def forget(self, module: Module, key: Key) -> None:
+        self.settle()
+        gone = {id(entry) for entry in module.entries if predicate_of(entry) == key}
+        module.entries = [entry for entry in module.entries if id(entry) not in gone]
+        self._entries[key[0]] = [entry for entry in self._entries.get(key[0], ()) if id(entry) not in gone]
+        self._calls.pop(key[0], None)
+
     def defines(self, key: Key) -> bool:
         return any(predicate_of(entry) == key for entry in self._entries.get(key[0], ()))
+
+    def has_clauses(self, key: Key) -> bool:
+        """Those that have been asserted count too."""
+        self.settle()
+        return self.defines(key)
 
     def reached(self, goal: Term) -> set[Key | None]:
         """All that a goal may call. None stands for a goal that is made at run time."""

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from hornbeam.dsl.model.errors import GrammarError
@@ -16,6 +17,7 @@ CAPITAL = "a name begins with a small letter, or stands in single quotes"
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _CURLY_QUOTES = "\u2018\u2019\u201a\u201b\u201c\u201d\u201e\u201f"
 _LONGEST_MENTION = 40
+_CONTINUATIONS = (",", ";", "|", "(", "[", "{", ":-", "->")
 
 
 def stray_character(source: Source, offset: int, tokens: "list[Token] | None" = None) -> GrammarError:
@@ -42,6 +44,19 @@ def _open_brackets(tokens: "list[Token]") -> "list[Token]":
         elif token.type.startswith("CLOSE"):
             opened.pop()
     return opened
+
+
+def head_names(tokens: "list[Token]") -> list[str]:
+    """The names that begin a faulty clause, or begin a line of it that does not continue the one before."""
+    heads = tokens[:1] + [
+        token
+        for before, token in pairwise(tokens)
+        if before.end_line != token.line and not before.endswith(_CONTINUATIONS)
+    ]
+    names = (token.removesuffix("(") for token in heads)
+    return [
+        name.strip("'") for name in names if name[:1] == "'" or (name[:1].isalpha() and not name[0].isupper())
+    ]
 
 
 def _never_closed(source: Source, opener: "Token", offset: int) -> GrammarError:

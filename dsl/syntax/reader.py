@@ -1,7 +1,7 @@
 """Read Prolog clauses. lark finds the tokens and the brackets; `Precedence` does the rest."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -55,6 +55,14 @@ class Read(NamedTuple):
     place: Place
 
 
+class Unread(NamedTuple):
+    """A clause with a syntax error. It has several heads if a full stop is missing."""
+
+    error: GrammarError
+    head_names: list[str]
+    is_rule: bool
+
+
 @cache
 def lark_parser(package: str, name: str, lexer: Literal["basic", "contextual"] = "basic") -> "Lark":
     """A parser whose result is nested lists of tokens."""
@@ -78,47 +86,59 @@ class Reader:
     def __init__(self, source: Source, operators: Operators, double_quotes: str = "string") -> None:
         self.source = source
         self.double_quotes = double_quotes
+        self.back_quotes = "codes"
         self._operators = operators
         self._precedence = Precedence(operators)
         self._variables: dict[str, Var] = {}
 
     def __iter__(self) -> Iterator[Read]:
-        return self._clauses(self.source.text, lambda: False)
+        for read in self._clauses(self.source.text):
+            if isinstance(read, Unread):
+                raise read.error
+            yield read
 
-    def program(self, is_skipping: Callable[[], bool]) -> Iterator[Read]:
-        """A first line that begins with # is a comment. A part that is skipped may use operators that we lack."""
+    def program(self) -> Iterator[Read | Unread]:
+        """A first line that begins with # is a comment. After a syntax error, reading resumes at the full stop."""
         text = self.source.text
         comment = len(text.partition("\n")[0]) if text.startswith("#") else 0
-        return self._clauses(" " * comment + text[comment:], is_skipping)
+        return self._clauses(" " * comment + text[comment:])
 
-    def _clauses(self, text: str, is_skipping: Callable[[], bool]) -> Iterator[Read]:
-        from lark import UnexpectedCharacters, UnexpectedToken
+    def _clauses(self, text: str) -> Iterator[Read | Unread]:
+        from lark import UnexpectedToken
 
-        parser = lark_parser("hornbeam.dsl.syntax", "prolog.lark")
+        stream: Any = lark_parser("hornbeam.dsl.syntax", "prolog.lark").parse_interactive(text)
+        state = stream.parser_state
+        fault: GrammarError | None = None
         tokens: list[Token] = []
-        try:
-            stream: Any = parser.parse_interactive(text)
-            state = stream.parser_state
-            for token in stream.lexer_thread.lex(state):
-                tokens.append(token)
-                state.feed_token(token)
-                if token.type == "END":
-                    items = stream.feed_eof(token)
-                    del state.state_stack[1:], state.value_stack[:]
-                    try:
-                        read = self._read(items, tokens)
-                    except GrammarError:
-                        if not is_skipping():
-                            raise
-                    else:
-                        yield read
-                    tokens.clear()
-        except UnexpectedCharacters as error:
-            raise faults.stray_character(self.source, error.pos_in_stream or 0, tokens) from None
-        except UnexpectedToken:
-            raise faults.unbalanced(self.source, tokens) from None
-        if tokens:
-            raise faults.unfinished(self.source, tokens)
+        for token in _tokens(stream):
+            if isinstance(token, int):
+                fault = fault or faults.stray_character(self.source, token, tokens)
+                # No full stop can be trusted after a quote or a comment that is never closed.
+                if text.startswith(("'", '"', "`", "/*"), token):
+                    raise fault
+                continue
+            tokens.append(token)
+            try:
+                if fault is None:
+                    state.feed_token(token)
+            except UnexpectedToken:
+                fault = faults.unbalanced(self.source, tokens)
+            if token.type == "END":
+                try:
+                    read = _unread(fault, tokens) if fault else self._read(stream.feed_eof(token), tokens)
+                except GrammarError as error:
+                    read = _unread(error, tokens)
+                del state.state_stack[1:], state.value_stack[:]
+                yield read
+                tokens, fault = [], None
+        if tokens or fault:
+            # A file that ends within a rule may have been cut short, so any nonterminal may have lost rules.
+            is_rule = "-->" in tokens
+            yield Unread(
+                fault or faults.unfinished(self.source, tokens),
+                [] if is_rule else faults.head_names(tokens),
+                is_rule,
+            )
 
     def _read(self, items: list[Any], tokens: "list[Token]") -> Read:
         term, place = self._clause(items), self.source.place(tokens[0].start_pos or 0)
@@ -153,7 +173,7 @@ class Reader:
     def _token(self, token: "Token") -> Piece:
         kind, text, start = token.type, token.value, token.start_pos or 0
         end = start + len(text)
-        if kind == "VARIABLE" or (kind == "NAME" and text[0].isupper() and text[0].isalnum()):
+        if kind == "VARIABLE" or (kind == "NAME" and _is_capital(text[0])):
             variable = self._variables.get(text) or Var(text)
             if text != "_":
                 self._variables[text] = variable
@@ -174,7 +194,7 @@ class Reader:
 
     def _quoted(self, quoted: str) -> Term:
         text = unquote(quoted)
-        meaning = {"'": "atom", "`": "codes", '"': self.double_quotes}[quoted[0]]
+        meaning = {"'": "atom", "`": self.back_quotes, '"': self.double_quotes}[quoted[0]]
         if meaning == "atom":
             return text
         if meaning == "string":
@@ -216,7 +236,7 @@ class Reader:
         return Piece(kind, term, start, end + 1, operand)
 
     def _functor(self, name: str, start: int) -> str:
-        if name[0].isupper() and name[0].isalnum():
+        if _is_capital(name[0]):
             raise SyntaxFault(start, f"{name} is a variable, so it cannot have arguments", faults.CAPITAL)
         try:
             return unquote(name) if name[0] == "'" else name
@@ -233,6 +253,28 @@ class Reader:
         if bar != marks[-1]:
             raise SyntaxFault(pieces[marks[-1]].start, "expected ']' after the tail of a list")
         return make_list(self._arguments(pieces[:bar], pieces[bar].start), self._term(pieces[bar + 1 :], end))
+
+
+def _is_capital(char: str) -> bool:
+    """A circled capital is a symbol."""
+    return char.isupper() and char.isalnum()
+
+
+def _tokens(stream: Any) -> "Iterator[Token | int]":
+    """In place of a character that begins no token, its offset."""
+    from lark import UnexpectedCharacters
+
+    while True:
+        try:
+            yield from stream.lexer_thread.lex(stream.parser_state)
+            return
+        except UnexpectedCharacters as error:
+            yield error.pos_in_stream or 0
+            stream.lexer_thread.state.line_ctr.feed(error.char)
+
+
+def _unread(error: GrammarError, tokens: "list[Token]") -> Unread:
+    return Unread(error, faults.head_names(tokens), "-->" in tokens)
 
 
 def _nesting(term: Term) -> int:

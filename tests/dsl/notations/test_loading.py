@@ -151,3 +151,54 @@ def test_atoms_are_quoted_as_in_prolog_and_read_back(tmp_path):
     bare = [atom for atom in bare if not "\u2018" <= atom[-1] <= "\u201f"]
     grammar = hornbeam.loads("".join(f"w( {atom} ).\n" for atom in bare) + "s --> [a].")
     assert [clause.head.args[0] for clause in grammar.clauses["w", 1]] == bare
+
+
+def test_what_is_left_out_draws_a_warning_at_its_line():
+    grammar = hornbeam.loads(":- [nowhere].\ns --> [a].\ngo :- a b.\n:- if(fail).\ns --> [b].")
+    assert [(note.place.line, note.level, note.text) for note in grammar.notes] == [
+        (1, "warning", "cannot find the file nowhere, and went on without it"),
+        (3, "warning", "skipped this clause: expected ',' or '.' after a"),
+        (4, "warning", "this block is still open at the end of the file"),
+    ]
+
+
+def test_a_consulted_file_reads_double_quotes_as_its_loader_does(tmp_path):
+    written(tmp_path / "plain.pl", 'plain("a").')
+    written(tmp_path / "own.pl", ':- module(own, [own/1]).\nown("a").')
+    text = (
+        ":- set_prolog_flag(double_quotes, codes).\n:- [plain, own].\ns(X, Y) --> [w], { plain(X), own(Y) }."
+    )
+    assert answers(hornbeam.load(written(tmp_path / "g.pl", text)), "w") == ['s([97],"a")']
+
+
+@pytest.mark.parametrize(
+    ("directives", "expected", "warnings"),
+    [
+        (":- consult(other).", ["s(new)"], 1),
+        (":- include(other).", ["s(new)", "s(old)"], 0),
+        (":- multifile w/1.\n:- consult(other).", ["s(new)", "s(old)"], 0),
+    ],
+)
+def test_a_second_file_replaces_a_static_predicate(tmp_path, directives, expected, warnings):
+    written(tmp_path / "other.pl", "w(old).")
+    grammar = hornbeam.load(written(tmp_path / "g.pl", directives + "\ns(X) --> [a], { w(X) }.\nw(new)."))
+    assert (sorted(answers(grammar, "a")), len(grammar.notes)) == (expected, warnings)
+
+
+def test_a_module_exports_what_it_reexports(tmp_path):
+    written(tmp_path / "inner.pl", ":- module(inner, [t//0]).\nt --> [a].")
+    written(tmp_path / "outer.pl", ":- module(outer, []).\n:- reexport(inner, [t//0 as u]).")
+    assert answers(hornbeam.load(written(tmp_path / "g.pl", ":- use_module(outer).\ns --> u.")), "a") == ["s"]
+
+
+@pytest.mark.parametrize(
+    "directives",
+    [
+        "user:file_search_path(top, '.').\nuser:file_search_path(words, top(lib)).\n:- use_module(words(nouns)).",
+        ":- prolog_load_context(directory, D), asserta(user:file_search_path(library, D/lib)).\n"
+        ":- use_module(library(nouns)).",
+    ],
+)
+def test_a_file_is_found_by_the_grammars_own_search_path(tmp_path, directives):
+    written(tmp_path / "lib" / "nouns.pl", ":- module(nouns, [noun//0]).\nnoun --> [cat].")
+    assert answers(hornbeam.load(written(tmp_path / "g.pl", directives + "\ns --> noun.")), "cat") == ["s"]
