@@ -9,10 +9,10 @@ seq([Token|Tokens]) --> [Token], seq(Tokens).
 
 %!  seqq(?Sequences)// is nondet.
 %
-%   Bottom-up there would be no end of empty sequences. phrase//1 has it run top-down.
+%   The test makes it an island. Bottom-up, there would be no end of empty sequences.
 
 seqq([]) --> [].
-seqq([Tokens|Sequences]) --> phrase(seq(Tokens)), seqq(Sequences).
+seqq([Tokens|Sequences]) --> ( { is_list(Tokens) } -> Tokens ; seq(Tokens) ), seqq(Sequences).
 
 %!  ...// is multi.
 %
