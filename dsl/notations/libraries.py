@@ -77,9 +77,14 @@ def candidates(library: str, user: str, folders: Sequence[str]) -> Iterator[str]
         # Any folder may be called prolog, and hold an exercise called lists.pl.
         if not os.path.isfile(path) or _is_module(path):
             yield path
-    data = os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")
-    packs = glob.glob(os.path.join(glob.escape(data), "swi-prolog", "pack", "*", "prolog"))
+    packs = glob.glob(os.path.join(glob.escape(user_packs()), "*", "prolog"))
     yield from (os.path.join(pack, name) for pack in sorted(packs) if not pack.endswith("hornbeam/prolog"))
+
+
+def user_packs() -> str:
+    """The folder in which SWI-Prolog finds the user's packs."""
+    data = os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")
+    return os.path.join(data, "swi-prolog", "pack")
 
 
 def _is_module(path: str) -> bool:

@@ -1,7 +1,6 @@
 """library(hornbeam) as a pack of the user's SWI-Prolog. It only points at this installation, so it never goes stale."""
 
 import shutil
-import subprocess
 import sys
 from importlib.resources import files
 from pathlib import Path

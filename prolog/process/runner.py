@@ -96,6 +96,7 @@ class PrologRunner(Runner):
                 parses.fetch("derivations", 1 if first else "infinite")
             raise
         self._work = self._work._replace(stored=stored)
+        parses.is_infinite = found == "infinite"
         return math.inf if found == "infinite" else found, parses if found else None
 
     def _ask(self, question: Term, timeout: float | None) -> Term:
@@ -117,6 +118,7 @@ class _Fetched(Parses):
         super().__init__(None, timeout)
         self._module, self._rules = runner.module, runner.rules
         self._sentence, self._max_parses = sentence, max_parses
+        self.is_infinite = False
 
     def fetch(self, what: str, *more: Term) -> Term:
         question = Struct(what, self._rules.plan.start, make_list(self._sentence.terms()), *more)
@@ -145,6 +147,8 @@ class _Enumerated(_Fetched):
         return self._forest
 
     def _batch(self, what: str, max_parses: int | None) -> list[Term]:
+        if self.is_infinite and (what == "answers" or max_parses is None):
+            raise Unsupported("it would have to go through infinitely many parses; try descent-memo")
         if self.solutions is not None:
             instances = {variant_key(pair.args[0]): pair.args[0] for pair in self.solutions}
             return (list(instances.values()) if what == "answers" else self.solutions)[:max_parses]

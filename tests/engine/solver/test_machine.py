@@ -167,14 +167,20 @@ def test_count_answers_and_first_answer_are_those_of_phrase(strategy, phrases):
 def test_the_table_of_a_compiled_module_gives_the_solutions_of_phrase_in_their_order(tmp_path, monkeypatch):
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     # With every nonterminal tabled, as few of these grammars would need it.
-    monkeypatch.setattr(Tabling, "always", property(lambda tabling: set(tabling._rules) - tabling._with_effect))
+    monkeypatch.setattr(
+        Tabling, "always", property(lambda tabling: set(tabling._rules) - tabling._with_effect)
+    )
     drawn, goals = examples(DCGS, GRAMMARS // 3), []
     for at, dcg in enumerate(drawn):
         grammar = hornbeam.loads(dcg.rules + HELPERS)
-        module = module_text(Plan(grammar, start_term(grammar, dcg.start), any_start=True), MEMO, f"m{at}", True)
+        module = module_text(
+            Plan(grammar, start_term(grammar, dcg.start), any_start=True), MEMO, f"m{at}", True
+        )
         (tmp_path / f"m{at}.pl").write_text(":- encoding(utf8).\n" + module, "utf-8")
         (tmp_path / f"g{at}.pl").write_text(f":- module(g{at}, []).\n{QUIET}\n{dcg.rules}{HELPERS}", "utf-8")
-        goals.append(f"main :- use_module(g{at}), use_module(m{at}, []), compare_on(g{at}, m{at}, {dcg.start}), fail.")
+        goals.append(
+            f"main :- use_module(g{at}), use_module(m{at}, []), compare_on(g{at}, m{at}, {dcg.start}), fail."
+        )
     texts = ", ".join(f"`{text}`" for text in TEXTS)
     lines = swipl(tmp_path, "\n".join([IN_ORDER, f"texts([{texts}]).", *goals, "main."]))
     assert [(line, drawn[int(line.split()[0][1:])]) for line in lines if line[0] == "m"] == []
