@@ -5,7 +5,7 @@ PIP := HORNBEAM_COMPILED_IN_PLACE=1 $(BIN)/pip install -q --disable-pip-version-
 DECLARATIONS := $(shell find dsl engine -name '*.pxd')
 KERNELS := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) $(shell find engine -name '*.h')
 
-.PHONY: demo install picture test lint sdist fuzz setup browser clean
+.PHONY: demo install picture test lint sdist fuzz setup browser wasm clean
 
 demo: install
 	$(BIN)/hornbeam compare examples/english.dcg "i saw a man in the park with a telescope" --html build/demo.html
@@ -14,7 +14,7 @@ demo: install
 picture: setup browser
 	$(BIN)/python scripts/picture.py
 
-test: setup browser
+test: setup browser wasm
 	$(BIN)/pytest -n 2
 
 lint: setup
@@ -52,6 +52,9 @@ fuzz: setup
 
 browser:
 	@scripts/system.sh browser
+
+wasm:
+	@scripts/system.sh wasm
 
 .venv/created:
 	@PYTHON=$(PYTHON) scripts/system.sh build

@@ -4,6 +4,7 @@
 #   system.sh build     a C++ compiler, and Python's headers and venv module; fails without them
 #   system.sh prolog    SWI-Prolog; without it, says what will not work and goes on
 #   system.sh browser   Chromium and Graphviz, for the tests of pages and exports; likewise
+#   system.sh wasm      a current SWI-Prolog from npm, in build/wasm, for the tests of compiled modules; likewise
 #   system.sh node      npx, which runs the linter of scripts and styles; fails without it
 set -eu
 python=${PYTHON:-python3}
@@ -56,6 +57,14 @@ browser)
     have chromium || have google-chrome || install Chromium chromium "" ||
         echo "Chromium could not be installed, so the tests of pages will be skipped." >&2
     have dot || install Graphviz graphviz graphviz || echo "Graphviz could not be installed." >&2
+    ;;
+wasm)
+    version=8.0.5
+    grep -qs "\"version\": \"$version\"" build/wasm/node_modules/swipl-wasm/package.json || {
+        { have npm || install Node.js npm node; } &&
+            echo "Installing swipl-wasm $version in build/wasm" >&2 &&
+            npm install --silent --no-save --ignore-scripts --prefix build/wasm "swipl-wasm@$version"
+    } || echo "swipl-wasm could not be installed, so the tests in a current SWI-Prolog will be skipped." >&2
     ;;
 node)
     have npx || install Node.js npm node || fail "Please install Node.js."

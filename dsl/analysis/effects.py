@@ -5,7 +5,7 @@ from functools import cached_property
 
 from hornbeam.dsl.analysis.flow import run_time_goals
 from hornbeam.dsl.model.builtins import CONSTRAINTS, EFFECTFUL, OUTPUT, RANDOM_FUNCTIONS, STATEFUL
-from hornbeam.dsl.model.goals import calls
+from hornbeam.dsl.model.goals import calls, false_meta_predicates
 from hornbeam.dsl.model.grammar import Body, Call, Grammar, Rule, Word, items_of, terms_of
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import Key, Struct, Term, is_a, is_callable, key_of, subterms
@@ -18,6 +18,7 @@ class Effects:
 
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
+        self._sealed = false_meta_predicates(grammar.clauses)
         self._direct: dict[Key | None, list[Key | None]] = {}
         self._reached: dict[Key | None, list[Key | None]] = {}
 
@@ -32,11 +33,11 @@ class Effects:
 
     def has_effect(self, goal: Term) -> bool:
         """Whether it matters how often, and when, a goal is run."""
-        return not self.with_effect.isdisjoint(_called(goal, [goal]))
+        return not self.with_effect.isdisjoint(_called(goal, [goal], self._sealed))
 
     def depends_on_state(self, goal: Term) -> bool:
         """Whether a goal has an effect, or might come out otherwise another time."""
-        called = _called(goal, [goal])
+        called = _called(goal, [goal], self._sealed)
         return None in called or not self._reading_state.isdisjoint(called)
 
     @cached_property
@@ -79,7 +80,7 @@ class Effects:
     def _describe(self, rule: Rule, wanted: frozenset[Key]) -> str:
         # A nonterminal that the rule calls by name answers for itself.
         named = {key_of(item.term) for item in items_of(rule.body) if type(item) is Call}
-        for called in _called(rule.body, terms_of(rule.body)):
+        for called in _called(rule.body, terms_of(rule.body), self._sealed):
             if called is None or (called[0], called[1] - 2) not in named:
                 for key in self._built_ins(called):
                     if key in wanted:
@@ -99,9 +100,9 @@ class Effects:
                 bodies = [
                     clause.body for clause in self._grammar.clauses.get(key, ()) if clause.body != "true"
                 ]
-                found = [called for body in bodies for called in _called(body, [body])]
+                found = [called for body in bodies for called in _called(body, [body], self._sealed)]
                 for rule in self._grammar.rules_for.get((key[0], key[1] - 2), ()):
-                    found += _called_by_rule(rule.body)
+                    found += _called_by_rule(rule.body, self._sealed)
             self._direct[key] = list(dict.fromkeys(found))
         return self._direct[key]
 
@@ -115,19 +116,19 @@ class Effects:
         return [*sorted(data & (EFFECTFUL | CONSTRAINTS)), *(key for key in own if key[0] in names)]
 
 
-def _called_by_rule(body: Body) -> list[Key | None]:
+def _called_by_rule(body: Body, sealed: set[Key]) -> list[Key | None]:
     if any(type(item) not in (Call, Word) for item in body):
-        return _called(body, terms_of(body))
+        return _called(body, terms_of(body), sealed)
     # Large grammars have only such rules, so this is the quick way.
     return [(key[0], key[1] + 2) for key in (key_of(item.term) for item in body if type(item) is Call)]
 
 
-def _called(code: Term | Body, terms: list[Term]) -> list[Key | None]:
+def _called(code: Term | Body, terms: list[Term], sealed: set[Key]) -> list[Key | None]:
     sums = (part.args[1] for term in terms for part in subterms(term) if is_a(part, "is", 2))
     is_random = any(
         is_callable(part) and key_of(part)[0] in RANDOM_FUNCTIONS for sum in sums for part in subterms(sum)
     )
-    called = list(calls(code))
+    called = list(calls(code, sealed))
     if is_random:
         called.append(_RANDOM)
     if any(

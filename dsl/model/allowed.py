@@ -17,7 +17,7 @@ def _names(text: str) -> frozenset[str]:
 
 # Modules all of whose exports are allowed, unless one takes a module-sensitive argument that is no goal.
 MODULES = _names("""
-    aggregate apply assoc base32 base64 clpb clpfd ctypes date dicts dif double_metaphone gensym hashtable heaps
+    aggregate apply assoc base32 base64 clpb clpfd ctypes date dicts dif double_metaphone hashtable heaps
     iso_639 lists md5 nb_rbtrees nb_set occurs ordsets oset pairs porter_stem prolog_format random rbtrees simplex
     snowball solution_sequences sort swi_option terms ugraphs unicode unicode_blocks utf8 varnumbers writef xpath
 """)
@@ -46,6 +46,8 @@ _TERMS = """
     term_variables/3 unifiable/3 var_number/2 variant_hash/2 variant_sha1/2 dcg_translate_rule/2
     comma_list/2 semicolon_list/2 mkconj/3 mkdisj/3 extend_goal/3 head_name_arity/3 pi_head/2 most_general_goal/2
     is_control_goal/1 is_predicate_indicator/1 is_lambda/1 is_assoc/1 must_be/2 is_of_type/2 instantiation_error/1
+    type_error/2 domain_error/2 existence_error/2,3 permission_error/3 syntax_error/1 representation_error/1
+    resource_error/1 uninstantiation_error/1
     is_dict/1,2 get_dict/3,5 put_dict/3,4 del_dict/4 dict_create/3 dict_pairs/3 select_dict/3 :</2 >:</2
     b_set_dict/3 nb_set_dict/3
     is_trie/1 trie_new/1 trie_insert/2,3 trie_update/3 trie_lookup/3 trie_delete/3 trie_gen/2,3
@@ -53,7 +55,7 @@ _TERMS = """
 _CONTROL = """
     ^/2 //2,3,4,5,6,7,8,9 call_residue_vars/2 call_with_inference_limit/3 debugging/1 current_op/3
     current_prolog_flag/2 current_arithmetic_function/1 current_char_conversion/2 get_time/1 sleep/1
-    statistics/2 garbage_collect/0 trim_stacks/0
+    statistics/2 random_property/1 garbage_collect/0 trim_stacks/0
 """
 _NUMBERS = """
     bounded_number/3 divmod/4 float_class/2 float_parts/4 nth_integer_root_and_remainder/4 rational/3 trunc/2
@@ -92,11 +94,11 @@ _OLD = """
 GUARDED = keys("""
     assert/1 asserta/1 assertz/1 retract/1 retractall/1 abolish/1,2 clause/2 current_predicate/1,2
     predicate_property/2 b_setval/2 nb_setval/2 b_getval/2 nb_getval/2 nb_current/2 nb_delete/1
+    gensym/2 reset_gensym/0,1 set_random/1 expand_term/2 expand_goal/2 call_dcg/3
     flag/3 get_flag/2 set_flag/2 recorda/2,3 recordz/2,3 recorded/2,3 erase/1
     >>/2,3,4,5,6,7,8,9 apply/2 assertion/1 debug/3 catch_with_backtrace/3 on_exception/3
     call_cleanup/2,3 setup_call_cleanup/3 setup_call_catcher_cleanup/4 setup_and_call_cleanup/3,4
-    throw/1 raise_exception/1 type_error/2 domain_error/2 existence_error/2,3 permission_error/3 syntax_error/1
-    representation_error/1 resource_error/1 uninstantiation_error/1
+    throw/1 raise_exception/1
     format/1,2,3 sformat/2,3 format_to_chars/3,4 format_to_codes/3,4 format_time/3,4 normalize_space/2
     with_output_to/2 write/2 writeln/2 writeq/2 print/2 nl/1 tab/2 put/2 put_char/2 put_code/2
     flush_output/1 write_canonical/2 display/2 displayq/2 portray_clause/2

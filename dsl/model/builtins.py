@@ -80,6 +80,7 @@ EFFECTFUL = (
     random/1,3 random_between/3 random_member/2 random_select/3 random_permutation/2 maybe/0,1 get_time/1
     setarg/3 nb_setarg/3 shell/1,2 open/3,4 read/1,2 get_char/1,2 halt/0,1 process_create/3 sleep/1
     maybe/2 random_numlist/4 random_perm2/4 random_subseq/3 randseq/3 randset/3 getrand/1 setrand/1 statistics/2
+    set_random/1 random_property/1
     add_nb_set/2,3 ht_put/3,5 ht_put_new/3 ht_update/4 ht_del/3 nb_rb_insert/3 nb_rb_set_node_value/2
     b_set_dict/3 nb_set_dict/3 trie_new/1 re_compile/3 crypto_context_new/2
     open_string/2 open_chars_stream/2 open_codes_stream/2

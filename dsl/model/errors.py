@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 LIBRARY = os.path.join(os.path.dirname(os.path.dirname(__file__)), "library")
 _WIDEST_EXCERPT = 120
+WITHHELD = "this file is outside the grammar's folder, so only --trust shows what is wrong on this line"
 
 
 class Place(NamedTuple):
@@ -53,6 +54,11 @@ class GrammarError(ValueError):
     def __str__(self) -> str:
         lines = pointing_at(Place(self.file, self.line, self.column), self.source_line, self.problem)
         return "\n".join([*lines, f"hint: {self.hint}"] if self.hint else lines)
+
+
+def withheld_error(place: Place) -> GrammarError:
+    """In place of one whose words might quote a private file."""
+    return GrammarError(WITHHELD, Place(place.file, place.line))
 
 
 def pointing_at(place: Place, source_line: str, problem: str) -> list[str]:

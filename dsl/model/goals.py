@@ -1,11 +1,12 @@
 """Goals within goals: which arguments of a built-in are called, and a walk over them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hornbeam.dsl.model.bodies import BadBody, body_term, read_body
-from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Item
+from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Control, Dynamic, Goal, Item, Rule
+from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
     NIL,
     Key,
@@ -31,7 +32,8 @@ _CALLED = r"""
     findall:?0?  findall:?0??  findnsols:??0?  bagof:?^?  setof:?^?  aggregate_all:?0?  aggregate:?^?
     maplist:1?  maplist:2??  maplist:3???  maplist:4????  foldl:3???  foldl:4????  convlist:2??
     include:1??  exclude:1??  partition:1???  predsort:3??  max_member:2??  min_member:2??
-    phrase:/?  phrase:/??  freeze:?0  when:?0  limit:?0  offset:?0  distinct:0  distinct:?0  order_by:?0
+    phrase:/?  phrase:/??  call_dcg:/??
+    freeze:?0  when:?0  limit:?0  offset:?0  distinct:0  distinct:?0  order_by:?0
     call_cleanup:00  setup_call_cleanup:000  with_output_to:?0  time:0  assertion:0  foreach:00  $:0
     map_assoc:1?  map_assoc:2??  map_list_to_pairs:2??  call_nth:0?
     findnsols:??0??  aggregate:??^?  aggregate_all:??0?  group_by:??0?  reduced:0  reduced:?0?
@@ -123,35 +125,37 @@ def _map_argument(arg: Term, mark: str, visit: Visitor, sealed: Container[Key]) 
     if mark != "/":
         return map_goal(arg, visit, 0 if mark == "^" else int(mark), sealed)
     try:
-        return body_term(map_body(read_body(arg), visit))
+        return body_term(map_body(read_body(arg), visit, sealed))
     except BadBody:
         return arg
 
 
-def map_body(body: Body, visit: Visitor) -> Body:
-    return tuple(_map_item(item, visit) for item in body)
+def map_body(body: Body, visit: Visitor, sealed: Container[Key] = ()) -> Body:
+    return tuple(_map_item(item, visit, sealed) for item in body)
 
 
-def _map_item(item: Item, visit: Visitor) -> Item:
+def _map_item(item: Item, visit: Visitor, sealed: Container[Key]) -> Item:
     if isinstance(item, Control):
-        return replace(item, bodies=tuple(map_body(body, visit) for body in item.bodies))
+        return replace(item, bodies=tuple(map_body(body, visit, sealed) for body in item.bodies))
     if isinstance(item, Goal):
-        return Goal(map_goal(item.term, visit))
+        return Goal(map_goal(item.term, visit, 0, sealed))
     if isinstance(item, Dynamic):
         is_call = type(item.term) is Struct and item.term.name == "call"
         is_closure = is_call or type(deref(item.term)) is Var
         return Dynamic(
-            map_goal(item.term, visit, 2) if is_closure else _map_argument(item.term, "/", visit, ())
+            map_goal(item.term, visit, 2, sealed)
+            if is_closure
+            else _map_argument(item.term, "/", visit, sealed)
         )
     if isinstance(item, Clausal):
-        return Clausal(Struct(":-", item.term.args[0], map_goal(item.term.args[1], visit)))
+        return Clausal(Struct(":-", item.term.args[0], map_goal(item.term.args[1], visit, 0, sealed)))
     if isinstance(item, Call):
         term = _visitor_for(item.term, visit)(unqualified(item.term), 2)
         return Call(term) if is_callable(term) else Dynamic(term)
     return item
 
 
-def calls(code: Term | Body) -> Iterator[Key | None]:
+def calls(code: Term | Body, sealed: Container[Key] = ()) -> Iterator[Key | None]:
     """The predicates that a goal or a body calls. None stands for one that only a run can tell."""
     found: list[Key | None] = []
 
@@ -164,5 +168,17 @@ def calls(code: Term | Body) -> Iterator[Key | None]:
             found.append(None if (name, arity + extra) == ("apply", 2) else (name, arity + extra))
         return term
 
-    (map_body if type(code) is tuple else map_goal)(code, visit)
+    (map_body if type(code) is tuple else map_goal)(code, visit, sealed=sealed)
     return iter(found)
+
+
+def false_meta_predicates(clauses: Mapping[Key, Sequence[Clause | Rule]]) -> set[Key]:
+    """The user's predicates that have the name of one in META, such as partition/4, but call no argument."""
+    named = {key for key in META if key in clauses}
+
+    def called(key: Key | None) -> list[Key | None]:
+        return [
+            found for clause in (clauses.get(key, ()) if key else ()) for found in calls(clause.body, named)
+        ]
+
+    return {key for key in named if None not in reachable(called(key), called)}

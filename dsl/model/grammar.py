@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from hornbeam.dsl.model import display
-from hornbeam.dsl.model.errors import GrammarError, Note, Place
+from hornbeam.dsl.model.errors import WITHHELD, GrammarError, Note, Place, withheld_error
 from hornbeam.dsl.model.operators import Operators
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of, subterms
@@ -154,6 +154,8 @@ class Grammar:
     remarks: list[Note] = field(default_factory=list)
     # The texts that it was read from, by name.
     sources: dict[str, Source] = field(default_factory=dict)
+    # Those of them that no message may quote.
+    private_files: list[str] = field(default_factory=list)
     operators: Operators = field(default_factory=Operators)
     # The op/3 and library directives, which a compiled module repeats.
     declarations: list[Term] = field(default_factory=list)
@@ -187,9 +189,14 @@ class Grammar:
         return display.drawn("html", self)
 
     def error(self, place: Place, problem: str, hint: str = "") -> GrammarError:
+        if place.file in self.private_files:
+            return withheld_error(place)
         if place.line and place.file in self.sources:
             return self.sources[place.file].error(place, problem, hint)
         return GrammarError(problem, place, hint=hint)
+
+    def printable(self, note: Note) -> Note:
+        return note._replace(text=WITHHELD) if note.place.file in self.private_files else note
 
     @cached_property
     def rules_for(self) -> dict[Key, list[Rule]]:

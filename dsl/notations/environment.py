@@ -45,6 +45,8 @@ class Environment:
     make_interpreter: Callable[[Grammar, Host], Interpreter] | None = None
     # Where to look for library(...).
     folders: tuple[str, ...] = ()
+    # Whether a message may quote a file outside the grammar's folder.
+    trust: bool = False
     # The files that were looked for in vain. If one of them appears, the grammar must be read again.
     absent: list[str] = field(default_factory=list)
     may_be_cached: bool = True

@@ -12,10 +12,11 @@ from hornbeam.dsl.disk.decoding import FilePath, read_grammar_source
 from hornbeam.dsl.features.layout import Layout
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
-from hornbeam.dsl.model.errors import GrammarError
+from hornbeam.dsl.model.errors import GrammarError, Place, withheld_error
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.notations.environment import Environment
+from hornbeam.dsl.notations.privacy import is_private, withhold_private_text
 from hornbeam.dsl.notations.start import start_term
 
 # Each is a module in notations/, which is only imported if the cache does not have the grammar.
@@ -29,6 +30,24 @@ def notation_of(path: FilePath) -> str:
 
 @collector_paused()
 def read_grammar(source: Source, notation: str, environment: Environment | None = None) -> Grammar:
+    environment = environment or Environment()
+    grammar = _read(source, notation, environment)
+    withhold_private_text(grammar, environment)
+    return grammar
+
+
+def _read(source: Source, notation: str, environment: Environment) -> Grammar:
+    try:
+        return _read_notation(source, notation, environment)
+    except GrammarError as error:
+        if not error.line or not is_private(error.file, source.name, environment):
+            raise
+        place = Place(error.file, error.line)
+    # Outside the handler, so that the first error is not kept as the context of this one.
+    raise withheld_error(place)
+
+
+def _read_notation(source: Source, notation: str, environment: Environment) -> Grammar:
     if notation not in _READERS:
         raise ValueError(f"unknown format {notation!r}; the formats are {', '.join(_READERS)}")
     if len(source.text) > limits.GRAMMAR_CHARACTERS:
@@ -37,7 +56,7 @@ def read_grammar(source: Source, notation: str, environment: Environment | None 
     try:
         read = getattr(import_module(f"hornbeam.dsl.notations.{reader}"), f"read_{reader}")
         # Only Prolog files load others, or run code.
-        grammar: Grammar = read(source, environment or Environment() if reader == "dcg" else notation)
+        grammar: Grammar = read(source, environment if reader == "dcg" else notation)
     except RecursionError:
         raise source.fault("something in this grammar is nested too deeply") from None
     if not grammar.clauses:
@@ -58,12 +77,13 @@ def read_file(
         "grammar", notation, source.name, os.path.abspath(path), environment.folders, source.text
     )
     if (grammar := _restored(cache.fetch(name), source)) is None:
-        grammar = read_grammar(source, notation, environment)
-        if not environment.may_be_cached:
-            return grammar
-        heading = json.dumps([_digests(grammar.sources), environment.absent])
-        cache.store(name, heading.encode() + b"\n" + serialisation.encode(grammar))
-    grammar.digest = cache.digest(name, _digests(grammar.sources))
+        grammar = _read(source, notation, environment)
+        if environment.may_be_cached:
+            heading = json.dumps([_digests(grammar.sources), environment.absent])
+            cache.store(name, heading.encode() + b"\n" + serialisation.encode(grammar))
+    if environment.may_be_cached:
+        grammar.digest = cache.digest(name, _digests(grammar.sources))
+    withhold_private_text(grammar, environment)
     return grammar
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from hornbeam.dsl.model.goals import ScopedVisitor, Visitor, calls, map_body, map_goal
+from hornbeam.dsl.model.goals import ScopedVisitor, Visitor, calls, false_meta_predicates, map_body, map_goal
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
 from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of
 
@@ -20,6 +20,12 @@ class Module:
 
     def defined(self) -> dict[Key, None]:
         return dict.fromkeys(map(predicate_of, self.entries))
+
+    def by_predicate(self) -> dict[Key, list[Rule | Clause]]:
+        found: dict[Key, list[Rule | Clause]] = {}
+        for entry in self.entries:
+            found.setdefault(predicate_of(entry), []).append(entry)
+        return found
 
     def called(self) -> set[Key | None]:
         return {key for entry in self.entries if entry.body != "true" for key in calls(entry.body)}
@@ -63,7 +69,11 @@ def renamers(modules: list[Module], grammar: Grammar) -> dict[Module, Visitor]:
 
 def merged(renaming: dict[Module, Visitor]) -> Iterator[Rule | Clause]:
     """Every rule and clause."""
-    return (_renamed(entry, rename) for module, rename in renaming.items() for entry in module.entries)
+    false = {module: false_meta_predicates(module.by_predicate()) for module in renaming}
+    for module, rename in renaming.items():
+        imported = (key for key, (owner, name) in module.imports.items() if name in false.get(owner, ()))
+        sealed = {*false[module], *imported}
+        yield from (_renamed(entry, rename, sealed) for entry in module.entries)
 
 
 class _Renamer(ScopedVisitor):
@@ -83,7 +93,7 @@ class _Renamer(ScopedVisitor):
         return self._by_module.get(module, self)
 
 
-def _renamed(entry: Rule | Clause, rename: Visitor) -> Rule | Clause:
+def _renamed(entry: Rule | Clause, rename: Visitor, sealed: set[Key]) -> Rule | Clause:
     if isinstance(entry, Rule):
-        return replace(entry, head=rename(entry.head, 2), body=map_body(entry.body, rename))
-    return Clause(rename(entry.head, 0), map_goal(entry.body, rename), entry.place)
+        return replace(entry, head=rename(entry.head, 2), body=map_body(entry.body, rename, sealed))
+    return Clause(rename(entry.head, 0), map_goal(entry.body, rename, 0, sealed), entry.place)

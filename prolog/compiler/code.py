@@ -22,7 +22,9 @@ from hornbeam.prolog.compiler.reserved import is_reserved
 
 _PREFIX = "user_"
 _TABLE_MODES = ("index", "+", "-", "first", "last", "min", "max", "sum")
-_PHRASES = {("phrase", 2), ("phrase", 3)}
+_PHRASES = {("phrase", 2), ("phrase", 3), ("call_dcg", 3)}
+# `invoke` gives these the grammar's operators.
+_WRITERS = {("write", 1), ("writeln", 1), ("writeq", 1)}
 _CATCH = "grammar_catch"
 
 
@@ -37,7 +39,8 @@ class Code:
         self._grammar = grammar
         self.trust = trust
         self._located = located
-        self.needs_invoke = self.needs_catch = False
+        self.has_goals = self.needs_invoke = self.needs_catch = False
+        self._has_operators = any(term.name == "op" for term in grammar.declarations)
         self._names: dict[Key, str] = {}
         own = [*grammar.clauses, *sorted(grammar.dynamic)]
         for name, arity in own:
@@ -51,6 +54,7 @@ class Code:
 
     def goal(self, goal: Term, place: Place | None = None) -> Term:
         """With a place, an error in the goal will say where it comes from."""
+        self.has_goals = True
         rewritten = map_goal(goal, self._visit, 0, self._sealed)
         if place is None or not self._located or "!" in subterms(goal):
             return rewritten
@@ -71,7 +75,8 @@ class Code:
             key = (key_of(term)[0], key_of(term)[1] + extra)
             if key in self._names:
                 return callable_term(self._names[key], args_of(term))
-            if key not in self._sealed and _is_checked(term, key):
+            needs_syntax = self._has_operators and key in _WRITERS
+            if key not in self._sealed and not needs_syntax and _is_checked(term, key):
                 if key != ("catch", 3):
                     return term
                 self.needs_catch = True
@@ -147,7 +152,7 @@ class Code:
             listing.add(Struct("helper", name, arity, final))
         for key in self._grammar.rules_for:
             listing.add(Struct("nonterminal", *key))
-        listing.section("The grammar's syntax", "For goals that read a term from a text.")
+        listing.section("The grammar's syntax", "For goals that read or write a term.")
         listing.facts(("operator", 3), [term.args for term in operators])
         listing.add(Struct("double_quotes", self._grammar.double_quotes))
 

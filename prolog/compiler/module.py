@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.allowed import LIBRARIES
+from hornbeam.dsl.model.builtins import MODES
 from hornbeam.dsl.model.grammar import Clausal
 from hornbeam.dsl.model.graphs import on_cycles, reachable
 from hornbeam.dsl.model.operators import STANDARD
@@ -16,6 +17,7 @@ from hornbeam.dsl.model.writer import write
 from hornbeam.prolog.compiler.bup import Bup
 from hornbeam.prolog.compiler.bup_memo import BupMemo
 from hornbeam.prolog.compiler.code import Code, write_harmless
+from hornbeam.prolog.compiler.exports import harmless_operators
 from hornbeam.prolog.compiler.listing import Listing
 from hornbeam.prolog.compiler.tabled import Tabled
 from hornbeam.prolog.compiler.top_down import TopDown
@@ -57,6 +59,18 @@ _TAKEN_MODULES = ("apply", "error", "hornbeam", "lists", "pairs", "prolog", "san
 # A module does not export what a grammar makes of these.
 _SYNTAX = (":-", "|", "[]", "{}", ".")
 _SANDBOX = ("sandbox", "sandbox_reading", "sandbox_state")
+_INERT = {
+    *MODES,
+    ("=", 2),
+    ("!", 0),
+    ("throw", 1),
+    ("format", 3),
+    ("findall", 3),
+    ("forall", 2),
+    ("once", 1),
+    ("phrase", 2),
+    ("phrase", 3),
+}
 _EXPORTS = (("parse", 2), ("parse_tree", 3), ("parse_count", 3))
 
 
@@ -115,7 +129,18 @@ class Module:
             code.write_directory(listing, _operators(plan))
             if not code.trust:
                 write_harmless(listing)
-            runtime += ["invoke", "syntax", *(["trusting"] if code.trust else _SANDBOX)]
+            runtime += [
+                "invoke",
+                "syntax",
+                "formats",
+                "expansion",
+                *(["trusting"] if code.trust else _SANDBOX),
+            ]
+        has_border = not code.trust and (code.has_goals or code.needs_invoke)
+        runtime.append("border" if has_border else "no_border")
+        if has_border:
+            listing.section("The start symbols whose goals can neither change a term nor delay a goal")
+            listing.facts(("is_inert", 2), self._inert_starts())
         if code.needs_invoke or code.needs_catch:
             listing.section("Whether a goal may set a time limit, and catch it")
             listing.add(Struct("may_set_timers", "true" if code.trust else "false"))
@@ -124,6 +149,14 @@ class Module:
         for part in runtime:
             listing.verbatim(runtime_text(part))
         return listing.text()
+
+    def _inert_starts(self) -> list[Key]:
+        grammar, effects = self._plan.grammar, self._plan.effects
+        own = {*grammar.clauses, *((name, arity + 2) for name, arity in grammar.rules_for)} - grammar.dynamic
+        others = {key for key in effects.named_from(own) if key not in own and key not in _INERT}
+        doubtful = effects.callers_of({None, *others, *grammar.dynamic})
+        inert = own - doubtful
+        return [key for key in self._starts if (key[0], key[1] + 2) in inert]
 
     def is_bottom_up(self, start: Key) -> bool:
         """Whether a start symbol is parsed by the strategy's own clauses."""
@@ -195,7 +228,8 @@ def _write_header(
     header.comment("Written by Hornbeam: change the grammar, and compile it again.")
     header.gap()
     operators = _operators(plan)
-    header.directive(Struct("module", name, make_list([*(Struct("/", *key) for key in exports), *operators])))
+    exported = operators if trust else harmless_operators(operators, grammar.operators)
+    header.directive(Struct("module", name, make_list([*(Struct("/", *key) for key in exports), *exported])))
     if not trust:
         header.comment("No operator or predicate of the program that loads this module applies within it.")
         header.directive(Struct("set_module", Struct("base", "system")))

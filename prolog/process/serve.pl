@@ -46,7 +46,8 @@ answer(ask(Module, Limit, Flat), _, reply(Outcome, Inferences, Seconds)) :-
     unflat(Flat, Question),
     statistics(inferences, Before),
     get_time(Start),
-    catch(limited(Limit, outcome(Question, Module, Outcome)), Ball, mishap(Ball, Outcome)),
+    catch(limited(Limit, outcome(Question, Module, Outcome)), Ball,
+          ( copy_term_nat(Ball, Plain), mishap(Plain, Outcome) )),
     get_time(End),
     statistics(inferences, After),
     Inferences is After - Before,
@@ -74,7 +75,7 @@ limited(Seconds, Goal) :-
                        remove_alarm(Alarm)).
 
 outcome(Question, Module, Outcome) :-
-    value(Question, Module, Value),
+    Module:with_own_random(hornbeam_serve:value(Question, Module, Value)),
     (   acyclic_term(Value)
     ->  copy_term_nat(value(Value), Outcome)
     ;   Outcome = cyclic
@@ -153,6 +154,5 @@ mishap(Ball, error(Text, [])) :-
     ->  true
     ;   Formal = Ball
     ),
-    copy_term_nat(Formal, Copy),
-    numbervars(Copy, 0, _, [singletons(true)]),
-    format(atom(Text), "~W", [Copy, [quoted(true), numbervars(true), max_depth(12), cycles(true)]]).
+    numbervars(Formal, 0, _, [singletons(true)]),
+    format(atom(Text), "~W", [Formal, [quoted(true), numbervars(true), max_depth(12), cycles(true)]]).

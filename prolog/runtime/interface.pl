@@ -10,7 +10,7 @@
 
 parse(Start, Words) :-
     must_be_query(Start, Words, parse/2),
-    solution(Start, Words).
+    across_border(Start, solution(Start, Words)).
 
 %!  parse_tree(+Start:callable, +Words:list, -Tree) is nondet.
 %
@@ -19,7 +19,7 @@ parse(Start, Words) :-
 
 parse_tree(Start, Words, Tree) :-
     must_be_query(Start, Words, parse_tree/3),
-    derivation(Start, Words, Derivation),
+    across_border(Start, derivation(Start, Words, Derivation)),
     shown([Derivation], Trees, []),
     (   Trees = [Whole], compound(Whole)
     ->  Tree = Whole
@@ -37,7 +37,7 @@ parse_count(Start, Words, Count) :-
     ->  true
     ;   error:must_be(nonneg, Count)
     ),
-    count(Start, Words, Found, _),
+    across_border(Start, count(Start, Words, Found, _)),
     Count = Found.
 
 must_be_query(Start, Words, Caller) :-

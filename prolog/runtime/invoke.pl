@@ -48,6 +48,7 @@ checked(Goal, Checked) :-
     ->  Checked = grammar_phrase(Call, Words, Rest)
     ;   (   Goal = phrase(Body, Words), Rest = []
         ;   Goal = phrase(Body, Words, Rest)
+        ;   Goal = call_dcg(Body, Words, Rest)
         )
     ->  Checked = grammar_phrase(Body, Words, Rest)
     ;   Goal = apply(Closure, More)

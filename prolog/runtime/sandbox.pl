@@ -58,21 +58,17 @@ special(retract(Clause), Guarded) :-
 special(clause(Head, Body), ( clause(Own, Stored), as_written(Stored, Body) )) :-
     own_head(Head, Own).
 special(Goal, Guarded) :-
-    Goal =.. [Name, Key, Value],
-    memberchk(Name, [b_setval, nb_setval, b_getval, nb_getval, nb_current]),
-    error:must_be(atom, Key),
-    atom_concat('grammar ', Key, Own),
-    Guarded =.. [Name, Own, Value].
+    own_expansion(Goal, _, Guarded).
 special(Lambda, Guarded) :-
     Lambda =.. [>>, Parameters, Body|Args],
     Guarded =.. [>>, Parameters, invoke(Body)|Args].
-special(format(Format), format(Format, [])) :-
-    plain_format(Format).
-special(format(Format, Args), format(Format, Args)) :-
-    plain_format(Format).
-special(format(Sink, Format, Args), format(Sink, Format, Args)) :-
+special(format(Format), format(Text, [])) :-
+    plain_format(Format, Text).
+special(format(Format, Args), format(Text, Args)) :-
+    plain_format(Format, Text).
+special(format(Sink, Format, Args), format(Sink, Text, Args)) :-
     text_sink(Sink, format/3),
-    plain_format(Format).
+    plain_format(Format, Text).
 special(with_output_to(Sink, Goal), with_output_to(Sink, invoke(Goal))) :-
     text_sink(Sink, with_output_to/2).
 special(Goal, Goal) :-
@@ -82,11 +78,12 @@ special(Goal, Goal) :-
                             flush_output/1, put_char/2, put_code/2, write_canonical/2, put/2, display/2,
                             displayq/2, portray_clause/2, format_time/4 ]),
     text_sink(Sink, Name/Arity).
-special(Goal, Goal) :-
-    functor(Goal, Name, _),
-    memberchk(Name, [throw, type_error, domain_error, existence_error, permission_error, syntax_error,
-                     representation_error, resource_error, uninstantiation_error]),
-    plain_ball(Goal).
+% These two abort or halt the program that does not catch them, and so pass the border unwrapped.
+special(throw(Ball), throw(Ball)) :-
+    (   ( Ball == '$aborted' ; compound(Ball), compound_name_arity(Ball, unwind, 1) )
+    ->  refuse('throwing an abort or a halt')
+    ;   true
+    ).
 special(assertion(Goal), ( \+ invoke(Goal) -> throw(error(assertion_error(fail, user:Goal), _)) ; true )).
 % No topic is on, as no directive is run.
 special(debug(_, _, _), true).
@@ -109,8 +106,11 @@ clean_up(Why, Catcher, Cleanup) :-
     (   ( Why = exception(Ball) ; Why = external_exception(Ball) ),
         ends_parse(Ball)
     ->  true
-    ;   Catcher = Why,
+    ;   is_within_border
+    ->  Catcher = Why,
         invoke(Cleanup)
+    ;   % The caller has cut the parse.
+        across_border(( Catcher = Why, invoke(Cleanup) ))
     ).
 
 % Some options of reading and writing call a goal, or name a module.
@@ -130,59 +130,20 @@ plain_option(Option) :-
     ;   refuse('this option of reading or writing')
     ).
 
-plain_format(Format) :-
+plain_format(Format, Text) :-
     text_to_string(Format, Text),
-    (   can_call(Text)
-    ->  refuse('format with ~@ or ~W')
-    ;   true
-    ).
-
-% When SWI-Prolog prints an exception, it takes some of its parts for formats.
-plain_ball(Ball) :-
-    error:must_be(acyclic, Ball),
-    (   part_of(Ball, Part),
-        catch(text_to_string(Part, Text), error(_, _), fail),
-        can_call(Text)
-    ->  refuse('throwing a text with ~@ or ~W')
-    ;   true
-    ).
-
-% The term and its parts, but of a list's tails only those that may begin a directive.
-part_of(Term, Part) :-
-    (   nonvar(Term),
-        Term = [First|_]
-    ->  ( First == 0'~ ; First == (~) )
-    ;   true
-    ),
-    Part = Term.
-part_of(Term, Part) :-
-    compound(Term),
-    arg(_, Term, Arg),
-    part_of(Arg, Part).
-
-% The directives ~@ and ~W can call a goal, whatever stands between the tilde and the letter.
-can_call(Text) :-
     string_codes(Text, Codes),
-    has_directive(Codes, Letter),
-    memberchk(Letter, `@W`).
+    format_pieces(Codes, Pieces),
+    forall(lists:member(directive(_, Letter), Pieces), plain_letter(Letter)).
 
-has_directive([Code|Codes], Letter) :-
-    (   Code == 0'~
-    ->  format_letter(Codes, First, Rest),
-        (   Letter = First
-        ;   has_directive(Rest, Letter)
-        )
-    ;   has_directive(Codes, Letter)
-    ).
-
-format_letter([Code|Codes], Letter, Rest) :-
-    (   Code == 0'`
-    ->  Codes = [_|Later],
-        format_letter(Later, Letter, Rest)
-    ;   memberchk(Code, `0123456789*:`)
-    ->  format_letter(Codes, Letter, Rest)
-    ;   Letter = Code,
-        Rest = Codes
+% Any other letter is unknown, whatever this SWI-Prolog or the program around us makes of it.
+plain_letter(Letter) :-
+    (   format_letter(Letter, _)
+    ->  true
+    ;   memberchk(Letter, `@W`)
+    ->  refuse('format with ~@ or ~W')
+    ;   char_code(Character, Letter),
+        throw(error(existence_error(format_character, Character), _))
     ).
 
 text_sink(Sink, What) :-

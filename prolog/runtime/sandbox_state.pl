@@ -1,8 +1,8 @@
 %!  state_guard(+Goal, -Guarded) is semidet.
 %
-%   Goal looks at predicates, flags or records. A grammar sees and changes only its own.
+%   Goal looks at predicates, global variables, flags, counters or records. A grammar sees and changes only its own.
 
-:- dynamic own_record/3.
+:- dynamic own_record/3, own_counter/1.
 
 state_guard(abolish(Indicator), Guarded) :-
     error:must_be(nonvar, Indicator),
@@ -29,9 +29,23 @@ state_guard(predicate_property(Head, Property), Guarded) :-
     ->  own_property(Plain, Property, Guarded)
     ;   refuse('this use of predicate_property/2')
     ).
-state_guard(nb_delete(Key), nb_delete(Own)) :-
+state_guard(Goal, Guarded) :-
+    Goal =.. [Name, Key|Rest],
+    memberchk(Name, [b_setval, nb_setval, b_getval, nb_getval, nb_current, nb_delete]),
     error:must_be(atom, Key),
-    atom_concat('grammar ', Key, Own).
+    own_name(variable(Key), Own),
+    Guarded =.. [Name, Own|Rest].
+state_guard(gensym(Base, Symbol), own_gensym(Base, Symbol)).
+state_guard(reset_gensym, forall(retract(own_counter(Counter)), flag(Counter, _, 0))).
+state_guard(reset_gensym(Base), flag(Counter, _, 0)) :-
+    counter_of(Base, Counter).
+% The state is the grammar's own; see with_own_random/1.
+state_guard(set_random(Option), set_random(Option)) :-
+    error:must_be(compound, Option),
+    (   ( Option = seed(_) ; Option = state(_) )
+    ->  true
+    ;   refuse('this option of set_random/1')
+    ).
 state_guard(Goal, Guarded) :-
     Goal =.. [Name, Key|Rest],
     memberchk(Name, [flag, get_flag, set_flag]),
@@ -73,10 +87,27 @@ own_property(Head, Property, Guarded) :-
 own_key(Key, Own) :-
     error:must_be(nonvar, Key),
     functor(Key, Name, Arity),
-    format(atom(Own), 'grammar ~q/~d', [Name, Arity]).
+    own_name(key(Name, Arity), Own).
+
+% Global variables and flags belong to no module, so their names must tell whose they are.
+own_name(What, Own) :-
+    context_module(Module),
+    format(atom(Own), '~k', [grammar(Module, What)]).
+
+own_gensym(Base, Symbol) :-
+    counter_of(Base, Counter),
+    flag(Counter, Last, Last + 1),
+    ( own_counter(Counter) -> true ; assertz(own_counter(Counter)) ),
+    Number is Last + 1,
+    atom_concat(Base, Number, Symbol).
+
+counter_of(Base, Counter) :-
+    atom_concat(Base, '', Name),
+    own_name(counter(Name), Counter).
 
 new_reference('$record'(Number)) :-
-    flag(hornbeam_records, Number, Number + 1).
+    own_name(records, Counter),
+    flag(Counter, Number, Number + 1).
 
 erase_record(Reference) :-
     (   retract(own_record(_, _, Reference))

@@ -1,6 +1,6 @@
 %!  in_own_syntax(+Goal, -Own) is det.
 %
-%   A goal that turns a text into a term, or back, does so with the grammar's operators and
+%   A goal that reads or writes a term does so with the grammar's operators and
 %   double quotes. These live in a module of their own, as this one is in standard syntax.
 
 in_own_syntax(Goal, Own) :-
@@ -10,8 +10,31 @@ in_own_syntax(Goal, Own) :-
         double_quotes(Quotes),
         % Of two options with one name, the last holds.
         Options = [module(Module), double_quotes(Quotes)|Given]
+    ;   \+ \+ operator(_, _, _),
+        writing_with(Goal, [module(Module)], Writing)
+    ->  syntax_module(Module),
+        Own = Writing
     ;   Own = Goal
     ).
+
+writing_with(format(Format, Args), Options, format(NewFormat, NewArgs)) :-
+    format_with(Options, Format, Args, NewFormat, NewArgs).
+writing_with(format(Sink, Format, Args), Options, format(Sink, NewFormat, NewArgs)) :-
+    format_with(Options, Format, Args, NewFormat, NewArgs).
+writing_with(write_term(Term, Given), Options, Own) :-
+    writing_with(write_term(current_output, Term, Given), Options, Own).
+writing_with(write_term(Stream, Term, Given), Options, write_term(Stream, Term, All)) :-
+    is_list(Given),
+    lists:append(Options, Given, All).
+writing_with(Goal, Options, Own) :-
+    Goal =.. [Name|Args],
+    memberchk(Name-Format, [write-'~w', writeln-'~w~n', writeq-'~q', print-'~p']),
+    (   Args = [Term]
+    ->  Stream = current_output
+    ;   Args = [Stream, Term],
+        \+ compound(Stream)
+    ),
+    writing_with(format(Stream, Format, [Term]), Options, Own).
 
 with_options(term_to_atom(Term, Text), [], Own, Options) :-
     (   nonvar(Text)

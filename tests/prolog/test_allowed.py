@@ -40,9 +40,7 @@ def test_the_list_has_all_that_the_machine_has_and_knows_each_goal_argument(tmp_
     main = f"main :- forall((member(Key, {keys}) ; member(M, {modules}), exported(M, Key)), describe(Key))."
     lines = [line.split() for line in swipl(tmp_path, DESCRIBE + main)]
     found = {(name, int(arity)): (module, kind) for name, arity, module, kind in lines}
-    # In SWI-Prolog these two would run the hooks of the host.
-    refused = {key for key in machine - ALLOWED if found[key][0] not in MODULES}
-    assert refused == {("expand_term", 2), ("expand_goal", 2)}
+    assert not {key for key in machine - ALLOWED if found[key][0] not in MODULES}
     # The analysis knows lambdas by their shape.
     assert {key for key in found if found[key][1] == "goal"} - META.keys() == {(">>", 2), ("meta_options", 3)}
     unguarded = {key for key in ALLOWED - GUARDED if found[key][1] == "module"}

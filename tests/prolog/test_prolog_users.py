@@ -36,7 +36,9 @@ def parse(source, sentence, strategy, **options):
 @pytest.mark.parametrize("strategy", COMPILED)
 def test_a_compiled_module_passes_plunit(cli, tmp_path, strategy):
     cli("compile", "tests/prolog/plunit/module.dcg", "-s", strategy, "-o", tmp_path / "grammar.pl")
-    done = swipl("-g", "run_tests", tmp_path / "grammar.pl", "tests/prolog/plunit/module.plt")
+    # On the command line, swipl would take a second file with another suffix for an argument.
+    goal = "load_files('tests/prolog/plunit/module.plt', [encoding(utf8)]), run_tests"
+    done = swipl("-g", goal, tmp_path / "grammar.pl")
     assert done.returncode == 0, done.stderr
     assert "% np --> [i].  (module.dcg:5)" in (tmp_path / "grammar.pl").read_text("utf-8")
 
@@ -169,8 +171,8 @@ ATTEMPTS = [
 @pytest.mark.parametrize("goal", ATTEMPTS)
 def test_without_trust_no_goal_writes_a_file(tmp_path, strategy, goal):
     result = parse(f"s --> [F], {{{goal}}}.", [str(tmp_path / "made")], strategy)
-    # The solver has no file to write to, and calls nothing in what is thrown, so there these two are plain errors.
-    is_harmless = strategy == "auto" and goal in ATTEMPTS[-2:]
+    # What is thrown is only data, and the solver has no file to write to. So these are plain errors.
+    is_harmless = goal == ATTEMPTS[-1] or (strategy == "auto" and goal == ATTEMPTS[-2])
     assert result.status == "error" and ("without --trust" in result.message or is_harmless)
     assert not (tmp_path / "made").exists()
 

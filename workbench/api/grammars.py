@@ -28,7 +28,8 @@ def load(
     """Read a grammar file. Without `format` its extension tells the notation, and the default is a DCG.
 
     Without `encoding`, it is Unicode or a Western code page. `library` names folders in which library(...) is
-    looked for. With `trust`, the goals that run while the file loads may use files, processes and the network.
+    looked for. With `trust`, the goals that run while the file loads may use files, processes and the network,
+    and a message may quote a file outside the grammar's folder.
     Raises GrammarError if the file is faulty or cannot be read.
     """
     return _with_warnings(read_file(path, format, encoding, environment(library, trust)))
@@ -56,7 +57,7 @@ def environment(library: Iterable[FilePath] | FilePath, trust: bool) -> Environm
     )
     for folder in (folder for folder in folders if not os.path.isdir(folder)):
         raise GrammarError("there is no such folder to look for libraries in", Place(folder, 0, 0))
-    return Environment(make_interpreter, folders)
+    return Environment(make_interpreter, folders, trust)
 
 
 def from_nltk(grammar: object) -> Grammar:

@@ -15,7 +15,7 @@ from hornbeam.dsl.analysis.productions import Production
 from hornbeam.dsl.analysis.specialisation import specialised
 from hornbeam.dsl.model.builtins import MODES
 from hornbeam.dsl.model.errors import Note, Place
-from hornbeam.dsl.model.goals import calls
+from hornbeam.dsl.model.goals import calls, false_meta_predicates
 from hornbeam.dsl.model.grammar import Call, Clausal, Dynamic, Goal, Rule, items_of
 from hornbeam.dsl.model.graphs import components, reachable
 from hornbeam.dsl.model.terms import Key, Term, general, is_callable, key_of, renamed, subterms, variant_key
@@ -60,7 +60,8 @@ class Checker:
             found.append(Note(self._top, "note", f"not searched for dead rules or ambiguity: {stop}"))
         own = (note._replace(place=self._top) if not note.place.line else note for note in found)
         return sorted(
-            dict.fromkeys(n for n in own if not n.place.is_built_in), key=lambda note: note.place[:2]
+            dict.fromkeys(grammar.printable(n) for n in own if not n.place.is_built_in),
+            key=lambda note: note.place[:2],
         )
 
     def _undefined_predicates(self) -> Iterator[Note]:
@@ -74,8 +75,9 @@ class Checker:
             *MODES,
             *((name, n + 2) for name, n in grammar.rules_for),
         }
+        sealed = false_meta_predicates(grammar.clauses)
         for place, body in bodies:
-            for name, arity in (key for key in calls(body) if key is not None and key not in known):
+            for name, arity in (key for key in calls(body, sealed) if key is not None and key not in known):
                 names = get_close_matches(name, {key[0] for key in grammar.clauses}, 1, 0.75)
                 if meant := [f"{other}/{n}" for other, n in grammar.clauses if other in names]:
                     yield Note(

@@ -71,12 +71,12 @@ class Rewriter:
 
     def conjuncts(self, body: Term, scope: Scope) -> Iterator[Conjunct]:
         for goal in map(unqualified, operands(body, ",")):
-            if is_a(goal, ":", 2) and type(goal.args[0]) is Scope:
+            if _has_scope(goal):
                 yield from self.conjuncts(goal.args[1], goal.args[0])
             elif not is_callable(goal):
                 yield Conjunct(Struct("call", goal), scope)
-            elif is_a(goal, NONTERMINAL, 3) and type(goal.args[0]) is str:
-                yield Conjunct(extended(*goal.args), Scope.USER)
+            elif is_a(goal, NONTERMINAL, 3) and _has_scope(goal.args[0]):
+                yield Conjunct(extended(goal.args[0].args[1], *goal.args[1:]), Scope.USER)
             elif key_of(goal) == (",", 2):
                 yield from self.conjuncts(goal, scope)
             elif key_of(goal) in CONNECTIVES:
@@ -170,6 +170,10 @@ class Rewriter:
         if goal.name in ("->", "*->"):
             return Struct(goal.name, goal.args[0], self._cutting_outwards(goal.args[1]))
         return compound(goal.name, tuple(map(self._cutting_outwards, goal.args)))
+
+
+def _has_scope(term: Term) -> bool:
+    return is_a(term, ":", 2) and type(term.args[0]) is Scope
 
 
 def _is_body(goal: Term) -> bool:

@@ -35,7 +35,10 @@ NONTERMINAL = "$nonterminal"
 def nonterminal_goal(nonterminal: Term, before: Term, after: Term) -> Term:
     """One that is named as a connective, such as the Penn tag `,`, is marked so as not to be taken for it."""
     goal = extended(nonterminal, before, after)
-    return Struct(NONTERMINAL, nonterminal, before, after) if key_of(goal) in _CONSTRUCTS else goal
+    if key_of(goal) not in _CONSTRUCTS:
+        return goal
+    # No text can spell a scope.
+    return Struct(NONTERMINAL, Struct(":", Scope.USER, nonterminal), before, after)
 
 
 class Observer:

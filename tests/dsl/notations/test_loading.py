@@ -202,3 +202,22 @@ def test_a_module_exports_what_it_reexports(tmp_path):
 def test_a_file_is_found_by_the_grammars_own_search_path(tmp_path, directives):
     written(tmp_path / "lib" / "nouns.pl", ":- module(nouns, [noun//0]).\nnoun --> [cat].")
     assert answers(hornbeam.load(written(tmp_path / "g.pl", directives + "\ns --> noun.")), "cat") == ["s"]
+
+
+@pytest.mark.parametrize(
+    ("definition", "answer"),
+    [("checklist(X, X).", "s(item)"), ("checklist(G, X) :- call(G, X).", "s(inner)")],
+)
+def test_an_own_predicate_with_a_librarys_name_takes_a_goal_only_if_it_calls_one(
+    tmp_path, definition, answer
+):
+    inner = f":- module(m, [t//1]).\nt(X) --> [a], {{checklist(item, X)}}.\nitem(inner).\n{definition}"
+    (tmp_path / "m.pl").write_text(inner)
+    (tmp_path / "g.dcg").write_text(":- use_module(m).\ns(X) --> t(X).\nitem(outer).")
+    result = hornbeam.Parser(hornbeam.load(tmp_path / "g.dcg")).parse("a")
+    assert list(map(str, result.answers())) == [answer]
+
+
+def test_nor_does_the_analysis_take_its_data_for_a_goal():
+    grammar = hornbeam.loads("s --> [a], {checklist(write, [x])}. checklist(_, _).")
+    assert hornbeam.Parser(grammar, "cky").parse("a").status == "parsed"

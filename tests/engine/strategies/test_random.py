@@ -35,7 +35,9 @@ def test_the_top_down_table_in_prolog_agrees_with_the_oracle(kind, monkeypatch):
     monkeypatch.setitem(STYLES, "prolog-tabled", MEMO)
 
     def agreed(grammar):
-        parser = hornbeam.Parser(hornbeam.loads(grammar.source), "prolog-tabled", text(grammar.start), timeout=5)
+        parser = hornbeam.Parser(
+            hornbeam.loads(grammar.source), "prolog-tabled", text(grammar.start), timeout=5
+        )
         oracles = [oracle for oracle in oracles_for(grammar) if not oracle.rests_on_cycle]
         for oracle in oracles:
             result = parser.parse(oracle.words)

@@ -23,7 +23,7 @@ test(a_rejection_fails, fail) :-
     parse(s, [i, sent]).
 test(the_users_operators_and_helpers, all(M == [likes(kim) & '見る'])) :-
     parse(meaning(M), [kim]),
-    grammar:lexicon(kim, _).
+    grammar:user_lexicon(kim, _).
 test(names_of_built_ins_are_free, Count == 1) :-
     parse_count(length, [one, metre], Count).
 test(an_island, all(N == [2])) :-
@@ -40,7 +40,7 @@ test(an_interruption_leaves_nothing_behind, Count == 1) :-
     call_with_inference_limit(parse_count(s, Long, _), 3000, inference_limit_exceeded),
     cards(1, Short),
     parse_count(s, Short, Count).
-test(threads, Counts == [1, 1, 1, 1]) :-
+test(threads, [condition(current_prolog_flag(threads, true)), Counts == [1, 1, 1, 1]]) :-
     concurrent_maplist([Depth, Count]>>( cards(Depth, Words), parse_count(s, Words, Count) ), [1, 2, 3, 4], Counts).
 test(unbound_start, error(instantiation_error)) :-
     parse(_, [i]).

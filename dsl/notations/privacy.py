@@ -1,0 +1,27 @@
+"""Messages do not quote the files that an untrusted grammar loads from outside its own folder."""
+
+import os
+from pathlib import Path
+
+from hornbeam.dsl.model.errors import LIBRARY
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.notations.environment import Environment
+
+
+def is_private(file: str, main: str, environment: Environment) -> bool:
+    """Whether it lies outside the folder of an untrusted grammar, and outside those of the libraries."""
+    if environment.trust or file == main:
+        return False
+    path = Path(os.path.realpath(file))
+    folders = (os.path.dirname(main), LIBRARY, *environment.folders)
+    return not any(path.is_relative_to(os.path.realpath(folder)) for folder in folders)
+
+
+def withhold_private_text(grammar: Grammar, environment: Environment) -> None:
+    """This comes after the cache, whose entries serve with and without trust."""
+    grammar.private_files = [file for file in grammar.sources if is_private(file, grammar.file, environment)]
+    if grammar.private_files:
+        grammar.notes, grammar.remarks = (
+            list(map(grammar.printable, notes)) for notes in (grammar.notes, grammar.remarks)
+        )
+        grammar.undefined = {key: grammar.printable(note) for key, note in grammar.undefined.items()}

@@ -1,0 +1,64 @@
+"""Without trust, no message quotes a file outside the grammar's folder."""
+
+import pickle
+import traceback
+
+import pytest
+
+import hornbeam
+
+FAULTY = [
+    "a.\nhunter2 hunter2.",
+    "a.\n:- include(hunter2).",
+    "a.\n:- op(200, xfx, f(hunter2)).",
+    "a.\n:- start(hunter2(",
+]
+
+
+@pytest.fixture
+def grammar(tmp_path):
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own/g.dcg").write_text(":- include('../secret').\ns --> [a].\n")
+    return tmp_path / "own/g.dcg"
+
+
+def fault(path, **options):
+    with pytest.raises(hornbeam.GrammarError) as caught:
+        hornbeam.load(path, **options)
+    return caught.value
+
+
+@pytest.mark.parametrize("text", FAULTY)
+def test_an_error_gives_only_the_file_and_the_line(grammar, tmp_path, text):
+    (tmp_path / "secret").write_text(text)
+    error = fault(grammar)
+    assert error.file.endswith("secret") and error.line == 2 and "--trust" in str(error)
+    assert "hunter2" not in "".join(traceback.format_exception(error)) + repr(vars(error))
+    assert "hunter2" in str(fault(grammar, trust=True))
+    assert "hunter2" in str(fault(grammar, library=tmp_path))
+
+
+def test_a_link_does_not_bring_a_file_inside(grammar, tmp_path):
+    (tmp_path / "secret").write_text(FAULTY[0])
+    (tmp_path / "own/link").symlink_to(tmp_path / "secret")
+    (tmp_path / "own/copy").write_text(FAULTY[0])
+    grammar.write_text(":- include(link).")
+    assert "hunter2" not in str(fault(grammar))
+    grammar.write_text(":- include(copy).")
+    assert "hunter2" in str(fault(grammar))
+
+
+def test_nor_does_a_warning_quote_it_whichever_load_was_cached(grammar, tmp_path):
+    (tmp_path / "secret").write_text(":- hunter2.\nt(Hunter2) --> hunter2. % hunter2\n")
+    for trust in (True, False, True):
+        loaded = pickle.loads(pickle.dumps(hornbeam.load(grammar, trust=trust)))
+        error = loaded.error(loaded.rules[0].place, "a later fault")
+        for message in (*loaded.notes, *loaded.remarks, *loaded.undefined.values(), error):
+            assert ("hunter2" in str(message).lower()) == trust
+        assert len(loaded.notes) == 2
+
+
+def test_nor_does_a_command(cli, grammar, tmp_path):
+    (tmp_path / "secret").write_text("hunter2 --> hunter2, [b]. % hunter2\n")
+    done = cli("check", grammar)
+    assert "secret:1: " in done.stdout and "hunter2" not in done.stdout + done.stderr
