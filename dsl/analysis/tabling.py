@@ -46,7 +46,7 @@ class Tabling:
             key: [corner for rule in rules for corner in _first_calls(rule.body)]
             for key, rules in self._rules.items()
         }
-        return self._own(on_cycles(first) | (repeated - self._with_effect))
+        return self._own(on_cycles(first) | (repeated - self.with_effect))
 
     @cached_property
     def if_recurring(self) -> set[Key]:
@@ -65,7 +65,7 @@ class Tabling:
             for key in on_cycles(self._calls)
             if self._calls[key] != [key] or _has_two_loops(self._rules[key])
         }
-        return self._own(loops & self._callers_of(open_keys)) - self._with_effect - self.always
+        return self._own(loops & self._callers_of(open_keys)) - self.with_effect - self.always
 
     @cached_property
     def tabled(self) -> set[Key]:
@@ -76,10 +76,6 @@ class Tabling:
         """The tabled nonterminals, and those that may call one."""
         open_ended = [key for key, rules in self._rules.items() if any(_has(rule, Dynamic) for rule in rules)]
         return self._callers_of([*self.tabled, *open_ended] if self.tabled else [])
-
-    @cached_property
-    def has_effects(self) -> bool:
-        return bool(self._with_effect)
 
     @cached_property
     def left_recursive(self) -> set[Key]:
@@ -115,7 +111,7 @@ class Tabling:
         return {key for key in keys if not self._grammar.is_built_in(key)}
 
     @cached_property
-    def _with_effect(self) -> set[Key]:
+    def with_effect(self) -> set[Key]:
         effects = self._plan.effects
         found = effects.with_effect | (
             effects.callers_of(self._grammar.dynamic) if effects.changing_state else set()

@@ -8,6 +8,7 @@ from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.terms import Key, Term, Var, extended
 
 _MAX_FAULTY_CLAUSES = 100
+SKIPPED_CLAUSE = "skipped this clause: "
 
 
 class _FaultyClause(NamedTuple):
@@ -35,7 +36,7 @@ class Omissions:
         self._clauses.append(_FaultyClause(error, names, is_rule))
         if (is_rule and not names) or len(self._clauses) > _MAX_FAULTY_CLAUSES:
             raise self._clauses[0].error
-        self._warn(error, f"skipped this clause: {error.problem}")
+        self._warn(error, SKIPPED_CLAUSE + error.problem)
 
     def file(self, error: GrammarError) -> None:
         self._files.append(error)

@@ -21,6 +21,7 @@ from hornbeam.dsl.model.terms import (
     postfix,
 )
 from hornbeam.dsl.notations.loading import read_grammar
+from hornbeam.dsl.notations.omissions import SKIPPED_CLAUSE
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.commits import map_leaves
 from hornbeam.prolog.compiler.listing import Listing
@@ -47,10 +48,11 @@ def block_text(name: str, host: str, file: str, strategy: str, rules: list[tuple
         plan, MEMO if strategy == "auto" else STYLES[f"prolog-{strategy}"], _HostCode(grammar, host)
     )
     text, listing = module.text(name, exports=()), Listing(STANDARD)
-    listing.section("For the program", "Its clause for each nonterminal, and the warnings, with their lines.")
-    listing.verbatim(":- dynamic block_warning/2.")
+    listing.section("For the program", "Its clause for each nonterminal, and the messages, with their lines.")
+    listing.verbatim(":- dynamic block_message/3.")
     for note in (note for note in read.notes if note not in read.undefined.values()):
-        listing.add(Struct("block_warning", note.place.line, String(note.text)))
+        kind = "error" if note.text.startswith(SKIPPED_CLAUSE) else "warning"
+        listing.add(Struct("block_message", kind, note.place.line, String(note.text)))
     for key, (first, *_) in grammar.rules_for.items():
         if not first.place.is_built_in:
             call, before, after = general(key), Var("S0"), Var("S")

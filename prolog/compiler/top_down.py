@@ -141,7 +141,12 @@ class TopDown:
         if not recursive:
             listing.nothing(("left_recursion", 2))
         listing.gap()
-        listing.add(Struct("has_effects", "true" if self._tabling.has_effects else "false"))
+        listing.comment("is_pure(Nonterminal): nothing that it reaches has a side effect.")
+        pure = [general(key) for key in self._keys if key not in self._tabling.with_effect]
+        for call in pure if self._tabling.with_effect else [Var()]:
+            listing.add(Struct("is_pure", call))
+        if not pure:
+            listing.nothing(("is_pure", 1))
 
     # The clauses
 

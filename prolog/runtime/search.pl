@@ -17,15 +17,16 @@
 %   later ones, unless there is left recursion.
 
 search(Goal, Start, Words) :-
-    usual_mode(Mode),
+    usual_mode(Start, Mode),
     search(Mode, Goal, Start, Words).
 
-usual_mode(Mode) :-
+% Start is unbound for a body that is no nonterminal. That is pure only if the whole grammar is.
+usual_mode(Start, Mode) :-
     (   nb_current(hornbeam_search, search(_, _, _, _, _, findings(backtracking, _, _, _)))
     ->  Mode = backtracking
-    ;   has_effects(true)
-    ->  Mode = ordered
-    ;   Mode = packed
+    ;   \+ \+ ( ( var(Start) -> Known = [] ; Known = Start ), is_pure(Known) )
+    ->  Mode = packed
+    ;   Mode = ordered
     ).
 
 search(Mode, Goal, Start, Words) :-
@@ -67,7 +68,7 @@ other_solution(Search, Goal, Start, Words, Given) :-
 %   Stored is the number of entries and solutions in the table.
 
 search_count(Goal, Start, Words, Count, Stored) :-
-    usual_mode(Mode),
+    usual_mode(Start, Mode),
     new_search(Mode, Start, Words, Search),
     solution_count(root_link(Search, Goal, _), Roots),
     (   arg(6, Search, findings(_, true, _, _))

@@ -21,6 +21,8 @@ def test_the_examples_run(page, tmp_path):
     """
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     env = os.environ | {"PATH": os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]}
+    (data := tmp_path / "data").mkdir()
+    env["XDG_DATA_HOME"] = str(data)
     for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
         if named := re.match(r"[%#] (\w+\.\w+)\n", text):
             (tmp_path / named[1]).write_text(text, "utf-8")

@@ -63,7 +63,7 @@ def test_make_replaces_a_block_and_modules_keep_their_own(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (BLOCK.format("s --> [a].\nt --> 3."), "p.pl:4: 3 is neither a nonterminal nor a list of words"),
+        (BLOCK.format("s --> [a].\nt --> 3."), "p.pl:4: skipped this clause: 3 is neither a nonterminal"),
         (BLOCK.format("s --> [a].\ns --> [a]."), "p.pl:4: this rule repeats"),
         (BLOCK.format("s --> [a].\ns(X, X)."), "p.pl:3: s//0 also has rules outside this grammar"),
         (

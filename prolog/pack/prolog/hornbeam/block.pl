@@ -107,7 +107,7 @@ close_block(Source, Clauses) :-
     prolog_load_context(module, Host),
     (   Rules \== [],
         block_module(block(Host, File, Strategy, Rules), Module)
-    ->  forall(Module:block_warning(Line, Warning), report(warning, File, Line, Warning)),
+    ->  forall(Module:block_message(Kind, Line, Text), report(Kind, File, Line, Text)),
         findall('$source_location'(File, Line):Clause,
                 ( Module:block_clause(Line, Clause), is_new(Clause, Source, File:Line) ),
                 Clauses)
