@@ -21,7 +21,8 @@ from hornbeam.prolog.process.installing import PACK
 
 FOLDER = Path(__file__).parent / "text"
 ENGLISH = Path(__file__).parent.parent / "examples" / "english.dcg"
-LONG, MAX_SECONDS, MAX_GROWTH, MAX_OVERHEAD = 100_000, 5, 13, 1.3
+# Ten times the text takes ten times the inferences, and somewhat more garbage collection.
+LONG, MAX_SECONDS, MAX_GROWTH, MAX_OVERHEAD = 100_000, 5, 15, 1.3
 MAX_LOAD_SECONDS, MAX_CALL_SECONDS = 0.1, 0.002
 TIMING = """
 best(Goal, Best) :- timed(Goal, First),

@@ -1,5 +1,6 @@
 """Goals that are run while a file loads, on the program as far as it has been read."""
 
+from copy import copy
 from dataclasses import replace
 
 from hornbeam.dsl.model.errors import Place
@@ -29,6 +30,7 @@ class PartialProgram:
         self._renaming: dict[Module, Visitor] = {}
         self._lengths: dict[Module, int] = {}
         self._added: set[str] = set()
+        self._is_running = False
 
     def add(self, module: Module, entry: Rule | Clause) -> None:
         name = predicate_of(entry)[0]
@@ -63,12 +65,19 @@ class PartialProgram:
 
     def first(self, goal: Term, wanted: Term, module: Module) -> Term | None:
         """Raises GoalError or CannotRun."""
+        if self._is_running:
+            # A goal such as exists_source/1 has asked the loader. A machine runs one query at a time.
+            second = copy(self)
+            second._interpreter, second._is_running = None, False  # noqa: SLF001
+            return second.first(goal, wanted, module)
         if self._interpreter is None or module not in self._renaming or self._is_stale_for(goal):
             self.settle()
             self._interpreter = self._link()
+        self._is_running = True
         try:
             return self._interpreter.first(map_goal(goal, self._renaming[module]), wanted)
         finally:
+            self._is_running = False
             self._environment.may_be_cached &= not self._interpreter.has_used_prolog
 
     def _is_stale_for(self, goal: Term) -> bool:
@@ -94,7 +103,9 @@ class PartialProgram:
         return self._environment.make_interpreter(self._linked, self._host)
 
     def settle(self) -> None:
-        """Take over what the goals have asserted and retracted."""
+        """Take over what the goals have asserted and retracted. One that is still running keeps its own."""
+        if self._is_running:
+            return
         interpreter, self._interpreter = self._interpreter, None
         if interpreter is None or self._linked is None:
             return

@@ -82,8 +82,8 @@ def cache(tmp_path, monkeypatch):
 
 
 def test_the_cache_follows_the_content_of_every_file(cache, tmp_path, monkeypatch):
-    reads, read = [], loading.read_grammar
-    monkeypatch.setattr(loading, "read_grammar", lambda *args: reads.append(1) or read(*args))
+    reads, read = [], loading._read
+    monkeypatch.setattr(loading, "_read", lambda *args: reads.append(1) or read(*args))
 
     def words():
         return list(hornbeam.Parser(hornbeam.load(tmp_path / "a.dcg")).generate()), len(reads)

@@ -221,3 +221,12 @@ def test_an_own_predicate_with_a_librarys_name_takes_a_goal_only_if_it_calls_one
 def test_nor_does_the_analysis_take_its_data_for_a_goal():
     grammar = hornbeam.loads("s --> [a], {checklist(write, [x])}. checklist(_, _).")
     assert hornbeam.Parser(grammar, "cky").parse("a").status == "parsed"
+
+
+@pytest.mark.parametrize("paths", ["", "file_search_path(lexicon, words).\n"])
+def test_a_condition_may_ask_the_loader_for_a_file(tmp_path, paths):
+    (tmp_path / "words").mkdir()
+    (tmp_path / "words/nouns.pl").write_text("")
+    rules = ":- if((member(F, [verbs, nouns]), exists_source(lexicon(F)))).\ns --> [yes].\n:- else.\ns --> [no].\n:- endif."
+    (tmp_path / "g.pl").write_text(paths + rules)
+    assert hornbeam.load(tmp_path / "g.pl").terminals == {"yes" if paths else "no"}

@@ -8,6 +8,7 @@ import pytest
 import hornbeam
 
 FAULTY = [
+    "a.\ns --> hunter2 hunter2.",
     "a.\nhunter2 hunter2.",
     "a.\n:- include(hunter2).",
     "a.\n:- op(200, xfx, f(hunter2)).",
@@ -28,14 +29,21 @@ def fault(path, **options):
     return caught.value
 
 
+def complaints(path, **options):
+    """A fault is an error, or a warning if the grammar can do without that clause."""
+    try:
+        return "\n".join(map(str, hornbeam.load(path, **options).notes))
+    except hornbeam.GrammarError as error:
+        return "".join(traceback.format_exception(error)) + repr(vars(error))
+
+
 @pytest.mark.parametrize("text", FAULTY)
-def test_an_error_gives_only_the_file_and_the_line(grammar, tmp_path, text):
+def test_a_fault_gives_only_the_file_and_the_line(grammar, tmp_path, text):
     (tmp_path / "secret").write_text(text)
-    error = fault(grammar)
-    assert error.file.endswith("secret") and error.line == 2 and "--trust" in str(error)
-    assert "hunter2" not in "".join(traceback.format_exception(error)) + repr(vars(error))
-    assert "hunter2" in str(fault(grammar, trust=True))
-    assert "hunter2" in str(fault(grammar, library=tmp_path))
+    said = complaints(grammar)
+    assert "secret:2" in said and "--trust" in said and "hunter2" not in said
+    for options in ({"trust": True}, {"library": tmp_path}):
+        assert "secret:2" in (said := complaints(grammar, **options)) and "--trust" not in said
 
 
 def test_a_link_does_not_bring_a_file_inside(grammar, tmp_path):

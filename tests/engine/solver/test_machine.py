@@ -168,7 +168,7 @@ def test_the_table_of_a_compiled_module_gives_the_solutions_of_phrase_in_their_o
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     # With every nonterminal tabled, as few of these grammars would need it.
     monkeypatch.setattr(
-        Tabling, "always", property(lambda tabling: set(tabling._rules) - tabling._with_effect)
+        Tabling, "always", property(lambda tabling: set(tabling._rules) - tabling.with_effect)
     )
     drawn, goals = examples(DCGS, GRAMMARS // 3), []
     for at, dcg in enumerate(drawn):

@@ -53,7 +53,7 @@ def test_parse_as_json_from_standard_input(cli):
         (["compare", ENGLISH, "she sings", "-s", "descent"], 3, "No strategy finished"),
         (["compare", ENGLISH, "they sings", "-s", "left-corner"], 0, "agree"),
         (["test", ENGLISH, "examples/english.txt"], 0, "7 passed, 0 failed"),
-        (["compile", ENGLISH, "-s", "descent"], 2, "only the Prolog strategies"),
+        (["compile", ENGLISH, "-s", "descent"], 2, "only auto and the Prolog strategies"),
         (["compile", ENGLISH, "-o", ENGLISH], 2, "would be overwritten"),
     ],
 )
