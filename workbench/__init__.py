@@ -22,6 +22,7 @@ from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Result
+from hornbeam.profiling.entry import profile
 
 __all__ = [
     "STRATEGIES",
@@ -43,6 +44,7 @@ __all__ = [
     "compare",
     "load",
     "loads",
+    "profile",
 ]
 
 

@@ -46,7 +46,8 @@ class Tabling:
             key: [corner for rule in rules for corner in _first_calls(rule.body)]
             for key, rules in self._rules.items()
         }
-        return self._own(on_cycles(first) | (repeated - self.with_effect))
+        declared = {key for key in self._rules if (key[0], key[1] + 2) in self._grammar.tabled}
+        return self._own(on_cycles(first) | ((repeated | declared) - self.with_effect))
 
     @cached_property
     def if_recurring(self) -> set[Key]:

@@ -157,7 +157,7 @@ class TopDownRunner(Runner):
         try:
             if (words := self._input(tokens)) is None:
                 return Status.REJECTED
-            query = self._query(self.solver, self._procedures, self.settings, first, words, observer)
+            query = self.query(self.settings, first, words, observer)
             return (
                 Status.PARSED
                 if self.solver.run(query, max_solutions=1 if first else None)
@@ -267,6 +267,9 @@ class TopDownRunner(Runner):
     def _probes(self) -> Probes:
         return Probes(self.plan.grammar.rules)
 
+    def query(self, settings: Settings, first: bool, words: Input, observer: Observer) -> Query:
+        return self._query(self.solver, self._procedures, settings, first, words, observer)
+
     def _query(
         self,
         solver: Solver,
@@ -373,3 +376,10 @@ def _count_rebuilt(search: Search, timeout: float | None) -> int | None:
     except NoVerdict:
         return None
     return search.solver.counts.rebuilt
+
+
+def quiet_runner(settings: Callable[[Plan], Settings], setup: Setup) -> Runner:
+    """One whose goals print nothing, for a parse that the user has not asked for."""
+    runner = TopDownRunner(setup, settings)
+    runner.takes_unknown_words = runner.solver.is_muted = True
+    return runner

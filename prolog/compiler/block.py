@@ -8,6 +8,7 @@ from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Grammar, It
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import (
+    Key,
     String,
     Struct,
     Term,
@@ -31,7 +32,9 @@ from hornbeam.prolog.compiler.module import MEMO, STYLES, Module
 _QUALIFIED = ("$colon", 2)
 
 
-def block_text(name: str, host: str, file: str, strategy: str, rules: list[tuple[int, str]]) -> str:
+def block_text(
+    name: str, host: str, file: str, strategy: str, tabled: list[Key], rules: list[tuple[int, str]]
+) -> str:
     """Each rule is its line and its text. Raises GrammarError."""
     lines: list[str] = []
     for line, text in rules:
@@ -43,6 +46,11 @@ def block_text(name: str, host: str, file: str, strategy: str, rules: list[tuple
     grammar = replace(
         read, rules=[_restored(rule, read) for rule in read.rules], dynamic=outside, undefined={}
     )
+    for key in (key for key in tabled if key not in grammar.rules_for):
+        raise grammar.error(
+            grammar.rules[0].place, f"cannot table {grammar.indicator(key)}, which has no rule here"
+        )
+    grammar.tabled = {(functor, arity + 2) for functor, arity in tabled}
     plan = Plan(grammar, grammar.start, any_start=True)
     module = Module(
         plan, MEMO if strategy == "auto" else STYLES[f"prolog-{strategy}"], _HostCode(grammar, host)

@@ -2,13 +2,14 @@
 
 import functools
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from threading import RLock
 from typing import TYPE_CHECKING, Any
 
+from hornbeam.api.auto import Auto
 from hornbeam.api.errors import error_for
-from hornbeam.api.registry import check_name, prolog_fallback
+from hornbeam.api.registry import check_name, prolog_fallback, runner_for
 from hornbeam.api.runners import Runners
 from hornbeam.api.tokens import Tokeniser
 from hornbeam.dsl.analysis.plan import Plan
@@ -31,6 +32,7 @@ from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import GoalThrew, Status, Unsupported
 from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Explanation, Result, Work
+from hornbeam.engine.run.runner import Runner
 
 if TYPE_CHECKING:
     from hornbeam.api.explanations import Explainer
@@ -93,7 +95,7 @@ class Parser:
         self.setup = Setup(strategy, grammar, term, kind, trust, options, prolog_fallback)
         if grammar.delegations and not trust:
             self.setup.plan.check_needs_no_trust()
-        self._runners = Runners(self.setup)
+        self._runners = Runners(self.setup, self._make_runner)
         self.runner = self._runners.usual
         # Whether a str must be made into tokens before a runner has it.
         self._prepares = guess or ignore_case or split_punctuation or kind.kind in (BYTES, TERMS)
@@ -118,6 +120,10 @@ class Parser:
         self._lock = RLock()
         self._cached_assistant: Assistant | None = None
         self._last_prefix: Prefix | None = None
+
+    @staticmethod
+    def _make_runner(setup: Setup) -> Runner | Auto:
+        return Auto(setup) if setup.strategy == "auto" else runner_for(setup.strategy, setup)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process prepares its own tables."""
@@ -145,6 +151,14 @@ class Parser:
         if result.status is not _PARSED:
             self.explain(sentence, result)
         return result
+
+    @cached_property
+    def has_effects(self) -> bool:
+        """Whether to parse a sentence twice would print twice, or could give two results."""
+        plan = self.setup.plan
+        return bool(plan.islands) and (
+            plan.start_predicate in plan.effects.with_effect or bool(plan.state_change)
+        )
 
     def explain(self, given: Any, result: Result) -> None:
         """Let a result find its place and its reasons, should they ever be read."""
@@ -307,6 +321,14 @@ class Parser:
 
         plan = Plan(self.grammar, self.setup.start)
         return WrightTable(plan), Vocabulary(Items(plan, merged=True), self.setup.tokens.kind)
+
+
+class MachineParser(Parser):
+    """For Hornbeam's own tools: the top-down machine, as a given runner sets it up."""
+
+    def __init__(self, grammar: Grammar, make_runner: Callable[[Setup], Runner], **options: Any) -> None:
+        self._make_runner = make_runner  # type: ignore[assignment]
+        super().__init__(grammar, "descent-memo", **options)
 
 
 class _Unreadable(Exception):

@@ -1,11 +1,12 @@
 """One strategy's runners for a grammar, and for the copies of it that some inputs need."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from hornbeam.api.auto import MAX_RULES_FOR_MACHINE, Auto
-from hornbeam.api.registry import REGISTRY, Obstacle, runner_for
+from hornbeam.api.registry import REGISTRY, Obstacle
 from hornbeam.dsl.analysis.positions import reads_positions, with_positions
 from hornbeam.dsl.analysis.prefixes import for_prefixes
 from hornbeam.engine.encoding.options import Setup
@@ -19,11 +20,9 @@ from hornbeam.engine.run.runner import Runner
 class Runners:
     """A partial parse needs a few more rules. A grammar that asks for lines and columns needs a fact about the text."""
 
-    def __init__(self, setup: Setup) -> None:
-        self._setup = setup
-        self.usual: Runner | Auto = (
-            Auto(setup) if setup.strategy == "auto" else runner_for(setup.strategy, setup)
-        )
+    def __init__(self, setup: Setup, make: Callable[[Setup], Runner | Auto]) -> None:
+        self._setup, self._make = setup, make
+        self.usual = make(setup)
         # By whether they work top-down.
         self._for_prefixes: dict[bool, Runners] = {}
 
@@ -31,7 +30,7 @@ class Runners:
         runners = self
         if type(tokens) is Document and self._reads_positions:
             grammar = with_positions(self._setup.grammar, tokens, tokens.name or UNNAMED)
-            runners = Runners(replace(self._setup, grammar=grammar))
+            runners = Runners(replace(self._setup, grammar=grammar), self._make)
         return (runners.parse_prefixes if partial else runners.usual.parse)(tokens, timeout, first)
 
     @cached_property
@@ -49,7 +48,9 @@ class Runners:
             return self.usual.parse(tokens, timeout, first)
         if is_top_down not in self._for_prefixes:
             grammar, start = for_prefixes(setup.grammar, setup.start, is_top_down)
-            self._for_prefixes[is_top_down] = Runners(replace(setup, grammar=grammar, start=start))
+            self._for_prefixes[is_top_down] = Runners(
+                replace(setup, grammar=grammar, start=start), self._make
+            )
         result = self._for_prefixes[is_top_down].usual.parse(tokens, timeout, first)
         result.parses = result.parses and PartialParses(result.parses, setup)
         return result

@@ -2,6 +2,7 @@
 
 import math
 import os
+from decimal import Decimal
 
 from hornbeam.engine.run.result import Result
 
@@ -19,6 +20,15 @@ def duration(seconds: float) -> str:
 
 def short_count(count: int | float | None) -> str:
     return "first" if count is None else "infinite" if count == math.inf else f"{count:,}"
+
+
+def large_count(count: int | float) -> str:
+    """In powers of ten, once the digits are too many to read."""
+    return (
+        short_count(count)
+        if count < 10**15 or count == math.inf
+        else f"{Decimal(count):.1e}".replace("+", "")
+    )
 
 
 def shortened(text: str, max_length: int = 200) -> str:

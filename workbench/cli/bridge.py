@@ -15,7 +15,8 @@ import click
 from hornbeam.api.grammars import environment
 from hornbeam.api.parser import Parser
 from hornbeam.cli.reports import SentenceReport
-from hornbeam.compare.comparison import Contest, finished
+from hornbeam.compare.comparison import Contest
+from hornbeam.compare.timing import finished
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.grammar import Grammar
@@ -74,10 +75,11 @@ class _Server:
         return Struct("text", String(module_text(plan, STYLES[strategy], name, handle.args[1] == "true")))
 
     def compile(self, block: Struct, name: str) -> Term:
-        module, file, strategy, pairs = block.args
+        module, file, strategy, indicators, pairs = block.args
+        tabled = [indicator.args for indicator in list_parts(indicators)[0]]
         rules = [(pair.args[0], pair.args[1].text) for pair in list_parts(pairs)[0]]
         try:
-            return Struct("text", String(block_text(name, module, file, strategy, rules)))
+            return Struct("text", String(block_text(name, module, file, strategy, tabled, rules)))
         except GrammarError as error:
             problem = f"{error.problem}; {error.hint}" if error.hint else error.problem
             return Struct("fault", error.line or rules[0][0], String(problem))

@@ -15,7 +15,7 @@ from hornbeam.engine.native.verdicts import NoVerdict
 
 # Each is a module here with a click command called `command`. Only the one that is run is imported.
 _COMMANDS = (
-    *("parse", "compare", "test", "check", "next", "generate", "disambiguate", "convert"),
+    *("parse", "compare", "profile", "test", "check", "next", "generate", "disambiguate", "convert"),
     *("compile", "swipl", "table", "trace", "train", "eval", "chunk", "bridge"),
 )
 

@@ -7,9 +7,11 @@ from hornbeam.api.registry import STRATEGIES
 from hornbeam.api.wording import duration, headline, outcome, plural, short_count
 from hornbeam.cli.output import Exit, complain, print_json, print_table
 from hornbeam.compare import growth
-from hornbeam.compare.comparison import Contest, Round, Totals, finished
+from hornbeam.compare.comparison import Contest, Round, Totals
+from hornbeam.compare.timing import Spread, finished, spread_text
+from hornbeam.engine.run.result import Work
 
-_WORK = ["steps", "stored", "rebuilt", "time", "prepare"]
+_WORK = ["steps", "stored", "rebuilt", "time", "spread", "prepare"]
 
 
 class Report:
@@ -54,9 +56,13 @@ class Report:
         self.say("All strategies that finished agree.")
         return Exit.SUCCESS
 
-    def costs(self, name: str, steps: int, stored: int, seconds: float, rebuilt: int | None) -> list[str]:
-        counts = [f"{steps:,}", f"{stored:,}", "-" if rebuilt is None else f"{rebuilt:,}"]
-        return [*counts, duration(seconds), duration(self.contest.preparation[name])]
+    def costs(self, name: str, work: Work | Totals, spread: Spread) -> list[str]:
+        times = [
+            duration(work.seconds),
+            spread_text(work.seconds, spread),
+            duration(self.contest.preparation[name]),
+        ]
+        return [*_counts(work), *times]
 
 
 class SentenceReport(Report):
@@ -68,8 +74,8 @@ class SentenceReport(Report):
 
     def show(self, round: Round) -> None:
         rows = [["strategy", "family", "parses", *_WORK]]
-        for result in round.results:
-            cells = [short_count(result.count), *self.costs(result.strategy, *result.work)]
+        for result, spread in round.runs():
+            cells = [short_count(result.count), *self.costs(result.strategy, result.work, spread)]
             rows.append([*_names(result.strategy), *(cells if finished(result) else [headline(result)])])
         if self._headed:
             print(round.text)
@@ -88,8 +94,8 @@ class SummedReport(Report):
         self._totals = {name: Totals() for name in contest.parsers}
 
     def show(self, round: Round) -> None:
-        for result in round.results:
-            self._totals[result.strategy].add(result)
+        for result, spread in round.runs():
+            self._totals[result.strategy].add(result, spread)
 
     def sum_up(self) -> None:
         rows = [["strategy", "family", "finished", "parses", *_WORK]]
@@ -97,7 +103,7 @@ class SummedReport(Report):
             cells = [
                 f"{t.finished}/{self.sentences}",
                 short_count(t.parses),
-                *self.costs(name, t.steps, t.stored, t.seconds, t.rebuilt),
+                *self.costs(name, t, t.spread),
             ]
             rows.append([*_names(name), *(cells if t.finished else [t.first_trouble])])
         print_table(rows, left=2)
@@ -128,7 +134,7 @@ class GrowthReport(Report):
                 rows.append([*_names(name), curve.end])
                 continue
             length, work = curve.points[-1]
-            steps, _, rebuilt, seconds, _ = self.costs(name, *work)
+            (steps, _, rebuilt), seconds = _counts(work), duration(work.seconds)
             rows.append([*_names(name), curve.growth(), str(length), steps, rebuilt, seconds, curve.end])
         print_table(rows, left=3)
 
@@ -150,8 +156,8 @@ class JsonReport(GrowthReport):
         return round.without_parses()._replace(records=self.records(round))
 
     def show(self, round: Round) -> None:
-        for result, fields in zip(round.results, round.records or self.records(round), strict=True):
-            fields["preparation"] = self.contest.preparation[result.strategy]
+        for (result, spread), fields in zip(round.runs(), round.records or self.records(round), strict=True):
+            fields |= {"preparation": self.contest.preparation[result.strategy], **spread._asdict()}
             if self._growing:
                 self.curves[result.strategy].add(result)
                 fields["growth"] = self.curves[result.strategy].growth()
@@ -165,6 +171,10 @@ class JsonReport(GrowthReport):
 
     def say(self, text: str) -> None:
         complain(text)
+
+
+def _counts(work: Work | Totals) -> list[str]:
+    return [f"{work.steps:,}", f"{work.stored:,}", "-" if work.rebuilt is None else f"{work.rebuilt:,}"]
 
 
 def _names(strategy: str) -> list[str]:

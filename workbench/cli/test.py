@@ -16,7 +16,7 @@ from hornbeam.cli.inputs import (
     load_grammar,
 )
 from hornbeam.cli.output import Exit, complain, misuse, print_json, progress
-from hornbeam.compare.comparison import finished
+from hornbeam.compare.timing import finished
 from hornbeam.dsl.analysis.plan import outline
 from hornbeam.dsl.disk.decoding import read_source
 from hornbeam.dsl.model.grammar import Rule

@@ -1,22 +1,25 @@
 """Several strategies on the same sentences: whether they agree, and what each one cost."""
 
 import csv
+import functools
 import io
 import math
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, NamedTuple
 
 from hornbeam.api.parser import Parser
 from hornbeam.api.records import record
 from hornbeam.api.registry import STRATEGIES, check_name
-from hornbeam.api.wording import headline, outcome, plural, shortened, without_folder
+from hornbeam.api.wording import headline, outcome, plural, without_folder
+from hornbeam.compare.agreement import differences
+from hornbeam.compare.timing import Spread, finished, timed
+from hornbeam.compare.warming import warm_up_parsing, warm_up_preparation
 from hornbeam.dsl.model import display
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.engine.native.verdicts import NoVerdict, Status
+from hornbeam.engine.native.verdicts import Status
 from hornbeam.engine.run.result import Result, Work
 
 Sentence = str | Iterable[Any]
@@ -24,9 +27,6 @@ Sentence = str | Iterable[Any]
 DEFAULT_TIMEOUT = 2.0
 # Under the default limit, a strategy that has run out of time so often gets only shorter sentences.
 _MAX_TIMEOUTS = 3
-# Trees and answers are compared in full if there are no more than this.
-_MAX_COMPARED = 100
-_MAX_TOKENS_FOR_TREES = 10_000
 _FORMULA_SIGNS = frozenset("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
@@ -36,8 +36,12 @@ class Round(NamedTuple):
     results: list[Result]
     differences: list[str]
     text: str
+    spreads: list[Spread]
     # For each result, if they had to be made while its parses were at hand.
     records: list[dict[str, Any]] | None = None
+
+    def runs(self) -> Iterator[tuple[Result, Spread]]:
+        return zip(self.results, self.spreads, strict=True)
 
     def without_parses(self) -> "Round":
         """For keeping many."""
@@ -64,84 +68,47 @@ class Contest:
         self.parsers: dict[str, Parser] = {}
         self.preparation: dict[str, float] = {}
         self._timeout_lengths: dict[str, list[int]] = {}
+        self.options, self._warm = options, set[str]()
         for name in dict.fromkeys(map(check_name, names or [name for name in STRATEGIES if name != "auto"])):
             self._progress(f"preparing {name}")
+            warm_up_preparation(grammar, name)
             started = time.perf_counter()
             self.parsers[name] = Parser(grammar, name, timeout=self.timeout, **options)
             self.preparation[name] = time.perf_counter() - started
-        self._partial, self._chars = partial, next(iter(self.parsers.values())).setup.chars
+        self.partial, self._chars = partial, next(iter(self.parsers.values())).setup.chars
 
     def run(self, sentence: Sentence, names: Iterable[str] | None = None) -> Round:
         given = sentence if isinstance(sentence, str | bytes) else list(sentence)
         tokens = given.split() if isinstance(given, str) and not self._chars else given
-        results = [self._result(name, given, tokens) for name in names or self.parsers]
+        if not self._warm and next(iter(self.parsers.values())).has_effects:
+            warm_up_parsing(self.grammar, given, self.timeout, self.options)
+        runs = [self._run(name, given, tokens) for name in names or self.parsers]
+        results, spreads = [result for result, _ in runs], [spread for _, spread in runs]
         self._progress("comparing")
         text = getattr(given, "name", None) or ("" if self._chars else " ").join(map(str, tokens))
         return Round(
-            results, list(_differences(results)), os.path.basename(text) if results[0].file else text
+            results, differences(results), os.path.basename(text) if results[0].file else text, spreads
         )
 
-    def _result(self, name: str, given: Any, tokens: Any) -> Result:
+    def _run(self, name: str, given: Any, tokens: Any) -> tuple[Result, Spread]:
         timeout_lengths = self._timeout_lengths.setdefault(name, [])
         if self._gives_up and sum(length <= len(tokens) for length in timeout_lengths) >= _MAX_TIMEOUTS:
             message = f"not tried, after {_MAX_TIMEOUTS} sentences no longer than this ran out of time"
             result = Result(name, tokens, Status.TIMEOUT, Work(), message)
             result.file = getattr(given, "name", None)
-            return result
+            return result, Spread(0, 0.0)
         self._progress(name)
-        result = self.parsers[name].parse(given, first=self.first, partial=self._partial)
+        parser = self.parsers[name]
+        parse = functools.partial(parser.parse, given, first=self.first, partial=self.partial)
+        result, spread = timed(parse, not parser.has_effects, name in self._warm)
+        self._warm.add(name)
         if result.status == Status.TIMEOUT:
             timeout_lengths.append(len(tokens))
-        return result
+        return result, spread
 
 
 def _ignore(_: str) -> None:
     pass
-
-
-def finished(result: Result) -> bool:
-    return result.status in (Status.PARSED, Status.REJECTED)
-
-
-def _differences(results: list[Result]) -> Iterator[str]:
-    done = [result for result in results if finished(result)]
-    counted = [result for result in done if result.count is not None]
-    if len(verdicts := _grouped(done, lambda result: str(result.status))) > 1:
-        yield "; ".join(f"{status} by {', '.join(names)}" for status, names in verdicts.items())
-    elif len(counts := _grouped(counted, lambda result: result.count)) > 1:
-        yield "; ".join(f"{count} parses from {', '.join(names)}" for count, names in counts.items())
-    elif len(counted) > 1:
-        yield from _unlike("answer", _grouped(counted, lambda result: _listed(result.answers())))
-        if (counted[0].count or 0) <= _MAX_COMPARED and len(counted[0].input) <= _MAX_TOKENS_FOR_TREES:
-            yield from _unlike("tree", _grouped(counted, lambda result: _listed(result.trees())))
-
-
-def _grouped(results: list[Result], feature: Callable[[Result], Any]) -> dict[Any, list[str]]:
-    groups: dict[Any, list[str]] = {}
-    for result in results:
-        groups.setdefault(feature(result), []).append(result.strategy)
-    return groups
-
-
-def _listed(items: Iterator[Any]) -> frozenset[str] | bool | None:
-    """The items as text; True if they are too many, and None if they cannot be read."""
-    try:
-        texts = [str(item) for item in islice(items, _MAX_COMPARED + 1)]
-    except NoVerdict:
-        return None
-    return len(texts) > _MAX_COMPARED or frozenset(texts)
-
-
-def _unlike(what: str, groups: dict[Any, list[str]]) -> Iterator[str]:
-    groups.pop(None, None)
-    if len(groups) < 2:
-        return
-    if True in groups:
-        yield f"more than {_MAX_COMPARED} {what}s only from {', '.join(groups[True])}"
-        return
-    for text in sorted(frozenset.union(*groups) - frozenset.intersection(*groups))[:5]:
-        names = [name for texts, group in groups.items() if text in texts for name in group]
-        yield f"the {what} {shortened(text, 1000)} only from {', '.join(names)}"
 
 
 @dataclass
@@ -156,8 +123,10 @@ class Totals:
     rebuilt: int | None = None
     is_counted: bool = True
     first_trouble: str = ""
+    # The most runs that a sentence had, and the sum of the medians.
+    spread: Spread = Spread(0, 0.0)  # noqa: RUF009 - it cannot change
 
-    def add(self, result: Result) -> None:
+    def add(self, result: Result, spread: Spread) -> None:
         if not finished(result):
             self.first_trouble = self.first_trouble or without_folder(headline(result), result)
             return
@@ -168,6 +137,7 @@ class Totals:
         self.steps += result.work.steps
         self.stored += result.work.stored
         self.seconds += result.work.seconds
+        self.spread = Spread(max(self.spread.runs, spread.runs), self.spread.median + spread.median)
         if result.work.rebuilt is not None:
             self.rebuilt = (self.rebuilt or 0) + result.work.rebuilt
 
@@ -231,8 +201,9 @@ class Comparison:
 
     def totals(self) -> dict[str, Totals]:
         totals = {name: Totals() for name in self.preparation}
-        for result in self:
-            totals[result.strategy].add(result)
+        for round in self.rounds:
+            for result, spread in round.runs():
+                totals[result.strategy].add(result, spread)
         return totals
 
     def _repr_html_(self) -> str:
@@ -242,15 +213,16 @@ class Comparison:
         """One row for each sentence and strategy. A text that a spreadsheet would run gets a ' in front."""
         writer = csv.writer(stream := io.StringIO())
         columns = ["strategy", "status", "message", "count", "steps", "stored", "rebuilt", "seconds"]
-        writer.writerow(["sentence", "words", *columns, "preparation"])
+        writer.writerow(["sentence", "words", *columns, "preparation", *Spread._fields])
         for round in self.rounds:
-            for result in round.results:
+            for result, spread in round.runs():
                 fields = record(result)
                 row = [
                     round.text,
                     len(result.input),
                     *map(fields.get, columns),
                     self.preparation[fields["strategy"]],
+                    *spread,
                 ]
                 writer.writerow(
                     f"'{c}" if type(c) is str and c.lstrip()[:1] in _FORMULA_SIGNS else c for c in row
@@ -260,7 +232,9 @@ class Comparison:
     def records(self) -> list[dict[str, Any]]:
         """One plain dict for each sentence and strategy, as `pandas.DataFrame` takes them."""
         return [
-            {"sentence": round.text} | record(result) for round in self.rounds for result in round.results
+            {"sentence": round.text} | record(result) | spread._asdict()
+            for round in self.rounds
+            for result, spread in round.runs()
         ]
 
 
@@ -281,7 +255,7 @@ def compare(
     """Parse each sentence with each strategy (by default all but `auto`), and check that they agree.
 
     Without a `timeout` each parse gets two seconds, and a strategy that has run out of time three
-    times is not tried on longer sentences.
+    times is not tried on longer sentences. A short parse is repeated, and its time is the best.
     """
     options = {"start": start, "chars": chars, "trust": trust, "table": table, "tokens": tokens}
     contest = Contest(grammar, strategies, timeout, first, None, partial, **options)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from statistics import linear_regression
 
-from hornbeam.compare.comparison import Contest, Round, finished
+from hornbeam.compare.comparison import Contest, Round
+from hornbeam.compare.timing import finished
 from hornbeam.engine.run.result import Result, Work
 
 _BRACED = re.compile(r"\{([^{}]*)\}")

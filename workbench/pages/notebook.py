@@ -26,10 +26,15 @@ def drawn(form: str, thing: object) -> str:
         case Result():
             return _result(thing)
         case Comparison():
-            # Only this one needs Jinja, which is slow to import.
-            from hornbeam.pages.results import section
+            # Only these two need Jinja, which is slow to import.
+            from hornbeam.pages import results
 
-            return section(thing)
+            return results.section(thing)
+        case _ if type(thing).__name__ == "Profile":
+            # By its name, since to import the class would load the machine.
+            from hornbeam.pages import profile
+
+            return profile.section(thing)  # type: ignore[arg-type]
     raise TypeError(f"cannot draw a {type(thing).__name__}")
 
 

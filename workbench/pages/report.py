@@ -2,13 +2,18 @@
 
 from collections import defaultdict
 
+from hornbeam.api.wording import without_folder
 from hornbeam.compare.comparison import Comparison, Contest, Round
 from hornbeam.compare.growth import Curve
+from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.run.moves import Trace
 from hornbeam.engine.run.runner import Runner
 from hornbeam.engine.run.tracing import can_be_traced, trace
-from hornbeam.pages import plots, results, stepper
+from hornbeam.pages import plots, profile, results, stepper
 from hornbeam.pages.readings import USUAL_TREES, Gallery
+from hornbeam.profiling.profile import Profile
+from hornbeam.profiling.trials import Trials
+from hornbeam.render.markup import tag
 
 _MAX_SENTENCES = 3
 _MAX_MOVES = 150
@@ -33,9 +38,23 @@ def sections(contest: Contest, comparison: Comparison, is_growing: bool) -> dict
         "Comparison": results.section(
             comparison, plots.growth(curves) if is_growing else None, has_bars=True
         ),
+        "Profile": _profile(contest, rounds[:max_sentences]),
         "Trees": gallery.section(left_out=len(rounds[max_sentences:])),
         "Step by step": stepper.section(contest.grammar, _traces(contest, rounds[0]), rounds[0].text),
     }
+
+
+def _profile(contest: Contest, rounds: list[Round]) -> str:
+    """None of a trusted grammar with effects, as it would repeat them."""
+    parser = next(iter(contest.parsers.values()))
+    if parser.has_effects and parser.setup.trust:
+        return ""
+    options = contest.options | {"timeout": contest.timeout}
+    trials = Trials([round.results[0].input for round in rounds], contest.first, contest.partial, options)
+    try:
+        return profile.section(Profile(contest.grammar, trials, is_muted=True))
+    except NoVerdict as stop:
+        return tag("p", f"There is no profile: {without_folder(str(stop), rounds[0].results[0])}")
 
 
 def _traces(contest: Contest, round: Round) -> list[tuple[Runner, Trace]]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from hornbeam.api.registry import STRATEGIES
 from hornbeam.api.wording import duration, headline, short_count, without_folder
-from hornbeam.compare.comparison import Comparison, Totals, finished
+from hornbeam.compare.comparison import Comparison, Totals
+from hornbeam.compare.timing import finished, spread_text
 from hornbeam.engine.run.result import Work
 from hornbeam.pages.page import render
 from hornbeam.render.markup import Markup
@@ -65,7 +66,7 @@ def summary(comparison: Comparison) -> Markup:
     for name, totals in comparison.totals().items():
         done = [number(totals.finished, f"{totals.finished}/{count}")] if count > 1 else []
         parses = number(totals.parses, short_count(totals.parses if totals.is_counted else None))
-        sums = [parses, *_costs(totals)]
+        sums = [parses, *_costs(totals), Cell(spread_text(totals.seconds, totals.spread))]
         cells = [
             *done,
             *(sums if totals.finished == count else unranked(sums)),
@@ -74,7 +75,7 @@ def summary(comparison: Comparison) -> Markup:
         rows.append(
             Row([name, STRATEGIES[name].family], cells if totals.finished else [], totals.first_trouble)
         )
-    columns = ["parses", "steps", "stored", "rebuilt", "time", "prepare"]
+    columns = ["parses", "steps", "stored", "rebuilt", "time", "spread", "prepare"]
     if count > 1:
         columns.insert(0, "finished")
     return table(["strategy", "family"], columns, rows)

@@ -23,6 +23,7 @@ _HARMLESS = {
     *ORDER_TESTS,
     *TYPE_TESTS,
     "$log",
+    "$visit",
     "$watch",
     "$unwatch",
     "$enter",

@@ -70,6 +70,10 @@ class Settings:
     # Whether the input is characters, and then with which tag.
     character_tag: int | None = None
     observer: Observer = SILENT
+    # Tabled nonterminals that get a new entry for each call, and so run as if they had no table.
+    unshared: frozenset[Key] = frozenset()
+    # Whether a call that a cut follows gives its repeated solutions, as backtracking would.
+    keeps_repetitions: bool = False
 
 
 @dataclass
@@ -85,8 +89,9 @@ class Host:
     try_characters: Callable[[Term, Var, int], CharacterTest | None]
     # By the context that a closure is called in, the program and the context themselves.
     closure_contexts: list[tuple["Program", Context]] = field(default_factory=list)
-    # By tabled predicate, its name and arity.
+    # By tabled predicate, its name and arity, and what its callers can see.
     tabled_keys: list[Key] = field(default_factory=list)
+    tabled_demands: list[Demand] = field(default_factory=list)
     owners: dict[Procedure, "Program"] = field(default_factory=dict)
 
 
@@ -265,6 +270,10 @@ class Program:
         if key in self._tabled_helpers:
             # Its solutions are a set, as they are in SWI-Prolog.
             context = Context(Demand.FIRST)
+        elif key in self._settings.unshared or (
+            self._settings.keeps_repetitions and site.demand is Demand.FIRST
+        ):
+            context = Context(Demand.ORDERED)
         elif self.needs_contexts and key in self._needing_context:
             outputs = output_positions(args, site) if self.has_table else ()
             if key in self._settings.tabled and not known:
@@ -331,10 +340,12 @@ class Program:
         assembler, position = self._host.assembler, -1 if procedure.position is None else procedure.position
         self._host.owners[procedure] = self
         self._host.tabled_keys.append(key)
+        self._host.tabled_demands.append(context.demand)
         # A rule that begins with its own head needs all its solutions, wherever the outermost call must end.
         ignores_rest = bool(self._left_recursive_rules(key))
         # A table that the grammar has declared goes stale in SWI-Prolog too.
         is_volatile = key in self._plan.reading_changed_state and key not in self._grammar.tabled
+        is_volatile |= key in self._settings.unshared
         details = (context.demand, position, ignores_rest, is_volatile, list(context.outputs))
         return [("table_call", assembler.machine.add_tabled(assembler.number(procedure), *details))]
 

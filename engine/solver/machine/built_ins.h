@@ -270,6 +270,7 @@ inline const std::vector<BuiltIn>& built_ins() {
         {"$call", 2, call_from},
         {"$expect", 3, expect},
         {"$position", 2, position},
+        {"$visit", 3, visit_3},
     };
     return all;
 }

@@ -26,7 +26,7 @@ inline size_t bytes_in_use(Machine& m) {
     size_t bytes = m.heap.touched + m.stack.touched + m.trail.touched + m.table.touched + m.tables->bytes();
     for (const Copy& bag : m.bags) bytes += bag.size() * sizeof(Cell);
     return bytes + m.copied_bytes + m.atoms.bytes() + 32 * m.seen_constituents.size() +
-           sizeof(Activation) * m.probes.activations.size();
+           sizeof(Activation) * m.probes.activations.size() + 2 * sizeof(Visit) * m.profile.visits.size();
 }
 
 // How far the input has been read shows in the arguments of a call, or else in the frames of its nearest callers.

@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libcpp.string cimport string
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 ctypedef uint64_t* CellAddress
@@ -71,7 +72,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
     cdef cppclass Host:
         Limits limits
         Collecting collecting
-        bint logs_arguments
+        bint logs_arguments, is_profiled
         uint64_t request, context, solutions, rebuilt, last_move, furthest
         Probes probes
         uint64_t* heap_top
@@ -112,6 +113,8 @@ cdef extern from "binding.h" namespace "wam" nogil:
         uint64_t stack_size()
         uint64_t table_size()
         bint has_packed_outputs()
+        string take_visits() except +raise_in_python
+        vector[pair[uint32_t, uint64_t]] profiled_entries() except +raise_in_python
         vector[uint64_t] backtrace_addresses() except +raise_in_python
         uint64_t thrown_term() except +raise_in_python
         vector[int64_t] export_expectations() except +raise_in_python

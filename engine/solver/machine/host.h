@@ -192,7 +192,9 @@ public:
         continuation = on_solution;
         choice = new (frame->slots) Choice{reinterpret_cast<Choice*>(frame->slots), on_finish, frame, on_solution};
         log = watched_calls = NIL;
-        generator = made_cycle = last_move = 0;
+        generator = made_cycle = last_move = point = 0;
+        if (profile.is_on()) profile = Profile{};
+        if (is_profiled) profile.visits.push_back(Visit{GENERATE_PORT, -1, -1});
         steps = solutions = rebuilt = furthest = copied_bytes = 0;
         fuel = steps_per_poll;
         is_throwing = false;
@@ -266,6 +268,14 @@ public:
     uint64_t stack_size() const { return stack_peak - stack.base; }
     uint64_t table_size() const { return tables->entry_count + tables->solution_count + tables->link_count; }
     bool has_packed_outputs() const { return tables->has_packed_outputs; }
+
+    // Six integers for each visit.
+    std::string take_visits() {
+        std::vector<Visit> visits = std::exchange(profile, Profile{}).visits;
+        return {reinterpret_cast<char*>(visits.data()), visits.size() * sizeof(Visit)};
+    }
+
+    std::vector<std::pair<uint32_t, uint64_t>> profiled_entries() const { return profile.entries; }
 
     std::vector<uint64_t> backtrace_addresses() const {
         std::vector<uint64_t> found;

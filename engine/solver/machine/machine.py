@@ -477,6 +477,16 @@ class Machine:
             number = activation.caller
         return found
 
+    # Profiles
+
+    def set_profiled(self, is_profiled: bool) -> None:
+        self.host.is_profiled = is_profiled
+
+    def take_profile(self) -> tuple[list[tuple[int, int]], bytes]:
+        """The entries and the visits of profile.h."""
+        entries = list(self.host.profiled_entries())
+        return entries, self.host.take_visits()
+
     # Results
 
     @property

@@ -87,6 +87,22 @@ struct Probes {
     std::map<Copy, int64_t> expectations;
 };
 
+// A point in the search tree. `call` is the one whose clauses it lies in, and `steps` are those taken just after it.
+struct Visit {
+    int32_t port, parent, call, number, position, steps;
+};
+
+// What profile.h has noted. It has no visits unless the run is profiled.
+struct Profile {
+    std::vector<Visit> visits;
+    // By entry: its tabled predicate, and a hash of its call.
+    std::vector<std::pair<uint32_t, uint64_t>> entries;
+    hornbeam::IntMap entry_numbers, solution_numbers;
+    uint64_t steps = 0;
+
+    bool is_on() const { return UNLIKELY(!visits.empty()); }
+};
+
 struct Tables;
 
 struct Machine {
@@ -109,7 +125,7 @@ struct Machine {
     size_t registers_used = 0;
 
     // These are restored on backtracking, through the trail.
-    Cell log, watched_calls, generator, made_cycle, last_move;
+    Cell log, watched_calls, generator, made_cycle, last_move, point;
 
     // The input is one array of list cells, so that a position in it is the list of the remaining tokens.
     Area input, heap, stack, trail, table;
@@ -139,6 +155,7 @@ struct Machine {
     hornbeam::IntMap other_cases;
     std::vector<Copy> bags;
     Probes probes;
+    Profile profile;
     std::unique_ptr<Tables> tables;
 
     Cell request, query;
@@ -151,7 +168,7 @@ struct Machine {
 
     Limits limits;
     Collecting collecting;
-    bool logs_arguments;
+    bool logs_arguments, is_profiled = false;
     uint64_t steps, solutions, rebuilt, furthest, copied_bytes;
     double next_pause;
     std::vector<Copy> copies;

@@ -69,6 +69,8 @@ struct Consumer {
     // Where its parts begin among `suspended`: the call's variables, the log, and then for each frame, outermost
     // first, where it goes on and its slots.
     size_t first, last;
+    // In a profiled run, the visit of its call.
+    Cell point;
 };
 
 struct Tables : Freezer {

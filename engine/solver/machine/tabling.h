@@ -8,6 +8,7 @@
 //
 // Each function returns the instruction to go on at.
 #pragma once
+#include "profile.h"
 #include "table.h"
 
 namespace wam {
@@ -54,6 +55,11 @@ inline void append_used_solutions(Machine& m, std::vector<uint32_t>& used) {
 
 inline TabledCall& call_of(Choice* choice) { return *reinterpret_cast<TabledCall*>(choice->saved); }
 
+// A helper's table is the grammar's own, and its work counts as that of the rule around it.
+inline bool is_profiled(Machine& m, const Entry& entry) {
+    return m.profile.is_on() && m.tables->predicate_of(entry).position >= 0;
+}
+
 // Binds a caller's variables to a solution. A recorded derivation leaves the outputs to whoever reads it.
 inline const Code* give(Machine& m, const Entry& entry, uint32_t number, Cell variables) {
     Tables& tables = *m.tables;
@@ -63,6 +69,7 @@ inline const Code* give(Machine& m, const Entry& entry, uint32_t number, Cell va
     if (records) unbound.count = tables.at<Pattern>(entry.pattern).input_variables;
     tables.slots.clear();
     --m.fuel;
+    if (is_profiled(m, entry)) visit(m, TAKE_PORT, profiled_number(m.profile.solution_numbers, number), 0, 1);
     for (size_t at = 0; at < unbound.count; ++at)
         if (!unify<false>(m, unbound.first[at], tables.thaw(solution.values[at]))) return m.failure;
     if (records)
@@ -87,13 +94,15 @@ inline const Code* suspend(Machine& m, Entry& entry, uint32_t last_fed, Cell var
     parts.push_back(tables.freeze(m.log, numbering).term);
     parts.push_back(tables.freeze(variables, numbering).term);
     std::reverse(parts.begin() + first, parts.end());
-    tables.consumers.push_back(Consumer{tables.offset_of(&entry), last_fed, first, parts.size()});
+    tables.consumers.push_back(Consumer{tables.offset_of(&entry), last_fed, first, parts.size(), m.point});
+    if (is_profiled(m, entry)) visit(m, SUSPEND_PORT);
     return m.failure;
 }
 
 inline const Code* resume(Machine& m, Consumer& consumer, uint32_t solution) {
     Tables& tables = *m.tables;
     consumer.last_fed = solution;
+    if (m.profile.is_on()) m.assign(m.point, consumer.point);
     tables.slots.clear();
     const Cell* part = tables.suspended.data() + consumer.first;
     Cell variables = tables.thaw(*part++);
@@ -149,6 +158,7 @@ inline const Code* generate(Machine& m, TabledCall& call, Entry& entry) {
     for (uint32_t output : predicate.outputs) registers[output] = make_unbound(next++);
 
     call.is_generating = true;
+    if (is_profiled(m, entry)) visit(m, GENERATE_PORT);
     m.assign(entry.is_running, 1);
     m.assign(m.generator, m.barrier_for(m.choice));
     if (m.log != NIL) m.assign(m.log, NIL);
@@ -173,7 +183,9 @@ inline const Code* next_from_table(Machine& m) {
     }
     uint32_t solution = tables.after(entry, call.last_given);
     if (!solution && !entry.is_complete()) return generate(m, call, entry);
-    if (!solution || (entry.is_complete() && solution == entry.last_solution)) m.cut_to(m.choice->previous);
+    // A profile must see whether the caller asks for more.
+    if (!solution || (entry.is_complete() && solution == entry.last_solution && !m.profile.is_on()))
+        m.cut_to(m.choice->previous);
     return solution ? give(m, entry, call.last_given = solution, call.variables) : m.failure;
 }
 
@@ -212,6 +224,19 @@ inline uint32_t pattern_of_call(Machine& m, uint32_t number, bool has_position, 
     return known;
 }
 
+// The step that has made the call is the callee's.
+COLD inline void visit_call(Machine& m, const Entry& entry, Cell position) {
+    constexpr size_t max_hashed_parts = 1000;
+    uint32_t predicate = m.tables->at<Pattern>(entry.pattern).predicate;
+    int32_t number = profiled_number(m.profile.entry_numbers, m.tables->offset_of(&entry));
+    if (size_t(number) == m.profile.entries.size()) {
+        Cell call = m.new_term(name::TUPLE, m.registers.data(), m.tables->predicates[predicate].clauses->arity);
+        uint64_t hash = variant_hash(m, call, max_hashed_parts);
+        m.profile.entries.emplace_back(predicate, hash ? hash : mix(entry.pattern, position));
+    }
+    visit(m, CALL_PORT, number, position, 1);
+}
+
 inline const Code* table_call(Machine& m, uint32_t number) {
     Tables& tables = *m.tables;
     TabledPredicate& predicate = tables.predicates[number];
@@ -238,7 +263,9 @@ inline const Code* table_call(Machine& m, uint32_t number) {
     bool is_stale = predicate.is_volatile &&
                     (found.is_complete() || (found.last_solution && !found.is_running && !found.is_recursive()));
     Entry& entry = is_stale ? tables.renewed(found, place) : found;
-    if (entry.is_complete() && entry.listed <= 1)
+    if (is_profiled(m, entry))
+        visit_call(m, entry, position);
+    else if (entry.is_complete() && entry.listed <= 1)
         return entry.last_solution ? give(m, entry, entry.last_solution, variables) : m.failure;
     Cell* saved = m.push_choice(m.on_table_redo, sizeof(TabledCall) / sizeof(Cell), m.heap_top);
     TabledCall& call = *new (saved) TabledCall{variables, position, m.log, m.generator, tables.offset_of(&entry)};
@@ -297,6 +324,26 @@ inline uint32_t enter_solution(Machine& m, Entry& entry, Cell variables, TabledC
     return solution;
 }
 
+// If the solution goes to the caller now, a choice point without an entry tells when that comes back for more.
+COLD inline void visit_solution(Machine& m, uint32_t solution, bool goes_on) {
+    visit(m, SOLUTION_PORT, profiled_number(m.profile.solution_numbers, solution));
+    if (goes_on) return visit(m, RESUME_PORT);
+    new (m.push_choice(m.on_table_redo, sizeof(TabledCall) / sizeof(Cell), m.heap_top)) TabledCall{};
+    m.assign(m.point, m.profile.visits[m.point].call);
+}
+
+// False if the choice point is that of visit_solution.
+COLD inline bool visit_redo(Machine& m) {
+    Cell point = m.point;
+    uint32_t entry = call_of(m.redone).entry;
+    if (entry && !is_profiled(m, m.tables->at<Entry>(entry))) return true;
+    if (!entry) m.assign(m.point, m.profile.visits[point].call);
+    visit(m, REDO_PORT, 0, 0, 1);
+    m.assign(m.point, point);
+    if (!entry) visit(m, RESUME_PORT);
+    return entry;
+}
+
 inline const Code* table_exit(Machine& m) {
     Tables& tables = *m.tables;
     const Cell* slots = m.frame->slots;
@@ -312,9 +359,10 @@ inline const Code* table_exit(Machine& m) {
     TabledCall* call = choice ? &call_of(choice) : nullptr;
     uint32_t solution = enter_solution(m, entry, slots[EXIT_VARIABLES], call);
     // Where the clauses have no choice left, failing completes the entry and frees all their memory.
-    if (!call || entry.is_recursive() || m.choice == choice || solution <= call->last_given ||
-        tables.predicate_of(entry).demand == ALL)
-        return m.failure;
+    bool goes_on = !call || entry.is_recursive() || m.choice == choice || solution <= call->last_given ||
+                   tables.predicate_of(entry).demand == ALL;
+    if (is_profiled(m, entry)) visit_solution(m, solution, goes_on);
+    if (goes_on) return m.failure;
     m.assign(entry.is_running, 0);
     m.assign(m.generator, call->parent);
     m.assign(m.log, call->log);
@@ -345,6 +393,7 @@ inline void end_recursion(Tables& tables, const TabledCall& leader, uint32_t sta
 
 inline const Code* table_redo(Machine& m) {
     Tables& tables = *m.tables;
+    if (m.profile.is_on() && !visit_redo(m)) return m.failure;
     m.cut_to(m.redone);
     TabledCall& call = call_of(m.choice);
     Entry& entry = tables.at<Entry>(call.entry);

@@ -138,6 +138,10 @@ class Solver:
     def has_table(self, query: Query) -> bool:
         return self._host.owners[query.procedure].has_table
 
+    def tabled_predicates(self) -> list[tuple[Key, Demand]]:
+        """By the machine's numbers for them."""
+        return list(zip(self._host.tabled_keys, self._host.tabled_demands, strict=True))
+
     def goal_query(self, settings: Settings, goal: Term, wanted: Term) -> Query:
         """For a goal that is run only once. Its variables are shared with `wanted`."""
         closure = self.program(settings).closure(("call", 1), Context())

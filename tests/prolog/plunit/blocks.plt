@@ -40,7 +40,21 @@ climb(f(T)) --> climb(T), [x].
 climb(y) --> [y].
 :- end_grammar.
 
+:- begin_grammar([table([word//0])]).
+thrice --> word, [a].
+thrice --> word, [b].
+thrice --> word, [c].
+word --> [w], { seen }.
+:- end_grammar.
+
+seen :- flag(seen, N, N + 1).
+
 :- begin_tests(blocks).
+
+test(a_nonterminal_is_tabled_on_request, true(Runs == 1)) :-
+    phrase(thrice, [w, c]),
+    !,
+    flag(seen, Runs, 0).
 
 test(as_in_the_manual, all(V == [3])) :-
     phrase(expr(V), [9,-,4,-,2]).

@@ -9,17 +9,18 @@ The file gets one clause for each nonterminal, which calls that module. So it ow
 :- use_module(helper).
 :- autoload(library(error), [must_be/2, domain_error/2]).
 :- autoload(library(filesex), [chmod/2, make_directory_path/1]).
-:- autoload(library(lists), [member/2]).
+:- autoload(library(lists), [member/2, selectchk/3]).
 
-:- thread_local open_block/3,           % Source, Strategy, File:Line
+:- thread_local open_block/3,           % Source, Strategy-Tabled, File:Line
                 block_rule/3.           % Source, Line, Text
 
 %!  begin_grammar is det.
 %!  begin_grammar(+Options) is det.
 %!  end_grammar is det.
 %
-%   Directives. The grammar rules between them are compiled by Hornbeam, and may be left-recursive. The one
-%   option is strategy(Name), for `topdown`, `bup`, `bup_memo`, `tabled` or `auto`.
+%   Directives. The grammar rules between them are compiled by Hornbeam, and may be left-recursive. The options
+%   are strategy(Name), for `topdown`, `bup`, `bup_memo`, `tabled` or `auto`, and table(Nonterminals), a list of
+%   Name//Arity that `auto` tables as well as those that it chooses.
 
 begin_grammar :-
     begin_grammar([]).
@@ -38,8 +39,8 @@ expansion((:- begin_grammar(Options)), Source, []) :-
     ->  format(string(Problem), "the grammar that begins at line ~d has not ended", [Line]),
         throw(error(hornbeam(Problem), _))
     ;   source_location(File, Here),
-        catch(strategy_option(Options, Strategy), Error, ( print_message(error, Error), Strategy = auto )),
-        assertz(open_block(Source, Strategy, File:Here))
+        catch(settings(Options, Settings), Error, ( print_message(error, Error), Settings = auto-[] )),
+        assertz(open_block(Source, Settings, File:Here))
     ).
 expansion((:- end_grammar), Source, Clauses) :-
     is_ours(end_grammar),
@@ -67,8 +68,23 @@ is_ours(Directive) :-
     prolog_load_context(module, Host),
     predicate_property(Host:Directive, imported_from(hornbeam_block)).
 
-strategy_option(Options, Strategy) :-
+settings(Options, Strategy-Tabled) :-
     must_be(list, Options),
+    (   selectchk(table(Tabled), Options, Others)
+    ->  must_be(list, Tabled),
+        forall(member(Nonterminal, Tabled), must_be_nonterminal(Nonterminal))
+    ;   Tabled = [],
+        Others = Options
+    ),
+    strategy_option(Others, Strategy).
+
+must_be_nonterminal(Term) :-
+    (   Term = Name//Arity, atom(Name), integer(Arity)
+    ->  true
+    ;   domain_error('Name//Arity', Term)
+    ).
+
+strategy_option(Options, Strategy) :-
     (   Options == []
     ->  Strategy = auto
     ;   Options = [strategy(Given)],
@@ -79,7 +95,7 @@ strategy_option(Options, Strategy) :-
                                ]),
         memberchk(Name, Names)
     ->  true
-    ;   domain_error('[] or [strategy(S)], where S is auto, topdown, bup, bup_memo or tabled', Options)
+    ;   domain_error('table(List) or strategy(S), where S is auto, topdown, bup, bup_memo or tabled', Options)
     ).
 
 % Hornbeam's reader would drop a module's name from a goal, and takes '.'/2 for data.
@@ -102,11 +118,11 @@ escaped_list([Term|Terms], [Escaped|More]) :-
     escaped_list(Terms, More).
 
 close_block(Source, Clauses) :-
-    retract(open_block(Source, Strategy, File:_)),
+    retract(open_block(Source, Strategy-Tabled, File:_)),
     findall(Line-Text, retract(block_rule(Source, Line, Text)), Rules),
     prolog_load_context(module, Host),
     (   Rules \== [],
-        block_module(block(Host, File, Strategy, Rules), Module)
+        block_module(block(Host, File, Strategy, Tabled, Rules), Module)
     ->  forall(Module:block_message(Kind, Line, Text), report(Kind, File, Line, Text)),
         findall('$source_location'(File, Line):Clause,
                 ( Module:block_clause(Line, Clause), is_new(Clause, Source, File:Line) ),
