@@ -20,7 +20,11 @@ def time_nltk(grammar_file, cases):
     grammar = nltk.grammar.FeatureGrammar.fromstring(grammar_file.read_text("latin-1"))
     parser, preparation = clocked(nltk.FeatureChartParser, grammar, max_time=None)
     sample = cases[SAMPLE // 2 :: SAMPLE]
-    seconds = sum(clocked(parser.chart_parse, words)[1] for words, _ in sample)
+    seconds = 0
+    for words, count in sample:
+        chart, taken = clocked(parser.chart_parse, words)
+        require(any(chart.parses(grammar.start())) == (count > 0), f"NLTK gives a wrong verdict for {words}")
+        seconds += taken
     return Timing(
         seconds * sum(len(words) for words, _ in cases) / sum(len(words) for words, _ in sample), preparation
     )

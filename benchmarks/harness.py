@@ -18,6 +18,7 @@ import hornbeam
 from hornbeam.api.wording import duration
 from hornbeam.cli.output import print_table
 from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.tools.suites import read_suite
 
 
@@ -88,7 +89,9 @@ def isolated(function, *args, patience=None):
         return f"failed with status {error.returncode}"
 
 
+@collector_paused()
 def clocked(function, *args, **options):
+    """Hornbeam pauses the garbage collector for its own work, so every peer gets the same."""
     started = time.perf_counter()
     value = function(*args, **options)
     return value, time.perf_counter() - started

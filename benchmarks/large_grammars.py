@@ -1,10 +1,9 @@
 """Each tabular strategy on the ATIS and CommandTalk sentences, beside NLTK's left-corner chart parser."""
 
 import sys
-import time
 from functools import cache
 
-from harness import Timing, arguments, clocked, isolated, report, suite, time_hornbeam
+from harness import Timing, arguments, clocked, isolated, report, require, suite, time_hornbeam
 
 # The least speed as a multiple of NLTK's, and the most memory in megabytes.
 TARGETS = dict.fromkeys(("left-corner", "earley", "chart", "cky", "tomita", "glr"), (20, 1000))
@@ -12,21 +11,19 @@ TARGETS = dict.fromkeys(("left-corner", "earley", "chart", "cky", "tomita", "glr
 
 @cache
 def nltk_parser(grammar_file):
-    import nltk
+    from nltk_suite import prepare
 
-    grammar = nltk.CFG.fromstring(grammar_file.read_text("latin-1"))
-    vocabulary = {word for rule in grammar.productions() for word in rule.rhs() if isinstance(word, str)}
-    return nltk.parse.LeftCornerChartParser(grammar, max_time=None), vocabulary
+    return prepare(grammar_file)
 
 
 def time_nltk(grammar_file, cases):
     """NLTK only builds its chart: counting would mean making every tree."""
-    (parser, vocabulary), preparation = clocked(nltk_parser, grammar_file)
-    started = time.perf_counter()
-    for words, _ in cases:
-        if vocabulary.issuperset(words):
-            parser.chart_parse(words)
-    return Timing(time.perf_counter() - started, preparation)
+    from nltk_suite import accepts
+
+    prepared, preparation = clocked(nltk_parser, grammar_file)
+    verdicts, seconds = clocked(lambda: [accepts(*prepared, words) for words, _ in cases])
+    require(verdicts == [count > 0 for _, count in cases], f"NLTK gives wrong verdicts on {grammar_file}")
+    return Timing(seconds, preparation)
 
 
 def main():

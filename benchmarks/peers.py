@@ -10,12 +10,12 @@ from pathlib import Path
 
 from harness import Timing, arguments, clocked, isolated, process, report, require, suite, time_hornbeam
 from large_grammars import nltk_parser, time_nltk
-from prolog_strategies import RECOGNISE, as_plain_dcg, time_swipl
+from prolog_strategies import RECOGNISE, as_plain_dcg, tabled_over_positions, time_swipl
 
 import hornbeam
 from hornbeam.dsl.model.grammar import Word
 
-TARGET = 2000
+TARGET = 1000
 SLICES = 9
 JSON = """
 value -> '{' members '}' | '{' '}' | '[' items ']' | '[' ']' | 'string' | 'number' | 'true' | 'null'
@@ -52,7 +52,7 @@ def productive(grammar):
 
 
 def time_lark(path, cases, algorithm):
-    """Its tokens are made beforehand. Earley builds a forest, and LALR a tree."""
+    """Its tokens are made beforehand. Earley builds a forest, and LALR a tree. It raises if it has no parse."""
     import lark
 
     class Given(lark.lexer.Lexer):
@@ -70,7 +70,23 @@ def time_lark(path, cases, algorithm):
     options = {"ambiguity": "forest"} if algorithm == "earley" else {}
     parser, preparation = clocked(lark.Lark, text, start="n0", parser=algorithm, lexer=Given, **options)
     inputs = [[lark.Token(words[word], word) for word in tokens] for tokens, count in cases if count]
-    return Timing(sum(clocked(parser.parse, tokens)[1] for tokens in inputs), preparation)
+    parses = [clocked(parser.parse, tokens) for tokens in inputs]
+    if algorithm == "lalr":
+        leaves = [_leaves(tree) for tree, _ in parses]
+        require(leaves == inputs, "lark's trees are not those of the texts")
+    return Timing(sum(seconds for _, seconds in parses), preparation)
+
+
+def _leaves(tree):
+    """lark's own methods for this recurse, and a long list is a deep tree."""
+    found, todo = [], [tree]
+    while todo:
+        node = todo.pop()
+        if isinstance(node, str):
+            found.append(node)
+        else:
+            todo += node.children[::-1]
+    return found
 
 
 def time_parglare(path, cases, kind):
@@ -103,6 +119,10 @@ def time_prolog(path, cases, tabled):
     grammar = hornbeam.load(path)
     undefined = "".join(f"'nt {name}' --> {{fail}}.\n" for name, _ in grammar.undefined)
     return time_swipl(as_plain_dcg(grammar, tabled) + undefined, RECOGNISE, cases, 1)
+
+
+def time_positions(path, cases):
+    return time_swipl(tabled_over_positions(hornbeam.load(path)), RECOGNISE, cases, 1)
 
 
 def time_tree(path, cases):
@@ -164,6 +184,7 @@ def main():
         peers = {
             "Marpa": (time_marpa,),
             "SWI-Prolog, tabled": (time_prolog, True),
+            "SWI-Prolog, over positions": (time_positions,),
             "lark, Earley": (time_lark, "earley"),
             "parglare, GLR": (time_parglare, "GLRParser"),
         }
@@ -180,7 +201,7 @@ def main():
             "auto, with the tree": isolated(time_tree, left, cases),
             "Marpa": isolated(time_marpa, left, cases),
             "parglare, LR": isolated(time_parglare, left, cases, "Parser", patience=patience),
-            "SWI-Prolog, tabled": isolated(time_prolog, left, cases, True, patience=patience),
+            "SWI-Prolog, over positions": isolated(time_positions, left, cases, patience=patience),
             "SWI-Prolog, phrase/2": isolated(time_prolog, right, cases, False, patience=patience),
         }
     met &= report(

@@ -49,12 +49,36 @@ def as_plain_dcg(grammar, tabled):
     return "\n".join(lines) + "\n"
 
 
+def tabled_over_positions(grammar):
+    """As a user of tabling writes it for a long text: a table over lists would keep a copy of each rest."""
+    lines = [
+        ":- encoding(utf8).",
+        ":- module(subject, [top/1]).",
+        ":- dynamic word/3.",
+        "top(Words) :- retractall(word(_, _, _)), foldl(add_word, Words, 0, End), "
+        f"{atom_text(f'nt {grammar.start}')}(0, End).",
+        "add_word(Word, From, To) :- To is From + 1, assertz(word(From, Word, To)).",
+        *(f":- dynamic {atom_text(f'nt {name}')}/2." for name, _ in grammar.undefined),
+    ]
+    for (nonterminal, _), rules in grammar.rules_for.items():
+        lines.append(f":- table {(name := atom_text(f'nt {nonterminal}'))}/2.")
+        for rule in rules:
+            body = [
+                f"word(P{at}, {atom_text(item.term)}, P{at + 1})"
+                if type(item) is Word
+                else f"{atom_text(f'nt {item.term}')}(P{at}, P{at + 1})"
+                for at, item in enumerate(rule.body)
+            ]
+            lines.append(f"{name}(P0, P{len(body)}) :- {', '.join(body) or 'true'}.")
+    return "\n".join(lines) + "\n"
+
+
 def time_swipl(module, check, cases, passes):
     facts = "".join(f"case([{','.join(map(atom_text, words))}], {count}).\n" for words, count in cases)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "subject.pl").write_text(module, "utf-8")
         Path(folder, "main.pl").write_text(MAIN.format(check=check, wrong=WRONG) + facts, "utf-8")
-        command = ["swipl", "-g", "main", "-t", "halt", "main.pl"]
+        command = ["swipl", "-O", "-g", "main", "-t", "halt", "main.pl"]
         timings = []
         for _ in range(passes):
             done = subprocess.run(command, stdout=subprocess.PIPE, cwd=folder, text=True, timeout=600)
@@ -74,6 +98,7 @@ def main():
     atis, cases = hornbeam.load(folder / "atis.cfg"), suite(folder / "atis_sentences.txt")
     # Sentences with an unknown word are parsed too, by all.
     timings = {":- table": time_swipl(as_plain_dcg(atis, tabled=True), RECOGNISE, cases, 1)}
+    timings[":- table, over positions"] = time_swipl(tabled_over_positions(atis), RECOGNISE, cases, 1)
     timings |= {name: time_compiled(atis, name, cases, 1) for name in ("prolog-tabled", "prolog-bup-memo")}
     targets = {"prolog-tabled": (1, 1), "prolog-bup-memo": (5, 1)}
     met = report(f"ATIS, {len(cases)} sentences", timings, ":- table", targets)

@@ -8,10 +8,11 @@ from hornbeam.dsl.analysis.backbone import Backbone
 from hornbeam.dsl.analysis.effects import Effects
 from hornbeam.dsl.analysis.islands import Island, find_islands, order_dependence
 from hornbeam.dsl.analysis.outputs import Outputs, find_outputs
-from hornbeam.dsl.analysis.productions import Flattener, Production
+from hornbeam.dsl.analysis.productions import Production, flattened
+from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import calls
-from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word, items_of
+from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word, distinct_items, items_of
 from hornbeam.dsl.model.graphs import components, reachable
 from hornbeam.dsl.model.terms import Key, Struct, Term, key_of
 from hornbeam.dsl.model.writer import own_names, write
@@ -46,12 +47,17 @@ class Plan:
 
         def successors(key: Key) -> list[Key]:
             rules = self.grammar.rules_for.get(key, ())
-            terms = (item.term for rule in rules for item in items_of(rule.body) if type(item) is Call)
+            terms = [item.term for item in distinct_items(rules) if type(item) is Call]
             graph[key] = list(dict.fromkeys(map(key_of, terms)))
             return graph[key]
 
         reachable(self._roots, successors)
         return graph
+
+    @cached_property
+    def reached(self) -> list[Key]:
+        """The keys of `callees`. Whoever has them from the cache may set this."""
+        return list(self.callees)
 
     @cached_property
     def called_by_goals(self) -> list[Key]:
@@ -125,24 +131,29 @@ class Plan:
     def islands(self) -> dict[Key, Island]:
         if self.whole:
             return dict.fromkeys(self._roots, Island(Place(self.grammar.file, 0), "is run top-down"))
+        if self.grammar.is_plain:
+            return {}
         return find_islands(self.grammar, self.callees, None if self.any_start else self.start, self.effects)
 
     @cached_property
+    def _rules_outside_islands(self) -> list[Rule]:
+        islands, outside = self.islands, set(self.reached)
+        if islands:
+            outside = set(reachable(self._roots, lambda key: () if key in islands else self.callees[key]))
+            outside -= islands.keys()
+        return [rule for rule in self.grammar.rules if key_of(rule.head) in outside]
+
+    @cached_property
+    @collector_paused()
     def productions(self) -> list[Production]:
         """The rules outside islands, in file order, after one that leads to the start term."""
-        islands = self.islands
-        outside = set(reachable(self._roots, lambda key: () if key in islands else self.callees[key]))
-        outside -= islands.keys()
-        flattener = Flattener(self.grammar)
-        for rule in self.grammar.rules:
-            if rule.key in outside:
-                flattener.add(rule)
         top = Rule(Struct(START[0], self.start), (Call(self.start),), Place(self.grammar.file, 0))
-        return [Production(top.head, (Call(self.start),), top, hidden=True), *flattener.productions]
+        rules = self._rules_outside_islands
+        return [Production(top.head, (Call(self.start),), top, hidden=True), *flattened(self.grammar, rules)]
 
     @cached_property
     def outputs(self) -> Outputs:
-        return find_outputs(self.productions)
+        return {START: {0}} if self.grammar.is_plain else find_outputs(self.productions)
 
     @cached_property
     def _by_number(self) -> list[tuple[Rule, bool]]:
@@ -175,7 +186,11 @@ class Plan:
         return [-math.log(weight) if weight else IMPOSSIBLE for weight in self.weights]
 
     def rule_at(self, number: int) -> Rule:
-        return self._by_number[number][0]
+        # A plain rule is one production. They need not be made for this.
+        if self.grammar.is_plain and 0 < number <= len(self._rules_outside_islands):
+            return self._rules_outside_islands[number - 1]
+        beyond = number - len(self.productions)
+        return self.productions[number].rule if beyond < 0 else self.grammar.rules[beyond]
 
 
 def outline(rule: Rule) -> str:

@@ -38,6 +38,15 @@ class Production:
         return key_of(self.head)
 
 
+def flattened(grammar: Grammar, rules: list[Rule]) -> list[Production]:
+    if grammar.is_plain:
+        return [Production(rule.head, rule.body, rule) for rule in rules]  # type: ignore[arg-type]
+    flattener = Flattener(grammar)
+    for rule in rules:
+        flattener.add(rule)
+    return flattener.productions
+
+
 class Flattener:
     """Turns rules that have no control construct but `;` into productions."""
 

@@ -101,8 +101,10 @@ def token_kind(grammar: Grammar, start: Term, stated: str | None, chars: bool) -
 
 
 def _word_kind(grammar: Grammar, start: Term) -> TokenKind:
-    is_plain = not grammar.clauses and all(type(word) is str and len(word) > 1 for word in grammar.terminals)
-    if grammar.notation != "dcg" or grammar.weighted or (is_plain and grammar.terminals):
+    if grammar.notation != "dcg" or grammar.weighted:
+        return TokenKind(WORDS)
+    named = grammar.terminals
+    if named and not grammar.clauses and all(type(word) is str and len(word) > 1 for word in named):
         return TokenKind(WORDS)
     rules = reading_rules(grammar, start)
     words = [word for rule in rules for word in _words_and_goals(rule)[0] if type(word) is not Var]

@@ -16,11 +16,15 @@ _SUFFIX, _SEAL = ".entry", 32
 
 
 def digest(*parts: object) -> str:
-    return sha256("\0".join(map(str, (_version(), *parts))).encode("utf-8", "surrogatepass")).hexdigest()
+    whole = sha256()
+    for part in (_version(), *parts):
+        whole.update(str(part).encode("utf-8", "surrogatepass"))
+        whole.update(b"\0")
+    return whole.hexdigest()
 
 
 def fetch(name: str) -> bytes | None:
-    with suppress(OSError), open(_path(name), "rb") as stream:
+    with suppress(OSError), open(_path(name), "rb", buffering=0) as stream:
         seal, data = stream.read(_SEAL), stream.read()
         # The kernels trust what they load, so it must be whole, and the user's own.
         if os.fstat(stream.fileno()).st_uid == os.getuid() and seal == _seal(name, data):

@@ -128,7 +128,7 @@ def file_lines(path: FilePath, encoding: str | None = None) -> Iterator[str]:
 
 def stream_bytes(read: Callable[[int], bytes], name: str) -> bytes:
     chunks, size = [], 0
-    while chunk := read(1 << 20):
+    while chunk := read(1 << 24):
         chunks.append(chunk)
         if (size := size + len(chunk)) > limits.FILE_BYTES:
             raise GrammarError(f"a file may have at most {limits.FILE_BYTES:,} bytes", Place(name, 0, 0))

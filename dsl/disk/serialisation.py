@@ -1,8 +1,10 @@
 """A grammar as JSON, for the cache and for other processes. Only the same code ever reads it back."""
 
 import json
-from collections.abc import Callable
+from array import array
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import accumulate, repeat
 from typing import Any
 
 from hornbeam.dsl.model.errors import Note, Place
@@ -60,18 +62,7 @@ class _Encoder:
         term, terms = self._term, self._terms
         fields = {name: getattr(grammar, name) for name in _PLAIN_FIELDS} | {
             "file": grammar.file,
-            "rules": [
-                (
-                    term(r.head),
-                    self._body(r.body),
-                    self._place(r.place),
-                    terms(r.pushback),
-                    r.weight,
-                    r.frequency,
-                    r.is_generated,
-                )
-                for r in grammar.rules
-            ],
+            "rules": self._rules(grammar.rules),
             "clauses": [
                 (key, [(term(c.head), term(c.body), self._place(c.place)) for c in clauses])
                 for key, clauses in grammar.clauses.items()
@@ -94,6 +85,30 @@ class _Encoder:
             "variables": [v.name for v in self._variables],
             "files": list(self._files),
             "items": self._items,
+        }
+
+    def _rules(self, rules: list[Rule]) -> dict[str, Any]:
+        """As columns, which can be read back without a step of Python for each number."""
+        self._body(tuple(dict.fromkeys(daughters := [item for rule in rules for item in rule.body])))
+        heads: dict[Any, int] = {}
+        numbers = [heads.setdefault(r.head if type(r.head) is str else r, len(heads)) for r in rules]
+        files = [self._files.setdefault(rule.place.file, len(self._files)) for rule in rules]
+        columns = (
+            numbers,
+            map(self._numbers.__getitem__, daughters),
+            accumulate((len(rule.body) for rule in rules), initial=0),
+            files,
+            (rule.place.line for rule in rules),
+            (rule.place.column for rule in rules),
+        )
+        return {
+            "heads": [head if type(head) is str else self._term(head.head) for head in heads],
+            "columns": [array("i", column).tobytes().hex() for column in columns],
+            "details": [
+                (at, self._terms(r.pushback), r.weight, r.frequency, r.is_generated)
+                for at, r in enumerate(rules)
+                if r.pushback or r.weight != 1 or r.frequency is not None or r.is_generated
+            ],
         }
 
     def _place(self, place: Place) -> tuple[int, int, int]:
@@ -140,10 +155,7 @@ class _Decoder:
     def grammar(self, sources: dict[str, Source]) -> Grammar:
         fields, term, place = self._fields, self._term, self._place
         grammar = Grammar(fields["file"], sources=sources, **{name: fields[name] for name in _PLAIN_FIELDS})
-        grammar.rules = [
-            Rule(term(head), self._body(body), place(*where), tuple(map(term, pushback)), *rest)
-            for head, body, where, pushback, *rest in fields["rules"]
-        ]
+        grammar.rules = self._rules(fields["rules"])
         grammar.clauses = {
             tuple(key): [Clause(term(head), term(body), place(*where)) for head, body, where in clauses]
             for key, clauses in fields["clauses"]
@@ -164,10 +176,24 @@ class _Decoder:
         grammar.labels = {tuple(key): label for key, label in fields["labels"]}
         return grammar
 
+    def _rules(self, stored: dict[str, Any]) -> list[Rule]:
+        numbers, daughters, ends, files, lines, columns = (
+            array("i", bytes.fromhex(c)) for c in stored["columns"]
+        )
+        heads = map(list(map(self._term, stored["heads"])).__getitem__, numbers)
+        bodies = map(self._body(daughters).__getitem__, map(slice, ends, ends[1:]))
+        triples = zip(map(self._files.__getitem__, files), lines, columns, strict=True)
+        rules = list(map(Rule, heads, bodies, map(tuple.__new__, repeat(Place), triples)))
+        for at, pushback, *details in stored["details"]:
+            rule = rules[at]
+            rule.pushback = tuple(map(self._term, pushback))
+            rule.weight, rule.frequency, rule.is_generated = details
+        return rules
+
     def _place(self, file: int, line: int, column: int) -> Place:
         return Place(self._files[file], line, column)
 
-    def _body(self, numbers: list[int]) -> Body:
+    def _body(self, numbers: Iterable[int]) -> Body:
         return tuple(map(self._items.__getitem__, numbers))
 
     def _term(self, stored: Any) -> Term:

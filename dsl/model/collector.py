@@ -15,3 +15,11 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+@contextmanager
+def built_to_last() -> Iterator[None]:
+    """For a command: the collector never looks at what exists afterwards, not even when the process ends."""
+    with collector_paused():
+        yield
+        gc.freeze()

@@ -1,8 +1,10 @@
 """A grammar: its rules, its helper clauses and its start term."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, groupby
+from operator import attrgetter
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from hornbeam.dsl.model import display
@@ -11,6 +13,8 @@ from hornbeam.dsl.model.operators import Operators
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of, subterms
 from hornbeam.dsl.model.writer import atom_text, letter_names, write
+
+_BODY = attrgetter("body")
 
 NLTK_NOTATIONS = ("cfg", "pcfg", "fcfg")
 # The library predicates that are meant to serve as nonterminals.
@@ -201,9 +205,14 @@ class Grammar:
     @cached_property
     def rules_for(self) -> dict[Key, list[Rule]]:
         table: dict[Key, list[Rule]] = {}
-        for rule in self.rules:
-            table.setdefault(rule.key, []).append(rule)
+        for key, rules in groupby(self.rules, lambda rule: key_of(rule.head)):
+            table.setdefault(key, []).extend(rules)
         return table
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its notation has nothing but words, and nonterminals without arguments."""
+        return self.notation in ("cfg", "pcfg")
 
     @cached_property
     def delegated(self) -> dict[Key, Delegation]:
@@ -227,9 +236,13 @@ class Grammar:
         return is_callable(goal) and key_of(goal) in self._tables
 
     @cached_property
+    def items(self) -> list[Item]:
+        return distinct_items(self.rules)
+
+    @cached_property
     def terminals(self) -> set[Term]:
         """The words that the rules name."""
-        return {item.term for rule in self.rules for item in items_of(rule.body) if type(item) is Word}
+        return {item.term for item in self.items if type(item) is Word}
 
     @cached_property
     def atoms(self) -> set[str]:
@@ -282,6 +295,12 @@ def items_of(body: Body) -> Iterator[Item]:
         if type(item) is Control:
             for inner in item.bodies:
                 yield from items_of(inner)
+
+
+def distinct_items(rules: Iterable[Rule]) -> list[Item]:
+    """Those of all their bodies. In NLTK's notations rules share their items, so these are far fewer."""
+    items = dict.fromkeys(chain.from_iterable(map(_BODY, rules)))
+    return list(items_of(tuple(items)) if Control in map(type, items) else items)
 
 
 def terms_of(body: Body) -> list[Term]:

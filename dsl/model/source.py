@@ -49,7 +49,8 @@ def _decoded(found: re.Match[str]) -> str:
 
 def tidy(text: str) -> str:
     """Files that were joined have byte-order marks in their midst."""
-    return composed(LINE_END.sub("\n", text).replace("\ufeff", "").replace("\x1a", ""))
+    lines = LINE_END.sub("\n", text) if "\r" in text else text
+    return composed(lines.replace("\ufeff", "").replace("\x1a", ""))
 
 
 class Source:

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.errors import Note, Place
-from hornbeam.dsl.model.grammar import Call, Grammar, Rule, items_of
+from hornbeam.dsl.model.grammar import Call, Grammar, Rule, distinct_items, items_of
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import NUMBERS, Key, Term, key_of, occurrences
 from hornbeam.dsl.notations.nonterminals import undefined
@@ -58,7 +58,10 @@ class Builder:
     def finish(self) -> Grammar:
         grammar = self.grammar
         known: set[Key] = set(grammar.rules_for)
-        for rule in grammar.rules:
+        is_complete = all(
+            key_of(item.term) in known for item in distinct_items(grammar.rules) if type(item) is Call
+        )
+        for rule in () if is_complete else grammar.rules:
             for item in items_of(rule.body):
                 if type(item) is Call and (key := key_of(item.term)) not in known:
                     known.add(key)

@@ -22,7 +22,10 @@ class _Items(dict[str, Item]):
     """One item for each nonterminal or quoted word, so that equal rules are equal tuples."""
 
     def __missing__(self, text: str) -> Item:
-        item = self[text] = Word(text[1:]) if text[0] == "'" else Call(text)
+        if text[0] == '"':
+            item = self[text] = self[f"'{text[1:-1]}'"]
+        else:
+            item = self[text] = Word(text[1:-1]) if text[0] == "'" else Call(text)
         return item
 
 
@@ -30,7 +33,9 @@ def read_cfg(source: Source, notation: str) -> Grammar:
     builder, items = Builder(source, notation), _Items()
     start: Token | None = None
     for line in parse_lines(source, "cfg.lark"):
-        if line[0].type != "DIRECTIVE":
+        if isinstance(line, str):
+            _add_plain_rules(builder, source, line, items)  # type: ignore[arg-type]
+        elif line[0].type != "DIRECTIVE":
             _add_rules(builder, source, line, items)
         elif is_start(builder, source, line[0]):
             start = line[1].update(value=line[1].strip())
@@ -97,6 +102,22 @@ def _unexpected(source: Source, error: "UnexpectedToken") -> GrammarError:
     return source.error(offset, f"did not expect {found} here", _EXAMPLE)
 
 
+def _add_plain_rules(builder: Builder, source: Source, lines: "Token", items: _Items) -> None:
+    for number, line in enumerate(lines.split("\n"), lines.line or 0):
+        if line:
+            head, _, *daughters = line.split()
+            body = tuple(map(items.__getitem__, daughters))
+            _add_rule(builder, Rule(head, body, Place(source.name, number)), None)
+
+
+def _add_rule(builder: Builder, rule: Rule, weight: float | None) -> None:
+    if weight is not None:
+        rule.weight = weight
+    elif builder.grammar.notation == "pcfg":
+        builder.note(rule.place, f"a rule for {rule.head} has no weight, so it weighs 1; NLTK reads 0")
+    builder.add(rule, (rule.head, rule.body))
+
+
 def _add_rules(builder: Builder, source: Source, line: "list[Token]", items: _Items) -> None:
     left = line[0]
     head, *surplus = left.split()
@@ -108,16 +129,13 @@ def _add_rules(builder: Builder, source: Source, line: "list[Token]", items: _It
     weight: float | None = None
     for token in (*line[2:], None):
         if token is None or token.type == "BAR":
-            if weight is None and builder.grammar.notation == "pcfg":
-                builder.note(place, f"a rule for {head} has no weight, so it weighs 1; NLTK reads 0")
-            rule = Rule(head, tuple(body), place, weight=1.0 if weight is None else weight)
-            builder.add(rule, (head, rule.body))
+            _add_rule(builder, Rule(head, tuple(body), place), weight)
             body, weight = [], None
         elif token.type == "SYMBOLS":
             body += map(items.__getitem__, token.split())
         elif token.type == "WORD":
-            if (quoted := joined("'" + token[1:-1])) not in items:
-                note_odd_word(builder, place, quoted[1:])
+            if (quoted := joined(f"'{token[1:-1]}'")) not in items:
+                note_odd_word(builder, place, quoted[1:-1])
             body.append(items[quoted])
         else:
             weight = builder.weight(_number(source, token), source, token.start_pos or 0)

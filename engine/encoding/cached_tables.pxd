@@ -1,6 +1,5 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
-from hornbeam.engine.encoding.dotted_rules cimport DottedRules
 
 @cython.final
 cdef class CachedTable:

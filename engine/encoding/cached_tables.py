@@ -1,11 +1,14 @@
 """A table's entry in the cache on disk."""
 
-import cython
 from cython.cimports.hornbeam.engine.native.declarations import Archive
 
+from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.disk import cache
 from hornbeam.dsl.model.terms import variant_key
-from hornbeam.engine.encoding.dotted_rules import DottedRules
+
+
+def entry_name(plan: Plan, what: str) -> str:
+    return cache.digest(what, plan.grammar.digest, variant_key(plan.start), plan.whole, plan.any_start)
 
 
 class CachedTable:
@@ -18,13 +21,10 @@ class CachedTable:
     archive: Archive
     is_found: bool
 
-    @cython.locals(rules=DottedRules)
-    def __init__(self, rules: DottedRules, what: str, min_slots: int) -> None:
-        plan = rules.plan
-        self.is_wanted = plan.grammar.digest is not None and rules.slots.size() >= min_slots
+    def __init__(self, plan: Plan, what: str, is_large: bool = True) -> None:
+        self.is_wanted = plan.grammar.digest is not None and is_large
         if self.is_wanted:
-            shape = (variant_key(plan.start), plan.whole, plan.any_start, len(plan.productions), rules.merged)
-            self.name = cache.digest(what, plan.grammar.digest, shape)
+            self.name = entry_name(plan, what)
             if (data := cache.fetch(self.name)) is not None:
                 self.archive.data, self.is_found = data, True
                 self.archive.start_reading()

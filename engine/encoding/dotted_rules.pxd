@@ -1,6 +1,7 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
 from hornbeam.engine.encoding.symbols cimport Symbols
+from hornbeam.engine.encoding.cached_tables cimport CachedTable
 
 cdef class DottedRules(Symbols):
     cdef readonly bint merged, is_plain
@@ -12,10 +13,11 @@ cdef class DottedRules(Symbols):
     # The slots that each symbol leads into, and those where each nonterminal's rules end.
     cdef Lists entered, finished
 
+    cdef int transfer(self, CachedTable cached) except -1
     cdef int add_slot(self, int parent, int symbol, int mother, int step) except -1
     @cython.locals(slot=int, step=int, mother=int, symbol=int, number=int, child=int)
-    cdef list add_productions(self, list sequences, set nullable)
-    @cython.locals(slot=int, symbol=int, mother=int)
+    cdef list add_productions(self, list mothers, list sequences, set nullable)
+    @cython.locals(slot=int, symbol=int, mother=int, parent=int)
     cdef int link_slots(self, list ends) except -1
     cdef bint has_nullable_corner(self, int root) noexcept nogil
     cdef int past_goals(self, int slot) noexcept nogil
@@ -46,3 +48,4 @@ cdef class DottedRules(Symbols):
         return self.symbols[self.edges[edge].symbol]
 
 cdef Range _grown(Range so_far, int size) noexcept
+cdef vector[int] _in_order(vector[Range]& pairs) except *

@@ -5,6 +5,7 @@ with the dot at the start, and an edge moves the dot over one daughter. A rule i
 no unification. Where `merged`, the plain rules of one mother share the slots of their common prefixes, as a trie.
 """
 
+import json
 from collections.abc import Callable
 
 import cython
@@ -24,11 +25,17 @@ from cython.cimports.hornbeam.engine.native.declarations import (
     vector,
 )
 
-from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.plan import START, Plan
 from hornbeam.dsl.analysis.productions import Daughter
+from hornbeam.dsl.disk import cache
+from hornbeam.dsl.model.grammar import Word
 from hornbeam.dsl.model.terms import Struct
+from hornbeam.engine.encoding.cached_tables import CachedTable, entry_name
 from hornbeam.engine.encoding.patterns import category_of, passages, pattern_of
-from hornbeam.engine.encoding.symbols import Symbols
+from hornbeam.engine.encoding.symbols import Symbols, depth_first
+
+# With fewer, to lay them out is as fast as to read them.
+_MIN_CACHED_RULES = 1_000
 
 
 class DottedRules(Symbols):
@@ -51,24 +58,63 @@ class DottedRules(Symbols):
     first_edge: Callable[[int], Edge]
     edge_symbol: Callable[[int], Symbol]
 
+    @cython.locals(cached=CachedTable)
     def __init__(self, plan: Plan, merged: bool) -> None:
-        Symbols.__init__(self, plan)
-        self.merged = merged
-        sequences = [[self.symbol_for(daughter) for daughter in p.daughters] for p in plan.productions]
-        mothers = [self.nonterminals[production.key] for production in plan.productions]
+        self.merged, grammar = merged, plan.grammar
+        # Only a plain grammar's slots hold no terms, and so can be stored as they are.
+        is_stored = grammar.is_plain and len(grammar.rules) >= _MIN_CACHED_RULES
+        cached = CachedTable(plan, f"slots {merged}", is_stored)
+        names = _stored_names(plan) if cached.is_found else None
+        if names is None:
+            Symbols.__init__(self, plan, depth_first(plan))
+            self.lay_out(plan)
+        else:
+            plan.reached = [(name, 0) for name in names[0]]
+            Symbols.__init__(self, plan, [START, *plan.reached])
+            for word in names[1]:
+                self.symbol_for(Word(word))
+        if cached.is_wanted:
+            self.transfer(cached)
+            if names is None:
+                names = [[key[0] for key in self.nonterminals][1:], list(self.words)]
+                cache.store(entry_name(plan, "names"), json.dumps(names).encode())
+        self.is_plain = self.steps.empty()
+
+    def transfer(self, cached: CachedTable) -> int:
+        """To the cache, or from it."""
+        cached.archive.serialise(self.symbols)
+        cached.archive.serialise(self.slots)
+        cached.archive.serialise(self.edges)
+        cached.archive.serialise(self.ends)
+        cached.archive.serialise(self.corners)
+        cached.archive.serialise(self.roots)
+        cached.archive.serialise(self.entered)
+        cached.archive.serialise(self.finished)
+        cached.close()
+        return 0
+
+    @property
+    def shape(self) -> tuple[bool, int]:
+        """What tells apart the layouts of one plan."""
+        return self.merged, self.slots.size()
+
+    def lay_out(self, plan: Plan) -> None:
+        sequences = [self.symbols_for(production.daughters) for production in plan.productions]
+        mothers = [self.nonterminal_for(production.head) for production in plan.productions]
         given = {symbol for symbol in range(self.symbols.size()) if self.symbols[symbol].nullable}
         nullable = _nullable(mothers, sequences, given)
         for symbol in nullable:
             self.symbols[symbol].nullable = True
-        self.link_slots(self.add_productions(sequences, nullable))
-        self.is_plain = self.steps.empty()
+        self.link_slots(self.add_productions(mothers, sequences, nullable))
 
     def add_slot(self, parent: int, symbol: int, mother: int, step: int) -> int:
         depth = 0 if parent == NONE else self.slots[parent].depth + 1
         self.slots.push_back(Slot(parent, symbol, mother, depth, Range(0, 0), Range(0, 0), step))
         return self.slots.size() - 1
 
-    def add_productions(self, sequences: list[list[int]], nullable: set[int]) -> list[tuple[int, int, int]]:
+    def add_productions(
+        self, mothers: list[int], sequences: list[list[int]], nullable: set[int]
+    ) -> list[tuple[int, int, int]]:
         """Lay out the slots. Returns each production's last slot, number, and category if that is fixed."""
         outputs = self.plan.outputs
         general = [self.arity_of(at) for at in range(self.symbols.size())]
@@ -77,7 +123,10 @@ class DottedRules(Symbols):
         children = cython.declare(IntMap)
         ends = []
         for number, (production, symbols) in enumerate(zip(self.plan.productions, sequences, strict=True)):
-            head, mother = category_of(production.head, outputs), self.nonterminals[production.key]
+            head, mother = (
+                category_of(production.head, outputs),
+                mothers[number],
+            )
             plain = unifying.isdisjoint(symbols)
             step = NONE
             if not plain:
@@ -105,22 +154,28 @@ class DottedRules(Symbols):
             if not self.ends_rule(slot):
                 self.finished.add(self.slots[slot].mother, 0, slot, 0)
             self.slots[slot].ends = _grown(self.slots[slot].ends, self.ends.size())
-        by_parent = sorted([(self.slots[slot].parent, slot) for slot in range(self.slots.size())])
-        roots, corners = [], []
-        for parent, slot in by_parent:
-            symbol, mother = self.slots[slot].symbol, self.slots[slot].mother
-            if parent == NONE:
-                roots.append((mother, slot))
+        by_parent = cython.declare(vector[Range])
+        roots = cython.declare(vector[Range])
+        corners = cython.declare(vector[Range])
+        for slot in range(self.slots.size()):
+            place = self.slots[slot]
+            if place.parent == NONE:
+                roots.push_back(Range(place.mother, slot))
                 continue
+            by_parent.push_back(Range(place.parent, slot))
+            if self.slots[place.parent].depth == 0 and self.symbols[place.symbol].kind != GOAL:
+                corners.push_back(Range(place.symbol, slot))
+        for slot in _in_order(by_parent):
+            parent, symbol = self.slots[slot].parent, self.slots[slot].symbol
             self.edges.push_back(Edge(symbol, slot))
             self.slots[parent].edges = _grown(self.slots[parent].edges, self.edges.size())
             self.entered.add(symbol, 0, slot, 0)
-            if self.slots[parent].depth == 0 and self.symbols[symbol].kind != GOAL:
-                corners.append((symbol, slot))
-        for mother, slot in sorted(roots):
+        for slot in _in_order(roots):
+            mother = self.slots[slot].mother
             self.roots.push_back(slot)
             self.symbols[mother].roots = _grown(self.symbols[mother].roots, self.roots.size())
-        for symbol, slot in sorted(corners):
+        for slot in _in_order(corners):
+            symbol = self.slots[slot].symbol
             self.corners.push_back(Corner(self.slots[slot].mother, slot))
             self.symbols[symbol].corners = _grown(self.symbols[symbol].corners, self.corners.size())
         return 0
@@ -179,9 +234,31 @@ class DottedRules(Symbols):
         return [self.ends[at].production for at in range(ends.first, ends.last)]
 
 
+def _stored_names(plan: Plan) -> list[list[str]] | None:
+    """The nonterminals and the words, in the order of their symbols."""
+    data = cache.fetch(entry_name(plan, "names"))
+    return None if data is None else json.loads(data)
+
+
 def _grown(so_far: Range, size: int) -> Range:
     """A range of a vector, once it has taken in the vector's last element."""
     return Range(so_far.first if so_far.last else size - 1, size)
+
+
+def _in_order(pairs: "vector[Range]") -> "vector[int]":
+    """The second numbers, in the order of the first. A counting sort, which is stable."""
+    starts = cython.declare(vector[int])
+    found = cython.declare(vector[int])
+    for pair in pairs:
+        starts.resize(max(starts.size(), pair.first + 2))
+        starts[pair.first + 1] += 1
+    for at in range(1, starts.size()):
+        starts[at] += starts[at - 1]
+    found.resize(pairs.size())
+    for pair in pairs:
+        found[starts[pair.first]] = pair.last
+        starts[pair.first] += 1
+    return found
 
 
 def _nullable(mothers: list[int], sequences: list[list[int]], nullable: set[int]) -> set[int]:

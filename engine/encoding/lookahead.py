@@ -63,7 +63,9 @@ class Lookahead:
                 self.nullable.push_back(symbol)
         self.rows.assign(rules.symbols.size() - ANYTHING, NONE)
         if len(rules.words) * self.width < 8 * _EAGER_BYTES:
-            cached = CachedTable(rules, "lookahead", _MIN_CACHED_SLOTS)
+            cached = CachedTable(
+                rules.plan, f"lookahead {rules.shape}", rules.slots.size() >= _MIN_CACHED_SLOTS
+            )
             if not cached.is_found:
                 for word in (END_OF_INPUT, *rules.words.values()):
                     self.row(word)

@@ -9,6 +9,7 @@ cdef class Symbols:
     cdef readonly Unifier term_table
     cdef readonly list meanings
     cdef readonly dict nonterminals, words
+    cdef dict daughter_symbols
     cdef readonly int any_word, any_goal
     cdef readonly bint has_islands, has_wildcards
     cdef vector[Symbol] symbols
@@ -17,6 +18,8 @@ cdef class Symbols:
     cdef vector[Step] steps
 
     cdef int add_symbol(self, int kind, object meaning, object general) except -1
+    cdef list symbols_for(self, tuple daughters)
+    cdef int nonterminal_for(self, object term) except -1
     cdef int symbol_for(self, object daughter) except -1
     cdef int category(self, int symbol, int term) except -1 nogil
     cpdef int category_for(self, int symbol, object term) except -1

@@ -27,7 +27,7 @@ from cython.cimports.hornbeam.engine.native.declarations import (
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.model.grammar import Call, Goal
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, callable_term, constant_key, key_of, variables
+from hornbeam.dsl.model.terms import Key, Struct, Term, Var, constant_key, key_of, variables
 from hornbeam.engine.encoding.patterns import Passage, category_of, goal_pattern, with_outputs, word_pattern
 from hornbeam.engine.encoding.unifier import Unifier
 from hornbeam.engine.native.clock import Clock
@@ -53,7 +53,7 @@ class Symbols:
     # Inline methods, in the .pxd file.
     arity_of: Callable[[int], int]
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, nonterminals: list[Key]) -> None:
         self.plan = plan
         self.lock = plan.lock
         self.clock = Clock()
@@ -62,13 +62,15 @@ class Symbols:
         self.meanings: list[Any] = []
         self.nonterminals: dict[Key, int] = {}
         self.words: dict[Any, int] = {}
-        for key in _depth_first(plan):
-            general = category_of(callable_term(key[0], [Var() for _ in range(key[1])]), plan.outputs)
-            self.nonterminals[key] = self.add_symbol(
-                ISLAND if key in plan.islands else NONTERMINAL, key, general
+        self.daughter_symbols: dict[Daughter, int] = {}
+        outputs, islands = plan.outputs, plan.islands
+        for key in nonterminals:
+            general = (
+                category_of(Struct(key[0], *[Var() for _ in range(key[1])]), outputs) if key[1] else key[0]
             )
+            self.nonterminals[key] = self.add_symbol(ISLAND if key in islands else NONTERMINAL, key, general)
             self.symbols.back().cyclic = type(general) is Struct and key in plan.backbone.cyclic
-            self.has_islands |= key in plan.islands
+            self.has_islands |= key in islands
         self.any_word = self.add_symbol(ANY_WORD, None, word_pattern(Var()))
         self.any_goal = self.add_symbol(GOAL, None, goal_pattern("true"))
 
@@ -79,10 +81,25 @@ class Symbols:
         self.meanings.append(meaning)
         return self.category_for(symbol, general)
 
+    def symbols_for(self, daughters: tuple[Daughter, ...]) -> list[int]:
+        known, symbols = self.daughter_symbols, []
+        for daughter in daughters:
+            symbol = known.get(daughter)
+            if symbol is None:
+                symbol = self.symbol_for(daughter)
+                # A goal is a new symbol wherever it stands.
+                if type(daughter) is not Goal:
+                    known[daughter] = symbol
+            symbols.append(symbol)
+        return symbols
+
+    def nonterminal_for(self, term: Term) -> int:
+        return self.nonterminals[key_of(term)]
+
     def symbol_for(self, daughter: Daughter) -> int:
         term = daughter.term
         if type(daughter) is Call:
-            return self.nonterminals[key_of(term)]
+            return self.nonterminal_for(term)
         if type(daughter) is Goal:
             return self.add_symbol(GOAL, daughter, goal_pattern(term))
         if type(term) is Var or type(term) is Struct:
@@ -149,14 +166,23 @@ class Symbols:
         return first
 
 
-def _depth_first(plan: Plan) -> list[Key]:
+def depth_first(plan: Plan) -> list[Key]:
     """Nonterminals next to their left corners, which makes sets of predictions compact."""
     corners: dict[Key, list[Key]] = {}
     everyone: dict[Key, None] = {}
+    keys: dict[Daughter, Key] = {}
     for production in plan.productions:
-        called = [key_of(daughter.term) for daughter in production.daughters if type(daughter) is Call]
-        corners.setdefault(production.key, []).extend(called[:1])
-        everyone.update(dict.fromkeys([production.key, *called]))
+        mother, is_first = key_of(production.head), True
+        everyone[mother] = None
+        for daughter in production.daughters:
+            if type(daughter) is Call:
+                key = keys.get(daughter)
+                if key is None:
+                    key = keys[daughter] = key_of(daughter.term)
+                    everyone[key] = None
+                if is_first:
+                    corners.setdefault(mother, []).append(key)
+                is_first = False
     order: dict[Key, None] = {}
     todo = list(everyone)[::-1]
     while todo:

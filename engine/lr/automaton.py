@@ -80,7 +80,7 @@ class Automaton:
     @cython.locals(cached=CachedTable)
     def complete(self) -> None:
         """Make all the states, or read them from the cache."""
-        cached = CachedTable(self.rules, f"automaton {self.kind}", 0)
+        cached = CachedTable(self.rules.plan, f"automaton {self.kind} {self.rules.shape}")
         if not cached.is_found and self.kind == LALR:
             self.merge_lookaheads()
         elif not cached.is_found:

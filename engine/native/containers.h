@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include <sys/mman.h>
+
 namespace hornbeam {
 
 // From three integers to one, by open addressing. -1 stands for "absent".
@@ -183,6 +185,15 @@ public:
     template <class Archive> void transfer(Archive& archive) { heads.transfer(archive), archive.serialise(cells); }
 };
 
+// Touching a large block for the first time then takes a few page faults, and not thousands.
+inline void prefer_huge_pages(void* block, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    constexpr uintptr_t huge = 1 << 21;
+    uintptr_t first = (uintptr_t(block) + huge - 1) & -huge, last = (uintptr_t(block) + bytes) & -huge;
+    if (first < last) madvise(reinterpret_cast<void*>(first), last - first, MADV_HUGEPAGE);
+#endif
+}
+
 // Rows of bits in one block. A row is named by the offset of its first word.
 class Bits {
     std::vector<uint64_t> words;
@@ -217,7 +228,21 @@ public:
 
     void clear() { words.clear(); }
     size_t bytes() const { return words.size() * sizeof(uint64_t); }
-    template <class Archive> void transfer(Archive& archive) { archive.serialise(words); }
+
+    // Rows are mostly zero, and only the other words are stored.
+    template <class Archive> void transfer(Archive& archive) {
+        size_t size = words.size();
+        archive.serialise_value(size);
+        words.reserve(size), prefer_huge_pages(words.data(), size * sizeof(uint64_t));
+        words.resize(size);
+        for (size_t first = 0; first < size; first += 64) {
+            uint64_t present = 0;
+            if (!archive.reads())
+                for (size_t at = first; at < std::min(first + 64, size); ++at) present |= uint64_t(words[at] != 0) << at % 64;
+            archive.serialise_value(present);
+            for (; present; present &= present - 1) archive.serialise_value(words[first + __builtin_ctzll(present)]);
+        }
+    }
 };
 
 // Containers as bytes, for the cache on disk. The same calls write them and read them back.
@@ -233,6 +258,7 @@ class Archive {
 
 public:
     std::string data;
+    bool reads() const { return is_reading; }
     void start_reading() { is_reading = true; }
 
     template <class T> void serialise_value(T& value) { serialise_bytes(&value, sizeof value); }

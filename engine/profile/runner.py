@@ -24,6 +24,8 @@ from hornbeam.engine.solver.search.solver import Budget
 
 # As in solver/machine/profile.h.
 _RULE_PORT, _EXIT_PORT, _PARSE_PORT = 2, 3, 9
+# In place of a nonterminal's number, for a helper predicate that the grammar has tabled.
+_HELPER = 2**31 - 1
 # To count the solutions that a cut hides, a second run may take so many steps, and so many for each of the first's.
 _MIN_STEPS, _STEPS_A_STEP = 1_000_000, 5
 
@@ -113,6 +115,7 @@ class ProfilingRunner(TopDownRunner):
             solver.machine.set_profiled(False)
             entries, visits = solver.machine.take_profile()
         predicates = [
-            (self._numbers.get(key), demand != Demand.ALL) for key, demand in solver.tabled_predicates()
+            (self._numbers.get(key, _HELPER), demand != Demand.ALL)
+            for key, demand in solver.tabled_predicates()
         ]
         return SearchGraph(visits, [(*predicates[number], call) for number, call in entries], len(words))

@@ -15,7 +15,7 @@ PAIRS = "s -> s s | 'x'"
 RIGHT = [(["x"] * 3, 2), (["y"], 0)]
 WRONG_VERDICTS = [[(["x"], 0)], [(["y"], 1)]]
 WRONG_COUNTS = [*WRONG_VERDICTS, [(["x"] * 3, 1)]]
-MODULES = "assistance feature_grammars harness peers prolog_strategies scale treebank whole_texts"
+MODULES = "assistance feature_grammars harness peers prolog_strategies scale treebank whole_job whole_texts"
 
 
 @pytest.fixture
@@ -68,6 +68,8 @@ def test_prolog_as_a_peer(benchmarks, fails, pairs):
     fails(prolog.time_swipl, module, prolog.COUNT, WRONG_COUNTS[-1], 1)
     assert benchmarks.peers.time_prolog(pairs, RIGHT, True).seconds >= 0
     fails(benchmarks.peers.time_prolog, pairs, WRONG_VERDICTS[0], True)
+    assert benchmarks.peers.time_positions(pairs, RIGHT).seconds >= 0
+    fails(benchmarks.peers.time_positions, pairs, WRONG_VERDICTS[0])
     # A peer that crashes is only reported, and a wrong result must not pass for that.
     fails(
         benchmarks.harness.isolated, benchmarks.peers.time_prolog, pairs, WRONG_VERDICTS[1], True, patience=60
@@ -123,6 +125,15 @@ def test_commands(benchmarks, fails, pairs):
     fails(scale.time_counts, [*parse, "x x x"], 1, 1)
     fails(scale.run, [sys.executable, "-c", "raise SystemExit(1)"])
     assert scale.run([*parse, "x", "--best", 1, "--format", "json"], read=scale.best_logprobs).result == [0]
+
+
+def test_nltk_as_a_peer(benchmarks, fails, pairs):
+    assert benchmarks.peers.time_nltk(pairs, RIGHT).seconds > 0
+    fails(benchmarks.peers.time_nltk, pairs, WRONG_VERDICTS[0])
+    (suite := pairs.with_suffix(".txt")).write_text("2 : x x x")
+    assert len(benchmarks.whole_job.whole_jobs(pairs, suite, 1)) == 4
+    suite.write_text("0 : x")
+    fails(benchmarks.whole_job.whole_jobs, pairs, suite, 1)
 
 
 def test_contestants_that_differ(benchmarks, fails, pairs, monkeypatch):

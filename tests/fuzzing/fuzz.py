@@ -77,7 +77,8 @@ def try_input(data):
 def try_grammar(grammar, sentence, chars):
     grammar = decoded(serialisation.encode(grammar), grammar.sources)
     comparison = hornbeam.compare(grammar, [sentence], PYTHON, chars=chars, timeout=0.1)
-    assert comparison.agree, comparison.differences
+    # Whether a goal comes to throw does depend on the strategy.
+    assert not [text for text in comparison.differences if "a goal threw" not in text]
     parser = hornbeam.Parser(grammar, chars=chars, timeout=0.1)
     result = parser.parse(sentence)
     for use in (

@@ -1,5 +1,6 @@
 """The `hornbeam` command."""
 
+import gc
 import io
 import os
 import sys
@@ -78,4 +79,6 @@ def main() -> None:
     sys.set_int_max_str_digits(0)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # The modules stay, so the collector need not go over them, not even when the process ends.
+    gc.freeze()
     _hornbeam(prog_name="hornbeam")

@@ -1,5 +1,6 @@
 """hornbeam test"""
 
+import itertools
 import sys
 from collections import Counter
 from functools import cached_property
@@ -19,7 +20,9 @@ from hornbeam.cli.output import Exit, complain, misuse, print_json, progress
 from hornbeam.compare.timing import finished
 from hornbeam.dsl.analysis.plan import outline
 from hornbeam.dsl.disk.decoding import read_source
-from hornbeam.dsl.model.grammar import Rule
+from hornbeam.dsl.model.collector import built_to_last
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Grammar, Rule
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.run.result import Result
 from hornbeam.parallel.workers import Workers
@@ -48,7 +51,8 @@ def command(
     \b
     GRAMMAR: A DCG, or a grammar in NLTK's notation.
     """
-    parser = Parser(load_grammar(grammar), **parser_options)
+    with built_to_last():
+        parser = Parser(load_grammar(grammar), **parser_options)
     cases, is_text = list(read_suite(source := read_source(suite, input_encoding()))), output_format == "text"
     if not cases:
         misuse(f"{suite} has no sentence; a line is COUNT : sentence")
@@ -69,9 +73,8 @@ def command(
     if changes:
         update_counts(source, changes)
     if is_text:
-        _print_unused(
-            [rule for at, rule in enumerate(parser.grammar.rules) if limit and at not in used], limit
-        )
+        if limit:
+            _print_unused(parser.grammar, used, limit)
         undecided = f", {outcomes[Exit.NO_VERDICT]} without a verdict" if outcomes[Exit.NO_VERDICT] else ""
         updated = f", {len(changes)} updated" if update else ""
         print(f"{outcomes[Exit.SUCCESS]} passed, {outcomes[Exit.FAILURE]} failed{undecided}{updated}")
@@ -86,7 +89,7 @@ class _Trial:
 
     @cached_property
     def _numbers(self) -> dict[Rule, int]:
-        return {rule: number for number, rule in enumerate(self._parser.grammar.rules)}
+        return dict(zip(self._parser.grammar.rules, itertools.count()))
 
     def __call__(self, case: Case) -> tuple[Exit, int | float | None, str | dict[str, Any], set[int]]:
         result, rules = self._parser.parse(case.sentence), set[int]()
@@ -109,8 +112,10 @@ class _Trial:
         return outcome, result.count, _failure(case, result) if outcome else "", rules
 
 
-def _print_unused(rules: list[Rule], limit: int) -> None:
-    if rules := [rule for rule in rules if not rule.is_generated and not rule.place.is_built_in]:
+def _print_unused(grammar: Grammar, used: set[int], limit: int) -> None:
+    built_in = {file for file in grammar.sources if Place(file, 0).is_built_in}
+    unused = (rule for at, rule in enumerate(grammar.rules) if at not in used)
+    if rules := [rule for rule in unused if not rule.is_generated and rule.place.file not in built_in]:
         print(f"No sentence used {plural(len(rules), 'rule')}:", *map(outline, rules[:limit]), sep="\n    ")
         if len(rules) > limit:
             print(f"    and {len(rules) - limit:,} more; --limit N shows them")

@@ -7,8 +7,6 @@ from typing import Any
 from hornbeam.api.parser import MachineParser, Parser
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.grammar import Grammar, Rule
-from hornbeam.engine.run.top_down import quiet_runner
-from hornbeam.engine.strategies import descent_memo
 
 
 def warm_up_preparation(grammar: Grammar, strategy: str) -> None:
@@ -19,6 +17,10 @@ def warm_up_preparation(grammar: Grammar, strategy: str) -> None:
 
 def warm_up_parsing(grammar: Grammar, sentence: Any, timeout: float, options: dict[str, Any]) -> None:
     """For a grammar with effects, whose parses cannot be repeated. Muted and untrusted, this one leaves no trace."""
+    # Importing Hornbeam does not load the machine.
+    from hornbeam.engine.run.top_down import quiet_runner
+    from hornbeam.engine.strategies import descent_memo
+
     with suppress(GrammarError):
         runner = partial(quiet_runner, descent_memo.settings)
         MachineParser(grammar, runner, **options | {"trust": False, "timeout": timeout}).parse(sentence)

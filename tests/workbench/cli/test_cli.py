@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import hornbeam
-from hornbeam.compare.comparison import _differences
+from hornbeam.compare.agreement import differences
 
 ENGLISH = "examples/english.dcg"
 TELESCOPE = "i saw a man in the park with a telescope"
@@ -97,7 +97,7 @@ def test_a_disagreement_would_be_seen(other, difference):
         hornbeam.Parser(hornbeam.loads(source), strategy).parse("x")
         for source, strategy in (("s(a) --> [x].", "auto"), (other, "descent"))
     ]
-    assert difference in list(_differences(results))
+    assert difference in list(differences(results))
 
 
 def test_compare_gives_up_on_an_exponential_strategy(monkeypatch):
