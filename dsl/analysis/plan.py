@@ -1,6 +1,7 @@
 """A grammar made ready for one start term. Both back ends, Python and Prolog, work from a plan."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from threading import RLock
 
@@ -38,6 +39,8 @@ class Plan:
         self.lock = RLock()
         # What specialisation.py has made of this plan, once that has been asked for.
         self.with_specialised_rules: Plan | None = None
+        # Set by character_classes.py: from a character's code to the terminal that stands for it.
+        self.class_of: Callable[[int], int] | None = None
         self._roots = [self.start_key, *(grammar.rules_for if any_start else ())]
 
     @cached_property

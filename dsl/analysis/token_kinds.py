@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
+from hornbeam.dsl.model.character_sets import tested_by
+from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import (
     CODE_NONTERMINALS,
     NLTK_NOTATIONS,
@@ -50,6 +52,7 @@ _EQUALITIES = ("=", "\\=", "==", "\\==", "@<", "@>", "@=<", "@>=", "dif")
 _RANGES = ("<", ">", "=<", ">=", "@<", "@>", "@=<", "@>=", "between", "is")
 _TYPE_TESTS = {"string": [STRINGS], "atom": [WORDS], "number": [WORDS], "integer": [WORDS]}
 _MAX_HELPER_DEPTH = 3
+_RETURN = ord("\r")
 
 
 class TokenKind(NamedTuple):
@@ -91,12 +94,18 @@ class _Clue(NamedTuple):
 
 def token_kind(grammar: Grammar, start: Term, stated: str | None, chars: bool) -> TokenKind:
     """With `chars`, the choice is between codes and chars; without, between words and strings."""
+    if grammar.is_specification and stated in (None, CODES, CHARS):
+        return TokenKind(CODES)
     if stated is None:
         return _character_kind(grammar, start) if chars else _word_kind(grammar, start)
     if stated not in TOKEN_KINDS:
         raise ValueError(f"unknown kind of token {stated!r}; the kinds are {', '.join(TOKEN_KINDS)}")
     if chars and stated not in CHARACTER_KINDS:
         raise ValueError(f"chars asks for characters, and tokens for {stated}; leave one of them out")
+    if grammar.is_specification and stated != BYTES:
+        raise grammar.error(
+            Place(grammar.file, 0, 0), f"this grammar reads characters or bytes, and not {stated}"
+        )
     return TokenKind(stated)
 
 
@@ -164,6 +173,11 @@ def _likelier_character_kind(grammar: Grammar, start: Term) -> tuple[str, bool]:
 
 def names_carriage_return(grammar: Grammar, start: Term) -> bool:
     """Whether one of the user's own terminals or goals does, among all that the start term reaches."""
+    if grammar.is_specification:
+        sets = (tested_by(item.term) for item in grammar.items if type(item) is Goal)
+        return _RETURN in grammar.terminals or any(
+            first <= _RETURN <= last for each in sets for first, last in each
+        )
     rules = [rule for rule in reading_rules(grammar, start) if not rule.place.is_built_in]
     terms = [term for rule in rules for term in terms_of(rule.body)]
 

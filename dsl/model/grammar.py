@@ -17,6 +17,8 @@ from hornbeam.dsl.model.writer import atom_text, letter_names, write
 _BODY = attrgetter("body")
 
 NLTK_NOTATIONS = ("cfg", "pcfg", "fcfg")
+# These read characters, and a text is taken just as it is.
+SPECIFICATION_NOTATIONS = ("abnf", "ebnf", "bnf")
 # The library predicates that are meant to serve as nonterminals.
 LIBRARY_NONTERMINALS = frozenset(
     {("foldl", 4), ("foldl", 5), ("foldl", 6), ("foldl", 7), ("append", 3), ("select", 3), ("selectchk", 3)}
@@ -209,10 +211,20 @@ class Grammar:
             table.setdefault(key, []).extend(rules)
         return table
 
+    def replace_rules(self, rules: list[Rule]) -> None:
+        """Only while it is being loaded."""
+        self.rules = rules
+        for derived in ("rules_for", "items", "terminals", "atoms"):
+            vars(self).pop(derived, None)
+
     @property
     def is_plain(self) -> bool:
         """Whether its notation has nothing but words, and nonterminals without arguments."""
         return self.notation in ("cfg", "pcfg")
+
+    @property
+    def is_specification(self) -> bool:
+        return self.notation in SPECIFICATION_NOTATIONS
 
     @cached_property
     def delegated(self) -> dict[Key, Delegation]:

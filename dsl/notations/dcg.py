@@ -26,6 +26,7 @@ from hornbeam.dsl.notations.linking import link
 from hornbeam.dsl.notations.load_context import Site
 from hornbeam.dsl.notations.modules import Module, merged, predicate_of, renamers
 from hornbeam.dsl.notations.nonterminals import named_after
+from hornbeam.dsl.notations.priorities import stratify
 from hornbeam.dsl.syntax.reader import QUASI_QUOTATION, Reader, Unread
 
 _AROUND_A_HEAD = {(name, 2) for name in ("-->", ":-", "->", "=>", "==>", "::", DOT)}
@@ -83,6 +84,8 @@ class _Loader:
         }
         first_rule = self._choose_start(rules)
         self._builder.finish()
+        if directives.priorities:
+            stratify(grammar, directives.priorities)
         return first_rule
 
     def _choose_start(self, rules: list[Rule]) -> Place | None:

@@ -30,6 +30,7 @@ from hornbeam.dsl.notations.importing import Importer, indicators, members
 from hornbeam.dsl.notations.load_context import DECLARATIONS, IGNORED, LOADS, LoadContext, Site
 from hornbeam.dsl.notations.modules import Module
 from hornbeam.dsl.notations.nonterminals import complete_start
+from hornbeam.dsl.notations.priorities import Priorities
 from hornbeam.dsl.notations.records import record_clauses
 from hornbeam.dsl.notations.running import PartialProgram
 from hornbeam.dsl.syntax.reader import QUOTE_FLAGS
@@ -64,6 +65,7 @@ class Directives:
         self.importer: Importer = Importer(builder, environment, self.program, consult)
         self.extraposition = self.annotated = False
         self.precedences: list[Precedence] = []
+        self.priorities: list[Priorities] = []
         # The start term can only be completed once every rule has been read.
         self.start: Callable[[], Term] | None = None
         # The goals of initialization/1, which wait for the end of their file.
@@ -170,6 +172,8 @@ class Directives:
                 grammar.operators.define(1001, "xfy", "...")
             case "precedes", [before, after]:
                 self.precedences.append(Precedence(before, after, site.place))
+            case "priorities", [nonterminal, operators] if not self.program.defines(("priorities", 2)):
+                self.priorities.append(Priorities(nonterminal, operators, site.place))
             case "open_categories", [categories] if all(map(is_callable, members(categories))):
                 grammar.open_categories += members(categories)
             case "labels", ["annotated"]:

@@ -13,14 +13,20 @@ from hornbeam.dsl.features.layout import Layout
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import GrammarError, Place, withheld_error
-from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.grammar import SPECIFICATION_NOTATIONS, Grammar
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.notations.environment import Environment
+from hornbeam.dsl.notations.other_tools import likelier_error, refuse_by_suffix
 from hornbeam.dsl.notations.privacy import is_private, withhold_private_text
 from hornbeam.dsl.notations.start import start_term
 
-# Each is a module in notations/, which is only imported if the cache does not have the grammar.
-_READERS = {"dcg": "dcg", "cfg": "cfg", "pcfg": "cfg", "fcfg": "fcfg"}
+# A module in notations/ and its function. The module is only imported if the cache does not have the grammar.
+_READERS = {
+    "dcg": ("dcg", "read_dcg"),
+    **dict.fromkeys(("cfg", "pcfg"), ("cfg", "read_cfg")),
+    "fcfg": ("fcfg", "read_fcfg"),
+    **dict.fromkeys(SPECIFICATION_NOTATIONS, ("bnf.lowering", "read_specification")),
+}
 
 
 def notation_of(path: FilePath) -> str:
@@ -37,9 +43,12 @@ def read_grammar(source: Source, notation: str, environment: Environment | None 
 
 
 def _read(source: Source, notation: str, environment: Environment) -> Grammar:
+    refuse_by_suffix(source)
     try:
         return _read_notation(source, notation, environment)
     except GrammarError as error:
+        if likelier := likelier_error(source, notation):
+            raise likelier from None
         if not error.line or not is_private(error.file, source.name, environment):
             raise
         place = Place(error.file, error.line)
@@ -52,11 +61,11 @@ def _read_notation(source: Source, notation: str, environment: Environment) -> G
         raise ValueError(f"unknown format {notation!r}; the formats are {', '.join(_READERS)}")
     if len(source.text) > limits.GRAMMAR_CHARACTERS:
         raise source.fault(f"a grammar may have at most {limits.GRAMMAR_CHARACTERS:,} characters")
-    reader = _READERS[notation]
+    module, function = _READERS[notation]
     try:
-        read = getattr(import_module(f"hornbeam.dsl.notations.{reader}"), f"read_{reader}")
+        read = getattr(import_module(f"hornbeam.dsl.notations.{module}"), function)
         # Only Prolog files load others, or run code.
-        grammar: Grammar = read(source, environment if reader == "dcg" else notation)
+        grammar: Grammar = read(source, environment if notation == "dcg" else notation)
     except RecursionError:
         raise source.fault("something in this grammar is nested too deeply") from None
     if not grammar.clauses:

@@ -25,6 +25,10 @@ def read_nonterminal(grammar: Grammar, text: str, name: str = "<start>") -> Term
         from hornbeam.dsl.notations.fcfg import read_category
 
         return read_category(text, grammar.layout)
+    if grammar.is_specification:
+        name = " ".join(text.strip("<>").split())
+        alike = [key[0] for key in grammar.rules_for if key[0].lower() == name.lower()]
+        return alike[0] if grammar.notation == "abnf" and alike else name
     # A name as NLTK writes it, such as NP or PRP$, is no Prolog atom.
     if any(key[0] == text for key in grammar.rules_for) or grammar.notation != "dcg":
         return text

@@ -20,7 +20,7 @@ class Labels:
 
     def __init__(self, rules: Items, spell: Callable[[Term], str] = _word_text) -> None:
         """A vocabulary's `spell` shows character codes as characters."""
-        self._rules, self._spell = rules, spell
+        self._rules, self._spell = rules, chr if rules.plan.class_of else spell
         self._grammar = rules.plan.grammar
 
     def is_terminal(self, symbol: int) -> bool:

@@ -128,6 +128,8 @@ class Forest:
 
     def sort_links(self) -> int:
         """Put each node's links in the order of the rules, whatever order a strategy found them in."""
+        plan = self.rules.plan
+        is_greedy = plan.class_of is not None
         for node in range(0 if self.is_sorted else self.root + 1):
             links = self.links_of(node)
             if links.last - links.first > 1:
@@ -135,6 +137,11 @@ class Forest:
                 for at in range(links.first, links.last):
                     link = self.links[at]
                     split = 0 if link.left == NONE else self.nodes[link.left].end
+                    # So a specification's first tree is greedy. Its repetitions recurse on the left.
+                    if is_greedy and (
+                        link.production == NONE or not plan.rule_at(link.production).is_generated
+                    ):
+                        split = -split
                     keyed.append((link.production, split, at, link.left, link.right))
                 keyed.sort()
                 for at, (production, _, _, left, right) in enumerate(keyed, links.first):

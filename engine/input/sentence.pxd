@@ -20,6 +20,7 @@ cdef class Vocabulary:
     cdef dict known, categories
     cdef object grammar
     cdef object numerals
+    cdef readonly object class_of
 
     cpdef list split(self, object sentence)
     cpdef object term_for(self, object token)
@@ -27,4 +28,5 @@ cdef class Vocabulary:
     cpdef Sentence encode(self, list tokens)
     @cython.locals(sentence=Sentence, at=int, label=int, arc=object)
     cdef Sentence encode_uncertain(self, list tokens)
+    cdef int symbol_for(self, object term) except -2
     cpdef str spell(self, object term)

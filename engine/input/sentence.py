@@ -85,7 +85,10 @@ class Vocabulary:
         self.chars, self.codes = kind in CHARACTER_KINDS, kind in (CODES, BYTES)
         self.is_learned = bool(rules.plan.grammar.guesses_words or rules.plan.grammar.word_length)
         self.numerals: set[str] | None = None
-        if self.codes:
+        self.class_of = rules.plan.class_of
+        if self.class_of is not None:
+            self.known = {chr(code): rules.words.get(self.class_of(code), NONE) for code in range(256)}
+        elif self.codes:
             self.known = {chr(word): at for word, at in rules.words.items() if word in range(0x110000)}
         elif kind == STRINGS:
             self.known = {word.text: at for word, at in rules.words.items() if type(word) is String}
@@ -97,7 +100,7 @@ class Vocabulary:
         if type(text) is Document:
             return text
         if self.kind != BYTES:
-            return composed(text)  # type: ignore[arg-type]
+            return text if self.grammar.is_specification else composed(text)  # type: ignore[arg-type, return-value]
         data = text.encode("utf-8", "surrogateescape") if isinstance(text, str) else text
         return Document(data.decode("latin-1"))
 
@@ -166,6 +169,11 @@ class Vocabulary:
             self.numerals = {atom for atom in self.grammar.atoms if typed_number(atom) is not None}
         return word if word in self.numerals else number
 
+    def symbol_for(self, term: Term) -> int:
+        """NONE if no rule names it."""
+        is_classed = self.class_of is not None and type(term) is int and term >= 0
+        return self.rules.words.get(self.class_of(term) if is_classed else constant_key(term), NONE)  # type: ignore[misc]
+
     def encode(self, tokens: list[Any]) -> Sentence:
         sentence = Sentence.__new__(Sentence)
         sentence.tokens, sentence.length, sentence.vocabulary = tokens, len(tokens), self
@@ -180,7 +188,7 @@ class Vocabulary:
             if symbol == NONE:
                 if type(token) is Tagged or type(token) is Lattice:
                     return self.encode_uncertain(tokens)
-                symbol = self.rules.words.get(constant_key(self.term_for(token)), NONE)
+                symbol = self.symbol_for(self.term_for(token))
             if symbol != NONE:
                 sentence.arcs.push_back(Node(symbol, at, at + 1, NONE))
             elif not is_open and sentence.unknown == NONE:
@@ -217,7 +225,7 @@ class Vocabulary:
         if type(token) is Tagged:
             return [reading for text in token.categories for reading in self.tag_readings(text)]
         term = self.term_for(token)
-        labels = [self.rules.words[constant_key(term)]] if constant_key(term) in self.rules.words else []
+        labels = [self.symbol_for(term)] if self.symbol_for(term) != NONE else []
         if self.rules.has_wildcards:
             labels.append(self.rules.word_category(term))
         return [(label, None) for label in labels]

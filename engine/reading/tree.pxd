@@ -5,4 +5,5 @@ cdef class Tree:
     cdef readonly list children
     cdef public object logprob
     cdef bint has_span
+    cdef public bint has_characters
     cdef Py_ssize_t start, end

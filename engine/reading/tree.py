@@ -13,6 +13,8 @@ class Tree:
     children: "list[Tree | str]"
     logprob: float | None
     has_span: bool
+    # Whether its leaves are the characters of a text.
+    has_characters: bool
     start: int
     end: int
 
@@ -42,6 +44,28 @@ class Tree:
 
     def leaves(self) -> list[str]:
         return [part for part in self.walk() if isinstance(part, str)]
+
+    @property
+    def text(self) -> str:
+        """Its characters; or its words, with a space between them."""
+        return ("" if self.has_characters else " ").join(self.leaves())
+
+    def find(self, name: str) -> "Tree | None":
+        """The first tree with this label, in reading order; it may be this one. Failing that, in any letter case."""
+        alike, lowered = None, name.lower()
+        for part in self.walk():
+            if isinstance(part, Tree):
+                if part.label == name:
+                    return part
+                if alike is None and part.label.lower() == lowered:
+                    alike = part
+        return alike
+
+    def find_all(self, name: str) -> "list[Tree]":
+        """Each tree with the label that `find` finds, in reading order."""
+        first = self.find(name)
+        parts = self.walk() if first else ()
+        return [part for part in parts if isinstance(part, Tree) and first and part.label == first.label]
 
     def to_svg(self) -> str:
         return display.drawn("svg", self)
@@ -89,7 +113,7 @@ class Tree:
 
     def __reduce__(self) -> tuple[Any, ...]:
         spans = [part.span for part in self.walk() if isinstance(part, Tree)]
-        return _unflattened, (_flattened(self), self.logprob, spans)
+        return _unflattened, (_flattened(self), self.logprob, spans, self.has_characters)
 
 
 def _as_leaf(word: str) -> str:
@@ -104,7 +128,10 @@ def _flattened(tree: Tree) -> tuple[tuple[str] | str | None, ...]:
 
 
 def _unflattened(
-    parts: tuple[tuple[str] | str | None, ...], logprob: float | None, spans: Iterable[Any] = ()
+    parts: tuple[tuple[str] | str | None, ...],
+    logprob: float | None,
+    spans: Iterable[Any] = (),
+    has_characters: bool = False,
 ) -> Tree:
     path, spans = [Tree("")], iter(spans)
     for part in parts[:-1]:
@@ -114,7 +141,7 @@ def _unflattened(
             path[-1].children.append(part)
         else:
             path.append(Tree(part[0]))
-            path[-1].span = next(spans, None)
+            path[-1].span, path[-1].has_characters = next(spans, None), has_characters
             path[-2].children.append(path[-1])
     path[1].logprob = logprob
     return path[1]

@@ -11,6 +11,7 @@ cdef struct Task:
     uint64_t rank
 
 @cython.locals(labels=list, path=list, siblings=list, word_texts=dict, backpointer=Backpointer, tree=Tree, island=Py_ssize_t, is_noted=bint,
+               has_characters=bint, has_classes=bint,
                position=Py_ssize_t, tokens=list, pushbacks=list, open_trees=list)
 cpdef Tree tree_at(Ranking order, uint64_t rank, list parts)
 cdef str _as_typed(Forest forest, str word, object token)

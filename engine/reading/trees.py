@@ -71,7 +71,8 @@ def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
     """Given a list, it also collects the parts of the derivation there."""
     forest = order.forest
     labels, pushbacks, tokens = forest.rules.plan.labels, forest.rules.plan.pushbacks, forest.sentence.tokens
-    position = 0
+    position, vocabulary = 0, forest.sentence.vocabulary
+    has_characters, has_classes = vocabulary.chars, vocabulary.class_of is not None
     word_texts: dict[int, str | None] = {}
     siblings: list[Tree | str] = []
     path: list[list[Tree | str]] = []
@@ -102,6 +103,11 @@ def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
                 if parts and isinstance(siblings[-1], Tree):
                     parts[-1] = (NONE, category, siblings[-1])
                 continue
+            if has_classes:
+                token = tokens[position]
+                siblings.append(token if type(token) is str else vocabulary.spell(vocabulary.term_for(token)))
+                position += 1
+                continue
             if category not in word_texts:
                 word_texts[category] = _word_text(forest, category)
             if (word := word_texts[category]) is not None:
@@ -120,6 +126,7 @@ def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
             if link.production != NONE and (label := labels[link.production]) is not None:
                 tree = Tree.__new__(Tree)
                 tree.label, tree.children, tree.has_span, tree.start = label, [], True, position
+                tree.has_characters = has_characters
                 open_trees.append(tree)
                 siblings.append(tree)
                 if parts and (is_noted or (parts[-1][2] is None and label == _name(forest, parts[-1][1]))):
@@ -135,7 +142,7 @@ def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
     whole = siblings[0] if len(siblings) == 1 else None
     if not isinstance(whole, Tree):
         whole = Tree(forest.rules.plan.start_key[0], siblings)
-        whole.span = (0, position)
+        whole.span, whole.has_characters = (0, position), has_characters
     replaces_tokens = forest.sentence.vocabulary.is_learned and not forest.arcs
     return _with_tokens(whole, forest.sentence.tokens) if replaces_tokens else whole
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from hornbeam.dsl.analysis.character_classes import divide_into_classes
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Goal
 from hornbeam.engine.encoding.options import Setup
@@ -35,7 +36,11 @@ class CompiledRunner(Runner):
         self._prolog = setup.lazy_prolog()
         self._top_down: Runner | None = None
         self._approximating: Runner | None = None
-        Runner.__init__(self, setup, Plan(setup.grammar, setup.start), algorithm.merges)
+        plan = Plan(setup.grammar, setup.start)
+        # A partial parse has a start term with arguments, and a rule that takes any character.
+        if setup.grammar.is_specification and type(setup.start) is str:
+            divide_into_classes(plan)
+        Runner.__init__(self, setup, plan, algorithm.merges)
         self.stops_at_first = getattr(algorithm, "stops_at_first", False)
         self.reads_lattices = issubclass(algorithm, ChartParser)
         self._refusal = _refusal(self.plan, calls_islands, self.rules.nonterminals)

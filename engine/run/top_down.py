@@ -56,6 +56,8 @@ from hornbeam.engine.solver.search.solver import Budget, Query, Solver
 Found = tuple[Any, Parses | None]
 # What backtracking has rebuilt is counted by a second run, if the first had no more steps than this.
 _MAX_STEPS_TO_COUNT_REBUILT = 5_000_000
+# That run is not optimised, and may be quadratic where the first was linear.
+_MAX_TOKENS_TO_COUNT_REBUILT = 10_000
 
 
 class TopDownRunner(Runner):
@@ -255,7 +257,8 @@ class TopDownRunner(Runner):
             self._work = Work(
                 self._work.steps + counts.steps, stored, 0.0, counts.rebuilt if settings.tabled else None
             )
-        if not settings.tabled and counts.steps <= _MAX_STEPS_TO_COUNT_REBUILT:
+        is_long = settings.optimises and len(words) > _MAX_TOKENS_TO_COUNT_REBUILT
+        if not (settings.tabled or is_long) and counts.steps <= _MAX_STEPS_TO_COUNT_REBUILT:
             self._work = DeferredWork.of(self._work, partial(_count_rebuilt, search, timeout))
         if not solutions:
             return 0, None
@@ -371,9 +374,11 @@ def _count_rebuilt(search: Search, timeout: float | None) -> int | None:
     try:
         with search.repeated(timeout):
             search.solver.run(
-                search.query(REPETITION_COUNTER), max_solutions=1 if search.is_first_only else None
+                search.query(REPETITION_COUNTER),
+                max_solutions=1 if search.is_first_only else None,
+                budget=Budget(2 * _MAX_STEPS_TO_COUNT_REBUILT),
             )
-    except NoVerdict:
+    except (NoVerdict, OverBudget):
         return None
     return search.solver.counts.rebuilt
 

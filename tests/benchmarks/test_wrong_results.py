@@ -15,7 +15,7 @@ PAIRS = "s -> s s | 'x'"
 RIGHT = [(["x"] * 3, 2), (["y"], 0)]
 WRONG_VERDICTS = [[(["x"], 0)], [(["y"], 1)]]
 WRONG_COUNTS = [*WRONG_VERDICTS, [(["x"] * 3, 1)]]
-MODULES = "assistance feature_grammars harness peers prolog_strategies scale treebank whole_job whole_texts"
+MODULES = "assistance feature_grammars harness peers prolog_strategies scale specifications treebank whole_job whole_texts"
 
 
 @pytest.fixture
@@ -134,6 +134,13 @@ def test_nltk_as_a_peer(benchmarks, fails, pairs):
     assert len(benchmarks.whole_job.whole_jobs(pairs, suite, 1)) == 4
     suite.write_text("0 : x")
     fails(benchmarks.whole_job.whole_jobs, pairs, suite, 1)
+
+
+def test_abnf_as_a_peer(benchmarks, fails, monkeypatch):
+    specifications = benchmarks.specifications
+    monkeypatch.setattr(specifications, "isolated", lambda function, *args: function(*args))
+    assert specifications.time_peer('s = "a"\n', "s", ["a", "b"]).result == [True, False]
+    fails(specifications.contest, "", 's = "a"\n', "s", [("a", False)])
 
 
 def test_contestants_that_differ(benchmarks, fails, pairs, monkeypatch):

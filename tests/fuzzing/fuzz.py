@@ -18,6 +18,7 @@ with atheris.instrument_imports(include=["hornbeam"]) if __name__ == "__main__" 
     from hornbeam.dsl.disk import serialisation
     from hornbeam.dsl.disk.decoding import read_source
     from hornbeam.dsl.notations import cfg, dcg, fcfg  # noqa: F401 - so that they are instrumented
+    from hornbeam.dsl.notations.bnf import lowering  # noqa: F401
     from hornbeam.dsl.notations.loading import decoded
     from hornbeam.engine.native.verdicts import NoVerdict
     from hornbeam.learn.chunks import read_chunked
@@ -28,7 +29,7 @@ with atheris.instrument_imports(include=["hornbeam"]) if __name__ == "__main__" 
     from hornbeam.tools.suites import read_suite
 
 ROOT = Path(__file__).parents[2]
-FORMATS = ("dcg", "cfg", "pcfg", "fcfg")
+FORMATS = ("dcg", "cfg", "pcfg", "fcfg", "abnf", "ebnf", "bnf")
 PYTHON = [name for name in hornbeam.STRATEGIES if not name.startswith("prolog-")]
 READERS = (
     lambda path: list(read_suite(read_source(path))),
@@ -57,7 +58,7 @@ def seeds():
             yield bytes([kind]) + f"{sentence}\n{case['grammar']}".encode()
     for file in sorted(ROOT.glob("tests/workbench/tools/doubtful/*.dcg")):
         yield b"\0x y\n" + file.read_bytes()
-    yield from (f"\4\n{text}".encode() for text in FILES)
+    yield from (f"\7\n{text}".encode() for text in FILES)
 
 
 def try_input(data):

@@ -1,7 +1,7 @@
 """`auto`: the fastest strategy that can run a grammar."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from hornbeam.api.registry import runner_for
@@ -10,6 +10,7 @@ from hornbeam.dsl.model import limits
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.lattice import Lattice, is_uncertain
 from hornbeam.engine.native.verdicts import CyclicTerm, LimitReached, OverBudget, Unbounded, Unsupported
+from hornbeam.engine.run.deferred import DeferredTrees
 from hornbeam.engine.run.result import Result, Work
 from hornbeam.engine.run.runner import Runner
 
@@ -17,6 +18,8 @@ from hornbeam.engine.run.runner import Runner
 # right recursion that one word of lookahead cannot see the end of, and Earley's with Leo's rule is linear.
 _LONG_INPUT = 1000
 _STEPS_A_WORD = 200
+# In characters, for a specification's grammar.
+_LONG_TEXT, _MAX_TEXT_FOR_FOREST = 50_000, 1_200_000
 # A grammar with more rules than this, and no island, is one that a chart serves better.
 MAX_RULES_FOR_MACHINE = 2000
 
@@ -39,8 +42,11 @@ class Auto:
                     DenseRunner(setup, plan, lambda: self._left_corner),
                     MAX_WORDS,
                 )
-        self._prefers_machine = self._dense is None and (
-            (setup.chars and self._is_small) or bool(self._left_corner.plan.islands)
+        self._prefers_chart = setup.grammar.is_specification and type(setup.start) is str
+        self._prefers_machine = (
+            self._dense is None
+            and not self._prefers_chart
+            and ((setup.chars and self._is_small) or bool(self._left_corner.plan.islands))
         )
         self.vocabulary = (
             self._dense or (self._machine if self._prefers_machine else self._left_corner)
@@ -74,6 +80,8 @@ class Auto:
     def parse(
         self, words: str | Iterable[Any] | Lattice, timeout: float | None, first: bool = False
     ) -> Result:
+        if self._prefers_chart:
+            return self._by_specification(words, timeout, first)
         if isinstance(words, str) and self._setup.chars and self._prefers_machine:
             return self._machine_first(words, timeout, first)
         tokens = words if type(words) is list else self.vocabulary.split(words)
@@ -87,6 +95,24 @@ class Auto:
             return self._machine_first(tokens, timeout, first)
         return self._chart_first(tokens, timeout, first)
 
+    def _by_specification(self, words: Any, timeout: float | None, first: bool) -> Result:
+        """A chart has no code to compile and has its trees at once. On a long text the machine is far leaner."""
+        if isinstance(words, str) and len(words) >= _LONG_TEXT:
+            result = self._machine_first(words, timeout, first)
+            if result.parses and not first and len(words) <= _MAX_TEXT_FOR_FOREST:
+                again = partial(self._forest_of, words, timeout)
+                result.parses = DeferredTrees(result.parses, again)
+            return result
+        tokens = self.vocabulary.split(words)
+        result = self._chart_first(tokens, timeout, False)
+        if not (first and result.parses):
+            return result
+        parses = result.parses
+        if result.count != 1 and not is_uncertain(tokens):
+            # Only the machine knows which tree phrase/2 finds first.
+            parses = DeferredTrees(parses, lambda: self._machine.parse(tokens, timeout, True))
+        return Result(result.strategy, tokens, result.status, result.work, parses=parses)
+
     def _machine_first(self, tokens: Tokens, timeout: float | None, first: bool) -> Result:
         try:
             # A chart would find some other parse first.
@@ -99,6 +125,9 @@ class Auto:
         if not self._has_chart(tokens):
             return _after(spent, self._machine.parse, tokens, timeout, first)
         return _after(spent, self._chart_first, self.vocabulary.split(tokens), timeout, first)
+
+    def _forest_of(self, text: str, timeout: float | None) -> Result:
+        return self._chart_first(self.vocabulary.split(text), timeout, False)
 
     def _has_chart(self, tokens: Tokens) -> bool:
         return len(tokens) <= limits.SENTENCE_WORDS and not self._left_corner.plan.refusal_of_start()

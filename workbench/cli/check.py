@@ -36,7 +36,7 @@ def command(
     """Say what is wrong or notable in a grammar, and which strategies can run it.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     """
     # The notes that load_grammar would print are among the findings.
     parser = Parser(read_grammar(grammar), timeout=timeout, **parser_options)

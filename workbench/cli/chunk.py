@@ -25,7 +25,7 @@ def command(
     """Mark the base noun phrases in sentences of tags, or of word/TAG, with a grammar from 'train --chunks'.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     [SENTENCE]...: Each in quotes.
     """
     chunker, has_warned = Chunker(load_grammar(grammar)), False

@@ -82,12 +82,13 @@ def command(
     is not tried on longer sentences.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     [SENTENCE]...: Each in quotes.
     """
     must_differ(html, grammar, input_file, suite, *files)
     must_differ(csv, grammar, input_file, suite, *files)
     loaded, kept = load_grammar(grammar), list[Round]()
+    chars |= loaded.is_specification
     if grow is not None and (sentences or input_file or suite or files):
         misuse("--grow makes its own sentences, so give no others")
     try:

@@ -48,7 +48,7 @@ def command(grammar: str, strategy: str, output: str | None, start: str | None, 
     It exports parse/2, parse_tree/3 and parse_count/3, which can start from any nonterminal.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     """
     must_differ(output, grammar)
     # Programs may name the default module as the first release did.

@@ -27,7 +27,7 @@ def command(grammar: str, to: str | None, chars: bool, output: str | None) -> No
     """Write a grammar as a DCG, or in one of NLTK's notations.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     """
     if to is None and output is None:
         misuse("say what to convert to, with --to or -o FILE")

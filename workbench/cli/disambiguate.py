@@ -42,11 +42,12 @@ def command(
     """Choose one reading of a sentence, by answering which words go together. Answers come from standard input.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     """
-    result = Parser(load_grammar(grammar), chars=chars, timeout=timeout, **parser_options).parse(sentence)
+    parser = Parser(load_grammar(grammar), chars=chars, timeout=timeout, **parser_options)
+    result = parser.parse(sentence)
     if result and result.count is not None:
-        readings = _interview(Readings(result.forest()), result.tokens, chars)
+        readings = _interview(Readings(result.forest()), result.tokens, parser.setup.chars)
         parses = Parses(readings.forest, timeout)
         result = Result(
             result.strategy, result.tokens, result.status, result.work, None, readings.count, parses

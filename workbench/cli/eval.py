@@ -52,7 +52,7 @@ def command(
     """Score a grammar's best trees against a treebank, by labelled brackets.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     PATH...: Files or folders.
     """
     loaded, max_words = load_grammar(grammar), max_length or math.inf

@@ -47,13 +47,13 @@ def command(
     """Print sentences of the grammar, one a line.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     """
     parser, count = Parser(load_grammar(grammar), chars=chars, timeout=timeout, **parser_options), 0
     report_notes(parser.assistant.blind_spots(timeout), grammar)
     for words in islice(parser.generate(max_length, random=random or seed is not None, seed=seed), limit):
         count += 1
-        text = ("" if chars else " ").join(words)
+        text = ("" if parser.setup.chars else " ").join(words)
         if output_format == "json":
             print_json({"tokens": words})
         else:

@@ -35,7 +35,7 @@ def command(
     """List the words that can come next, one a line. Without a prefix, those that can come first.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     [SENTENCE]...: Each in quotes.
     """
     parser = Parser(load_grammar(grammar), timeout=timeout, **parser_options)

@@ -127,7 +127,7 @@ def command(
     """Parse sentences, and show their counts, trees and answers. With none, at a terminal, it is a prompt.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     [SENTENCE]...: Each in quotes.
     """
     is_single = len(sentences) + len(files) == 1 and not input_file

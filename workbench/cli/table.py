@@ -11,6 +11,7 @@ from hornbeam.cli.inputs import (
     must_differ,
 )
 from hornbeam.cli.output import print_json, print_table, progress, write_page
+from hornbeam.dsl.analysis.character_classes import divide_into_classes
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.lr.table import Conflict, LrTable
@@ -42,14 +43,17 @@ def command(
     """Show the LR table, and explain its conflicts.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     """
     must_differ(html, grammar)
     loaded = load_grammar(grammar)
     is_json = output_format == "json"
     with progress() as show:
         show("building the table")
-        table = LrTable.whole(Plan(loaded, start_term(loaded, start)), kind)
+        plan = Plan(loaded, start_term(loaded, start))
+        if loaded.is_specification:
+            divide_into_classes(plan)
+        table = LrTable.whole(plan, kind)
         cells = table.conflict_cells()
         max_conflicts = limit if limit is not None else _MAX_CONFLICTS_IN_JSON if is_json else 10
         conflicts = [table.explain(*cell) for cell in islice(cells, max_conflicts)]

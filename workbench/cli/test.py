@@ -49,7 +49,7 @@ def command(
     """Check that each sentence of a suite gets its number of parses, and list the rules that none used.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     """
     with built_to_last():
         parser = Parser(load_grammar(grammar), **parser_options)

@@ -60,7 +60,7 @@ def command(
     """Show each move that a Python strategy makes on one sentence; by default, earley.
 
     \b
-    GRAMMAR: A DCG, or a grammar in NLTK's notation.
+    GRAMMAR: A DCG, or a grammar in another notation.
     """
     if (sentence is None) == (file is None):
         misuse("give one sentence in quotes, or --file PATH")

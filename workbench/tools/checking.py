@@ -21,6 +21,7 @@ from hornbeam.dsl.model.graphs import components, reachable
 from hornbeam.dsl.model.terms import Key, Term, general, is_callable, key_of, renamed, subterms, variant_key
 from hornbeam.dsl.model.unification import Trail
 from hornbeam.dsl.notations.nonterminals import undefined
+from hornbeam.dsl.notations.priorities import suggestion
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.generation import sentences
 from hornbeam.engine.native.verdicts import NoVerdict, OutOfTime
@@ -49,6 +50,7 @@ class Checker:
             *self._unreachable(),
             *self._unwanted(),
             *self._recursion(),
+            *self._missing_priorities(),
             *self._islands(),
         )
         try:
@@ -181,6 +183,14 @@ class Checker:
                 text = "a cut, negation or if-then-else within left recursion has no meaning"
                 yield Note(rule.place, "warning" if key[1] else "error", text)
 
+    def _missing_priorities(self) -> Iterator[Note]:
+        grammar = self._grammar
+        for key in self.plan.callees if grammar.notation == "dcg" and not grammar.weighted else ():
+            rules = grammar.rules_for.get(key, [])
+            if key not in grammar.labels and (declaration := suggestion(rules)):
+                text = f"the operators of {grammar.indicator(key)} compete for operands; add {declaration}"
+                yield Note(rules[0].place, "note", text)
+
     def _islands(self) -> Iterator[Note]:
         for key, island in self.plan.islands.items():
             text = f"{self._grammar.indicator(key)} is an island, which is run top-down: it {island.reason}"
@@ -201,11 +211,8 @@ class Checker:
                         if (rule := Readings(forest).forks()[0].ways[-1].rule) >= 0:
                             place = forest.rules.plan.rule_at(rule).place
                     count = "infinitely many" if result.count == math.inf else result.count
-                    return Note(
-                        place,
-                        "note",
-                        f"a shortest ambiguous sentence, with {count} parses: {gap.join(words)!r}",
-                    )
+                    text = f"a shortest ambiguous sentence, with {count} parses: {gap.join(words)!r}"
+                    return Note(place, "note", text)
                 if time.monotonic() > deadline:
                     raise OutOfTime
         except NoVerdict:

@@ -11,6 +11,7 @@ from hornbeam.dsl.model.grammar import Call, Control, Goal, Grammar, Rule, Word,
 from hornbeam.dsl.model.terms import Key, Struct, Term, Var, args_of, key_of
 from hornbeam.dsl.model.writer import write
 from hornbeam.prolog.compiler.listing import Listing
+from hornbeam.tools.specifications import as_dcg
 
 _NAME = re.compile(r"\w(?:\w|-(?=\w))*")
 
@@ -18,8 +19,8 @@ _NAME = re.compile(r"\w(?:\w|-(?=\w))*")
 def convert(grammar: Grammar, notation: str, chars: bool = False) -> tuple[str, list[Note]]:
     """The text, and what it has lost. Raises GrammarError for what would change the language."""
     if notation == "dcg":
-        return _dcg(grammar), []
-    writer = _NltkWriter(grammar, notation, chars)
+        return as_dcg(grammar) if grammar.is_specification else _dcg(grammar), []
+    writer = _NltkWriter(grammar, notation, chars or grammar.is_specification)
     return writer.text(), list(dict.fromkeys(writer.notes))
 
 

@@ -47,6 +47,13 @@ thrice --> word, [c].
 word --> [w], { seen }.
 :- end_grammar.
 
+:- begin_grammar([]).
+:- priorities(term//1, [op(200, xfy, ^), op(500, yfx, -)]).
+term(A-B) --> term(A), "-", term(B).
+term(A^B) --> term(A), "^", term(B).
+term(x) --> "x".
+:- end_grammar.
+
 seen :- flag(seen, N, N + 1).
 
 :- begin_tests(blocks).
@@ -56,6 +63,8 @@ test(a_nonterminal_is_tabled_on_request, true(Runs == 1)) :-
     !,
     flag(seen, Runs, 0).
 
+test(priorities, all(T == [x-x^x^x-x])) :-
+    phrase(term(T), `x-x^x^x-x`).
 test(as_in_the_manual, all(V == [3])) :-
     phrase(expr(V), [9,-,4,-,2]).
 test(prefixes, [forall(member(Name, [nest, climb])), set(T-Rest == [y-[x], f(y)-[]])]) :-

@@ -68,7 +68,7 @@ def all_in_view(page, selector):
 def test_a_comparison_sorts_and_every_strategy_can_be_stepped(visit):
     page = visit("compare", ENGLISH, LONG)
     expect(page.locator(".verdict")).to_contain_text("agree: 5 parses")
-    names = page.locator(".sortable tbody th")
+    names = page.locator(".sortable").first.locator("tbody th")
     page.get_by_role("button", name="steps").press("Enter")
     assert names.all_inner_texts()[0] == "left-corner" and names.all_inner_texts()[-1] in (
         "descent",

@@ -49,11 +49,9 @@ expansion((:- end_grammar), Source, Clauses) :-
     ;   throw(error(hornbeam("this end_grammar has no begin_grammar"), _))
     ).
 expansion((Head --> Body), Source, []) :-
-    open_block(Source, _, _),
-    source_location(_, Line),
-    escaped((Head --> Body), Rule),
-    format(string(Text), "~k", [Rule]),
-    assertz(block_rule(Source, Line, Text)).
+    add_to_block(Source, (Head --> Body)).
+expansion((:- priorities(Nonterminal, Operators)), Source, []) :-
+    add_to_block(Source, (:- priorities(Nonterminal, Operators))).
 expansion(begin_of_file, Source, _) :-
     retractall(open_block(Source, _, _)),
     retractall(block_rule(Source, _, _)),
@@ -63,6 +61,13 @@ expansion(end_of_file, Source, Terms) :-
     report(error, File, Line, "this begin_grammar has no end_grammar"),
     close_block(Source, Clauses),
     findall(Term, ( member(Term, Clauses) ; Term = end_of_file ), Terms).
+
+add_to_block(Source, Term) :-
+    open_block(Source, _, _),
+    source_location(_, Line),
+    escaped(Term, Escaped),
+    format(string(Text), "~k", [Escaped]),
+    assertz(block_rule(Source, Line, Text)).
 
 is_ours(Directive) :-
     prolog_load_context(module, Host),

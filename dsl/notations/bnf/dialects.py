@@ -1,0 +1,74 @@
+"""Which notation a specification's grammar is in, and the parts of its text that are not grammar."""
+
+import re
+from typing import NamedTuple
+
+from hornbeam.dsl.model.source import Source
+
+
+class Dialect(NamedTuple):
+    """`syntax` names its .lark file, and `example` is a rule for a hint to show."""
+
+    syntax: str
+    title: str
+    example: str
+
+
+ABNF = Dialect("abnf", "ABNF", 'number = [ "-" ] 1*DIGIT / %x30.78')
+W3C = Dialect("w3c", "the W3C's EBNF", "Number ::= '-'? [0-9]+ | Name")
+ISO = Dialect("iso", "ISO's EBNF", 'number = [ "-" ], digit, { digit } ;')
+WIRTH = Dialect("wirth", "Wirth's EBNF", 'number = [ "-" ] digit { digit } .')
+CLASSIC = Dialect("classic", "BNF", '<number> ::= <digit> | <number> <digit> | "0"')
+ALGOL = Dialect("algol", "BNF", "<number> ::= <digit> | <number> <digit> | 0")
+
+_QUOTED = r""""[^"\n]*+"|'[^'\n]*+'"""
+_FIRST_RULE = re.compile(r"^[^\S\n]*+(?:\[\w++\]\s*+)?(?:(<[^<>\n]++>)|\w[\w. -]*+)\s*+(::=|=)", re.MULTILINE)
+_USUAL_NESTING = 3
+_INNERMOST_COMMENT = re.compile(rf"{_QUOTED}|(\(\*(?:(?!\(\*)[\s\S])*?\*\)|/\*[\s\S]*?\*/)")
+_ISO_TOKEN = re.compile(rf"{_QUOTED}|\?[^?]*+\?|\(\*")
+_ISO_BRACKET = re.compile(r"\(\*|\*\)")
+# A page's footer, its form feed, and the next page's header, as an RFC or a draft has them.
+_PAGE_BREAK = re.compile(
+    r"^[^\n;=]*\[Page [0-9]+\][^\S\n]*$|^[^\S\n]*+(?:RFC [0-9]+|Internet-Draft)  [^\n]*[0-9]{4}[^\S\n]*$"
+    r"|<CODE (?:BEGINS|ENDS)>[^\n]*",
+    re.MULTILINE,
+)
+
+
+def dialect_of(text: str, notation: str) -> Dialect:
+    """By its first rule. The notation only decides where that leaves a doubt."""
+    for _ in range(0 if notation == "abnf" else _USUAL_NESTING):
+        text = _INNERMOST_COMMENT.sub(lambda found: " " if found[1] else found[0], text)
+    first = _FIRST_RULE.search(text)
+    if first is None:
+        return {"abnf": ABNF, "ebnf": W3C, "bnf": CLASSIC}[notation]
+    if first[1]:
+        return CLASSIC if re.search(_QUOTED, re.sub(r"<\w[^<>\n]*+>", "", text)) else ALGOL
+    if first[2] == "::=":
+        return W3C
+    bare = re.sub(rf"{_QUOTED}|\?[^?\n]*+\?", "''", text)
+    has_stops = re.search(r"[;.][^\S\n]*+$", bare, re.MULTILINE)
+    if notation == "abnf" or re.search(r"%[xdb][0-9A-Fa-f]", bare) or (not has_stops and "/" in bare):
+        return ABNF
+    has_spaced_name = re.search(r"\w[^\S\n]++\w++\s*+=", bare)
+    return ISO if "," in bare or has_spaced_name or re.search(r"[0-9]\s*+\*|\}\s*+-|\([/:]", bare) else WIRTH
+
+
+def grammar_text(source: Source, dialect: Dialect) -> str:
+    """With spaces for what the dialect's lexer could not skip, so that all else stays in its place."""
+    text = _PAGE_BREAK.sub(lambda found: " " * len(found[0]), source.text)
+    return _without_nested_comments(source, text) if dialect in (ISO, WIRTH) else text
+
+
+def _without_nested_comments(source: Source, text: str) -> str:
+    parts, done, at = [], 0, 0
+    while token := _ISO_TOKEN.search(text, at):
+        at, depth = token.end(), int(token[0] == "(*")
+        while depth:
+            if (bracket := _ISO_BRACKET.search(text, at)) is None:
+                raise source.error(token.start(), "this comment is never closed", "end it with *)")
+            at, depth = bracket.end(), depth + (1 if bracket[0] == "(*" else -1)
+        if token[0] == "(*":
+            parts += [text[done : token.start()], re.sub(r"[^\n]", " ", text[token.start() : at])]
+            done = at
+    return "".join([*parts, text[done:]])

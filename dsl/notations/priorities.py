@@ -1,0 +1,194 @@
+"""`:- priorities(expr//1, [op(500, yfx, +), ...]).`: a nonterminal is divided into one for each priority.
+
+    expr          -->  the highest stratum
+    a stratum     -->  its own rules  |  the stratum below
+
+An operand calls the highest stratum that its operator's type allows. Trees leave the strata out, and show the
+nonterminal's name for their rules. Each priority has two strata: the operators with a y on their left have the upper
+one, and no right operand of that priority calls it. So of two legal readings, only the one remains in which the
+earlier operator binds first.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from hornbeam.dsl.model.errors import Note, Place
+from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word
+from hornbeam.dsl.model.operators import STANDARD, TYPES
+from hornbeam.dsl.model.terms import (
+    NIL,
+    Key,
+    String,
+    Struct,
+    Term,
+    args_of,
+    callable_term,
+    general,
+    is_a,
+    key_of,
+    list_parts,
+    make_list,
+    variables,
+)
+from hornbeam.dsl.model.writer import Writer, own_names, write
+
+PREFIX, INFIX, POSTFIX = "prefix", "infix", "postfix"
+_EXAMPLE = "write :- priorities(expr//1, [op(400, yfx, [*, /]), op(500, yfx, [+, -])])."
+# For an operator that Prolog does not have.
+_USUAL = {PREFIX: (200, "fy"), INFIX: (500, "yfx"), POSTFIX: (100, "yf")}
+
+# A priority, and whether it is that one's upper stratum.
+Stratum = tuple[int, bool]
+
+
+class Priorities(NamedTuple):
+    """The directive's arguments."""
+
+    nonterminal: Term
+    operators: Term
+    place: Place
+
+
+class Shape(NamedTuple):
+    """Where an operator stands in a rule, and its name."""
+
+    position: str
+    name: str
+
+
+def shape_of(rule: Rule) -> Shape | None:
+    """None unless the rule is, goals aside, some terminals with its own nonterminal on one side or both."""
+    items = [item for item in rule.body if type(item) is not Goal]
+    left, right = (
+        bool(items) and type(item := items[at]) is Call and key_of(item.term) == rule.key for at in (0, -1)
+    )
+    between = items[left : len(items) - right]
+    words = [item.term for item in between if type(item) is Word]
+    if not (left or right) or not words or len(words) < len(between) or variables(*words):
+        return None
+    return Shape(INFIX if left and right else POSTFIX if left else PREFIX, _spelled(words))
+
+
+def _spelled(words: list[Term]) -> str:
+    """So + names the terminal [+], and "+" too."""
+    if all(type(word) is int and 0 < word < 0xD800 for word in words):
+        return "".join(map(chr, words))
+    texts = [
+        word.text if type(word) is String else word if type(word) is str else write(word) for word in words
+    ]
+    return ("" if all(len(text) == 1 for text in texts) else " ").join(texts)
+
+
+def stratify(grammar: Grammar, declarations: list[Priorities]) -> None:
+    tables: dict[Key, dict[Shape, tuple[int, str]]] = {}
+    for declaration in declarations:
+        key = _nonterminal(grammar, declaration)
+        table, shapes = (
+            tables.setdefault(key, {}),
+            {shape_of(rule) for rule in grammar.rules if rule.key == key},
+        )
+        for shape, operator in _operators(grammar, declaration):
+            if table.setdefault(shape, operator) != operator:
+                problem = f"the {shape.position} operator {shape.name} is listed twice"
+                raise grammar.error(declaration.place, problem, "give it one priority and one type")
+            if shape not in shapes:
+                text = (
+                    f"no rule of {grammar.indicator(key)} has {shape.name} as its {shape.position} operator"
+                )
+                grammar.notes.append(Note(declaration.place, "warning", text))
+    for key, table in tables.items():
+        _divide(grammar, key, table)
+
+
+def _nonterminal(grammar: Grammar, declaration: Priorities) -> Key:
+    term = declaration.nonterminal
+    if not (is_a(term, "//", 2) and type(term.args[0]) is str and type(term.args[1]) is int):
+        raise grammar.error(
+            declaration.place, f"expected Name//Arity, not {write(term, names=own_names)}", _EXAMPLE
+        )
+    key: Key = term.args
+    if not any(rule.key == key for rule in grammar.rules):
+        raise grammar.error(declaration.place, f"{grammar.indicator(key)} has no rule", _EXAMPLE)
+    return key
+
+
+def _operators(grammar: Grammar, declaration: Priorities) -> list[tuple[Shape, tuple[int, str]]]:
+    terms, tail = list_parts(declaration.operators)
+    found = []
+    for term in terms if tail is NIL else [tail]:
+        if not (
+            is_a(term, "op", 3) and term.args[0] in range(1, 1201) and term.args[1] in TYPES
+        ) or variables(term):
+            text = write(term, names=own_names)
+            hint = f"a priority is from 1 to 1200, and a type one of {', '.join(TYPES)}; {_EXAMPLE}"
+            raise grammar.error(
+                declaration.place, f"expected a list of op(Priority, Type, Names), not {text}", hint
+            )
+        priority, kind, names = term.args
+        position = INFIX if len(kind) == 3 else PREFIX if kind[0] == "f" else POSTFIX
+        for name in list_parts(names)[0] or [names]:
+            found.append((Shape(position, _spelled(list_parts(name)[0] or [name])), (priority, kind)))
+    return found
+
+
+def _divide(grammar: Grammar, key: Key, table: dict[Shape, tuple[int, str]]) -> None:
+    own = [rule for rule in grammar.rules if rule.key == key]
+    operators = {rule: table.get(shape) if (shape := shape_of(rule)) else None for rule in own}
+    strata = sorted({(0, False), *map(_stratum, operators.values())})
+
+    def rules_of(stratum: Stratum) -> str:
+        return f"{key[0]}@{stratum[0]}{'y' if stratum[1] else ''}"
+
+    def up_to(limit: Stratum) -> str:
+        highest = max(stratum for stratum in strata if stratum <= limit)
+        return f"{rules_of(highest)}+" if highest[0] else rules_of(highest)
+
+    def moved(rule: Rule) -> Rule:
+        body = list(rule.body)
+        if operator := operators[rule]:
+            priority, kind = operator
+            operands = [(at, item) for at, item in enumerate(body) if type(item) is Call]
+            sides = [(letter, at == 0) for at, letter in enumerate(kind) if letter != "f"]
+            for (at, call), (letter, is_left) in zip(operands, sides, strict=True):
+                limit = (priority, is_left) if letter == "y" else (priority - 1, True)
+                body[at] = Call(callable_term(up_to(limit), args_of(call.term)))
+        return replace(
+            rule, head=callable_term(rules_of(_stratum(operator)), args_of(rule.head)), body=tuple(body)
+        )
+
+    def link(mother: str, daughter: str) -> Rule:
+        args = args_of(general(key))
+        grammar.labels[mother, key[1]] = None
+        return Rule(
+            callable_term(mother, args),
+            (Call(callable_term(daughter, args)),),
+            own[0].place,
+            is_generated=True,
+        )
+
+    links = [link(key[0], up_to(strata[-1]))]
+    for lower, stratum in pairwise(strata):
+        links += [link(up_to(stratum), rules_of(stratum)), link(up_to(stratum), up_to(lower))]
+    grammar.labels |= {(rules_of(stratum), key[1]): key[0] for stratum in strata}
+    grammar.replace_rules([moved(rule) if rule in operators else rule for rule in grammar.rules] + links)
+
+
+def _stratum(operator: tuple[int, str] | None) -> Stratum:
+    return (operator[0], operator[1][0] == "y") if operator else (0, False)
+
+
+def suggestion(rules: list[Rule]) -> str:
+    """The declaration for a nonterminal whose operators compete for their operands; empty if they do not."""
+    shapes = list(dict.fromkeys(filter(None, map(shape_of, rules))))
+    positions = {shape.position for shape in shapes}
+    if INFIX not in positions and len(positions) < 2:
+        return ""
+    groups: dict[tuple[int, str], list[Term]] = {}
+    for position, name in shapes:
+        length = len(_USUAL[position][1])
+        known = [op for op in STANDARD.definitions(name) if len(op[1]) == length and position != POSTFIX]
+        groups.setdefault(known[0] if known else _USUAL[position], []).append(name)
+    operators = [Struct("op", *operator, make_list(names)) for operator, names in sorted(groups.items())]
+    directive = Struct("priorities", Struct("//", *rules[0].key), make_list(operators))
+    return f":- {Writer(STANDARD, own_names, spaced=True).write(directive)}."
