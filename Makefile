@@ -20,7 +20,7 @@ test: setup browser wasm
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/clang-format --dry-run -Werror $(shell find engine/solver -name '*.h')
+	$(BIN)/clang-format --dry-run -Werror $(shell find engine/solver engine/latent -name '*.h')
 	cd build/typed && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache --no-logo
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p hornbeam
 	@scripts/system.sh node

@@ -17,7 +17,7 @@ CORES = os.cpu_count() or 1
 # A build for finding faults: every index is checked, and AddressSanitizer watches the rest.
 CHECKED = bool(os.environ.get("HORNBEAM_CHECKED"))
 CHECKS = ["-O1", "-g", "-fsanitize=address", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else []
-FLAGS = ["-std=c++17", "-O2", "-g0", "-w", *CHECKS]
+FLAGS = ["-std=c++17", "-O2", "-g0", "-w", "-fopenmp-simd", *CHECKS]
 DIRECTIVES = {
     "language_level": 3,
     # The C types are in the .pxd files; the annotations are for mypy and the reader.

@@ -87,7 +87,7 @@ def main() -> None:
         stub = TYPED / "cython/cimports/hornbeam" / declarations.with_suffix(".pyi")
         stub.parent.mkdir(parents=True, exist_ok=True)
         # Neither comments nor the quoted names in C matter here.
-        lines = re.sub(r' *#.*| "[\w:]+" ?(?=\(|$)', "", declarations.read_text(), flags=re.M).splitlines()
+        lines = re.sub(r' *#.*| "[\w:]+" ?(?=[(:]|$)', "", declarations.read_text(), flags=re.M).splitlines()
         shares = any(line.startswith("from hornbeam.engine.native.declarations ") for line in lines)
         shared = "from cython.cimports.hornbeam.engine.native.declarations import *\n" if shares else ""
         stub.write_text(HEADER + shared + "\n".join(stubs([line for line in lines if line])) + "\n")

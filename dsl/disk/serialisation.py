@@ -28,7 +28,15 @@ from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import NIL, String, Term, Var, from_postfix, postfix
 
 _ITEMS = (Word, Goal, Call, Dynamic, Clausal)
-_PLAIN_FIELDS = ("notation", "double_quotes", "weighted", "guesses_words", "word_length", "private_files")
+_PLAIN_FIELDS = (
+    "notation",
+    "double_quotes",
+    "weighted",
+    "guesses_words",
+    "word_length",
+    "latent_cycles",
+    "private_files",
+)
 _OPERATOR_KINDS = ("prefix", "infix", "postfix")
 
 

@@ -175,6 +175,8 @@ class Grammar:
     # In a learned grammar: whether an unknown word stands for its shape, and how many letters of a word count.
     guesses_words: bool = False
     word_length: int | None = None
+    # If its names hold latent annotations: the cycles of splitting and merging that have made them.
+    latent_cycles: int | None = None
     # In a feature grammar, which argument is which feature.
     layout: FeatureLayout | None = None
     # What an unknown word may be, if the grammar says so.

@@ -9,6 +9,8 @@ SENTENCE_CHARACTERS = 20_000_000
 SENTENCE_WORDS = 2_000_000
 # Of a grammar that is trained on text, which has a rule for every three of them.
 TRAINED_NONTERMINALS = 200
+# Each cycle of latent annotations may take eight times the memory of the one before.
+LATENT_CYCLES = 6
 
 MEMORY_BYTES = 1_500_000_000
 # Tables that have grown past this with use are made anew, so that memory stays flat over many sentences.

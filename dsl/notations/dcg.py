@@ -77,7 +77,7 @@ class _Loader:
         if directives.extraposition:
             thread(grammar)
         for name, arity in (rule.key for rule in rules if directives.annotated):
-            is_hidden = name.startswith("@") and name != "@^"
+            is_hidden = name.startswith("@") and not name.startswith("@^")
             grammar.labels[name, arity] = None if is_hidden else name[:1] + name[1:].partition("^")[0]
         grammar.labels |= {
             key: None for key in (("the words", 1), ("push back", 1)) if grammar.is_built_in(key)

@@ -180,6 +180,8 @@ class Directives:
                 self.annotated = True
             case "unknown_words", ["shapes"]:
                 grammar.guesses_words = True
+            case "latent_annotations", [int(cycles)] if cycles >= 0:
+                grammar.latent_cycles = cycles
             case "word_length", [int(length)] if length > 0:
                 grammar.word_length = length
             case "op", [priority, kind, names]:

@@ -13,16 +13,10 @@
 #include <cstdint>
 
 #include "containers.h"
+#include "processors.h"
 #include "team.h"
 
 namespace hornbeam {
-
-// The loader picks the version that the processor can run.
-#if defined(__x86_64__) && defined(__GLIBC__)
-#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))
-#else
-#define FOR_EACH_PROCESSOR
-#endif
 
 constexpr int lanes = 8;
 constexpr float log_zero = -INFINITY;

@@ -105,8 +105,19 @@ class Parses:
 
         return Inside(self.forest(), Clock(self.timeout))
 
+    def logprob(self) -> float:
+        return self.inside().of(self.forest().root)
+
     def posteriors(self) -> dict[tuple[str, int, int], float]:
         return self.inside().posteriors()
+
+    def categories(self, tokens: list[Any]) -> dict[int, list[str]]:
+        forest = self.forest()
+        labels, found = Labels(forest.rules), dict[int, dict[str, None]]()
+        for label, start, _ in sorted(map(forest.node_at, forest.arcs), key=lambda node: node[1::-1]):
+            if type(tokens[start]) is Tagged:
+                found.setdefault(start, {})[labels.symbol(forest.rules.symbol_at(label), bare=True)] = None
+        return {position: list(names) for position, names in found.items()}
 
     def answers(self) -> Iterator[Answer]:
         forest = self.forest()
@@ -224,7 +235,7 @@ class Result:
         """The natural logarithm of the sum of all trees' weights; None if that is not known."""
         if self.parses is None or self._count is None:
             return -math.inf if self.status is Status.REJECTED else None
-        return self.parses.inside().of(self.parses.forest().root)
+        return self.parses.logprob()
 
     def best(self, k: int = 1, *, arguments: bool = False) -> list[Tree]:
         """The k heaviest trees, each with its `logprob`."""
@@ -240,12 +251,8 @@ class Result:
         """By position, the categories that a Tagged or guessed word has in some parse."""
         if not self or isinstance(self._tokens, str) or Tagged not in set(map(type, self.tokens)):
             return {}
-        forest = self.forest()
-        labels, found = Labels(forest.rules), dict[int, dict[str, None]]()
-        for label, start, _ in sorted(map(forest.node_at, forest.arcs), key=lambda node: node[1::-1]):
-            if type(self.tokens[start]) is Tagged:
-                found.setdefault(start, {})[labels.symbol(forest.rules.symbol_at(label), bare=True)] = None
-        return {position: list(names) for position, names in found.items()}
+        assert self.parses is not None
+        return self.parses.categories(self.tokens)
 
     def forest(self) -> Forest:
         """Of a sentence that has parsed. It may have to be built now."""

@@ -8,6 +8,7 @@ from typing import TypeVar
 _T = TypeVar("_T")
 
 int = builtins.int
+double = builtins.float
 size_t = builtins.int
 gil: AbstractContextManager[None, None]
 nogil: AbstractContextManager[None, None]

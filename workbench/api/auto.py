@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hornbeam.api.registry import runner_for
 from hornbeam.dsl.analysis.plan import Plan
@@ -14,6 +14,9 @@ from hornbeam.engine.run.deferred import DeferredTrees
 from hornbeam.engine.run.result import Result, Work
 from hornbeam.engine.run.runner import Runner
 
+if TYPE_CHECKING:
+    from hornbeam.engine.run.latent import LatentRunner
+
 # On a long input, left-corner gets so many steps a word. Where it needs more, the likely cause is
 # right recursion that one word of lookahead cannot see the end of, and Earley's with Leo's rule is linear.
 _LONG_INPUT = 1000
@@ -24,6 +27,16 @@ _LONG_TEXT, _MAX_TEXT_FOR_FOREST = 50_000, 1_200_000
 MAX_RULES_FOR_MACHINE = 2000
 
 Tokens = list[Any] | str
+AnyRunner: TypeAlias = "Runner | Auto | LatentRunner"
+
+
+def auto_for(setup: Setup) -> AnyRunner:
+    if setup.grammar.latent_cycles is None or setup.start != setup.grammar.start or setup.chars:
+        return Auto(setup)
+    # Only this needs NumPy, which is slow to import.
+    from hornbeam.engine.run.latent import LatentRunner
+
+    return LatentRunner(setup)
 
 
 class Auto:

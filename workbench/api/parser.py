@@ -7,7 +7,7 @@ from functools import cached_property
 from threading import RLock
 from typing import TYPE_CHECKING, Any
 
-from hornbeam.api.auto import Auto
+from hornbeam.api.auto import AnyRunner, auto_for
 from hornbeam.api.errors import error_for
 from hornbeam.api.registry import check_name, prolog_fallback, runner_for
 from hornbeam.api.runners import Runners
@@ -122,8 +122,8 @@ class Parser:
         self._last_prefix: Prefix | None = None
 
     @staticmethod
-    def _make_runner(setup: Setup) -> Runner | Auto:
-        return Auto(setup) if setup.strategy == "auto" else runner_for(setup.strategy, setup)
+    def _make_runner(setup: Setup) -> AnyRunner:
+        return auto_for(setup) if setup.strategy == "auto" else runner_for(setup.strategy, setup)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process prepares its own tables."""
@@ -162,7 +162,10 @@ class Parser:
 
     def explain(self, given: Any, result: Result) -> None:
         """Let a result find its place and its reasons, should they ever be read."""
-        if result.status is _REJECTED or result.stopped_by is GoalThrew:
+        # The explanations would read a grammar with latent annotations as an ordinary one.
+        if (
+            result.status is _REJECTED and self.grammar.latent_cycles is None
+        ) or result.stopped_by is GoalThrew:
             result.explain = functools.partial(self._explanation, given if isinstance(given, str) else None)
 
     def read(self, text: str | Iterable[Any], *, partial: bool = False) -> Answer:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from hornbeam.api.auto import MAX_RULES_FOR_MACHINE, Auto
+from hornbeam.api.auto import MAX_RULES_FOR_MACHINE, AnyRunner
 from hornbeam.api.registry import REGISTRY, Obstacle
 from hornbeam.dsl.analysis.positions import reads_positions, with_positions
 from hornbeam.dsl.analysis.prefixes import for_prefixes
@@ -14,13 +14,12 @@ from hornbeam.engine.input.document import UNNAMED, Document
 from hornbeam.engine.input.lattice import is_uncertain
 from hornbeam.engine.run.partial import PartialParses
 from hornbeam.engine.run.result import Result
-from hornbeam.engine.run.runner import Runner
 
 
 class Runners:
     """A partial parse needs a few more rules. A grammar that asks for lines and columns needs a fact about the text."""
 
-    def __init__(self, setup: Setup, make: Callable[[Setup], Runner | Auto]) -> None:
+    def __init__(self, setup: Setup, make: Callable[[Setup], AnyRunner]) -> None:
         self._setup, self._make = setup, make
         self.usual = make(setup)
         # By whether they work top-down.

@@ -17,6 +17,7 @@ from hornbeam.dsl.disk.saving import is_stream, write_safely
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.notations.loading import notation_of
+from hornbeam.engine.reading.tree import Tree
 from hornbeam.learn.chunks import is_in_columns, learn_chunks, read_chunked
 from hornbeam.learn.estimation import Recipe, estimate
 from hornbeam.learn.formats import is_treebank, refuse_unread_format
@@ -45,6 +46,19 @@ _NONTERMINALS, _ROUNDS = 10, 20
 )
 @click.option("--horizontal", type=click.IntRange(min=0), metavar="N", help="Remember N daughters of a rule.")
 @click.option("--tag-length", type=click.IntRange(min=1), metavar="N", help="Cut each tag to N letters.")
+@click.option(
+    "--latent",
+    type=click.IntRange(1, limits.LATENT_CYCLES),
+    metavar="CYCLES",
+    help="Learn subcategories of each label, in so many cycles of splitting and merging. 4 suits a few thousand trees.",
+)
+@click.option(
+    "--product",
+    type=click.IntRange(1, 26),
+    default=1,
+    metavar="N",
+    help="With --latent: N grammars that parse together.",
+)
 @click.option("--raw", is_flag=True, help="The files are sentences, whatever they look like.")
 @click.option(
     "--nonterminals",
@@ -67,9 +81,9 @@ _NONTERMINALS, _ROUNDS = 10, 20
     type=click.IntRange(min=0),
     default=0,
     show_default=True,
-    help="From text: for the first weights.",
+    help="From text, and with --latent: for the first weights.",
 )
-@click.option("--from", "initial", metavar="GRAMMAR", help="From text: go on from this.")
+@click.option("--from", "initial", metavar="GRAMMAR", help="From text, and with --latent: go on from this.")
 @options.jobs
 @options.scheduler
 def command(
@@ -80,6 +94,8 @@ def command(
     vertical: int,
     horizontal: int | None,
     tag_length: int | None,
+    latent: int | None,
+    product: int,
     raw: bool,
     nonterminals: int,
     rounds: int,
@@ -107,8 +123,18 @@ def command(
         "--rounds": rounds != _ROUNDS,
         "--raw": raw,
     }
+    if latent and not chunks:
+        _refuse(for_trees | for_text | {"--from": False, "--tag-length": False}, "with --latent")
+        files = list(sources(paths, input_encoding()))
+        trees = _trees(files, ", ".join(paths), recipe := Recipe(tags, tag_length=tag_length))
+        # Only this way of training, and that from text, need NumPy, which is slow to import.
+        from hornbeam.cli.latent import train_latent
+
+        train_latent(trees, recipe, output, latent, product, seed, initial, jobs, scheduler)
+        return
+    _refuse({"--product": product > 1}, "without --latent")
     if chunks:
-        _refuse(for_trees | for_text, "with --chunks")
+        _refuse(for_trees | for_text | {"--latent": bool(latent)}, "with --chunks")
         _train_chunks(paths, output)
         return
     files, name = list(sources(paths, input_encoding())), ", ".join(paths)
@@ -116,14 +142,14 @@ def command(
         refuse_unread_format(source)
     if not raw and any(map(is_treebank, files)):
         _refuse(for_text, "to trees; if these are bracketed sentences, give --raw")
-        _train_from_trees(files, name, output, Recipe(tags, vertical, horizontal, tag_length))
+        recipe = Recipe(tags, vertical, horizontal, tag_length)
+        _train_from_trees(_trees(files, name, recipe), output, recipe)
         return
     for source in filter(is_in_columns, [] if raw else files):
         raise source.fault(
             "this file has a word to a line", "--chunks reads CoNLL-2000 files; dependencies are not read"
         )
     _refuse(for_trees | {"--tags": tags}, "here, as these files hold no trees")
-    # Only this way of training needs NumPy, which is slow to import.
     from hornbeam.learn.inside_outside import Model, read_samples
 
     samples = [sample for source in files for sample in read_samples(source)]
@@ -149,11 +175,15 @@ def _train_chunks(paths: tuple[str, ...], output: str) -> None:
     complain(f"{output}: base noun phrases from {size}")
 
 
-def _train_from_trees(files: list[Source], name: str, output: str, recipe: Recipe) -> None:
+def _trees(files: list[Source], name: str, recipe: Recipe) -> list[Tree]:
     trees = trees_in(files, name)
     if not has_tags(trees[0]):
         _refuse({"--tags": recipe.tags, "--tag-length": bool(recipe.tag_length)}, "to trees without tags")
         complain(f"{name}: read as trees without part-of-speech tags; for bracketed sentences, give --raw")
+    return trees
+
+
+def _train_from_trees(trees: list[Tree], output: str, recipe: Recipe) -> None:
     counts, size = estimate(trees, recipe), plural(len(trees), "tree")
     write_safely(output, grammar_text(counts, ROOT, f"Learned by Hornbeam from {size}.", recipe.directives()))
     complain(f"{output}: {plural(sum(map(len, counts.values())), 'rule')} from {size}")

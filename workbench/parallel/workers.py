@@ -45,11 +45,12 @@ class Workers(ExitStack):
 
     @contextmanager
     def map(self, job: Job, items: Iterable[Any], batch: int = 32) -> Iterator[Iterator[Any]]:
+        """With a `batch` of 0, each item is a task of its own, even on a cluster."""
         if self._open is None:
             yield map(job, items)
             return
         with self._open(job) as (submit, count):
-            yield _in_order(submit, items, batch * self._scale, count * _AHEAD)
+            yield _in_order(submit, items, max(batch * self._scale, 1), count * _AHEAD)
 
 
 def _adopt(job: Job) -> None:

@@ -26,6 +26,7 @@ from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.generation import sentences
 from hornbeam.engine.native.verdicts import NoVerdict, OutOfTime
 from hornbeam.engine.reading.ambiguity import Readings
+from hornbeam.tools.subcategories import likeliest_words
 
 
 class Checker:
@@ -45,6 +46,9 @@ class Checker:
         found = [
             note._replace(text=hinted.get(note, note.text)) for note in (*grammar.notes, *grammar.remarks)
         ]
+        if grammar.latent_cycles is not None:
+            # It is ambiguous and recursive in every way, and nobody would mend that by hand.
+            return [*found, *likeliest_words(grammar)]
         found += (
             *self._undefined_predicates(),
             *self._unreachable(),

@@ -1,0 +1,9 @@
+// A function with this mark is compiled twice, and the loader picks the version that the processor can run.
+#pragma once
+#include <cstdint>
+
+#if defined(__x86_64__) && defined(__GLIBC__)
+#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))
+#else
+#define FOR_EACH_PROCESSOR
+#endif

@@ -1,0 +1,131 @@
+"""Parses with a grammar that has latent annotations. Its trees are those that pruning leaves, without subcategories."""
+
+from collections.abc import Iterable, Iterator
+from itertools import count, islice
+from typing import Any
+
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.collector import collector_paused
+from hornbeam.dsl.model.errors import GrammarError, Place
+from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.source import composed
+from hornbeam.dsl.model.terms import Term
+from hornbeam.engine.encoding.items import Items
+from hornbeam.engine.encoding.options import Setup
+from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.input.lattice import Lattice, Tagged
+from hornbeam.engine.input.sentence import Vocabulary
+from hornbeam.engine.latent.parser import LatentParser, Parse
+from hornbeam.engine.latent.stored import hidden_tag, models_in
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import NoVerdict, Status, Unsupported
+from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.result import Parses, Result, Work
+
+# To rank k trees takes k times the memory.
+_MAX_TREES = 10_000
+_BATCH_GROWTH = 8
+
+
+class LatentRunner:
+    """It never encodes the grammar's rules one by one, as the other runners do: they are too many."""
+
+    @collector_paused()
+    def __init__(self, setup: Setup) -> None:
+        self.grammar, self._name = setup.grammar, setup.strategy
+        self._parser = LatentParser(models_in(setup.grammar))
+        symbols = self._parser.skeleton.symbols
+        self._numbers = {symbol: at for at, symbol in enumerate(symbols)}
+        self.labels = [None if symbol.startswith("@") and symbol != "@" else symbol for symbol in symbols]
+        # Only to split a text, which needs no rule.
+        self.vocabulary = Vocabulary(
+            Items(Plan(Grammar(setup.grammar.file), setup.start), True), setup.tokens.kind
+        )
+
+    def parse(
+        self, words: str | Iterable[Any] | Lattice, timeout: float | None, first: bool = False
+    ) -> Result:
+        tokens, clock = self.vocabulary.split(words), Clock(timeout)
+        try:
+            parse, steps = self._parse(tokens, clock)
+        except (NoVerdict, MemoryError) as stop:
+            result = Result(
+                self._name,
+                tokens,
+                getattr(stop, "status", Status.ERROR),
+                Work(0, 0, clock.elapsed()),
+                str(stop) or "the machine ran out of memory",
+            )
+            result.stopped_by = type(stop) if isinstance(stop, NoVerdict) else None
+            return result
+        if parse is None:
+            unknown = [token for token in tokens if self._tags_for(token) == []]
+            message = f"unknown word '{unknown[0]}'" if unknown else "no parse"
+            return Result(self._name, tokens, Status.REJECTED, Work(steps, 0, clock.elapsed()), message, 0)
+        trees, parses = None if first else parse.forest.count(), _Ranked(self, parse, list(map(str, tokens)))
+        work = Work(steps, parse.forest.size[0], clock.elapsed(), 0)
+        return Result(self._name, tokens, Status.PARSED, work, None, trees, parses)
+
+    def _parse(self, tokens: list[Any], clock: Clock) -> tuple[Parse | None, int]:
+        if Lattice in map(type, tokens):
+            raise Unsupported("with latent annotations it reads only one list of words")
+        tags = list(map(self._tags_for, tokens))
+        if not tokens or [] in tags:
+            return None, 0
+        return self._parser.parse([composed(str(token)) for token in tokens], tags, clock)
+
+    def _tags_for(self, token: Any) -> list[int] | None:
+        """The only symbols that a token can have, or None if the lexicon decides."""
+        if type(token) is Tagged and self.grammar.guesses_words:
+            for tag in (tag for tag in token.categories if tag not in self._numbers):
+                raise GrammarError(f"the grammar has no category {tag}", Place(self.grammar.file, 0, 0))
+            return [self._numbers[tag] for tag in token.categories]
+        if self.grammar.guesses_words or (tag := str(token)) in self._parser.lexicon:
+            return None
+        groups = (hidden_tag(tag[:length]) for length in range(len(tag), 0, -1))
+        return [self._numbers[group] for group in groups if group in self._numbers][:1]
+
+
+class _Ranked(Parses):
+    """In the order of max-rule-product decoding."""
+
+    def __init__(self, runner: LatentRunner, parse: Parse, words: list[str]) -> None:
+        super().__init__(None, None)
+        self._grammar, self._labels, self._parse, self._words = runner.grammar, runner.labels, parse, words
+
+    def forest(self) -> Forest:
+        raise Unsupported("a grammar with latent annotations ranks its trees, and keeps no forest")
+
+    def best(self, k: int, arguments: bool) -> list[Tree]:
+        if k > _MAX_TREES:
+            raise Unsupported(f"a grammar with latent annotations ranks at most {_MAX_TREES:,} trees")
+        return self._parse.best(k, self._labels, self._words)
+
+    def trees(self, arguments: bool) -> Iterator[Tree]:
+        given = 0
+        for power in count():
+            wanted = _BATCH_GROWTH**power
+            yield from islice(found := self.best(wanted, arguments), given, None)
+            if (given := len(found)) < wanted:
+                return
+
+    def instances(self) -> Iterator[tuple[Tree, Term]]:
+        return ((tree, self._grammar.start) for tree in self.trees(False))
+
+    def answers(self) -> Iterator[Answer]:
+        yield Answer(self._grammar.start, self._grammar, self._grammar.start, len(self._words))
+
+    def categories(self, tokens: list[Any]) -> dict[int, list[str]]:
+        phrases = self.posteriors()
+        tagged = ((at, token) for at, token in enumerate(tokens) if type(token) is Tagged)
+        return {at: [tag for tag in token.categories if (tag, at, at + 1) in phrases] for at, token in tagged}
+
+    def logprob(self) -> float:
+        return self._parse.logprob
+
+    def posteriors(self) -> dict[tuple[str, int, int], float]:
+        found = self._parse.forest.posteriors().items()
+        return {
+            (label, start, end): p for (symbol, start, end), p in found if (label := self._labels[symbol])
+        }

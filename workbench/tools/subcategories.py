@@ -1,0 +1,22 @@
+"""What the subcategories of a grammar with latent annotations stand for."""
+
+from collections.abc import Iterator
+from heapq import nlargest
+
+from hornbeam.dsl.model.errors import Note
+from hornbeam.dsl.model.grammar import Grammar, Word
+
+_WORDS = 6
+
+
+def likeliest_words(grammar: Grammar) -> Iterator[Note]:
+    """A note for each subcategory of a tag."""
+    for (name, _), rules in grammar.rules_for.items():
+        words = [
+            (rule.weight, word.term) for rule in rules if rule.body and type(word := rule.body[0]) is Word
+        ]
+        if words:
+            likeliest = ", ".join(
+                f"{word} {weight:.0%}" for weight, word in nlargest(_WORDS, words, lambda pair: pair[0])
+            )
+            yield Note(rules[0].place, "note", f"{name}: {likeliest}")
