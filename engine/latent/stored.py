@@ -50,16 +50,27 @@ def counts_of(models: Sequence[Model]) -> dict[str, Counter[Body]]:
             for path in paths
         ]
         names[0] = skeleton.symbols[0]
-        sizes, starts = np.diff(layout.offsets), layout.offsets[:-1]
-        least = np.minimum(np.maximum.reduceat(model.counts, starts), _MIN_COUNT)
-        places = np.flatnonzero(model.counts >= np.repeat(least, sizes))
-        (rules, *symbols), kept = layout.parts(places), model.counts[places].astype(float)
-        kept *= (np.add.reduceat(model.counts, starts) / np.maximum(np.bincount(rules, kept), 1e-30))[rules]
+        places = _worth_keeping(model)
+        (rules, *symbols), kept = layout.parts(places), np.maximum(model.counts[places], 1e-9).astype(float)
+        kept *= (np.add.reduceat(model.counts, layout.offsets[:-1]) / np.bincount(rules, kept))[rules]
         columns = (column.tolist() for column in (rules - skeleton.phrasal, *symbols, kept))
         for lexical, mother, left, right, count in zip(*columns, strict=True):
             daughters = tuple(names[part] for part in (left, right) if part < layout.width)
             found[names[mother]][daughters or ((skeleton.words[skeleton.word_of[lexical]],),)] = count
     return found
+
+
+def _worth_keeping(model: Model) -> np.ndarray:
+    """Places. Each unsplit rule, and each subcategory, keeps at least its greatest count."""
+    layout, counts = model.layout, model.counts
+    starts, mothers = layout.rows
+    of_rule = np.repeat(np.maximum.reduceat(counts, layout.offsets[:-1]), np.diff(layout.offsets))
+    is_kept = counts >= np.minimum(of_rule, _MIN_COUNT)
+    greatest, ends = np.maximum.reduceat(counts, starts), [*starts[1:], layout.size]
+    for mother in np.setdiff1d(mothers, mothers[np.logical_or.reduceat(is_kept, starts)]):
+        row = np.argmax(np.where(mothers == mother, greatest, -1))
+        is_kept[starts[row] + np.argmax(counts[starts[row] : ends[row]])] = True
+    return np.flatnonzero(is_kept)
 
 
 def models_in(grammar: Grammar) -> list[Model]:

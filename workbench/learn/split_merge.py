@@ -19,8 +19,8 @@ from hornbeam.learn.binarisation import Binarised
 Map = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 ROUNDS_AFTER_SPLIT, ROUNDS_AFTER_MERGE = 50, 20
-# The two halves of a split begin so much unlike.
-_NOISE = 0.02
+# The two halves of a split begin so much unlike. With much less, smoothing would draw them together again.
+_NOISE = 0.7
 # As in lexicon.py: how many observations the estimates for a tag and for a class of words count as.
 _OF_TAG, _OF_CLASS = 10, 2
 # Of a word's signatures, the one that is its class here: its shape, and its last two letters.

@@ -128,6 +128,23 @@ def test_cached_tables_parse_as_new_ones_do(cache, tmp_path):
     assert len(list(cache.iterdir())) == 5
 
 
+@pytest.mark.parametrize("lost", range(3))
+def test_a_large_plain_grammar_has_its_slots_stored(cache, tmp_path, lost):
+    (path := tmp_path / "a.cfg").write_text(
+        "".join(f"W{at} -> 'a{at % 50}' W{at + 1}\nW{at} -> \"b{at}\"\n" for at in range(600))
+    )
+    for turn in range(3):
+        parser = hornbeam.Parser(hornbeam.load(path))
+        result = parser.parse("a0 a1 b2")
+        assert (str(next(result.trees())), parser.parse("a0 b2").count) == ("(W0 a0 (W1 a1 (W2 b2)))", 0)
+        assert {
+            parser.runner._left_corner.plan.rule_at(n).place.line for n in result.forest().productions()
+        } == {0, 1, 3, 6}
+        assert len(entries := sorted(cache.iterdir())) == 3
+        if turn:
+            entries[lost].unlink()
+
+
 def test_every_grammar_survives_storage():
     cases = [
         case

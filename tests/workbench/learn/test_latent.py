@@ -55,8 +55,8 @@ def test_subcategories_learn_what_a_plain_grammar_cannot(cli, train, tmp_path):
     dev = write_treebank(tmp_path / "dev.mrg", 1, 50)
     grammars = [
         train("plain.dcg"),
-        train("latent.dcg", "--latent", 2),
-        train("product.dcg", "--latent", 2, "--product", 3),
+        train("latent.dcg", "--latent", 3),
+        train("product.dcg", "--latent", 3, "--product", 3),
     ]
     plain, *latent = (
         json.loads(cli("eval", grammar, dev, "--format", "json").stdout)["f1"] for grammar in grammars

@@ -157,3 +157,9 @@ def test_a_kernel_lets_other_threads_run(strategy):
         worker.join()
     finally:
         sys.setswitchinterval(interval)
+
+
+def test_latent_annotations_equal_those_of_one_core(cli, many, tmp_path):
+    (treebank := tmp_path / "a.mrg").write_text(TREES)
+    one, several = (cli("train", "--latent", 1, "-o", "-", treebank, *more) for more in (["--jobs", 1], many))
+    assert ":- latent_annotations(1)." in one.stdout and several.stdout == one.stdout
