@@ -86,6 +86,10 @@ class Parses:
         self._forest = forest
         self.timeout = timeout
 
+    @property
+    def has_forest(self) -> bool:
+        return self._forest is not None
+
     def forest(self) -> Forest:
         assert self._forest is not None
         return self._forest

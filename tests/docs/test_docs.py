@@ -24,7 +24,7 @@ def test_the_examples_run(page, tmp_path):
     (data := tmp_path / "data").mkdir()
     env["XDG_DATA_HOME"] = str(data)
     for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
-        if named := re.match(r"[%#] (\w+\.\w+)\n", text):
+        if named := re.match(r"[%#;] (\w+\.\w+)\n", text):
             (tmp_path / named[1]).write_text(text, "utf-8")
         if language == "python":
             subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True, capture_output=True)

@@ -1,12 +1,13 @@
 """`auto`: the fastest strategy that can run a grammar."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hornbeam.api.registry import runner_for
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.grammar import Goal
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.lattice import Lattice, is_uncertain
 from hornbeam.engine.native.verdicts import CyclicTerm, LimitReached, OverBudget, Unbounded, Unsupported
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
 _LONG_INPUT = 1000
 _STEPS_A_WORD = 200
 # In characters, for a specification's grammar.
-_LONG_TEXT, _MAX_TEXT_FOR_FOREST = 50_000, 1_200_000
+_LONG_TEXT = 50_000
+# A chart of more would come near the memory limit.
+_MAX_TOKENS_FOR_FOREST = 1_200_000
 # A grammar with more rules than this, and no island, is one that a chart serves better.
 MAX_RULES_FOR_MACHINE = 2000
 
@@ -80,6 +83,10 @@ class Auto:
         return AdaptiveRunner(self._setup)
 
     @cached_property
+    def _has_goals(self) -> bool:
+        return Goal in map(type, self._setup.grammar.items)
+
+    @cached_property
     def _has_prolog_order(self) -> bool:
         """Whether the first parse is the machine's. On a large grammar with left recursion, phrase/2 has none."""
         plan = self._setup.plan
@@ -102,20 +109,16 @@ class Auto:
             return self._machine_first(tokens, timeout, first)
         if self._dense is not None and len(tokens) <= self._max_dense and not (first or is_uncertain(tokens)):
             return self._dense.parse(tokens, timeout)
-        if (self._prefers_machine or (len(tokens) >= _LONG_INPUT and self._is_small)) and not is_uncertain(
-            tokens
-        ):
+        if self._prefers_machine and not is_uncertain(tokens):
             return self._machine_first(tokens, timeout, first)
+        if len(tokens) >= _LONG_INPUT and self._is_small and self._has_goals and not is_uncertain(tokens):
+            return self._with_trees_from_chart(tokens, timeout, first)
         return self._chart_first(tokens, timeout, first)
 
     def _by_specification(self, words: Any, timeout: float | None, first: bool) -> Result:
         """A chart has no code to compile and has its trees at once. On a long text the machine is far leaner."""
         if isinstance(words, str) and len(words) >= _LONG_TEXT:
-            result = self._machine_first(words, timeout, first)
-            if result.parses and not first and len(words) <= _MAX_TEXT_FOR_FOREST:
-                again = partial(self._forest_of, words, timeout)
-                result.parses = DeferredTrees(result.parses, again)
-            return result
+            return self._with_trees_from_chart(words, timeout, first)
         tokens = self.vocabulary.split(words)
         result = self._chart_first(tokens, timeout, False)
         if not (first and result.parses):
@@ -139,8 +142,18 @@ class Auto:
             return _after(spent, self._machine.parse, tokens, timeout, first)
         return _after(spent, self._chart_first, self.vocabulary.split(tokens), timeout, first)
 
-    def _forest_of(self, text: str, timeout: float | None) -> Result:
-        return self._chart_first(self.vocabulary.split(text), timeout, False)
+    def _with_trees_from_chart(self, tokens: Tokens, timeout: float | None, first: bool) -> Result:
+        """The machine counts faster, but takes far longer to give a large tree."""
+        result = self._machine_first(tokens, timeout, first)
+        if (
+            result.parses
+            and not (first or result.parses.has_forest)
+            and len(tokens) <= _MAX_TOKENS_FOR_FOREST
+        ):
+            result.parses = DeferredTrees(
+                result.parses, lambda: self._chart_first(self.vocabulary.split(tokens), timeout, False)
+            )
+        return result
 
     def _has_chart(self, tokens: Tokens) -> bool:
         return len(tokens) <= limits.SENTENCE_WORDS and not self._left_corner.plan.refusal_of_start()

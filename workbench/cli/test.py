@@ -57,6 +57,9 @@ def command(
     if not cases:
         misuse(f"{suite} has no sentence; a line is COUNT : sentence")
     outcomes, used, changes = Counter[Exit](), set[int](), dict[int, int | float]()
+    if parser.grammar.latent_cycles is not None:
+        # Its parser keeps no record of the rules that a tree has used.
+        limit = 0
     job = _Trial(parser, is_text, counts_rules=is_text and limit > 0)
     with Workers(jobs).map(job, cases, 4) as trials, progress() as show:
         for number, (case, (outcome, count, report, rules)) in enumerate(zip(cases, trials, strict=True), 1):

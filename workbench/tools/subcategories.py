@@ -6,7 +6,7 @@ from heapq import nlargest
 from hornbeam.dsl.model.errors import Note
 from hornbeam.dsl.model.grammar import Grammar, Word
 
-_WORDS = 6
+_WORDS, _MIN_SHARE = 6, 0.005
 
 
 def likeliest_words(grammar: Grammar) -> Iterator[Note]:
@@ -16,7 +16,7 @@ def likeliest_words(grammar: Grammar) -> Iterator[Note]:
             (rule.weight, word.term) for rule in rules if rule.body and type(word := rule.body[0]) is Word
         ]
         if words:
-            likeliest = ", ".join(
-                f"{word} {weight:.0%}" for weight, word in nlargest(_WORDS, words, lambda pair: pair[0])
-            )
+            first, *others = nlargest(_WORDS, words, lambda pair: pair[0])
+            shown = [first, *(pair for pair in others if pair[0] >= _MIN_SHARE)]
+            likeliest = ", ".join(f"{word} {weight:.0%}" for weight, word in shown)
             yield Note(rules[0].place, "note", f"{name}: {likeliest}")

@@ -140,7 +140,8 @@ def test_a_large_plain_grammar_has_its_slots_stored(cache, tmp_path, lost):
         assert {
             parser.runner._left_corner.plan.rule_at(n).place.line for n in result.forest().productions()
         } == {0, 1, 3, 6}
-        assert len(entries := sorted(cache.iterdir())) == 3
+        entries = sorted(cache.iterdir())
+        assert len(entries) == 3
         if turn:
             entries[lost].unlink()
 
