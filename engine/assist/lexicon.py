@@ -2,6 +2,7 @@
 
 import string
 import sys
+import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
@@ -156,7 +157,8 @@ class Lexicon:
         vocabulary, mentioned = self._sketch.vocabulary, list(self._mentioned())
         if vocabulary.chars:
             found = [part for part in mentioned if type(part) is str and len(part) == 1]
-            found += (chr(part) for part in mentioned if type(part) is int and _is_printable(part))
+            is_code = _is_character if self._sketch.plan.grammar.is_specification else _is_printable
+            found += (chr(part) for part in mentioned if type(part) is int and is_code(part))
             return [vocabulary.term_for(char) for char in (*_SAMPLE_CHARACTERS, *found)]
         return [*map(vocabulary.term_for, _SAMPLES), *mentioned]
 
@@ -176,6 +178,10 @@ class Lexicon:
         if any(part.name in ("=..", "call") for part in parts):
             # A word may name a predicate.
             yield from (name for name, _ in self._sketch.original.grammar.clauses)
+
+
+def _is_character(code: int) -> bool:
+    return unicodedata.category(chr(code)) != "Cs"
 
 
 def _is_printable(code: int) -> bool:

@@ -67,27 +67,23 @@ inline void add_merge_losses(const Hypergraph& tree, const Level& level, const f
 }
 
 // The expectation step. A node is its symbol, its rule and two earlier nodes of its tree; a tree ends with symbol 0.
-// Adds to `counts`, and to `losses` unless `shares` is empty. Returns the logarithm of the product of the trees'
-// scores.
-inline double expect(PyObject* trees, PyObject* weights, PyObject* counts, PyObject* shares, PyObject* losses) {
+// Adds to `counts`, and to `losses` unless `shares` is empty.
+inline void expect(PyObject* trees, PyObject* weights, PyObject* counts, PyObject* shares, PyObject* losses) {
     Array<int> nodes(trees);
     Array<float> counted(counts), shared(shares), lost(losses);
     LevelArrays arrays(weights, shares);
     Unlocked unlocked;
     Hypergraph tree;
-    double total = 0;
     for (const int* node = nodes.data(); node < nodes.data() + nodes.size(); node += 4) {
         tree.items.push_back({node[0], 0, 0, int(tree.edges.size())});
         tree.edges.push_back({node[1], node[2], node[3]});
         if (node[0] != 0) continue;
-        if (double score = tree.compute_inside(arrays.level()); score > -INFINITY) {
-            total += score;
+        if (tree.compute_inside(arrays.level()) > -INFINITY) {
             tree.compute_outside(arrays.level(), counted.data());
             if (shared.size()) add_merge_losses(tree, arrays.level(), shared.data(), lost.data());
         }
         tree.items.clear(), tree.edges.clear();
     }
-    return total;
 }
 
 // The maximisation step for the given rules, whose counts are the weights of `counted`.

@@ -22,7 +22,7 @@ cdef extern from "host.h" namespace "latent":
         vector[PrunedEdge]& edges()
         int last_edge(int)
 
-    double expect(object, object, object, object, object) except +
+    void expect(object, object, object, object, object) except +
     void smooth(object, object, object, object, object) except +
     void assign_backbone(Backbone&, int, object, object) except +
     size_t chart_bytes(Backbone&, int)

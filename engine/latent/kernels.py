@@ -15,9 +15,9 @@ from cython.cimports.hornbeam.engine.latent.kernels import (
 from cython.cimports.hornbeam.engine.native.declarations import vector
 
 
-def expected_counts(nodes: Any, weights: Any, counts: Any, shares: Any, losses: Any) -> float:
+def expected_counts(nodes: Any, weights: Any, counts: Any, shares: Any, losses: Any) -> None:
     """As `expect` in host.h. Other threads may run meanwhile."""
-    return expect(nodes, weights, counts, shares, losses)
+    expect(nodes, weights, counts, shares, losses)
 
 
 def smooth_counts(rules: Any, counts: Any, totals: Any, shares: Any, probabilities: Any) -> None:

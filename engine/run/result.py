@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 # In place of a count that is only worked out if it is asked for.
 LATER: Any = object()
+_MAX_BITS_SHOWN = 1_000
 
 
 class Work(NamedTuple):
@@ -279,7 +281,12 @@ class Result:
         return self.status is Status.PARSED
 
     def __repr__(self) -> str:
-        return f"<Result {self.status}: {self._message or ('' if self._count is LATER else f'count {self._count}')}>"
+        count = self._count
+        # Python refuses to print an integer of thousands of digits.
+        shown = (
+            f"{Decimal(count):.3e}" if type(count) is int and count.bit_length() > _MAX_BITS_SHOWN else count
+        )
+        return f"<Result {self.status}: {self._message or ('' if count is LATER else f'count {shown}')}>"
 
     def _repr_html_(self) -> str:
         return display.drawn("html", self)

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from hornbeam.api.parser import Parser
-from hornbeam.api.wording import headline, large_count, plural, shortened
+from hornbeam.api.wording import large_count, outcome, plural, shortened
 from hornbeam.cli import options
 from hornbeam.cli.inputs import load_grammar, must_differ, read_documents, read_sentences
 from hornbeam.cli.output import complain, exit_for, misuse, print_json, print_table, progress, write_page
@@ -65,7 +65,7 @@ def command(
         paragraphs = found.paragraphs if html or output_format == "text" else []
     for text, result in zip(texts, found.results, strict=True):
         if not result:
-            complain(headline(result) if result.file else f"{shortened(text, 60)}: {headline(result)}")
+            complain(str(result.message) if result.file else f"{shortened(text, 60)}: {outcome(result)}")
     if output_format == "json":
         for row in rows:
             print_json(

@@ -30,16 +30,16 @@ SHARDS = 4
 
 
 class Expectation(NamedTuple):
-    """`score` is the trees' log likelihood, up to a constant. `losses` are by the first of two sister subcategories."""
+    """Over some trees. `losses` are those of merging two sister subcategories, by the first of them."""
 
     counts: Array
     losses: Array
-    score: float
 
 
 def _expectation(weights: Weights, shares: Array, nodes: Array) -> Expectation:
     counts, losses = np.zeros_like(weights.values), np.zeros_like(shares)
-    return Expectation(counts, losses, expected_counts(nodes, weights, counts, shares, losses))
+    expected_counts(nodes, weights, counts, shares, losses)
+    return Expectation(counts, losses)
 
 
 class Trainer:
@@ -81,8 +81,8 @@ class Trainer:
 
     def _expected(self, weights: Weights, shares: Array) -> Expectation:
         parts = self._map(partial(_expectation, weights, shares), self._shards)
-        counts, losses, score = map(sum, zip(*parts, strict=True))
-        return Expectation(counts * weights.values, losses, score)
+        counts, losses = map(sum, zip(*parts, strict=True))
+        return Expectation(counts * weights.values, losses)
 
     def _merged(self, model: Model) -> Model:
         layout, totals = model.layout, model.totals

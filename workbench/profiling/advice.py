@@ -24,15 +24,19 @@ class Paragraph(NamedTuple):
 class Tables(NamedTuple):
     """What tabling would do. The left recursion is tabled `before` too.
 
-    `before` is None if it would take too long to measure. `obstacle` says why `:- table` is no good here, if it is not.
+    The steps are worked out. A measurement is None if it would take too long.
+    `obstacle` says why `:- table` is no good here, if it is not.
     """
 
     left_recursive: list[Key]
     repeated: list[Key]
     steps: int
+    steps_after: int
     before: Measurement | None
     after: Measurement | None
     obstacle: str
+    # Those that are called again and again, but must not be tabled.
+    with_effects: list[Key]
 
 
 def on_tables(grammar: Grammar, tables: Tables) -> list[Paragraph]:
@@ -48,13 +52,20 @@ def on_tables(grammar: Grammar, tables: Tables) -> list[Paragraph]:
             "No other table would help."
             + (f" With its own steps, that takes {_cost(tables.after)}." if tables.after else "")
         )
+    elif tables.with_effects:
+        names = ", ".join(map(grammar.indicator, tables.with_effects))
+        return [
+            Paragraph(
+                f"No table can be used: it would skip the side effects of {names}. Run those after the parse."
+            )
+        ]
     else:
         return [Paragraph("No table would help: it would cost about as much as it saves, or more.")]
     if grammar.notation != "dcg":
         return [Paragraph(" ".join([*texts, "Every tabular strategy does that."]))]
-    names = ", ".join(
-        f"{atom_text(name)}//{arity}" for name, arity in (*tables.left_recursive, *tables.repeated)
-    )
+    # A block tables the parts that priorities have made by itself.
+    keys = [key for key in (*tables.left_recursive, *tables.repeated) if key not in grammar.labels]
+    names = ", ".join(f"{atom_text(name)}//{arity}" for name, arity in keys)
     if not tables.obstacle:
         return [
             Paragraph(" ".join(texts)),
@@ -62,7 +73,7 @@ def on_tables(grammar: Grammar, tables: Tables) -> list[Paragraph]:
         ]
     code = (
         ":- use_module(library(hornbeam)).",
-        f":- begin_grammar([table([{names}])]).",
+        f":- begin_grammar([table([{names}])])." if names else ":- begin_grammar([]).",
         "% ... the rules ...",
         ":- end_grammar.",
     )
@@ -78,7 +89,8 @@ def _cost(measured: Measurement) -> str:
 
 def _gain(tables: Tables) -> str:
     if tables.after is None:
-        return ""
+        left, before = large_count(tables.steps_after), large_count(tables.steps)
+        return f"That leaves about {left} steps of {before}. Neither search was run."
     before = (
         _cost(tables.before)
         if tables.before

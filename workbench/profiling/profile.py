@@ -106,16 +106,21 @@ class Profile:
 
     @cached_property
     def _advised(self) -> set[int]:
-        total, plan = self.total, self._plan
-        barred = plan.effects.with_effect | plan.reading_changed_state
-        repeats = Counter[int]()
-        for number in filter(self._is_shown, total.calls.keys() - total.left_recursive):
-            name, arity = key = self._keys[number]
-            if (name, arity + 2) not in barred and not self.grammar.is_built_in(key):
-                repeats[number] = total.calls[number] - total.distinct[number]
-        # Less than a quarter could not pay for a table.
-        is_wasteful = 4 * total.wasted.total() >= total.steps
-        return choose_tables(self._graphs, repeats, total.nondeterministic) if is_wasteful else set()
+        total = self.total
+        numbers = filter(self._is_shown, total.calls.keys() - total.left_recursive - self._with_effects)
+        own = (number for number in numbers if not self.grammar.is_built_in(self._keys[number]))
+        repeats = Counter({number: total.calls[number] - total.distinct[number] for number in own})
+        return choose_tables(self._graphs, repeats, total.nondeterministic) if self._is_wasteful else set()
+
+    @property
+    def _is_wasteful(self) -> bool:
+        """Less than a quarter could not pay for a table."""
+        return 4 * self.total.wasted.total() >= self.total.steps
+
+    @cached_property
+    def _with_effects(self) -> set[int]:
+        barred = self._plan.effects.with_effect | self._plan.reading_changed_state
+        return {number for number, (name, arity) in enumerate(self._keys) if (name, arity + 2) in barred}
 
     @cached_property
     def paragraphs(self) -> list[Paragraph]:
@@ -125,13 +130,20 @@ class Profile:
             for numbers in (self.total.left_recursive, self._advised)
         )
         before = trials.measure(grammar, recursive) if repeated and steps <= _MAX_MEASURED_STEPS else None
-        after = trials.measure(grammar, recursive + repeated) if recursive or repeated else None
-        tables = Tables(recursive, repeated, steps, before, after, self._obstacle(recursive + repeated))
+        left = sum(graph.cost(self._advised, 0, 0) for graph in self._graphs) if repeated else steps
+        tabled = recursive + repeated
+        after = trials.measure(grammar, tabled) if tabled and left <= _MAX_MEASURED_STEPS else None
+        effects = [
+            self._keys[n] for n in sorted(self._with_effects) if self._is_wasteful and self.total.wasted[n]
+        ]
+        tables = Tables(recursive, repeated, steps, left, before, after, self._obstacle(tabled), effects)
         can_cut = grammar.notation == "dcg" and any(self.results)
         cuts = find_cuts(self._plan, self._graphs, trials) if can_cut else []
         return on_tables(grammar, tables) + on_cuts(grammar, cuts, self.reads_characters)
 
     def _obstacle(self, tabled: list[Key]) -> str:
+        if any(key in self.grammar.labels for key in tabled):
+            return "does not know this grammar's directives"
         if max(len(result.input) for result in self.results) > _MAX_TOKENS_FOR_SWI_TABLE:
             return "takes quadratic space over so long a list"
         several = [

@@ -192,7 +192,8 @@ class Checker:
         for key in self.plan.callees if grammar.notation == "dcg" and not grammar.weighted else ():
             rules = grammar.rules_for.get(key, [])
             if key not in grammar.labels and (declaration := suggestion(rules)):
-                text = f"the operators of {grammar.indicator(key)} compete for operands; add {declaration}"
+                advice = f"priorities can rule sentences out, so check these and add them: {declaration}"
+                text = f"the operators of {grammar.indicator(key)} compete for operands; {advice}"
                 yield Note(rules[0].place, "note", text)
 
     def _islands(self) -> Iterator[Note]:

@@ -25,6 +25,7 @@ _QUOTED = r""""[^"\n]*+"|'[^'\n]*+'"""
 _FIRST_RULE = re.compile(r"^[^\S\n]*+(?:\[\w++\]\s*+)?(?:(<[^<>\n]++>)|\w[\w. -]*+)\s*+(::=|=)", re.MULTILINE)
 _USUAL_NESTING = 3
 _INNERMOST_COMMENT = re.compile(rf"{_QUOTED}|(\(\*(?:(?!\(\*)[\s\S])*?\*\)|/\*[\s\S]*?\*/)")
+_RULE_NUMBER = re.compile(r"^[^\S\n]*+\[[0-9]++[a-z]?\](?=(\s*+)[\w.-]++\s*+::=)", re.MULTILINE)
 _ISO_TOKEN = re.compile(rf"{_QUOTED}|\?[^?]*+\?|\(\*")
 _ISO_BRACKET = re.compile(r"\(\*|\*\)")
 # A page's footer, its form feed, and the next page's header, as an RFC or a draft has them.
@@ -57,7 +58,21 @@ def dialect_of(text: str, notation: str) -> Dialect:
 def grammar_text(source: Source, dialect: Dialect) -> str:
     """With spaces for what the dialect's lexer could not skip, so that all else stays in its place."""
     text = _PAGE_BREAK.sub(lambda found: " " * len(found[0]), source.text)
+    if dialect is W3C:
+        return _without_numbers(text)
     return _without_nested_comments(source, text) if dialect in (ISO, WIRTH) else text
+
+
+def _without_numbers(text: str) -> str:
+    """[01] on a line of its own, before a rule, is a class. It is a number only if the first rule has one too."""
+    first = _RULE_NUMBER.search(text)
+    are_numbered = first is not None and "::=" not in text[: first.start()]
+
+    def blanked(found: re.Match[str]) -> str:
+        is_awaited = text[max(found.start() - 200, 0) : found.start()].rstrip().endswith(("::=", "|"))
+        return found[0] if "\n" in found[1] and (is_awaited or not are_numbered) else " " * len(found[0])
+
+    return _RULE_NUMBER.sub(blanked, text)
 
 
 def _without_nested_comments(source: Source, text: str) -> str:

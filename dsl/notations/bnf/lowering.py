@@ -131,8 +131,8 @@ class _Lowering:
                 return _terminal(members)
             case Difference(place=place):
                 return _terminal(self._members(expression, place, ()))
-            case Prose(text, place):
-                self._note_once(place, f"{text} is prose, so it matches nothing")
+            case Prose():
+                self._warn_of(expression)
                 return _terminal(())
             case Name(text):
                 found = self._lookup(text)
@@ -147,9 +147,9 @@ class _Lowering:
             case Repetition():
                 return self._repeated(expression)
 
-    def _note_once(self, place: Place, text: str) -> None:
-        if not any(note.place == place for note in self._grammar.notes):
-            self._builder.note(place, text)
+    def _warn_of(self, prose: Prose) -> None:
+        if not any(note.place == prose.place for note in self._grammar.notes):
+            self._builder.note(prose.place, f"{prose.text} is prose, so it matches nothing")
 
     def _repeated(self, repetition: Repetition) -> Body:
         part, least, most = repetition.part, repetition.least, repetition.most
@@ -180,6 +180,9 @@ class _Lowering:
         match expression:
             case Characters(members):
                 return members
+            case Prose():
+                self._warn_of(expression)
+                return ()
             case Choice(parts):
                 return union(pair for part in parts for pair in self._members(part, place, within))
             case Difference(left, right):

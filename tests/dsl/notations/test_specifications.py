@@ -172,3 +172,23 @@ def test_dhall(data):
     parser = hornbeam.Parser(hornbeam.load(data / "abnf/dhall.abnf"), start="complete-dhall-file")
     cases = list(map(json.loads, (data / "abnf/dhall.jsonl").read_text("utf-8").splitlines()))
     assert [case["name"] for case in cases if bool(parser.parse(case["text"])) != case["accept"]] == []
+
+
+@pytest.mark.parametrize("numbers", [("", ""), ("[1] ", "[2] "), ("[1]\n", "[2]\n")])
+def test_a_class_of_digits_is_not_the_number_of_the_next_rule(numbers):
+    assert counts(
+        "{}s ::= bit\n{}bit ::=\n  [01]\nsep ::= ','".format(*numbers), "ebnf", ["0", "", "02"]
+    ) == [1, 0, 0]
+
+
+def test_prose_less_a_character_matches_nothing():
+    assert counts('s = "a", { any - "x" } ; any = ? all characters ? ;', "ebnf", ["a", "ab"]) == [1, 0]
+
+
+def test_control_characters_can_come_next():
+    assert "\x01" in hornbeam.Parser(hornbeam.loads("s = %d1-8", "abnf")).next_words("")
+
+
+def test_a_result_with_a_vast_count_can_be_printed():
+    result = hornbeam.Parser(hornbeam.loads('s = *("x" / t)\nt = "x"', "abnf")).parse("x" * 15_000)
+    assert (result.count, repr(result)) == (2**15_000, "<Result parsed: count 2.818e+4515>")

@@ -117,3 +117,13 @@ def test_the_command_prints_json_and_writes_a_page(cli, tmp_path):
     assert list(row) == ["nonterminal", "calls", "distinct", "solutions", "wasted", "table"]
     assert (row["nonterminal"], row["calls"], row["distinct"]) == ("factor//1", 828, 4)
     assert 'title="times read:' in page.read_text()
+
+
+def test_waste_that_effects_protect_is_blamed_on_them():
+    grammar = hornbeam.loads('s --> a, "x".\ns --> a, "y".\na --> "(", s, ")", {write(hi)}.\na --> "a".')
+    assert "side effects of s//0, a//0" in hornbeam.profile(grammar, "((((ay)y)y)y)y", chars=True).advice
+
+
+def test_priorities_need_a_block():
+    grammar = hornbeam.loads(":- priorities(e//0, [op(500, yfx, +)]).\ne --> e, [+], e.\ne --> [x].")
+    assert ":- begin_grammar([])." in hornbeam.profile(grammar, "x + x").advice
