@@ -69,7 +69,8 @@ def divide_into_classes(plan: Plan) -> None:
         if production.rule.is_generated and daughters and daughters[-1].term == production.head:
             daughters = (daughters[-1], *daughters[:-1])
         rewritten.append(replace(production, daughters=daughters))
-    plan.productions, plan.class_of = rewritten + added, classes.of
+    plan.replace_productions(rewritten + added)
+    plan.class_of = classes.of
 
 
 def _with_sets(daughters: tuple[Daughter, ...]) -> Iterator[Daughter | CharacterSet]:

@@ -41,6 +41,9 @@ class Plan:
         self.with_specialised_rules: Plan | None = None
         # Set by character_classes.py: from a character's code to the terminal that stands for it.
         self.class_of: Callable[[int], int] | None = None
+        # Whether each production is a rule as written, with only words and nonterminals without arguments. A partial
+        # parse adds rules of other kinds, and has a start term with arguments.
+        self.is_plain = grammar.notation in ("cfg", "pcfg") and type(start) is str
         self._roots = [self.start_key, *(grammar.rules_for if any_start else ())]
 
     @cached_property
@@ -134,7 +137,7 @@ class Plan:
     def islands(self) -> dict[Key, Island]:
         if self.whole:
             return dict.fromkeys(self._roots, Island(Place(self.grammar.file, 0), "is run top-down"))
-        if self.grammar.is_plain:
+        if self.is_plain:
             return {}
         return find_islands(self.grammar, self.callees, None if self.any_start else self.start, self.effects)
 
@@ -151,12 +154,21 @@ class Plan:
     def productions(self) -> list[Production]:
         """The rules outside islands, in file order, after one that leads to the start term."""
         top = Rule(Struct(START[0], self.start), (Call(self.start),), Place(self.grammar.file, 0))
-        rules = self._rules_outside_islands
-        return [Production(top.head, (Call(self.start),), top, hidden=True), *flattened(self.grammar, rules)]
+        first, rules = (
+            Production(top.head, (Call(self.start),), top, hidden=True),
+            self._rules_outside_islands,
+        )
+        if self.is_plain:
+            return [first, *(Production(rule.head, rule.body, rule) for rule in rules)]  # type: ignore[arg-type]
+        return [first, *flattened(self.grammar, rules)]
+
+    def replace_productions(self, productions: list[Production]) -> None:
+        """Only before anything has been made from them."""
+        self.productions, self.is_plain = productions, False
 
     @cached_property
     def outputs(self) -> Outputs:
-        return {START: {0}} if self.grammar.is_plain else find_outputs(self.productions)
+        return {START: {0}} if self.is_plain else find_outputs(self.productions)
 
     @cached_property
     def _by_number(self) -> list[tuple[Rule, bool]]:
@@ -190,7 +202,7 @@ class Plan:
 
     def rule_at(self, number: int) -> Rule:
         # A plain rule is one production. They need not be made for this.
-        if self.grammar.is_plain and 0 < number <= len(self._rules_outside_islands):
+        if self.is_plain and 0 < number <= len(self._rules_outside_islands):
             return self._rules_outside_islands[number - 1]
         beyond = number - len(self.productions)
         return self.productions[number].rule if beyond < 0 else self.grammar.rules[beyond]

@@ -39,8 +39,6 @@ class Production:
 
 
 def flattened(grammar: Grammar, rules: list[Rule]) -> list[Production]:
-    if grammar.is_plain:
-        return [Production(rule.head, rule.body, rule) for rule in rules]  # type: ignore[arg-type]
     flattener = Flattener(grammar)
     for rule in rules:
         flattener.add(rule)

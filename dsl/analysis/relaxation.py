@@ -35,9 +35,7 @@ def relaxed(plan: Plan) -> Plan:
     if all(production in useful for production in productions):
         return plan
     pruned = Plan(plan.grammar, plan.start)
-    pruned.productions = [
-        production for production in productions if production in useful or production is productions[0]
-    ]
+    pruned.replace_productions([each for each in productions if each in useful or each is productions[0]])
     return pruned
 
 

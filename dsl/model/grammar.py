@@ -220,11 +220,6 @@ class Grammar:
             vars(self).pop(derived, None)
 
     @property
-    def is_plain(self) -> bool:
-        """Whether its notation has nothing but words, and nonterminals without arguments."""
-        return self.notation in ("cfg", "pcfg")
-
-    @property
     def is_specification(self) -> bool:
         return self.notation in SPECIFICATION_NOTATIONS
 

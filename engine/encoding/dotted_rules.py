@@ -60,9 +60,9 @@ class DottedRules(Symbols):
 
     @cython.locals(cached=CachedTable)
     def __init__(self, plan: Plan, merged: bool) -> None:
-        self.merged, grammar = merged, plan.grammar
-        # Only a plain grammar's slots hold no terms, and so can be stored as they are.
-        is_stored = grammar.is_plain and len(grammar.rules) >= _MIN_CACHED_RULES
+        self.merged = merged
+        # Only a plain plan's slots hold no terms, and so can be stored as they are.
+        is_stored = plan.is_plain and len(plan.grammar.rules) >= _MIN_CACHED_RULES
         cached = CachedTable(plan, f"slots {merged}", is_stored)
         names = _stored_names(plan) if cached.is_found else None
         if names is None:

@@ -174,3 +174,14 @@ def test_a_sentence_on_the_command_line_is_read_in_any_locale(cli, tmp_path):
     (tmp_path / "g.dcg").write_text("s --> [café].", "utf-8")
     locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
     assert cli("parse", tmp_path / "g.dcg", "café", env=os.environ | locale).returncode == 0
+
+
+def test_slots_of_a_pruned_grammar_are_not_taken_for_the_whole(cache, tmp_path):
+    """Next words leave out the first rule here, which can derive nothing."""
+    rules = "".join(f"W{at} -> 'a' W{at + 1} | 'b'\n" for at in range(600))
+    (path := tmp_path / "a.cfg").write_text(f"S -> 'c' Missing\nS -> W0\n{rules}")
+    for _ in range(2):
+        assert hornbeam.Parser(hornbeam.load(path), "descent").next_words("") == ["a", "b"]
+        for strategy in ("left-corner", "earley"):
+            tree = next(hornbeam.Parser(hornbeam.load(path), strategy).parse("a b").trees())
+            assert str(tree) == "(S (W0 a (W1 b)))"

@@ -210,3 +210,10 @@ def test_a_long_file_stays_readable(cli, tmp_path):
         cli("parse", JSON, "--chars", "--file", path, "--format", "json").stdout.count('"name": "array"')
         == 100
     )
+
+
+def test_a_partial_parse_in_nltks_notation(strategy):
+    parser = hornbeam.Parser(hornbeam.loads("S -> 'a' | 'a' 'b'", "cfg"), strategy)
+    result = parser.parse("a b c", partial=True)
+    ends = {answer.end for answer in result.answers()}
+    assert ends and ends <= {1, 2} if strategy == "best-first" else (result.count, ends) == (2, {1, 2})
