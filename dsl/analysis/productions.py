@@ -39,13 +39,13 @@ class Production:
 
 
 def flattened(grammar: Grammar, rules: list[Rule]) -> list[Production]:
-    flattener = Flattener(grammar)
+    flattener = _Flattener(grammar)
     for rule in rules:
         flattener.add(rule)
     return flattener.productions
 
 
-class Flattener:
+class _Flattener:
     """Turns rules that have no control construct but `;` into productions."""
 
     def __init__(self, grammar: Grammar) -> None:

@@ -19,7 +19,7 @@ class Place(NamedTuple):
     @property
     def is_built_in(self) -> bool:
         """Whether it is in one of Hornbeam's own libraries of nonterminals."""
-        return self.file.startswith(LIBRARY) and os.path.dirname(self.file) == LIBRARY
+        return os.path.dirname(self.file) == LIBRARY
 
     def __str__(self) -> str:
         """The short form, for the middle of a sentence."""

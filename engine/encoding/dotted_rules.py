@@ -123,10 +123,7 @@ class DottedRules(Symbols):
         children = cython.declare(IntMap)
         ends = []
         for number, (production, symbols) in enumerate(zip(self.plan.productions, sequences, strict=True)):
-            head, mother = (
-                category_of(production.head, outputs),
-                mothers[number],
-            )
+            head, mother = category_of(production.head, outputs), mothers[number]
             plain = unifying.isdisjoint(symbols)
             step = NONE
             if not plain:

@@ -27,7 +27,7 @@ from cython.cimports.hornbeam.engine.native.declarations import (
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.model.grammar import Call, Goal
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, constant_key, key_of, variables
+from hornbeam.dsl.model.terms import Key, Struct, Term, Var, constant_key, general, key_of, variables
 from hornbeam.engine.encoding.patterns import Passage, category_of, goal_pattern, with_outputs, word_pattern
 from hornbeam.engine.encoding.unifier import Unifier
 from hornbeam.engine.native.clock import Clock
@@ -65,11 +65,9 @@ class Symbols:
         self.daughter_symbols: dict[Daughter, int] = {}
         outputs, islands = plan.outputs, plan.islands
         for key in nonterminals:
-            general = (
-                category_of(Struct(key[0], *[Var() for _ in range(key[1])]), outputs) if key[1] else key[0]
-            )
-            self.nonterminals[key] = self.add_symbol(ISLAND if key in islands else NONTERMINAL, key, general)
-            self.symbols.back().cyclic = type(general) is Struct and key in plan.backbone.cyclic
+            term = category_of(general(key), outputs)
+            self.nonterminals[key] = self.add_symbol(ISLAND if key in islands else NONTERMINAL, key, term)
+            self.symbols.back().cyclic = type(term) is Struct and key in plan.backbone.cyclic
             self.has_islands |= key in islands
         self.any_word = self.add_symbol(ANY_WORD, None, word_pattern(Var()))
         self.any_goal = self.add_symbol(GOAL, None, goal_pattern("true"))

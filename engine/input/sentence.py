@@ -225,7 +225,8 @@ class Vocabulary:
         if type(token) is Tagged:
             return [reading for text in token.categories for reading in self.tag_readings(text)]
         term = self.term_for(token)
-        labels = [self.symbol_for(term)] if self.symbol_for(term) != NONE else []
+        symbol = self.symbol_for(term)
+        labels = [] if symbol == NONE else [symbol]
         if self.rules.has_wildcards:
             labels.append(self.rules.word_category(term))
         return [(label, None) for label in labels]

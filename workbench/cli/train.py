@@ -127,7 +127,7 @@ def command(
         _refuse(for_trees | for_text | {"--from": False, "--tag-length": False}, "with --latent")
         files = list(sources(paths, input_encoding()))
         trees = _trees(files, ", ".join(paths), recipe := Recipe(tags, tag_length=tag_length))
-        # Only this way of training, and that from text, need NumPy, which is slow to import.
+        # It needs NumPy, which is slow to import.
         from hornbeam.cli.latent import train_latent
 
         train_latent(trees, recipe, output, latent, product, seed, initial, jobs, scheduler)
@@ -150,6 +150,7 @@ def command(
             "this file has a word to a line", "--chunks reads CoNLL-2000 files; dependencies are not read"
         )
     _refuse(for_trees | {"--tags": tags}, "here, as these files hold no trees")
+    # It needs NumPy, which is slow to import.
     from hornbeam.learn.inside_outside import Model, read_samples
 
     samples = [sample for source in files for sample in read_samples(source)]

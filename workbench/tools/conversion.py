@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 
 from hornbeam.dsl.analysis.outputs import find_outputs
-from hornbeam.dsl.analysis.productions import Flattener, Production
+from hornbeam.dsl.analysis.productions import Production, flattened
 from hornbeam.dsl.model.bodies import is_conditional, rule_term
 from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.grammar import Call, Control, Goal, Grammar, Rule, Word, items_of
@@ -63,11 +63,10 @@ class _NltkWriter:
             self._lose(
                 self._top, f"{notation} cannot hide or rename nodes or guess words, so trees show every rule"
             )
-        self._grammar, flattener = grammar, Flattener(grammar)
+        self._grammar = grammar
         for rule in grammar.rules:
             self._check(rule)
-            flattener.add(rule)
-        self._productions = flattener.productions
+        self._productions = flattened(grammar, grammar.rules)
         self._names: dict[Key, str] = {}
         self._taken: set[str] = set()
         self._variables: dict[Var, str] = {}
