@@ -11,6 +11,7 @@ from itertools import islice
 import pytest
 
 import hornbeam
+from hornbeam.dsl.model.collector import collector_paused
 
 
 def parse(source, sentence, strategy="auto", **options):
@@ -98,7 +99,8 @@ def test_a_lazy_read_has_the_time_limit_too(read):
 def test_ctrl_c_stops_a_parse(strategy):
     parser = hornbeam.Parser(hornbeam.loads("s --> [x], s, s ; [x], s ; [x]."), strategy, timeout=60)
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-    with pytest.raises(KeyboardInterrupt):
+    # Hypothesis has a callback in the collector, which would swallow the signal.
+    with collector_paused(), pytest.raises(KeyboardInterrupt):
         parser.parse("x " * 5000)
     assert parser.parse("x x").count == 1
 
