@@ -117,7 +117,7 @@ def time_marpa(path, cases):
 
 def time_prolog(path, cases, tabled):
     grammar = hornbeam.load(path)
-    undefined = "".join(f"'nt {name}' --> {{fail}}.\n" for name, _ in grammar.undefined)
+    undefined = "".join(f"'nt {name}' --> {{fail}}.\n" for name, _ in grammar.report.undefined)
     return time_swipl(as_plain_dcg(grammar, tabled) + undefined, RECOGNISE, cases, 1)
 
 

@@ -58,7 +58,7 @@ def tabled_over_positions(grammar):
         "top(Words) :- retractall(word(_, _, _)), foldl(add_word, Words, 0, End), "
         f"{atom_text(f'nt {grammar.start}')}(0, End).",
         "add_word(Word, From, To) :- To is From + 1, assertz(word(From, Word, To)).",
-        *(f":- dynamic {atom_text(f'nt {name}')}/2." for name, _ in grammar.undefined),
+        *(f":- dynamic {atom_text(f'nt {name}')}/2." for name, _ in grammar.report.undefined),
     ]
     for (nonterminal, _), rules in grammar.rules_for.items():
         lines.append(f":- table {(name := atom_text(f'nt {nonterminal}'))}/2.")

@@ -6,23 +6,23 @@ from functools import cached_property
 from hornbeam.dsl.model.bodies import is_conditional
 from hornbeam.dsl.model.grammar import Body, Call, Control, Grammar, Item, Rule, Word
 from hornbeam.dsl.model.graphs import on_cycles, shortest_cycle
-from hornbeam.dsl.model.terms import Key, key_of
+from hornbeam.dsl.model.terms import Functor, key_of
 
-Graph = dict[Key, list[Key]]
+Graph = dict[Functor, list[Functor]]
 
 
 class Backbone:
     """Where code hides what a rule consumes, it is taken to consume anything, or nothing."""
 
-    def __init__(self, grammar: Grammar, keys: list[Key]) -> None:
+    def __init__(self, grammar: Grammar, keys: list[Functor]) -> None:
         self._grammar = grammar
         self._rules = {key: grammar.rules_for.get(key, []) for key in keys}
 
     @cached_property
-    def nullable(self) -> set[Key]:
+    def nullable(self) -> set[Functor]:
         """The nonterminals that may cover no word."""
         found = {key for key in self._rules if self._grammar.is_handwritten(key)}
-        users: dict[Key, list[Rule]] = {}
+        users: dict[Functor, list[Rule]] = {}
         todo = [rule for rules in self._rules.values() for rule in rules]
         while todo:
             rule = todo.pop()
@@ -48,7 +48,7 @@ class Backbone:
         }
 
     @cached_property
-    def left_recursive(self) -> set[Key]:
+    def left_recursive(self) -> set[Functor]:
         return on_cycles(self.corners)
 
     @cached_property
@@ -60,13 +60,13 @@ class Backbone:
         }
 
     @cached_property
-    def cyclic(self) -> set[Key]:
+    def cyclic(self) -> set[Functor]:
         return on_cycles(self.units)
 
     def may_be_empty(self, body: Body) -> bool:
         return _may_be_empty(body, self.nullable)
 
-    def _units(self, body: Body) -> Iterator[Key]:
+    def _units(self, body: Body) -> Iterator[Functor]:
         solid = [item for item in body if not _may_be_empty((item,), self.nullable)]
         for item in () if len(solid) > 1 else solid or body:
             if type(item) is Call:
@@ -75,7 +75,7 @@ class Backbone:
                 for inner in item.ways:
                     yield from self._units(inner)
 
-    def left_recursion(self, key: Key) -> list[Rule]:
+    def left_recursion(self, key: Functor) -> list[Rule]:
         """The rules of a shortest way in which a nonterminal calls itself at the same word."""
         cycle = shortest_cycle(self.corners, key)
         return [
@@ -83,7 +83,7 @@ class Backbone:
             for caller, callee in zip(cycle, [*cycle[1:], key], strict=True)
         ]
 
-    def cycle(self, key: Key) -> list[Rule]:
+    def cycle(self, key: Functor) -> list[Rule]:
         """The rules of a shortest way in which a nonterminal is built from itself."""
         cycle = shortest_cycle(self.units, key)
         return [
@@ -92,11 +92,11 @@ class Backbone:
         ]
 
 
-def _may_be_empty(body: Body, nullable: set[Key]) -> bool:
+def _may_be_empty(body: Body, nullable: set[Functor]) -> bool:
     return all(_item_may_be_empty(item, nullable) for item in body)
 
 
-def _item_may_be_empty(item: Item, nullable: set[Key]) -> bool:
+def _item_may_be_empty(item: Item, nullable: set[Functor]) -> bool:
     if type(item) is Call:
         return key_of(item.term) in nullable
     if type(item) is Control and item.name != "\\+":
@@ -104,7 +104,7 @@ def _item_may_be_empty(item: Item, nullable: set[Key]) -> bool:
     return type(item) is not Word
 
 
-def _corners(body: Body, nullable: set[Key]) -> Iterator[Key]:
+def _corners(body: Body, nullable: set[Functor]) -> Iterator[Functor]:
     for item in body:
         if type(item) is Call:
             yield key_of(item.term)

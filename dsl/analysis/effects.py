@@ -8,7 +8,7 @@ from hornbeam.dsl.model.builtins import CONSTRAINTS, EFFECTFUL, OUTPUT, RANDOM_F
 from hornbeam.dsl.model.goals import calls, false_meta_predicates
 from hornbeam.dsl.model.grammar import Body, Call, Grammar, Rule, Word, items_of, terms_of
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Key, Struct, Term, is_a, is_callable, key_of, subterms
+from hornbeam.dsl.model.terms import Functor, Struct, Term, is_a, is_callable, key_of, subterms
 
 _RANDOM = ("random", 1)
 
@@ -19,8 +19,8 @@ class Effects:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._sealed = false_meta_predicates(grammar.clauses)
-        self._direct: dict[Key | None, list[Key | None]] = {}
-        self._reached: dict[Key | None, list[Key | None]] = {}
+        self._direct: dict[Functor | None, list[Functor | None]] = {}
+        self._reached: dict[Functor | None, list[Functor | None]] = {}
 
     def effect(self, rule: Rule) -> str:
         return self._describe(rule, EFFECTFUL | CONSTRAINTS | self._grammar.delegated.keys())
@@ -41,43 +41,46 @@ class Effects:
         return None in called or not self._reading_state.isdisjoint(called)
 
     @cached_property
-    def with_effect(self) -> set[Key | None]:
+    def with_effect(self) -> set[Functor | None]:
         return self.callers_of(self._built_in(EFFECTFUL))
 
     @cached_property
-    def changing_state(self) -> set[Key | None]:
+    def changing_state(self) -> set[Functor | None]:
         return self.callers_of(self._built_in(STATEFUL))
 
     @cached_property
-    def unrepeatable(self) -> set[Key | None]:
+    def unrepeatable(self) -> set[Functor | None]:
         """Those with an effect other than printing. The same call of one may go another way the next time."""
         return self.callers_of(self._built_in(EFFECTFUL - OUTPUT))
 
     @cached_property
-    def _reading_state(self) -> set[Key | None]:
+    def _reading_state(self) -> set[Functor | None]:
         return self.callers_of({*self._built_in(EFFECTFUL), *self._grammar.dynamic, None})
 
-    def _built_in(self, keys: frozenset[Key]) -> set[Key]:
+    def _built_in(self, keys: frozenset[Functor]) -> set[Functor]:
         return {key for key in keys if key not in self._grammar.clauses}
 
-    def callers_of(self, keys: Iterable[Key | None]) -> set[Key | None]:
+    def callers_of(self, keys: Iterable[Functor | None]) -> set[Functor | None]:
         """These predicates, and all that can lead to one. None is a goal that is made at run time."""
         return set(reachable(keys, lambda key: self._callers.get(key, ())))
 
-    def named_from(self, keys: Iterable[Key | None]) -> list[Key]:
+    def named_from(self, keys: Iterable[Functor | None]) -> list[Functor]:
         """These predicates, and all that they can lead to by name."""
         return reachable(filter(None, keys), lambda key: filter(None, self._successors(key)))
 
     @cached_property
-    def _callers(self) -> dict[Key | None, list[Key | None]]:
-        grammar, callers = self._grammar, dict[Key | None, list[Key | None]]()
-        own: list[Key | None] = [*grammar.clauses, *((name, arity + 2) for name, arity in grammar.rules_for)]
+    def _callers(self) -> dict[Functor | None, list[Functor | None]]:
+        grammar, callers = self._grammar, dict[Functor | None, list[Functor | None]]()
+        own: list[Functor | None] = [
+            *grammar.clauses,
+            *((name, arity + 2) for name, arity in grammar.rules_for),
+        ]
         for caller in reachable(own, self._successors):
             for key in self._successors(caller):
                 callers.setdefault(key, []).append(caller)
         return callers
 
-    def _describe(self, rule: Rule, wanted: frozenset[Key]) -> str:
+    def _describe(self, rule: Rule, wanted: frozenset[Functor]) -> str:
         # A nonterminal that the rule calls by name answers for itself.
         named = {key_of(item.term) for item in items_of(rule.body) if type(item) is Call}
         for called in _called(rule.body, terms_of(rule.body), self._sealed):
@@ -87,12 +90,12 @@ class Effects:
                         return f"calls {key[0]}/{key[1]}"
         return ""
 
-    def _built_ins(self, called: Key | None) -> list[Key]:
+    def _built_ins(self, called: Functor | None) -> list[Functor]:
         if called not in self._reached:
             self._reached[called] = reachable([called], self._successors)
         return [key for key in self._reached[called] if key is not None and key not in self._grammar.clauses]
 
-    def _successors(self, key: Key | None) -> list[Key | None]:
+    def _successors(self, key: Functor | None) -> list[Functor | None]:
         if key not in self._direct:
             if key is None:
                 found = self._mentioned
@@ -107,7 +110,7 @@ class Effects:
         return self._direct[key]
 
     @cached_property
-    def _mentioned(self) -> list[Key | None]:
+    def _mentioned(self) -> list[Functor | None]:
         """What a goal that is made at run time may be."""
         grammar = self._grammar
         data = run_time_goals(grammar)
@@ -116,14 +119,14 @@ class Effects:
         return [*sorted(data & (EFFECTFUL | CONSTRAINTS)), *(key for key in own if key[0] in names)]
 
 
-def _called_by_rule(body: Body, sealed: set[Key]) -> list[Key | None]:
+def _called_by_rule(body: Body, sealed: set[Functor]) -> list[Functor | None]:
     if any(type(item) not in (Call, Word) for item in body):
         return _called(body, terms_of(body), sealed)
     # Large grammars have only such rules, so this is the quick way.
     return [(key[0], key[1] + 2) for key in (key_of(item.term) for item in body if type(item) is Call)]
 
 
-def _called(code: Term | Body, terms: list[Term], sealed: set[Key]) -> list[Key | None]:
+def _called(code: Term | Body, terms: list[Term], sealed: set[Functor]) -> list[Functor | None]:
     sums = (part.args[1] for term in terms for part in subterms(term) if is_a(part, "is", 2))
     is_random = any(
         is_callable(part) and key_of(part)[0] in RANDOM_FUNCTIONS for sum in sums for part in subterms(sum)

@@ -11,12 +11,12 @@ from hornbeam.dsl.model.builtins import STATEFUL
 from hornbeam.dsl.model.goals import map_body, map_goal
 from hornbeam.dsl.model.grammar import Body, Clausal, Grammar, Word, items_of
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Key, Term, Var, args_of, is_callable, key_of, subterms
+from hornbeam.dsl.model.terms import Functor, Term, Var, args_of, is_callable, key_of, subterms
 
 _CALLED, _INPUT, _DATABASE = "called", "input", "database"
 
 
-def run_time_goals(grammar: Grammar) -> set[Key]:
+def run_time_goals(grammar: Grammar) -> set[Functor]:
     """The name and arity of each term that may come to be called, with or without more arguments."""
     return _Flow(grammar).called_terms()
 
@@ -26,7 +26,7 @@ class _Flow:
 
     def __init__(self, grammar: Grammar) -> None:
         self._links: defaultdict[Hashable, list[Hashable]] = defaultdict(list)
-        self._held: defaultdict[Hashable, set[Key]] = defaultdict(set)
+        self._held: defaultdict[Hashable, set[Functor]] = defaultdict(set)
         self._arities: defaultdict[str, int] = defaultdict(int)
         for name, arity in (*grammar.clauses, *grammar.dynamic, *grammar.rules_for):
             self._arities[name] = max(self._arities[name], arity)
@@ -41,7 +41,7 @@ class _Flow:
         for value in grammar.globals.values():
             self._put(_DATABASE, value)
 
-    def called_terms(self) -> set[Key]:
+    def called_terms(self) -> set[Functor]:
         seeds: list[Hashable] = [_CALLED]
         places = reachable(seeds, lambda place: self._links.get(place, ()))
         return {key for place in places for key in self._held.get(place, ())}

@@ -12,11 +12,11 @@ from dataclasses import replace
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Goal, Item, Rule, Word, items_of
 from hornbeam.dsl.model.graphs import components
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, args_of, key_of, variables, variant_key
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, args_of, key_of, variables, variant_key
 
 _GUARD = Word("guard")
 # A nonterminal, and one of its arguments.
-Position = tuple[Key, int]
+Position = tuple[Functor, int]
 
 
 class Guards:

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Rule, terms_of
-from hornbeam.dsl.model.terms import Key, Term, Var, args_of, is_a, key_of, occurrences, operands
+from hornbeam.dsl.model.terms import Functor, Term, Var, args_of, is_a, key_of, occurrences, operands
 
-Inputs = dict[Key, set[int]]
+Inputs = dict[Functor, set[int]]
 _TYPE_TESTS = ("nonvar", "ground", "atom", "atomic", "number", "integer", "float")
 
 
 def input_positions(
-    grammar: Grammar, callees: dict[Key, list[Key]], start: Term, top_down: bool = False
+    grammar: Grammar, callees: dict[Functor, list[Functor]], start: Term, top_down: bool = False
 ) -> Inputs:
     """The positions in which some call has more than a fresh variable. Without a start term, that is all.
 
@@ -52,7 +52,7 @@ def _bound_positions(call: Term, seen: set[Var]) -> list[int]:
     ]
 
 
-def _bound_calls(body: Body, seen: set[Var]) -> Iterator[tuple[Key, int]]:
+def _bound_calls(body: Body, seen: set[Var]) -> Iterator[tuple[Functor, int]]:
     for item in body:
         if type(item) is Call:
             yield from ((key_of(item.term), at) for at in _bound_positions(item.term, seen))

@@ -28,7 +28,7 @@ from hornbeam.dsl.model.grammar import (
     items_of,
 )
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Key, Term, args_of, key_of
+from hornbeam.dsl.model.terms import Functor, Term, args_of, key_of
 from hornbeam.dsl.model.writer import own_names, write
 
 
@@ -55,8 +55,8 @@ def order_dependence(rule: Rule) -> str:
 
 
 def find_islands(
-    grammar: Grammar, callees: dict[Key, list[Key]], start: Term, effects: Effects
-) -> dict[Key, Island]:
+    grammar: Grammar, callees: dict[Functor, list[Functor]], start: Term, effects: Effects
+) -> dict[Functor, Island]:
     """Without a start term, any nonterminal may be called with any arguments."""
     rules = [rule for key in callees for rule in grammar.rules_for.get(key, ())]
     has_code = any(type(item) not in (Call, Word) for rule in rules for item in rule.body)
@@ -75,7 +75,7 @@ class _Finder:
     def __init__(
         self,
         grammar: Grammar,
-        callees: dict[Key, list[Key]],
+        callees: dict[Functor, list[Functor]],
         start: Term,
         effects: Effects,
         rules: list[Rule],
@@ -83,14 +83,14 @@ class _Finder:
         self._grammar, self._callees, self._effects, self._rules = grammar, callees, effects, rules
         self._safety = Safety(grammar)
         self._inputs = input_positions(grammar, callees, start)
-        self._islands: dict[Key, Island] = {}
+        self._islands: dict[Functor, Island] = {}
         self._summaries = {key: Summary.best(key[1]) for key in callees}
-        self._callers: dict[Key, list[Key]] = {}
+        self._callers: dict[Functor, list[Functor]] = {}
         for key, called in callees.items():
             for callee in called:
                 self._callers.setdefault(callee, []).append(key)
 
-    def find(self) -> dict[Key, Island]:
+    def find(self) -> dict[Functor, Island]:
         grammar = self._grammar
         for key in self._callees:
             if key not in grammar.rules_for and grammar.is_handwritten(key):

@@ -10,14 +10,14 @@ from collections.abc import Iterable, Iterator
 
 from hornbeam.dsl.analysis.productions import Production
 from hornbeam.dsl.model.grammar import Call
-from hornbeam.dsl.model.terms import Key, Struct, Var, args_of, key_of, occurrences
+from hornbeam.dsl.model.terms import Functor, Struct, Var, args_of, key_of, occurrences
 
-Outputs = dict[Key, set[int]]
+Outputs = dict[Functor, set[int]]
 
 
 def find_outputs(productions: Iterable[Production]) -> Outputs:
     """The greatest solution: suppose that every position is an output, and strike out those that are not."""
-    by_key: dict[Key, list[Production]] = {}
+    by_key: dict[Functor, list[Production]] = {}
     for production in productions:
         by_key.setdefault(production.key, []).append(production)
     outputs = {key: set(range(key[1])) for key in by_key if key[1]}
@@ -31,7 +31,7 @@ def find_outputs(productions: Iterable[Production]) -> Outputs:
     return {key: positions for key, positions in outputs.items() if positions}
 
 
-def _inputs(production: Production, outputs: Outputs) -> Iterator[tuple[Key, int]]:
+def _inputs(production: Production, outputs: Outputs) -> Iterator[tuple[Functor, int]]:
     """The supposed outputs of the daughters that this production shows to be none."""
     calls = [d.term for d in production.daughters if type(d) is Call and type(d.term) is Struct]
     calls = [term for term in calls if outputs.get(key_of(term))]

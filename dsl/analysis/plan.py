@@ -15,7 +15,7 @@ from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word, distinct_items, items_of
 from hornbeam.dsl.model.graphs import components, reachable
-from hornbeam.dsl.model.terms import Key, Struct, Term, key_of
+from hornbeam.dsl.model.terms import Functor, Struct, Term, key_of
 from hornbeam.dsl.model.writer import own_names, write
 
 START = ("$start", 1)
@@ -47,11 +47,11 @@ class Plan:
         self._roots = [self.start_key, *(grammar.rules_for if any_start else ())]
 
     @cached_property
-    def callees(self) -> dict[Key, list[Key]]:
+    def callees(self) -> dict[Functor, list[Functor]]:
         """The nonterminals that each one calls by name, for all that the start can reach."""
-        graph: dict[Key, list[Key]] = {}
+        graph: dict[Functor, list[Functor]] = {}
 
-        def successors(key: Key) -> list[Key]:
+        def successors(key: Functor) -> list[Functor]:
             rules = self.grammar.rules_for.get(key, ())
             terms = [item.term for item in distinct_items(rules) if type(item) is Call]
             graph[key] = list(dict.fromkeys(map(key_of, terms)))
@@ -61,12 +61,12 @@ class Plan:
         return graph
 
     @cached_property
-    def reached(self) -> list[Key]:
+    def reached(self) -> list[Functor]:
         """The keys of `callees`. Whoever has them from the cache may set this."""
         return list(self.callees)
 
     @cached_property
-    def called_by_goals(self) -> list[Key]:
+    def called_by_goals(self) -> list[Functor]:
         """The user's nonterminals that the start reaches through a goal, such as phrase/2."""
         rules = (rule for key in self.callees for rule in self.grammar.rules_for.get(key, ()))
         goals = tuple(item for rule in rules for item in items_of(rule.body) if type(item) is Goal)
@@ -91,7 +91,7 @@ class Plan:
         return next(filter(None, changes), "")
 
     @cached_property
-    def reading_changed_state(self) -> set[Key | None]:
+    def reading_changed_state(self) -> set[Functor | None]:
         """The predicates whose solutions may differ from one call to the next within a parse."""
         effects = self.effects
         if self.start_predicate not in effects.changing_state:
@@ -104,7 +104,7 @@ class Plan:
         return self if self.any_start else Plan(self.grammar, self.start, any_start=True)
 
     @cached_property
-    def left_recursive_predicates(self) -> frozenset[Key]:
+    def left_recursive_predicates(self) -> frozenset[Functor]:
         """Of all rules, each with the two more arguments that its clauses have."""
         return frozenset((name, arity + 2) for name, arity in self.everything.backbone.left_recursive)
 
@@ -125,7 +125,7 @@ class Plan:
             else ""
         )
 
-    def cut_in_recursion(self, key: Key) -> Rule | None:
+    def cut_in_recursion(self, key: Functor) -> Rule | None:
         """A rule that depends on the order of the search, among those by which `key` is left-recursive."""
         corners = self.backbone.corners
         component = next(found for found in components([key], corners.__getitem__) if key in found)
@@ -134,7 +134,7 @@ class Plan:
         )
 
     @cached_property
-    def islands(self) -> dict[Key, Island]:
+    def islands(self) -> dict[Functor, Island]:
         if self.whole:
             return dict.fromkeys(self._roots, Island(Place(self.grammar.file, 0), "is run top-down"))
         if self.is_plain:

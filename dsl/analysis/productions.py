@@ -6,7 +6,7 @@ from math import prod
 
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
 from hornbeam.dsl.model.terms import (
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -34,7 +34,7 @@ class Production:
     hidden: bool = False
 
     @property
-    def key(self) -> Key:
+    def key(self) -> Functor:
         return key_of(self.head)
 
 

@@ -8,7 +8,7 @@ from hornbeam.dsl.analysis.bindings import Bindings, Summary
 from hornbeam.dsl.model.builtins import MODES
 from hornbeam.dsl.model.grammar import Clause, Grammar
 from hornbeam.dsl.model.terms import (
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -31,7 +31,7 @@ class Safety:
 
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
-        self._known: dict[tuple[Key, Pattern], tuple[bool, Summary]] = {}
+        self._known: dict[tuple[Functor, Pattern], tuple[bool, Summary]] = {}
         # The clauses that are being read, each within the last.
         self._path: list[Clause] = []
 
@@ -109,7 +109,7 @@ class Safety:
         state.succeed(args, summary)
         return is_safe
 
-    def _predicate(self, key: Key, pattern: Pattern) -> tuple[bool, Summary]:
+    def _predicate(self, key: Functor, pattern: Pattern) -> tuple[bool, Summary]:
         if (key, pattern) in self._known:
             return self._known[key, pattern]
         if len(self._path) > _DEEPEST:

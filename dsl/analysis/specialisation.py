@@ -15,7 +15,7 @@ from hornbeam.dsl.model.bodies import BadBody, read_body
 from hornbeam.dsl.model.goals import uncalled
 from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Goal, Grammar, Item, Rule, items_of
 from hornbeam.dsl.model.terms import (
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -44,7 +44,7 @@ def specialised(plan: Plan) -> Plan:
 def _specialised(plan: Plan) -> Plan:
     grammar, positions = plan.grammar, _telling_positions(plan.grammar)
     copies: dict[Rule, dict[object, Rule]] = {}
-    seen: dict[Key, set[object]] = {}
+    seen: dict[Functor, set[object]] = {}
     todo = [plan.start]
     while todo:
         call = todo.pop()
@@ -74,9 +74,9 @@ def _called(body: Body) -> Iterator[Term]:
     return (item.term for item in items_of(body) if type(item) is Call)
 
 
-def _telling_positions(grammar: Grammar) -> dict[Key, list[int]]:
+def _telling_positions(grammar: Grammar) -> dict[Functor, list[int]]:
     """The arguments that a nonterminal calls or uses in a goal, or hands on to one that does."""
-    positions: dict[Key, set[int]] = {}
+    positions: dict[Functor, set[int]] = {}
     used = {rule: _variables_in_code(rule.body) for rule in grammar.rules if type(rule.head) is Struct}
     is_growing = any(used.values())
     while is_growing:

@@ -18,7 +18,7 @@ from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Item, Rule, Word, items_of
 from hornbeam.dsl.model.graphs import components, on_cycles, reachable
 from hornbeam.dsl.model.terms import (
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -29,18 +29,18 @@ from hornbeam.dsl.model.terms import (
     variant_key,
 )
 
-Graph = dict[Key, list[Key]]
+Graph = dict[Functor, list[Functor]]
 
 
 class Tabling:
     """For some of a plan's nonterminals, which must include all that they call."""
 
-    def __init__(self, plan: Plan, keys: Sequence[Key]) -> None:
+    def __init__(self, plan: Plan, keys: Sequence[Functor]) -> None:
         self._plan, self._grammar = plan, plan.grammar
         self._rules = {key: plan.grammar.rules_for.get(key, []) for key in keys}
 
     @cached_property
-    def always(self) -> set[Key]:
+    def always(self) -> set[Functor]:
         repeated = {key for rules in self._rules.values() for key in self._repeated(rules)}
         first = {
             key: [corner for rule in rules for corner in _first_calls(rule.body)]
@@ -50,12 +50,12 @@ class Tabling:
         return self._own(on_cycles(first) | ((repeated | declared) - self.with_effect))
 
     @cached_property
-    def if_recurring(self) -> set[Key]:
+    def if_recurring(self) -> set[Functor]:
         """Left-recursive only if something matches no token, which it may never do."""
         return self._own(self.left_recursive) - self.always
 
     @cached_property
-    def if_ambiguous(self) -> set[Key]:
+    def if_ambiguous(self) -> set[Functor]:
         # The private parts of our libraries choose by an argument, and have no label.
         labels = self._grammar.labels
         open_keys = [
@@ -69,17 +69,17 @@ class Tabling:
         return self._own(loops & self._callers_of(open_keys)) - self.with_effect - self.always
 
     @cached_property
-    def tabled(self) -> set[Key]:
+    def tabled(self) -> set[Functor]:
         return self.always | self.if_recurring | self.if_ambiguous
 
     @cached_property
-    def reaching_table(self) -> set[Key]:
+    def reaching_table(self) -> set[Functor]:
         """The tabled nonterminals, and those that may call one."""
         open_ended = [key for key, rules in self._rules.items() if any(_has(rule, Dynamic) for rule in rules)]
         return self._callers_of([*self.tabled, *open_ended] if self.tabled else [])
 
     @cached_property
-    def left_recursive(self) -> set[Key]:
+    def left_recursive(self) -> set[Functor]:
         corners = self._plan.backbone.corners
         hidden = {key: [*corners[key], *self._hidden_corners(rules)] for key, rules in self._rules.items()}
         return on_cycles(hidden)
@@ -107,12 +107,12 @@ class Tabling:
             g for g in goals if type(g) is Struct and (g.name, len(g.args) - 2) in self._grammar.rules_for
         ]
 
-    def _own(self, keys: set[Key]) -> set[Key]:
+    def _own(self, keys: set[Functor]) -> set[Functor]:
         """In the built-in libraries, arguments bound every recursion."""
         return {key for key in keys if not self._grammar.is_built_in(key)}
 
     @cached_property
-    def with_effect(self) -> set[Key]:
+    def with_effect(self) -> set[Functor]:
         effects = self._plan.effects
         found = effects.with_effect | (
             effects.callers_of(self._grammar.dynamic) if effects.changing_state else set()
@@ -120,11 +120,11 @@ class Tabling:
         return {key for key in self._rules if (key[0], key[1] + 2) in found}
 
     @cached_property
-    def _made_at_run_time(self) -> list[Key]:
+    def _made_at_run_time(self) -> list[Functor]:
         names = {name for name, _ in run_time_goals(self._grammar)}
         return [key for key in self._rules if key[0] in names]
 
-    def _callees(self, item: Item) -> list[Key]:
+    def _callees(self, item: Item) -> list[Functor]:
         if type(item) is not Dynamic:
             return [key_of(item.term)] if type(item) is Call else []
         closure = item.term.args[0] if type(item.term) is Struct and item.term.name == "call" else item.term
@@ -134,7 +134,7 @@ class Tabling:
 
     @cached_property
     def _calls(self) -> Graph:
-        def called(rule: Rule) -> list[Key]:
+        def called(rule: Rule) -> list[Functor]:
             named = [key for item in items_of(rule.body) for key in self._callees(item)]
             return named + list(map(key_of, self.called_in_clause(rule)))
 
@@ -143,14 +143,14 @@ class Tabling:
             for k, rules in self._rules.items()
         }
 
-    def _callers_of(self, keys: list[Key]) -> set[Key]:
+    def _callers_of(self, keys: list[Functor]) -> set[Functor]:
         callers: Graph = {}
         for key, callees in self._calls.items():
             for callee in callees:
                 callers.setdefault(callee, []).append(key)
         return set(reachable(keys, lambda key: callers.get(key, ())))
 
-    def _hidden_corners(self, rules: list[Rule]) -> Iterator[Key]:
+    def _hidden_corners(self, rules: list[Rule]) -> Iterator[Functor]:
         """Those that the backbone does not show: in a plain clause, or in a body that is known only when it runs."""
         for rule in rules:
             yield from (key for item in self._first_items(rule.body) for key in self._callees(item))
@@ -169,10 +169,10 @@ class Tabling:
                 return
 
     @cached_property
-    def _component(self) -> dict[Key, Key]:
+    def _component(self) -> dict[Functor, Functor]:
         return {key: keys[0] for keys in components(self._calls, self._calls.__getitem__) for key in keys}
 
-    def _repeated(self, rules: list[Rule]) -> Iterator[Key]:
+    def _repeated(self, rules: list[Rule]) -> Iterator[Functor]:
         """The first recursive call of each alternative that a later one, which also recurses, may go over again."""
         items = (item for rule in rules for item in items_of(rule.body))
         branches = [item.bodies for item in items if type(item) is Control and item.name == ";"]
@@ -185,7 +185,7 @@ class Tabling:
                         yield from self._recursive_calls(rules[0].key, _before_cut(body))[:1]
                     later |= beginnings
 
-    def _recursive_calls(self, caller: Key, body: Body) -> list[Key]:
+    def _recursive_calls(self, caller: Functor, body: Body) -> list[Functor]:
         called = (key_of(item.term) for item in items_of(body) if type(item) is Call)
         return [key for key in called if self._component[key] == self._component[caller]]
 
@@ -207,7 +207,7 @@ class Tabling:
         return found
 
 
-def _first_calls(body: Body) -> Iterator[Key]:
+def _first_calls(body: Body) -> Iterator[Functor]:
     """The nonterminals that have nothing but goals before them."""
     item = next((item for item in body if type(item) is not Goal), None)
     if type(item) is Call:

@@ -27,7 +27,7 @@ from hornbeam.dsl.model.grammar import (
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
     CONS,
-    Key,
+    Functor,
     String,
     Struct,
     Term,
@@ -181,11 +181,11 @@ def names_carriage_return(grammar: Grammar, start: Term) -> bool:
     rules = [rule for rule in reading_rules(grammar, start) if not rule.place.is_built_in]
     terms = [term for rule in rules for term in terms_of(rule.body)]
 
-    def parts_of(key: Key) -> list[Term]:
+    def parts_of(key: Functor) -> list[Term]:
         own = (clause for clause in grammar.clauses.get(key, ()) if not clause.place.is_built_in)
         return [part for clause in own for part in (*args_of(clause.head), clause.body)]
 
-    def helpers(found: list[Term]) -> Iterator[Key]:
+    def helpers(found: list[Term]) -> Iterator[Functor]:
         names = {key_of(part)[0] for term in found for part in subterms(term) if is_callable(part)}
         return (key for key in grammar.clauses if key[0] in names)
 
@@ -205,19 +205,19 @@ def names_carriage_return(grammar: Grammar, start: Term) -> bool:
 
 def reading_rules(grammar: Grammar, start: Term) -> list[Rule]:
     """Those that the start term calls on its own input, by name or as a closure."""
-    by_name: dict[str, list[Key]] = {}
+    by_name: dict[str, list[Functor]] = {}
     for key in grammar.rules_for:
         by_name.setdefault(key[0], []).append(key)
 
-    def named(term: Term) -> Iterator[Key]:
+    def named(term: Term) -> Iterator[Functor]:
         parts = (key_of(part) for part in subterms(term) if is_callable(part))
         return (key for name, arity in parts for key in by_name.get(name, ()) if key[1] >= arity)
 
-    def items(key: Key) -> list[Call | Dynamic | Clausal]:
+    def items(key: Functor) -> list[Call | Dynamic | Clausal]:
         every = (item for rule in grammar.rules_for.get(key, ()) for item in items_of(rule.body))
         return [item for item in every if isinstance(item, Call | Dynamic | Clausal)]
 
-    def called(key: Key) -> Iterator[Key]:
+    def called(key: Functor) -> Iterator[Functor]:
         for item in items(key):
             if type(item) is Clausal:
                 goals = (key_of(part) for part in subterms(item.term) if type(part) is Struct)

@@ -20,23 +20,17 @@ from hornbeam.dsl.model.grammar import (
     Goal,
     Grammar,
     Item,
+    LearnedModel,
     Rule,
     Word,
 )
 from hornbeam.dsl.model.operators import Operator
+from hornbeam.dsl.model.report import LoadReport
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import NIL, String, Term, Var, from_postfix, postfix
 
 _ITEMS = (Word, Goal, Call, Dynamic, Clausal)
-_PLAIN_FIELDS = (
-    "notation",
-    "double_quotes",
-    "weighted",
-    "guesses_words",
-    "word_length",
-    "latent_cycles",
-    "private_files",
-)
+_PLAIN_FIELDS = ("notation", "double_quotes", "weighted")
 _OPERATOR_KINDS = ("prefix", "infix", "postfix")
 
 
@@ -80,9 +74,11 @@ class _Encoder:
             "open_categories": terms(grammar.open_categories),
             "delegations": [(term(d.term), self._place(d.place), *d[2:]) for d in grammar.delegations],
             "globals": {name: term(value) for name, value in grammar.globals.items()},
-            "notes": grammar.notes,
-            "remarks": grammar.remarks,
-            "undefined": list(grammar.undefined.items()),
+            "learned": vars(grammar.learned),
+            "private_files": grammar.report.private_files,
+            "notes": grammar.report.notes,
+            "remarks": grammar.report.remarks,
+            "undefined": list(grammar.report.undefined.items()),
             "operators": [getattr(grammar.operators, kind) for kind in _OPERATOR_KINDS],
             "dynamic": list(grammar.dynamic),
             "tabled": list(grammar.tabled),
@@ -162,7 +158,9 @@ class _Decoder:
 
     def grammar(self, sources: dict[str, Source]) -> Grammar:
         fields, term, place = self._fields, self._term, self._place
-        grammar = Grammar(fields["file"], sources=sources, **{name: fields[name] for name in _PLAIN_FIELDS})
+        grammar = Grammar(fields["file"], **{name: fields[name] for name in _PLAIN_FIELDS})
+        grammar.report = LoadReport(sources, fields["private_files"])
+        grammar.learned = LearnedModel(**fields["learned"])
         grammar.rules = self._rules(fields["rules"])
         grammar.clauses = {
             tuple(key): [Clause(term(head), term(body), place(*where)) for head, body, where in clauses]
@@ -176,8 +174,10 @@ class _Decoder:
             for stored, where, library, keys in fields["delegations"]
         ]
         grammar.globals = {name: term(value) for name, value in fields["globals"].items()}
-        grammar.notes, grammar.remarks = (list(map(_note, fields[name])) for name in ("notes", "remarks"))
-        grammar.undefined = {tuple(key): _note(note) for key, note in fields["undefined"]}
+        grammar.report.notes, grammar.report.remarks = (
+            list(map(_note, fields[name])) for name in ("notes", "remarks")
+        )
+        grammar.report.undefined = {tuple(key): _note(note) for key, note in fields["undefined"]}
         for kind, table in zip(_OPERATOR_KINDS, fields["operators"], strict=True):
             setattr(grammar.operators, kind, {name: Operator(*numbers) for name, numbers in table.items()})
         grammar.dynamic, grammar.tabled = (set(map(tuple, fields[name])) for name in ("dynamic", "tabled"))

@@ -8,7 +8,7 @@ continuations, engines, and all that takes a reference to a clause.
 
 from hornbeam.dsl.model.builtins import MODES, keys
 from hornbeam.dsl.model.goals import META
-from hornbeam.dsl.model.terms import Key
+from hornbeam.dsl.model.terms import Functor
 
 
 def _names(text: str) -> frozenset[str]:
@@ -114,6 +114,6 @@ GUARDED = keys("""
 ALLOWED = frozenset(MODES) | _DIRECT | GUARDED | keys(_TERMS + _CONTROL + _NUMBERS + _TEXT + _OUTPUT + _OLD)
 
 
-def is_direct(key: Key, given: int) -> bool:
+def is_direct(key: Functor, given: int) -> bool:
     """Whether a call needs no check when it is made, if the goals among its first `given` arguments have theirs."""
     return (key in MODES or key in _DIRECT) and not META.get(key, "")[given:].strip("?")

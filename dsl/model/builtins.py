@@ -6,7 +6,7 @@ afterwards if the + arguments are. An = argument is a result too, but one that i
 is bound: atom_concat(a, b, "ab") holds. So it must also be the same as it would be top-down.
 """
 
-from hornbeam.dsl.model.terms import Key
+from hornbeam.dsl.model.terms import Functor
 
 # Each line is a list of modes, and the predicates that have them. A ! argument is a + that is ground
 # once the goal has succeeded.
@@ -47,14 +47,14 @@ _MODES = r"""
     +++-:               sort put_assoc
     -:                  empty_assoc
 """
-MODES: dict[Key, list[str]] = {}
+MODES: dict[Functor, list[str]] = {}
 for _line in _MODES.strip().splitlines():
     _modes, _, _names = _line.strip().partition(": ")
     for _name in _names.split():
         MODES.setdefault((_name, len(_modes.partition(" ")[0])), []).extend(_modes.split() or [""])
 
 
-def keys(text: str) -> frozenset[Key]:
+def keys(text: str) -> frozenset[Functor]:
     """From entries such as format/1,2,3."""
     entries = (entry.rpartition("/") for entry in text.split())
     return frozenset((name, int(arity)) for name, _, arities in entries for arity in arities.split(","))

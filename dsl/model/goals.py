@@ -9,7 +9,7 @@ from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Control, Dyn
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
     NIL,
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -45,7 +45,7 @@ _CALLED = r"""
     setup_and_call_cleanup:000  setup_and_call_cleanup:00?0  call_residue_vars:0?  call_with_inference_limit:0??
     with_output_to_chars:0?  with_output_to_chars:0??  with_output_to_codes:0?  with_output_to_codes:0??
 """
-META: dict[Key, str] = {
+META: dict[Functor, str] = {
     (name, len(spec)): spec for name, _, spec in (entry.rpartition(":") for entry in _CALLED.split())
 }
 META |= {("call", extra + 1): str(extra) + "?" * extra for extra in range(8)}
@@ -99,7 +99,7 @@ def lambda_surplus(term: Term, extra: int) -> int | None:
     return extra - len(parameters) if tail is NIL and len(parameters) <= extra else None
 
 
-def map_goal(goal: Term, visit: Visitor, extra: int = 0, sealed: Container[Key] = ()) -> Term:
+def map_goal(goal: Term, visit: Visitor, extra: int = 0, sealed: Container[Functor] = ()) -> Term:
     """Rebuild a goal, visiting what it calls from the inside out.
 
     Control constructs are not visited, and the arguments of `sealed` predicates are not entered.
@@ -116,7 +116,7 @@ def map_goal(goal: Term, visit: Visitor, extra: int = 0, sealed: Container[Key] 
     return goal if not extra and key_of(goal) in CONTROL else visit(goal, extra)
 
 
-def _map_argument(arg: Term, mark: str, visit: Visitor, sealed: Container[Key]) -> Term:
+def _map_argument(arg: Term, mark: str, visit: Visitor, sealed: Container[Functor]) -> Term:
     arg = deref(arg)
     if mark == "?":
         return arg
@@ -130,11 +130,11 @@ def _map_argument(arg: Term, mark: str, visit: Visitor, sealed: Container[Key]) 
         return arg
 
 
-def map_body(body: Body, visit: Visitor, sealed: Container[Key] = ()) -> Body:
+def map_body(body: Body, visit: Visitor, sealed: Container[Functor] = ()) -> Body:
     return tuple(_map_item(item, visit, sealed) for item in body)
 
 
-def _map_item(item: Item, visit: Visitor, sealed: Container[Key]) -> Item:
+def _map_item(item: Item, visit: Visitor, sealed: Container[Functor]) -> Item:
     if isinstance(item, Control):
         return replace(item, bodies=tuple(map_body(body, visit, sealed) for body in item.bodies))
     if isinstance(item, Goal):
@@ -155,9 +155,9 @@ def _map_item(item: Item, visit: Visitor, sealed: Container[Key]) -> Item:
     return item
 
 
-def calls(code: Term | Body, sealed: Container[Key] = ()) -> Iterator[Key | None]:
+def calls(code: Term | Body, sealed: Container[Functor] = ()) -> Iterator[Functor | None]:
     """The predicates that a goal or a body calls. None stands for one that only a run can tell."""
-    found: list[Key | None] = []
+    found: list[Functor | None] = []
 
     def visit(term: Term, extra: int) -> Term:
         if type(term) is Var:
@@ -172,11 +172,11 @@ def calls(code: Term | Body, sealed: Container[Key] = ()) -> Iterator[Key | None
     return iter(found)
 
 
-def false_meta_predicates(clauses: Mapping[Key, Sequence[Clause | Rule]]) -> set[Key]:
+def false_meta_predicates(clauses: Mapping[Functor, Sequence[Clause | Rule]]) -> set[Functor]:
     """The user's predicates that have the name of one in META, such as partition/4, but call no argument."""
     named = {key for key in META if key in clauses}
 
-    def called(key: Key | None) -> list[Key | None]:
+    def called(key: Functor | None) -> list[Functor | None]:
         return [
             found for clause in (clauses.get(key, ()) if key else ()) for found in calls(clause.body, named)
         ]

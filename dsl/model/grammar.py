@@ -8,10 +8,22 @@ from operator import attrgetter
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from hornbeam.dsl.model import display
-from hornbeam.dsl.model.errors import WITHHELD, GrammarError, Note, Place, withheld_error
+from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.operators import Operators
-from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of, subterms
+from hornbeam.dsl.model.report import LoadReport
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Predicate,
+    Term,
+    args_of,
+    callable_term,
+    is_callable,
+    key_of,
+    nonterminal_key,
+    predicate_key,
+    predicate_of,
+    subterms,
+)
 from hornbeam.dsl.model.writer import atom_text, letter_names, write
 
 _BODY = attrgetter("body")
@@ -106,8 +118,8 @@ class Rule:
     is_generated: bool = False
 
     @property
-    def key(self) -> Key:
-        return key_of(self.head)
+    def key(self) -> Nonterminal:
+        return nonterminal_key(self.head)
 
 
 @dataclass(slots=True, eq=False)
@@ -128,7 +140,7 @@ class Delegation(NamedTuple):
     term: Term
     place: Place
     library: str
-    predicates: tuple[Key, ...]
+    predicates: tuple[Predicate, ...]
 
 
 class FeatureLayout(Protocol):
@@ -145,44 +157,44 @@ class FeatureLayout(Protocol):
     def as_data(self) -> tuple[Any, Any]: ...
 
 
+@dataclass
+class LearnedModel:
+    """What the directives of a learned grammar say about its words and names."""
+
+    # Whether an unknown word stands for its shape, and how many letters of a word count.
+    guesses_words: bool = False
+    word_length: int | None = None
+    # If the names hold latent annotations, the number of cycles of splitting and merging that made them.
+    latent_cycles: int | None = None
+
+
 @dataclass(eq=False, repr=False)
 class Grammar:
-    """What `load` returns. It does not change once it is loaded."""
+    """The program that `load` returns. It does not change once it is loaded."""
 
     file: str
     rules: list[Rule] = field(default_factory=list)
-    clauses: dict[Key, list[Clause]] = field(default_factory=dict)
+    clauses: dict[Predicate, list[Clause]] = field(default_factory=dict)
     start: Term = None
     notation: str = "dcg"
-    notes: list[Note] = field(default_factory=list)
-    # For `check`: the note about each undefined nonterminal, and notes that only it shows.
-    undefined: dict[Key, Note] = field(default_factory=dict)
-    remarks: list[Note] = field(default_factory=list)
-    # The texts that it was read from, by name.
-    sources: dict[str, Source] = field(default_factory=dict)
-    # Those of them that no message may quote.
-    private_files: list[str] = field(default_factory=list)
+    report: LoadReport = field(default_factory=LoadReport)
+    learned: LearnedModel = field(default_factory=LearnedModel)
     operators: Operators = field(default_factory=Operators)
     # The op/3 and library directives, which a compiled module repeats.
     declarations: list[Term] = field(default_factory=list)
-    dynamic: set[Key] = field(default_factory=set)
-    tabled: set[Key] = field(default_factory=set)
+    dynamic: set[Predicate] = field(default_factory=set)
+    tabled: set[Predicate] = field(default_factory=set)
     delegations: list[Delegation] = field(default_factory=list)
     # What the directives have left in global variables.
     globals: dict[str, Term] = field(default_factory=dict)
     double_quotes: str = "string"
     weighted: bool = False
-    # In a learned grammar: whether an unknown word stands for its shape, and how many letters of a word count.
-    guesses_words: bool = False
-    word_length: int | None = None
-    # If its names hold latent annotations: the cycles of splitting and merging that have made them.
-    latent_cycles: int | None = None
     # In a feature grammar, which argument is which feature.
     layout: FeatureLayout | None = None
     # What an unknown word may be, if the grammar says so.
     open_categories: list[Term] = field(default_factory=list)
     # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
-    labels: dict[Key, str | None] = field(default_factory=dict)
+    labels: dict[Nonterminal, str | None] = field(default_factory=dict)
 
     # Of all that it was read from, if that was files. A changed copy has none, and so shares no cached table.
     digest: str | None = field(default=None, init=False)
@@ -197,19 +209,12 @@ class Grammar:
         return display.drawn("html", self)
 
     def error(self, place: Place, problem: str, hint: str = "") -> GrammarError:
-        if place.file in self.private_files:
-            return withheld_error(place)
-        if place.line and place.file in self.sources:
-            return self.sources[place.file].error(place, problem, hint)
-        return GrammarError(problem, place, hint=hint)
-
-    def printable(self, note: Note) -> Note:
-        return note._replace(text=WITHHELD) if note.place.file in self.private_files else note
+        return self.report.error(place, problem, hint)
 
     @cached_property
-    def rules_for(self) -> dict[Key, list[Rule]]:
-        table: dict[Key, list[Rule]] = {}
-        for key, rules in groupby(self.rules, lambda rule: key_of(rule.head)):
+    def rules_for(self) -> dict[Nonterminal, list[Rule]]:
+        table: dict[Nonterminal, list[Rule]] = {}
+        for key, rules in groupby(self.rules, lambda rule: nonterminal_key(rule.head)):
             table.setdefault(key, []).extend(rules)
         return table
 
@@ -224,7 +229,7 @@ class Grammar:
         return self.notation in SPECIFICATION_NOTATIONS
 
     @cached_property
-    def delegated(self) -> dict[Key, Delegation]:
+    def delegated(self) -> dict[Predicate, Delegation]:
         """The predicates that only SWI-Prolog can run."""
         return {key: delegation for delegation in self.delegations for key in delegation.predicates}
 
@@ -235,14 +240,14 @@ class Grammar:
         return replace(self, rules=rules, weighted=True)
 
     @cached_property
-    def _tables(self) -> set[Key]:
+    def _tables(self) -> set[Predicate]:
         return {
             key for key, clauses in self.clauses.items() if all(clause.body == "true" for clause in clauses)
         }
 
     def is_table(self, goal: Term) -> bool:
         """Whether a goal calls nothing but facts."""
-        return is_callable(goal) and key_of(goal) in self._tables
+        return is_callable(goal) and predicate_key(goal) in self._tables
 
     @cached_property
     def items(self) -> list[Item]:
@@ -263,13 +268,13 @@ class Grammar:
         terms += [term for clauses in self.clauses.values() for c in clauses for term in (c.head, c.body)]
         return {part for term in (*self.terminals, *terms) for part in subterms(term) if type(part) is str}
 
-    def is_built_in(self, key: Key) -> bool:
+    def is_built_in(self, key: Nonterminal) -> bool:
         """Whether a nonterminal is from one of Hornbeam's own libraries."""
         return key in self.rules_for and self.rules_for[key][0].place.is_built_in
 
-    def is_handwritten(self, key: Key) -> bool:
+    def is_handwritten(self, key: Nonterminal) -> bool:
         """Whether a helper or library predicate with two more arguments can serve as this nonterminal."""
-        predicate = (key[0], key[1] + 2)
+        predicate = predicate_of(key)
         return (
             predicate in self.clauses
             or predicate in self.dynamic
@@ -292,7 +297,7 @@ class Grammar:
         names = letter_names()
         return [write(callable_term(name, args_of(term)), self.operators, names) for name, term in instances]
 
-    def indicator(self, key: Key) -> str:
+    def indicator(self, key: Nonterminal) -> str:
         """A nonterminal's name in a message: np//1 in a DCG, NP in NLTK's notations."""
         return f"{atom_text(key[0])}//{key[1]}" if self.notation == "dcg" else key[0]
 

@@ -8,14 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
-from typing import Any
+from typing import Any, NewType, TypeGuard
 
 import cython
 
-# Any of Var, Struct, String, NIL, str, int, float and Fraction.
-Term = Any
-# The name and arity of a predicate or a nonterminal.
-Key = tuple[str, int]
+# The name and arity of a term.
+Functor = tuple[str, int]
+# A name and an arity as np//1 has them. The clauses of that nonterminal belong to the predicate np/3.
+Nonterminal = NewType("Nonterminal", Functor)
+Predicate = NewType("Predicate", Functor)
 
 CONS = "[|]"
 NUMBERS = (int, float, Fraction)
@@ -25,7 +26,7 @@ class Var:
     """A variable. Its `value` is None except while a unification has it bound."""
 
     name: str
-    value: Term
+    value: "Term | None"
 
     def __init__(self, name: str = "_") -> None:
         self.name = name
@@ -41,11 +42,11 @@ class Struct:
     """A compound term. Two are equal if they are alike and hold the very same variables."""
 
     name: str
-    args: tuple[Term, ...]
+    args: "tuple[Term, ...]"
     # It holds no variable at all, not even a bound one.
     is_ground: bool
 
-    def __init__(self, name: str, *args: Term) -> None:
+    def __init__(self, name: str, *args: "Term") -> None:
         self.name = name
         self.args = args
         self.is_ground = _all_ground(args)
@@ -88,6 +89,7 @@ class Reserved(Enum):
 
 
 NIL = Reserved.NIL
+Term = Var | Struct | String | Reserved | str | int | float | Fraction
 
 
 def compound(name: str, args: tuple[Term, ...]) -> Struct:
@@ -111,7 +113,7 @@ def callable_term(name: str, args: Iterable[Term]) -> Term:
     return compound(name, packed) if packed else name
 
 
-def general(key: Key) -> Term:
+def general(key: Functor) -> Term:
     """The term with this name and fresh variables for arguments."""
     return callable_term(key[0], [Var(f"A{at + 1}") for at in range(key[1])])
 
@@ -122,7 +124,7 @@ def deref(term: Term) -> Term:
     return term
 
 
-def is_a(term: Term, name: str, arity: int) -> bool:
+def is_a(term: Term, name: str, arity: int) -> TypeGuard[Struct]:
     if type(term) is not Struct:
         return False
     return term.name == name and len(term.args) == arity
@@ -132,8 +134,28 @@ def is_callable(term: Term) -> bool:
     return type(term) is str or type(term) is Struct
 
 
-def key_of(term: Term) -> Key:
+def key_of(term: Term) -> Functor:
     return (term, 0) if type(term) is str else (term.name, len(term.args))
+
+
+def nonterminal_key(call: Term) -> Nonterminal:
+    """Return np//1 for the call np(sg) in a grammar rule."""
+    return Nonterminal(key_of(call))
+
+
+def predicate_key(goal: Term) -> Predicate:
+    """Return np/3 for the goal np(sg, S0, S)."""
+    return Predicate(key_of(goal))
+
+
+def predicate_of(nonterminal: Nonterminal) -> Predicate:
+    """Return np/3 for np//1."""
+    return Predicate((nonterminal[0], nonterminal[1] + 2))
+
+
+def nonterminal_of(predicate: Predicate) -> Nonterminal:
+    """Return np//1 for np/3. The arity is negative if the predicate cannot be a nonterminal."""
+    return Nonterminal((predicate[0], predicate[1] - 2))
 
 
 def args_of(term: Term) -> tuple[Term, ...]:
@@ -213,7 +235,7 @@ def variables(*terms: Term) -> list[Var]:
     return list(dict.fromkeys(occurrences(*terms)))
 
 
-def postfix(term: Term) -> Iterator[Term | Key]:
+def postfix(term: Term) -> Iterator[Term | Functor]:
     """A flat form of a term: arguments first, then the key that joins them."""
     todo = [term]
     while todo:
@@ -225,7 +247,7 @@ def postfix(term: Term) -> Iterator[Term | Key]:
             yield part
 
 
-def from_postfix(parts: Iterable[Term | Key]) -> Term:
+def from_postfix(parts: Iterable[Term | Functor]) -> Term:
     done: list[Term] = []
     for part in parts:
         if type(part) is tuple:

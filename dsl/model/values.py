@@ -10,7 +10,7 @@ from typing import Any
 
 from hornbeam.dsl.model import terms
 from hornbeam.dsl.model.dicts import dict_items, make_dict
-from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, Key, Struct, Var, compound, deref, is_a
+from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, Functor, Struct, Var, compound, deref, is_a
 from hornbeam.dsl.model.writer import letter_names, own_names, write
 
 Functions = Mapping[str, Callable[..., Any]]
@@ -237,7 +237,7 @@ def _taken_apart(term: Struct) -> tuple[Any, Any, Any]:
     return Term, term.name, term.args
 
 
-def _key(indicator: Any, function: Any) -> Key:
+def _key(indicator: Any, function: Any) -> Functor:
     name, slash, arity = str(indicator).rpartition("/")
     if not (isinstance(indicator, str) and slash and arity.isascii() and arity.isdigit()):
         raise ValueError(f'expected a name and an arity, such as "pair/2" or "null/0", not {indicator!r}')

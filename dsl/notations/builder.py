@@ -7,8 +7,9 @@ from collections.abc import Hashable
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.grammar import Call, Grammar, Rule, distinct_items, items_of
+from hornbeam.dsl.model.report import LoadReport
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import NUMBERS, Key, Term, key_of, occurrences
+from hornbeam.dsl.model.terms import NUMBERS, Functor, Term, key_of, occurrences
 from hornbeam.dsl.notations.nonterminals import undefined
 
 _MAX_HINTED = 200
@@ -18,17 +19,17 @@ class Builder:
     """Collects a grammar's rules and notes. A rule that repeats an earlier one is kept once."""
 
     def __init__(self, source: Source, notation: str) -> None:
-        self.grammar = Grammar(source.name, notation=notation, sources={source.name: source})
+        self.grammar = Grammar(source.name, notation=notation, report=LoadReport({source.name: source}))
         self._seen: dict[Hashable, Rule] = {}
 
     def note(self, place: Place, text: str, level: str = "warning") -> None:
-        self.grammar.notes.append(Note(place, level, text))
+        self.grammar.report.notes.append(Note(place, level, text))
 
     def note_singletons(self, term: Term, place: Place) -> None:
         uses = Counter(occurrences(term))
         if names := [v.name for v, count in uses.items() if count == 1 and not v.name.startswith("_")]:
             verb = "occurs" if len(names) == 1 else "each occur"
-            self.grammar.remarks.append(
+            self.grammar.report.remarks.append(
                 Note(place, "warning", f"{', '.join(names)} {verb} only once in this clause")
             )
 
@@ -57,7 +58,7 @@ class Builder:
 
     def finish(self) -> Grammar:
         grammar = self.grammar
-        known: set[Key] = set(grammar.rules_for)
+        known: set[Functor] = set(grammar.rules_for)
         is_complete = all(
             key_of(item.term) in known for item in distinct_items(grammar.rules) if type(item) is Call
         )
@@ -68,7 +69,7 @@ class Builder:
                     if not grammar.is_handwritten(key):
                         # In a large grammar, looking for the likely spelling is left to `check`.
                         self.note(rule.place, undefined(grammar, key, with_hint=len(known) < _MAX_HINTED))
-                        grammar.undefined[key] = grammar.notes[-1]
+                        grammar.report.undefined[key] = grammar.report.notes[-1]
         for key, rules in grammar.rules_for.items() if grammar.weighted else ():
             if not rules[0].is_generated and abs((total := sum(rule.weight for rule in rules)) - 1) > 0.001:
                 self.note(

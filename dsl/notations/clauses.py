@@ -9,7 +9,7 @@ from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
     NUMBERS,
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -109,7 +109,7 @@ def from_single_sided(term: Struct) -> Term:
     return Struct("-->", call, chain(",", [Struct("{}", matches), *guards, "!", body]))
 
 
-def no_match(key: Key, place: Place) -> Clause:
+def no_match(key: Functor, place: Place) -> Clause:
     """The last clause of a predicate whose other clauses are single-sided."""
     head = general(key)
     return Clause(

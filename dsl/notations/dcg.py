@@ -6,7 +6,7 @@ from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, is_a, is_callable, key_of, operands, subterms
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, is_a, is_callable, key_of, operands, subterms
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.clauses import (
     alternatives,
@@ -50,7 +50,7 @@ class _Loader:
         self._last_name = ""
         # The places of rules such as prolog:message//1, which are meant for SWI-Prolog to call.
         self._hooks: set[Place] = set()
-        self._single_sided: dict[tuple[Module, Key], Place] = {}
+        self._single_sided: dict[tuple[Module, Functor], Place] = {}
 
     def load(self) -> Grammar:
         try:
@@ -101,7 +101,7 @@ class _Loader:
 
     def _consult(self, source: Source, module: Module, double_quotes: str) -> str:
         """Read a file into a module; return the double_quotes flag as it stands at the end."""
-        self._grammar.sources[source.name] = source
+        self._grammar.report.sources[source.name] = source
         directives, reader = self._directives, Reader(source, self._grammar.operators, double_quotes)
         self._expand("begin_of_file", Site(source.place(0), reader, module))
         for read in reader.program():

@@ -3,7 +3,7 @@
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Delegation
-from hornbeam.dsl.model.terms import Key, Struct, Term, is_a, is_callable, key_of, operands
+from hornbeam.dsl.model.terms import Functor, Struct, Term, is_a, is_callable, key_of, operands
 
 # By directive, the library that expands it.
 _DIRECTIVES = {
@@ -45,7 +45,7 @@ def delegation_of(term: Term, place: Place, libraries: set[str]) -> Delegation |
     return Delegation(term, place, library, (*keys, *_INTERFACES.get(library, ())))
 
 
-def _key(spec: Term) -> Key:
+def _key(spec: Term) -> Functor:
     is_indicator = is_a(spec, "/", 2) and (type(spec.args[0]), type(spec.args[1])) == (str, int)
     return spec.args if is_indicator else key_of(spec)
 

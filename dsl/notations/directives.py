@@ -11,7 +11,7 @@ from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
-    Key,
+    Functor,
     Struct,
     Term,
     args_of,
@@ -73,8 +73,8 @@ class Directives:
         # For each open `:- if` or block of tests: whether it is being read, or None if it is over.
         self._blocks: list[bool | None] = []
         self._block_sites: list[Site] = []
-        self._multifile: set[Key] = set()
-        self._defining_files: dict[tuple[Module, Key], str] = {}
+        self._multifile: set[Functor] = set()
+        self._defining_files: dict[tuple[Module, Functor], str] = {}
 
     @property
     def skipping(self) -> bool:
@@ -93,7 +93,7 @@ class Directives:
             elif name not in IGNORED and not self._obey(name, args_of(part), site):
                 self._compute(part, site)
 
-    def define(self, key: Key, site: Site) -> None:
+    def define(self, key: Functor, site: Site) -> None:
         """A file that defines a static predicate anew replaces what another has said."""
         file = self.importer.loading
         earlier = self._defining_files.get((site.module, key), file)
@@ -179,11 +179,11 @@ class Directives:
             case "labels", ["annotated"]:
                 self.annotated = True
             case "unknown_words", ["shapes"]:
-                grammar.guesses_words = True
+                grammar.learned.guesses_words = True
             case "latent_annotations", [int(cycles)] if cycles >= 0:
-                grammar.latent_cycles = cycles
+                grammar.learned.latent_cycles = cycles
             case "word_length", [int(length)] if length > 0:
-                grammar.word_length = length
+                grammar.learned.word_length = length
             case "op", [priority, kind, names]:
                 self._declare_operators(priority, kind, names, site)
             case "set_prolog_flag", ["double_quotes", value] if value in QUOTE_FLAGS:

@@ -56,7 +56,7 @@ def expand(grammar: Grammar, statements: list[Precedence]) -> None:
                 _covers(name, d) for d in expander.daughters
             ):
                 text = f"{write(name, names=own_names)} is no daughter of any_order, so this has no effect"
-                grammar.notes.append(Note(statement.place, "warning", text))
+                grammar.report.notes.append(Note(statement.place, "warning", text))
 
 
 def _closure(statements: list[Precedence], grammar: Grammar) -> list[tuple[Term, Term]]:

@@ -9,7 +9,7 @@ from hornbeam.dsl.model.errors import LIBRARY, Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import CONS, NIL, Key, String, Struct, Term, is_a, make_list, operands
+from hornbeam.dsl.model.terms import CONS, NIL, Functor, String, Struct, Term, is_a, make_list, operands
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations import libraries
 from hornbeam.dsl.notations.builder import Builder
@@ -166,7 +166,7 @@ def members(term: Term) -> list[Term]:
     return [part for part in operands(term, CONS, ",") if part is not NIL]
 
 
-def indicators(specs: Term) -> list[Key]:
+def indicators(specs: Term) -> list[Functor]:
     keys = []
     for member in members(specs):
         spec = unqualified(member.args[0] if is_a(member, "as", 2) else member)
@@ -179,7 +179,7 @@ def indicators(specs: Term) -> list[Key]:
     return keys
 
 
-def _imports(module: Module, only: Term) -> dict[Key, Key]:
+def _imports(module: Module, only: Term) -> dict[Functor, Functor]:
     """What an import list takes from a module, by the name that it gets."""
     if only is None:
         return {key: key for key in module.exports}

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from hornbeam.dsl.model.errors import LIBRARY
-from hornbeam.dsl.model.terms import Key
+from hornbeam.dsl.model.terms import Functor
 
 # The libraries that Hornbeam has a version of.
 _OWN = {
@@ -20,7 +20,7 @@ _OWN = {
 # A file that loads one of these was written for Scryer Prolog.
 ONLY_IN_SCRYER = ("dcgs", "clpz", "iso_ext", "si")
 # Those that are loaded on demand, by the predicates that call for them.
-AUTOLOADED: dict[str, set[Key]] = {
+AUTOLOADED: dict[str, set[Functor]] = {
     "pure_input.pl": {("syntax_error", 3), ("lazy_list_location", 3), ("lazy_list_character_count", 3)},
     "shorthands.pl": {("the words", 3), ("push back", 3), ("dict function", 3)},
 }

@@ -6,7 +6,7 @@ from hornbeam.dsl.model.bodies import rule_term
 from hornbeam.dsl.model.builtins import PROTECTED
 from hornbeam.dsl.model.goals import CONTROL, calls
 from hornbeam.dsl.model.grammar import Call, Clause, Grammar, Rule, items_of
-from hornbeam.dsl.model.terms import Key, key_of, variant_key
+from hornbeam.dsl.model.terms import Functor, key_of, variant_key
 from hornbeam.dsl.model.translation import as_clause
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.clauses import as_rule
@@ -36,7 +36,7 @@ def link(merged: Iterable[Rule | Clause], builder: Builder) -> list[Rule]:
     return rules
 
 
-def _plain_predicates(entries: list[Rule | Clause], grammar: Grammar) -> set[Key]:
+def _plain_predicates(entries: list[Rule | Clause], grammar: Grammar) -> set[Functor]:
     """Those that cannot be analysed as rules: their clauses may change, or only SWI-Prolog can run them."""
     changing = grammar.dynamic
     if changing and not any(key and key[0] in _UPDATES for entry in entries for key in calls(entry.body)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hornbeam.dsl.model.builtins import MODES, PROTECTED
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, unqualified
-from hornbeam.dsl.model.terms import NIL, Key, Struct, Term, is_a, is_callable, key_of, list_parts
+from hornbeam.dsl.model.terms import NIL, Functor, Struct, Term, is_a, is_callable, key_of, list_parts
 from hornbeam.dsl.notations.modules import Module
 from hornbeam.dsl.syntax.reader import Reader
 
@@ -59,7 +59,7 @@ class LoadContext:
 
     site: Site
 
-    def __init__(self, defines: Callable[[Key], bool], has_source: Callable[[Term, Site], bool]) -> None:
+    def __init__(self, defines: Callable[[Functor], bool], has_source: Callable[[Term, Site], bool]) -> None:
         self._defines, self._has_source = defines, has_source
         self._flags: dict[Term, Term] = dict(_FLAGS)
         self.pending: list[Term] = []

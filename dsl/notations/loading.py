@@ -88,10 +88,10 @@ def read_file(
     if (grammar := _restored(cache.fetch(name), source)) is None:
         grammar = _read(source, notation, environment)
         if environment.may_be_cached:
-            heading = json.dumps([_digests(grammar.sources), environment.absent])
+            heading = json.dumps([_digests(grammar.report.sources), environment.absent])
             cache.store(name, heading.encode() + b"\n" + serialisation.encode(grammar))
     if environment.may_be_cached:
-        grammar.digest = cache.digest(name, _digests(grammar.sources))
+        grammar.digest = cache.digest(name, _digests(grammar.report.sources))
     withhold_private_text(grammar, environment)
     return grammar
 
@@ -119,7 +119,7 @@ def decoded(data: bytes, sources: dict[str, Source]) -> Grammar:
 
 def _pickled(grammar: Grammar) -> tuple[Any, ...]:
     """The stored form is flat, where pickle itself would recurse through every term."""
-    texts = {name: Source(source.text, name) for name, source in grammar.sources.items()}
+    texts = {name: Source(source.text, name) for name, source in grammar.report.sources.items()}
     return decoded, (serialisation.encode(grammar), texts)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from hornbeam.dsl.model.goals import ScopedVisitor, Visitor, calls, false_meta_predicates, map_body, map_goal
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
-from hornbeam.dsl.model.terms import Key, Term, args_of, callable_term, is_callable, key_of
+from hornbeam.dsl.model.terms import Functor, Term, args_of, callable_term, is_callable, key_of
 
 
 @dataclass(eq=False)
@@ -14,24 +14,24 @@ class Module:
 
     name: str
     entries: list[Rule | Clause] = field(default_factory=list)
-    exports: list[Key] = field(default_factory=list)
-    imports: "dict[Key, tuple[Module, Key]]" = field(default_factory=dict)
+    exports: list[Functor] = field(default_factory=list)
+    imports: "dict[Functor, tuple[Module, Functor]]" = field(default_factory=dict)
     is_library: bool = False
 
-    def defined(self) -> dict[Key, None]:
+    def defined(self) -> dict[Functor, None]:
         return dict.fromkeys(map(predicate_of, self.entries))
 
-    def by_predicate(self) -> dict[Key, list[Rule | Clause]]:
-        found: dict[Key, list[Rule | Clause]] = {}
+    def by_predicate(self) -> dict[Functor, list[Rule | Clause]]:
+        found: dict[Functor, list[Rule | Clause]] = {}
         for entry in self.entries:
             found.setdefault(predicate_of(entry), []).append(entry)
         return found
 
-    def called(self) -> set[Key | None]:
+    def called(self) -> set[Functor | None]:
         return {key for entry in self.entries if entry.body != "true" for key in calls(entry.body)}
 
 
-def predicate_of(entry: Rule | Clause) -> Key:
+def predicate_of(entry: Rule | Clause) -> Functor:
     name, arity = key_of(entry.head)
     return name, arity + 2 if isinstance(entry, Rule) else arity
 
@@ -48,7 +48,7 @@ def renamers(modules: list[Module], grammar: Grammar) -> dict[Module, Visitor]:
             if key in module.exports or not module.is_library:
                 owners.setdefault(key, module)
 
-    def final_name(module: Module, key: Key) -> str:
+    def final_name(module: Module, key: Functor) -> str:
         passed = set()
         while key not in own[module] and key in module.imports and module not in passed:
             passed.add(module)
@@ -79,7 +79,7 @@ def merged(renaming: dict[Module, Visitor]) -> Iterator[Rule | Clause]:
 class _Renamer(ScopedVisitor):
     """Gives the calls in one module their final names."""
 
-    def __init__(self, names: dict[Key, str], by_module: dict[str, ScopedVisitor]) -> None:
+    def __init__(self, names: dict[Functor, str], by_module: dict[str, ScopedVisitor]) -> None:
         self._names, self._by_module = names, by_module
 
     def __call__(self, term: Term, extra: int) -> Term:
@@ -93,7 +93,7 @@ class _Renamer(ScopedVisitor):
         return self._by_module.get(module, self)
 
 
-def _renamed(entry: Rule | Clause, rename: Visitor, sealed: set[Key]) -> Rule | Clause:
+def _renamed(entry: Rule | Clause, rename: Visitor, sealed: set[Functor]) -> Rule | Clause:
     if isinstance(entry, Rule):
         return replace(entry, head=rename(entry.head, 2), body=map_body(entry.body, rename, sealed))
     return Clause(rename(entry.head, 0), map_goal(entry.body, rename, 0, sealed), entry.place)

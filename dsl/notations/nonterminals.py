@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Key, Term, Var, args_of, callable_term, is_a, is_callable, key_of
+from hornbeam.dsl.model.terms import Functor, Term, Var, args_of, callable_term, is_a, is_callable, key_of
 from hornbeam.dsl.model.writer import own_names, write
 
 
@@ -42,7 +42,7 @@ def named_after(head: Term) -> Term:
     return callable_term(key_of(head)[0], map(Var, names))
 
 
-def likely_meant(grammar: Grammar, key: Key) -> str:
+def likely_meant(grammar: Grammar, key: Functor) -> str:
     """A hint for a nonterminal that is not defined."""
     others = [other for other in grammar.rules_for if other[0] == key[0]]
     if not others:
@@ -51,6 +51,6 @@ def likely_meant(grammar: Grammar, key: Key) -> str:
     return f"did you mean {' or '.join(map(grammar.indicator, others))}?" if others else ""
 
 
-def undefined(grammar: Grammar, key: Key, with_hint: bool) -> str:
+def undefined(grammar: Grammar, key: Functor, with_hint: bool) -> str:
     hint = likely_meant(grammar, key) if with_hint else ""
     return f"{grammar.indicator(key)} is not defined, so it matches nothing" + (f"; {hint}" if hint else "")

@@ -18,7 +18,7 @@ from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word
 from hornbeam.dsl.model.operators import STANDARD, TYPES
 from hornbeam.dsl.model.terms import (
     NIL,
-    Key,
+    Functor,
     String,
     Struct,
     Term,
@@ -81,7 +81,7 @@ def _spelled(words: list[Term]) -> str:
 
 
 def stratify(grammar: Grammar, declarations: list[Priorities]) -> None:
-    tables: dict[Key, dict[Shape, tuple[int, str]]] = {}
+    tables: dict[Functor, dict[Shape, tuple[int, str]]] = {}
     for declaration in declarations:
         key = _nonterminal(grammar, declaration)
         table, shapes = (
@@ -96,18 +96,18 @@ def stratify(grammar: Grammar, declarations: list[Priorities]) -> None:
                 text = (
                     f"no rule of {grammar.indicator(key)} has {shape.name} as its {shape.position} operator"
                 )
-                grammar.notes.append(Note(declaration.place, "warning", text))
+                grammar.report.notes.append(Note(declaration.place, "warning", text))
     for key, table in tables.items():
         _divide(grammar, key, table)
 
 
-def _nonterminal(grammar: Grammar, declaration: Priorities) -> Key:
+def _nonterminal(grammar: Grammar, declaration: Priorities) -> Functor:
     term = declaration.nonterminal
     if not (is_a(term, "//", 2) and type(term.args[0]) is str and type(term.args[1]) is int):
         raise grammar.error(
             declaration.place, f"expected Name//Arity, not {write(term, names=own_names)}", _EXAMPLE
         )
-    key: Key = term.args
+    key: Functor = term.args
     if not any(rule.key == key for rule in grammar.rules):
         raise grammar.error(declaration.place, f"{grammar.indicator(key)} has no rule", _EXAMPLE)
     return key
@@ -132,7 +132,7 @@ def _operators(grammar: Grammar, declaration: Priorities) -> list[tuple[Shape, t
     return found
 
 
-def _divide(grammar: Grammar, key: Key, table: dict[Shape, tuple[int, str]]) -> None:
+def _divide(grammar: Grammar, key: Functor, table: dict[Shape, tuple[int, str]]) -> None:
     own = [rule for rule in grammar.rules if rule.key == key]
     operators = {rule: table.get(shape) if (shape := shape_of(rule)) else None for rule in own}
     strata = sorted({(0, False), *map(_stratum, operators.values())})

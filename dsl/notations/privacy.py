@@ -19,9 +19,14 @@ def is_private(file: str, main: str, environment: Environment) -> bool:
 
 def withhold_private_text(grammar: Grammar, environment: Environment) -> None:
     """This comes after the cache, whose entries serve with and without trust."""
-    grammar.private_files = [file for file in grammar.sources if is_private(file, grammar.file, environment)]
-    if grammar.private_files:
-        grammar.notes, grammar.remarks = (
-            list(map(grammar.printable, notes)) for notes in (grammar.notes, grammar.remarks)
+    grammar.report.private_files = [
+        file for file in grammar.report.sources if is_private(file, grammar.file, environment)
+    ]
+    if grammar.report.private_files:
+        grammar.report.notes, grammar.report.remarks = (
+            list(map(grammar.report.printable, notes))
+            for notes in (grammar.report.notes, grammar.report.remarks)
         )
-        grammar.undefined = {key: grammar.printable(note) for key, note in grammar.undefined.items()}
+        grammar.report.undefined = {
+            key: grammar.report.printable(note) for key, note in grammar.report.undefined.items()
+        }

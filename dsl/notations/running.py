@@ -7,7 +7,7 @@ from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import Visitor, calls, map_goal
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Key, Struct, Term, variant_key
+from hornbeam.dsl.model.terms import Functor, Struct, Term, variant_key
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.environment import CannotRun, Environment, Host, Interpreter
 from hornbeam.dsl.notations.linking import link
@@ -24,7 +24,7 @@ class PartialProgram:
         self.last_place = Place(grammar.file, 1)
         # By name, whatever the module or arity: the entries, and what they call as far as that has been asked.
         self._entries: dict[str, list[Rule | Clause]] = {}
-        self._calls: dict[str, tuple[int, set[Key | None]]] = {}
+        self._calls: dict[str, tuple[int, set[Functor | None]]] = {}
         self._interpreter: Interpreter | None = None
         self._linked: Grammar | None = None
         self._renaming: dict[Module, Visitor] = {}
@@ -38,26 +38,26 @@ class PartialProgram:
         self._entries.setdefault(name, []).append(entry)
         self._added.add(name)
 
-    def forget(self, module: Module, key: Key) -> None:
+    def forget(self, module: Module, key: Functor) -> None:
         self.settle()
         gone = {id(entry) for entry in module.entries if predicate_of(entry) == key}
         module.entries = [entry for entry in module.entries if id(entry) not in gone]
         self._entries[key[0]] = [entry for entry in self._entries.get(key[0], ()) if id(entry) not in gone]
         self._calls.pop(key[0], None)
 
-    def defines(self, key: Key) -> bool:
+    def defines(self, key: Functor) -> bool:
         return any(predicate_of(entry) == key for entry in self._entries.get(key[0], ()))
 
-    def has_clauses(self, key: Key) -> bool:
+    def has_clauses(self, key: Functor) -> bool:
         """Those that have been asserted count too."""
         self.settle()
         return self.defines(key)
 
-    def reached(self, goal: Term) -> set[Key | None]:
+    def reached(self, goal: Term) -> set[Functor | None]:
         """All that a goal may call. None stands for a goal that is made at run time."""
         return set(reachable(calls(goal), lambda key: self._called_by(key[0]) if key else ()))
 
-    def _called_by(self, name: str) -> set[Key | None]:
+    def _called_by(self, name: str) -> set[Functor | None]:
         entries, (known, found) = self._entries.get(name, []), self._calls.get(name, (0, set()))
         found.update(key for entry in entries[known:] if entry.body != "true" for key in calls(entry.body))
         self._calls[name] = len(entries), found
@@ -93,9 +93,14 @@ class PartialProgram:
         if self._environment.make_interpreter is None:
             raise CannotRun("there is no engine to run it")
         grammar = self._grammar
-        builder = Builder(grammar.sources[grammar.file], grammar.notation)
+        builder = Builder(grammar.report.sources[grammar.file], grammar.notation)
         builder.grammar = self._linked = replace(
-            grammar, rules=[], clauses={}, notes=[], labels={}, dynamic=set(grammar.dynamic)
+            grammar,
+            rules=[],
+            clauses={},
+            report=replace(grammar.report, notes=[]),
+            labels={},
+            dynamic=set(grammar.dynamic),
         )
         self._renaming = renamers(self.modules, self._linked)
         self._lengths, self._added = {module: len(module.entries) for module in self.modules}, set()
@@ -122,7 +127,7 @@ class PartialProgram:
                     key, [Clause(t.args[0], t.args[1], place) for t, place in zip(terms, found, strict=True)]
                 )
 
-    def _replace(self, key: Key, clauses: list[Clause]) -> None:
+    def _replace(self, key: Functor, clauses: list[Clause]) -> None:
         """The clauses that were read after the program was linked stay, and come last."""
         owner = next((module for module in self.modules if key in module.defined()), self.modules[0])
         linked, later = (

@@ -4,11 +4,11 @@ import os
 
 from hornbeam.dsl.model.errors import Note
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import NIL, Key, String, Struct, Term, Var, is_a, list_parts
+from hornbeam.dsl.model.terms import NIL, Functor, String, Struct, Term, Var, is_a, list_parts
 from hornbeam.dsl.notations.environment import CannotRun, GoalError
 from hornbeam.dsl.notations.running import PartialProgram
 
-_HOOK: Key = ("file_search_path", 2)
+_HOOK: Functor = ("file_search_path", 2)
 
 
 def alias_folders(alias: str, program: PartialProgram, grammar: Grammar) -> list[str]:
@@ -21,8 +21,8 @@ def alias_folders(alias: str, program: PartialProgram, grammar: Grammar) -> list
     except (GoalError, CannotRun) as trouble:
         if (
             note := Note(program.last_place, "warning", f"file_search_path/2: {trouble}")
-        ) not in grammar.notes:
-            grammar.notes.append(note)
+        ) not in grammar.report.notes:
+            grammar.report.notes.append(note)
         return []
     home = os.path.dirname(grammar.file)
     return [os.path.join(home, path) for path in _paths(Struct(alias, ""), pairs, ())]

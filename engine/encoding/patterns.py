@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hornbeam.dsl.analysis.outputs import Outputs
 from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.model.grammar import Goal, Word
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, args_of, callable_term, key_of, variables
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, args_of, callable_term, key_of, variables
 
 
 class Passage(NamedTuple):
@@ -26,7 +26,7 @@ def category_of(term: Term, outputs: Outputs, demanded: Collection[int] = ()) ->
     )
 
 
-def with_outputs(category: Term, key: Key, outputs: Outputs) -> Term:
+def with_outputs(category: Term, key: Functor, outputs: Outputs) -> Term:
     """The inverse of `category_of`."""
     kept, dropped = iter(args_of(category)), outputs.get(key, ())
     return callable_term(key[0], [Var() if at in dropped else next(kept) for at in range(key[1])])

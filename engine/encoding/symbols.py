@@ -27,7 +27,7 @@ from cython.cimports.hornbeam.engine.native.declarations import (
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.model.grammar import Call, Goal
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, constant_key, general, key_of, variables
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, constant_key, general, key_of, variables
 from hornbeam.engine.encoding.patterns import Passage, category_of, goal_pattern, with_outputs, word_pattern
 from hornbeam.engine.encoding.unifier import Unifier
 from hornbeam.engine.native.clock import Clock
@@ -53,14 +53,14 @@ class Symbols:
     # Inline methods, in the .pxd file.
     arity_of: Callable[[int], int]
 
-    def __init__(self, plan: Plan, nonterminals: list[Key]) -> None:
+    def __init__(self, plan: Plan, nonterminals: list[Functor]) -> None:
         self.plan = plan
         self.lock = plan.lock
         self.clock = Clock()
         self.term_table = Unifier(self.clock)
         # By symbol: a nonterminal's key, a word, or a goal.
         self.meanings: list[Any] = []
-        self.nonterminals: dict[Key, int] = {}
+        self.nonterminals: dict[Functor, int] = {}
         self.words: dict[Any, int] = {}
         self.daughter_symbols: dict[Daughter, int] = {}
         outputs, islands = plan.outputs, plan.islands
@@ -164,11 +164,11 @@ class Symbols:
         return first
 
 
-def depth_first(plan: Plan) -> list[Key]:
+def depth_first(plan: Plan) -> list[Functor]:
     """Nonterminals next to their left corners, which makes sets of predictions compact."""
-    corners: dict[Key, list[Key]] = {}
-    everyone: dict[Key, None] = {}
-    keys: dict[Daughter, Key] = {}
+    corners: dict[Functor, list[Functor]] = {}
+    everyone: dict[Functor, None] = {}
+    keys: dict[Daughter, Functor] = {}
     for production in plan.productions:
         mother, is_first = key_of(production.head), True
         everyone[mother] = None
@@ -181,7 +181,7 @@ def depth_first(plan: Plan) -> list[Key]:
                 if is_first:
                     corners.setdefault(mother, []).append(key)
                 is_first = False
-    order: dict[Key, None] = {}
+    order: dict[Functor, None] = {}
     todo = list(everyone)[::-1]
     while todo:
         key = todo.pop()

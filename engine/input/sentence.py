@@ -83,7 +83,9 @@ class Vocabulary:
         self.rules, self.kind, self.grammar = rules, kind, grammar or rules.plan.grammar
         self.categories: dict[str, list[tuple[int, Term]]] = {}
         self.chars, self.codes = kind in CHARACTER_KINDS, kind in (CODES, BYTES)
-        self.is_learned = bool(rules.plan.grammar.guesses_words or rules.plan.grammar.word_length)
+        self.is_learned = bool(
+            rules.plan.grammar.learned.guesses_words or rules.plan.grammar.learned.word_length
+        )
         self.numerals: set[str] | None = None
         self.class_of = rules.plan.class_of
         if self.class_of is not None:
@@ -140,8 +142,8 @@ class Vocabulary:
             if type(token) is Tagged or type(token) is Lattice:
                 found.append(token)
                 continue
-            word = composed(str(token))[: grammar.word_length]
-            guesses = stand_ins(word, at == 0) if grammar.guesses_words else []
+            word = composed(str(token))[: grammar.learned.word_length]
+            guesses = stand_ins(word, at == 0) if grammar.learned.guesses_words else []
             found.append(next(filter(self.known.__contains__, guesses), word))
         return found
 
@@ -235,7 +237,7 @@ class Vocabulary:
         """A tag is a nonterminal, which need have no rules, or else a terminal."""
         if text not in self.categories:
             # A learned grammar marks its tags, which may have the names of phrases.
-            rules, names = self.rules, (text, f"{text}^") if self.grammar.guesses_words else (text,)
+            rules, names = self.rules, (text, f"{text}^") if self.grammar.learned.guesses_words else (text,)
             terms = [general(key) for key in rules.nonterminals if key[0] in names]
             if not terms and text in self.known:
                 return [(self.known[text], None)]

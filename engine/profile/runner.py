@@ -8,7 +8,7 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.builtins import MODES
 from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import NIL, Key, Struct, Term
+from hornbeam.dsl.model.terms import NIL, Functor, Struct, Term
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import OverBudget, Unsupported
@@ -30,7 +30,7 @@ _HELPER = 2**31 - 1
 _MIN_STEPS, _STEPS_A_STEP = 1_000_000, 5
 
 
-def is_profiled(grammar: Grammar, key: Key) -> bool:
+def is_profiled(grammar: Grammar, key: Functor) -> bool:
     """The private parts of our libraries count as their callers."""
     return not grammar.is_built_in(key) or grammar.labels.get(key, key) is not None
 
@@ -102,7 +102,7 @@ class ProfilingRunner(TopDownRunner):
             return graph
 
     @cached_property
-    def _numbers(self) -> dict[Key, int]:
+    def _numbers(self) -> dict[Functor, int]:
         return {(name, arity + 2): at for at, (name, arity) in enumerate(self.plan.grammar.rules_for)}
 
     def _graph(self, settings: Settings, budget: Budget, words: Input, first: bool) -> SearchGraph:

@@ -7,7 +7,7 @@ from itertools import count
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Call, Clausal, Control, Dynamic, Grammar, items_of
-from hornbeam.dsl.model.terms import Key, key_of
+from hornbeam.dsl.model.terms import Functor, key_of
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import CyclicTerm, LimitReached, Loops, OverBudget, Unsupported
@@ -97,7 +97,7 @@ class AdaptiveRunner(TopDownRunner):
         raise OverBudget
 
 
-def _is_lexical(grammar: Grammar, predicate: Key) -> bool:
+def _is_lexical(grammar: Grammar, predicate: Functor) -> bool:
     """Whether a nonterminal calls no other, and itself only after a cut. It is then as quick to run as to look up."""
     key = (predicate[0], predicate[1] - 2)
     for rule in grammar.rules_for[key]:

@@ -77,11 +77,11 @@ class LatentRunner:
 
     def _tags_for(self, token: Any) -> list[int] | None:
         """The only symbols that a token can have, or None if the lexicon decides."""
-        if type(token) is Tagged and self.grammar.guesses_words:
+        if type(token) is Tagged and self.grammar.learned.guesses_words:
             for tag in (tag for tag in token.categories if tag not in self._numbers):
                 raise GrammarError(f"the grammar has no category {tag}", Place(self.grammar.file, 0, 0))
             return [self._numbers[tag] for tag in token.categories]
-        if self.grammar.guesses_words or (tag := str(token)) in self._parser.lexicon:
+        if self.grammar.learned.guesses_words or (tag := str(token)) in self._parser.lexicon:
             return None
         groups = (hidden_tag(tag[:length]) for length in range(len(tag), 0, -1))
         return [self._numbers[group] for group in groups if group in self._numbers][:1]

@@ -164,7 +164,7 @@ class _Narrator:
         return (name, arity + 2) in self._runner.settings.tabled
 
     def _has_no_rules(self, name: str, arity: int) -> bool:
-        return (name, arity) in self._grammar.undefined
+        return (name, arity) in self._grammar.report.undefined
 
     def _category(self, term: Term) -> str:
         return self._grammar.show(term) if type(term) is Struct else str(term)

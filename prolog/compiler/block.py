@@ -8,7 +8,7 @@ from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Grammar, It
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import (
-    Key,
+    Functor,
     String,
     Struct,
     Term,
@@ -33,7 +33,7 @@ _QUALIFIED = ("$colon", 2)
 
 
 def block_text(
-    name: str, host: str, file: str, strategy: str, tabled: list[Key], rules: list[tuple[int, str]]
+    name: str, host: str, file: str, strategy: str, tabled: list[Functor], rules: list[tuple[int, str]]
 ) -> str:
     """Each rule is its line and its text. Raises GrammarError."""
     lines: list[str] = []
@@ -42,9 +42,12 @@ def block_text(
         lines[-1] += text + " . "
     read = read_grammar(Source("\n".join(lines), file), "dcg")
     # A nonterminal that the block does not define is a predicate of the program, which may match anything.
-    outside = {(key[0], key[1] + 2) for key in read.undefined}
+    outside = {(key[0], key[1] + 2) for key in read.report.undefined}
     grammar = replace(
-        read, rules=[_restored(rule, read) for rule in read.rules], dynamic=outside, undefined={}
+        read,
+        rules=[_restored(rule, read) for rule in read.rules],
+        dynamic=outside,
+        report=replace(read.report, undefined={}),
     )
     for key in (key for key in tabled if key not in grammar.rules_for):
         raise grammar.error(
@@ -58,7 +61,7 @@ def block_text(
     text, listing = module.text(name, exports=()), Listing(STANDARD)
     listing.section("For the program", "Its clause for each nonterminal, and the messages, with their lines.")
     listing.verbatim(":- dynamic block_message/3.")
-    for note in (note for note in read.notes if note not in read.undefined.values()):
+    for note in (note for note in read.report.notes if note not in read.report.undefined.values()):
         kind = "error" if note.text.startswith(SKIPPED_CLAUSE) else "warning"
         listing.add(Struct("block_message", kind, note.place.line, String(note.text)))
     for key, (first, *_) in grammar.rules_for.items():

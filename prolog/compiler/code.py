@@ -5,7 +5,7 @@ from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal, unqualified
 from hornbeam.dsl.model.grammar import Delegation, Grammar
 from hornbeam.dsl.model.terms import (
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -41,7 +41,7 @@ class Code:
         self._located = located
         self.has_goals = self.needs_invoke = self.needs_catch = False
         self._has_operators = any(term.name == "op" for term in grammar.declarations)
-        self._names: dict[Key, str] = {}
+        self._names: dict[Functor, str] = {}
         own = [*grammar.clauses, *sorted(grammar.dynamic)]
         for name, arity in own:
             final = name if trust else _PREFIX + name
@@ -163,7 +163,7 @@ def write_harmless(listing: Listing) -> None:
     listing.facts(("harmless_library", 1), [(name,) for name in sorted(MODULES)])
 
 
-def _is_checked(term: Term, key: Key) -> bool:
+def _is_checked(term: Term, key: Functor) -> bool:
     """Whether a built-in is harmless, and all that it will call has been rewritten."""
     if lambda_surplus(term, key[1] - len(args_of(term))) is not None:
         return True

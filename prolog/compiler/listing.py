@@ -10,7 +10,7 @@ from hornbeam.dsl.model.bodies import branches, rule_term
 from hornbeam.dsl.model.grammar import Rule
 from hornbeam.dsl.model.operators import Operators
 from hornbeam.dsl.model.terms import (
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -81,7 +81,7 @@ class Listing:
         text = f"{writer.write(rule.args[0], ARGUMENT - 1)} --> {writer.write(rule.args[1], 1000)}"
         self._lines.append(_with_stop(text if weight is None else f"{writer.write(weight)} :: {text}"))
 
-    def facts(self, key: Key, rows: Iterable[tuple[Term, ...]]) -> None:
+    def facts(self, key: Functor, rows: Iterable[tuple[Term, ...]]) -> None:
         """A table of constants, which may be large."""
         writer = Writer(self._operators, lambda _: "_", spaced=True)
         spell = lru_cache(maxsize=None, typed=True)(lambda term: writer.write(term, ARGUMENT))
@@ -91,7 +91,7 @@ class Listing:
         if not lines:
             self.nothing(key)
 
-    def rules(self, key: Key, clauses: list[tuple[Rule, Term]]) -> None:
+    def rules(self, key: Functor, clauses: list[tuple[Rule, Term]]) -> None:
         """The clauses of one predicate, each under the rule that it comes from."""
         for at, (rule, term) in enumerate(clauses):
             if at == 0 or rule is not clauses[at - 1][0]:
@@ -100,16 +100,16 @@ class Listing:
         if not clauses:
             self.nothing(key)
 
-    def filed(self, sections: dict[Key, tuple[str, str]], clauses: Iterable[tuple[Rule, Term]]) -> None:
+    def filed(self, sections: dict[Functor, tuple[str, str]], clauses: Iterable[tuple[Rule, Term]]) -> None:
         """Clauses of several predicates, each predicate in a section of its own."""
-        by_key: dict[Key, list[tuple[Rule, Term]]] = {key: [] for key in sections}
+        by_key: dict[Functor, list[tuple[Rule, Term]]] = {key: [] for key in sections}
         for rule, term in clauses:
             by_key[key_of(term.args[0] if is_a(term, ":-", 2) else term)].append((rule, term))
         for key, heading in sections.items():
             self.section(*heading)
             self.rules(key, by_key[key])
 
-    def nothing(self, key: Key) -> None:
+    def nothing(self, key: Functor) -> None:
         """A predicate without solutions."""
         self.add(clause(callable_term(key[0], (Var() for _ in range(key[1]))), ["fail"]))
 

@@ -12,7 +12,7 @@ from hornbeam.dsl.model.builtins import MODES
 from hornbeam.dsl.model.grammar import Clausal
 from hornbeam.dsl.model.graphs import on_cycles, reachable
 from hornbeam.dsl.model.operators import STANDARD
-from hornbeam.dsl.model.terms import Key, Struct, Term, general, make_list
+from hornbeam.dsl.model.terms import Functor, Struct, Term, general, make_list
 from hornbeam.dsl.model.writer import write
 from hornbeam.prolog.compiler.bup import Bup
 from hornbeam.prolog.compiler.bup_memo import BupMemo
@@ -107,7 +107,7 @@ class Module:
         self._top_down_starts = set(filter(self._runs_top_down, self._starts))
         self.top_down: TopDown | None = None
 
-    def text(self, name: str, exports: tuple[Key, ...] = _EXPORTS) -> str:
+    def text(self, name: str, exports: tuple[Functor, ...] = _EXPORTS) -> str:
         plan, style, code, listing = self._plan, self._style, self._code, self._listing
         _write_header(listing, plan, style, name, code.trust, exports)
         has_rules = style.clauses is not None and len(self._top_down_starts) < len(self._starts)
@@ -150,7 +150,7 @@ class Module:
             listing.verbatim(runtime_text(part))
         return listing.text()
 
-    def _inert_starts(self) -> list[Key]:
+    def _inert_starts(self) -> list[Functor]:
         grammar, effects = self._plan.grammar, self._plan.effects
         own = {*grammar.clauses, *((name, arity + 2) for name, arity in grammar.rules_for)} - grammar.dynamic
         others = {key for key in effects.named_from(own) if key not in own and key not in _INERT}
@@ -158,11 +158,11 @@ class Module:
         inert = own - doubtful
         return [key for key in self._starts if (key[0], key[1] + 2) in inert]
 
-    def is_bottom_up(self, start: Key) -> bool:
+    def is_bottom_up(self, start: Functor) -> bool:
         """Whether a start symbol is parsed by the strategy's own clauses."""
         return start not in self._top_down_starts
 
-    def _runs_top_down(self, start: Key) -> bool:
+    def _runs_top_down(self, start: Functor) -> bool:
         """An island does. In a tabular module, so does a start whose every recursion lies within reach of islands."""
         plan = self._plan
         if self._style.clauses is None or start in plan.islands:
@@ -175,13 +175,13 @@ class Module:
         )
 
     @cached_property
-    def _without_own_recursion(self) -> set[Key]:
-        plan, callers = self._plan, dict[Key, list[Key]]()
+    def _without_own_recursion(self) -> set[Functor]:
+        plan, callers = self._plan, dict[Functor, list[Functor]]()
         for key, callees in plan.callees.items():
             for callee in callees:
                 callers.setdefault(callee, []).append(key)
 
-        def above(keys: Iterable[Key]) -> set[Key]:
+        def above(keys: Iterable[Functor]) -> set[Functor]:
             return set(reachable(keys, lambda key: callers.get(key, ())))
 
         recursive = on_cycles(plan.callees) - set(reachable(plan.islands, plan.callees.__getitem__))
@@ -208,7 +208,7 @@ class Module:
         top_down.write_tables(listing)
         return ["islands", "search", "table", "cursor"]
 
-    def _has_clauses(self, key: Key) -> bool:
+    def _has_clauses(self, key: Functor) -> bool:
         """A nonterminal that is written as plain clauses may call any other."""
         return any(
             type(item) is Clausal for rule in self._plan.grammar.rules_for.get(key, ()) for item in rule.body
@@ -220,7 +220,7 @@ def _operators(plan: Plan) -> list[Term]:
 
 
 def _write_header(
-    listing: Listing, plan: Plan, style: Style, name: str, trust: bool, exports: tuple[Key, ...]
+    listing: Listing, plan: Plan, style: Style, name: str, trust: bool, exports: tuple[Functor, ...]
 ) -> None:
     grammar = plan.grammar
     header = Listing(STANDARD)

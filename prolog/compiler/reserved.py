@@ -7,7 +7,7 @@ from importlib.resources import files
 from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Key, is_a, key_of
+from hornbeam.dsl.model.terms import Functor, is_a, key_of
 from hornbeam.dsl.syntax.reader import Reader
 
 # Clauses with these names would be taken by the loader for something else, or would rewrite what follows them.
@@ -39,16 +39,16 @@ def _runtime() -> list[str]:
 
 
 @cache
-def _keys_in(text: str) -> frozenset[Key | None]:
+def _keys_in(text: str) -> frozenset[Functor | None]:
     """What a run-time file defines, and what it calls without naming a module."""
-    found: set[Key | None] = set()
+    found: set[Functor | None] = set()
     for term, _ in Reader(Source(re.sub(r"\b(lists|error):", r"\1_", text)), STANDARD):
         head, body = term.args if is_a(term, ":-", 2) else (term, "true")
         found.update([key_of(head), *calls(body)])
     return frozenset(found)
 
 
-def is_reserved(key: Key) -> bool:
+def is_reserved(key: Functor) -> bool:
     """A helper of this name would clash with the parser."""
     if key[0] in _LOADER or key[0].startswith("$") or key in _OTHERS:
         return True

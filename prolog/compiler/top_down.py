@@ -12,7 +12,7 @@ from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Rule
 from hornbeam.dsl.model.terms import (
     NIL,
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -35,7 +35,7 @@ def derivation(plan: Plan, number: int, daughters: Term) -> Term:
     return Struct("rule", number, NIL if label is None else label, daughters)
 
 
-def left_recursion_text(plan: Plan, key: Key) -> str:
+def left_recursion_text(plan: Plan, key: Functor) -> str:
     if key not in plan.backbone.left_recursive:
         return plan.grammar.indicator(key)
     return ", ".join(map(outline, plan.backbone.left_recursion(key)))
@@ -47,7 +47,7 @@ class TopDown:
     Without `has_table`, a left-recursive call is only checked for a loop.
     """
 
-    def __init__(self, plan: Plan, code: Code, scope: Plan, keys: list[Key], has_table: bool) -> None:
+    def __init__(self, plan: Plan, code: Code, scope: Plan, keys: list[Functor], has_table: bool) -> None:
         self._plan, self._code, self._scope, self._keys = plan, code, scope, keys
         grammar = self._grammar = plan.grammar
         self._numbers = {rule: plan.rule_number(at) for at, rule in enumerate(grammar.rules)}
@@ -65,7 +65,7 @@ class TopDown:
         """The prefix keeps a nonterminal such as length//0 from clashing with a built-in."""
         return Struct(self._prefix + key_of(call)[0] + suffix, *args_of(call), before, after)
 
-    def reaches_table(self, key: Key) -> bool:
+    def reaches_table(self, key: Functor) -> bool:
         return key in self._reaching_table
 
     # What Translation asks for
@@ -150,7 +150,7 @@ class TopDown:
 
     # The clauses
 
-    def _is_wrapped(self, key: Key) -> bool:
+    def _is_wrapped(self, key: Functor) -> bool:
         return key in self.tabled or key in self._watched
 
     def _call(self, call: Term, tree: Term, before: Term, after: Term, is_inner: bool = False) -> Term:
@@ -165,7 +165,7 @@ class TopDown:
         inputs = (arg for at, arg in enumerate(args_of(call)) if at not in outputs)
         return callable_term(f"{name}//{arity}", inputs), make_list(call.args[at] for at in sorted(outputs))
 
-    def _write_nonterminal(self, listing: Listing, key: Key, trees: bool) -> None:
+    def _write_nonterminal(self, listing: Listing, key: Functor, trees: bool) -> None:
         if key in self._grammar.rules_for and not self._is_wrapped(key):
             self._write_rules(listing, key, trees)
             return
@@ -187,7 +187,7 @@ class TopDown:
         listing.gap()
         listing.add(clause(self._call(call, tree, before, after), [body]))
 
-    def _write_rules(self, listing: Listing, key: Key, trees: bool) -> None:
+    def _write_rules(self, listing: Listing, key: Functor, trees: bool) -> None:
         for rule in self._grammar.rules_for[key]:
             listing.source(rule)
             number, self._table_goals = self._numbers[rule], []

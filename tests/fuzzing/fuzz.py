@@ -76,7 +76,7 @@ def try_input(data):
 
 
 def try_grammar(grammar, sentence, chars):
-    grammar = decoded(serialisation.encode(grammar), grammar.sources)
+    grammar = decoded(serialisation.encode(grammar), grammar.report.sources)
     comparison = hornbeam.compare(grammar, [sentence], PYTHON, chars=chars, timeout=0.1)
     # Whether a goal comes to throw does depend on the strategy.
     assert not [text for text in comparison.differences if "a goal threw" not in text]

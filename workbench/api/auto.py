@@ -34,7 +34,7 @@ AnyRunner: TypeAlias = "Runner | Auto | LatentRunner"
 
 
 def auto_for(setup: Setup) -> AnyRunner:
-    if setup.grammar.latent_cycles is None or setup.start != setup.grammar.start or setup.chars:
+    if setup.grammar.learned.latent_cycles is None or setup.start != setup.grammar.start or setup.chars:
         return Auto(setup)
     # Only this needs NumPy, which is slow to import.
     from hornbeam.engine.run.latent import LatentRunner

@@ -68,7 +68,7 @@ def from_nltk(grammar: object) -> Grammar:
 
 
 def _with_warnings(grammar: Grammar) -> Grammar:
-    notes = [str(note) for note in grammar.notes if note.level == "warning"]
+    notes = [str(note) for note in grammar.report.notes if note.level == "warning"]
     if len(notes) > _MAX_WARNINGS:
         notes[_MAX_WARNINGS:] = [f"{grammar.file}: and {len(notes) - _MAX_WARNINGS} more warnings"]
     for note in notes:

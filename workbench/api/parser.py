@@ -164,7 +164,7 @@ class Parser:
         """Let a result find its place and its reasons, should they ever be read."""
         # The explanations would read a grammar with latent annotations as an ordinary one.
         if (
-            result.status is _REJECTED and self.grammar.latent_cycles is None
+            result.status is _REJECTED and self.grammar.learned.latent_cycles is None
         ) or result.stopped_by is GoalThrew:
             result.explain = functools.partial(self._explanation, given if isinstance(given, str) else None)
 

@@ -8,7 +8,7 @@ from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.specialisation import specialised
 from hornbeam.dsl.model.grammar import Call, Word
 from hornbeam.dsl.model.graphs import components
-from hornbeam.dsl.model.terms import Key, key_of
+from hornbeam.dsl.model.terms import Functor, key_of
 
 
 def obstacles(plan: Plan) -> dict[str, str]:
@@ -31,7 +31,7 @@ def obstacles(plan: Plan) -> dict[str, str]:
     }
 
 
-def _obstacles(plan: Plan, copies: Plan, own: list[Key]) -> Iterator[tuple[Obstacle, str]]:
+def _obstacles(plan: Plan, copies: Plan, own: list[Functor]) -> Iterator[tuple[Obstacle, str]]:
     backbone = copies.backbone
     if island := plan.islands.get(plan.start_key):
         yield Obstacle.ISLAND_START, f"the start symbol {island}"

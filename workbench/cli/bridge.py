@@ -65,7 +65,9 @@ class _Server:
             return Struct("failure", "query", String(str(error)))
 
     def check(self, handle: Struct) -> Term:
-        return Struct("warnings", make_list(String(str(note)) for note in _grammar(*handle.args).notes))
+        return Struct(
+            "warnings", make_list(String(str(note)) for note in _grammar(*handle.args).report.notes)
+        )
 
     def module(self, handle: Struct, strategy: str, name: str) -> Term:
         grammar = _grammar(*handle.args)

@@ -36,7 +36,7 @@ def command(grammar: str, to: str | None, chars: bool, output: str | None) -> No
     if loaded.start is None:
         misuse(f"{grammar} has no grammar rule")
     text, losses = (
-        (loaded.sources[grammar].text, [])
+        (loaded.report.sources[grammar].text, [])
         if notation == loaded.notation
         else convert(loaded, notation, chars)
     )

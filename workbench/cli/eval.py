@@ -57,7 +57,7 @@ def command(
     """
     loaded, max_words = load_grammar(grammar), max_length or math.inf
     encoding = input_encoding()
-    if tags and loaded.guesses_words:
+    if tags and loaded.learned.guesses_words:
         misuse(f"{grammar} was trained on words, so leave out --tags")
     if chunks:
         job: Job = Chunker(loaded).score

@@ -33,7 +33,7 @@ def read_grammar(path: str) -> Grammar:
 def load_grammar(path: str) -> Grammar:
     """And print its notes."""
     grammar = read_grammar(path)
-    report_notes(grammar.notes, path, "; see hornbeam check")
+    report_notes(grammar.report.notes, path, "; see hornbeam check")
     return grammar
 
 

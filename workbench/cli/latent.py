@@ -43,7 +43,7 @@ def train_latent(
                 complain(
                     f"{initial} has had {plural(training.cycles, 'cycle')} already, and --latent counts those too"
                 )
-                write_safely(output, checkpoint.sources[checkpoint.file].text)
+                write_safely(output, checkpoint.report.sources[checkpoint.file].text)
         for done in training.checkpoints(cycles, grammars, seed):
             if done.cycle == cycles or not is_stream(output):
                 write_safely(output, done.text)

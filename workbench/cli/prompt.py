@@ -70,11 +70,11 @@ class Prompt(Completer, Lexer):
             event.current_buffer.start_completion(insert_common_part=True)
 
     def _adopt(self, parser: Parser) -> None:
-        self._parser, self._stamps = parser, _stamps(parser.grammar.sources)
+        self._parser, self._stamps = parser, _stamps(parser.grammar.report.sources)
         self._judged: tuple[str, int | None, str] | None = None
 
     def _reload(self) -> None:
-        if (stamps := _stamps(self._parser.grammar.sources)) != self._stamps:
+        if (stamps := _stamps(self._parser.grammar.report.sources)) != self._stamps:
             self._stamps = stamps
             try:
                 self._adopt(self._make_parser())

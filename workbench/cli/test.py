@@ -57,7 +57,7 @@ def command(
     if not cases:
         misuse(f"{suite} has no sentence; a line is COUNT : sentence")
     outcomes, used, changes = Counter[Exit](), set[int](), dict[int, int | float]()
-    if parser.grammar.latent_cycles is not None:
+    if parser.grammar.learned.latent_cycles is not None:
         # Its parser keeps no record of the rules that a tree has used.
         limit = 0
     job = _Trial(parser, is_text, counts_rules=is_text and limit > 0)
@@ -116,7 +116,7 @@ class _Trial:
 
 
 def _print_unused(grammar: Grammar, used: set[int], limit: int) -> None:
-    built_in = {file for file in grammar.sources if Place(file, 0).is_built_in}
+    built_in = {file for file in grammar.report.sources if Place(file, 0).is_built_in}
     unused = (rule for at, rule in enumerate(grammar.rules) if at not in used)
     if rules := [rule for rule in unused if not rule.is_generated and rule.place.file not in built_in]:
         print(f"No sentence used {plural(len(rules), 'rule')}:", *map(outline, rules[:limit]), sep="\n    ")

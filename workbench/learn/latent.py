@@ -39,10 +39,10 @@ class LatentTraining:
 
     def resume(self, grammar: Grammar) -> None:
         """Raises GrammarError unless it was learned from these trees."""
-        source = grammar.sources[grammar.file]
-        if grammar.latent_cycles is None:
+        source = grammar.report.sources[grammar.file]
+        if grammar.learned.latent_cycles is None:
             raise source.fault("this is no checkpoint of --latent")
-        self._models, self.cycles = models_in(grammar), grammar.latent_cycles
+        self._models, self.cycles = models_in(grammar), grammar.learned.latent_cycles
         if not self._models[0].layout.skeleton.is_same(self._treebank.skeleton):
             raise source.fault(
                 "this was learned from other trees, or with other options", "give those of that training"

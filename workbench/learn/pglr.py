@@ -72,7 +72,7 @@ class Pglr:
             else:
                 yield Action(states[-1], after_shift, lookahead, None)
                 symbol, lookahead = (
-                    self._rules.words.get(part[: self._rules.plan.grammar.word_length]),
+                    self._rules.words.get(part[: self._rules.plan.grammar.learned.word_length]),
                     next(words, None),
                 )
             after_shift = part is not None

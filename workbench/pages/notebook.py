@@ -39,7 +39,7 @@ def drawn(form: str, thing: object) -> str:
 
 
 def _grammar(grammar: Grammar) -> str:
-    lines = grammar.sources[grammar.file].text.rstrip().split("\n")
+    lines = grammar.report.sources[grammar.file].text.rstrip().split("\n")
     if len(lines) > _MAX_SOURCE_LINES:
         lines[_MAX_SOURCE_LINES:] = ["…"]
     name = tag("b", os.path.basename(grammar.file))

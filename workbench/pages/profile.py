@@ -59,15 +59,15 @@ def _sources(profile: Profile) -> dict[str, list[tuple[int, Stretch]]]:
     """By file, its lines with their numbers."""
     grammar, waste = profile.grammar, dict[str, Counter[int]]()
     for number, rule in enumerate(grammar.rules):
-        if not rule.place.is_built_in and rule.place.file in grammar.sources.keys() - set(
-            grammar.private_files
+        if not rule.place.is_built_in and rule.place.file in grammar.report.sources.keys() - set(
+            grammar.report.private_files
         ):
             waste.setdefault(rule.place.file, Counter())[rule.place.line] += profile.total.wasted_in_rule[
                 number
             ]
     most = max((count for lines in waste.values() for count in lines.values()), default=0)
     return {
-        os.path.basename(file): _shaded_lines(grammar.sources[file], lines, most)
+        os.path.basename(file): _shaded_lines(grammar.report.sources[file], lines, most)
         for file, lines in waste.items()
         if file == grammar.file or lines.total()
     }

@@ -94,8 +94,8 @@ def _scenes(runner: Runner, traced: Trace) -> list[Markup]:
 
 
 def _source(grammar: Grammar, names: dict[Place, str]) -> Iterator[_Line]:
-    for file, source in grammar.sources.items():
-        if file in grammar.private_files:
+    for file, source in grammar.report.sources.items():
+        if file in grammar.report.private_files:
             continue
         lines, rule, room = source.text.rstrip().split("\n"), "", 0
         for number, line in enumerate(lines, 1):

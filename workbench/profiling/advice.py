@@ -5,7 +5,7 @@ from typing import NamedTuple
 from hornbeam.api.wording import duration, large_count, plural
 from hornbeam.dsl.model.bodies import rule_term
 from hornbeam.dsl.model.grammar import Grammar, Rule
-from hornbeam.dsl.model.terms import Key, String, Struct, Term, chain, list_parts, operands
+from hornbeam.dsl.model.terms import Functor, String, Struct, Term, chain, list_parts, operands
 from hornbeam.dsl.model.writer import Writer, atom_text, own_names
 from hornbeam.profiling.cuts import Cut
 from hornbeam.profiling.trials import Measurement
@@ -28,15 +28,15 @@ class Tables(NamedTuple):
     `obstacle` says why `:- table` is no good here, if it is not.
     """
 
-    left_recursive: list[Key]
-    repeated: list[Key]
+    left_recursive: list[Functor]
+    repeated: list[Functor]
     steps: int
     steps_after: int
     before: Measurement | None
     after: Measurement | None
     obstacle: str
     # Those that are called again and again, but must not be tabled.
-    with_effects: list[Key]
+    with_effects: list[Functor]
 
 
 def on_tables(grammar: Grammar, tables: Tables) -> list[Paragraph]:

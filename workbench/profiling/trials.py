@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from hornbeam.api.parser import MachineParser
 from hornbeam.compare.timing import finished, timed
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import Key
+from hornbeam.dsl.model.terms import Functor
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.run.result import Result
 from hornbeam.engine.run.runner import Runner
@@ -39,7 +39,7 @@ class Trials:
     def parse(self, parser: MachineParser, sentence: Any) -> Result:
         return parser.parse(sentence, first=self.first, partial=self.partial)
 
-    def measure(self, grammar: Grammar, tabled: Iterable[Key]) -> Measurement | None:
+    def measure(self, grammar: Grammar, tabled: Iterable[Functor]) -> Measurement | None:
         """With just these nonterminals tabled. None if some input has no verdict."""
         settings = Settings(frozenset((name, arity + 2) for name, arity in tabled))
         parser = self.parser(grammar, partial(quiet_runner, lambda _: settings))

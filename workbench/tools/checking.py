@@ -18,7 +18,16 @@ from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.goals import calls, false_meta_predicates
 from hornbeam.dsl.model.grammar import Call, Clausal, Dynamic, Goal, Rule, items_of
 from hornbeam.dsl.model.graphs import components, reachable
-from hornbeam.dsl.model.terms import Key, Term, general, is_callable, key_of, renamed, subterms, variant_key
+from hornbeam.dsl.model.terms import (
+    Functor,
+    Term,
+    general,
+    is_callable,
+    key_of,
+    renamed,
+    subterms,
+    variant_key,
+)
 from hornbeam.dsl.model.unification import Trail
 from hornbeam.dsl.notations.nonterminals import undefined
 from hornbeam.dsl.notations.priorities import suggestion
@@ -42,11 +51,14 @@ class Checker:
 
     def findings(self) -> list[Note]:
         grammar = self._grammar
-        hinted = {note: undefined(grammar, key, with_hint=True) for key, note in grammar.undefined.items()}
+        hinted = {
+            note: undefined(grammar, key, with_hint=True) for key, note in grammar.report.undefined.items()
+        }
         found = [
-            note._replace(text=hinted.get(note, note.text)) for note in (*grammar.notes, *grammar.remarks)
+            note._replace(text=hinted.get(note, note.text))
+            for note in (*grammar.report.notes, *grammar.report.remarks)
         ]
-        if grammar.latent_cycles is not None:
+        if grammar.learned.latent_cycles is not None:
             # It is ambiguous and recursive in every way, and nobody would mend that by hand.
             return [*found, *likeliest_words(grammar)]
         found += (
@@ -66,7 +78,7 @@ class Checker:
             found.append(Note(self._top, "note", f"not searched for dead rules or ambiguity: {stop}"))
         own = (note._replace(place=self._top) if not note.place.line else note for note in found)
         return sorted(
-            dict.fromkeys(grammar.printable(n) for n in own if not n.place.is_built_in),
+            dict.fromkeys(grammar.report.printable(n) for n in own if not n.place.is_built_in),
             key=lambda note: note.place[:2],
         )
 
@@ -116,7 +128,7 @@ class Checker:
                 )
 
     def _unwanted(self) -> Iterator[Note]:
-        wanted: dict[Key, dict[object, Term]] = {self.plan.start_key: {None: renamed(self.plan.start)}}
+        wanted: dict[Functor, dict[object, Term]] = {self.plan.start_key: {None: renamed(self.plan.start)}}
         for rule in self._grammar.rules:
             for item in items_of(rule.body):
                 if type(item) is Call and key_of(item.term)[1]:
@@ -133,7 +145,9 @@ class Checker:
     def _unproductive(self, assistant: Assistant) -> Iterator[Note]:
         productions = Plan(assistant.plan.grammar, self.plan.start).productions
         # What is undefined has been reported, and its callers need not be.
-        assumed = [Production(general(key), (), productions[0].rule) for key in self._grammar.undefined]
+        assumed = [
+            Production(general(key), (), productions[0].rule) for key in self._grammar.report.undefined
+        ]
         useful = min_lengths(productions + assumed)
         for key in dict.fromkeys(production.key for production in productions[1:]):
             if (
@@ -246,7 +260,9 @@ def _unifiable(left: Term, right: Term) -> bool:
     return fits
 
 
-def _one_of_each(graph: dict[Key, list[Key]], members: set[Key], preferred: set[Key]) -> list[Key]:
+def _one_of_each(
+    graph: dict[Functor, list[Functor]], members: set[Functor], preferred: set[Functor]
+) -> list[Functor]:
     groups = (keys for keys in components(graph, graph.__getitem__) if keys[0] in members)
     return [next(filter(preferred.__contains__, keys), keys[0]) for keys in groups]
 

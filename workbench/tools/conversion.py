@@ -8,7 +8,7 @@ from hornbeam.dsl.analysis.productions import Production, flattened
 from hornbeam.dsl.model.bodies import is_conditional, rule_term
 from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.grammar import Call, Control, Goal, Grammar, Rule, Word, items_of
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, args_of, key_of
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, args_of, key_of
 from hornbeam.dsl.model.writer import write
 from hornbeam.prolog.compiler.listing import Listing
 from hornbeam.tools.specifications import as_dcg
@@ -59,7 +59,7 @@ class _NltkWriter:
             abs(sum(r.weight for r in rules) - 1) > 0.001 for rules in grammar.rules_for.values()
         ):
             self._lose(self._top, "pcfg needs weights that sum to one, so they are normalised")
-        if grammar.labels or grammar.guesses_words or grammar.word_length:
+        if grammar.labels or grammar.learned.guesses_words or grammar.learned.word_length:
             self._lose(
                 self._top, f"{notation} cannot hide or rename nodes or guess words, so trees show every rule"
             )
@@ -67,7 +67,7 @@ class _NltkWriter:
         for rule in grammar.rules:
             self._check(rule)
         self._productions = flattened(grammar, grammar.rules)
-        self._names: dict[Key, str] = {}
+        self._names: dict[Functor, str] = {}
         self._taken: set[str] = set()
         self._variables: dict[Var, str] = {}
 
@@ -93,7 +93,7 @@ class _NltkWriter:
     def text(self) -> str:
         start = Production("", (Call(self._grammar.start),), Rule("", (), self._top))
         self._outputs = find_outputs([start, *self._productions])
-        by_key: dict[Key, list[Production]] = {}
+        by_key: dict[Functor, list[Production]] = {}
         for production in self._productions:
             by_key.setdefault(production.key, []).append(production)
         lines, seen = [f"% start {self._category(self._grammar.start, start.rule)}"], set()
@@ -142,7 +142,7 @@ class _NltkWriter:
             raise self._grammar.error(rule.place, f"{self._notation} cannot quote {write(word)}")
         return f'"{text}"' if "'" in text else f"'{text}'"
 
-    def _name(self, key: Key, rule: Rule | None) -> str:
+    def _name(self, key: Functor, rule: Rule | None) -> str:
         if key not in self._names:
             name = key[0] if _NAME.fullmatch(key[0]) else re.sub(r"\W", "_", key[0]) or "_"
             while name in self._taken:

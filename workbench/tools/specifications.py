@@ -34,7 +34,7 @@ def as_dcg(grammar: Grammar) -> str:
         lines += [*wrap(f":- table {', '.join(recursive)}.", _WIDTH, subsequent_indent=" " * 9), ""]
     for rules in grammar.rules_for.values():
         lines += [*(_RuleWriter(names).text(rule) for rule in rules), ""]
-    lines += (f"{names[name]} --> {{fail}}.  % not defined" for name, _ in grammar.undefined)
+    lines += (f"{names[name]} --> {{fail}}.  % not defined" for name, _ in grammar.report.undefined)
     return "\n".join(lines).rstrip() + "\n"
 
 
@@ -42,7 +42,7 @@ def _prolog_names(grammar: Grammar) -> dict[str, str]:
     """Atoms that need no quotes. A repetition is named after what it repeats, or else after the rule before it."""
     names: dict[str, str] = {}
     uses, owner = Counter[str](), ""
-    for name, _ in (*grammar.rules_for, *grammar.undefined):
+    for name, _ in (*grammar.rules_for, *grammar.report.undefined):
         if (name, 0) not in grammar.labels:
             stem = owner = _snake_case(name)
         elif simple := re.fullmatch(r"([0-9]*)(\*?)([0-9]*)([^\W\d][\w -]*)", name):

@@ -101,7 +101,7 @@ class _Lowering:
         if not self._is_abnf or name.lower() not in _core()[1]:
             return None
         source, rules = _core()
-        self._grammar.sources[source.name] = source
+        self._grammar.report.sources[source.name] = source
         return rules[name.lower()]
 
     def _lookup(self, name: str) -> list[Definition]:
@@ -148,7 +148,7 @@ class _Lowering:
                 return self._repeated(expression)
 
     def _warn_of(self, prose: Prose) -> None:
-        if not any(note.place == prose.place for note in self._grammar.notes):
+        if not any(note.place == prose.place for note in self._grammar.report.notes):
             self._builder.note(prose.place, f"{prose.text} is prose, so it matches nothing")
 
     def _repeated(self, repetition: Repetition) -> Body:

@@ -6,14 +6,14 @@ from typing import Any
 
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.literals import write_number
-from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, Key, String, Struct, Term, Var, is_a, list_parts
+from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, Functor, String, Struct, Term, Var, is_a, list_parts
 from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, type_error
 
 # What a built-in returns; registry.py explains it.
 Result = bool | tuple[Term, ...]
 Outcome = Result | Iterable[Result]
-Table = dict[Key, Callable[..., Any]]
+Table = dict[Functor, Callable[..., Any]]
 # Makes a term of one kind from a text.
 Maker = Callable[[str], Term]
 

@@ -10,7 +10,7 @@ from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
     NUMBERS,
-    Key,
+    Functor,
     String,
     Struct,
     Term,
@@ -73,7 +73,7 @@ def evaluate(context: Context, expression: Term) -> Number:
     return value
 
 
-def _apply(context: Context, key: Key, numbers: list[Number]) -> Any:
+def _apply(context: Context, key: Functor, numbers: list[Number]) -> Any:
     if key in _IMPURE:
         return _IMPURE[key](context, *numbers)
     if key not in FUNCTIONS:

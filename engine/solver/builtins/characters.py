@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, deref, is_callable, key_of
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, deref, is_callable, key_of
 from hornbeam.engine.solver.builtins import unicode
 from hornbeam.engine.solver.builtins.arguments import Outcome, Result, Table, character_code
 from hornbeam.engine.solver.builtins.errors import instantiation_error, type_error
@@ -15,7 +15,7 @@ _END_OF_FILE = -1
 
 # For each type, in the order in which SWI-Prolog enumerates them: its members, or a test. A type with an
 # argument has a dictionary or a function instead, which gives that argument, or None.
-_TYPES: dict[Key, str | dict[str, Term] | Callable[[str], Term]] = {
+_TYPES: dict[Functor, str | dict[str, Term] | Callable[[str], Term]] = {
     ("alnum", 0): unicode.is_alnum,
     ("alpha", 0): unicode.is_alpha,
     ("csym", 0): lambda char: char == "_" or unicode.is_alnum(char),
@@ -50,7 +50,7 @@ _TYPES: dict[Key, str | dict[str, Term] | Callable[[str], Term]] = {
     ("xdigit", 1): {char: int(char, 16) for char in sorted(string.hexdigits)},
 }
 # Given its argument, a type of these has one member at most.
-_INVERSES: dict[Key, Callable[[str], str | None]] = {
+_INVERSES: dict[Functor, Callable[[str], str | None]] = {
     ("lower", 1): lambda char: unicode.lower_case(char) if unicode.is_upper(char) else None,
     ("upper", 1): lambda char: unicode.upper_case(char) if unicode.is_lower(char) else None,
     ("to_lower", 1): unicode.lower_case,
@@ -60,7 +60,7 @@ _INVERSES: dict[Key, Callable[[str], str | None]] = {
 }
 
 
-def _value(key: Key, char: str) -> Term:
+def _value(key: Functor, char: str) -> Term:
     """None if the character is not of the type. Otherwise the type's argument, if it has one."""
     definition = _TYPES[key]
     if isinstance(definition, str):
@@ -70,14 +70,14 @@ def _value(key: Key, char: str) -> Term:
 
 
 @cache
-def _members(key: Key) -> Iterable[str]:
+def _members(key: Functor) -> Iterable[str]:
     definition = _TYPES[key]
     if not callable(definition):
         return definition
     return "".join(char for char in map(chr, range(sys.maxunicode + 1)) if _value(key, char) is not None)
 
 
-def _type_term(key: Key, value: Term, make: Callable[[str], Term]) -> Term:
+def _type_term(key: Functor, value: Term, make: Callable[[str], Term]) -> Term:
     return Struct(key[0], make(value) if type(value) is str else value) if key[1] else key[0]
 
 
@@ -113,7 +113,7 @@ def _char_type(make: Callable[[str], Term]) -> Callable[[Term, Term], Outcome]:
     return char_type
 
 
-def _with_argument(char: str | None, key: Key, argument: str, make: Callable[[str], Term]) -> Outcome:
+def _with_argument(char: str | None, key: Functor, argument: str, make: Callable[[str], Term]) -> Outcome:
     """The argument is read as a character even where it is a weight."""
     fitting = (argument, ord(argument))
     if char is not None:

@@ -8,7 +8,7 @@ from hornbeam.dsl.model.bodies import BadBody, branches, is_terminal, read_body
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.terms import (
     NIL,
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -65,7 +65,7 @@ class Conjunct(NamedTuple):
 class Rewriter:
     """For one clause. A cut within a choice becomes a cut to `barrier`, as the choice has its own clauses."""
 
-    def __init__(self, is_users: Callable[[Key], bool]) -> None:
+    def __init__(self, is_users: Callable[[Functor], bool]) -> None:
         self._is_users = is_users
         self.barrier: Var | None = None
 

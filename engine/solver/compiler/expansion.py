@@ -7,7 +7,7 @@ from typing import Protocol
 
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.terms import (
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -39,7 +39,7 @@ class Resolver(Protocol):
     needs_contexts: bool
     optimises: bool
 
-    def is_users(self, key: Key) -> bool: ...
+    def is_users(self, key: Functor) -> bool: ...
 
     def has_effect(self, goal: Term) -> bool: ...
 

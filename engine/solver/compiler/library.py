@@ -9,7 +9,7 @@ from hornbeam.dsl.disk import serialisation
 from hornbeam.dsl.disk.decoding import read_source
 from hornbeam.dsl.model.grammar import Clause, Grammar
 from hornbeam.dsl.model.operators import STANDARD
-from hornbeam.dsl.model.terms import Key, is_a, key_of, list_parts
+from hornbeam.dsl.model.terms import Functor, is_a, key_of, list_parts
 from hornbeam.dsl.syntax.reader import Reader
 
 _FOLDER = os.path.join(os.path.dirname(os.path.dirname(__file__)), "library")
@@ -18,8 +18,8 @@ _FOLDER = os.path.join(os.path.dirname(os.path.dirname(__file__)), "library")
 class Library(NamedTuple):
     """Its files share one name space, of which a grammar sees only the `exports`."""
 
-    clauses: dict[Key, list[Clause]]
-    exports: frozenset[Key]
+    clauses: dict[Functor, list[Clause]]
+    exports: frozenset[Functor]
 
 
 @cache

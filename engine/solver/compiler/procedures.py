@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.model.errors import Place
-from hornbeam.dsl.model.terms import Key, Struct, Term, Var, substitute
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, substitute
 from hornbeam.engine.solver.machine.machine import Demand
 
 # The name of each variable that stands for the rest of an input. No variable in a user's text can have it.
@@ -36,7 +36,7 @@ TYPE_TESTS = {
 }
 
 # The goals that are instructions. Those with a $ are only for the library and the compiler.
-PRIMITIVES: frozenset[Key] = frozenset(
+PRIMITIVES: frozenset[Functor] = frozenset(
     {
         *((name, 2) for name in (*VALUE_TESTS, *ORDER_TESTS, "=")),
         *((name, 1) for name in (*TYPE_TESTS, "$cut", "$soft_cut", "$choice", "$ball")),

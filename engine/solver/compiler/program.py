@@ -12,7 +12,7 @@ from hornbeam.dsl.model.grammar import Call, Rule
 from hornbeam.dsl.model.grammar import Goal as GoalItem
 from hornbeam.dsl.model.terms import (
     NIL,
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -26,6 +26,7 @@ from hornbeam.dsl.model.terms import (
     variables,
     variant_key,
 )
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.compiler.assembly import Assembler
 from hornbeam.engine.solver.compiler.control import BODY_FORMS, CONNECTIVES, REWRITTEN
 from hornbeam.engine.solver.compiler.demands import CallSite
@@ -62,16 +63,16 @@ class Settings:
     """How to compile. The keys are those of predicates, in which a nonterminal has two more arguments."""
 
     # The nonterminals whose calls are kept in the table.
-    tabled: frozenset[Key] = frozenset()
+    tabled: frozenset[Functor] = frozenset()
     # Those that are watched for a call that meets itself.
-    watched: frozenset[Key] = frozenset()
+    watched: frozenset[Functor] = frozenset()
     # Whether to do all that cannot be observed: specialise, unfold, look ahead, and scan runs of characters.
     optimises: bool = False
     # Whether the input is characters, and then with which tag.
     character_tag: int | None = None
     observer: Observer = SILENT
     # Tabled nonterminals that get a new entry for each call, and so run as if they had no table.
-    unshared: frozenset[Key] = frozenset()
+    unshared: frozenset[Functor] = frozenset()
     # Whether a call that a cut follows gives its repeated solutions, as backtracking would.
     keeps_repetitions: bool = False
 
@@ -82,15 +83,16 @@ class Host:
 
     assembler: Assembler
     # The predicates that the host runs, where the machine has no code for them.
-    foreign: Container[Key]
+    foreign: Container[Functor]
     # Puts a large table of facts in the database.
-    store: Callable[[Key], None]
+    store: Callable[[Functor], None]
     # Tries a goal on each character with this tag.
     try_characters: Callable[[Term, Var, int], CharacterTest | None]
+    clock: Clock
     # By the context that a closure is called in, the program and the context themselves.
     closure_contexts: list[tuple["Program", Context]] = field(default_factory=list)
     # By tabled predicate, its name and arity, and what its callers can see.
-    tabled_keys: list[Key] = field(default_factory=list)
+    tabled_keys: list[Functor] = field(default_factory=list)
     tabled_demands: list[Demand] = field(default_factory=list)
     owners: dict[Procedure, "Program"] = field(default_factory=dict)
 
@@ -105,8 +107,8 @@ class Program:
         self._tokens = Tokens(settings.character_tag or CODE_TAG)
         self._lookahead = Lookahead(self._tokens, self._clauses, settings.optimises)
         self._procedures: dict[Hashable, Procedure] = {}
-        self._copies: Counter[Key] = Counter()
-        self._recursive_rules: dict[Key, list[Rule]] = {}
+        self._copies: Counter[Functor] = Counter()
+        self._recursive_rules: dict[Functor, list[Rule]] = {}
         self._compiled: set[Procedure] = set()
         self._tabled_helpers = {key for key in self._grammar.tabled if key in self._grammar.clauses}
         self.has_table = bool(settings.tabled or self._tabled_helpers)
@@ -165,7 +167,7 @@ class Program:
         self._host.owners |= dict.fromkeys(assembler.procedures[known:], self)
         self._compiled.add(procedure)
 
-    def closure(self, key: Key, context: Context) -> Procedure:
+    def closure(self, key: Functor, context: Context) -> Procedure:
         """The procedure for a goal that was not known when its caller was compiled."""
         if (identity := ("closure", key, context)) not in self._procedures:
             head = callable_term(key[0], [Var() for _ in range(key[1])])
@@ -220,7 +222,7 @@ class Program:
             return Goal(self._once(("call", key, site.demand), self._caller), args)
         elif is_visible and (key in PRIMITIVES or key in NATIVE_BUILT_INS or key in self._host.foreign):
             return Goal(key[0], args)
-        elif scope is Scope.USER and (key[0], key[1] - 2) in self._grammar.undefined:
+        elif scope is Scope.USER and (key[0], key[1] - 2) in self._grammar.report.undefined:
             return Goal("fail", ())
         elif key in (library().clauses if scope is Scope.LIBRARY else library().exports):
             return Goal(self._once(("library", key), self._from_library), args)
@@ -233,12 +235,12 @@ class Program:
             self._procedures[identity] = make(*identity[1:])
         return self._procedures[identity]
 
-    def _from_library(self, key: Key) -> Procedure:
+    def _from_library(self, key: Functor) -> Procedure:
         procedure = Procedure(*key, is_from_library=key != ("call_stored", 1))
         self._define(procedure, self._sources.clauses(key, Scope.LIBRARY), Context())
         return procedure
 
-    def _caller(self, key: Key, demand: Demand) -> Procedure:
+    def _caller(self, key: Functor, demand: Demand) -> Procedure:
         """call/N."""
         args = args_of(general(key))
         otherwise = Procedure("call", key[1])
@@ -249,7 +251,7 @@ class Program:
         return Procedure(*key, make_instructions=lambda: [instruction])
 
     @cached_property
-    def _needing_context(self) -> set[Key | None]:
+    def _needing_context(self) -> set[Functor | None]:
         settings = self._settings
         return self._plan.effects.callers_of(
             {*settings.tabled, *settings.watched, *self._tabled_helpers, None}
@@ -289,7 +291,7 @@ class Program:
         return Goal(self._procedures[identity], args)
 
     def _with_clauses(
-        self, key: Key, arity: int, known: dict[int, Term], context: Context, has_known_callers: bool
+        self, key: Functor, arity: int, known: dict[int, Term], context: Context, has_known_callers: bool
     ) -> Procedure:
         lists = (arity - 2, arity - 1) if self._sources.is_nonterminal(key) else (None, None)
         new = partial(
@@ -312,7 +314,7 @@ class Program:
             return new(make_clauses=partial(_watching, key[0], procedure, context))
         return procedure
 
-    def _left_recursive_rules(self, key: Key) -> list[Rule]:
+    def _left_recursive_rules(self, key: Functor) -> list[Rule]:
         """Those that begin with their own head."""
         if key not in self._recursive_rules:
             rules = self._grammar.rules_for.get((key[0], key[1] - 2), ())
@@ -321,7 +323,7 @@ class Program:
             ]
         return self._recursive_rules[key]
 
-    def _recursive_inputs(self, key: Key) -> set[int]:
+    def _recursive_inputs(self, key: Functor) -> set[int]:
         """The arguments whose values such a rule goes on to compute with."""
         found = set()
         for rule in self._left_recursive_rules(key):
@@ -336,7 +338,7 @@ class Program:
             }
         return found
 
-    def _table_call(self, key: Key, procedure: Procedure, context: Context) -> list[Instruction]:
+    def _table_call(self, key: Functor, procedure: Procedure, context: Context) -> list[Instruction]:
         assembler, position = self._host.assembler, -1 if procedure.position is None else procedure.position
         self._host.owners[procedure] = self
         self._host.tabled_keys.append(key)

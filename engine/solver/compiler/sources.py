@@ -8,7 +8,7 @@ from hornbeam.dsl.analysis.restriction import restricted
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Clausal, Rule, terms_of
 from hornbeam.dsl.model.terms import (
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -74,17 +74,17 @@ SILENT = Observer()
 class Sources:
     """Each predicate's clauses are made once. A nonterminal is the predicate with two more arguments."""
 
-    def __init__(self, plan: Plan, tabled: frozenset[Key], observer: Observer) -> None:
+    def __init__(self, plan: Plan, tabled: frozenset[Functor], observer: Observer) -> None:
         self._plan, self._grammar, self._tabled, self._observer = plan, plan.grammar, tabled, observer
-        self._made: dict[tuple[Key, Scope], list[SourceClause]] = {}
+        self._made: dict[tuple[Functor, Scope], list[SourceClause]] = {}
 
-    def is_nonterminal(self, key: Key) -> bool:
+    def is_nonterminal(self, key: Functor) -> bool:
         return (key[0], key[1] - 2) in self._grammar.rules_for
 
-    def is_users(self, key: Key) -> bool:
+    def is_users(self, key: Functor) -> bool:
         return self.is_nonterminal(key) or key in self._grammar.clauses or key in self._grammar.dynamic
 
-    def is_stored(self, key: Key) -> bool:
+    def is_stored(self, key: Functor) -> bool:
         """Whether one of the user's predicates is in the database, and not compiled."""
         grammar = self._grammar
         if key in grammar.dynamic:
@@ -92,7 +92,7 @@ class Sources:
         clauses = grammar.clauses.get(key, ())
         return len(clauses) > _MAX_COMPILED_FACTS and all(clause.body == "true" for clause in clauses)
 
-    def clauses(self, key: Key, scope: Scope) -> list[SourceClause]:
+    def clauses(self, key: Functor, scope: Scope) -> list[SourceClause]:
         if (key, scope) not in self._made:
             if scope is Scope.USER and self.is_nonterminal(key):
                 found = list(map(self._translated, self._grammar.rules_for[key[0], key[1] - 2]))

@@ -11,7 +11,7 @@ from itertools import islice
 from hornbeam.dsl.model.terms import (
     NIL,
     NUMBERS,
-    Key,
+    Functor,
     String,
     Struct,
     Term,
@@ -65,7 +65,7 @@ class Specialiser:
 
     def __init__(self, sources: Sources) -> None:
         self._sources = sources
-        self._positions: dict[Key, list[int]] = {}
+        self._positions: dict[Functor, list[int]] = {}
 
     def known_arguments(self, goal: Term) -> dict[int, Term]:
         """By position, the arguments of a call that a copy should be made for."""
@@ -75,7 +75,7 @@ class Specialiser:
         )
         return known if is_small else {}
 
-    def _telling(self, key: Key, depth: int) -> list[int]:
+    def _telling(self, key: Functor, depth: int) -> list[int]:
         if not self._sources.is_users(key):
             return _TELLING.get(key, [])
         if key not in self._positions and key[1] and depth < 20 and not self._sources.is_stored(key):

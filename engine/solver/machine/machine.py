@@ -58,7 +58,7 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
 from cython.cimports.hornbeam.engine.solver.machine.machine import PAST_TAIL, ValueVisit, Visit
 
 from hornbeam.dsl.model.dicts import DICT
-from hornbeam.dsl.model.terms import CONS, NIL, Key, String, Struct, Term, Var, compound, deref, make_list
+from hornbeam.dsl.model.terms import CONS, NIL, Functor, String, Struct, Term, Var, compound, deref, make_list
 from hornbeam.dsl.model.values import ValueBuilder
 
 # These are as in state.h and table.h.
@@ -87,7 +87,7 @@ def _instructions() -> dict[str, tuple[int, str]]:
     }
 
 
-def _natives() -> dict[Key, int]:
+def _natives() -> dict[Functor, int]:
     return {(built_ins()[at].name.decode(), built_ins()[at].arity): at for at in range(built_ins().size())}
 
 
@@ -303,10 +303,10 @@ class Machine:
     def atom_number(self, name: str) -> int:
         return atom_of(self.atom(name))
 
-    def functor(self, key: Key) -> int:
+    def functor(self, key: Functor) -> int:
         return functor_cell(atom_of(self.atom(key[0])), key[1])
 
-    def switch_key(self, key: Key | Term) -> int:
+    def switch_key(self, key: Functor | Term) -> int:
         """Of a name and arity, or of a constant."""
         if type(key) is tuple:
             return LIST if key == (CONS, 2) else self.functor(key)
@@ -332,7 +332,7 @@ class Machine:
 
     # The database
 
-    def add_relation(self, key: Key, clauses: Iterable[tuple[Term, Term]], is_dynamic: bool) -> None:
+    def add_relation(self, key: Functor, clauses: Iterable[tuple[Term, Term]], is_dynamic: bool) -> None:
         self.host.declare(self.functor(key), is_dynamic)
         top = self.host.heap_top
         for head, body in clauses:
@@ -351,7 +351,7 @@ class Machine:
         self.host.restore_snapshot(taken.snapshot)
 
     @cython.locals(functor=uint64_t)
-    def dynamic_keys(self) -> list[Key]:
+    def dynamic_keys(self) -> list[Functor]:
         return sorted(
             [(self.name(name_of(functor)), arity_of(functor)) for functor in self.host.dynamic_functors()]
         )
@@ -396,10 +396,10 @@ class Machine:
         return self.host.request
 
     @property
-    def wanted_key(self) -> Key:
+    def wanted_key(self) -> Functor:
         return self.name(name_of(self.host.request)), arity_of(self.host.request)
 
-    def wanted_nonterminal(self, tabled: list[Key]) -> Key:
+    def wanted_nonterminal(self, tabled: list[Functor]) -> Functor:
         """After DESCENDS_FOREVER, which names a tabled predicate by its number."""
         return (
             tabled[integer_of(self.host.request)] if tag_of(self.host.request) == INTEGER else self.wanted_key

@@ -9,8 +9,9 @@ from typing import Any
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.bodies import rule_term
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import Key, String, Struct, Term, Var, args_of, is_a, key_of
+from hornbeam.dsl.model.terms import Functor, String, Struct, Term, Var, args_of, is_a, key_of
 from hornbeam.dsl.model.writer import write
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.builtins.context import Context
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, error
@@ -23,7 +24,7 @@ Function = Callable[..., Any]
 
 
 @cache
-def _tables() -> tuple[dict[Key, Function], dict[Key, Function]]:
+def _tables() -> tuple[dict[Functor, Function], dict[Functor, Function]]:
     # Many grammars need none of them.
     from hornbeam.engine.solver.builtins.registry import BUILT_INS, WITH_CONTEXT
 
@@ -33,8 +34,8 @@ def _tables() -> tuple[dict[Key, Function], dict[Key, Function]]:
 class Foreign:
     """What goals print is held back until the run has ended, as it may have to start again."""
 
-    def __init__(self, grammar: Grammar, machine: Machine) -> None:
-        self._grammar, self._machine = grammar, machine
+    def __init__(self, grammar: Grammar, machine: Machine, clock: Clock) -> None:
+        self._grammar, self._machine, self._clock = grammar, machine, clock
         # One list for the run, and one for each with_output_to/2 that is under way.
         self._printed: list[list[str]] = [[]]
         self._printed_size = 0
@@ -51,7 +52,7 @@ class Foreign:
         self.tracer: Callable[..., int | None] | None = None
         # Gives the instances of a goal that nothing here defines, or raises NeedsProlog.
         self.elsewhere: Callable[[Term], list[Term]] | None = None
-        self._own: dict[Key, Function] = {
+        self._own: dict[Functor, Function] = {
             ("$begin_output", 0): self._begin_output,
             ("$end_output", 1): lambda _: (String("".join(self._printed.pop())),),
             ("$needs_prolog", 1): _needs_prolog,
@@ -122,7 +123,7 @@ class Foreign:
 
     # The database
 
-    def _is_built_in(self, key: Key) -> bool:
+    def _is_built_in(self, key: Functor) -> bool:
         is_native = key in NATIVE_BUILT_INS or key in PRIMITIVES or key in REWRITTEN or key in CONNECTIVES
         return not key[0].startswith("$") and (is_native or key in self or key[0] == "call")
 

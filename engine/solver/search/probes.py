@@ -13,7 +13,7 @@ from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Go
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
-    Key,
+    Functor,
     String,
     Struct,
     Term,
@@ -65,7 +65,7 @@ class Probes(Observer):
         self._activations: dict[int, Var] = {}
 
     @cached_property
-    def _first_rules(self) -> dict[Key, int]:
+    def _first_rules(self) -> dict[Functor, int]:
         return {rule.key: number for number, rule in reversed(list(enumerate(self._rules)))}
 
     def query(self, goal: Term) -> Term:

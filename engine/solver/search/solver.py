@@ -15,7 +15,7 @@ from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
-    Key,
+    Functor,
     Struct,
     Term,
     Var,
@@ -104,11 +104,11 @@ class Solver:
     def __init__(self, plan: Plan, clock: Clock) -> None:
         self.plan, self.clock = plan, clock
         self.machine = Machine()
-        self.foreign = Foreign(plan.grammar, self.machine)
-        self._host = Host(Assembler(self.machine), self.foreign, self._store, self._try_characters)
+        self.foreign = Foreign(plan.grammar, self.machine, clock)
+        self._host = Host(Assembler(self.machine), self.foreign, self._store, self._try_characters, clock)
         self._programs: dict[Settings, Program] = {}
         self._character_tests: dict[Hashable, CharacterTest | None] = {}
-        self._stored: set[Key] = set()
+        self._stored: set[Functor] = set()
         self._loaded: Input | None = None
         self.is_muted = False
         self._max_bytes: int | None = None
@@ -138,7 +138,7 @@ class Solver:
     def has_table(self, query: Query) -> bool:
         return self._host.owners[query.procedure].has_table
 
-    def tabled_predicates(self) -> list[tuple[Key, Demand]]:
+    def tabled_predicates(self) -> list[tuple[Functor, Demand]]:
         """By the machine's numbers for them."""
         return list(zip(self._host.tabled_keys, self._host.tabled_demands, strict=True))
 
@@ -334,7 +334,7 @@ class Solver:
             return LimitReached(f"a goal has no end of solutions, or needs too much memory{where}")
         return LimitReached(f"{LimitReached.memory(limits.MEMORY_BYTES)}; does a recursion never end?{where}")
 
-    def _recursion(self, predicate: Key) -> str:
+    def _recursion(self, predicate: Functor) -> str:
         backbone: Backbone = self.plan.everything.backbone
         key = (predicate[0], predicate[1] - 2)
         if key in backbone.left_recursive:
@@ -343,7 +343,7 @@ class Solver:
 
     # What the compiler asks for
 
-    def _store(self, key: Key) -> None:
+    def _store(self, key: Functor) -> None:
         if key not in self._stored:
             self._stored.add(key)
             clauses = ((c.head, with_calls(c.body)) for c in self.plan.grammar.clauses.get(key, ()))

@@ -171,7 +171,7 @@ def test_a_real_file_with_modules_includes_and_tests(tmp_path):
     grammar = hornbeam.load(tmp_path / "main.pl")
     parser = hornbeam.Parser(grammar)
     assert answers(parser.parse("cat sits")) == ["s(cat~n,sits)"] and parser.parse("runs cat").count == 0
-    assert [os.path.basename(str(note)) for note in grammar.notes] == [
+    assert [os.path.basename(str(note)) for note in grammar.report.notes] == [
         "main.pl:4: note: skipped the directive initialization(main,main)"
     ]
 

@@ -79,7 +79,7 @@ def test_an_expansion_that_never_ends_is_refused_at_its_line():
 
 def test_an_expansion_that_throws_skips_its_term_as_in_prolog():
     grammar = hornbeam.loads("term_expansion(w(X), v(Y)) :- Y is X + 1.\nw(a).\nw(1).\ns(Y) --> { v(Y) }.")
-    assert [(note.place.line, "type_error" in note.text) for note in grammar.notes] == [(2, True)]
+    assert [(note.place.line, "type_error" in note.text) for note in grammar.report.notes] == [(2, True)]
     assert answers(grammar, "") == ["s(2)"]
 
 
@@ -90,7 +90,9 @@ def test_a_directive_is_run_only_if_it_can_leave_something_and_stays_inside(caps
         :- initialization((assertz(started), halt)).
         :- writeln(hello), X = 1, assertz(n(X)), X > 1.
     """
-    notes = [(note.place.line, note.level, note.text.split()[-1]) for note in hornbeam.loads(text).notes]
+    notes = [
+        (note.place.line, note.level, note.text.split()[-1]) for note in hornbeam.loads(text).report.notes
+    ]
     assert [note for note in notes if note[1] == "warning"] == [
         (3, "warning", "open/3"),
         (5, "warning", "failed"),
@@ -155,7 +157,7 @@ def test_atoms_are_quoted_as_in_prolog_and_read_back(tmp_path):
 
 def test_what_is_left_out_draws_a_warning_at_its_line():
     grammar = hornbeam.loads(":- [nowhere].\ns --> [a].\ngo :- a b.\n:- if(fail).\ns --> [b].")
-    assert [(note.place.line, note.level, note.text) for note in grammar.notes] == [
+    assert [(note.place.line, note.level, note.text) for note in grammar.report.notes] == [
         (1, "warning", "cannot find the file nowhere, and went on without it"),
         (3, "warning", "skipped this clause: expected ',' or '.' after a"),
         (4, "warning", "this block is still open at the end of the file"),
@@ -182,7 +184,7 @@ def test_a_consulted_file_reads_double_quotes_as_its_loader_does(tmp_path):
 def test_a_second_file_replaces_a_static_predicate(tmp_path, directives, expected, warnings):
     written(tmp_path / "other.pl", "w(old).")
     grammar = hornbeam.load(written(tmp_path / "g.pl", directives + "\ns(X) --> [a], { w(X) }.\nw(new)."))
-    assert (sorted(answers(grammar, "a")), len(grammar.notes)) == (expected, warnings)
+    assert (sorted(answers(grammar, "a")), len(grammar.report.notes)) == (expected, warnings)
 
 
 def test_a_module_exports_what_it_reexports(tmp_path):

@@ -32,7 +32,7 @@ def fault(path, **options):
 def complaints(path, **options):
     """A fault is an error, or a warning if the grammar can do without that clause."""
     try:
-        return "\n".join(map(str, hornbeam.load(path, **options).notes))
+        return "\n".join(map(str, hornbeam.load(path, **options).report.notes))
     except hornbeam.GrammarError as error:
         return "".join(traceback.format_exception(error)) + repr(vars(error))
 
@@ -61,9 +61,14 @@ def test_nor_does_a_warning_quote_it_whichever_load_was_cached(grammar, tmp_path
     for trust in (True, False, True):
         loaded = pickle.loads(pickle.dumps(hornbeam.load(grammar, trust=trust)))
         error = loaded.error(loaded.rules[0].place, "a later fault")
-        for message in (*loaded.notes, *loaded.remarks, *loaded.undefined.values(), error):
+        for message in (
+            *loaded.report.notes,
+            *loaded.report.remarks,
+            *loaded.report.undefined.values(),
+            error,
+        ):
             assert ("hunter2" in str(message).lower()) == trust
-        assert len(loaded.notes) == 2
+        assert len(loaded.report.notes) == 2
 
 
 def test_nor_does_a_command(cli, grammar, tmp_path):

@@ -120,7 +120,7 @@ def test_from_tags_the_leaves_are_the_tags(train):
 
 
 def test_a_rule_of_another_shape_is_refused_at_its_line(parser):
-    text = parser.grammar.sources[parser.grammar.file].text
+    text = parser.grammar.report.sources[parser.grammar.file].text
     with pytest.raises(hornbeam.GrammarError, match="one word, or one or two nonterminals") as caught:
         hornbeam.Parser(hornbeam.loads(text + "'TOP' --> [a], [b]."))
     assert caught.value.line == text.count("\n") + 1
