@@ -4,13 +4,16 @@ An atom is a `str`, a number is an `int`, `float` or `Fraction`, and the rest ar
 Terms can be as deep as a sentence is long, so nothing in this file recurses.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
-from typing import Any, NewType, TypeGuard
+from typing import TYPE_CHECKING, Any, NewType, TypeGuard, final, overload
 
 import cython
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
 
 # The name and arity of a term.
 Functor = tuple[str, int]
@@ -22,6 +25,8 @@ CONS = "[|]"
 NUMBERS = (int, float, Fraction)
 
 
+@cython.final
+@cython.cclass
 class Var:
     """A variable. Its `value` is None except while a unification has it bound."""
 
@@ -38,6 +43,8 @@ class Var:
         return Var, (self.name,)
 
 
+@cython.final
+@cython.cclass
 class Struct:
     """A compound term. Two are equal if they are alike and hold the very same variables."""
 
@@ -61,7 +68,7 @@ class Struct:
         """For debugging. writer.py has the operators and the quotes."""
         done: list[str] = []
         for part in postfix(self):
-            if type(part) is tuple:
+            if isinstance(part, tuple):
                 first = len(done) - part[1]
                 done[first:] = [f"{part[0]}({', '.join(done[first:])})"]
             else:
@@ -72,6 +79,7 @@ class Struct:
         return from_postfix, (list(postfix(self)),)
 
 
+@final
 @dataclass(frozen=True)
 class String:
     """SWI-Prolog's string type."""
@@ -107,35 +115,42 @@ def _all_ground(args: tuple[Term, ...]) -> bool:
     return True
 
 
-def callable_term(name: str, args: Iterable[Term]) -> Term:
+def callable_term(name: str, args: Iterable[Term]) -> str | Struct:
     """A compound term, or the atom if there are no arguments."""
     packed = tuple(args)
     return compound(name, packed) if packed else name
 
 
-def general(key: Functor) -> Term:
+def general(key: Functor) -> str | Struct:
     """The term with this name and fresh variables for arguments."""
     return callable_term(key[0], [Var(f"A{at + 1}") for at in range(key[1])])
 
 
 def deref(term: Term) -> Term:
-    while type(term) is Var and cython.cast(Var, term).value is not None:
-        term = cython.cast(Var, term).value
+    while type(term) is Var:
+        value = cython.cast(Var, term).value
+        if value is None:
+            break
+        term = value
     return term
 
 
-def is_a(term: Term, name: str, arity: int) -> TypeGuard[Struct]:
+def is_a(term: object, name: str, arity: int) -> TypeGuard[Struct]:
     if type(term) is not Struct:
         return False
     return term.name == name and len(term.args) == arity
 
 
-def is_callable(term: Term) -> bool:
+def is_callable(term: object) -> "TypeIs[str | Struct]":
     return type(term) is str or type(term) is Struct
 
 
 def key_of(term: Term) -> Functor:
-    return (term, 0) if type(term) is str else (term.name, len(term.args))
+    if type(term) is Struct:
+        return term.name, len(term.args)
+    if type(term) is str:
+        return term, 0
+    raise TypeError(f"{term!r} is neither an atom nor a compound term")
 
 
 def nonterminal_key(call: Term) -> Nonterminal:
@@ -158,16 +173,24 @@ def nonterminal_of(predicate: Predicate) -> Nonterminal:
     return Nonterminal((predicate[0], predicate[1] - 2))
 
 
-def args_of(term: Term) -> tuple[Term, ...]:
+def args_of(term: Term | None) -> tuple[Term, ...]:
     return term.args if type(term) is Struct else ()
 
 
-def extended(term: Term, *more: Term) -> Term:
+@overload
+def extended(term: Term, first: Term, /) -> Struct: ...
+@overload
+def extended(term: Term, first: Term, second: Term, /) -> Struct: ...
+@overload
+def extended(term: Struct, *more: Term) -> Struct: ...
+@overload
+def extended(term: Term, *more: Term) -> str | Struct: ...
+def extended(term: Term, *more: Term) -> str | Struct:
     """A callable term with more arguments."""
     return callable_term(key_of(term)[0], args_of(term) + more)
 
 
-def constant_key(term: Term) -> Any:
+def constant_key(term: Term | Functor) -> Hashable:
     """A dictionary key for a constant. Python takes 1 and 1.0 for equal; Prolog does not."""
     return (repr(term),) if type(term) is float else term
 
@@ -202,7 +225,7 @@ def operands(term: Term, *operators: str) -> list[Term]:
 
 def chain(operator: str, parts: Iterable[Term], empty: Term = "true") -> Term:
     """The inverse of `operands`, nested to the right."""
-    result = None
+    result: Term | None = None
     for part in reversed(list(parts)):
         result = part if result is None else compound(operator, (part, result))
     return empty if result is None else result
@@ -237,7 +260,8 @@ def variables(*terms: Term) -> list[Var]:
 
 def postfix(term: Term) -> Iterator[Term | Functor]:
     """A flat form of a term: arguments first, then the key that joins them."""
-    todo = [term]
+    # Keys wait on the stack among the terms, and `deref` lets them through.
+    todo: list[Any] = [term]
     while todo:
         part = deref(todo.pop())
         if type(part) is Struct:
@@ -250,7 +274,7 @@ def postfix(term: Term) -> Iterator[Term | Functor]:
 def from_postfix(parts: Iterable[Term | Functor]) -> Term:
     done: list[Term] = []
     for part in parts:
-        if type(part) is tuple:
+        if isinstance(part, tuple):
             first = len(done) - part[1]
             done[first:] = (compound(part[0], tuple(done[first:])),)
         else:
@@ -258,9 +282,14 @@ def from_postfix(parts: Iterable[Term | Functor]) -> Term:
     return done[0]
 
 
+@overload
+def substitute(term: Struct, replace: Callable[[Var], Term]) -> Struct: ...
+@overload
+def substitute(term: Term, replace: Callable[[Var], Term]) -> Term: ...
 def substitute(term: Term, replace: Callable[[Var], Term]) -> Term:
     """A copy with bindings resolved and each unbound variable replaced."""
-    parts, todo = [], [term]
+    parts: list[Term | Functor] = []
+    todo: list[Any] = [term]  # Terms and keys, as in `postfix`.
     while todo:
         part = deref(todo.pop())
         if type(part) is Struct and not part.is_ground:
@@ -271,6 +300,10 @@ def substitute(term: Term, replace: Callable[[Var], Term]) -> Term:
     return from_postfix(parts)
 
 
+@overload
+def renamed(term: Struct) -> Struct: ...
+@overload
+def renamed(term: Term) -> Term: ...
 def renamed(term: Term) -> Term:
     """A copy with fresh variables."""
     fresh: dict[Var, Var] = {}
@@ -283,7 +316,7 @@ def variant_key(term: Term) -> tuple[Any, ...]:
 
 
 def _flat_key(term: Term, numbers: dict[Var, int] | None) -> tuple[Any, ...]:
-    parts = []
+    parts: list[Hashable] = []
     for part in postfix(term):
         if numbers is not None and type(part) is Var:
             parts.append((numbers.setdefault(part, len(numbers)),))
