@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from hornbeam.dsl.analysis.flow import run_time_goals
-from hornbeam.dsl.model.builtins import CONSTRAINTS, EFFECTFUL, OUTPUT, RANDOM_FUNCTIONS, STATEFUL
+from hornbeam.dsl.model.builtins import CONSTRAINTS, EFFECTFUL, IMPURE_FUNCTIONS, OUTPUT, STATEFUL
 from hornbeam.dsl.model.goals import calls, false_meta_predicates
 from hornbeam.dsl.model.grammar import Body, Call, Grammar, Rule, Word, items_of, terms_of
 from hornbeam.dsl.model.graphs import reachable
@@ -129,7 +129,7 @@ def _called_by_rule(body: Body, sealed: set[Functor]) -> list[Functor | None]:
 def _called(code: Term | Body, terms: list[Term], sealed: set[Functor]) -> list[Functor | None]:
     sums = (part.args[1] for term in terms for part in subterms(term) if is_a(part, "is", 2))
     is_random = any(
-        is_callable(part) and key_of(part)[0] in RANDOM_FUNCTIONS for sum in sums for part in subterms(sum)
+        is_callable(part) and key_of(part) in IMPURE_FUNCTIONS for sum in sums for part in subterms(sum)
     )
     called = list(calls(code, sealed))
     if is_random:

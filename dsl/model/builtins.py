@@ -1,104 +1,136 @@
-"""What is known about SWI-Prolog's built-in and library predicates.
+"""What is known about SWI-Prolog's built-in and library predicates: a row for each, and the sets that follow.
 
-A mode says when a goal may be run on less than a top-down parser would know. Its + arguments must be
-the same as they would be top-down. Its - arguments are only unified with the results, and are ground
-afterwards if the + arguments are. An = argument is a result too, but one that is compared as text if it
-is bound: atom_concat(a, b, "ab") holds. So it must also be the same as it would be top-down.
+The rows are written in builtin_table.py. A predicate without a row is taken to have every effect.
 """
 
-from hornbeam.dsl.model.terms import Functor
+from collections.abc import Callable, Iterator
+from enum import Enum
+from typing import NamedTuple
 
-# Each line is a list of modes, and the predicates that have them. A ! argument is a + that is ground
-# once the goal has succeeded.
-_MODES = r"""
-    :                   true fail false
-    !:                  atom number integer float atomic ground string rational
-    +:                  var nonvar compound callable is_list is_set
-    !!:                 < > =< >= =:= =\=
-    ++:                 \= == \== @< @> @=< @>= =@= \=@= ?= subsumes_term subset
-    -!:                 is
-    -++:                compare
-    !-:                 atom_length string_length atomic_list_concat sum_list sumlist max_list min_list
-    !=:                 upcase_atom downcase_atom string_upper string_lower text_to_string char_type code_type
-    != =!:              atom_codes atom_chars atom_string name string_chars string_codes string_to_atom
-    != =!:              string_to_list
-    != -!:              number_codes number_chars number_string
-    !- =!:              atom_number
-    !- -!:              char_code succ
-    +-:                 msort sort keysort length flatten list_to_set last term_variables
-    +-:                 pairs_keys pairs_values list_to_assoc assoc_to_list assoc_to_keys assoc_to_values
-    +-:                 list_to_ord_set append copy_term clumped
-    +- -+:              =.. reverse permutation
-    -+:                 member max_member min_member
-    !!= ==!:            atom_concat string_concat
-    !!- =!!:            atomic_list_concat
-    !!- !-! -!!:        plus
-    !!-:                between numlist string_code
-    !!=:                text_concat
-    ++- --+:            append
-    +--:                functor pairs_keys_values
-    -++:                functor
-    -+-:                arg nth0 nth1 select
-    ++-:                delete subtract union intersection get_assoc ord_union ord_subtract ord_add_element
-    ++:                 memberchk ord_memberchk
-    +++:                selectchk
-    !---=:              sub_atom sub_string
-    !!!-:               split_string
-    +++-:               sort put_assoc
-    -:                  empty_assoc
-"""
-MODES: dict[Functor, list[str]] = {}
-for _line in _MODES.strip().splitlines():
-    _modes, _, _names = _line.strip().partition(": ")
-    for _name in _names.split():
-        MODES.setdefault((_name, len(_modes.partition(" ")[0])), []).extend(_modes.split() or [""])
+from hornbeam.dsl.model.builtin_table import TABLE
+from hornbeam.dsl.model.terms import Functor, Predicate
 
 
-def keys(text: str) -> frozenset[Functor]:
-    """From entries such as format/1,2,3."""
-    entries = (entry.rpartition("/") for entry in text.split())
-    return frozenset((name, int(arity)) for name, _, arities in entries for arity in arities.split(","))
+class Effect(Enum):
+    """What a predicate does besides binding its arguments. The goals in its arguments answer for themselves."""
+
+    PURE = "pure"
+    # It reads the database or the flags, so its solutions hold only until something changes those.
+    READS = "reads"
+    # It changes what later goals find, so the order of all calls in a parse matters. Reading a global variable or
+    # a record counts too, as that hands out a term or a reference through which the store can be changed.
+    STATE = "state"
+    # It changes a term in place, or makes or uses a handle. It must run in the same Prolog as the goals around it.
+    MUTABLE = "mutable"
+    RANDOM = "random"
+    OUTPUT = "output"
+    CONSTRAINT = "constraint"
+    CLOCK = "clock"
+    # It may read and change anything: files, processes and the database.
+    OUTSIDE = "outside"
 
 
-# These change what later goals find, so the order of all calls in a parse matters.
-STATEFUL = keys("""
-    assert/1,2 asserta/1,2 assertz/1,2 retract/1 retractall/1 abolish/1,2 nb_setval/2 b_setval/2 nb_getval/2
-    b_getval/2 nb_current/2 flag/3 gensym/2 reset_gensym/0,1 recorda/2,3 recordz/2,3 recorded/2,3
-    erase/1 get_flag/2 set_flag/2 nb_delete/1
-""")
-OUTPUT = keys("""
-    write/1,2 writeln/1,2 print/1,2 writeq/1,2 write_canonical/1,2 write_term/2,3 nl/0,1 tab/1,2 put_char/1,2
-    put_code/1,2 flush_output/0,1 format/1,2 portray_clause/1,2 put/1,2 display/1,2 displayq/1,2 write_ln/1
-    writef/1,2 ttyflush/0 current_output/1
-""")
-# These must be called just when a top-down parser would call them, and each time. Some change a term in place, or
-# make a handle, and so must also run in the same Prolog as the goals around them.
-EFFECTFUL = (
-    STATEFUL
-    | OUTPUT
-    | keys("""
-    random/1,3 random_between/3 random_member/2 random_select/3 random_permutation/2 maybe/0,1 get_time/1
-    setarg/3 nb_setarg/3 shell/1,2 open/3,4 read/1,2 get_char/1,2 halt/0,1 process_create/3 sleep/1
-    maybe/2 random_numlist/4 random_perm2/4 random_subseq/3 randseq/3 randset/3 getrand/1 setrand/1 statistics/2
-    set_random/1 random_property/1
-    add_nb_set/2,3 ht_put/3,5 ht_put_new/3 ht_update/4 ht_del/3 nb_rb_insert/3 nb_rb_set_node_value/2
-    b_set_dict/3 nb_set_dict/3 trie_new/1 re_compile/3 crypto_context_new/2
-    open_string/2 open_chars_stream/2 open_codes_stream/2
-""")
-)
-CONSTRAINTS = keys(r"""
-    dif/2 freeze/2 when/2 put_attr/3 #=/2 #\=/2 #</2 #>/2 #=</2 #>=/2 in/2 ins/2 all_different/1 all_distinct/1
-    #<==>/2 #==>/2 #<==/2 #\//2 #/\/2 #\/1 sum/3 sat/1 {}/1 in_set/2 scalar_product/4 tuples_in/2 element/3
-    global_cardinality/2,3 lex_chain/1 circuit/1 automaton/3,8 zcompare/3
-""")
-RANDOM_FUNCTIONS = ("random", "random_float", "cputime", "realtime")
+class Trust(Enum):
+    """How a grammar without --trust gets to call a predicate in SWI-Prolog."""
 
-# The predicates of ISO Prolog, which SWI-Prolog does not let a file redefine.
-PROTECTED = keys(r"""
-    true/0 fail/0 false/0 =/2 \=/2 ==/2 \==/2 @</2 @>/2 @=</2 @>=/2 compare/3 is/2 </2 >/2 =</2 >=/2 =:=/2 =\=/2
-    var/1 nonvar/1 atom/1 number/1 atomic/1 compound/1 callable/1 integer/1 float/1 ground/1 functor/3 arg/3 =../2
-    copy_term/2 atom_length/2 atom_concat/3 sub_atom/5 atom_chars/2 atom_codes/2 char_code/2 number_chars/2
-    number_codes/2 length/2 sort/2 keysort/2 findall/3 bagof/3 setof/3 once/1 call/1,2,3,4,5,6,7,8 catch/3 throw/1
-    phrase/2,3 write/1,2 writeq/1,2 nl/0,1 read/1,2 open/3,4 close/1,2 halt/0,1 asserta/1 assertz/1 retract/1
-    clause/2 op/3 term_variables/2 repeat/0
-""")
+    # Compiled code calls it as it stands, once the goals in its arguments have been checked.
+    DIRECT = "direct"
+    # It is harmless whatever its arguments are, once `invoke` has wrapped those that are goals.
+    CHECKED = "checked"
+    # A guard in prolog/runtime looks at its arguments first, or puts another goal in its place.
+    GUARDED = "guarded"
+    # It is allowed as an export of one of the modules that allowed.py names.
+    LIBRARY = "library"
+    # It is refused.
+    TRUSTED = "trusted"
+
+
+class BuiltIn(NamedTuple):
+    """One row of the table.
+
+    A mode says when a goal may be run on less than a top-down parser would know. Its + arguments must be the same
+    as they would be top-down, and a ! argument is a + that is ground once the goal has succeeded. Its - arguments
+    are only unified with the results, and are ground afterwards if the + arguments are. An = argument is a result
+    too, but one that is compared as text if it is bound: atom_concat(a, b, "ab") holds. So it must also be the same
+    as it would be top-down.
+
+    `goals` is empty if the predicate calls no argument. Otherwise it has a mark for each argument: a digit for a
+    closure that lacks so many arguments, ^ for a goal behind Var^, / for the body of a grammar rule, and ? for data.
+    """
+
+    effect: Effect
+    trust: Trust
+    modes: tuple[str, ...] = ()
+    goals: str = ""
+    # Flag `iso`: SWI-Prolog does not let a file redefine it.
+    is_protected: bool = False
+    # Flag `control`: it is a control construct, such as a conjunction.
+    is_control: bool = False
+    # Flag `total`: whatever its arguments are, it succeeds once or fails, and never throws.
+    is_total: bool = False
+    # Flag `evaluates`: it may evaluate an argument, or a part of one, as arithmetic.
+    evaluates: bool = False
+    # Flag `stream`: its first argument is an input stream.
+    reads_stream: bool = False
+
+
+_FLAGS = ("iso", "control", "total", "evaluates", "stream")
+
+
+def read_table(table: str) -> Iterator[tuple[Predicate, BuiltIn]]:
+    """Yield each predicate of a table with its row."""
+    effect, trust = Effect.OUTSIDE, Trust.TRUSTED
+    for line in table.splitlines():
+        if line.startswith("["):
+            effect_name, trust_name = line.strip("[]").split()
+            effect, trust = Effect(effect_name), Trust(trust_name)
+        elif line and not line.startswith("#"):
+            columns, _, entries = line.rpartition(" : ")
+            words = columns.split()
+            modes = tuple(word[1:-1] for word in words if word not in _FLAGS)
+            shared = BuiltIn(effect, trust, modes, "", *(flag in words for flag in _FLAGS))
+            for entry in entries.split():
+                if entry.endswith(")"):
+                    name, _, goals = entry[:-1].rpartition("(")
+                    yield Predicate((name, len(goals))), shared._replace(goals=goals)
+                else:
+                    name, _, arities = entry.rpartition("/")
+                    for arity in arities.split(","):
+                        yield Predicate((name, int(arity))), shared
+
+
+ROWS: dict[Predicate, BuiltIn] = dict(read_table(TABLE))
+UNKNOWN = BuiltIn(Effect.OUTSIDE, Trust.TRUSTED)
+# The arithmetic functions whose value changes from call to call. Each has the effect of a predicate.
+IMPURE_FUNCTIONS: dict[Functor, Predicate] = {
+    ("random", 1): Predicate(("random", 1)),
+    ("random_float", 0): Predicate(("random", 1)),
+    ("cputime", 0): Predicate(("statistics", 2)),
+    ("realtime", 0): Predicate(("get_time", 1)),
+}
+
+
+def row_of(key: Functor) -> BuiltIn:
+    """Return a predicate's row, or UNKNOWN if it has none."""
+    return ROWS.get(Predicate(key), UNKNOWN)
+
+
+def built_ins_where(test: Callable[[BuiltIn], object]) -> frozenset[Predicate]:
+    """Return the predicates whose rows pass a test. No such set holds the predicates that have no row."""
+    return frozenset([key for key, row in ROWS.items() if test(row)])
+
+
+def _with_effect(*effects: Effect) -> frozenset[Predicate]:
+    return frozenset([key for key, row in ROWS.items() if row.effect in effects])
+
+
+MODES: dict[Functor, tuple[str, ...]] = {key: row.modes for key, row in ROWS.items() if row.modes}
+META: dict[Functor, str] = {key: row.goals for key, row in ROWS.items() if row.goals}
+CONTROL = built_ins_where(lambda row: row.is_control)
+PROTECTED = built_ins_where(lambda row: row.is_protected)
+STATEFUL = _with_effect(Effect.STATE)
+OUTPUT = _with_effect(Effect.OUTPUT)
+CONSTRAINTS = _with_effect(Effect.CONSTRAINT)
+# A goal with one of these effects must be called just when a top-down parser would call it, and each time.
+ORDERED_EFFECTS = (Effect.STATE, Effect.MUTABLE, Effect.RANDOM, Effect.OUTPUT, Effect.CLOCK, Effect.OUTSIDE)
+EFFECTFUL = _with_effect(*ORDERED_EFFECTS)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hornbeam.dsl.model.bodies import BadBody, body_term, read_body
+from hornbeam.dsl.model.builtins import CONTROL as CONTROL
+from hornbeam.dsl.model.builtins import META as META
 from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Control, Dynamic, Goal, Item, Rule
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
@@ -24,33 +26,6 @@ from hornbeam.dsl.model.terms import (
 
 # A visitor gets a goal or a closure and the number of arguments that calling it will add.
 Visitor = Callable[[Term, int], Term]
-
-# One character for each argument: a digit for a closure that lacks so many arguments, ^ for a
-# goal behind Var^, / for the body of a grammar rule, and ? for data.
-_CALLED = r"""
-    ,:00  ;:00  |:00  ->:00  *->:00  \+:0  not:0  once:0  ignore:0  forall:00  catch:0?0
-    findall:?0?  findall:?0??  findnsols:??0?  bagof:?^?  setof:?^?  aggregate_all:?0?  aggregate:?^?
-    maplist:1?  maplist:2??  maplist:3???  maplist:4????  foldl:3???  foldl:4????  convlist:2??
-    include:1??  exclude:1??  partition:1???  predsort:3??  max_member:2??  min_member:2??
-    phrase:/?  phrase:/??  call_dcg:/??
-    freeze:?0  when:?0  limit:?0  offset:?0  distinct:0  distinct:?0  order_by:?0
-    call_cleanup:00  setup_call_cleanup:000  with_output_to:?0  time:0  assertion:0  foreach:00  $:0
-    map_assoc:1?  map_assoc:2??  map_list_to_pairs:2??  call_nth:0?
-    findnsols:??0??  aggregate:??^?  aggregate_all:??0?  group_by:??0?  reduced:0  reduced:?0?
-    foldl:5?????  foldl:6??????  scanl:3???  scanl:4????  scanl:5?????  scanl:6??????  partition:2????
-    mapargs:2??  mapsubterms:2??  mapsubterms_var:2??  foldsubterms:3???  foldsubterms:4????
-    rb_apply:??2?  rb_fold:3???  rb_map:?1  rb_map:?2?  rb_partial_map:??2?  checklist:1?  sublist:1??
-    dicts_to_compounds:??3?  dicts_to_same_keys:?3?  indent_lines:1???  re_foldl:3?????
-    catch_with_backtrace:0?0  on_exception:?00  call_cleanup:0?0  setup_call_catcher_cleanup:00?0
-    setup_and_call_cleanup:000  setup_and_call_cleanup:00?0  call_residue_vars:0?  call_with_inference_limit:0??
-    with_output_to_chars:0?  with_output_to_chars:0??  with_output_to_codes:0?  with_output_to_codes:0??
-"""
-META: dict[Functor, str] = {
-    (name, len(spec)): spec for name, _, spec in (entry.rpartition(":") for entry in _CALLED.split())
-}
-META |= {("call", extra + 1): str(extra) + "?" * extra for extra in range(8)}
-META |= {("/", extra + 2): "?" + str(extra) + "?" * extra for extra in range(8)}
-CONTROL = frozenset({(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)})
 
 
 class ScopedVisitor(ABC):

@@ -4,7 +4,8 @@ import pytest
 from swipl import swipl
 
 import hornbeam
-from hornbeam.dsl.model.allowed import ALLOWED, GUARDED, MODULES
+from hornbeam.dsl.model.allowed import ALLOWED, MODULES
+from hornbeam.dsl.model.builtins import Trust, row_of
 from hornbeam.dsl.model.goals import META
 from hornbeam.dsl.model.terms import Struct, make_list
 from hornbeam.dsl.model.writer import write
@@ -43,7 +44,9 @@ def test_the_list_has_all_that_the_machine_has_and_knows_each_goal_argument(tmp_
     assert not {key for key in machine - ALLOWED if found[key][0] not in MODULES}
     # The analysis knows lambdas by their shape.
     assert {key for key in found if found[key][1] == "goal"} - META.keys() == {(">>", 2), ("meta_options", 3)}
-    unguarded = {key for key in ALLOWED - GUARDED if found[key][1] == "module"}
+    unguarded = {
+        key for key in ALLOWED if row_of(key).trust is not Trust.GUARDED and found[key][1] == "module"
+    }
     assert unguarded == {("phrase", 2), ("phrase", 3), ("current_op", 3)}
 
 
