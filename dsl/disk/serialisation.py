@@ -27,7 +27,7 @@ from hornbeam.dsl.model.grammar import (
 from hornbeam.dsl.model.operators import Operator
 from hornbeam.dsl.model.report import LoadReport
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import NIL, String, Term, Var, from_postfix, postfix
+from hornbeam.dsl.model.terms import NIL, Nonterminal, Predicate, String, Term, Var, from_postfix, postfix
 
 _ITEMS = (Word, Goal, Call, Dynamic, Clausal)
 _PLAIN_FIELDS = ("notation", "double_quotes", "weighted")
@@ -163,25 +163,27 @@ class _Decoder:
         grammar.learned = LearnedModel(**fields["learned"])
         grammar.rules = self._rules(fields["rules"])
         grammar.clauses = {
-            tuple(key): [Clause(term(head), term(body), place(*where)) for head, body, where in clauses]
+            _predicate(key): [Clause(term(head), term(body), place(*where)) for head, body, where in clauses]
             for key, clauses in fields["clauses"]
         }
         grammar.start = next(map(term, fields["start"]), None)
         grammar.declarations = list(map(term, fields["declarations"]))
         grammar.open_categories = list(map(term, fields["open_categories"]))
         grammar.delegations = [
-            Delegation(term(stored), place(*where), library, tuple(map(tuple, keys)))
+            Delegation(term(stored), place(*where), library, tuple(map(_predicate, keys)))
             for stored, where, library, keys in fields["delegations"]
         ]
         grammar.globals = {name: term(value) for name, value in fields["globals"].items()}
         grammar.report.notes, grammar.report.remarks = (
             list(map(_note, fields[name])) for name in ("notes", "remarks")
         )
-        grammar.report.undefined = {tuple(key): _note(note) for key, note in fields["undefined"]}
+        grammar.report.undefined = {_nonterminal(key): _note(note) for key, note in fields["undefined"]}
         for kind, table in zip(_OPERATOR_KINDS, fields["operators"], strict=True):
             setattr(grammar.operators, kind, {name: Operator(*numbers) for name, numbers in table.items()})
-        grammar.dynamic, grammar.tabled = (set(map(tuple, fields[name])) for name in ("dynamic", "tabled"))
-        grammar.labels = {tuple(key): label for key, label in fields["labels"]}
+        grammar.dynamic, grammar.tabled = (
+            set(map(_predicate, fields[name])) for name in ("dynamic", "tabled")
+        )
+        grammar.labels = {_nonterminal(key): label for key, label in fields["labels"]}
         return grammar
 
     def _rules(self, stored: dict[str, Any]) -> list[Rule]:
@@ -216,6 +218,14 @@ class _Decoder:
             return String(part["text"])
         numerator, denominator = (int(number, 16) for number in part["number"])
         return numerator if part["is_whole"] else Fraction(numerator, denominator)
+
+
+def _predicate(stored: list[Any]) -> Predicate:
+    return Predicate((stored[0], stored[1]))
+
+
+def _nonterminal(stored: list[Any]) -> Nonterminal:
+    return Nonterminal((stored[0], stored[1]))
 
 
 def _note(fields: list[Any]) -> Note:

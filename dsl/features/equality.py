@@ -79,7 +79,7 @@ def _compared_sorts(heads: list[list[Slot]], bodies: list[list[Slot]]) -> set[So
     return asked.union(reachable([*agreeing, *fed], inner))
 
 
-def _in_head(rule: FeatureRule, name: str, value: Term, slots: list[Slot]) -> Term:
+def _in_head(rule: FeatureRule, name: str, value: Struct, slots: list[Slot]) -> Term:
     bindable = {features[other] for features, other, _ in slots if type(features[other]) is Var}
     if not all(variable in bindable for variable in occurrences(value)):
         return Struct(sequences.UNMATCHED, "head", value)
@@ -94,7 +94,7 @@ def _identity(value: Term) -> Hashable:
     if type(value) is not Struct:
         return 1 if value == TRUE else 0 if value == FALSE else value
     if value.name == LOGIC:
-        return LOGIC, logic.nameless(logic.reduced(logic.read(value.args[0])))
+        return LOGIC, logic.nameless(logic.reduced(logic.read(str(value.args[0]))))
     if value.name == sequences.SET:
         return frozenset(map(_identity, sequences.parts_of(value)))
     return value.name, *map(_identity, value.args)

@@ -28,7 +28,8 @@ TRUE, FALSE, NONE = "$true", "$false", "$none"
 CONSTANTS = {"True": TRUE, "False": FALSE, "None": NONE}
 LOGIC = "$logic"
 _LIST, _FROZEN = "$list", "$frozen"
-_SPELLINGS = {constant: text for text, constant in CONSTANTS.items()}
+_SPELLINGS: dict[Term, str] = {constant: text for text, constant in CONSTANTS.items()}
+_SIGNS: dict[Term, str] = {TRUE: "+", FALSE: "-", NONE: "None"}
 
 
 @dataclass(eq=False)
@@ -44,9 +45,9 @@ def feature_list(values: list[Any]) -> Structure:
     return Structure(f"{_LIST}{len(values)}", {str(at): value for at, value in enumerate(values)})
 
 
-def frozen(value: Any) -> Term:
+def frozen(value: Structure | Term) -> Term:
     """A part of a tuple or a set. A structure there is compared whole, so it has only its own features."""
-    if type(value) is not Structure:
+    if not isinstance(value, Structure):
         return value
     features = (Struct("=", name, frozen(value.features[name])) for name in sorted(value.features))
     return Struct(_FROZEN, value.type or "", make_list(features))
@@ -182,18 +183,19 @@ class Layout:
 
     def show_value(self, value: Term) -> str:
         if type(value) is not Struct:
-            return {TRUE: "+", FALSE: "-", NONE: "None"}.get(value, str(value))
+            return _SIGNS.get(value, str(value))
         return "a structure" if value.name == "$structure" else self._value(value, Sort(), {})
 
     def features_along(self, term: Term, path: tuple[int, ...]) -> list[str]:
         """The features that lead into a category, given the positions of the arguments."""
-        sort, found = self._sorts.get(term.name, Sort()).found(), []
+        sort, found = self._sorts.get(key_of(term)[0], Sort()).found(), []
         for at in path:
-            features = self._features(sort, None if term.name == "$structure" else term.name)
+            name = key_of(term)[0]
+            features = self._features(sort, None if name == "$structure" else name)
             if at >= len(features):
                 break
             found.append(features[at].strip("*"))
-            sort, term = sort.children.get(features[at], Sort()).found(), deref(term.args[at])
+            sort, term = sort.children.get(features[at], Sort()).found(), deref(args_of(term)[at])
         return found
 
     def _show(self, term: Term, sort: Sort, names: dict[Var, str]) -> str:
@@ -228,7 +230,7 @@ class Layout:
         if value.name == sequences.UNMATCHED:
             return self._value(deref(value.args[1]), sort, names)
         if value.name == _FROZEN:
-            pairs = (map(deref, feature.args) for feature in list_parts(value.args[1])[0])
+            pairs = (map(deref, args_of(feature)) for feature in list_parts(value.args[1])[0])
             texts = [f"{name}={self._value(inner, Sort(), names)}" for name, inner in pairs]
             return f"{self._element(deref(value.args[0]), names)}[{', '.join(texts)}]"
         if value.name == LOGIC:
@@ -260,7 +262,7 @@ def _expression(value: Term, names: dict[Var, str], hole: str = "?_") -> logic.E
         return _expression(value.args[1], names, hole)
     if type(value) is not Struct or value.name != LOGIC:
         return str(value)
-    text, *values = value.args
+    text, values = str(value.args[0]), value.args[1:]
     parts = {
         name: logic.reduced(_expression(v, names, name)) for name, v in zip(holes(text), values, strict=True)
     }

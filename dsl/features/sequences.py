@@ -3,7 +3,7 @@
 The parts of a concatenation or a union are joined when it is shown, or by a goal if it may be compared.
 """
 
-from typing import Any
+from typing import Any, TypeGuard
 
 from hornbeam.dsl.model.terms import (
     NIL,
@@ -24,11 +24,11 @@ RESULTS = {TUPLE: TUPLE, CONCATENATION: TUPLE, SET: SET, UNION: SET}
 UNMATCHED = "$unmatched"
 
 
-def is_sequence(value: Any) -> bool:
+def is_sequence(value: object) -> TypeGuard[Struct]:
     return type(value) is Struct and value.name in RESULTS
 
 
-def parts_of(value: Term) -> list[Term]:
+def parts_of(value: Struct) -> list[Term]:
     return list_parts(value.args[0])[0]
 
 
@@ -45,7 +45,7 @@ def sequence(kind: str, parts: list[Term]) -> Term:
     return Struct(kind, make_list(parts))
 
 
-def elements(value: Term) -> list[Term]:
+def elements(value: Struct) -> list[Term]:
     """With what the variables of a concatenation or a union have been bound to."""
     result = RESULTS[value.name]
     return parts_of(value) if value.name == result else _spliced(parts_of(value), (value.name, result))

@@ -58,7 +58,7 @@ def _item(term: Term) -> Item:
         raise BadBody(
             f"{text} is neither a nonterminal nor a list of words", f"write a word in brackets: [{text}]"
         )
-    if type(term) is str:
+    if isinstance(term, str):
         return Control("!", ()) if term == "!" else Call(term)
     if is_a(term, "{}", 1):
         return Goal(term.args[0])

@@ -5,7 +5,7 @@ A set is a tuple of ranges of code points. The ranges are in order, and neither 
 
 from collections.abc import Iterable
 
-from hornbeam.dsl.model.terms import Struct, Term, Var, chain, is_a, operands
+from hornbeam.dsl.model.terms import Struct, Term, Var, args_of, chain, operands
 
 CharacterSet = tuple[tuple[int, int], ...]
 
@@ -43,4 +43,5 @@ def membership_test(characters: CharacterSet, code: Var) -> Term:
 def tested_by(goal: Term) -> CharacterSet:
     """The inverse of `membership_test`."""
     tests = [] if goal == "fail" else operands(goal, ";")
-    return tuple((test.args[1], test.args[1]) if is_a(test, "=", 2) else test.args[:2] for test in tests)
+    codes = ([arg for arg in args_of(test) if type(arg) is int] for test in tests)
+    return tuple((ends[0], ends[-1]) for ends in codes)

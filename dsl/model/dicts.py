@@ -27,5 +27,10 @@ def dict_items(term: Term) -> list[tuple[Term, Term]] | None:
     if not is_a(term, DICT, 2):
         return None
     pairs, tail = list_parts(term.args[1])
-    is_dict = tail is NIL and all(is_a(pair, "-", 2) and type(pair.args[0]) in (str, int) for pair in pairs)
-    return [pair.args for pair in pairs] if is_dict else None
+    return keyed(pairs, "-") if tail is NIL else None
+
+
+def keyed(pairs: list[Term], operator: str) -> list[tuple[Term, Term]] | None:
+    """Split each term at the operator. Return None unless each has an atom or an integer on its left."""
+    items = [(p.args[0], p.args[1]) for p in pairs if is_a(p, operator, 2) and type(p.args[0]) in (str, int)]
+    return items if len(items) == len(pairs) else None

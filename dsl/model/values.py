@@ -6,7 +6,7 @@ proper list  list        dict  dict        any other compound  Term
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from hornbeam.dsl.model import terms
 from hornbeam.dsl.model.dicts import dict_items, make_dict
@@ -16,6 +16,7 @@ from hornbeam.dsl.model.writer import letter_names, own_names, write
 Functions = Mapping[str, Callable[..., Any]]
 # The tag of a dict that comes from Python. It must be ground, and `_{...}` matches any.
 _DICT_TAG = "#"
+_T = TypeVar("_T")
 
 
 class String(str):
@@ -98,9 +99,9 @@ def in_postfix(value: Any) -> Iterator[Any]:
             yield part
 
 
-def folded(parts: Iterable[Any], join: Callable[[Joint, list[Any]], Any], leaf: Callable[[Any], Any]) -> Any:
+def folded(parts: Iterable[Any], join: Callable[[Joint, list[_T]], _T], leaf: Callable[[Any], _T]) -> _T:
     """What two functions make of a flat form, from the leaves up."""
-    done: list[Any] = []
+    done: list[_T] = []
     for part in parts:
         if type(part) is Joint:
             first = len(done) - part.size
@@ -130,12 +131,13 @@ def term_of(value: Any, describe: Callable[[Any], str] | None = None) -> terms.T
         if type(part) is Variable:
             return variables.setdefault(part, Var(part.name))
         if type(part) in NUMBERS:
-            return part.numerator if type(part) is not float and part.denominator == 1 else part
+            number: terms.Term = part.numerator if type(part) is not float and part.denominator == 1 else part
+            return number
         if describe is None:
             raise TypeError(f"expected a str, a number, a list, a dict or a hornbeam.Term, not {part!r}")
         return describe(part)
 
-    def join(joint: Joint, parts: list[Any]) -> terms.Term:
+    def join(joint: Joint, parts: list[terms.Term]) -> terms.Term:
         if joint.kind is Term:
             return compound(joint.label, tuple(parts))
         if joint.kind is list:
@@ -205,7 +207,7 @@ class ValueBuilder:
         # Terms, and for each compound that is under way: what makes it, its label, and where its parts begin.
         todo: list[Any] = [term]
         while todo:
-            part = deref(todo.pop())
+            part: Any = deref(todo.pop())
             if type(part) is tuple:
                 kind, label, first = part
                 done[first:] = [self.joined(kind, label, done[first:])]

@@ -9,7 +9,7 @@ from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.grammar import Call, Grammar, Rule, distinct_items, items_of
 from hornbeam.dsl.model.report import LoadReport
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import NUMBERS, Functor, Term, key_of, occurrences
+from hornbeam.dsl.model.terms import NUMBERS, Term, key_of, nonterminal_key, occurrences
 from hornbeam.dsl.notations.nonterminals import undefined
 
 _MAX_HINTED = 200
@@ -58,13 +58,13 @@ class Builder:
 
     def finish(self) -> Grammar:
         grammar = self.grammar
-        known: set[Functor] = set(grammar.rules_for)
+        known = set(grammar.rules_for)
         is_complete = all(
             key_of(item.term) in known for item in distinct_items(grammar.rules) if type(item) is Call
         )
         for rule in () if is_complete else grammar.rules:
             for item in items_of(rule.body):
-                if type(item) is Call and (key := key_of(item.term)) not in known:
+                if type(item) is Call and (key := nonterminal_key(item.term)) not in known:
                     known.add(key)
                     if not grammar.is_handwritten(key):
                         # In a large grammar, looking for the likely spelling is left to `check`.

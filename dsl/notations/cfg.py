@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.grammar import Call, Grammar, Item, Rule, Word
 from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import Term
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.syntax.faults import stray_character
 from hornbeam.dsl.syntax.reader import lark_parser
@@ -57,7 +58,7 @@ def joined(token: str) -> str:
     return _CONTINUATION.sub(" ", token) if "\n" in token else token
 
 
-def note_odd_word(builder: Builder, place: Place, word: str | int) -> None:
+def note_odd_word(builder: Builder, place: Place, word: Term) -> None:
     if word == "":
         builder.note(place, "the terminal '' matches no word; for an empty rule, write nothing after '->'")
     elif isinstance(word, str) and word.split() != [word]:

@@ -9,7 +9,7 @@ from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
     NUMBERS,
-    Functor,
+    Predicate,
     Struct,
     Term,
     Var,
@@ -29,7 +29,7 @@ from hornbeam.dsl.model.writer import own_names, write
 from hornbeam.dsl.syntax.faults import CAPITAL
 
 
-def head_of(term: Term, kind: str) -> Term:
+def head_of(term: Term, kind: str) -> str | Struct:
     term = unqualified(term)
     if is_a(term, DOT, 2):
         raise BadBody("a full stop needs a space or a line break after it", "")
@@ -91,12 +91,12 @@ def _closed(body: Term) -> Term:
 
 def as_rule(clause: Clause) -> Rule:
     """A nonterminal that is written as a plain clause, with its two lists in the open."""
-    *args, before, after = clause.head.args
+    *args, before, after = args_of(clause.head)
     body = Clausal(Struct(":-", Struct("-", before, after), clause.body))
-    return Rule(callable_term(clause.head.name, args), (body,), clause.place)
+    return Rule(callable_term(key_of(clause.head)[0], args), (body,), clause.place)
 
 
-def from_single_sided(term: Struct) -> Term:
+def from_single_sided(term: Struct) -> Struct:
     """Head, Guard => Body commits to the first clause whose head subsumes the goal. ==> is the same for a rule."""
     (head, *guards), body, is_rule = operands(term.args[0], ","), term.args[1], term.name == "==>"
     head = head_of(head, "rule" if is_rule else "clause")
@@ -109,7 +109,7 @@ def from_single_sided(term: Struct) -> Term:
     return Struct("-->", call, chain(",", [Struct("{}", matches), *guards, "!", body]))
 
 
-def no_match(key: Functor, place: Place) -> Clause:
+def no_match(key: Predicate, place: Place) -> Clause:
     """The last clause of a predicate whose other clauses are single-sided."""
     head = general(key)
     return Clause(

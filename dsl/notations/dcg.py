@@ -6,7 +6,19 @@ from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, is_a, is_callable, key_of, operands, subterms
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Predicate,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    is_a,
+    is_callable,
+    key_of,
+    operands,
+    subterms,
+)
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.clauses import (
     alternatives,
@@ -24,12 +36,13 @@ from hornbeam.dsl.notations.extraposition import promises, thread
 from hornbeam.dsl.notations.free_order import expand
 from hornbeam.dsl.notations.linking import link
 from hornbeam.dsl.notations.load_context import Site
-from hornbeam.dsl.notations.modules import Module, merged, predicate_of, renamers
+from hornbeam.dsl.notations.modules import Module, defined_by, merged, renamers
 from hornbeam.dsl.notations.nonterminals import named_after
 from hornbeam.dsl.notations.priorities import stratify
 from hornbeam.dsl.syntax.reader import QUASI_QUOTATION, Reader, Unread
 
 _AROUND_A_HEAD = {(name, 2) for name in ("-->", ":-", "->", "=>", "==>", "::", DOT)}
+_SHORTHANDS = (Nonterminal(("the words", 1)), Nonterminal(("push back", 1)))
 
 
 def read_dcg(source: Source, environment: Environment) -> Grammar:
@@ -50,7 +63,7 @@ class _Loader:
         self._last_name = ""
         # The places of rules such as prolog:message//1, which are meant for SWI-Prolog to call.
         self._hooks: set[Place] = set()
-        self._single_sided: dict[tuple[Module, Functor], Place] = {}
+        self._single_sided: dict[tuple[Module, Predicate], Place] = {}
 
     def load(self) -> Grammar:
         try:
@@ -76,12 +89,11 @@ class _Loader:
         expand(grammar, directives.precedences)
         if directives.extraposition:
             thread(grammar)
-        for name, arity in (rule.key for rule in rules if directives.annotated):
+        for rule in rules if directives.annotated else ():
+            name = rule.key[0]
             is_hidden = name.startswith("@") and not name.startswith("@^")
-            grammar.labels[name, arity] = None if is_hidden else name[:1] + name[1:].partition("^")[0]
-        grammar.labels |= {
-            key: None for key in (("the words", 1), ("push back", 1)) if grammar.is_built_in(key)
-        }
+            grammar.labels[rule.key] = None if is_hidden else name[:1] + name[1:].partition("^")[0]
+        grammar.labels |= dict.fromkeys(filter(grammar.is_built_in, _SHORTHANDS))
         first_rule = self._choose_start(rules)
         self._builder.finish()
         if directives.priorities:
@@ -114,7 +126,9 @@ class _Loader:
             if term == "end_of_file":
                 break
             site, is_directive = Site(place, reader, module), is_a(term, ":-", 1) or is_a(term, "?-", 1)
-            if (is_directive and directives.is_block(unqualified(term.args[0]), site)) or directives.skipping:
+            if (
+                is_directive and directives.is_block(unqualified(args_of(term)[0]), site)
+            ) or directives.skipping:
                 continue
             self._expand(term, site)
             if not is_directive:
@@ -172,7 +186,7 @@ class _Loader:
         is_single_sided = (
             is_a(term, "=>", 2) and self._grammar.operators.infix.get("=>", (0,))[0] == 1200
         ) or (is_a(term, "==>", 2) and directives.is_own_operator("==>"))
-        if is_single_sided:
+        if is_single_sided and type(term) is Struct:
             term = from_single_sided(term)
         names = {part.name for part in subterms(term) if type(part) is Struct}
         if DOT in names:
@@ -183,11 +197,11 @@ class _Loader:
             directives.run(term.args[0], site)
             return
         for entry in self._rules(term, site) if is_a(term, "-->", 2) else [self._clause(term, site.place)]:
-            self._last_name = predicate_of(entry)[0]
-            directives.define(predicate_of(entry), site)
+            self._last_name = defined_by(entry)[0]
+            directives.define(defined_by(entry), site)
             self._program.add(module, self._expansion.of_body(entry, module))
             if is_single_sided:
-                self._single_sided[module, predicate_of(entry)] = site.place
+                self._single_sided[module, defined_by(entry)] = site.place
         self._expansion.notice(written, module)
 
     def _rules(self, term: Struct, site: Site) -> list[Rule]:

@@ -3,7 +3,16 @@
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Delegation
-from hornbeam.dsl.model.terms import Functor, Struct, Term, is_a, is_callable, key_of, operands
+from hornbeam.dsl.model.terms import (
+    Predicate,
+    Struct,
+    Term,
+    is_a,
+    is_callable,
+    key_of,
+    operands,
+    predicate_key,
+)
 
 # By directive, the library that expands it.
 _DIRECTIVES = {
@@ -31,7 +40,7 @@ def delegation_of(term: Term, place: Place, libraries: set[str]) -> Delegation |
     """`libraries` are those that have been loaded so far."""
     if "chr" in libraries and is_callable(term) and key_of(term) in _HANDLING_RULES:
         return Delegation(term, place, "chr", ())
-    if not is_a(term, ":-", 1) or not is_callable(directive := unqualified(term.args[0])):
+    if not is_a(term, ":-", 1) or type(directive := unqualified(term.args[0])) is not Struct:
         return None
     library = _DIRECTIVES.get(key_of(directive))
     if library is None or library not in libraries:
@@ -41,15 +50,15 @@ def delegation_of(term: Term, place: Place, libraries: set[str]) -> Delegation |
         keys = [_key(spec) for spec in operands(directive.args[0], ",") if is_callable(spec)]
     if library == "persistency":
         prefixes = ("", "assert_", "asserta_", "retract_", "retractall_")
-        keys = [(prefix + name, arity) for name, arity in keys for prefix in prefixes]
-    return Delegation(term, place, library, (*keys, *_INTERFACES.get(library, ())))
+        keys = [Predicate((prefix + name, arity)) for name, arity in keys for prefix in prefixes]
+    return Delegation(term, place, library, (*keys, *map(Predicate, _INTERFACES.get(library, ()))))
 
 
-def _key(spec: Term) -> Functor:
-    is_indicator = is_a(spec, "/", 2) and (type(spec.args[0]), type(spec.args[1])) == (str, int)
-    return spec.args if is_indicator else key_of(spec)
+def _key(spec: Term) -> Predicate:
+    name, arity = spec.args if is_a(spec, "/", 2) else (None, None)
+    return Predicate((name, arity)) if type(name) is str and type(arity) is int else predicate_key(spec)
 
 
 def moded_table(spec: Struct, place: Place) -> Delegation:
     """For `:- table path(_, _, min)`."""
-    return Delegation(spec, place, "", (key_of(spec),))
+    return Delegation(spec, place, "", (predicate_key(spec),))

@@ -11,7 +11,7 @@ from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
-    Functor,
+    Predicate,
     Struct,
     Term,
     args_of,
@@ -19,6 +19,7 @@ from hornbeam.dsl.model.terms import (
     is_callable,
     key_of,
     operands,
+    predicate_key,
     variables,
 )
 from hornbeam.dsl.model.writer import own_names, write
@@ -73,15 +74,15 @@ class Directives:
         # For each open `:- if` or block of tests: whether it is being read, or None if it is over.
         self._blocks: list[bool | None] = []
         self._block_sites: list[Site] = []
-        self._multifile: set[Functor] = set()
-        self._defining_files: dict[tuple[Module, Functor], str] = {}
+        self._multifile: set[Predicate] = set()
+        self._defining_files: dict[tuple[Module, Predicate], str] = {}
 
     @property
     def skipping(self) -> bool:
         return not all(self._blocks)
 
     def is_own_operator(self, name: str) -> bool:
-        return not any(term.name == "op" and term.args[2] == name for term in self._grammar.declarations)
+        return not any(is_a(term, "op", 3) and term.args[2] == name for term in self._grammar.declarations)
 
     def run(self, goal: Term, site: Site) -> None:
         parts = list(map(unqualified, operands(goal, ",")))
@@ -93,7 +94,7 @@ class Directives:
             elif name not in IGNORED and not self._obey(name, args_of(part), site):
                 self._compute(part, site)
 
-    def define(self, key: Functor, site: Site) -> None:
+    def define(self, key: Predicate, site: Site) -> None:
         """A file that defines a static predicate anew replaces what another has said."""
         file = self.importer.loading
         earlier = self._defining_files.get((site.module, key), file)
@@ -114,7 +115,7 @@ class Directives:
         for goal, site in due:
             self._compute(goal, site, Struct("initialization", goal))
 
-    def _compute(self, goal: Term, site: Site, directive: Term = None) -> None:
+    def _compute(self, goal: Term, site: Site, directive: Term | None = None) -> None:
         text = write(directive or goal, self._grammar.operators, own_names)[:60]
         reached = {key for key in self.program.reached(goal) if key and not self.program.defines(key)}
         leaves_something = any(key in STATEFUL or key[0] in DECLARATIONS for key in reached)
@@ -142,7 +143,7 @@ class Directives:
             blocks.append(None)
             self._block_sites.append(site)
         elif name == "if" and args_of(goal):
-            blocks.append(None if self.skipping else self._holds(goal.args[0], site))
+            blocks.append(None if self.skipping else self._holds(args_of(goal)[0], site))
             self._block_sites.append(site)
         elif name not in ("elif", "else", "endif", "end_tests"):
             return False
@@ -172,7 +173,9 @@ class Directives:
                 grammar.operators.define(1001, "xfy", "...")
             case "precedes", [before, after]:
                 self.precedences.append(Precedence(before, after, site.place))
-            case "priorities", [nonterminal, operators] if not self.program.defines(("priorities", 2)):
+            case "priorities", [nonterminal, operators] if not self.program.defines(
+                Predicate(("priorities", 2))
+            ):
                 self.priorities.append(Priorities(nonterminal, operators, site.place))
             case "open_categories", [categories] if all(map(is_callable, members(categories))):
                 grammar.open_categories += members(categories)
@@ -186,9 +189,9 @@ class Directives:
                 grammar.learned.word_length = length
             case "op", [priority, kind, names]:
                 self._declare_operators(priority, kind, names, site)
-            case "set_prolog_flag", ["double_quotes", value] if value in QUOTE_FLAGS:
+            case "set_prolog_flag", ["double_quotes", str(value)] if value in QUOTE_FLAGS:
                 site.reader.double_quotes = value
-            case "set_prolog_flag", ["back_quotes", value] if value in QUOTE_FLAGS:
+            case "set_prolog_flag", ["back_quotes", str(value)] if value in QUOTE_FLAGS:
                 site.reader.back_quotes = value
             case "create_prolog_flag", [str(flag), value, _]:
                 self.context.set_flag(flag, value)
@@ -201,7 +204,7 @@ class Directives:
             case "dynamic" | "thread_local", [specs, *_]:
                 grammar.dynamic.update(indicators(specs))
             case "assert" | "assertz", [fact] if is_callable(fact) and key_of(fact)[0] not in (":-", ":"):
-                grammar.dynamic.add(key_of(fact))
+                grammar.dynamic.add(predicate_key(fact))
                 self.program.add(site.module, Clause(fact, "true", site.place))
             case "table", [specs]:
                 self._declare_tables(specs, site)
@@ -232,6 +235,7 @@ class Directives:
             if problem := _operator_problem(priority, kind, name):
                 self.importer.omissions.clause(site.reader.source.error(site.place, problem))
             else:
+                assert type(priority) is int and type(kind) is str and type(name) is str
                 self._grammar.operators.define(priority, kind, name)
                 self._grammar.declarations.append(Struct("op", priority, kind, name))
 
@@ -254,7 +258,7 @@ class Directives:
 def _operator_problem(priority: Term, kind: Term, name: Term) -> str:
     if type(priority) is not int or not 0 <= priority <= 1200:
         return "the priority of an operator is an integer from 0 to 1200"
-    if kind not in TYPES:
+    if type(kind) is not str or kind not in TYPES:
         return f"the type of an operator is one of {', '.join(TYPES)}"
     if name == "|" and (len(kind) < 3 or 0 < priority <= 1000):
         return "| can only be an infix operator, of a priority above 1000"

@@ -11,7 +11,6 @@ from hornbeam.dsl.model.terms import (
     compound,
     extended,
     is_a,
-    is_callable,
     key_of,
     operands,
     postfix,
@@ -28,9 +27,11 @@ def without_dots(term: Term) -> Term:
         head, goals = _evaluated(term.args[0], inner_only=True)
         return Struct("-->", head, _after([Struct("{}", goal) for goal in goals], _body(term.args[1])))
     left, body = term.args if is_a(term, ":-", 2) else (term, "true")
-    if is_a(left, ":=", 2) and is_a(left.args[0], DOT, 2) and type(left.args[0].args[1]) is Struct:
-        (receiver, function), (value, goals) = left.args[0].args, _evaluated(left.args[1])
-        return Struct(":-", _function_call(function, receiver, value), chain(",", [_goal(body), *goals]))
+    if is_a(left, ":=", 2) and is_a(defined := left.args[0], DOT, 2):
+        receiver, function = defined.args
+        if type(function) is Struct:
+            value, goals = _evaluated(left.args[1])
+            return Struct(":-", _function_call(function, receiver, value), chain(",", [_goal(body), *goals]))
     head, goals = _evaluated(left, inner_only=True)
     return Struct(":-", head, _after(goals, _goal(body)))
 
@@ -52,14 +53,12 @@ def _evaluated(term: Term, inner_only: bool = False) -> tuple[Term, list[Term]]:
     for part in postfix(term):
         if part == (DOT, 2):
             (receiver, function), value = done[-2:], Var()
-            is_users = type(function) is Struct and key_of(function) not in _BUILT_IN_FUNCTIONS
-            goals.append(
-                _function_call(function, receiver, value)
-                if is_users
-                else Struct("dict function", function, receiver, value)
-            )
+            if type(function) is Struct and key_of(function) not in _BUILT_IN_FUNCTIONS:
+                goals.append(_function_call(function, receiver, value))
+            else:
+                goals.append(Struct("dict function", function, receiver, value))
             done[-2:] = [value]
-        elif type(part) is tuple:
+        elif isinstance(part, tuple):
             first = len(done) - part[1]
             done[first:] = [compound(part[0], tuple(done[first:]))]
         else:
@@ -98,7 +97,7 @@ def _body(body: Term) -> Term:
         return chain(",", map(_body, operands(body, ",")))
     if is_a(body, ";", 2) or is_a(body, "|", 2):
         return chain(";", map(_body, branches(body)))
-    if is_callable(body) and key_of(body) in CONTROL:
+    if type(body) is Struct and key_of(body) in CONTROL:
         return compound(body.name, tuple(map(_body, body.args)))
     if is_a(body, "{}", 1):
         return Struct("{}", _goal(body.args[0]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import Functor, Term
+from hornbeam.dsl.model.terms import Predicate, Term
 
 # Gives the instances of a goal that only makes sense while a file loads, or None for any other goal.
 Host = Callable[[Term], list[Term] | None]
@@ -22,7 +22,7 @@ class CannotRun(Exception):
 class Database(NamedTuple):
     """The clauses of the dynamic predicates, each as Head :- Body, and the global variables."""
 
-    clauses: dict[Functor, list[Term]]
+    clauses: dict[Predicate, list[Term]]
     globals: dict[str, Term]
 
 

@@ -55,15 +55,12 @@ class Expansion:
 
     def notice(self, term: Term, module: Module) -> None:
         """Of each clause that is added, as it was written."""
-        head = (
-            unqualified(term).args[0]
-            if is_a(unqualified(term), ":-", 2) or is_a(unqualified(term), "=>", 2)
-            else term
-        )
+        clause = unqualified(term)
+        head = clause.args[0] if is_a(clause, ":-", 2) or is_a(clause, "=>", 2) else term
         head = operands(head, ",")[0]
-        if is_callable(plain := unqualified(head)) and key_of(plain) in _HOOKS:
+        if type(plain := unqualified(head)) is Struct and key_of(plain) in _HOOKS:
             named = next((part.args[0] for part in (head, term) if is_a(part, ":", 2)), module.name or "user")
-            hook = _Hook(*key_of(plain), named if named in _SCOPES[1:] else "own", module)
+            hook = _Hook(*key_of(plain), str(named) if named in _SCOPES[1:] else "own", module)
             self._patterns.setdefault(hook, []).append(plain.args[0])
 
     def of_term(self, term: Term, module: Module) -> list[Term]:
@@ -76,8 +73,7 @@ class Expansion:
         found = self._call("term_expansion", term, scope, module)
         result = term if found is None else found[0]
         for part in list_parts(result)[0] if result is NIL or is_a(result, CONS, 2) else [result]:
-            is_located = is_a(part, ":", 2) and is_a(part.args[0], "$source_location", 2)
-            yield part.args[1] if is_located else part
+            yield part.args[1] if is_a(part, ":", 2) and is_a(part.args[0], "$source_location", 2) else part
 
     def of_body(self, entry: Rule | Clause, module: Module) -> Rule | Clause:
         """A rule becomes a plain clause if one of its nonterminals is expanded."""

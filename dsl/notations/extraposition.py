@@ -13,6 +13,7 @@ from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word
 from hornbeam.dsl.model.terms import (
     NIL,
+    Nonterminal,
     Struct,
     Term,
     Var,
@@ -20,6 +21,7 @@ from hornbeam.dsl.model.terms import (
     general,
     is_callable,
     key_of,
+    nonterminal_key,
     operands,
 )
 
@@ -46,8 +48,8 @@ def promises(left: Term) -> tuple[Term, tuple[Term, ...]]:
 def thread(grammar: Grammar) -> None:
     """Rewrite a grammar whose rules have promises as their pushback."""
     place = Place(grammar.file, 0)
-    promised = [promise.args for rule in grammar.rules for promise in rule.pushback]
-    virtual = dict.fromkeys(key_of(symbol) for _, kind, symbol in promised if kind == "nonterminal")
+    promised = [args_of(promise) for rule in grammar.rules for promise in rule.pushback]
+    virtual = dict.fromkeys(nonterminal_key(symbol) for _, kind, symbol in promised if kind == "nonterminal")
     keys = [*dict.fromkeys(rule.key for rule in grammar.rules), *virtual]
     rules = list(map(_threaded_rule, grammar.rules))
     for key in virtual:
@@ -57,27 +59,28 @@ def thread(grammar: Grammar) -> None:
         )
     for key in dict.fromkeys(keys):
         # A start term has nothing promised, before or after.
-        rules.append(Rule(symbol := general(key), (Call(_threaded(symbol, NIL, NIL)),), place))
-        grammar.labels |= {key: None, (f"{key[0]}...", key[1] + 2): grammar.labels.get(key, key[0])}
+        call = _threaded(symbol := general(key), NIL, NIL)
+        rules.append(Rule(symbol, (Call(call),), place))
+        grammar.labels |= {key: None, nonterminal_key(call): grammar.labels.get(key, key[0])}
     word, rest = Var("Word"), Var("X")
     for stack in (NIL, Struct("x", "gap", Var(), Var(), rest)):
         rules.append(Rule(Struct(_WORD, word, stack, stack), (Word(word),), place))
     if any(kind == "terminal" for _, kind, _ in promised):
         rules.append(Rule(Struct(_WORD, word, Struct("x", Var(), "terminal", word, rest), rest), (), place))
-    grammar.labels[_WORD, 3] = None
+    grammar.labels[Nonterminal((_WORD, 3))] = None
     for rule in rules[len(grammar.rules) :]:
         rule.is_generated = True
     grammar.rules = rules
 
 
-def _threaded(call: Term, before: Term, after: Term) -> Term:
+def _threaded(call: Term, before: Term, after: Term) -> Struct:
     return Struct(f"{key_of(call)[0]}...", *args_of(call), before, after)
 
 
 def _threaded_rule(rule: Rule) -> Rule:
     body, stack = _threaded_body(rule.body, before := Var("X0"))
     for promise in reversed(rule.pushback):
-        stack = Struct("x", *promise.args, stack)
+        stack = Struct("x", *args_of(promise), stack)
     return replace(rule, head=_threaded(rule.head, before, stack), body=body, pushback=())
 
 

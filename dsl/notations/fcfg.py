@@ -24,7 +24,7 @@ from hornbeam.dsl.features.layout import (
 )
 from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word
 from hornbeam.dsl.model.source import Source, composed
-from hornbeam.dsl.model.terms import Struct, Term, Var, key_of, occurrences, variant_key
+from hornbeam.dsl.model.terms import Struct, Term, Var, nonterminal_key, occurrences, variant_key
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.cfg import is_start, joined, note_odd_word, parse_lines
 
@@ -81,7 +81,7 @@ def feature_grammar(
         _add_rule(builder, source, layout, rule)
     grammar = builder.finish()
     grammar.layout, grammar.start = layout, layout.encode(start.body[0], {})
-    if key_of(grammar.start) not in grammar.rules_for:
+    if nonterminal_key(grammar.start) not in grammar.rules_for:
         raise source.error(start.offset, f"the start symbol {start.body[0].type} has no rule")
     return grammar
 

@@ -14,6 +14,7 @@ from hornbeam.dsl.model.grammar import Body, Call, Control, Grammar, Item, Rule,
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
     NIL,
+    Nonterminal,
     Struct,
     Term,
     Var,
@@ -21,11 +22,12 @@ from hornbeam.dsl.model.terms import (
     is_a,
     key_of,
     list_parts,
+    nonterminal_key,
     variables,
 )
 from hornbeam.dsl.model.writer import own_names, write
 
-_KEY = ("any_order", 1)
+_KEY = Nonterminal(("any_order", 1))
 _MAX_SETS = 20_000
 
 
@@ -139,7 +141,7 @@ class _Expander:
                 name = self._new_name("&".join(spellings[at] for at in left))
                 shared = variables(*(term for at in left for term in terms_of(bodies[at])))
                 calls[left] = Call(callable_term(name, shared))
-                self._grammar.labels[name, len(shared)] = None
+                self._grammar.labels[nonterminal_key(calls[left].term)] = None
                 todo.append(left)
             return (calls[left],)
 

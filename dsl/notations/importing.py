@@ -9,7 +9,20 @@ from hornbeam.dsl.model.errors import LIBRARY, Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import CONS, NIL, Functor, String, Struct, Term, is_a, make_list, operands
+from hornbeam.dsl.model.terms import (
+    CONS,
+    NIL,
+    Nonterminal,
+    Predicate,
+    String,
+    Struct,
+    Term,
+    args_of,
+    is_a,
+    make_list,
+    operands,
+    predicate_of,
+)
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations import libraries
 from hornbeam.dsl.notations.builder import Builder
@@ -51,13 +64,13 @@ class Importer:
             source = read_grammar_source(file, site.reader.source.encoding)
             site.reader.double_quotes = self._read(source, site.module, site.reader.double_quotes, site)
 
-    def load(self, path: Term, only: Term, site: Site) -> None:
+    def load(self, path: Term, only: Term | None, site: Site) -> None:
         if is_a(path, "library", 1):
             self._load_library(path, only, site)
         elif file := self._neighbour(path, site):
             self._import(file, only, site)
 
-    def _load_library(self, path: Struct, only: Term, site: Site) -> None:
+    def _load_library(self, path: Struct, only: Term | None, site: Site) -> None:
         name, file = _path_text(path.args[0]), self._library_file(path, site)
         if file is None:
             self._leave_to_prolog(Struct("library", "clpfd") if name == "clpz" else path, site)
@@ -135,7 +148,7 @@ class Importer:
         self._depth -= 1
         return double_quotes
 
-    def _import(self, file: str, only: Term, site: Site) -> None:
+    def _import(self, file: str, only: Term | None, site: Site) -> None:
         module = self._loaded.get(os.path.realpath(file))
         if module is None:
             source = read_grammar_source(file, site.reader.source.encoding)
@@ -166,30 +179,32 @@ def members(term: Term) -> list[Term]:
     return [part for part in operands(term, CONS, ",") if part is not NIL]
 
 
-def indicators(specs: Term) -> list[Functor]:
+def indicators(specs: Term) -> list[Predicate]:
     keys = []
     for member in members(specs):
         spec = unqualified(member.args[0] if is_a(member, "as", 2) else member)
         if is_a(spec, "/", 2) or is_a(spec, "//", 2):
             name, arity = unqualified(spec.args[0]), spec.args[1]
             if type(name) is str and type(arity) is int:
-                keys.append((name, arity + 2 * (spec.name == "//")))
+                key = name, arity
+                keys.append(predicate_of(Nonterminal(key)) if spec.name == "//" else Predicate(key))
         elif is_a(spec, ",", 2):
             keys += indicators(spec)
     return keys
 
 
-def _imports(module: Module, only: Term) -> dict[Functor, Functor]:
+def _imports(module: Module, only: Term | None) -> dict[Predicate, Predicate]:
     """What an import list takes from a module, by the name that it gets."""
     if only is None:
         return {key: key for key in module.exports}
     excepting = is_a(only, "except", 1)
     taken = _imports(module, None) if excepting else {}
-    for member in members(only.args[0] if excepting else only):
+    for member in members(args_of(only)[0] if excepting else only):
         for key in indicators(member):
             taken.pop(key, None)
             if is_a(member, "as", 2):
-                taken[member.args[1], key[1]] = key
+                if type(alias := member.args[1]) is str:
+                    taken[Predicate((alias, key[1]))] = key
             elif not excepting:
                 taken[key] = key
     return taken

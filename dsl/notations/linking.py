@@ -6,11 +6,11 @@ from hornbeam.dsl.model.bodies import rule_term
 from hornbeam.dsl.model.builtins import PROTECTED
 from hornbeam.dsl.model.goals import CONTROL, calls
 from hornbeam.dsl.model.grammar import Call, Clause, Grammar, Rule, items_of
-from hornbeam.dsl.model.terms import Functor, key_of, variant_key
+from hornbeam.dsl.model.terms import Predicate, nonterminal_key, predicate_key, predicate_of, variant_key
 from hornbeam.dsl.model.translation import as_clause
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.clauses import as_rule
-from hornbeam.dsl.notations.modules import predicate_of
+from hornbeam.dsl.notations.modules import defined_by
 
 _UPDATES = ("assert", "asserta", "assertz", "retract", "retractall", "abolish")
 
@@ -20,14 +20,14 @@ def link(merged: Iterable[Rule | Clause], builder: Builder) -> list[Rule]:
     grammar, entries = builder.grammar, list(merged)
     grammar.dynamic -= PROTECTED | CONTROL
     plain = _plain_predicates(entries, grammar)
-    entries = [as_clause(e) if isinstance(e, Rule) and predicate_of(e) in plain else e for e in entries]
+    entries = [as_clause(e) if isinstance(e, Rule) and defined_by(e) in plain else e for e in entries]
     rules = [entry for entry in entries if isinstance(entry, Rule)]
     called = (item.term for rule in rules for item in items_of(rule.body) if type(item) is Call)
-    nonterminals = {(name, arity + 2) for name, arity in map(key_of, [*called, *(r.head for r in rules)])}
+    nonterminals = {predicate_of(nonterminal_key(term)) for term in (*called, *(r.head for r in rules))}
     for entry in entries:
         if isinstance(entry, Rule):
             builder.add(entry, variant_key(rule_term(entry)))
-        elif (key := key_of(entry.head)) in nonterminals and key not in plain:
+        elif (key := predicate_key(entry.head)) in nonterminals and key not in plain:
             grammar.rules.append(as_rule(entry))
         elif key in PROTECTED:
             builder.note(entry.place, f"{key[0]}/{key[1]} is built in, so this clause is skipped")
@@ -36,9 +36,9 @@ def link(merged: Iterable[Rule | Clause], builder: Builder) -> list[Rule]:
     return rules
 
 
-def _plain_predicates(entries: list[Rule | Clause], grammar: Grammar) -> set[Functor]:
+def _plain_predicates(entries: list[Rule | Clause], grammar: Grammar) -> set[Predicate]:
     """Those that cannot be analysed as rules: their clauses may change, or only SWI-Prolog can run them."""
     changing = grammar.dynamic
     if changing and not any(key and key[0] in _UPDATES for entry in entries for key in calls(entry.body)):
-        changing = changing & {key_of(entry.head) for entry in entries if isinstance(entry, Clause)}
+        changing = changing & {predicate_key(entry.head) for entry in entries if isinstance(entry, Clause)}
     return changing | {key for delegation in grammar.delegations for key in delegation.predicates}

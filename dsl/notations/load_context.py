@@ -7,7 +7,18 @@ from typing import NamedTuple
 from hornbeam.dsl.model.builtins import MODES, PROTECTED
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, unqualified
-from hornbeam.dsl.model.terms import NIL, Functor, Struct, Term, is_a, is_callable, key_of, list_parts
+from hornbeam.dsl.model.terms import (
+    NIL,
+    Predicate,
+    Struct,
+    Term,
+    args_of,
+    is_a,
+    is_callable,
+    key_of,
+    list_parts,
+    predicate_key,
+)
 from hornbeam.dsl.notations.modules import Module
 from hornbeam.dsl.syntax.reader import Reader
 
@@ -33,7 +44,7 @@ DECLARATIONS = (
     "compile_aux_clauses",
 )
 # A file that chooses by dialect or version gets what it would in this SWI-Prolog.
-_FLAGS = {
+_FLAGS: dict[Term, Term] = {
     "dialect": "swi",
     "version": 90004,
     "version_data": Struct("swi", 9, 0, 4, NIL),
@@ -59,9 +70,11 @@ class LoadContext:
 
     site: Site
 
-    def __init__(self, defines: Callable[[Functor], bool], has_source: Callable[[Term, Site], bool]) -> None:
+    def __init__(
+        self, defines: Callable[[Predicate], bool], has_source: Callable[[Term, Site], bool]
+    ) -> None:
         self._defines, self._has_source = defines, has_source
-        self._flags: dict[Term, Term] = dict(_FLAGS)
+        self._flags = dict(_FLAGS)
         self.pending: list[Term] = []
 
     def set_flag(self, name: Term, value: Term) -> None:
@@ -70,6 +83,7 @@ class LoadContext:
     def __call__(self, goal: Term) -> list[Term] | None:
         """Candidates for the goal's instances, or None if it is none of these predicates."""
         site, name, module = self.site, key_of(goal)[0], self.site.module.name or "user"
+        args = args_of(goal)
         match key_of(goal):
             case "prolog_load_context", 2:
                 file = os.path.abspath(site.place.file)
@@ -82,20 +96,20 @@ class LoadContext:
                 flags = self._flags | {"double_quotes": site.reader.double_quotes}
                 return [Struct(name, *flag) for flag in flags.items()]
             case "exists_source", 1:
-                return [goal] if self._has_source(goal.args[0], site) else []
+                return [goal] if self._has_source(args[0], site) else []
             case "predicate_property", 2:
-                return [Struct(name, goal.args[0], found) for found in self._properties(goal.args[0])]
-            case "current_predicate", 2 if is_callable(head := unqualified(goal.args[1])):
-                return [Struct(name, key_of(head)[0], goal.args[1])] if self._defines(key_of(head)) else []
+                return [Struct(name, args[0], found) for found in self._properties(args[0])]
+            case "current_predicate", 2 if is_callable(head := unqualified(args[1])):
+                return [Struct(name, key_of(head)[0], args[1])] if self._defines(predicate_key(head)) else []
             case (("term_expansion" | "goal_expansion"), (2 | 4)):
                 return []
             case "strip_module", 3:
-                is_qualified = is_a(term := goal.args[0], ":", 2)
-                return [Struct(name, term, term.args[0] if is_qualified else module, unqualified(term))]
+                owner = term.args[0] if is_a(term := args[0], ":", 2) else module
+                return [Struct(name, term, owner, unqualified(term))]
             case "print_message", 2:
                 return [goal]
             case "compile_aux_clauses", 1:
-                self.pending += list_parts(goal.args[0])[0] or [goal.args[0]]
+                self.pending += list_parts(args[0])[0] or [args[0]]
             case _ if name in DECLARATIONS:
                 self.pending.append(Struct(":-", goal))
             case _ if name not in IGNORED:
@@ -103,7 +117,7 @@ class LoadContext:
         return [goal]
 
     def _properties(self, head: Term) -> Iterator[str]:
-        key = key_of(plain) if is_callable(plain := unqualified(head)) else ("", 0)
+        key = predicate_key(plain if is_callable(plain := unqualified(head)) else "")
         if key in PROTECTED:
             yield from ("built_in", "system")
         if key in PROTECTED or key in MODES or key in META or self._defines(key):

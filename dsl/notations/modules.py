@@ -5,7 +5,17 @@ from dataclasses import dataclass, field, replace
 
 from hornbeam.dsl.model.goals import ScopedVisitor, Visitor, calls, false_meta_predicates, map_body, map_goal
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
-from hornbeam.dsl.model.terms import Functor, Term, args_of, callable_term, is_callable, key_of
+from hornbeam.dsl.model.terms import (
+    Predicate,
+    Term,
+    args_of,
+    callable_term,
+    is_callable,
+    key_of,
+    nonterminal_of,
+    predicate_key,
+    predicate_of,
+)
 
 
 @dataclass(eq=False)
@@ -14,26 +24,25 @@ class Module:
 
     name: str
     entries: list[Rule | Clause] = field(default_factory=list)
-    exports: list[Functor] = field(default_factory=list)
-    imports: "dict[Functor, tuple[Module, Functor]]" = field(default_factory=dict)
+    exports: list[Predicate] = field(default_factory=list)
+    imports: "dict[Predicate, tuple[Module, Predicate]]" = field(default_factory=dict)
     is_library: bool = False
 
-    def defined(self) -> dict[Functor, None]:
-        return dict.fromkeys(map(predicate_of, self.entries))
+    def defined(self) -> dict[Predicate, None]:
+        return dict.fromkeys(map(defined_by, self.entries))
 
-    def by_predicate(self) -> dict[Functor, list[Rule | Clause]]:
-        found: dict[Functor, list[Rule | Clause]] = {}
+    def by_predicate(self) -> dict[Predicate, list[Rule | Clause]]:
+        found: dict[Predicate, list[Rule | Clause]] = {}
         for entry in self.entries:
-            found.setdefault(predicate_of(entry), []).append(entry)
+            found.setdefault(defined_by(entry), []).append(entry)
         return found
 
-    def called(self) -> set[Functor | None]:
+    def called(self) -> set[Predicate | None]:
         return {key for entry in self.entries if entry.body != "true" for key in calls(entry.body)}
 
 
-def predicate_of(entry: Rule | Clause) -> Functor:
-    name, arity = key_of(entry.head)
-    return name, arity + 2 if isinstance(entry, Rule) else arity
+def defined_by(entry: Rule | Clause) -> Predicate:
+    return predicate_of(entry.key) if isinstance(entry, Rule) else predicate_key(entry.head)
 
 
 def renamers(modules: list[Module], grammar: Grammar) -> dict[Module, Visitor]:
@@ -48,7 +57,7 @@ def renamers(modules: list[Module], grammar: Grammar) -> dict[Module, Visitor]:
             if key in module.exports or not module.is_library:
                 owners.setdefault(key, module)
 
-    def final_name(module: Module, key: Functor) -> str:
+    def final_name(module: Module, key: Predicate) -> str:
         passed = set()
         while key not in own[module] and key in module.imports and module not in passed:
             passed.add(module)
@@ -59,10 +68,10 @@ def renamers(modules: list[Module], grammar: Grammar) -> dict[Module, Visitor]:
     by_name: dict[str, ScopedVisitor] = {}
     for module in modules:
         names = {key: final_name(module, key) for key in (*own[module], *module.imports)}
-        for (name, arity), final in names.items():
-            if final != name and (name, arity) in own[module]:
-                shown = (name, arity) in module.exports or not module.is_library
-                grammar.labels[final, arity - 2] = name if shown else None
+        for key, final in names.items():
+            if final != key[0] and key in own[module]:
+                shown = key in module.exports or not module.is_library
+                grammar.labels[nonterminal_of(Predicate((final, key[1])))] = key[0] if shown else None
         found[module] = by_name[module.name] = _Renamer(names, by_name)
     return found
 
@@ -79,21 +88,21 @@ def merged(renaming: dict[Module, Visitor]) -> Iterator[Rule | Clause]:
 class _Renamer(ScopedVisitor):
     """Gives the calls in one module their final names."""
 
-    def __init__(self, names: dict[Functor, str], by_module: dict[str, ScopedVisitor]) -> None:
+    def __init__(self, names: dict[Predicate, str], by_module: dict[str, ScopedVisitor]) -> None:
         self._names, self._by_module = names, by_module
 
     def __call__(self, term: Term, extra: int) -> Term:
         if not is_callable(term):
             return term
         name, arity = key_of(term)
-        final = self._names.get((name, arity + extra), name)
+        final = self._names.get(Predicate((name, arity + extra)), name)
         return term if final == name else callable_term(final, args_of(term))
 
     def within(self, module: str) -> ScopedVisitor:
         return self._by_module.get(module, self)
 
 
-def _renamed(entry: Rule | Clause, rename: Visitor, sealed: set[Functor]) -> Rule | Clause:
+def _renamed(entry: Rule | Clause, rename: Visitor, sealed: set[Predicate]) -> Rule | Clause:
     if isinstance(entry, Rule):
         return replace(entry, head=rename(entry.head, 2), body=map_body(entry.body, rename, sealed))
     return Clause(rename(entry.head, 0), map_goal(entry.body, rename, 0, sealed), entry.place)

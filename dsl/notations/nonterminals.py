@@ -5,21 +5,35 @@ from difflib import get_close_matches
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Functor, Term, Var, args_of, callable_term, is_a, is_callable, key_of
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Term,
+    Var,
+    args_of,
+    callable_term,
+    is_a,
+    is_callable,
+    key_of,
+    nonterminal_key,
+    nonterminal_of,
+)
 from hornbeam.dsl.model.writer import own_names, write
 
 
 def complete_start(grammar: Grammar, term: Term, source: Source, place: Place) -> Term:
     """Give a bare name, or Name//Arity, its fresh arguments; check that the nonterminal exists."""
-    if is_a(term, "//", 2) and type(term.args[0]) is str and term.args[1] in range(256):
-        term = callable_term(term.args[0], (Var() for _ in range(term.args[1])))
+    name, arity = term.args if is_a(term, "//", 2) else (None, None)
+    if type(name) is str and type(arity) is int and arity in range(256):
+        term = callable_term(name, (Var() for _ in range(arity)))
     if not is_callable(term):
         raise source.error(place, f"{write(term, names=own_names)} is not a nonterminal")
-    key = key_of(term)
+    key = nonterminal_key(term)
     if key in grammar.rules_for or grammar.is_handwritten(key):
         return term
     namesakes = [other for other in grammar.rules_for if other[0] == key[0]]
-    namesakes = namesakes or [(name, n - 2) for name, n in grammar.clauses if name == key[0] and n >= 2]
+    namesakes = namesakes or [
+        other for other in map(nonterminal_of, grammar.clauses) if other[0] == key[0] and other[1] >= 0
+    ]
     if type(term) is str and len(namesakes) == 1:
         rules = grammar.rules_for.get(namesakes[0])
         return (
@@ -42,7 +56,7 @@ def named_after(head: Term) -> Term:
     return callable_term(key_of(head)[0], map(Var, names))
 
 
-def likely_meant(grammar: Grammar, key: Functor) -> str:
+def likely_meant(grammar: Grammar, key: Nonterminal) -> str:
     """A hint for a nonterminal that is not defined."""
     others = [other for other in grammar.rules_for if other[0] == key[0]]
     if not others:
@@ -51,6 +65,6 @@ def likely_meant(grammar: Grammar, key: Functor) -> str:
     return f"did you mean {' or '.join(map(grammar.indicator, others))}?" if others else ""
 
 
-def undefined(grammar: Grammar, key: Functor, with_hint: bool) -> str:
+def undefined(grammar: Grammar, key: Nonterminal, with_hint: bool) -> str:
     hint = likely_meant(grammar, key) if with_hint else ""
     return f"{grammar.indicator(key)} is not defined, so it matches nothing" + (f"; {hint}" if hint else "")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hornbeam.dsl.model.errors import GrammarError, Note, Place
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import Functor, Term, Var, extended
+from hornbeam.dsl.model.terms import Predicate, Term, Var, extended, predicate_of
 
 _MAX_FAULTY_CLAUSES = 100
 SKIPPED_CLAUSE = "skipped this clause: "
@@ -45,7 +45,7 @@ class Omissions:
     def _warn(self, error: GrammarError, text: str) -> None:
         self._grammar.report.notes.append(Note(Place(error.file, error.line, error.column), "warning", text))
 
-    def check(self, reached_from: Callable[[Term], set[Functor | None]], first_rule: Place | None) -> None:
+    def check(self, reached_from: Callable[[Term], set[Predicate | None]], first_rule: Place | None) -> None:
         """Raise the error of one that the finished grammar needs. `first_rule` has given the start, if any has."""
         grammar, first = self._grammar, self.first
         if first is None:
@@ -53,7 +53,7 @@ class Omissions:
         if grammar.start is None:
             raise first
         reached = set(filter(None, reached_from(extended(grammar.start, Var(), Var()))))
-        if self._files and any((name, arity + 2) in reached for name, arity in grammar.report.undefined):
+        if self._files and not reached.isdisjoint(map(predicate_of, grammar.report.undefined)):
             raise self._files[0]
         needed = {name for name, _ in reached}
         for error, names, is_rule in self._clauses:

@@ -18,7 +18,8 @@ from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word
 from hornbeam.dsl.model.operators import STANDARD, TYPES
 from hornbeam.dsl.model.terms import (
     NIL,
-    Functor,
+    NUMBERS,
+    Nonterminal,
     String,
     Struct,
     Term,
@@ -26,9 +27,9 @@ from hornbeam.dsl.model.terms import (
     callable_term,
     general,
     is_a,
-    key_of,
     list_parts,
     make_list,
+    nonterminal_key,
     variables,
 )
 from hornbeam.dsl.model.writer import Writer, own_names, write
@@ -61,7 +62,8 @@ def shape_of(rule: Rule) -> Shape | None:
     """None unless the rule is, goals aside, some terminals with its own nonterminal on one side or both."""
     items = [item for item in rule.body if type(item) is not Goal]
     left, right = (
-        bool(items) and type(item := items[at]) is Call and key_of(item.term) == rule.key for at in (0, -1)
+        bool(items) and type(item := items[at]) is Call and nonterminal_key(item.term) == rule.key
+        for at in (0, -1)
     )
     between = items[left : len(items) - right]
     words = [item.term for item in between if type(item) is Word]
@@ -72,8 +74,9 @@ def shape_of(rule: Rule) -> Shape | None:
 
 def _spelled(words: list[Term]) -> str:
     """So + names the terminal [+], and "+" too."""
-    if all(type(word) is int and 0 < word < 0xD800 for word in words):
-        return "".join(map(chr, words))
+    characters = [chr(word) for word in words if type(word) is int and 0 < word < 0xD800]
+    if len(characters) == len(words):
+        return "".join(characters)
     texts = [
         word.text if type(word) is String else word if type(word) is str else write(word) for word in words
     ]
@@ -81,7 +84,7 @@ def _spelled(words: list[Term]) -> str:
 
 
 def stratify(grammar: Grammar, declarations: list[Priorities]) -> None:
-    tables: dict[Functor, dict[Shape, tuple[int, str]]] = {}
+    tables: dict[Nonterminal, dict[Shape, tuple[int, str]]] = {}
     for declaration in declarations:
         key = _nonterminal(grammar, declaration)
         table, shapes = (
@@ -101,13 +104,14 @@ def stratify(grammar: Grammar, declarations: list[Priorities]) -> None:
         _divide(grammar, key, table)
 
 
-def _nonterminal(grammar: Grammar, declaration: Priorities) -> Functor:
+def _nonterminal(grammar: Grammar, declaration: Priorities) -> Nonterminal:
     term = declaration.nonterminal
-    if not (is_a(term, "//", 2) and type(term.args[0]) is str and type(term.args[1]) is int):
+    name, arity = term.args if is_a(term, "//", 2) else (None, None)
+    if type(name) is not str or type(arity) is not int:
         raise grammar.error(
             declaration.place, f"expected Name//Arity, not {write(term, names=own_names)}", _EXAMPLE
         )
-    key: Functor = term.args
+    key = Nonterminal((name, arity))
     if not any(rule.key == key for rule in grammar.rules):
         raise grammar.error(declaration.place, f"{grammar.indicator(key)} has no rule", _EXAMPLE)
     return key
@@ -117,22 +121,21 @@ def _operators(grammar: Grammar, declaration: Priorities) -> list[tuple[Shape, t
     terms, tail = list_parts(declaration.operators)
     found = []
     for term in terms if tail is NIL else [tail]:
-        if not (
-            is_a(term, "op", 3) and term.args[0] in range(1, 1201) and term.args[1] in TYPES
-        ) or variables(term):
+        number, kind, names = term.args if is_a(term, "op", 3) else (NIL, NIL, NIL)
+        priority = int(number) if isinstance(number, NUMBERS) and number in range(1, 1201) else 0
+        if not priority or type(kind) is not str or kind not in TYPES or variables(names):
             text = write(term, names=own_names)
             hint = f"a priority is from 1 to 1200, and a type one of {', '.join(TYPES)}; {_EXAMPLE}"
             raise grammar.error(
                 declaration.place, f"expected a list of op(Priority, Type, Names), not {text}", hint
             )
-        priority, kind, names = term.args
         position = INFIX if len(kind) == 3 else PREFIX if kind[0] == "f" else POSTFIX
         for name in list_parts(names)[0] or [names]:
             found.append((Shape(position, _spelled(list_parts(name)[0] or [name])), (priority, kind)))
     return found
 
 
-def _divide(grammar: Grammar, key: Functor, table: dict[Shape, tuple[int, str]]) -> None:
+def _divide(grammar: Grammar, key: Nonterminal, table: dict[Shape, tuple[int, str]]) -> None:
     own = [rule for rule in grammar.rules if rule.key == key]
     operators = {rule: table.get(shape) if (shape := shape_of(rule)) else None for rule in own}
     strata = sorted({(0, False), *map(_stratum, operators.values())})
@@ -159,7 +162,7 @@ def _divide(grammar: Grammar, key: Functor, table: dict[Shape, tuple[int, str]])
 
     def link(mother: str, daughter: str) -> Rule:
         args = args_of(general(key))
-        grammar.labels[mother, key[1]] = None
+        grammar.labels[Nonterminal((mother, key[1]))] = None
         return Rule(
             callable_term(mother, args),
             (Call(callable_term(daughter, args)),),
@@ -170,7 +173,7 @@ def _divide(grammar: Grammar, key: Functor, table: dict[Shape, tuple[int, str]])
     links = [link(key[0], up_to(strata[-1]))]
     for lower, stratum in pairwise(strata):
         links += [link(up_to(stratum), rules_of(stratum)), link(up_to(stratum), up_to(lower))]
-    grammar.labels |= {(rules_of(stratum), key[1]): key[0] for stratum in strata}
+    grammar.labels |= {Nonterminal((rules_of(stratum), key[1])): key[0] for stratum in strata}
     grammar.replace_rules([moved(rule) if rule in operators else rule for rule in grammar.rules] + links)
 
 

@@ -12,7 +12,7 @@ class _Field(NamedTuple):
     """Its `type` is one of must_be/2, or None. Without a default value, `default` is a variable."""
 
     name: str
-    type: Term
+    type: Term | None
     default: Term
 
 

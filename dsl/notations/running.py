@@ -7,11 +7,11 @@ from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import Visitor, calls, map_goal
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Functor, Struct, Term, variant_key
+from hornbeam.dsl.model.terms import Predicate, Struct, Term, args_of, variant_key
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.environment import CannotRun, Environment, Host, Interpreter
 from hornbeam.dsl.notations.linking import link
-from hornbeam.dsl.notations.modules import Module, merged, predicate_of, renamers
+from hornbeam.dsl.notations.modules import Module, defined_by, merged, renamers
 
 
 class PartialProgram:
@@ -24,7 +24,7 @@ class PartialProgram:
         self.last_place = Place(grammar.file, 1)
         # By name, whatever the module or arity: the entries, and what they call as far as that has been asked.
         self._entries: dict[str, list[Rule | Clause]] = {}
-        self._calls: dict[str, tuple[int, set[Functor | None]]] = {}
+        self._calls: dict[str, tuple[int, set[Predicate | None]]] = {}
         self._interpreter: Interpreter | None = None
         self._linked: Grammar | None = None
         self._renaming: dict[Module, Visitor] = {}
@@ -33,31 +33,31 @@ class PartialProgram:
         self._is_running = False
 
     def add(self, module: Module, entry: Rule | Clause) -> None:
-        name = predicate_of(entry)[0]
+        name = defined_by(entry)[0]
         module.entries.append(entry)
         self._entries.setdefault(name, []).append(entry)
         self._added.add(name)
 
-    def forget(self, module: Module, key: Functor) -> None:
+    def forget(self, module: Module, key: Predicate) -> None:
         self.settle()
-        gone = {id(entry) for entry in module.entries if predicate_of(entry) == key}
+        gone = {id(entry) for entry in module.entries if defined_by(entry) == key}
         module.entries = [entry for entry in module.entries if id(entry) not in gone]
         self._entries[key[0]] = [entry for entry in self._entries.get(key[0], ()) if id(entry) not in gone]
         self._calls.pop(key[0], None)
 
-    def defines(self, key: Functor) -> bool:
-        return any(predicate_of(entry) == key for entry in self._entries.get(key[0], ()))
+    def defines(self, key: Predicate) -> bool:
+        return any(defined_by(entry) == key for entry in self._entries.get(key[0], ()))
 
-    def has_clauses(self, key: Functor) -> bool:
+    def has_clauses(self, key: Predicate) -> bool:
         """Those that have been asserted count too."""
         self.settle()
         return self.defines(key)
 
-    def reached(self, goal: Term) -> set[Functor | None]:
+    def reached(self, goal: Term) -> set[Predicate | None]:
         """All that a goal may call. None stands for a goal that is made at run time."""
         return set(reachable(calls(goal), lambda key: self._called_by(key[0]) if key else ()))
 
-    def _called_by(self, name: str) -> set[Functor | None]:
+    def _called_by(self, name: str) -> set[Predicate | None]:
         entries, (known, found) = self._entries.get(name, []), self._calls.get(name, (0, set()))
         found.update(key for entry in entries[known:] if entry.body != "true" for key in calls(entry.body))
         self._calls[name] = len(entries), found
@@ -123,17 +123,16 @@ class PartialProgram:
             self._grammar.dynamic.add(key)
             if len(old) != len(terms) or list(places) != forms:
                 found = (places.get(form, self.last_place) for form in forms)
-                self._replace(
-                    key, [Clause(t.args[0], t.args[1], place) for t, place in zip(terms, found, strict=True)]
-                )
+                parts = zip(map(args_of, terms), found, strict=True)
+                self._replace(key, [Clause(head, body, place) for (head, body), place in parts])
 
-    def _replace(self, key: Functor, clauses: list[Clause]) -> None:
+    def _replace(self, key: Predicate, clauses: list[Clause]) -> None:
         """The clauses that were read after the program was linked stay, and come last."""
         owner = next((module for module in self.modules if key in module.defined()), self.modules[0])
         linked, later = (
             owner.entries[: self._lengths.get(owner, 0)],
             owner.entries[self._lengths.get(owner, 0) :],
         )
-        kept = [entry for entry in linked if predicate_of(entry) != key]
+        kept = [entry for entry in linked if defined_by(entry) != key]
         owner.entries, self._lengths[owner] = [*kept, *clauses, *later], len(kept) + len(clauses)
         self._entries.setdefault(key[0], []).extend(clauses)

@@ -4,11 +4,11 @@ import os
 
 from hornbeam.dsl.model.errors import Note
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import NIL, Functor, String, Struct, Term, Var, is_a, list_parts
+from hornbeam.dsl.model.terms import NIL, Predicate, String, Struct, Term, Var, args_of, is_a, list_parts
 from hornbeam.dsl.notations.environment import CannotRun, GoalError
 from hornbeam.dsl.notations.running import PartialProgram
 
-_HOOK: Functor = ("file_search_path", 2)
+_HOOK = Predicate(("file_search_path", 2))
 
 
 def alias_folders(alias: str, program: PartialProgram, grammar: Grammar) -> list[str]:
@@ -30,12 +30,12 @@ def alias_folders(alias: str, program: PartialProgram, grammar: Grammar) -> list
 
 def _paths(spec: Term, pairs: list[Term], passed: tuple[str, ...]) -> list[str]:
     """An alias may be defined by another. Those `passed` on the way are not followed again."""
-    if type(spec) in (str, String):
+    if isinstance(spec, str | String):
         return [(spec.text if type(spec) is String else spec).replace("\0", "")]
     if is_a(spec, "/", 2):
         starts, rest = _paths(spec.args[0], pairs, passed), spec.args[1]
     elif type(spec) is Struct and len(spec.args) == 1 and spec.name not in passed:
-        meanings = (pair.args[1] for pair in pairs if pair.args[0] == spec.name)
+        meanings = (meaning for alias, meaning in map(args_of, pairs) if alias == spec.name)
         starts = [path for meaning in meanings for path in _paths(meaning, pairs, (*passed, spec.name))]
         rest = spec.args[0]
     else:

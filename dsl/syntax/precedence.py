@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from hornbeam.dsl.model.dicts import DOT
 from hornbeam.dsl.model.operators import Operator, Operators
-from hornbeam.dsl.model.terms import Term, compound
+from hornbeam.dsl.model.terms import NUMBERS, Term, compound, key_of
 
 # What a piece is. Only a name, a functor or punctuation can be an operator.
 OPERAND, NAME, NUMBER, FUNCTOR, PUNCTUATION = range(5)
@@ -19,7 +19,7 @@ class Piece(NamedTuple):
     start: int
     end: int
     # Of a functor that may be an infix operator: all that its bracket holds, read as one term.
-    operand: Term = None
+    operand: Term | None = None
 
 
 class SyntaxFault(Exception):
@@ -74,13 +74,14 @@ class Precedence:
         if piece.kind == PUNCTUATION:
             raise SyntaxFault(piece.start, f"expected a term before '{piece.term}'")
         if piece.kind == NAME and at + 1 < len(pieces):
-            following = pieces[at + 1]
-            if piece.term == "-" and following.kind == NUMBER and following.start == piece.end:
+            name, following = key_of(piece.term)[0], pieces[at + 1]
+            if name == "-" and following.kind == NUMBER and following.start == piece.end:
+                assert isinstance(following.term, NUMBERS)
                 self._operands.append((-following.term, 0))
                 return at + 2, False
-            prefix = self._operators.prefix.get(piece.term)
+            prefix = self._operators.prefix.get(name)
             if prefix and self._starts_term(pieces, at + 1):
-                self._pending.append(_Pending(piece.term, prefix, 1, piece.start))
+                self._pending.append(_Pending(name, prefix, 1, piece.start))
                 return at + 1, True
         self._operands.append((piece.term, 0))
         return at + 1, False
@@ -97,8 +98,8 @@ class Precedence:
     def _operator(self, pieces: list[Piece], at: int) -> bool:
         """Take an infix or postfix operator; say if an operand is due."""
         piece = pieces[at]
-        name = piece.term.name if piece.kind == FUNCTOR else piece.term
         if piece.kind in (NAME, FUNCTOR, PUNCTUATION):
+            name = key_of(piece.term)[0]
             infix = self._operators.infix.get(name)
             postfix = self._operators.postfix.get(name) if piece.kind == NAME else None
             if postfix and not (infix and at + 1 < len(pieces) and self._starts_term(pieces, at + 1)):
@@ -131,7 +132,7 @@ class Precedence:
     def _take(self, highest: int, offset: int) -> Term:
         term, priority = self._operands.pop()
         if priority > highest:
-            raise _clash(term.name, offset, self._pending)
+            raise _clash(key_of(term)[0], offset, self._pending)
         return term
 
 

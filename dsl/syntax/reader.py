@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from hornbeam.dsl.disk.decoding import read_source
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.dicts import make_dict
+from hornbeam.dsl.model.dicts import keyed, make_dict
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.literals import read_number, unquote
 from hornbeam.dsl.model.operators import Operators
@@ -293,17 +293,16 @@ def _append_bracket(pieces: list[Piece], bracket: Piece, opener: "Token", operat
     if tag is None or type(tag.term) not in (str, Var) or tag.kind == PUNCTUATION:
         pieces.append(bracket)
         return
-    pairs = [] if bracket.term == "{}" else operands(bracket.term.args[0], ",")
-    is_dict = all(is_a(pair, ":", 2) and type(pair.args[0]) in (str, int) for pair in pairs)
-    if not is_dict or (
+    pairs = keyed(operands(bracket.term.args[0], ","), ":") if is_a(bracket.term, "{}", 1) else []
+    if pairs is None or (
         tag.kind == NAME and tag.term != "#" and (tag.term in operators or tag.term in ("!", ";"))
     ):
         pieces.append(bracket)
         return
-    keys = [pair.args[0] for pair in pairs]
+    keys = [key for key, _ in pairs]
     if len(set(keys)) < len(keys):
         raise SyntaxFault(bracket.start, f"this dict has the key {max(keys, key=keys.count)} twice")
-    pieces[-1] = Piece(OPERAND, make_dict(tag.term, (pair.args for pair in pairs)), tag.start, bracket.end)
+    pieces[-1] = Piece(OPERAND, make_dict(tag.term, pairs), tag.start, bracket.end)
 
 
 def read_term(text: str, operators: Operators, name: str, double_quotes: str = "string") -> Term:

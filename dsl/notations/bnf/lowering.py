@@ -13,7 +13,7 @@ from hornbeam.dsl.model.character_sets import CharacterSet, difference, membersh
 from hornbeam.dsl.model.errors import LIBRARY, Place
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Rule, Word
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Var
+from hornbeam.dsl.model.terms import Var, nonterminal_key
 from hornbeam.dsl.notations.bnf.dialects import ABNF, dialect_of
 from hornbeam.dsl.notations.bnf.expressions import (
     EMPTY,
@@ -171,7 +171,7 @@ class _Lowering:
             name = text if len(text) <= _MAX_NAME_LENGTH else f"{text[: _MAX_NAME_LENGTH - 3]}..."
             while (name, 0) in self._grammar.labels or name in self._definitions:
                 name += "'"
-            self._repetitions[repetition], self._grammar.labels[name, 0] = name, None
+            self._repetitions[repetition], self._grammar.labels[nonterminal_key(name)] = name, None
             self._pending.appendleft([Definition(name, _unrolled(repetition), self._place)])
         return self._repetitions[repetition]
 
