@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 
-from hornbeam.dsl.model.builtins import EFFECTFUL, OUTPUT, STATEFUL
+from hornbeam.dsl.model.builtins import STATEFUL, Effect, built_ins_where
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Clause
 from hornbeam.dsl.model.operators import TYPES
@@ -46,9 +46,14 @@ _UNHEEDED_FLAGS = {
     ("prefer_rationals", "true"),
     ("var_prefix", "true"),
 }
-_OUTSIDE = {key for key in EFFECTFUL - STATEFUL - OUTPUT if not key[0].startswith(("random", "maybe"))} - {
-    ("setarg", 3),
-    ("nb_setarg", 3),
+# A directive that calls one of these is skipped: the loaded grammar could not keep what it reads or makes.
+_OUTSIDE = {
+    key
+    for key in built_ins_where(
+        lambda row: row.effect in (Effect.OUTSIDE, Effect.CLOCK, Effect.MUTABLE) and not row.goals
+    )
+    # The loader obeys a declaration itself, and these two change only a plain term.
+    if key[0] not in (*DECLARATIONS, "setarg", "nb_setarg")
 }
 
 
