@@ -46,12 +46,11 @@ _UNHEEDED_FLAGS = {
     ("prefer_rationals", "true"),
     ("var_prefix", "true"),
 }
-# A directive that calls one of these is skipped: the loaded grammar could not keep what it reads or makes.
+# A directive with such an effect is skipped: the loaded grammar could not keep what it reads or makes.
+_SKIPPED_EFFECTS = (Effect.OUTSIDE, Effect.CLOCK, Effect.MUTABLE)
 _OUTSIDE = {
     key
-    for key in built_ins_where(
-        lambda row: row.effect in (Effect.OUTSIDE, Effect.CLOCK, Effect.MUTABLE) and not row.goals
-    )
+    for key in built_ins_where(lambda row: row.effect in _SKIPPED_EFFECTS and not row.goals)
     # The loader obeys a declaration itself, and these two change only a plain term.
     if key[0] not in (*DECLARATIONS, "setarg", "nb_setarg")
 }

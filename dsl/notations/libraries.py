@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from hornbeam.dsl.model.errors import LIBRARY
-from hornbeam.dsl.model.terms import Functor
+from hornbeam.dsl.model.terms import Predicate
 
 # The libraries that Hornbeam has a version of.
 _OWN = {
@@ -20,9 +20,11 @@ _OWN = {
 # A file that loads one of these was written for Scryer Prolog.
 ONLY_IN_SCRYER = ("dcgs", "clpz", "iso_ext", "si")
 # Those that are loaded on demand, by the predicates that call for them.
-AUTOLOADED: dict[str, set[Functor]] = {
-    "pure_input.pl": {("syntax_error", 3), ("lazy_list_location", 3), ("lazy_list_character_count", 3)},
-    "shorthands.pl": {("the words", 3), ("push back", 3), ("dict function", 3)},
+AUTOLOADED: dict[str, set[Predicate]] = {
+    "pure_input.pl": {
+        Predicate((name, 3)) for name in ("syntax_error", "lazy_list_location", "lazy_list_character_count")
+    },
+    "shorthands.pl": {Predicate((name, 3)) for name in ("the words", "push back", "dict function")},
 }
 _FINITE_DOMAINS = (
     r"760 yfx #<==>, 750 xfy #==>, 750 yfx #<==, 740 yfx #\/, 730 yfx #\, 720 yfx #/\, 710 fy #\, "

@@ -85,6 +85,7 @@ def test_ways_to_give_a_start_term(start, answer):
         ("s. s", "one term"),
         ("n(", "expected ')'"),
         ("3", "not a nonterminal"),
+        ("n//1.0", "has no rule"),
     ],
 )
 def test_a_faulty_start_term(start, message):
