@@ -19,7 +19,7 @@ from hornbeam.dsl.model.terms import (
     Term,
     args_of,
     chain,
-    key_of,
+    predicate_key,
     renamed,
     subterms,
     variables,
@@ -115,7 +115,8 @@ class Lexicon:
             yield [word]
         elif is_listed:
             at = args_of(goals[0]).index(word)
-            terms = [clause.head.args[at] for clause in self._sketch.plan.grammar.clauses[key_of(goals[0])]]
+            clauses = self._sketch.plan.grammar.clauses[predicate_key(goals[0])]
+            terms = [args_of(clause.head)[at] for clause in clauses]
             yield self._constants if variables(*terms) else terms
             return
         # A goal that commits to its first solution lets more words through than it enumerates.
@@ -127,7 +128,7 @@ class Lexicon:
 
     def _enumerated(self, word: Term, goals: list[Term]) -> list[Term]:
         """What goals give when they are run with the word unknown, as between/3 and member/2 can be."""
-        word, goal = renamed(Struct("-", word, chain(",", goals))).args
+        word, goal = args_of(renamed(Struct("-", word, chain(",", goals))))
         found: list[Term] = []
         solver = Solver(self._sketch.original, Clock(_SECONDS_A_GOAL))
         solver.is_muted = True

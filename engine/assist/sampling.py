@@ -11,7 +11,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.lengths import min_lengths
-from hornbeam.dsl.model.terms import variables
+from hornbeam.dsl.model.terms import args_of, variables
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.sketch import Goals
 from hornbeam.engine.encoding.items import Items
@@ -99,7 +99,7 @@ class Sampler:
                 word = self._assistant.token(rules.meanings[symbol])
                 yield _State(rules.advance(item, symbol, slot), callers, (word, words), slack)
             else:
-                wanted = rules.term_of(rules.wanted(item, slot)).args[0]
+                wanted = args_of(rules.term_of(rules.wanted(item, slot)))[0]
                 fitting = self._fitting[rules.daughter_at(slot)]
                 for word in self._shuffled(fitting if variables(wanted) else [self._assistant.token(wanted)]):
                     category = rules.word_category(self._assistant.vocabulary.term_for(word))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from hornbeam.dsl.model.errors import Place, legible
-from hornbeam.dsl.model.terms import Term
+from hornbeam.dsl.model.terms import Term, args_of
 from hornbeam.dsl.model.writer import own_names, write
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.symbols import END_SYMBOL, SymbolKind
@@ -15,12 +15,16 @@ def _word_text(word: Term) -> str:
     return word if type(word) is str else write(word)
 
 
+def _character_text(code: Term) -> str:
+    return chr(code) if type(code) is int else write(code)
+
+
 class Labels:
     """The text for the numbers of one encoded grammar. It only reads that grammar."""
 
     def __init__(self, rules: Items, spell: Callable[[Term], str] = _word_text) -> None:
         """A vocabulary's `spell` shows character codes as characters."""
-        self._rules, self._spell = rules, chr if rules.plan.class_of else spell
+        self._rules, self._spell = rules, _character_text if rules.plan.class_of else spell
         self._grammar = rules.plan.grammar
 
     def is_terminal(self, symbol: int) -> bool:
@@ -48,7 +52,7 @@ class Labels:
         if kind == SymbolKind.GOAL:
             return self.symbol(symbol)
         if kind == SymbolKind.ANY_WORD:
-            return f"[{legible(self._spell(term.args[0]))}]"
+            return f"[{legible(self._spell(args_of(term)[0]))}]"
         return self._grammar.show(term if self._grammar.layout is None else self._rules.instance(category))
 
     def label(self, label: int) -> str:

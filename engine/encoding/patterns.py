@@ -6,7 +6,16 @@ from typing import NamedTuple
 from hornbeam.dsl.analysis.outputs import Outputs
 from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.model.grammar import Goal, Word
-from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, args_of, callable_term, key_of, variables
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    callable_term,
+    nonterminal_key,
+    variables,
+)
 
 
 class Passage(NamedTuple):
@@ -19,14 +28,14 @@ class Passage(NamedTuple):
 
 def category_of(term: Term, outputs: Outputs, demanded: Collection[int] = ()) -> Term:
     """A nonterminal without its outputs, save those that are demanded."""
-    if type(term) is not Struct or not (dropped := outputs.get(key_of(term))):
+    if type(term) is not Struct or not (dropped := outputs.get(nonterminal_key(term))):
         return term
     return callable_term(
         term.name, (a for at, a in enumerate(term.args) if at not in dropped or at in demanded)
     )
 
 
-def with_outputs(category: Term, key: Functor, outputs: Outputs) -> Term:
+def with_outputs(category: Term, key: Nonterminal, outputs: Outputs) -> Term:
     """The inverse of `category_of`."""
     kept, dropped = iter(args_of(category)), outputs.get(key, ())
     return callable_term(key[0], [Var() if at in dropped else next(kept) for at in range(key[1])])
@@ -59,7 +68,8 @@ def passages(head: Term, daughters: list[Term]) -> list[Passage]:
     last_use = {variable: at for at, found in enumerate(each) for variable in found}
     last_use |= dict.fromkeys(each[0], len(each))
     live: dict[Var, None] = {}
-    found, before = [], "$known"
+    found = []
+    before: Term = "$known"
     for at, term in enumerate((head, *daughters)):
         live = dict.fromkeys(variable for variable in (*live, *each[at]) if last_use[variable] > at)
         after = head if at == len(daughters) else callable_term("$known", live)

@@ -10,7 +10,7 @@ import cython
 from cython.cimports.hornbeam.engine.native.declarations import Compound, IntMap, digest_with, vector
 
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.terms import Struct, Term, Var, compound, constant_key, deref
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, compound, constant_key, deref
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached
 
@@ -76,17 +76,19 @@ class TermTable:
         """Terms that are encoded with the same `numbers` share their variables."""
         numbers = {} if numbers is None else numbers
         self.built.clear()
-        todo = [term]
+        todo: list[Term | Functor] = [term]
         while todo:
             self.clock.tick()
-            part = deref(todo.pop())
+            part = todo.pop()
+            if isinstance(part, tuple):
+                self.join(self.functor(part, part), part[1])
+                continue
+            part = deref(part)
             if type(part) is Var:
                 self.built.push_back(-2 - numbers.setdefault(part, len(numbers)))
             elif type(part) is Struct:
                 todo.append((part.name, len(part.args)))
                 todo += part.args[::-1]
-            elif type(part) is tuple:
-                self.join(self.functor(part, part), part[1])
             else:
                 self.join(self.functor(constant_key(part), part), 0)
         return self.built.back()

@@ -65,7 +65,8 @@ class Grafter:
 
     def nodes(self, derivation: Term) -> list[int]:
         done: list[int] = []
-        todo: list[Term] = list_parts(derivation)[0][::-1]
+        # The stack mixes steps of the derivation, which hold numbers and packed answers, with nodes to finish.
+        todo: list[Any] = list_parts(derivation)[0][::-1]
         while todo:
             self._rules.clock.check()
             part = todo.pop()

@@ -77,7 +77,7 @@ def models_in(grammar: Grammar) -> list[Model]:
     """Raises GrammarError for what a grammar with latent annotations cannot have."""
     rules = list(_rules_of(grammar))
     try:
-        return models_of(rules, grammar.start)
+        return models_of(rules, str(grammar.start))
     except ValueError as error:
         raise grammar.error(Place(grammar.file, 0, 0), str(error)) from None
 

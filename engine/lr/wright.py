@@ -109,7 +109,7 @@ class WrightTable:
                     f"action probabilities need plain rules that are not empty: {outline(p.rule)}"
                 )
         self.heads = [p.key[0] for p in plan.productions]
-        self.bodies = [
+        self.bodies: list[list[Symbol]] = [
             [(d.term,) if type(d) is Word else d.term for d in p.daughters] for p in plan.productions
         ]
         self.numbers = {name: at for at, name in enumerate(dict.fromkeys(self.heads))}

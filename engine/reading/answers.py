@@ -13,7 +13,7 @@ from cython.cimports.hornbeam.engine.native.declarations import NONE
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Call
-from hornbeam.dsl.model.terms import Term, key_of, variables
+from hornbeam.dsl.model.terms import Term, args_of, nonterminal_key, variables
 from hornbeam.engine.encoding.patterns import category_of, passages, pattern_of
 from hornbeam.engine.forest.forest import Forest
 
@@ -51,7 +51,7 @@ def answers(forest: Forest, timeout: float | None, patterns: Patterns | None = N
         for value in values[given:]:
             with rules.lock:
                 rules.clock.restart(timeout)
-                answer = rules.term_table.decode(value).args[0]
+                answer = args_of(rules.term_table.decode(value))[0]
             yield answer
         given = len(values)
 
@@ -184,7 +184,7 @@ def _patterns(plan: Plan, production: int, demand: Demand) -> tuple[Term, list[T
     shown = set(variables(head))
     patterns, demands = [], []
     for daughter in rule.daughters:
-        outputs = plan.outputs.get(key_of(daughter.term), ()) if type(daughter) is Call else ()
-        demands.append(frozenset([at for at in outputs if daughter.term.args[at] in shown]))
+        outputs = plan.outputs.get(nonterminal_key(daughter.term), ()) if type(daughter) is Call else ()
+        demands.append(frozenset([at for at in outputs if args_of(daughter.term)[at] in shown]))
         patterns.append(pattern_of(daughter, plan.outputs, demands[-1]))
     return head, patterns, demands

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from hornbeam.dsl.model.grammar import Call
-from hornbeam.dsl.model.terms import Struct, Term, Var, compound, deref, renamed
+from hornbeam.dsl.model.terms import Struct, Term, Var, args_of, compound, deref, renamed
 from hornbeam.dsl.model.unification import Trail
 from hornbeam.engine.encoding.patterns import pattern_of
 from hornbeam.engine.forest.forest import Forest
@@ -32,7 +32,7 @@ def resolved(forest: Forest, parts: Parts) -> list[Term]:
         else:
             rule = rules.plan.productions[production]
             patterns = [d.term if type(d) is Call else pattern_of(d, {}) for d in rule.daughters]
-            term, *daughters = renamed(Struct("", rule.head, *patterns)).args
+            term, *daughters = args_of(renamed(Struct("", rule.head, *patterns)))
         trail.unify(wanted.pop(), term)
         wanted += reversed(daughters)
         terms.append(term)
@@ -54,7 +54,8 @@ def _from_records(records: list[Any], parts: Parts) -> list[Term]:
             wanted += reversed(inner)
             terms.append(instance)
         else:
-            terms.append(None)
+            # A word has no term in the records.
+            terms.append(Var())
     return terms
 
 

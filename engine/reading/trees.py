@@ -10,7 +10,7 @@ from cython.cimports.hornbeam.engine.reading.trees import Task
 from hornbeam.dsl.analysis.plan import IMPOSSIBLE
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.literals import typed_number
-from hornbeam.dsl.model.terms import Term
+from hornbeam.dsl.model.terms import Term, args_of
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.reading.arguments import Parts, resolved, show_arguments
@@ -45,7 +45,7 @@ def heaviest(forest: Forest, k: int, timeout: float | None, arguments: bool = Fa
 def instances(forest: Forest, timeout: float | None) -> Iterator[tuple[Tree, Term]]:
     """Each tree with its own instance of the start term."""
     for tree, parts in _derivations(forest, timeout, True):
-        yield tree, resolved(forest, parts or [])[0].args[0]
+        yield tree, args_of(resolved(forest, parts or [])[0])[0]
 
 
 def _derivations(
@@ -192,4 +192,4 @@ def _word_text(forest: Forest, category: int) -> str | None:
         return forest.sentence.vocabulary.spell(forest.rules.meanings[category])
     with forest.rules.lock:
         forest.rules.clock.restart(None)
-        return forest.sentence.vocabulary.spell(forest.rules.term_of(category).args[0])
+        return forest.sentence.vocabulary.spell(args_of(forest.rules.term_of(category))[0])
