@@ -30,6 +30,12 @@ ITEMS_PER_WORD = 2_000_000
 # Of one call of a built-in that is written in Python, such as sub_atom/5.
 FOREIGN_SOLUTIONS = 2_000_000
 INTEGER_BITS = 4_000_000
+# Of the operands of one operation on rationals together. Reducing a fraction is quadratic, and cannot be stopped.
+RATIONAL_BITS = 500_000
+# Of a text that a built-in joins from parts.
+TEXT_CHARACTERS = 300_000_000
+# Of a text that the machine reads as a term. SWI-Prolog reads a longer one.
+TERM_CHARACTERS = 200_000
 # Without a time limit: for one sentence, goal or island in the solver, and for one sentence in SWI-Prolog.
 SOLVER_INFERENCES, SOLVER_INFERENCES_PER_WORD = 500_000_000, 1_000
 SOLVER_SECONDS = 60

@@ -5,6 +5,9 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
+from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.integers import decimal_digits, from_digits
+
 Number = int | float | Fraction
 
 _ESCAPE = r"\\(?:x([0-9a-fA-F]+)\\?|([0-7]+)\\?|u([0-9a-fA-F]{4})|U([0-9a-fA-F]{8})|c\s*|\n[ \t]*|(.))"
@@ -42,12 +45,11 @@ def quote(text: str, mark: str) -> str:
             return "\\" + char
         return _SPELLINGS.get(char) or (char if char.isprintable() else f"\\x{ord(char):X}\\")
 
-    return mark + "".join(map(spell, text)) + mark
+    return mark + "".join(map(spell, timed(text))) + mark
 
 
 def read_integer(digits: str) -> int:
-    # Decimal, because int() refuses more than a few thousand digits.
-    return int(digits) if len(digits) < 600 else int(Decimal(digits))
+    return -from_digits(digits[1:]) if digits.startswith("-") else from_digits(digits)
 
 
 def read_number(text: str) -> Number:
@@ -61,7 +63,7 @@ def read_number(text: str) -> Number:
     try:
         if "'" in text:
             radix, digits = text.split("'")
-            return int(digits, int(radix))
+            return from_digits(digits.replace("_", ""), int(radix))
         if "r" in text:
             return simplest(Fraction(*map(read_integer, text.split("r"))))
     except (ValueError, ZeroDivisionError):
@@ -91,7 +93,7 @@ def typed_number(word: str) -> Number | None:
 
 def write_number(number: Number) -> str:
     if isinstance(number, int):
-        return str(number) if number.bit_length() < 2000 else str(Decimal(number))
+        return decimal_digits(number)
     if isinstance(number, Fraction):
         return f"{write_number(number.numerator)}r{write_number(number.denominator)}"
     if math.isnan(number):

@@ -1,9 +1,10 @@
 """Terms as Prolog text. This is the only place where a user's text becomes Prolog source."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from string import ascii_uppercase
 from unicodedata import category
 
+from hornbeam.dsl.model.deadline import timed
 from hornbeam.dsl.model.dicts import DICT, dict_items
 from hornbeam.dsl.model.literals import quote, write_number
 from hornbeam.dsl.model.operators import STANDARD, Operators
@@ -36,10 +37,10 @@ def atom_text(atom: str, cautious: bool = False) -> str:
 def _is_one_token(atom: str) -> bool:
     """Whether SWI-Prolog reads an atom beyond ASCII without quotes: as a word, as symbols or as one character."""
     if category(atom[0]) in ("Ll", "Lt", "Lm", "Lo", "Nl") and not atom[0].isupper():
-        return all(category(char) in _IN_WORDS for char in atom)
+        return all(category(char) in _IN_WORDS for char in timed(atom))
     if atom in _LATIN_DIGITS:
         return True
-    return not atom.startswith("/*") and all(map(_is_symbol, atom))
+    return not atom.startswith("/*") and all(map(_is_symbol, timed(atom)))
 
 
 def _is_symbol(char: str) -> bool:
@@ -72,7 +73,11 @@ class Writer:
         self._comma = ", " if spaced else ","
 
     def write(self, term: Term, priority: int = 1200) -> str:
-        parts: list[str] = []
+        return "".join(self.pieces(term, priority))
+
+    def pieces(self, term: Term, priority: int) -> Iterator[str]:
+        """Yield the text of a term from left to right. A term that shares its parts may have too much to finish."""
+        last = ""
         jobs: list[_Job] = [(term, priority)]
         while jobs:
             job = jobs.pop()
@@ -80,10 +85,9 @@ class Writer:
                 jobs += reversed(self._expand(deref(job[0]), job[1]))
             elif job:
                 assert isinstance(job, str)
-                if parts and _would_fuse(parts[-1][-1], job[0]):
-                    parts.append(" ")
-                parts.append(job)
-        return "".join(parts)
+                if last and _would_fuse(last[-1], job[0]):
+                    yield " "
+                yield (last := job)
 
     def _atom(self, atom: str) -> str:
         return atom_text(atom, self._spaced) if self._quoted else atom
@@ -100,10 +104,10 @@ class Writer:
             return [self._names(term)]
         if type(term) is String:
             return [quote(term.text, '"') if self._quoted else term.text]
-        return ["[]" if term is NIL else write_number(term)]
+        return [write_number(term) if isinstance(term, NUMBERS) else "[]"]
 
     def _sequence(self, terms: list[Term]) -> list[_Job]:
-        return [job for term in terms for job in (self._comma, (term, ARGUMENT))][1:]
+        return [job for term in timed(terms) for job in (self._comma, (term, ARGUMENT))][1:]
 
     def _canonical(self, term: Struct) -> list[_Job]:
         return [self._atom(term.name) + "(", *self._sequence(list(term.args)), ")"]
@@ -120,13 +124,15 @@ class Writer:
         return []
 
     def _dict(self, tag: Term, pairs: list[tuple[Term, Term]]) -> list[_Job]:
-        if type(tag) not in (str, Var):
+        if not isinstance(tag, (str, Var)):
             return []
         jobs: list[_Job] = []
-        for key, value in pairs:
+        for key, value in timed(pairs):
             jobs += (self._comma, (key, ARGUMENT), ":", *self._operand(value, _DICT_VALUE))
         is_operator = tag in self._operators or tag in _SOLO
-        name = self._names(tag) if type(tag) is Var else quote(tag, "'") if is_operator else self._atom(tag)
+        name = (
+            self._names(tag) if isinstance(tag, Var) else quote(tag, "'") if is_operator else self._atom(tag)
+        )
         return [name + "{", *jobs[1:], "}"]
 
     def _with_operator(self, term: Struct, priority: int) -> list[_Job]:

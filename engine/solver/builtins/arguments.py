@@ -1,21 +1,39 @@
 """An argument as a Python value, or the error that SWI-Prolog raises for one of the wrong kind."""
 
 import sys
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeGuard, TypeVar
 
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.deadline import check_deadline, timed
 from hornbeam.dsl.model.literals import write_number
-from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, Functor, String, Struct, Term, Var, is_a, list_parts
+from hornbeam.dsl.model.terms import (
+    CONS,
+    NIL,
+    NUMBERS,
+    Functor,
+    String,
+    Struct,
+    Term,
+    Var,
+    deref,
+    is_a,
+    list_parts,
+    make_list,
+)
 from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, type_error
 
 # What a built-in returns; registry.py explains it.
-Result = bool | tuple[Term, ...]
+Result = bool | tuple[Term | None, ...]
 Outcome = Result | Iterable[Result]
 Table = dict[Functor, Callable[..., Any]]
 # Makes a term of one kind from a text.
 Maker = Callable[[str], Term]
+Value = TypeVar("Value")
+
+# A compiled function, which cannot be stopped, is given this many items at a time.
+BATCH = 4_096
 
 
 def integer(term: Term) -> int:
@@ -30,7 +48,7 @@ def natural(term: Term) -> int:
     return number
 
 
-def optional(read: Callable[[Term], Any], term: Term) -> Any:
+def optional(read: Callable[[Term], Value], term: Term) -> Value | None:
     """None for a variable."""
     return None if type(term) is Var else read(term)
 
@@ -61,17 +79,65 @@ def allocatable(size: int) -> int:
     return size
 
 
+def must_fit_in_term(size: int) -> None:
+    if size > limits.TERM_SIZE:
+        raise LimitReached(f"a term has more than {limits.TERM_SIZE:,} parts")
+
+
+def must_fit_in_text(length: int) -> None:
+    if length > limits.TEXT_CHARACTERS:
+        raise LimitReached(f"a goal makes a text of more than {limits.TEXT_CHARACTERS:,} characters")
+
+
+def as_list(items: Sequence[Term], tail: Term = NIL) -> Term:
+    """Make a list as `make_list` does, within the limits on time and size."""
+    if len(items) <= BATCH:
+        return make_list(items, tail)
+    must_fit_in_term(len(items))
+    for start in timed(reversed(range(0, len(items), BATCH))):
+        tail = make_list(items[start : start + BATCH], tail)
+    return tail
+
+
+def as_codes(text: str, tail: Term = NIL) -> Term:
+    must_fit_in_term(len(text))
+    return as_list(list(map(ord, text)), tail)
+
+
+def joined(pieces: Iterable[str], separator: str = "") -> str:
+    """Join texts within the limits on time and length."""
+    kept, length = [], -len(separator)
+    for piece in timed(pieces):
+        length += len(separator) + len(piece)
+        must_fit_in_text(length)
+        kept.append(piece)
+    return separator.join(kept)
+
+
+def variable_occurrences(term: Term) -> Iterator[Var]:
+    """Yield each occurrence of a variable, from left to right, within the limits on time and size."""
+    todo, size = [term], 0
+    while todo:
+        check_deadline()
+        must_fit_in_term(size := size + 1)
+        part = deref(todo.pop())
+        if type(part) is Var:
+            yield part
+        elif type(part) is Struct and not part.is_ground:
+            todo += part.args[::-1]
+
+
 def must_be_collectable(size: int, what: str) -> None:
     """All solutions are made at once. SWI-Prolog makes one at a time, so it takes over where they are large."""
     if size > limits.TERM_SIZE:
         raise NeedsProlog(f"{what} with so many solutions")
 
 
-def is_code(term: Term) -> bool:
+def is_code(term: Term) -> TypeGuard[int]:
     return type(term) is int and 0 <= term <= sys.maxunicode
 
 
-def is_char(term: Term) -> bool:
+def is_char(term: Term) -> TypeGuard[str]:
     return type(term) is str and len(term) == 1
 
 
@@ -80,7 +146,7 @@ def character_code(term: Term) -> int:
     if type(term) is int and term > sys.maxunicode:
         raise domain_error("character", term)
     if is_code(term):
-        return integer(term)
+        return term
     if (text := text_if_any(term)) is not None and len(text) == 1:
         return ord(text)
     raise type_error("character", term)
@@ -92,7 +158,7 @@ def atomic_text(term: Term, expected: str = "atom") -> str:
         return term
     if type(term) is String:
         return term.text
-    if type(term) in NUMBERS:
+    if isinstance(term, NUMBERS):
         return write_number(term)
     raise type_error(expected, term)
 
@@ -111,9 +177,11 @@ def text_if_any(term: Term) -> str | None:
     items, tail = list_parts(term)
     if tail is not NIL:
         return None
-    if all(map(is_code, items)):
-        return "".join(map(chr, items))
-    return "".join(items) if all(map(is_char, items)) else None
+    if items and type(items[0]) is int:
+        chars = [chr(item) for item in timed(items) if is_code(item)]
+    else:
+        chars = [item for item in timed(items) if is_char(item)]
+    return "".join(chars) if len(chars) == len(items) else None
 
 
 def any_text(term: Term, expected: str = "text") -> str:
@@ -121,7 +189,7 @@ def any_text(term: Term, expected: str = "text") -> str:
         return text
     items, tail = list_parts(term)
     has_chars = bool(items) and is_char(items[0])
-    for item in items:
+    for item in timed(items):
         if not (is_char(item) if has_chars else is_code(item)):
             raise type_error("character" if has_chars else "character_code", item)
     raise type_error(expected, tail if type(tail) is Var else term)
@@ -143,8 +211,8 @@ def list_text(term: Term) -> str:
 def is_partial_text(term: Term) -> bool:
     """Whether a term is a list that may yet become one of codes or of characters."""
     items, tail = list_parts(term)
-    first_open = next((at for at, item in enumerate(items) if type(item) is Var), None)
+    first_open = next((at for at, item in enumerate(timed(items)) if type(item) is Var), None)
     if first_open is None and type(tail) is not Var:
         return False
     known = items[:first_open]
-    return all(map(is_code, known)) or all(map(is_char, known))
+    return all(map(is_code, timed(known))) or all(map(is_char, timed(known)))

@@ -3,8 +3,11 @@
 import operator
 import time
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
+from hornbeam.dsl.model.deadline import check_deadline
+from hornbeam.dsl.model.integers import divide, integer_root, power
 from hornbeam.dsl.model.literals import Number
 from hornbeam.dsl.model.terms import (
     CONS,
@@ -36,7 +39,7 @@ from hornbeam.engine.solver.builtins.errors import (
     instantiation_error,
     type_error,
 )
-from hornbeam.engine.solver.builtins.functions import FUNCTIONS, comparable, integer_root, positive
+from hornbeam.engine.solver.builtins.functions import FUNCTIONS, comparable, positive
 
 _IMPURE: Table = {
     ("random", 1): lambda context, limit: context.random.randrange(positive(limit)),
@@ -55,13 +58,14 @@ _LEFT_TO_PROLOG = {
 def evaluate(context: Context, expression: Term) -> Number:
     """The last argument comes first, as in SWI-Prolog: that decides which of two errors is raised."""
     values: list[Any] = []
-    todo = [expression]
+    todo: list[Term | Functor] = [expression]
     while todo:
-        part = deref(todo.pop())
-        if type(part) in NUMBERS:
-            values.append(part)
-        elif type(part) is tuple:
+        check_deadline()
+        part = todo.pop()
+        if isinstance(part, tuple):
             values.append(_apply(context, part, [values.pop() for _ in range(part[1])]))
+        elif type(part := deref(part)) in NUMBERS:
+            values.append(part)
         elif is_callable(part) and not is_a(part, CONS, 2):
             name, arity = key_of(part)
             if (name, arity) not in FUNCTIONS and name in _LEFT_TO_PROLOG.get(arity, "").split():
@@ -106,7 +110,7 @@ def _comparison(relation: Callable[[Any, Any], bool]) -> Callable[[Context, Term
 
 def _succ(before: Term, after: Term) -> Result:
     if type(before) is Var:
-        return natural(after) > 0 and (after - 1, None)
+        return natural(after) > 0 and (natural(after) - 1, None)
     successor = natural(before) + 1
     optional(natural, after)
     return None, successor
@@ -116,29 +120,30 @@ def _plus(*args: Term) -> Result:
     if sum(type(arg) is Var for arg in args) > 1:
         raise instantiation_error()
     a, b, total = (optional(integer, arg) for arg in args)
-    if a is None:
-        return total - b, None, None
-    return (None, total - a, None) if b is None else (None, None, a + b)
+    if a is not None and b is not None:
+        return None, None, a + b
+    if a is not None and total is not None:
+        return None, total - a, None
+    return integer(args[2]) - integer(args[1]), None, None
 
 
 def _divmod(dividend: Term, divisor: Term, _quotient: Term, _remainder: Term) -> Result:
-    integer(dividend)
-    if integer(divisor) == 0:
+    a, b = integer(dividend), integer(divisor)
+    if b == 0:
         raise evaluation_error("zero_divisor")
-    return None, None, *divmod(dividend, divisor)
+    return None, None, *divide(a, b)
 
 
 def _root_and_remainder(degree: Term, number: Term, _root: Term, _remainder: Term) -> Result:
-    positive(degree)
-    if integer(number) < 0 and degree % 2 == 0:
+    exponent, whole = positive(degree), integer(number)
+    if whole < 0 and exponent % 2 == 0:
         raise evaluation_error("undefined")
-    root = integer_root(degree, number)
-    return None, None, root, number - root**degree
+    root = integer_root(exponent, whole)
+    return None, None, root, whole - power(root, exponent)
 
 
 def _rational(number: Term, _numerator: Term, _denominator: Term) -> Result:
-    is_rational = type(number) in NUMBERS and type(number) is not float
-    return is_rational and (None, number.numerator, number.denominator)
+    return isinstance(number, (int, Fraction)) and (None, number.numerator, number.denominator)
 
 
 def _get_time(_: Term) -> Result:

@@ -6,16 +6,19 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
-from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, deref, is_callable, key_of
+from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, args_of, deref, is_callable, key_of
 from hornbeam.engine.solver.builtins import unicode
 from hornbeam.engine.solver.builtins.arguments import Outcome, Result, Table, character_code
 from hornbeam.engine.solver.builtins.errors import instantiation_error, type_error
 
 _END_OF_FILE = -1
+# The members of a type are found for this many characters at a time, and kept even if the time then runs out.
+_BLOCK = 4_096
 
 # For each type, in the order in which SWI-Prolog enumerates them: its members, or a test. A type with an
 # argument has a dictionary or a function instead, which gives that argument, or None.
-_TYPES: dict[Functor, str | dict[str, Term] | Callable[[str], Term]] = {
+_TYPES: dict[Functor, str | dict[str, Term] | Callable[[str], Term | None]] = {
     ("alnum", 0): unicode.is_alnum,
     ("alpha", 0): unicode.is_alpha,
     ("csym", 0): lambda char: char == "_" or unicode.is_alnum(char),
@@ -60,7 +63,7 @@ _INVERSES: dict[Functor, Callable[[str], str | None]] = {
 }
 
 
-def _value(key: Functor, char: str) -> Term:
+def _value(key: Functor, char: str) -> Term | None:
     """None if the character is not of the type. Otherwise the type's argument, if it has one."""
     definition = _TYPES[key]
     if isinstance(definition, str):
@@ -69,16 +72,22 @@ def _value(key: Functor, char: str) -> Term:
     return None if found is False else found
 
 
-@cache
 def _members(key: Functor) -> Iterable[str]:
     definition = _TYPES[key]
     if not callable(definition):
         return definition
-    return "".join(char for char in map(chr, range(sys.maxunicode + 1)) if _value(key, char) is not None)
+    return "".join(_members_of_block(key, first) for first in timed(range(0, sys.maxunicode + 1, _BLOCK)))
 
 
-def _type_term(key: Functor, value: Term, make: Callable[[str], Term]) -> Term:
-    return Struct(key[0], make(value) if type(value) is str else value) if key[1] else key[0]
+@cache
+def _members_of_block(key: Functor, first: int) -> str:
+    return "".join(char for char in map(chr, range(first, first + _BLOCK)) if _value(key, char) is not None)
+
+
+def _type_term(key: Functor, value: Term | None, make: Callable[[str], Term]) -> Term:
+    if value is None or not key[1]:
+        return key[0]
+    return Struct(key[0], make(value) if type(value) is str else value)
 
 
 def _types_of(char: str, make: Callable[[str], Term]) -> Iterator[Result]:
@@ -101,7 +110,7 @@ def _char_type(make: Callable[[str], Term]) -> Callable[[Term, Term], Outcome]:
             return bool(kind == "end_of_file")
         if kind == "end_of_file" and char is None:
             return _END_OF_FILE if make is ord else "end_of_file", None
-        if key[1] and type(argument := deref(kind.args[0])) is not Var:
+        if key[1] and type(argument := deref(args_of(kind)[0])) is not Var:
             return _with_argument(char, key, chr(character_code(argument)), make)
         if char is not None:
             value = _value(key, char)
@@ -121,7 +130,7 @@ def _with_argument(char: str | None, key: Functor, argument: str, make: Callable
     if key in _INVERSES:
         member = _INVERSES[key](argument)
         return member is not None and (make(member), None)
-    return ((make(member), None) for member in _members(key) if _value(key, member) in fitting)
+    return ((make(member), None) for member in timed(_members(key)) if _value(key, member) in fitting)
 
 
 BUILT_INS: Table = {("char_type", 2): _char_type(str), ("code_type", 2): _char_type(ord)}

@@ -1,15 +1,21 @@
 """The directives of format/2."""
 
-import math
 import re
 from collections import deque
 from collections.abc import Callable
 from fractions import Fraction
-from string import ascii_lowercase, digits
 
+from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.integers import divide, multiply, power, to_digits
 from hornbeam.dsl.model.literals import write_number
 from hornbeam.dsl.model.terms import NIL, NUMBERS, Struct, Term, Var, list_parts
-from hornbeam.engine.solver.builtins.arguments import allocatable, atomic_text, is_code, text_if_any
+from hornbeam.engine.solver.builtins.arguments import (
+    allocatable,
+    atomic_text,
+    is_code,
+    must_fit_in_text,
+    text_if_any,
+)
 from hornbeam.engine.solver.builtins.arithmetic import evaluate
 from hornbeam.engine.solver.builtins.context import Context
 from hornbeam.engine.solver.builtins.errors import (
@@ -48,7 +54,7 @@ def _column_after(text: str, column: int) -> int:
     _, newline, line = text.rpartition("\n")
     first, *after_tabs = line.split("\t")
     column = len(first) if newline else column + len(first)
-    for part in after_tabs:
+    for part in timed(after_tabs):
         # SWI-Prolog counts a tab as ending one column before the stop.
         column = ((column + 1) | (_TAB_STOP - 1)) + len(part)
     return column
@@ -60,13 +66,18 @@ class _Columns:
     def __init__(self, line: str) -> None:
         self.parts: list[str] = []
         self.column = _column_after(line, 0)
-        self.last_stop = 0
+        self.last_stop = self._length = 0
         # The places among the parts where padding goes, and its character.
         self._fills: list[tuple[int, str]] = []
 
     def add(self, text: str) -> None:
+        self._grow(len(text))
         self.parts.append(text)
         self.column = _column_after(text, self.column)
+
+    def _grow(self, length: int) -> None:
+        self._length += length
+        must_fit_in_text(self._length)
 
     def mark_fill(self, char: str) -> None:
         self._fills.append((len(self.parts), char))
@@ -75,8 +86,9 @@ class _Columns:
     def stop_at(self, column: int) -> None:
         if not self._fills:
             self.mark_fill(" ")
-        share, surplus = divmod(allocatable(max(0, column - self.column)), len(self._fills))
-        for rank, (at, char) in enumerate(reversed(self._fills)):
+        self._grow(padding := allocatable(max(0, column - self.column)))
+        share, surplus = divmod(padding, len(self._fills))
+        for rank, (at, char) in enumerate(timed(reversed(self._fills))):
             self.parts[at] = char * (share + 1 if rank < surplus else share)
         self._fills.clear()
         self.column = self.last_stop = max(column, self.column)
@@ -89,7 +101,8 @@ class _Formatter:
         self._context, self._arguments, self._output = context, deque(arguments), _Columns(line)
 
     def run(self, template: str) -> str:
-        for plain, argument, letter in re.findall(_PIECE, template):
+        for piece in timed(re.finditer(_PIECE, template)):
+            plain, argument, letter = piece.groups("")
             if plain:
                 self._output.add(plain)
             else:
@@ -154,9 +167,9 @@ class _Formatter:
 
 
 def _character(letter: str, code: Term) -> str:
-    if not is_code(code):
-        raise _wrong_argument(letter, code)
-    return chr(code)
+    if is_code(code):
+        return chr(code)
+    raise _wrong_argument(letter, code)
 
 
 def _atom_argument(_: Context, argument: Term) -> str:
@@ -200,23 +213,20 @@ def _split_decimals(size: int, decimals: int) -> tuple[str, str]:
 
 def _grouped(text: str, size: int, separator: str) -> str:
     ends = range(len(text), 0, -size)
-    return separator.join(text[max(0, end - size) : end] for end in reversed(ends))
+    return separator.join(text[max(0, end - size) : end] for end in timed(reversed(ends)))
 
 
 def _in_radix(size: int, radix: int) -> str:
     if not 2 <= radix <= 36:
         raise domain_error("radix", radix)
-    if size < radix:
-        return (digits + ascii_lowercase)[size]
-    # By halves, as one division for each digit would be quadratic in a long number.
-    half = max(1, int(math.log(size, radix)) // 2)
-    high, low = divmod(size, radix**half)
-    return _in_radix(high, radix) + _in_radix(low, radix).rjust(half, "0")
+    return to_digits(size, radix)
 
 
 def _float_text(letter: str, decimals: int, value: int | float | Fraction) -> str:
     if letter == "f" and not isinstance(value, float):
-        scaled = math.floor(abs(value) * 10**decimals + Fraction(1, 2))
+        scaled, rest = divide(multiply(abs(value.numerator), power(10, decimals)), value.denominator)
+        if 2 * rest >= value.denominator:
+            scaled += 1
         return ("-" if value < 0 else "") + "".join(_split_decimals(scaled, decimals))
     try:
         return f"{float(value):.{decimals}{letter}}"

@@ -7,13 +7,15 @@ from fractions import Fraction
 from typing import Any
 
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.integers import divide, gcd, integer_root, modular_power, multiply, power
 from hornbeam.dsl.model.literals import Number, simplest
+from hornbeam.dsl.model.terms import Term
 from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.builtins.arguments import Table, integer, natural
 from hornbeam.engine.solver.builtins.errors import domain_error, evaluation_error, type_error
 
 
-def positive(number: Number) -> int:
+def positive(number: Term) -> int:
     if (whole := integer(number)) < 1:
         raise domain_error("not_less_than_one", number)
     return whole
@@ -36,9 +38,13 @@ def _checked(value: Any) -> Any:
 
 
 def _must_fit(bits: int) -> None:
-    """Python cannot be interrupted within one operation."""
     if bits > limits.INTEGER_BITS:
         raise LimitReached(f"an integer has more than {limits.INTEGER_BITS:,} bits")
+
+
+def must_fit_in_rational(bits: int) -> None:
+    if bits > limits.RATIONAL_BITS:
+        raise LimitReached(f"a rational number has more than {limits.RATIONAL_BITS:,} bits")
 
 
 def _bits(number: Any) -> int:
@@ -75,7 +81,9 @@ def _growing(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     """For an operation whose result may be as long as both its operands."""
 
     def apply(a: Any, b: Any) -> Any:
-        _must_fit(_bits(a) + _bits(b))
+        _must_fit(bits := _bits(a) + _bits(b))
+        if type(a) is Fraction or type(b) is Fraction:
+            must_fit_in_rational(bits)
         return _checked(function(a, b))
 
     return apply
@@ -86,12 +94,25 @@ def _additive(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     return lambda a, b: function(a, b) if type(a) is int and type(b) is int else on_others(a, b)
 
 
+def _product(a: Any, b: Any) -> Any:
+    return multiply(a, b) if type(a) is int and type(b) is int else a * b
+
+
+def _ratio(a: int | Fraction, b: int | Fraction) -> Number:
+    must_fit_in_rational(_bits(a) + _bits(b))
+    return simplest(Fraction(a, b))
+
+
+def _lcm(a: int, b: int) -> int:
+    return abs(multiply(divide(a, gcd(a, b))[0], b)) if a and b else 0
+
+
 def _divide(a: Any, b: Any) -> Any:
     if type(a) is int and type(b) is int:
-        return a // b if a % b == 0 else float(a) / float(b)
+        quotient, remainder = divide(a, b)
+        return float(a) / float(b) if remainder else quotient
     if type(a) is not float and type(b) is not float:
-        _must_fit(_bits(a) + _bits(b))
-        return simplest(a / b)
+        return _ratio(a, b)
     if b == 0 and (a == 0 or not math.isfinite(a)):
         return _checked(a * math.inf)
     if type(a) is not float and math.isinf(b):
@@ -100,8 +121,13 @@ def _divide(a: Any, b: Any) -> Any:
 
 
 def _truncated_quotient(a: int, b: int) -> int:
-    quotient = abs(a) // abs(b)
+    quotient = divide(abs(a), abs(b))[0]
     return quotient if (a < 0) == (b < 0) else -quotient
+
+
+def _truncated_remainder(a: int, b: int) -> int:
+    remainder = divide(abs(a), abs(b))[1]
+    return -remainder if a < 0 else remainder
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -125,26 +151,16 @@ def _exact_power(base: Any, exponent: Any) -> Number | None:
         degree = exponent.denominator
         if base < 0 and degree % 2 == 0:
             return None
-        root = Fraction(integer_root(degree, base.numerator), integer_root(degree, base.denominator))
-        return _exact_power(root, exponent.numerator) if root**degree == base else None
+        top, bottom = integer_root(degree, base.numerator), integer_root(degree, base.denominator)
+        is_exact = power(top, degree) == base.numerator and power(bottom, degree) == base.denominator
+        return _exact_power(Fraction(top, bottom), exponent.numerator) if is_exact else None
     if exponent < 0 and type(base) is int and base != -1:
         return None
-    _must_fit((_bits(base) - 1) * abs(exponent))
+    _must_fit(bits := (_bits(base) - 1) * abs(exponent))
+    if base.denominator == 1 and exponent >= 0:
+        return power(base.numerator, exponent)
+    must_fit_in_rational(bits)
     return simplest(Fraction(base) ** exponent)
-
-
-def integer_root(degree: int, number: int) -> int:
-    """Rounded towards zero, by Newton's method."""
-    if number <= 0:
-        return number and -integer_root(degree, -number)
-    if degree >= number.bit_length():
-        return 1
-    if degree == 2:
-        return math.isqrt(number)
-    root: int = 1 << -(-number.bit_length() // degree)
-    while (better := ((degree - 1) * root + number // root ** (degree - 1)) // degree) < root:
-        root = better
-    return root
 
 
 def _shift_left(number: int, by: int) -> int:
@@ -232,7 +248,7 @@ _PLAIN = (
 FUNCTIONS: Table = {
     ("+", 2): _additive(operator.add),
     ("-", 2): _additive(operator.sub),
-    ("*", 2): _growing(operator.mul),
+    ("*", 2): _growing(_product),
     ("/", 2): _divide,
     ("**", 2): _power,
     ("^", 2): _power,
@@ -246,12 +262,14 @@ FUNCTIONS: Table = {
     ("min", 2): _extreme(operator.lt),
     # Integers
     ("//", 2): _on_integers(_truncated_quotient),
-    ("div", 2): _on_integers(operator.floordiv),
-    ("mod", 2): _on_integers(operator.mod),
-    ("rem", 2): _on_integers(lambda a, b: a - b * _truncated_quotient(a, b)),
-    ("gcd", 2): _on_integers(math.gcd),
-    ("lcm", 2): _on_integers(_growing(math.lcm)),
-    ("powm", 3): lambda base, exponent, modulus: pow(natural(base), natural(exponent), positive(modulus)),
+    ("div", 2): _on_integers(lambda a, b: divide(a, b)[0]),
+    ("mod", 2): _on_integers(lambda a, b: divide(a, b)[1]),
+    ("rem", 2): _on_integers(_truncated_remainder),
+    ("gcd", 2): _on_integers(gcd),
+    ("lcm", 2): _on_integers(_growing(_lcm)),
+    ("powm", 3): lambda base, exponent, modulus: modular_power(
+        natural(base), natural(exponent), positive(modulus)
+    ),
     ("<<", 2): _on_integers(_shift_left),
     (">>", 2): _on_integers(lambda a, by: _shift_left(a, -by)),
     ("/\\", 2): _on_integers(operator.and_),
@@ -263,7 +281,7 @@ FUNCTIONS: Table = {
     ("popcount", 1): lambda a: natural(a).bit_count(),
     ("getbit", 2): _on_integers(lambda a, at: natural(a) >> natural(at) & 1),
     # Rationals
-    ("rdiv", 2): _growing(lambda a, b: Fraction(_rational(a), _rational(b))),
+    ("rdiv", 2): lambda a, b: _ratio(_rational(a), _rational(b)),
     ("rational", 1): _exact,
     ("rationalize", 1): _rationalize,
     ("numerator", 1): lambda a: _rational(a).numerator,

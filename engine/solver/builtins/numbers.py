@@ -6,20 +6,24 @@ import unicodedata
 from collections.abc import Callable
 from fractions import Fraction
 
-from hornbeam.dsl.model.literals import Number, read_integer, simplest, write_number
-from hornbeam.dsl.model.terms import NIL, NUMBERS, String, Struct, Term, Var, list_parts, make_list
+from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.integers import from_digits
+from hornbeam.dsl.model.literals import Number, simplest, write_number
+from hornbeam.dsl.model.terms import NIL, NUMBERS, String, Struct, Term, Var, list_parts
 from hornbeam.engine.solver.builtins.arguments import (
     Maker,
     Result,
     Table,
     any_text,
+    as_codes,
+    as_list,
     atomic_text,
     is_partial_text,
     list_text,
     must_end_as_list,
 )
 from hornbeam.engine.solver.builtins.errors import Thrown, domain_error, syntax_error, type_error
-from hornbeam.engine.solver.builtins.text import as_codes
+from hornbeam.engine.solver.builtins.functions import must_fit_in_rational
 
 _LAYOUT = " \t\n\r\f\v"
 _GROUPED = r"{0}+(?:(?:_\s*| ){0}+)*"
@@ -54,9 +58,12 @@ def _unsigned(text: str) -> Number:
     if not text.isascii():
         text = _with_ascii_digits(text)
     if match := re.fullmatch(_INTEGER, text):
-        numerator, denominator = (read_integer(_ungrouped(part)) for part in match.groups("1"))
+        numerator, denominator = (from_digits(_ungrouped(part)) for part in match.groups("1"))
+        if denominator == 1:
+            return numerator
         if denominator:
-            return numerator if denominator == 1 else simplest(Fraction(numerator, denominator))
+            must_fit_in_rational(numerator.bit_length() + denominator.bit_length())
+            return simplest(Fraction(numerator, denominator))
     elif re.fullmatch(_FLOAT, text):
         if math.isinf(value := float(text)):
             raise syntax_error("float_overflow")
@@ -67,22 +74,13 @@ def _unsigned(text: str) -> Number:
         return float(match[2])
     elif match := re.fullmatch(_WITH_RADIX, text):
         radix, digits = _RADIXES.get(match[1]) or int(match[1][:-1]), _ungrouped(match[2])
-        if 2 <= radix <= 36 and all(int(digit, 36) < radix for digit in digits):
-            return _in_radix(digits, radix)
+        if 2 <= radix <= 36 and all(int(digit, 36) < radix for digit in set(digits)):
+            return from_digits(digits, radix)
     raise syntax_error("illegal_number")
 
 
 def _ungrouped(digits: str) -> str:
     return re.sub(r"[_\s]", "", digits)
-
-
-def _in_radix(digits: str, radix: int) -> int:
-    # By halves, because int() refuses more than a few thousand digits.
-    if len(digits) < 600:
-        return int(digits, radix)
-    half = len(digits) // 2
-    scale: int = radix**half
-    return _in_radix(digits[:-half], radix) * scale + _in_radix(digits[-half:], radix)
 
 
 def _with_ascii_digits(text: str) -> str:
@@ -96,7 +94,7 @@ def _with_ascii_digits(text: str) -> str:
 
 
 def _number_text(number: Term) -> str:
-    if type(number) not in NUMBERS:
+    if not isinstance(number, NUMBERS):
         raise type_error("number", number)
     return write_number(number)
 
@@ -151,7 +149,7 @@ def _hex_bytes(hexadecimal: Term, values: Term) -> Result:
     must_end_as_list(values)
     if not re.fullmatch("(?:[0-9a-fA-F]{2})*", text):
         raise domain_error("hex_encoding", hexadecimal)
-    return None, make_list(bytes.fromhex(text))
+    return None, as_list(bytes.fromhex(text))
 
 
 def _bytes(values: Term) -> bytes:
@@ -159,15 +157,17 @@ def _bytes(values: Term) -> bytes:
     items, tail = list_parts(values)
     if tail is not NIL:
         raise type_error(Struct("list", byte), tail if type(tail) is Var else values)
-    for item in items:
+    found = bytearray()
+    for item in timed(items):
         if type(item) is not int or not 0 <= item <= 255:
             raise type_error(byte, item)
-    return bytes(items)
+        found.append(item)
+    return bytes(found)
 
 
 BUILT_INS: Table = {
     ("number_codes", 2): _number_and_list(as_codes),
-    ("number_chars", 2): _number_and_list(make_list),
+    ("number_chars", 2): _number_and_list(as_list),
     ("atom_number", 2): _atom_number,
     ("number_string", 2): _number_string,
     ("name", 2): _name,

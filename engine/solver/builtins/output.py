@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from itertools import groupby
 
-from hornbeam.dsl.model.terms import NIL, String, Struct, Term, is_callable, key_of, make_list
+from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.terms import NIL, String, Struct, Term, key_of
 from hornbeam.engine.solver.builtins.arguments import (
     Result,
     Table,
     allocatable,
+    as_codes,
+    as_list,
     character_code,
     constant_text,
 )
@@ -35,7 +38,8 @@ def _filled(sink: Struct, text: str) -> Struct:
     if sink.name in ("atom", "string"):
         return Struct(sink.name, text if sink.name == "atom" else String(text))
     tail = sink.args[1:]
-    return Struct(sink.name, make_list(text if sink.name == "chars" else map(ord, text), *tail), *tail)
+    make = as_list if sink.name == "chars" else as_codes
+    return Struct(sink.name, make(text, *tail), *tail)
 
 
 def _to_sink(spell: Callable[..., str]) -> Callable[..., Result]:
@@ -44,7 +48,7 @@ def _to_sink(spell: Callable[..., str]) -> Callable[..., Result]:
     def run(context: Context, sink: Term, *args: Term) -> Result:
         if type(sink) is str or sink is NIL:
             return _to_stream(spell)(context, sink, *args)
-        if not is_callable(sink) or key_of(sink) not in _SINKS:
+        if type(sink) is not Struct or key_of(sink) not in _SINKS:
             raise type_error("output", sink)
         return _filled(sink, spell(context, *args)), *(None for _ in args)
 
@@ -74,7 +78,7 @@ def _spaces(context: Context, expression: Term) -> str:
 
 
 def _normalized(_: Context, text: Term) -> str:
-    runs = groupby(constant_text(text), is_space)
+    runs = groupby(timed(constant_text(text)), is_space)
     return " ".join("".join(run) for is_gap, run in runs if not is_gap)
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
+from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.deadline import timed
 from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.operators import TYPES
 from hornbeam.dsl.model.source import Source
@@ -37,6 +39,9 @@ def _read(context: Context, text: str, double_quotes: str | None = None) -> Term
     """The first term of a text. Its full stop is optional."""
     if not text.strip():
         return "end_of_file"
+    if len(text) > limits.TERM_CHARACTERS:
+        # The reader does not see the clock.
+        raise NeedsProlog(f"reading a term of more than {limits.TERM_CHARACTERS:,} characters")
     reader = Reader(Source(text + "\n.", "text"), context.operators, double_quotes or context.double_quotes)
     try:
         return next(iter(reader)).term
@@ -71,11 +76,12 @@ def _read_with_options(context: Context, text: Term, options: Term) -> tuple[Ter
     source, values = nonnumeric_text(text), option_values(options, "read_option")
     if others := values.keys() - {"variable_names", "variables", "double_quotes"}:
         raise NeedsProlog(f"reading with the option {min(others)}")
-    if (quotes := values.get("double_quotes", context.double_quotes)) not in QUOTE_FLAGS:
+    quotes = values.get("double_quotes", context.double_quotes)
+    if type(quotes) is not str or quotes not in QUOTE_FLAGS:
         raise domain_error("double_quotes", quotes)
     term = _read(context, source, quotes)
     results = {"variable_names": _bindings(term), "variables": make_list(variables(term))}
-    return term, make_list(_with_result(option, results) for option in proper_list(options))
+    return term, make_list(_with_result(option, results) for option in timed(proper_list(options)))
 
 
 def _with_result(option: Term, results: dict[str, Term]) -> Term:

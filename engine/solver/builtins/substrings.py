@@ -1,20 +1,25 @@
 """Joining texts, and taking them apart."""
 
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 
-from hornbeam.dsl.model.terms import NIL, String, Struct, Term, Var, list_parts, make_list
+from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.terms import NIL, String, Struct, Term, Var, list_parts
 from hornbeam.engine.solver.builtins.arguments import (
     Maker,
     Outcome,
     Result,
     Table,
     any_text,
+    as_list,
     atomic_text,
     character_code,
     constant_text,
     integer,
+    joined,
     must_be_collectable,
     must_end_as_list,
+    must_fit_in_term,
     natural,
     nonnumeric_text,
     optional,
@@ -71,7 +76,7 @@ def _spans(total: int, start: int | None, size: int | None, rest: int | None) ->
     open_ends = (start, size, rest).count(None) - 1
     if open_ends > 0:
         must_be_collectable(total**open_ends * (total if size is None else size), "sub_atom/5")
-    for at in range(total + 1) if start is None else [start]:
+    for at in timed(range(total + 1)) if start is None else [start]:
         if size is None and rest is None:
             yield from ((at, n) for n in range(total - at + 1))
         else:
@@ -91,7 +96,7 @@ def _sub_atom_icasechk(whole: Term, start: Term, part: Term) -> Result:
     """A letter of the part matches itself, and its capital."""
     given, wanted, text = optional(natural, start), any_text(part), any_text(whole)
     for at, size in _spans(len(text), given, len(wanted), None):
-        if all(b in (a, lower_case(a)) for a, b in zip(text[at : at + size], wanted, strict=True)):
+        if all(b in (a, lower_case(a)) for a, b in zip(text[at : at + size], timed(wanted), strict=True)):
             return None, at, None
     return False
 
@@ -100,13 +105,13 @@ def _joined(parts: Term, separator: str) -> str | None:
     """None if the list is not instantiated enough."""
     items, tail = list_parts(parts)
     texts = []
-    for item in items:
+    for item in timed(items):
         if type(item) is Var:
             return None
         texts.append(atomic_text(item, "text"))
     if tail is not NIL and type(tail) is not Var:
         raise type_error("list", tail)
-    return separator.join(texts) if tail is NIL else None
+    return joined(texts, separator) if tail is NIL else None
 
 
 def _join(parts: Term, whole: Term) -> Result:
@@ -121,26 +126,41 @@ def _join_or_split(parts: Term, separator: Term, whole: Term) -> Result:
         return None, None, text
     if not mark and type(whole) is not Var:
         raise domain_error("non_empty_atom", separator)
-    return make_list(constant_text(whole).split(mark)), None, None
+    return as_list(_fields(constant_text(whole), mark)), None, None
+
+
+def _fields(text: str, mark: str) -> list[str]:
+    must_fit_in_term(text.count(mark))
+    return text.split(mark)
+
+
+def _stripped(text: str, pad: frozenset[str]) -> str:
+    """Strip the padding. `str.strip` would search all of the padding for each character that it strips."""
+    if text[:1] not in pad and text[-1:] not in pad:
+        return text
+    start = sum(1 for _ in takewhile(pad.__contains__, timed(text)))
+    after = sum(1 for _ in takewhile(pad.__contains__, timed(reversed(text))))
+    return text[start : len(text) - after]
 
 
 def _split_string(whole: Term, separators: Term, padding: Term, parts: Term) -> Result:
-    text, marks, pad = map(nonnumeric_text, (whole, separators, padding))
+    text, marks, padding_text = map(nonnumeric_text, (whole, separators, padding))
     must_end_as_list(parts)
-    text = text.strip(pad)
-    fields = text.translate(dict.fromkeys(map(ord, marks), marks[0])).split(marks[0]) if marks else [text]
-    if set(marks) & set(pad):
+    pad = frozenset(padding_text)
+    text = _stripped(text, pad)
+    fields = _fields(text.translate(dict.fromkeys(map(ord, marks), marks[0])), marks[0]) if marks else [text]
+    if not pad.isdisjoint(marks):
         fields = _without_padding_between(text, fields, pad)
-    return None, None, None, make_list(String(field.strip(pad)) for field in fields)
+    return None, None, None, as_list([String(_stripped(field, pad)) for field in timed(fields)])
 
 
-def _without_padding_between(text: str, fields: list[str], pad: str) -> list[str]:
+def _without_padding_between(text: str, fields: list[str], pad: frozenset[str]) -> list[str]:
     """Separators that are padding too leave no field within a run of padding."""
     kept, end = [], -1
-    for field in fields:
+    for field in timed(fields):
         end += len(field) + 1
         is_in_run = 0 < end < len(text) and text[end - 1] in pad and text[end] in pad
-        if field.strip(pad) or not is_in_run:
+        if not is_in_run or not pad.issuperset(field):
             kept.append(field)
     return kept
 
@@ -152,14 +172,14 @@ def _string_code(index: Term, string: Term, code: Term) -> Outcome:
         if wanted is not None:
             return ((at + 1, None, None) for at in _occurrences(text, chr(wanted)))
         return ((at, None, ord(char)) for at, char in enumerate(text, 1))
-    return 1 <= natural(index) <= len(text) and (None, None, ord(text[index - 1]))
+    return 1 <= (place := natural(index)) <= len(text) and (None, None, ord(text[place - 1]))
 
 
 def _get_string_code(index: Term, string: Term, _: Term) -> Result:
     text = nonnumeric_text(string)
-    if not 1 <= integer(index) <= len(text):
+    if not 1 <= (place := integer(index)) <= len(text):
         raise domain_error(Struct("range", 1, len(text)), index)
-    return None, None, ord(text[index - 1])
+    return None, None, ord(text[place - 1])
 
 
 BUILT_INS: Table = {

@@ -1,16 +1,19 @@
 """Building terms, and taking them apart."""
 
-from hornbeam.dsl.model.terms import NIL, Struct, Term, Var, compound, make_list, substitute, variables
+from hornbeam.dsl.model.deadline import check_deadline, timed
+from hornbeam.dsl.model.terms import NIL, Struct, Term, Var, compound, substitute
 from hornbeam.engine.solver.builtins.arguments import (
     Outcome,
     Result,
     Table,
     allocatable,
+    as_list,
     atom,
     integer,
     must_end_as_list,
     natural,
     proper_list,
+    variable_occurrences,
 )
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, type_error
 
@@ -34,7 +37,7 @@ def _compound(term: Term) -> Struct:
 
 
 def _most_general(name: Term, arity: int) -> Struct:
-    return compound(_functor_name(name), tuple(Var() for _ in range(allocatable(arity))))
+    return compound(_functor_name(name), tuple(Var() for _ in timed(range(allocatable(arity)))))
 
 
 def _name_and_arguments(term: Term) -> tuple[Term, tuple[Term, ...]]:
@@ -50,21 +53,21 @@ def _functor(term: Term, name: Term, arity: Term) -> Result:
         own_name, args = _name_and_arguments(term)
         return None, own_name, len(args)
     _constant(name)
-    return _most_general(name, arity) if natural(arity) else name, None, None
+    return _most_general(name, count) if (count := natural(arity)) else name, None, None
 
 
 def _arg(number: Term, term: Term, _: Term) -> Outcome:
     args = _compound(term).args
     if type(number) is Var:
         return ((at, None, arg) for at, arg in enumerate(args, 1))
-    return 1 <= natural(number) <= len(args) and (None, None, args[number - 1])
+    return 1 <= (place := natural(number)) <= len(args) and (None, None, args[place - 1])
 
 
 def _univ(term: Term, parts: Term) -> Result:
     if type(term) is not Var:
         name, args = _name_and_arguments(term)
         must_end_as_list(parts)
-        return None, make_list([name, *args])
+        return None, as_list([name, *args])
     if parts is NIL:
         raise domain_error("non_empty_list", parts)
     name, *rest = proper_list(parts)
@@ -74,20 +77,27 @@ def _univ(term: Term, parts: Term) -> Result:
 def _compound_name_arguments(term: Term, name: Term, args: Term) -> Result:
     if type(term) is Var:
         return compound(_functor_name(name), tuple(proper_list(args))), None, None
-    own_name = _compound(term).name
+    whole = _compound(term)
     must_end_as_list(args)
-    return None, own_name, make_list(term.args)
+    return None, whole.name, as_list(whole.args)
 
 
 def _compound_name_arity(term: Term, name: Term, arity: Term) -> Result:
     if type(term) is Var:
         return _most_general(_functor_name(name), natural(arity)), None, None
-    return None, _compound(term).name, len(term.args)
+    whole = _compound(term)
+    return None, whole.name, len(whole.args)
 
 
 def _numbervars(term: Term, start: Term, _: Term) -> Result:
-    names = {variable: Struct("$VAR", at) for at, variable in enumerate(variables(term), integer(start))}
-    return substitute(term, names.__getitem__), None, start + len(names)
+    first, found = integer(start), dict.fromkeys(variable_occurrences(term))
+    names = {variable: Struct("$VAR", at) for at, variable in enumerate(timed(found), first)}
+
+    def name(variable: Var) -> Term:
+        check_deadline()
+        return names[variable]
+
+    return substitute(term, name), None, first + len(names)
 
 
 BUILT_INS: Table = {

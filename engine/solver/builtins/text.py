@@ -5,12 +5,15 @@ Where both sides are given, most of these compare them as text, whatever their k
 
 from collections.abc import Callable
 
-from hornbeam.dsl.model.terms import String, Term, Var, make_list
+from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.terms import String, Term, Var
 from hornbeam.engine.solver.builtins.arguments import (
     Maker,
     Result,
     Table,
     any_text,
+    as_codes,
+    as_list,
     atomic_text,
     constant_text,
     integer,
@@ -26,10 +29,6 @@ from hornbeam.engine.solver.builtins.errors import type_error
 from hornbeam.engine.solver.builtins.unicode import lower_case, upper_case
 
 Conversion = Callable[[Term, Term], Result]
-
-
-def as_codes(text: str) -> Term:
-    return make_list(map(ord, text))
 
 
 def _second_is(text: str, second: Term, make: Maker) -> Result:
@@ -75,11 +74,11 @@ def _string_to_atom(string: Term, atom: Term) -> Result:
 def _char_code(char: Term, code: Term) -> Result:
     if type(char) is not Var and not is_char(char):
         raise type_error("character", char)
-    if type(char) is not Var and type(code) is Var:
+    if is_char(char) and type(code) is Var:
         return None, ord(char)
-    if not is_code(integer(code)) or 0xD800 <= code <= 0xDFFF:
+    if not is_code(number := integer(code)) or 0xD800 <= number <= 0xDFFF:
         raise type_error("character_code", code)
-    return chr(code), None
+    return chr(number), None
 
 
 def _length(text: Term, length: Term) -> Result:
@@ -90,7 +89,7 @@ def _length(text: Term, length: Term) -> Result:
 
 def _recased(change: Callable[[str], str], make: Maker) -> Conversion:
     def convert(original: Term, changed: Term) -> Result:
-        text = "".join(map(change, constant_text(original)))
+        text = "".join(map(change, timed(constant_text(original))))
         if type(changed) is Var:
             return None, make(text)
         return text == atomic_text(changed, "atom" if make is str else "string")
@@ -100,10 +99,10 @@ def _recased(change: Callable[[str], str], make: Maker) -> Conversion:
 
 BUILT_INS: Table = {
     ("atom_codes", 2): _atom_and_list(as_codes),
-    ("atom_chars", 2): _atom_and_list(make_list),
+    ("atom_chars", 2): _atom_and_list(as_list),
     ("string_codes", 2): _string_and_list(as_codes),
     ("string_to_list", 2): _string_and_list(as_codes),
-    ("string_chars", 2): _string_and_list(make_list),
+    ("string_chars", 2): _string_and_list(as_list),
     ("atom_string", 2): _atom_string,
     ("string_to_atom", 2): _string_to_atom,
     ("text_to_string", 2): lambda text, string: _second_is(nonnumeric_text(text), string, String),

@@ -3,10 +3,12 @@
 from collections import Counter
 from string import ascii_uppercase
 
+from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.literals import write_number
 from hornbeam.dsl.model.operators import Operators
-from hornbeam.dsl.model.terms import Struct, Term, Var, deref, is_a, occurrences
+from hornbeam.dsl.model.terms import Struct, Term, Var, deref, is_a
 from hornbeam.dsl.model.writer import Names, Writer, letter_names
-from hornbeam.engine.solver.builtins.arguments import atom, integer, proper_list
+from hornbeam.engine.solver.builtins.arguments import atom, integer, joined, proper_list, variable_occurrences
 from hornbeam.engine.solver.builtins.context import Context
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, type_error
 
@@ -24,6 +26,9 @@ class _OptionWriter(Writer):
         self.numbervars = self.ignore_ops = False
         self.brace_terms = True
 
+    def write(self, term: Term, priority: int = 1200) -> str:
+        return joined(self.pieces(term, priority))
+
     def space_arguments(self) -> None:
         self._comma = ", "
 
@@ -39,9 +44,14 @@ class _OptionWriter(Writer):
 def _variable_name(label: Term) -> str | None:
     if type(label) is int:
         turn, letter = divmod(label, 26)
-        return f"S_{-label}" if label < 0 else ascii_uppercase[letter] + str(turn or "")
-    is_name = type(label) is str and label.isidentifier() and (label[0] == "_" or label[0].isupper())
-    return label if is_name else None
+        return (
+            "S_" + write_number(-label)
+            if label < 0
+            else ascii_uppercase[letter] + (write_number(turn) if turn else "")
+        )
+    if type(label) is str and label.isidentifier() and (label[0] == "_" or label[0].isupper()):
+        return label
+    return None
 
 
 def _numbered_names(given: dict[Var, str] | None = None) -> Names:
@@ -62,7 +72,7 @@ def quoted_text(context: Context, term: Term) -> str:
 
 
 def canonical_text(context: Context, term: Term) -> str:
-    uses, letters = Counter(occurrences(term)), letter_names()
+    uses, letters = Counter(variable_occurrences(term)), letter_names()
     writer = _OptionWriter(context.operators, lambda var: letters(var) if uses[var] > 1 else "_", quoted=True)
     writer.ignore_ops, writer.brace_terms = True, False
     return writer.write(term)
@@ -71,7 +81,7 @@ def canonical_text(context: Context, term: Term) -> str:
 def option_values(options: Term, domain: str) -> dict[str, Term]:
     """By name, from a list of Name(Value) or Name=Value."""
     values = {}
-    for option in proper_list(options):
+    for option in timed(proper_list(options)):
         if is_a(option, "=", 2):
             values[atom(deref(option.args[0]))] = deref(option.args[1])
         elif type(option) is Struct and len(option.args) == 1:
@@ -91,7 +101,7 @@ def _truth(value: Term) -> bool:
 
 def _given_names(bindings: Term) -> dict[Var, str]:
     names: dict[Var, str] = {}
-    for binding in proper_list(bindings):
+    for binding in timed(proper_list(bindings)):
         if not is_a(binding, "=", 2):
             raise type_error("variable_assignment", binding)
         name, variable = map(deref, binding.args)

@@ -8,8 +8,22 @@ from typing import Any
 
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.bodies import rule_term
+from hornbeam.dsl.model.deadline import DEADLINE, timed
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import Functor, String, Struct, Term, Var, args_of, is_a, key_of
+from hornbeam.dsl.model.terms import (
+    Functor,
+    Predicate,
+    String,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    is_a,
+    key_of,
+    nonterminal_of,
+    predicate_key,
+    predicate_of,
+)
 from hornbeam.dsl.model.writer import write
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached
@@ -19,7 +33,7 @@ from hornbeam.engine.solver.compiler.control import CONNECTIVES, REWRITTEN
 from hornbeam.engine.solver.compiler.procedures import PRIMITIVES
 from hornbeam.engine.solver.machine.machine import NATIVE_BUILT_INS, Machine
 
-Solutions = list[tuple[Term, ...]]
+Solutions = list[tuple[Term | None, ...]]
 Function = Callable[..., Any]
 
 
@@ -40,6 +54,8 @@ class Foreign:
         self._printed: list[list[str]] = [[]]
         self._printed_size = 0
         self._seed: int | None = None
+        # Without a time limit, the goal under way must end by this reading of the clock.
+        self._last_second = 0.0
         self._context = Context(
             grammar.operators,
             grammar.double_quotes,
@@ -84,15 +100,27 @@ class Foreign:
                 self._context.random.seed(self._seed)
                 self._seed = None
             function = partial(with_context[key], self._context)
-        outcome = function(*args_of(goal))
-        outcomes = (
-            [outcome]
-            if type(outcome) in (bool, tuple)
-            else list(islice(outcome, limits.FOREIGN_SOLUTIONS + 1))
-        )
+        outcomes = self._outcomes(function, args_of(goal))
         if len(outcomes) > limits.FOREIGN_SOLUTIONS:
             raise LimitReached(f"{key[0]}/{key[1]} has more than {limits.FOREIGN_SOLUTIONS:,} solutions here")
         return [(None,) * key[1] if each is True else each for each in outcomes if each is not False]
+
+    def _outcomes(self, function: Function, args: tuple[Term, ...]) -> list[Any]:
+        """Call a built-in, with the deadline set for its loops."""
+        self._last_second = self._clock.elapsed() + limits.SOLVER_SECONDS
+        outer = DEADLINE.get()
+        try:
+            DEADLINE.set(self._check_time if self._clock.limit is None else self._clock.check)
+            outcome = function(*args)
+            if type(outcome) in (bool, tuple):
+                return [outcome]
+            return list(islice(timed(outcome), limits.FOREIGN_SOLUTIONS + 1))
+        finally:
+            DEADLINE.set(outer)
+
+    def _check_time(self) -> None:
+        if self._clock.elapsed() > self._last_second:
+            raise LimitReached.endless(f"{limits.SOLVER_SECONDS} s")
 
     def _current_line(self) -> str:
         parts = []
@@ -112,43 +140,46 @@ class Foreign:
         self._printed.append([])
         return True
 
-    def _trace(self, event: Term, _: Term) -> tuple[Term, ...]:
+    def _trace(self, event: Struct, _: Term) -> tuple[None, int | None]:
         assert self.tracer is not None
         return None, self.tracer(event.name, *event.args)
 
     def _undefined(self, goal: Term) -> Iterator[tuple[Term]]:
         if self.elsewhere is None:
             raise NeedsProlog(write(Struct("/", *key_of(goal))))
+        # Another Prolog keeps its own time, and may take longer than a built-in.
+        DEADLINE.set(None)
         return ((instance,) for instance in self.elsewhere(goal))
 
     # The database
 
-    def _is_built_in(self, key: Functor) -> bool:
+    def _is_built_in(self, key: Predicate) -> bool:
         is_native = key in NATIVE_BUILT_INS or key in PRIMITIVES or key in REWRITTEN or key in CONNECTIVES
         return not key[0].startswith("$") and (is_native or key in self or key[0] == "call")
 
     def _must_not_be_static(
         self, head: Term, action: str = "access", kind: str = "private_procedure"
     ) -> bool:
-        key, grammar = key_of(head), self._grammar
-        if (key[0], key[1] - 2) in grammar.rules_for and key in grammar.dynamic:
-            raise NeedsProlog(f"changing the rules of {grammar.indicator((key[0], key[1] - 2))}")
-        if key in grammar.clauses or (key[0], key[1] - 2) in grammar.rules_for or self._is_built_in(key):
+        key, grammar = predicate_key(head), self._grammar
+        if nonterminal_of(key) in grammar.rules_for and key in grammar.dynamic:
+            raise NeedsProlog(f"changing the rules of {grammar.indicator(nonterminal_of(key))}")
+        if key in grammar.clauses or nonterminal_of(key) in grammar.rules_for or self._is_built_in(key):
             raise error(Struct("permission_error", action, kind, Struct("/", *key)))
         return True
 
     def _make_dynamic(self, head: Term) -> bool:
         self._must_not_be_static(head, "modify", "static_procedure")
-        self._machine.add_relation(key_of(head), (), is_dynamic=True)
+        self._machine.add_relation(predicate_key(head), (), is_dynamic=True)
         return True
 
     def _store_static(self, head: Term) -> bool:
         """For clause/2."""
-        key, grammar = key_of(head), self._grammar
-        if rules := grammar.rules_for.get((key[0], key[1] - 2)):
-            if not all(is_a(rule_term(rule), ":-", 2) for rule in rules):
+        key, grammar = predicate_key(head), self._grammar
+        if rules := grammar.rules_for.get(nonterminal_of(key)):
+            clauses = [(term.args[0], term.args[1]) for term in map(rule_term, rules) if is_a(term, ":-", 2)]
+            if len(clauses) < len(rules):
                 raise NeedsProlog("clause/2 on a grammar rule")
-            self._machine.add_relation(key, (rule_term(rule).args for rule in rules), is_dynamic=False)
+            self._machine.add_relation(key, clauses, is_dynamic=False)
         elif key in grammar.clauses:
             self._machine.add_relation(
                 key, ((c.head, c.body) for c in grammar.clauses[key]), is_dynamic=False
@@ -157,7 +188,7 @@ class Foreign:
 
     def _defined(self, name: Term, arity: Term, _: Term) -> Iterator[tuple[Term, ...]]:
         grammar = self._grammar
-        static = [*grammar.clauses, *((key[0], key[1] + 2) for key in grammar.rules_for)]
+        static = [*grammar.clauses, *map(predicate_of, grammar.rules_for)]
         kinds = dict.fromkeys(static, "static") | dict.fromkeys(self._machine.dynamic_keys(), "dynamic")
         return ((*key, kind) for key, kind in kinds.items() if type(name) is Var or key[0] == name)
 
