@@ -13,11 +13,38 @@
 
 namespace hornbeam {
 
+// Touching a large block for the first time then takes a few page faults, and not thousands.
+inline void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    constexpr uintptr_t huge = 1 << 21;
+    uintptr_t first = (uintptr_t(block) + huge - 1) & -huge, last = (uintptr_t(block) + bytes) & -huge;
+    if (first < last) madvise(reinterpret_cast<void*>(first), last - first, MADV_HUGEPAGE);
+#endif
+}
+
+template <class T> struct HugePageAllocator {
+    using value_type = T;
+    HugePageAllocator() = default;
+    template <class Other> HugePageAllocator(const HugePageAllocator<Other>&) {}
+    bool operator==(const HugePageAllocator&) const { return true; }
+    bool operator!=(const HugePageAllocator&) const { return false; }
+    void deallocate(T* block, size_t count) { std::allocator<T>().deallocate(block, count); }
+
+    T* allocate(size_t count) {
+        T* block = std::allocator<T>().allocate(count);
+        prefer_huge_pages(block, count * sizeof(T));
+        return block;
+    }
+};
+
+// A vector that may grow as long as the input.
+template <class T> using LongVector = std::vector<T, HugePageAllocator<T>>;
+
 // From three integers to one, by open addressing. -1 stands for "absent".
 class IntMap {
     struct Entry { int32_t a, b, c, value; };
     static constexpr size_t min_capacity = 256;
-    std::vector<Entry> entries = std::vector<Entry>(min_capacity, Entry{-1, -1, -1, -1});
+    LongVector<Entry> entries = LongVector<Entry>(min_capacity, Entry{-1, -1, -1, -1});
     size_t mask = min_capacity - 1, count = 0;
 
     Entry& find(int a, int b, int c) {
@@ -30,7 +57,7 @@ class IntMap {
     }
 
     __attribute__((noinline)) void grow() {
-        std::vector<Entry> old(entries.size() * 2, Entry{-1, -1, -1, -1});
+        LongVector<Entry> old(entries.size() * 2, Entry{-1, -1, -1, -1});
         old.swap(entries);
         mask = entries.size() - 1;
         for (const Entry& entry : old)
@@ -73,7 +100,7 @@ public:
         size_t room = entries.size();
         while (room > min_capacity && room > 64 * count) room /= 2;
         if (room > (1u << 20)) room = min_capacity;
-        if (room != entries.size()) std::vector<Entry>(room).swap(entries);
+        if (room != entries.size()) LongVector<Entry>(room).swap(entries);
         std::memset(entries.data(), 0xFF, room * sizeof(Entry));
         mask = room - 1;
         count = 0;
@@ -185,15 +212,6 @@ public:
     template <class Archive> void transfer(Archive& archive) { heads.transfer(archive), archive.serialise(cells); }
 };
 
-// Touching a large block for the first time then takes a few page faults, and not thousands.
-inline void prefer_huge_pages(void* block, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-    constexpr uintptr_t huge = 1 << 21;
-    uintptr_t first = (uintptr_t(block) + huge - 1) & -huge, last = (uintptr_t(block) + bytes) & -huge;
-    if (first < last) madvise(reinterpret_cast<void*>(first), last - first, MADV_HUGEPAGE);
-#endif
-}
-
 // Rows of bits in one block. A row is named by the offset of its first word.
 class Bits {
     std::vector<uint64_t> words;
@@ -264,7 +282,7 @@ public:
     template <class T> void serialise_value(T& value) { serialise_bytes(&value, sizeof value); }
     template <class Container> void serialise(Container& container) { container.transfer(*this); }
 
-    template <class T> void serialise(std::vector<T>& values) {
+    template <class T, class Allocator> void serialise(std::vector<T, Allocator>& values) {
         size_t size = values.size();
         serialise_value(size);
         if (is_reading && size > data.size()) throw std::invalid_argument("the stored table is too short");

@@ -2,12 +2,21 @@ cimport cython
 from libc.string cimport memcpy
 from hornbeam.engine.native.declarations cimport *
 
-# These two are as in solver/machine/profile.h.
-cdef enum:
-    CALL, GENERATE, RULE, EXIT, SOLUTION, RESUME, TAKE, REDO, SUSPEND, PARSE
+cdef extern from "../solver/machine/visits.h" namespace "wam":
+    cdef enum:
+        CALL "wam::CALL_PORT"
+        GENERATE "wam::GENERATE_PORT"
+        RULE "wam::RULE_PORT"
+        EXIT "wam::EXIT_PORT"
+        SOLUTION "wam::SOLUTION_PORT"
+        RESUME "wam::RESUME_PORT"
+        TAKE "wam::TAKE_PORT"
+        REDO "wam::REDO_PORT"
+        SUSPEND "wam::SUSPEND_PORT"
+        PARSE "wam::PARSE_PORT"
 
-cdef struct Visit:
-    int port, parent, call, number, position, steps
+    cdef struct Visit:
+        int port, parent, call, number, position, steps
 
 cdef struct Entry:
     int nonterminal

@@ -114,7 +114,7 @@ inline unsigned order_of_values(Cell left, Cell right) {
     int parts_left = max_expression_parts;
     if (!evaluate(left, a, parts_left) || !evaluate(right, b, parts_left)) return 0;
     if (!a.is_float && !b.is_float) return order_of(a.whole, b.whole);
-    return a.is_exact() && b.is_exact() ? order_of(a.real, b.real) : 0;
+    return a.is_exact() && b.is_exact() ? unsigned(order_of(a.real, b.real)) : 0;
 }
 
 }  // namespace wam

@@ -65,12 +65,12 @@ inline Relation* relation_of(Machine& m, Cell head) {
     return nullptr;
 }
 
-inline void add_clause(Machine& m, Relation& relation, Cell head, Cell body, bool at_front, uint64_t generation) {
+inline SharedClause stored_clause(Machine& m, Cell head, Cell body) {
     auto clause = std::make_shared<StoredClause>();
     clause->term = copy_of(m, m.new_term(name::NECK, {head, body}));
     for (Cell argument : arguments_or_none(head)) clause->keys.push_back(clause_key(deref(argument)));
     m.copied_bytes += clause->term.size() * sizeof(Cell) + 200;
-    relation.add(std::move(clause), at_front, generation);
+    return clause;
 }
 
 inline Verdict is_dynamic(Machine& m, const Cell* a) {
@@ -84,7 +84,7 @@ inline Verdict generation(Machine& m, const Cell* a) {
 // $add_clause(+Head, +Body)
 template <bool at_front>
 Verdict add_clause_2(Machine& m, const Cell* a) {
-    add_clause(m, m.database.relations[predicate_key(a[0])], a[0], a[1], at_front, ++m.database.generation);
+    m.spend(m.database.add(predicate_key(a[0]), stored_clause(m, a[0], a[1]), at_front).take_work());
     return SUCCEEDS;
 }
 
@@ -93,6 +93,7 @@ inline Verdict next_clause(Machine& m, const Cell* a) {
     Relation* relation = relation_of(m, a[0]);
     int64_t after = tag_of(a[2]) == INTEGER ? integer_of(a[2]) : Relation::before_all;
     int64_t number = relation ? relation->next(arguments_or_none(a[0]), integer_of(a[1]), after) : Relation::after_all;
+    if (relation) m.spend(relation->take_work());
     return verdict(number != Relation::after_all && unify(m, a[3], integer_cell(number)));
 }
 
@@ -104,7 +105,9 @@ inline Verdict clause_at(Machine& m, const Cell* a) {
 
 // $erase(+Number, +Head)
 inline Verdict erase(Machine& m, const Cell* a) {
-    relation_of(m, a[1])->erase(integer_of(a[0]), ++m.database.generation);
+    Relation& relation = *relation_of(m, a[1]);
+    m.database.erase(predicate_key(a[1]), relation, integer_of(a[0]));
+    m.spend(relation.take_work());
     return SUCCEEDS;
 }
 
@@ -122,7 +125,7 @@ inline Verdict b_setval(Machine& m, const Cell* a) {
 
 inline Verdict nb_setval(Machine& m, const Cell* a) {
     if (tag_of(a[0]) != ATOM) return throw_type_error(m, "atom", a[0]);
-    m.database.globals[a[0]] = {std::make_shared<Copy>(copy_of(m, a[1])), ++m.database.generation};
+    m.database.set_global(a[0], copy_of(m, a[1]));
     return SUCCEEDS;
 }
 
@@ -132,7 +135,7 @@ inline Verdict global(Machine& m, const Cell* a) {
     if (!current || pair_of(current)[0] != generation_of_global(m, a[0])) {
         auto stored = m.database.globals.find(a[0]);
         if (stored == m.database.globals.end()) return FAILS;
-        m.assign(current, m.new_list(generation_of_global(m, a[0]), restore(m, *stored->second.value)));
+        m.assign(current, m.new_list(generation_of_global(m, a[0]), restore(m, stored->second.value->term)));
     }
     return verdict(unify(m, a[1], pair_of(current)[1]));
 }

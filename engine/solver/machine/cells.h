@@ -100,6 +100,12 @@ HOT Arguments arguments(Cell compound) {
 
 inline size_t box_cells(Cell mark) { return 1 + (number_of(mark) + 7) / 8; }
 
+// The cells that a term points to, without those of its arguments.
+HOT size_t cells_at(Cell term) {
+    if (is_compound(term)) return arguments(term).end() - address(term);
+    return tag_of(term) == BOX ? box_cells(*address(term)) : 0;
+}
+
 inline std::string_view box_bytes(Cell box) {
     return {reinterpret_cast<const char*>(address(box) + 1), size_t(number_of(*address(box)))};
 }

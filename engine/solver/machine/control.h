@@ -46,7 +46,7 @@ COLD inline void note_progress(Machine& m, size_t arity) {
 // Looks at the limits.
 COLD inline bool wants_pause(Machine& m) {
     m.steps += Machine::steps_per_poll - std::exchange(m.fuel, Machine::steps_per_poll);
-    if (m.heap_top > m.heap_limit) m.overflow(m.heap);
+    if (m.heap_top > m.heap_limit) m.extend_heap(m.heap_top);
     if (bytes_in_use(m) > m.limits.bytes) throw Stop{OUT_OF_MEMORY};
     if (m.steps > m.limits.steps) throw Stop{OUT_OF_STEPS};
     if (m.limits.budget && m.steps > m.limits.budget + m.limits.budget_per_token * m.furthest) throw Stop{OVER_BUDGET};

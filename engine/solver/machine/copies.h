@@ -27,7 +27,8 @@ inline bool try_copy(Machine& m, Cell term, Copy& copy, bool keeps_positions, st
             part = mark_cell(POSITION, m.position_of(part));
         } else if (is_pointer(part)) {
             Cell *source = address(part), fresh = copy.size() * sizeof(Cell) + tag_of(part);
-            size_t size = tag_of(part) == BOX ? box_cells(*source) : arguments(part).end() - source;
+            size_t size = cells_at(part);
+            m.spend(size);
             part = places ? places->try_emplace(part, fresh).first->second : fresh;
             if (part == fresh) copy.insert(copy.end(), source, source + size);
             if (copy.size() > max_size) return false;
@@ -42,7 +43,7 @@ inline void append_copy(Machine& m, Cell term, Copy& copy, bool keeps_positions)
     size_t size = copy.size();
     if (try_copy(m, term, copy, keeps_positions, nullptr)) return;
     copy.resize(size);
-    must_be_acyclic(term);
+    must_be_acyclic(m, term);
     std::unordered_map<Cell, Cell> places;
     try_copy(m, term, copy, keeps_positions, &places);
 }
@@ -68,6 +69,7 @@ inline Cell relocate(Cell* cells, size_t count, const Machine* with_input = null
 
 // A copy's cells on the heap, with fresh variables.
 inline Cell* restore_cells(Machine& m, const Copy& copy) {
+    m.spend(copy.size());
     Cell* cells = m.allocate(copy.size());
     std::copy(copy.begin(), copy.end(), cells);
     if (!copy.empty()) relocate(cells, copy.size(), &m);

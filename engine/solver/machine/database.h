@@ -6,25 +6,18 @@
 #include <map>
 #include <memory>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
-#include "cells.h"
+#include "versions.h"
 
 namespace wam {
-
-// A term outside the machine's areas. Its first cell is the term itself, and its addresses count from there.
-using Copy = std::vector<Cell>;
 
 // As `index_key`, but it tells boxes apart; 0 for a variable.
 inline Cell clause_key(Cell term) {
     if (is_variable(term)) return 0;
     return tag_of(term) == BOX ? hash_bytes(box_bytes(term)) << 3 | BOX : index_key(term);
 }
-
-struct StoredClause {
-    Copy term;               // Head :- Body
-    std::vector<Cell> keys;  // of the head's arguments
-};
 
 // The clauses of one predicate, numbered in their order.
 class Relation {
@@ -33,7 +26,7 @@ public:
 
 private:
     struct Entry {
-        std::shared_ptr<const StoredClause> clause;
+        SharedClause clause;
         uint64_t added, erased;
     };
     using Numbers = std::vector<int64_t>;
@@ -46,11 +39,14 @@ private:
     std::map<size_t, Index> indexes;
     int64_t lowest = 0, highest = 0;
     uint64_t last_erased = 0;
+    // The clauses that have been examined or moved since `take_work`.
+    size_t work = 0;
 
     Index& index(size_t argument) {
         auto [place, is_new] = indexes.try_emplace(argument);
-        if (is_new)
-            for (auto& [number, entry] : live) place->second[entry.clause->keys[argument]].push_back(number);
+        if (!is_new) return place->second;
+        work += live.size();
+        for (auto& [number, entry] : live) place->second[entry.clause->keys[argument]].push_back(number);
         return place->second;
     }
 
@@ -60,7 +56,8 @@ private:
         return found == index.end() ? none : found->second;
     }
 
-    static bool may_match(const Entry& entry, Arguments call, uint64_t generation) {
+    bool may_match(const Entry& entry, Arguments call, uint64_t generation) {
+        work += 1 + call.count;
         for (size_t at = 0; at < call.count; ++at) {
             Cell key = entry.clause->keys[at];
             if (key && !is_variable(call[at]) && key != clause_key(call[at])) return false;
@@ -68,14 +65,14 @@ private:
         return entry.added <= generation && generation < entry.erased;
     }
 
-    int64_t next_in(const Numbers& numbers, Arguments call, uint64_t generation, int64_t after) const {
+    int64_t next_in(const Numbers& numbers, Arguments call, uint64_t generation, int64_t after) {
         for (auto at = std::upper_bound(numbers.begin(), numbers.end(), after); at != numbers.end(); ++at)
             if (may_match(live.at(*at), call, generation)) return *at;
         return after_all;
     }
 
-    static int64_t next_in(const std::map<int64_t, Entry>& entries, Arguments call, uint64_t generation, int64_t after,
-                           int64_t bound) {
+    int64_t next_in(const std::map<int64_t, Entry>& entries, Arguments call, uint64_t generation, int64_t after,
+                    int64_t bound) {
         for (auto at = entries.upper_bound(after); at != entries.end() && at->first < bound; ++at)
             if (may_match(at->second, call, generation)) return at->first;
         return bound;
@@ -106,26 +103,36 @@ public:
         return (found == live.end() ? dead.at(number) : found->second).clause->term;
     }
 
-    void add(std::shared_ptr<const StoredClause> clause, bool at_front, uint64_t generation) {
-        int64_t number = at_front ? --lowest : ++highest;
+    // No number is given twice, and none is 0.
+    int64_t new_number(bool at_front) { return at_front ? --lowest : ++highest; }
+
+    void add(int64_t number, SharedClause clause, uint64_t generation) {
         for (auto& [argument, index] : indexes) {
             Numbers& numbers = index[clause->keys[argument]];
-            numbers.insert(at_front ? numbers.begin() : numbers.end(), number);
+            auto place = numbers.insert(std::upper_bound(numbers.begin(), numbers.end(), number), number);
+            work += numbers.end() - place;
         }
         live.emplace(number, Entry{std::move(clause), generation, UINT64_MAX});
     }
 
-    void erase(int64_t number, uint64_t generation) {
+    // Returns the clause, or null if it was erased before.
+    SharedClause erase(int64_t number, uint64_t generation) {
         auto node = live.extract(number);
-        if (!node) return;
+        if (!node) return nullptr;
+        SharedClause clause = node.mapped().clause;
         for (auto& [argument, index] : indexes) {
-            auto bucket = index.find(node.mapped().clause->keys[argument]);
-            bucket->second.erase(std::lower_bound(bucket->second.begin(), bucket->second.end(), number));
-            if (bucket->second.empty()) index.erase(bucket);
+            auto bucket = index.find(clause->keys[argument]);
+            Numbers& numbers = bucket->second;
+            auto place = numbers.erase(std::lower_bound(numbers.begin(), numbers.end(), number));
+            work += numbers.end() - place;
+            if (numbers.empty()) index.erase(bucket);
         }
         node.mapped().erased = last_erased = generation;
         dead.insert(std::move(node));
+        return clause;
     }
+
+    size_t take_work() { return std::exchange(work, 0); }
 
     // Between runs, when no search can still see them.
     void forget_erased() { dead.clear(); }
@@ -136,15 +143,70 @@ public:
     }
 };
 
-// All that a goal can change for good. A copy of it is a snapshot.
-struct Database {
+// All that a goal can change for good. Goals change it through its methods, so that snapshots can take that back.
+class Database {
+    History history;
+
+    // Gives each place the value that it has in the older version.
+    void undo(const Changes& changes) {
+        // In these orders, clauses leave and join an index at its end.
+        for (auto change = changes.rbegin(); change != changes.rend(); ++change)
+            if (!change->second.older) remove(change->first);
+        for (auto& [place, change] : changes)
+            if (change.older) put(place, change.older);
+    }
+
+    void remove(Place place) {
+        if (tag_of(place.first) == ATOM)
+            globals.erase(place.first);
+        else if (!place.second)
+            relations.erase(place.first);
+        else if (auto found = relations.find(place.first); found != relations.end())
+            found->second.erase(place.second, generation);
+    }
+
+    void put(Place place, const SharedClause& value) {
+        if (tag_of(place.first) == ATOM)
+            globals[place.first] = {value, generation};
+        else if (Relation& relation = relations[place.first]; place.second)
+            relation.add(place.second, value, generation);
+    }
+
+public:
     struct Global {
-        std::shared_ptr<const Copy> value;
+        SharedClause value;
         uint64_t generation;
     };
     std::unordered_map<Cell, Relation> relations;
     std::unordered_map<Cell, Global> globals;
     uint64_t generation = 0;
+
+    Relation& add(Cell functor, SharedClause clause, bool at_front) {
+        auto [found, is_new] = relations.try_emplace(functor);
+        if (is_new) history.note({functor, 0}, nullptr, std::make_shared<StoredClause>());
+        int64_t number = found->second.new_number(at_front);
+        history.note({functor, number}, nullptr, clause);
+        found->second.add(number, std::move(clause), ++generation);
+        return found->second;
+    }
+
+    void erase(Cell functor, Relation& relation, int64_t number) {
+        SharedClause clause = relation.erase(number, ++generation);
+        if (clause && relations.count(functor)) history.note({functor, number}, std::move(clause), nullptr);
+    }
+
+    void set_global(Cell key, Copy term) {
+        Global& global = globals[key];
+        SharedClause value = std::make_shared<StoredClause>(StoredClause{std::move(term), {}});
+        history.note({key, 0}, global.value, value);
+        global = {std::move(value), ++generation};
+    }
+
+    // These two are called between runs.
+    Snapshot snapshot() { return history.snapshot(); }
+    void restore(const Snapshot& wanted) {
+        history.go_to(wanted, [this](const Changes& changes) { undo(changes); });
+    }
 };
 
 }  // namespace wam

@@ -15,11 +15,27 @@ cdef extern from "binding.h" namespace "wam" nogil:
     cdef enum:
         REFERENCE, STRUCTURE, LIST, INTEGER, ATOM, BOX, MARK
         FLOAT, STRING, BIG_INTEGER, RATIONAL, POSITION
+    cdef enum:
+        FINISHED, PAUSED, WANTS_PROCEDURE, WANTS_CLOSURE, WANTS_SOLUTIONS, OUT_OF_TIME, THREW, AREA_FULL
+        OUT_OF_MEMORY, OUT_OF_STEPS, OVER_BUDGET, LOOPS, DESCENDS_FOREVER, CYCLIC_TERM, TERM_TOO_LARGE
+        PRUNES_TABLE
     cdef enum Collecting:
-        KEEP_FIRST
+        KEEP_FIRST, COPY_ALL, COPY_DISTINCT, RECORD
+    cdef enum:
+        ALL, FIRST, ORDERED
+    cdef enum:
+        ENTER_RULE, EXIT_RULE, ENTER_GOAL, EXIT_GOAL, USE_SOLUTION
+    cdef enum:
+        CALL_PORT, GENERATE_PORT, RULE_PORT, EXIT_PORT, SOLUTION_PORT, RESUME_PORT, TAKE_PORT, REDO_PORT
+        SUSPEND_PORT, PARSE_PORT
+    cdef enum:
+        LESS, EQUAL, GREATER
+    cdef enum:
+        IS_VARIABLE, IS_ATOM, IS_NIL, IS_INTEGER, IS_RATIONAL, IS_FLOAT, IS_STRING, IS_COMPOUND
 
     const uint64_t EMPTY_LIST "wam::NIL"
     const int64_t max_integer
+    const size_t first_constant "wam::Machine::first_constant"
 
     cdef struct Signature:
         const char* name
@@ -48,7 +64,6 @@ cdef extern from "binding.h" namespace "wam" nogil:
     double double_of(uint64_t)
     string box_content(uint64_t)
     uint64_t* first_argument(uint64_t)
-    void must_be_acyclic(uint64_t) except +raise_in_python
 
     cdef struct Limits:
         uint64_t solutions, steps, bytes, term_size, calls_per_token, budget, budget_per_token, frontier
@@ -86,6 +101,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
         uint64_t box_for(int, string) except +raise_in_python
         uint64_t input_at(size_t)
         string atom_text(uint32_t) except +raise_in_python
+        void check_acyclic(uint64_t) except +raise_in_python
         size_t max_term_size()
         int add_procedure(uint32_t) except +raise_in_python
         uint64_t load(int, vector[uint64_t], string) except +raise_in_python

@@ -26,6 +26,7 @@ class Freezer {
     HOT bool freeze_leaf(Cell term, Numbering& numbering, Frozen& leaf) {
         if (is_variable(term)) term = numbering.mark(term);
         if (tag_of(term) == BOX) {
+            m.spend(cells_at(term));
             leaf = Frozen{m.table.holds(term) ? term : copy_box(term), hash_bytes(box_bytes(term)) << 1};
         } else if (!is_compound(term) || m.is_input(term)) {
             if (is_mark(term, BARRIER)) term = mark_cell(EXPIRED, 0);
@@ -46,6 +47,7 @@ class Freezer {
     // Joins the last parts into a term like this one.
     Frozen close(Cell term) {
         size_t arity = arguments(term).count, first = parts.size() - arity;
+        m.spend(arity);
         if (is_list(term) && (parts.back().term == NIL || m.is_input(parts.back().term))) {
             // Pushback can make a list that is the input from one token earlier.
             size_t position = m.position_of(parts.back().term);
@@ -84,7 +86,7 @@ class Freezer {
             else if (known && known->count(part))
                 parts.push_back(known->at(part));
             else if (left--)
-                path.push_back(Open{part, 0});
+                m.spend(1), path.push_back(Open{part, 0});
             else
                 return false;
         }
@@ -96,7 +98,7 @@ class Freezer {
         m.table.note_use(top);
         if (!try_freeze(term, numbering, nullptr)) {
             top = start;
-            must_be_acyclic(term);
+            must_be_acyclic(m, term);
             std::unordered_map<Cell, Frozen> known;
             try_freeze(term, numbering, &known);
         }
@@ -125,6 +127,7 @@ class Freezer {
                 *place = thawed[part];
             } else {
                 Arguments from = arguments(part);
+                m.spend(from.count);
                 *place = m.new_compound(name_of(functor_of(part)), from.count);
                 if (left)
                     --left;
@@ -153,7 +156,7 @@ public:
     explicit Freezer(Machine& m) : m(m) {}
 
     HOT Cell* allocate(size_t cells) {
-        if (UNLIKELY(m.table.limit - top < ptrdiff_t(cells))) m.overflow(m.table);
+        if (UNLIKELY(m.table.limit - top < ptrdiff_t(cells))) m.extend(m.table, top, cells);
         return std::exchange(top, top + cells);
     }
 
@@ -181,7 +184,7 @@ public:
 
     HOT bool are_equal(Cell a, Cell b) {
         if (a == b) return true;
-        if (!is_compound(a) || !is_compound(b)) return are_equal_boxes(a, b);
+        if (!is_compound(a) || !is_compound(b)) return are_equal_boxes(m, a, b);
         return !m.is_input(a) && !m.is_input(b) && address(a)[-1] == address(b)[-1] && compare(m, a, b) == EQUAL;
     }
 

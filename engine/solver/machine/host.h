@@ -14,14 +14,14 @@ struct Kept {
     size_t size() const { return copy.size() + (input.touched + heap.touched + table.touched) / sizeof(Cell); }
 };
 
-using Snapshot = std::shared_ptr<const Database>;
-
 class Host : public Machine {
     // Areas that have grown beyond this are given back after a run, or to its answer.
     static constexpr size_t small_use = 4 << 20;
     const void* const* handlers;
-    Snapshot last_snapshot;
-    size_t heap_bytes = 0, stack_bytes = 0, table_bytes = 0;
+    // What each area has at the start of a run. Only `enlarge` raises these.
+    static constexpr size_t first_bytes = 4 << 20;
+    size_t heap_bytes = first_bytes, stack_bytes = first_bytes, table_bytes = first_bytes;
+    bool is_out_of_time = false;
 
     const Code* stub(Opcode opcode, uint64_t slots = 0) {
         std::vector<Code>& block = blocks.emplace_back(2);
@@ -33,13 +33,6 @@ class Host : public Machine {
         input.reserve(std::max<size_t>(2 * length * sizeof(Cell), 1 << 16));
         input.note_use(input.base + 2 * length);
         input_length = length;
-        // Room for a typical parse, without asking for more addresses than a limited process may have.
-        auto room = [&](size_t at_least, size_t per_token) {
-            return at_least + std::min<size_t>(per_token * length, 400 << 20);
-        };
-        heap_bytes = std::max(heap_bytes, room(8 << 20, 64));
-        stack_bytes = std::max(stack_bytes, room(4 << 20, 48));
-        table_bytes = std::max(table_bytes, (8 << 20) + std::min<size_t>(128 * length, 1300 << 20));
         clear_heap();
         return input.base;
     }
@@ -53,7 +46,7 @@ public:
         on_table_exit = stub(Opcode::table_exit, EXIT_SLOTS);
         ball_handler = handlers[int(Opcode::take_ball)];
         limits = Limits{};
-        limits.term_size = UINT32_MAX;
+        limits.term_size = limits.bytes = UINT32_MAX;
         reserve_input(0);
     }
 
@@ -95,7 +88,8 @@ public:
 
     int add_tabled(int clauses, int demand, int position, bool ignores_rest, bool is_volatile,
                    const std::vector<uint32_t>& outputs) {
-        TabledPredicate predicate{&procedures[clauses], Demand(demand), position, ignores_rest, is_volatile, outputs};
+        TabledPredicate predicate{&procedures[clauses], Demand(demand), position, ignores_rest,
+                                  is_volatile,          outputs,        {}};
         for (uint32_t at = 0; at < predicate.clauses->arity; ++at)
             if (!std::count(outputs.begin(), outputs.end(), at)) predicate.inputs.push_back(at);
         tables->predicates.push_back(predicate);
@@ -110,21 +104,14 @@ public:
 
     void declare(Cell functor, bool is_dynamic) { (is_dynamic ? database.relations : static_relations)[functor]; }
 
+    // A clause of the program is part of every snapshot.
     void add_clause(Cell head, Cell body) {
-        built_in::add_clause(*this, *built_in::relation_of(*this, head), head, body, false, 0);
+        Relation& relation = *built_in::relation_of(*this, head);
+        relation.add(relation.new_number(false), built_in::stored_clause(*this, head, body), 0);
     }
 
-    // The same snapshot serves until the database changes.
-    Snapshot snapshot() {
-        if (!last_snapshot || last_snapshot->generation != database.generation)
-            last_snapshot = std::make_shared<Database>(database);
-        return last_snapshot;
-    }
-
-    void restore_snapshot(const Snapshot& earlier) {
-        if (earlier != last_snapshot || earlier->generation != database.generation) database = *earlier;
-        last_snapshot = earlier;
-    }
+    Snapshot snapshot() { return database.snapshot(); }
+    void restore_snapshot(const Snapshot& earlier) { database.restore(earlier); }
 
     std::vector<Cell> dynamic_functors() const {
         std::vector<Cell> functors;
@@ -145,7 +132,7 @@ public:
             parts.push_back(list_of(clauses.data(), clauses.size()));
         }
         for (auto& [key, global] : database.globals)
-            parts.push_back(new_term('-', {key, restore(*this, *global.value)}));
+            parts.push_back(new_term('-', {key, restore(*this, global.value->term)}));
         return list_of(parts.data(), parts.size());
     }
 
@@ -154,6 +141,9 @@ public:
     void clear_heap() {
         heap.reserve(heap_bytes);
         heap_start = heap_top = heap.base, heap_limit = heap.limit;
+        trail.reserve(heap.capacity() + heap_bytes);
+        trail_top = trail.base;
+        extend_trail();
     }
 
     // Characters of one, two or four bytes each.
@@ -185,19 +175,20 @@ public:
 
     // Before the terms of a query are built.
     void reset(bool uses_table) {
-        stack.reserve(stack_bytes), trail.reserve(2 * heap.capacity() + 4 * Area::margin * sizeof(Cell));
+        stack.reserve(stack_bytes);
         if (uses_table) table.reserve(table_bytes);
         heap_top = heap_start, trail_top = trail.base, stack_peak = stack.base;
         frame = new (stack.base) Frame{reinterpret_cast<Frame*>(stack.base), on_solution};
         continuation = on_solution;
-        choice = new (frame->slots) Choice{reinterpret_cast<Choice*>(frame->slots), on_finish, frame, on_solution};
+        choice = new (frame->slots)
+            Choice{reinterpret_cast<Choice*>(frame->slots), on_finish, frame, on_solution, heap_top, trail_top, 0};
         log = watched_calls = NIL;
         generator = made_cycle = last_move = point = 0;
         if (profile.is_on()) profile = Profile{};
-        if (is_profiled) profile.visits.push_back(Visit{GENERATE_PORT, -1, -1});
+        if (is_profiled) profile.visits.push_back(Visit{GENERATE_PORT, -1, -1, 0, 0, 0});
         steps = solutions = rebuilt = furthest = copied_bytes = 0;
-        fuel = steps_per_poll;
-        is_throwing = false;
+        fuel = steps_per_poll, work_left = work_per_poll;
+        is_throwing = is_out_of_time = false;
         probes = Probes{limits.frontier, 0, 0, integer_cell(0), {Activation{0, -1, 0}}};
         tables->reset(*this);
         for (auto& [functor, relation] : database.relations) relation.forget_erased();
@@ -217,7 +208,12 @@ public:
     }
 
     int run() {
+        if (is_out_of_time) return OUT_OF_TIME;
         next_pause = hornbeam::now() + 0.05;
+        struct Running {
+            bool& flag;
+            ~Running() { flag = false; }
+        } running{is_running = true};
         try {
             Outcome outcome = interpret(this);
             if (outcome != FINISHED) return outcome;
@@ -228,6 +224,7 @@ public:
             note_backtrace(*this, next_instruction);
             bytes_in_use(*this);
             if (stop.outcome == AREA_FULL) full_area->note_use(full_area->limit);
+            is_out_of_time = stop.outcome == OUT_OF_TIME;
             return stop.outcome;
         }
     }
@@ -257,8 +254,8 @@ public:
     // After AREA_FULL. False if that area is as large as all memory may be.
     bool enlarge() {
         size_t& bytes = full_area == &heap ? heap_bytes : full_area == &stack ? stack_bytes : table_bytes;
-        if (bytes >= limits.bytes) return false;
-        bytes = std::min<size_t>(6 * bytes, limits.bytes);
+        if (full_area->capacity() >= limits.bytes) return false;
+        bytes = std::min<size_t>(6 * full_area->capacity(), limits.bytes);
         return true;
     }
 
@@ -315,8 +312,9 @@ public:
     uint64_t small_count() {
         const std::vector<uint32_t>& roots = tables->root_links;
         if (roots.empty()) return solutions;
-        const std::vector<uint32_t>& nodes = tables->forest();
-        std::vector<uint64_t> counts;
+        const auto& nodes = tables->forest();
+        hornbeam::LongVector<uint64_t> counts;
+        counts.reserve(nodes.size());
         auto product = [&](const uint32_t* parts, uint32_t size) {
             uint64_t ways = 1;
             for (uint32_t at = 0; at < size; ++at) {
@@ -342,7 +340,7 @@ public:
     // without links has one derivation. With `records`, each link of a node is also put among the copies. Returns how
     // many numbers are the query's.
     size_t export_forest(std::vector<uint32_t>& numbers, bool records) {
-        const std::vector<uint32_t>& nodes = tables->forest();
+        const auto& nodes = tables->forest();
         auto add_link = [&](const uint32_t* parts, uint32_t count) {
             numbers.push_back(count);
             for (uint32_t at = 0; at < count; ++at) numbers.push_back(tables->node_number(parts[at]));
@@ -370,7 +368,7 @@ public:
         for (Area* area : {&input, &heap, &stack, &trail, &table})
             if (area->touched > small_use || area->capacity() > 16 * small_use) area->release();
         bags = {}, copies = {}, first_bindings = {};
-        heap_bytes = stack_bytes = table_bytes = 0;
+        heap_bytes = stack_bytes = table_bytes = first_bytes;
         reserve_input(0);
         reset(false);
     }
@@ -380,6 +378,7 @@ public:
     Cell atom_for(const std::string& written) { return new_atom(written); }
     Cell box_for(int kind, const std::string& bytes) { return new_box(Kind(kind), bytes); }
     std::string atom_text(uint32_t atom) const { return std::string(atoms.text(atom)); }
+    void check_acyclic(Cell term) { must_be_acyclic(*this, term); }
     size_t max_term_size() const { return max_unshared_size(*this); }
 
     size_t lasting_bytes() const { return atoms.bytes() + character_types.bytes() + closures.bytes(); }

@@ -132,7 +132,7 @@ HOT unsigned type_of(Cell term) {
     constexpr uint8_t by_tag[] = {IS_VARIABLE, IS_COMPOUND, IS_COMPOUND, IS_INTEGER, IS_ATOM, 0, 0, IS_ATOM};
     constexpr uint8_t by_kind[] = {IS_FLOAT, IS_STRING, IS_INTEGER, IS_RATIONAL};
     if (tag_of(term) == BOX) return by_kind[kind_of(*address(term))];
-    return term == NIL ? IS_NIL : by_tag[tag_of(term)];
+    return term == NIL ? uint8_t(IS_NIL) : by_tag[tag_of(term)];
 }
 
 }  // namespace wam

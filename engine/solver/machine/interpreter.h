@@ -203,15 +203,16 @@ do_test_order:
         Cell a = deref(R(1)), b = deref(R(2));
         bool only_equality = N(3) == EQUAL || N(3) == (LESS | GREATER);
         m.heap_top = H;
-        unsigned order = a == b ? EQUAL : only_equality && !(is_pointer(a) && is_pointer(b)) ? LESS : compare(m, a, b);
+        Order order = a == b ? EQUAL : only_equality && !(is_pointer(a) && is_pointer(b)) ? LESS : compare(m, a, b);
         if (!(order & N(3))) GO(P[4].label);
         NEXT(5);
     }
 do_test_value:
     {
         Cell a = deref(R(1)), b = deref(R(2));
-        unsigned order = LIKELY(tag_of(a) == INTEGER && tag_of(b) == INTEGER) ? order_of(int64_t(a), int64_t(b))
-                                                                              : order_of_values(a, b);
+        unsigned order = LIKELY(tag_of(a) == INTEGER && tag_of(b) == INTEGER)
+                             ? unsigned(order_of(int64_t(a), int64_t(b)))
+                             : order_of_values(a, b);
         if (LIKELY(order & N(3))) NEXT(7);
         if (order) GO(P[5].label);
         // Outside a clause's first tests there is nowhere else to go, and the host decides.
@@ -273,7 +274,12 @@ do_built_in:
         for (size_t at = 0; at < arity; ++at) args[at] = deref(R(3 + at));
         Verdict verdict;
         OUTSIDE(verdict = P[1].built_in->function(m, args));
-        if (LIKELY(verdict == SUCCEEDS)) NEXT(3 + arity);
+        if (LIKELY(verdict == SUCCEEDS)) {
+            P += 3 + arity;
+            // Returning from a deep recursion can run many long built-ins, with no call and so no poll between them.
+            if (UNLIKELY(m.fuel < 0) && hornbeam::now() > m.next_pause) RETURN(PAUSED, P);
+            GO(P);
+        }
         if (LIKELY(verdict == FAILS)) goto do_fail;
         if (verdict == DEFERS) {
             OUTSIDE(m.request = goal_from_registers(m, m.atoms.intern(P[1].built_in->name), P + 2));
@@ -294,7 +300,7 @@ do_next_solution:
     OUTSIDE(P = next_solution(m));
     GO(P);
 do_reserve:
-    if (m.heap_limit - H < ptrdiff_t(N(1))) m.overflow(m.heap);
+    if (m.heap_limit - H < ptrdiff_t(N(1))) m.extend_heap(H, N(1));
     NEXT(2);
 do_allocate:
     m.push_frame(N(1));
@@ -320,7 +326,7 @@ do_unify_and_proceed:
     if (!unify<false>(m, R(1), R(2))) goto do_fail;
     if (LIKELY(H <= m.heap_limit)) GO(m.continuation);
 do_proceed:
-    if (UNLIKELY(H > m.heap_limit)) m.overflow(m.heap);
+    if (UNLIKELY(H > m.heap_limit)) m.extend_heap(H);
     GO(m.continuation);
 do_execute_closure:
     {
@@ -422,7 +428,7 @@ do_scan_into:
         if (LIKELY(m.is_input(list) && is_variable(output))) {
             const Cell *token = pair_of(list), *end = end_of_run(m, token, N(3), P + 5);
             if (end > token) {
-                if (UNLIKELY(m.heap_limit - H < end - token)) m.overflow(m.heap);
+                if (UNLIKELY(m.heap_limit - H < end - token)) m.extend_heap(H, end - token);
                 m.fuel -= (end - token) / 2;
                 m.bind(output, tagged(H, LIST));
                 for (; token < end; token += 2, H += 2) H[0] = *token, H[1] = tagged(H + 2, LIST);

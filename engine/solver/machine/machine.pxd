@@ -18,6 +18,10 @@ cdef struct ValueVisit:
 cdef enum:
     PAST_TAIL = 0
 
+# A goal or a reply with more parts than this may share many, so from then on each is converted only once.
+cdef enum:
+    MAX_UNSHARED_PARTS = 1 << 19
+
 cdef class Machine
 
 @cython.final
@@ -37,7 +41,7 @@ cdef class Machine:
 
     cpdef uint64_t atom(self, str name) except 0
     cdef str name(self, uint32_t atom)
-    @cython.locals(root=uint64_t, cell=uint64_t, todo=list, struct=Struct, at=Py_ssize_t)
+    @cython.locals(root=uint64_t, cell=uint64_t, todo=list, struct=Struct, at=Py_ssize_t, parts=size_t, built=dict)
     cdef uint64_t put(self, object term, dict cells) except 0
     cdef uint64_t put_constant(self, object term) except 0
     @cython.locals(done=list, known=dict, functor=uint64_t, arity=Py_ssize_t, tag=int, first=Py_ssize_t)

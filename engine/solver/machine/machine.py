@@ -8,6 +8,7 @@ from struct import pack
 from typing import Any
 
 import cython
+from cython.cimports.hornbeam.engine.solver.machine import declarations
 from cython.cimports.hornbeam.engine.solver.machine.declarations import (
     ATOM,
     BIG_INTEGER,
@@ -45,7 +46,6 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
     integer_of,
     kind_of,
     max_integer,
-    must_be_acyclic,
     name_of,
     number_of,
     set_stop_class,
@@ -55,23 +55,106 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
     uint64_t,
     vector,
 )
-from cython.cimports.hornbeam.engine.solver.machine.machine import PAST_TAIL, ValueVisit, Visit
+from cython.cimports.hornbeam.engine.solver.machine.machine import (
+    MAX_UNSHARED_PARTS,
+    PAST_TAIL,
+    ValueVisit,
+    Visit,
+)
 
 from hornbeam.dsl.model.dicts import DICT
 from hornbeam.dsl.model.terms import CONS, NIL, Functor, String, Struct, Term, Var, compound, deref, make_list
 from hornbeam.dsl.model.values import ValueBuilder
 
-# These are as in state.h and table.h.
-Outcome = IntEnum(
-    "Outcome",
-    "FINISHED PAUSED WANTS_PROCEDURE WANTS_CLOSURE WANTS_SOLUTIONS THREW AREA_FULL OUT_OF_MEMORY OUT_OF_STEPS "
-    "OVER_BUDGET LOOPS DESCENDS_FOREVER CYCLIC_TERM TERM_TOO_LARGE PRUNES_TABLE",
-    start=0,
-)
-Collect = IntEnum("Collect", "KEEP_FIRST COPY_ALL COPY_DISTINCT RECORD", start=0)
-Demand = IntEnum("Demand", "ALL FIRST ORDERED", start=0)
-Event = IntEnum("Event", "ENTER_RULE EXIT_RULE ENTER_GOAL EXIT_GOAL USE_SOLUTION", start=0)
-FIRST_CONSTANT = 1 << 14
+# Each of these takes its values from an enum in C++.
+
+
+class Outcome(IntEnum):
+    """Why `Machine.run` has returned. state.h explains each."""
+
+    FINISHED = declarations.FINISHED
+    PAUSED = declarations.PAUSED
+    WANTS_PROCEDURE = declarations.WANTS_PROCEDURE
+    WANTS_CLOSURE = declarations.WANTS_CLOSURE
+    WANTS_SOLUTIONS = declarations.WANTS_SOLUTIONS
+    OUT_OF_TIME = declarations.OUT_OF_TIME
+    THREW = declarations.THREW
+    AREA_FULL = declarations.AREA_FULL
+    OUT_OF_MEMORY = declarations.OUT_OF_MEMORY
+    OUT_OF_STEPS = declarations.OUT_OF_STEPS
+    OVER_BUDGET = declarations.OVER_BUDGET
+    LOOPS = declarations.LOOPS
+    DESCENDS_FOREVER = declarations.DESCENDS_FOREVER
+    CYCLIC_TERM = declarations.CYCLIC_TERM
+    TERM_TOO_LARGE = declarations.TERM_TOO_LARGE
+    PRUNES_TABLE = declarations.PRUNES_TABLE
+
+
+class Collect(IntEnum):
+    """What a run does with each solution of its query."""
+
+    KEEP_FIRST = declarations.KEEP_FIRST
+    COPY_ALL = declarations.COPY_ALL
+    COPY_DISTINCT = declarations.COPY_DISTINCT
+    RECORD = declarations.RECORD
+
+
+class Demand(IntEnum):
+    """What the goals around a tabled call can see of its solutions. table.h explains each."""
+
+    ALL = declarations.ALL
+    FIRST = declarations.FIRST
+    ORDERED = declarations.ORDERED
+
+
+class Event(IntEnum):
+    """What an entry in the log of a derivation records."""
+
+    ENTER_RULE = declarations.ENTER_RULE
+    EXIT_RULE = declarations.EXIT_RULE
+    ENTER_GOAL = declarations.ENTER_GOAL
+    EXIT_GOAL = declarations.EXIT_GOAL
+    USE_SOLUTION = declarations.USE_SOLUTION
+
+
+class Port(IntEnum):
+    """What a visit in the log of a profiled run records. visits.h explains each."""
+
+    CALL = declarations.CALL_PORT
+    GENERATE = declarations.GENERATE_PORT
+    RULE = declarations.RULE_PORT
+    EXIT = declarations.EXIT_PORT
+    SOLUTION = declarations.SOLUTION_PORT
+    RESUME = declarations.RESUME_PORT
+    TAKE = declarations.TAKE_PORT
+    REDO = declarations.REDO_PORT
+    SUSPEND = declarations.SUSPEND_PORT
+    PARSE = declarations.PARSE_PORT
+
+
+class Order(IntEnum):
+    """The bits in the mask of an instruction that compares two terms."""
+
+    LESS = declarations.LESS
+    EQUAL = declarations.EQUAL
+    GREATER = declarations.GREATER
+
+
+class TermType(IntEnum):
+    """The bits in the mask of an instruction that tests the type of a term."""
+
+    VARIABLE = declarations.IS_VARIABLE
+    ATOM = declarations.IS_ATOM
+    NIL = declarations.IS_NIL
+    INTEGER = declarations.IS_INTEGER
+    RATIONAL = declarations.IS_RATIONAL
+    FLOAT = declarations.IS_FLOAT
+    STRING = declarations.IS_STRING
+    COMPOUND = declarations.IS_COMPOUND
+
+
+# Constants have the registers from this one on.
+FIRST_CONSTANT = declarations.first_constant
 # The tags of the two kinds of character.
 CODE_TAG, ATOM_TAG = INTEGER, ATOM
 
@@ -148,12 +231,20 @@ class Machine:
         places = cython.declare(vector[CellAddress])
         places.push_back(cython.address(root))
         todo = [term]
+        parts = 0
+        built: dict[int, int] = {}
         while todo:
             part, place = deref(todo.pop()), places.back()
             places.pop_back()
             if type(part) is Struct:
                 struct = part
+                parts += len(struct.args)
+                if parts > MAX_UNSHARED_PARTS and id(struct) in built:
+                    place[0] = built[id(struct)]
+                    continue
                 cell = self.host.new_compound(atom_of(self.atom(struct.name)), len(struct.args))
+                if parts > MAX_UNSHARED_PARTS:
+                    built[id(struct)] = cell
                 for at in range(len(struct.args) - 1, -1, -1):
                     todo.append(struct.args[at])
                     places.push_back(first_argument(cell) + at)
@@ -177,13 +268,17 @@ class Machine:
             return self.host.new_float(term)
         if type(term) is String:
             return self.host.box_for(STRING, term.text.encode("utf-8", "surrogatepass"))
+        if not isinstance(term, int | Fraction):
+            raise TypeError(f"{term!r} is not a constant")
         digits = f"{term:x}" if type(term) is int else f"{term.numerator:x}/{term.denominator:x}"
         return self.host.box_for(
             BIG_INTEGER if type(term) is int else RATIONAL, pack("d", _nearest_float(term)) + digits.encode()
         )
 
-    def get(self, cell: int, max_size: int, variables: dict[int, Var], suffix: Any) -> Term:
-        """Beyond `max_size` parts, the term must share some, or be cyclic; each is then made only once."""
+    def get(
+        self, cell: int, max_size: int, variables: dict[int, Var], suffix: Callable[[int], Term] | None
+    ) -> Term:
+        """Make a Python term. Beyond `max_size` parts, each shared part is made only once, and a cycle is refused."""
         root = cell
         done: list[Term] = []
         known: dict[int, Term] | None = None
@@ -202,7 +297,7 @@ class Machine:
                 if max_size:
                     max_size -= 1
                 elif known is None:
-                    must_be_acyclic(root)
+                    self.host.check_acyclic(root)
                     known = {}
             while not path.empty():
                 functor = functor_of(path.back().term)
@@ -264,13 +359,13 @@ class Machine:
             if path.empty():
                 return done[0]
 
-    def get_constant(self, cell: int, suffix: Any) -> Term:
+    def get_constant(self, cell: int, suffix: Callable[[int], Term] | None) -> Term:
         if tag_of(cell) == ATOM:
             return NIL if cell == EMPTY_LIST else self.name(atom_of(cell))
         if tag_of(cell) == INTEGER:
             return integer_of(cell)
         if tag_of(cell) == MARK:
-            return suffix(number_of(cell)) if kind_of(cell) == POSITION else NIL
+            return suffix(number_of(cell)) if suffix and kind_of(cell) == POSITION else NIL
         kind = kind_of(address(cell)[0])
         if kind == FLOAT:
             return double_of(cell)
@@ -308,7 +403,7 @@ class Machine:
 
     def switch_key(self, key: Functor | Term) -> int:
         """Of a name and arity, or of a constant."""
-        if type(key) is tuple:
+        if isinstance(key, tuple):
             return LIST if key == (CONS, 2) else self.functor(key)
         top = self.host.heap_top
         cell = index_key(self.put_constant(key))
@@ -411,7 +506,7 @@ class Machine:
 
     def wanted_goal(self) -> Term:
         variables: dict[int, Var] = {}
-        goal = self.get(self.host.request, self.host.max_term_size(), variables, None)
+        goal = self.get(self.host.request, MAX_UNSHARED_PARTS, variables, None)
         self.variable_cells = {variable: cell for cell, variable in variables.items()}
         return goal
 
@@ -507,7 +602,7 @@ class Machine:
         return list(self.host.backtrace_addresses())
 
     def ball(self) -> Term:
-        return self.get(self.host.thrown_term(), self.host.max_term_size(), {}, None)
+        return self.get(self.host.thrown_term(), MAX_UNSHARED_PARTS, {}, None)
 
     @cython.locals(kept=KeptTerm)
     def take_first(self) -> KeptTerm:
@@ -539,7 +634,7 @@ class Machine:
         return list(numbers), size
 
 
-def _nearest_float(number: Any) -> float:
+def _nearest_float(number: int | Fraction) -> float:
     try:
         return float(number)
     except OverflowError:

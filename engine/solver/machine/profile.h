@@ -6,19 +6,6 @@
 
 namespace wam {
 
-enum Port {
-    CALL_PORT,      // `number` is the entry
-    GENERATE_PORT,  // a call runs its clauses
-    RULE_PORT,      // `number` is a rule whose first tests have passed
-    EXIT_PORT,      // a rule has come to its end
-    SOLUTION_PORT,  // `number` is a solution that the clauses have found
-    RESUME_PORT,    // they go on after it
-    TAKE_PORT,      // `number` is a solution that a call takes
-    REDO_PORT,      // backtracking has come to a call
-    SUSPEND_PORT,   // a call is left-recursive
-    PARSE_PORT,     // the query has a solution
-};
-
 // Adds a child to the point where the search is. The steps since the last visit were that visit's, but for the
 // `overhead`, which only the table has made.
 COLD inline void visit(Machine& m, Port port, int32_t number = 0, Cell words = 0, int overhead = 0) {

@@ -8,6 +8,7 @@
 #include "containers.h"
 #include "database.h"
 #include "instructions.h"
+#include "visits.h"
 
 namespace wam {
 
@@ -18,6 +19,7 @@ enum Outcome {
     WANTS_PROCEDURE,  // `request` is its number
     WANTS_CLOSURE,    // `request` is a functor, and `context` the caller's
     WANTS_SOLUTIONS,  // `request` is a goal
+    OUT_OF_TIME,      // the deadline has passed within an operation, so this run cannot go on
     THREW,            // nothing has caught `ball`
     AREA_FULL,
     OUT_OF_MEMORY,
@@ -84,12 +86,7 @@ struct Probes {
     Cell caller;
     std::vector<Activation> activations;
     // What has been looked for at the frontier, each with the first activation that has.
-    std::map<Copy, int64_t> expectations;
-};
-
-// A point in the search tree. `call` is the one whose clauses it lies in, and `steps` are those taken just after it.
-struct Visit {
-    int32_t port, parent, call, number, position, steps;
+    std::map<Copy, int64_t> expectations{};
 };
 
 // What profile.h has noted. It has no visits unless the run is profiled.
@@ -108,9 +105,11 @@ struct Tables;
 struct Machine {
     // Constants have the registers from here on.
     static constexpr size_t first_constant = 1 << 14;
-    static constexpr int64_t steps_per_poll = 1024;
+    static constexpr int64_t steps_per_poll = 1024, work_per_poll = 1 << 18;
 
     Cell *heap_top, *heap_limit, *trail_top, *stack_peak;
+    // Beyond this, the trail has room for one binding of each cell of the heap.
+    Cell* trail_limit;
     // The heap's top at the last choice point. Only a variable below it needs an entry on the trail.
     Cell* heap_mark;
     Frame* frame;
@@ -118,6 +117,8 @@ struct Machine {
     Choice *choice, *choice_at_call, *redone;
     // Steps until the next poll.
     int64_t fuel;
+    // Cells or characters that operations may handle until the next look at the clock.
+    int64_t work_left = work_per_poll;
     const Code* next_instruction;
     std::vector<Cell> registers = std::vector<Cell>(first_constant, NIL);
 
@@ -171,6 +172,8 @@ struct Machine {
     bool logs_arguments, is_profiled = false;
     uint64_t steps, solutions, rebuilt, furthest, copied_bytes;
     double next_pause;
+    // Only a run is ended by the deadline. Its results may be read later.
+    bool is_running = false;
     std::vector<Copy> copies;
     std::unordered_set<std::string> seen_copies;
     std::unordered_set<uint64_t> seen_constituents;
@@ -181,13 +184,45 @@ struct Machine {
     std::vector<Cell> todo, marked;
     std::string text, other_text;
 
+    // One step may handle a term of any size, so each loop over a term or a text reports its work here.
+    HOT void spend(size_t work) {
+        if (UNLIKELY((work_left -= work) < 0)) look_at_clock();
+    }
+
+    COLD void look_at_clock() {
+        work_left = work_per_poll;
+        if (!is_running) return;
+        if (hornbeam::now() > limits.deadline) throw Stop{OUT_OF_TIME};
+        // This brings the next poll forward, and leaves the number of steps taken as it is.
+        steps -= fuel + 1, fuel = -1;
+    }
+
     [[noreturn]] COLD void overflow(Area& area) {
         full_area = &area;
         throw Stop{AREA_FULL};
     }
 
+    // Makes room for `cells` after `top`.
+    COLD void extend(Area& area, const Cell* top, size_t cells = 0) {
+        size_t bytes = (top - area.base + cells) * sizeof(Cell);
+        if (bytes > limits.bytes) throw Stop{OUT_OF_MEMORY};
+        if (!area.extend(bytes)) overflow(area);
+    }
+
+    COLD void extend_heap(const Cell* top, size_t cells = 0) {
+        extend(heap, top, cells);
+        extend_trail();
+        heap_limit = heap.limit;
+    }
+
+    COLD void extend_trail() {
+        size_t bindings = heap.limit - heap.base + Area::margin;
+        if (!trail.extend((trail_top - trail.base + bindings) * sizeof(Cell))) overflow(heap);
+        trail_limit = trail.limit - bindings;
+    }
+
     HOT Cell* allocate(size_t cells) {
-        if (UNLIKELY(heap_limit - heap_top < ptrdiff_t(cells))) overflow(heap);
+        if (UNLIKELY(heap_limit - heap_top < ptrdiff_t(cells))) extend_heap(heap_top, cells);
         return std::exchange(heap_top, heap_top + cells);
     }
 
@@ -216,6 +251,7 @@ struct Machine {
     Cell new_term(uint32_t name, std::initializer_list<Cell> args) { return new_term(name, args.begin(), args.size()); }
 
     Cell list_of(const Cell* items, size_t count, Cell tail = NIL) {
+        spend(count);
         Cell* pairs = allocate(2 * count);
         for (size_t at = count; at--;) {
             pairs[2 * at] = items[at], pairs[2 * at + 1] = tail;
@@ -242,7 +278,7 @@ struct Machine {
         return position == input_length ? NIL : tagged(input.base + 2 * position, LIST);
     }
 
-    // The trail is twice as large as the heap, and no variable is on it twice, so this needs no check.
+    // No variable is on the trail twice, so the room beyond `trail_limit` is enough, and this needs no check.
     HOT void bind(Cell variable, Cell value) {
         Cell* place = reinterpret_cast<Cell*>(variable);
         *place = value;
@@ -251,7 +287,7 @@ struct Machine {
 
     // An assignment that backtracking undoes. On the trail, the old value lies under the address plus one.
     HOT void assign(Cell& place, Cell value) {
-        if (UNLIKELY(trail_top - trail.base > heap.limit - heap.base)) overflow(heap);
+        if (UNLIKELY(trail_top > trail_limit)) extend_trail();
         *trail_top++ = std::exchange(place, value);
         *trail_top++ = reinterpret_cast<Cell>(&place) + 1;
     }
@@ -270,7 +306,7 @@ struct Machine {
     }
 
     HOT void raise_stack_peak(Cell* top) {
-        if (UNLIKELY(top > stack.limit)) overflow(stack);
+        if (UNLIKELY(top > stack.limit)) extend(stack, top);
         stack_peak = top;
     }
 

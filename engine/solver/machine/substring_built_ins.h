@@ -15,13 +15,22 @@ inline size_t skip_characters(std::string_view text, size_t at, size_t count) {
     return count ? text.npos : at;
 }
 
+// The first place from `at` on where a text has `part`, which is not empty; or npos.
+inline size_t find_part(Machine& m, std::string_view text, std::string_view part, size_t at = 0) {
+    for (; (at = text.find(part[0], at)) != text.npos; ++at) {
+        m.spend(1 + part.size() / sizeof(Cell));
+        if (text.substr(at, part.size()) == part) break;
+    }
+    return at;
+}
+
 // sub_atom(+Whole, -Before, -Length, -After, +Part), where the whole is in `text` and the part in `other_text`.
 inline Verdict occurrences_of_part(Machine& m, const Cell* a, size_t total) {
     std::string_view whole = m.text, part = m.other_text;
     if (part.empty()) return DEFERS;
     std::vector<Cell> solutions;
     size_t length = count_characters(part), before = 0, counted = 0;
-    for (size_t at = whole.find(part); at != whole.npos; at = whole.find(part, at + 1)) {
+    for (size_t at = find_part(m, whole, part); at != whole.npos; at = find_part(m, whole, part, at + 1)) {
         before += count_characters(whole.substr(counted, at - counted)), counted = at;
         solutions.push_back(m.new_term(name::TUPLE, {a[0], integer_cell(before), integer_cell(length),
                                                      integer_cell(total - before - length), a[4]}));
@@ -60,17 +69,29 @@ inline std::string_view stripped(std::string_view text, std::string_view padding
     return first == text.npos ? "" : text.substr(first, text.find_last_not_of(padding) + 1 - first);
 }
 
+// Appends each character of a text once, so that a search among them is short. Returns false unless all are ASCII.
+inline bool append_ascii_set(Machine& m, Cell term, std::string& set) {
+    m.other_text.clear();
+    if (!append_text(m, term, m.other_text)) return false;
+    for (char byte : m.other_text) {
+        if (byte & 0x80) return false;
+        if (set.find(byte) == set.npos) set += byte;
+    }
+    return true;
+}
+
 // With separators and padding in ASCII, which have no character in common.
 inline Verdict split_string(Machine& m, const Cell* a) {
     std::string separators, padding;
     m.text.clear();
-    if (!append_text(m, a[0], m.text) || !append_text(m, a[1], separators) || !append_text(m, a[2], padding) ||
-        !may_be_list(m, a[3]) || separators.find_first_of(padding) != separators.npos ||
-        count_characters(separators + padding) != separators.size() + padding.size())
+    if (!append_text(m, a[0], m.text) || !append_ascii_set(m, a[1], separators) ||
+        !append_ascii_set(m, a[2], padding) || !may_be_list(m, a[3]) ||
+        separators.find_first_of(padding) != separators.npos)
         return DEFERS;
     std::vector<Cell> fields;
     for (std::string_view rest = m.text;;) {
         size_t end = rest.find_first_of(separators);
+        m.spend(1);
         fields.push_back(m.new_box(STRING, stripped(rest.substr(0, end), padding)));
         if (end == rest.npos) return verdict(unify(m, a[3], m.list_of(fields.data(), fields.size())));
         rest.remove_prefix(end + 1);
@@ -90,7 +111,7 @@ inline Verdict atomic_list_concat_3(Machine& m, const Cell* a) {
     if (m.other_text.empty() || !append_atomic(m, a[2], m.text)) return DEFERS;
     parts.clear();
     for (std::string_view rest = m.text;;) {
-        size_t end = rest.find(m.other_text);
+        size_t end = find_part(m, rest, m.other_text);
         parts.push_back(m.new_atom(rest.substr(0, end)));
         if (end == rest.npos) return verdict(unify(m, a[0], m.list_of(parts.data(), parts.size())));
         rest.remove_prefix(end + m.other_text.size());

@@ -85,7 +85,7 @@ struct Tables : Freezer {
     // By solution of the query that has used any: their number, and those solutions.
     std::vector<uint32_t> root_links;
     // The solutions that those reach, each after its parts where there is no cycle.
-    std::vector<uint32_t> forest_nodes;
+    hornbeam::LongVector<uint32_t> forest_nodes;
     bool has_forest = false;
     // Work space.
     std::vector<Cell> values;
@@ -136,7 +136,7 @@ struct Tables : Freezer {
         else if (uint32_t known = far_entries.setdefault(pattern, int(position), 0, fresh); known != fresh)
             return at<Entry>(known);
         ++entry_count;
-        return add<Entry>() = Entry{next, pattern};
+        return add<Entry>() = Entry{next, pattern, 0, Entry::INCOMPLETE, 0, 0};
     }
 
     // A new entry that hides an old one.
@@ -144,7 +144,7 @@ struct Tables : Freezer {
         uint32_t* first = &entries_at[position];
         uint32_t next = *first == offset_of(&old) ? old.next : *first;
         *first = offset_of(top), ++entry_count;
-        return add<Entry>() = Entry{next, old.pattern};
+        return add<Entry>() = Entry{next, old.pattern, 0, Entry::INCOMPLETE, 0, 0};
     }
 
     const TabledPredicate& predicate_of(const Entry& entry) const {
@@ -194,7 +194,7 @@ struct Tables : Freezer {
         struct Visit {
             uint32_t solution, link, done;
         };
-        std::vector<Visit> path;
+        hornbeam::LongVector<Visit> path;
         auto visit = [&](uint32_t solution) {
             if (at<Solution>(solution).next >= numbered) return;
             at<Solution>(solution).next = on_path;
@@ -214,7 +214,7 @@ struct Tables : Freezer {
         }
     }
 
-    const std::vector<uint32_t>& forest() {
+    const hornbeam::LongVector<uint32_t>& forest() {
         for (size_t at = 0; at < root_links.size() && !has_forest; at += root_links[at] + 1)
             for (size_t part = 1; part <= root_links[at]; ++part) reach(root_links[at + part]);
         has_forest = true;

@@ -20,14 +20,14 @@ struct TabledCall {
     Cell variables, position;
     // The machine's registers at the call.
     Cell log, parent;
-    uint32_t entry, last_given;
+    uint32_t entry, last_given = 0;
     // How far its clauses have come among the entry's solutions, and which was the last when it met itself.
-    uint32_t last_found, last_known;
+    uint32_t last_found = 0, last_known = 0;
     // Once it is part of a left recursion: where the recursive entries and the consumers within it begin.
-    uint32_t first_entry, first_consumer;
+    uint32_t first_entry = unmarked, first_consumer = unmarked;
     // Where the search for a consumer with work to do goes on.
-    uint32_t next_consumer;
-    bool is_generating, depends_on_older;
+    uint32_t next_consumer = 0;
+    bool is_generating = false, depends_on_older = false;
 };
 
 // The slots of the frame that a tabled clause returns to.
@@ -45,6 +45,7 @@ inline void log_event(Machine& m, Event event, uint32_t number, Cell before, Cel
 // The solutions that the log names.
 inline void append_used_solutions(Machine& m, std::vector<uint32_t>& used) {
     for (Cell rest = m.log; rest != NIL; rest = deref(pair_of(rest)[1])) {
+        m.spend(1);
         Cell entry = deref(pair_of(rest)[0]);
         if (tag_of(entry) == INTEGER)
             used.push_back(uint32_t(integer_of(entry)));
@@ -93,6 +94,7 @@ inline const Code* suspend(Machine& m, Entry& entry, uint32_t last_fed, Cell var
     }
     parts.push_back(tables.freeze(m.log, numbering).term);
     parts.push_back(tables.freeze(variables, numbering).term);
+    m.spend(parts.size() - first);
     std::reverse(parts.begin() + first, parts.end());
     tables.consumers.push_back(Consumer{tables.offset_of(&entry), last_fed, first, parts.size(), m.point});
     if (is_profiled(m, entry)) visit(m, SUSPEND_PORT);
@@ -101,6 +103,7 @@ inline const Code* suspend(Machine& m, Entry& entry, uint32_t last_fed, Cell var
 
 inline const Code* resume(Machine& m, Consumer& consumer, uint32_t solution) {
     Tables& tables = *m.tables;
+    m.spend(consumer.last - consumer.first);
     consumer.last_fed = solution;
     if (m.profile.is_on()) m.assign(m.point, consumer.point);
     tables.slots.clear();
@@ -124,6 +127,7 @@ inline void join_recursion(Machine& m, const Entry& met) {
     Cell oldest = m.generator;
     for (;; oldest = call_of(m.choice_at(oldest)).parent) {
         TabledCall& call = call_of(m.choice_at(oldest));
+        m.spend(1);
         first_entry = std::min(first_entry, call.first_entry),
         first_consumer = std::min(first_consumer, call.first_consumer);
         bool leads = met.is_recursive() && !call.depends_on_older && call.first_entry < met.status;
@@ -269,7 +273,6 @@ inline const Code* table_call(Machine& m, uint32_t number) {
         return entry.last_solution ? give(m, entry, entry.last_solution, variables) : m.failure;
     Cell* saved = m.push_choice(m.on_table_redo, sizeof(TabledCall) / sizeof(Cell), m.heap_top);
     TabledCall& call = *new (saved) TabledCall{variables, position, m.log, m.generator, tables.offset_of(&entry)};
-    call.first_entry = call.first_consumer = TabledCall::unmarked;
     if (!entry.last_solution && !entry.is_complete()) check_depth(m, call, number);
     return next_from_table(m);
 }
@@ -372,9 +375,11 @@ inline const Code* table_exit(Machine& m) {
 }
 
 // A consumer within the leader of a left recursion that has a solution to see, taking turns.
-inline Consumer* consumer_with_work(Tables& tables, TabledCall& leader) {
+inline Consumer* consumer_with_work(Machine& m, TabledCall& leader) {
+    Tables& tables = *m.tables;
     size_t count = tables.consumers.size() - leader.first_consumer;
     for (size_t tried = 0; tried < count; ++tried, ++leader.next_consumer) {
+        m.spend(1);
         if (leader.next_consumer >= count) leader.next_consumer = 0;
         Consumer& consumer = tables.consumers[leader.first_consumer + leader.next_consumer];
         if (tables.after(tables.at<Entry>(consumer.entry), consumer.last_fed)) return &consumer;
@@ -403,7 +408,7 @@ inline const Code* table_redo(Machine& m) {
     }
     if (call.is_generating) {
         if (call.first_entry != TabledCall::unmarked) {
-            if (Consumer* consumer = consumer_with_work(tables, call))
+            if (Consumer* consumer = consumer_with_work(m, call))
                 return resume(m, *consumer, tables.after(tables.at<Entry>(consumer->entry), consumer->last_fed));
             end_recursion(tables, call, Entry::COMPLETE);
         }

@@ -11,6 +11,7 @@ HOT bool is_natural(Cell cell) { return tag_of(cell) == INTEGER && integer_of(ce
 inline bool read_list(Machine& m, Cell list, std::vector<Cell>& items) {
     size_t length;
     if (skip_list(m, list, length) != NIL) return false;
+    m.spend(length);
     items.reserve(items.size() + length);
     for (list = deref(list); list != NIL; list = deref(pair_of(list)[1])) items.push_back(deref(pair_of(list)[0]));
     return true;
@@ -50,7 +51,7 @@ inline Verdict not_unifiable(Machine& m, const Cell* a) {
 
 inline Verdict unify_with_occurs_check(Machine& m, const Cell* a) {
     return verdict(walk_together(m, a[0], a[1], [&](Cell x, Cell y) {
-        if (!is_variable(x) && !is_variable(y)) return are_equal_boxes(x, y);
+        if (!is_variable(x) && !is_variable(y)) return are_equal_boxes(m, x, y);
         Cell variable = is_variable(x) ? x : y, value = is_variable(x) ? y : x;
         return each_variable(m, value, [&](Cell inner) { return inner != variable; }) &&
                (bind_either<false>(m, x, y), true);
@@ -97,6 +98,7 @@ inline Verdict functor(Machine& m, const Cell* a) {
     if (!is_variable(a[0])) return verdict(unify(m, a[1], a[0]) && unify(m, a[2], integer_cell(0)));
     if (tag_of(a[1]) != ATOM || !is_natural(a[2]) || uint64_t(integer_of(a[2])) > m.limits.term_size) return DEFERS;
     if (integer_of(a[2]) == 0) return verdict(unify(m, a[0], a[1]));
+    m.spend(integer_of(a[2]));
     Cell term = m.new_compound(atom_of(a[1]), integer_of(a[2]));
     for (Cell& argument : arguments(term)) make_unbound(&argument);
     return verdict(unify<false>(m, a[0], term));

@@ -10,12 +10,16 @@ enum Form { AS_ATOM, AS_STRING, AS_CODES, AS_CHARS };
 
 HOT bool is_code(Cell cell) { return tag_of(cell) == INTEGER && uint64_t(integer_of(cell)) < 0x110000; }
 
+HOT void append_bytes(Machine& m, std::string_view bytes, std::string& text) {
+    m.spend(bytes.size()), text.append(bytes);
+}
+
 // The text of an atom, a string or a small integer.
 inline bool append_atomic(Machine& m, Cell term, std::string& text) {
     if (tag_of(term) == ATOM && term != NIL)
-        text.append(m.atoms.text(atom_of(term)));
+        append_bytes(m, m.atoms.text(atom_of(term)), text);
     else if (is_box(term, STRING))
-        text.append(box_bytes(term));
+        append_bytes(m, box_bytes(term), text);
     else if (tag_of(term) == INTEGER)
         text.append(std::to_string(integer_of(term)));
     else
@@ -25,7 +29,7 @@ inline bool append_atomic(Machine& m, Cell term, std::string& text) {
 
 // The text of a string, or of a list that is all codes or all characters.
 HOT bool append_listed(Machine& m, Cell list, std::string& text) {
-    if (is_box(list, STRING)) return text.append(box_bytes(list)), true;
+    if (is_box(list, STRING)) return append_bytes(m, box_bytes(list), text), true;
     if (!is_list(list)) return list == NIL;
     Guard guard(m, list);
     Tag tag = tag_of(deref(pair_of(list)[0]));
@@ -38,7 +42,7 @@ HOT bool append_listed(Machine& m, Cell list, std::string& text) {
             ascii[count++] = char(code);
             continue;
         }
-        guard.step();
+        guard.step(1 + count);
         text.append(ascii, std::exchange(count, 0));
         if (tag == ATOM && tag_of(item) == ATOM) code = m.atoms.code_of(atom_of(item));
         if (code >= 0x110000) return false;
@@ -171,7 +175,7 @@ inline Verdict join(Machine& m, Cell list, Cell result) {
     m.text.clear();
     if (!read_list(m, list, items)) return DEFERS;
     for (size_t at = 0; at < items.size(); ++at) {
-        if (at) m.text += m.other_text;
+        if (at) append_bytes(m, m.other_text, m.text);
         if (!append_atomic(m, items[at], m.text)) return DEFERS;
         if (m.text.size() > m.limits.bytes) throw Stop{OUT_OF_MEMORY};
     }

@@ -7,7 +7,7 @@
 
 namespace wam {
 
-COLD inline void must_be_acyclic(Cell root) {
+COLD inline void must_be_acyclic(Machine& m, Cell root) {
     // False while a term's arguments are being visited.
     std::unordered_map<Cell, bool> is_finished;
     std::vector<std::pair<Cell, size_t>> path;
@@ -21,6 +21,7 @@ COLD inline void must_be_acyclic(Cell root) {
     };
     visit(deref(root));
     while (!path.empty()) {
+        m.spend(1);
         auto [term, done] = path.back();
         if (done < arguments(term).count) {
             ++path.back().second;
@@ -45,14 +46,15 @@ class Guard {
     int rounds = 0;
 
     COLD void check() {
-        if (rounds == 1) must_be_acyclic(root);
+        if (rounds == 1) must_be_acyclic(m, root);
         if (rounds == 2) throw Stop{TERM_TOO_LARGE};
         left = rounds++ ? 10 * m.limits.term_size : max_unshared_size(m);
     }
 
 public:
     Guard(Machine& m, Cell root) : m(m), root(root) {}
-    HOT void step() {
+    HOT void step(size_t work = 1) {
+        m.spend(work);
         if (UNLIKELY(!--left)) check();
     }
 };
@@ -93,8 +95,8 @@ HOT bool walk_together(Machine& m, Cell a, Cell b, Differ differ) {
     while (true) {
         if (a != b) {
             if (is_compound(a) && tag_of(a) == tag_of(b) && (is_list(a) || *address(a) == *address(b))) {
-                guard.step();
                 Arguments left = arguments(a), right = arguments(b);
+                guard.step(left.count);
                 for (size_t at = left.count; at-- > 1;) todo.push_back(left.first[at]), todo.push_back(right.first[at]);
                 if (left.count) {
                     a = left[0], b = right[0];
@@ -111,12 +113,14 @@ HOT bool walk_together(Machine& m, Cell a, Cell b, Differ differ) {
     }
 }
 
-HOT bool are_equal_boxes(Cell a, Cell b) { return tag_of(a) == BOX && tag_of(b) == BOX && same_box(a, b); }
+HOT bool are_equal_boxes(Machine& m, Cell a, Cell b) {
+    return tag_of(a) == BOX && tag_of(b) == BOX && (m.spend(box_cells(*address(a))), same_box(a, b));
+}
 
 __attribute__((noinline)) inline bool unify_bound(Machine& m, Cell left, Cell right) {
     if (m.is_input(left) && m.is_input(right)) return false;
     return walk_together(m, left, right, [&](Cell a, Cell b) {
-        if (!is_variable(a) && !is_variable(b)) return are_equal_boxes(a, b);
+        if (!is_variable(a) && !is_variable(b)) return are_equal_boxes(m, a, b);
         bind_either<true>(m, a, b);
         return true;
     });
@@ -165,7 +169,9 @@ inline Order order_of_numbers(Cell a, Cell b) {
 HOT Cell functor_of(Cell compound) { return is_list(compound) ? functor_cell(name::LIST_NAME, 2) : *address(compound); }
 
 // Of two terms that differ at the top.
-inline Order order_at_top(const Machine& m, Cell a, Cell b) {
+inline Order order_at_top(Machine& m, Cell a, Cell b) {
+    auto text = [&](uint32_t atom) { return m.spend(m.atoms.text(atom).size() / sizeof(Cell)), m.atoms.text(atom); };
+    m.spend(tag_of(a) == BOX ? box_cells(*address(a)) : 1);
     auto rank = [](Cell term) {
         unsigned type = type_of(term);
         return type == IS_VARIABLE   ? 0
@@ -177,10 +183,10 @@ inline Order order_at_top(const Machine& m, Cell a, Cell b) {
     };
     if (rank(a) != rank(b)) return order_of(rank(a), rank(b));
     if (is_variable(a) || tag_of(a) == MARK || tag_of(b) == MARK) return order_of(a, b);
-    if (tag_of(a) == ATOM) return order_of(m.atoms.text(atom_of(a)), m.atoms.text(atom_of(b)));
+    if (tag_of(a) == ATOM) return order_of(text(atom_of(a)), text(atom_of(b)));
     if (is_box(a, STRING)) return order_of(box_bytes(a), box_bytes(b));
     if (!is_compound(a)) return order_of_numbers(a, b);
-    auto shape = [&](Cell functor) { return std::make_pair(arity_of(functor), m.atoms.text(name_of(functor))); };
+    auto shape = [&](Cell functor) { return std::make_pair(arity_of(functor), text(name_of(functor))); };
     return order_of(shape(functor_of(a)), shape(functor_of(b)));
 }
 
@@ -204,8 +210,8 @@ bool each_variable(Machine& m, Cell term, Visit visit) {
         todo.pop_back();
         if (is_variable(part) && !visit(part)) return todo.resize(bottom), false;
         if (!is_compound(part) || is_known_ground(m, part)) continue;
-        guard.step();
         Arguments args = arguments(part);
+        guard.step(args.count);
         for (size_t at = args.count; at--;) todo.push_back(args.first[at]);
     }
     return true;
@@ -245,6 +251,7 @@ inline uint64_t variant_hash(Machine& m, Cell term, size_t max_parts) {
         Cell part = deref(todo.back());
         todo.pop_back();
         if (is_variable(part)) part = numbering.mark(part);
+        m.spend(cells_at(part));
         hash = mix(hash, m.is_input(part) ? part : clause_key(part));
         if (is_compound(part) && !m.is_input(part))
             todo.insert(todo.end(), arguments(part).begin(), arguments(part).end());
