@@ -8,8 +8,11 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 ROOT = Path(__file__).parent.parent
-# Not the user's own.
-os.environ["HORNBEAM_CACHE"] = str(ROOT / "build/cache")
+# No test sees the user's own cache, packs or init file. SWI-Prolog looks under HOME whatever the XDG variables say.
+(HOME := ROOT / "build/home").mkdir(parents=True, exist_ok=True)
+os.environ.update(HORNBEAM_CACHE=str(ROOT / "build/cache"), HOME=str(HOME))
+os.environ.pop("XDG_DATA_HOME", None)
+os.environ.pop("XDG_CONFIG_HOME", None)
 HAS_SWIPL = shutil.which("swipl") is not None
 # Every run tries the same examples, however busy the machine is.
 settings.register_profile(

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import time
 
 import pytest
@@ -91,6 +92,15 @@ def test_the_pack_is_installed_and_removed(cli, tmp_path, monkeypatch):
     theirs.mkdir()
     assert "left as it is" in cli("swipl", "--uninstall").stderr
     assert theirs.exists()
+
+
+def test_the_tests_do_not_see_a_pack_that_the_user_has_installed(cli, tmp_path):
+    user = os.environ | {"HOME": str(tmp_path)}
+    assert str(tmp_path) in cli("swipl", "--install", env=user).stdout
+    test = f"{__file__}::{test_the_pack_is_installed_and_removed.__name__}"
+    command = [sys.executable, "-m", "pytest", "-q", f"--basetemp={tmp_path / 'inner'}", test]
+    done = subprocess.run(command, env=user, cwd=ROOT, capture_output=True, text=True, timeout=100)
+    assert done.returncode == 0, done.stdout
 
 
 def test_one_process_serves_all_calls_and_ends_with_prolog():
