@@ -5,7 +5,7 @@ PIP := HORNBEAM_COMPILED_IN_PLACE=1 $(BIN)/pip install -q --disable-pip-version-
 DECLARATIONS := $(shell find dsl engine -name '*.pxd')
 KERNELS := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) $(shell find engine -name '*.h')
 
-.PHONY: demo install picture test lint sdist fuzz setup browser wasm clean
+.PHONY: demo install picture test lint sdist fuzz setup browser wasm compilers clean
 
 demo: install
 	$(BIN)/hornbeam compare examples/english.dcg "i saw a man in the park with a telescope" --html build/demo.html
@@ -14,13 +14,14 @@ demo: install
 picture: setup browser
 	$(BIN)/python scripts/picture.py
 
-test: setup browser wasm
+test: setup browser wasm compilers
 	$(BIN)/pytest -n 2
 
-lint: setup
+lint: setup compilers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/clang-format --dry-run -Werror $(shell find engine/solver engine/latent -name '*.h')
+	PYTHON=$(BIN)/python scripts/check_headers.sh g++ clang++
 	cd build/typed && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache --no-logo
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p hornbeam
 	@scripts/system.sh node
@@ -52,6 +53,9 @@ fuzz: setup
 
 browser:
 	@scripts/system.sh browser
+
+compilers:
+	@scripts/system.sh compilers
 
 wasm:
 	@scripts/system.sh wasm

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+import sysconfig
 from itertools import count
 from pathlib import Path
 
@@ -17,7 +18,10 @@ CORES = os.cpu_count() or 1
 # A build for finding faults: every index is checked, and AddressSanitizer watches the rest.
 CHECKED = bool(os.environ.get("HORNBEAM_CHECKED"))
 CHECKS = ["-O1", "-g", "-fsanitize=address", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else []
+# The code that Cython writes has warnings, hence -w. `make lint` checks our own headers.
 FLAGS = ["-std=c++17", "-O2", "-g0", "-w", "-fopenmp-simd", *CHECKS]
+# The C++ library of an older macOS lacks aligned `new`.
+MIN_MACOS = (10, 14)
 DIRECTIVES = {
     "language_level": 3,
     # The C types are in the .pxd files; the annotations are for mypy and the reader.
@@ -35,7 +39,7 @@ class BuildKernels(build_ext):
     def build_extensions(self) -> None:
         self.finished = count(1)
         # With another compiler, each module reads the header itself.
-        if sys.platform == "linux" and self.compiler.compiler_so[0].endswith(("gcc", "g++", "cc")):
+        if sys.platform == "linux" and is_gcc(self.compiler.compiler_so[0]):
             self.precompile_header()
         super().build_extensions()
 
@@ -67,6 +71,18 @@ class BuildKernels(build_ext):
         if sys.stderr.isatty() or done % 10 == 0 or done == total:
             end = "\r" if sys.stderr.isatty() and done < total else "\n"
             print(f"Compiled {done} of {total} modules", end=end, file=sys.stderr, flush=True)
+
+
+def is_gcc(compiler: str) -> bool:
+    """Go by the file that a name leads to, as `cc` may be either GCC or Clang."""
+    name = Path(shutil.which(compiler) or compiler).resolve().name
+    return "clang" not in name and ("gcc" in name or "g++" in name)
+
+
+def macos_target(requested: str | None) -> str:
+    """Return the oldest macOS to build for: the `requested` one, unless that is too old."""
+    version = tuple(int(part) for part in str(requested or 0).split("."))
+    return ".".join(map(str, max(version, MIN_MACOS)))
 
 
 def mirror_declarations() -> None:
@@ -108,6 +124,9 @@ def kernels() -> list[Extension]:
 
 
 if __name__ == "__main__":
+    if sys.platform == "darwin":
+        TARGET = "MACOSX_DEPLOYMENT_TARGET"
+        os.environ[TARGET] = macos_target(os.environ.get(TARGET) or sysconfig.get_config_var(TARGET))
     # The Makefile compiles in place, so that it can show the progress and redo only what has changed.
     modules = [] if os.environ.get("HORNBEAM_COMPILED_IN_PLACE") else kernels()
     setup(

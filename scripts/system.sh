@@ -5,6 +5,7 @@
 #   system.sh prolog    SWI-Prolog; without it, says what will not work and goes on
 #   system.sh browser   Chromium and Graphviz, for the tests of pages and exports; likewise
 #   system.sh wasm      a current SWI-Prolog from npm, in build/wasm, for the tests of compiled modules; likewise
+#   system.sh compilers g++ and clang++, which both check the headers; fails without them
 #   system.sh node      npx, which runs the linter of scripts and styles; fails without it
 set -eu
 python=${PYTHON:-python3}
@@ -65,6 +66,10 @@ wasm)
             echo "Installing swipl-wasm $version in build/wasm" >&2 &&
             npm install --silent --no-save --ignore-scripts --prefix build/wasm "swipl-wasm@$version"
     } || echo "swipl-wasm could not be installed, so the tests in a current SWI-Prolog will be skipped." >&2
+    ;;
+compilers)
+    have g++ || install GCC g++ "" || fail "Please install g++."
+    have clang++ || install Clang clang "" || fail "Please install clang++."
     ;;
 node)
     have npx || install Node.js npm node || fail "Please install Node.js."

@@ -2,7 +2,8 @@
 #pragma once
 #include <cstdint>
 
-#if defined(__x86_64__) && defined(__GLIBC__)
+// Clang 19 leaves out inline functions that only such a function calls, and the module then cannot be loaded.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))
 #else
 #define FOR_EACH_PROCESSOR
