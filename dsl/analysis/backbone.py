@@ -6,23 +6,26 @@ from functools import cached_property
 from hornbeam.dsl.model.bodies import is_conditional
 from hornbeam.dsl.model.grammar import Body, Call, Control, Grammar, Item, Rule, Word
 from hornbeam.dsl.model.graphs import on_cycles, shortest_cycle
-from hornbeam.dsl.model.terms import Functor, key_of
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    nonterminal_key,
+)
 
-Graph = dict[Functor, list[Functor]]
+Graph = dict[Nonterminal, list[Nonterminal]]
 
 
 class Backbone:
     """Where code hides what a rule consumes, it is taken to consume anything, or nothing."""
 
-    def __init__(self, grammar: Grammar, keys: list[Functor]) -> None:
+    def __init__(self, grammar: Grammar, keys: list[Nonterminal]) -> None:
         self._grammar = grammar
         self._rules = {key: grammar.rules_for.get(key, []) for key in keys}
 
     @cached_property
-    def nullable(self) -> set[Functor]:
+    def nullable(self) -> set[Nonterminal]:
         """The nonterminals that may cover no word."""
         found = {key for key in self._rules if self._grammar.is_handwritten(key)}
-        users: dict[Functor, list[Rule]] = {}
+        users: dict[Nonterminal, list[Rule]] = {}
         todo = [rule for rules in self._rules.values() for rule in rules]
         while todo:
             rule = todo.pop()
@@ -48,7 +51,7 @@ class Backbone:
         }
 
     @cached_property
-    def left_recursive(self) -> set[Functor]:
+    def left_recursive(self) -> set[Nonterminal]:
         return on_cycles(self.corners)
 
     @cached_property
@@ -60,22 +63,22 @@ class Backbone:
         }
 
     @cached_property
-    def cyclic(self) -> set[Functor]:
+    def cyclic(self) -> set[Nonterminal]:
         return on_cycles(self.units)
 
     def may_be_empty(self, body: Body) -> bool:
         return _may_be_empty(body, self.nullable)
 
-    def _units(self, body: Body) -> Iterator[Functor]:
+    def _units(self, body: Body) -> Iterator[Nonterminal]:
         solid = [item for item in body if not _may_be_empty((item,), self.nullable)]
         for item in () if len(solid) > 1 else solid or body:
             if type(item) is Call:
-                yield key_of(item.term)
+                yield nonterminal_key(item.term)
             elif type(item) is Control and item.name != "\\+":
                 for inner in item.ways:
                     yield from self._units(inner)
 
-    def left_recursion(self, key: Functor) -> list[Rule]:
+    def left_recursion(self, key: Nonterminal) -> list[Rule]:
         """The rules of a shortest way in which a nonterminal calls itself at the same word."""
         cycle = shortest_cycle(self.corners, key)
         return [
@@ -83,7 +86,7 @@ class Backbone:
             for caller, callee in zip(cycle, [*cycle[1:], key], strict=True)
         ]
 
-    def cycle(self, key: Functor) -> list[Rule]:
+    def cycle(self, key: Nonterminal) -> list[Rule]:
         """The rules of a shortest way in which a nonterminal is built from itself."""
         cycle = shortest_cycle(self.units, key)
         return [
@@ -92,22 +95,22 @@ class Backbone:
         ]
 
 
-def _may_be_empty(body: Body, nullable: set[Functor]) -> bool:
+def _may_be_empty(body: Body, nullable: set[Nonterminal]) -> bool:
     return all(_item_may_be_empty(item, nullable) for item in body)
 
 
-def _item_may_be_empty(item: Item, nullable: set[Functor]) -> bool:
+def _item_may_be_empty(item: Item, nullable: set[Nonterminal]) -> bool:
     if type(item) is Call:
-        return key_of(item.term) in nullable
+        return nonterminal_key(item.term) in nullable
     if type(item) is Control and item.name != "\\+":
         return (any if item.name == ";" else all)(_may_be_empty(body, nullable) for body in item.bodies)
     return type(item) is not Word
 
 
-def _corners(body: Body, nullable: set[Functor]) -> Iterator[Functor]:
+def _corners(body: Body, nullable: set[Nonterminal]) -> Iterator[Nonterminal]:
     for item in body:
         if type(item) is Call:
-            yield key_of(item.term)
+            yield nonterminal_key(item.term)
         elif type(item) is Control:
             for inner in [sum(item.bodies, ())] if is_conditional((item,)) else item.bodies:
                 yield from _corners(inner, nullable)

@@ -12,11 +12,20 @@ from dataclasses import replace
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Goal, Item, Rule, Word, items_of
 from hornbeam.dsl.model.graphs import components
-from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, args_of, key_of, variables, variant_key
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    nonterminal_key,
+    variables,
+    variant_key,
+)
 
 _GUARD = Word("guard")
 # A nonterminal, and one of its arguments.
-Position = tuple[Functor, int]
+Position = tuple[Nonterminal, int]
 
 
 class Guards:
@@ -44,7 +53,10 @@ class Guards:
         for item in body:
             if type(item) is Control:
                 items.append(replace(item, bodies=tuple(self._marked(rule, b, goals) for b in item.bodies)))
-            elif type(item) is Call and self._component[key_of(item.term)] == self._component[rule.key]:
+            elif (
+                type(item) is Call
+                and self._component[nonterminal_key(item.term)] == self._component[rule.key]
+            ):
                 items += (_GUARD, item) if self._may_progress(rule.head, item.term, goals) else (item,)
             else:
                 if type(item) is Goal:
@@ -56,16 +68,20 @@ class Guards:
         """It looks as if it can always succeed on no word, and that may be false."""
         if type(item) is Goal:
             return self._source.effects.depends_on_state(item.term)
-        return type(item) is Dynamic or (type(item) is Call and key_of(item.term) in self._source.islands)
+        return type(item) is Dynamic or (
+            type(item) is Call and nonterminal_key(item.term) in self._source.islands
+        )
 
     def _may_progress(self, head: Term, call: Term, goals: list[Term]) -> bool:
         """Whether a recursive call may be nearer to an end than the call that has led to it."""
-        own, passed, key = args_of(head), args_of(call), key_of(call)
+        own, passed, key = args_of(head), args_of(call), nonterminal_key(call)
         tested = set(variables(*goals))
         changed = [
             (at, arg)
             for at, arg in enumerate(passed)
-            if not any(_is_same(arg, old) for old in (own[at : at + 1] if key == key_of(head) else own))
+            if not any(
+                _is_same(arg, old) for old in (own[at : at + 1] if key == nonterminal_key(head) else own)
+            )
         ]
         if not tested.isdisjoint(variables(head)) and not tested.isdisjoint(
             variables(*(arg for _, arg in changed))
@@ -74,7 +90,7 @@ class Guards:
         # A constant is the same each time round, so it helps only if the head turns it away.
         return any(
             (key, at) in self._inputs
-            and (variables(arg) or (key == key_of(head) and type(own[at]) is not Var))
+            and (variables(arg) or (key == nonterminal_key(head) and type(own[at]) is not Var))
             for at, arg in changed
         )
 
@@ -113,5 +129,7 @@ def _unbound_in(rule: Rule, inputs: set[Position]) -> Iterator[Position]:
 
 def _unbound(call: Term, known: set[Var]) -> Iterator[Position]:
     return (
-        (key_of(call), at) for at, arg in enumerate(args_of(call)) if type(arg) is Var and arg not in known
+        (nonterminal_key(call), at)
+        for at, arg in enumerate(args_of(call))
+        if type(arg) is Var and arg not in known
     )

@@ -4,23 +4,35 @@ from collections import Counter
 from collections.abc import Iterator
 
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Rule, terms_of
-from hornbeam.dsl.model.terms import Functor, Term, Var, args_of, is_a, key_of, occurrences, operands
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Term,
+    Var,
+    args_of,
+    is_a,
+    nonterminal_key,
+    occurrences,
+    operands,
+)
 
-Inputs = dict[Functor, set[int]]
+Inputs = dict[Nonterminal, set[int]]
 _TYPE_TESTS = ("nonvar", "ground", "atom", "atomic", "number", "integer", "float")
 
 
 def input_positions(
-    grammar: Grammar, callees: dict[Functor, list[Functor]], start: Term, top_down: bool = False
+    grammar: Grammar,
+    callees: dict[Nonterminal, list[Nonterminal]],
+    start: Term | None,
+    top_down: bool = False,
 ) -> Inputs:
     """The positions in which some call has more than a fresh variable. Without a start term, that is all.
 
     From the `top_down`, the calls in a rule that fails at once are never made.
     """
-    inputs = {key: set(range(key[1]) if start is None else ()) for key in callees}
+    inputs: Inputs = {key: set(range(key[1]) if start is None else ()) for key in callees}
     stale = dict.fromkeys(callees)
     if start is not None:
-        inputs[key_of(start)].update(_bound_positions(start, set()))
+        inputs[nonterminal_key(start)].update(_bound_positions(start, set()))
     while stale:
         key, _ = stale.popitem()
         for rule in grammar.rules_for.get(key, ()):
@@ -38,7 +50,7 @@ def fails_at_once(rule: Rule, inputs: Inputs) -> bool:
         return False
     test = operands(rule.body[0].term, ",")[0]
     is_test = any(is_a(test, name, 1) for name in _TYPE_TESTS)
-    return is_test and type(test.args[0]) is Var and test.args[0] not in _given(rule, inputs)
+    return is_test and type(tested := args_of(test)[0]) is Var and tested not in _given(rule, inputs)
 
 
 def _given(rule: Rule, inputs: Inputs) -> set[Var]:
@@ -52,10 +64,10 @@ def _bound_positions(call: Term, seen: set[Var]) -> list[int]:
     ]
 
 
-def _bound_calls(body: Body, seen: set[Var]) -> Iterator[tuple[Functor, int]]:
+def _bound_calls(body: Body, seen: set[Var]) -> Iterator[tuple[Nonterminal, int]]:
     for item in body:
         if type(item) is Call:
-            yield from ((key_of(item.term), at) for at in _bound_positions(item.term, seen))
+            yield from ((nonterminal_key(item.term), at) for at in _bound_positions(item.term, seen))
         elif type(item) is Control:
             for inner in item.ways:
                 yield from _bound_calls(inner, set(seen))

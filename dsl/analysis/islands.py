@@ -28,7 +28,13 @@ from hornbeam.dsl.model.grammar import (
     items_of,
 )
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Functor, Term, args_of, key_of
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Term,
+    args_of,
+    nonterminal_key,
+    predicate_of,
+)
 from hornbeam.dsl.model.writer import own_names, write
 
 
@@ -55,8 +61,8 @@ def order_dependence(rule: Rule) -> str:
 
 
 def find_islands(
-    grammar: Grammar, callees: dict[Functor, list[Functor]], start: Term, effects: Effects
-) -> dict[Functor, Island]:
+    grammar: Grammar, callees: dict[Nonterminal, list[Nonterminal]], start: Term | None, effects: Effects
+) -> dict[Nonterminal, Island]:
     """Without a start term, any nonterminal may be called with any arguments."""
     rules = [rule for key in callees for rule in grammar.rules_for.get(key, ())]
     has_code = any(type(item) not in (Call, Word) for rule in rules for item in rule.body)
@@ -75,27 +81,27 @@ class _Finder:
     def __init__(
         self,
         grammar: Grammar,
-        callees: dict[Functor, list[Functor]],
-        start: Term,
+        callees: dict[Nonterminal, list[Nonterminal]],
+        start: Term | None,
         effects: Effects,
         rules: list[Rule],
     ) -> None:
         self._grammar, self._callees, self._effects, self._rules = grammar, callees, effects, rules
         self._safety = Safety(grammar)
         self._inputs = input_positions(grammar, callees, start)
-        self._islands: dict[Functor, Island] = {}
+        self._islands: dict[Nonterminal, Island] = {}
         self._summaries = {key: Summary.best(key[1]) for key in callees}
-        self._callers: dict[Functor, list[Functor]] = {}
+        self._callers: dict[Nonterminal, list[Nonterminal]] = {}
         for key, called in callees.items():
             for callee in called:
                 self._callers.setdefault(callee, []).append(key)
 
-    def find(self) -> dict[Functor, Island]:
+    def find(self) -> dict[Nonterminal, Island]:
         grammar = self._grammar
         for key in self._callees:
             if key not in grammar.rules_for and grammar.is_handwritten(key):
                 place = next(
-                    (c.place for c in grammar.clauses.get((key[0], key[1] + 2), ())), Place(grammar.file, 0)
+                    (c.place for c in grammar.clauses.get(predicate_of(key), ())), Place(grammar.file, 0)
                 )
                 self._islands[key], self._summaries[key] = (
                     Island(place, "is a plain predicate"),
@@ -155,7 +161,7 @@ class _Finder:
             if type(item) is Word:
                 state.make_ground(item.term)
             elif type(item) is Call:
-                key = key_of(item.term)
+                key = nonterminal_key(item.term)
                 if key in self._islands and state.is_tainted(item.term):
                     yield f"hands its caller's bindings on to {self._grammar.indicator(key)}"
                 state.succeed(args_of(item.term), self._summaries[key])

@@ -8,15 +8,18 @@ from typing import Any
 from hornbeam.dsl.analysis.productions import Production
 from hornbeam.dsl.model.grammar import Call, Word
 from hornbeam.dsl.model.graphs import components
-from hornbeam.dsl.model.terms import Functor, key_of
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    nonterminal_key,
+)
 
 
 def min_lengths(productions: list[Production]) -> dict[Any, int]:
     """By nonterminal and by production, leaving out those that derive nothing. This is Knuth's algorithm."""
     least: dict[Any, int] = {}
-    users: dict[Functor, list[Production]] = {}
+    users: dict[Nonterminal, list[Production]] = {}
     missing: dict[Production, int] = {}
-    queue: list[tuple[int, int, Functor]] = []
+    queue: list[tuple[int, int, Nonterminal]] = []
     numbers = count()
 
     def settle(production: Production) -> None:
@@ -42,18 +45,18 @@ def min_lengths(productions: list[Production]) -> dict[Any, int]:
 
 def greatest_length(productions: list[Production]) -> float:
     """Of the first production's head. Any recursion is taken to have no bound."""
-    by_key: dict[Functor, list[Production]] = {}
+    by_key: dict[Nonterminal, list[Production]] = {}
     for production in productions:
         by_key.setdefault(production.key, []).append(production)
-    longest: dict[Functor, float] = {}
+    longest: dict[Nonterminal, float] = {}
     for keys in components(by_key, lambda key: [other for p in by_key.get(key, ()) for other in _callees(p)]):
         longest |= dict.fromkeys(keys, math.inf)
         longest[keys[0]] = max((_length(p, longest) for p in by_key.get(keys[0], ())), default=0)
     return longest[productions[0].key]
 
 
-def _callees(production: Production) -> list[Functor]:
-    return [key_of(daughter.term) for daughter in production.daughters if type(daughter) is Call]
+def _callees(production: Production) -> list[Nonterminal]:
+    return [nonterminal_key(daughter.term) for daughter in production.daughters if type(daughter) is Call]
 
 
 def _length(production: Production, lengths: dict[Any, Any]) -> Any:

@@ -10,14 +10,21 @@ from collections.abc import Iterable, Iterator
 
 from hornbeam.dsl.analysis.productions import Production
 from hornbeam.dsl.model.grammar import Call
-from hornbeam.dsl.model.terms import Functor, Struct, Var, args_of, key_of, occurrences
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Struct,
+    Var,
+    args_of,
+    nonterminal_key,
+    occurrences,
+)
 
-Outputs = dict[Functor, set[int]]
+Outputs = dict[Nonterminal, set[int]]
 
 
 def find_outputs(productions: Iterable[Production]) -> Outputs:
     """The greatest solution: suppose that every position is an output, and strike out those that are not."""
-    by_key: dict[Functor, list[Production]] = {}
+    by_key: dict[Nonterminal, list[Production]] = {}
     for production in productions:
         by_key.setdefault(production.key, []).append(production)
     outputs = {key: set(range(key[1])) for key in by_key if key[1]}
@@ -31,16 +38,16 @@ def find_outputs(productions: Iterable[Production]) -> Outputs:
     return {key: positions for key, positions in outputs.items() if positions}
 
 
-def _inputs(production: Production, outputs: Outputs) -> Iterator[tuple[Functor, int]]:
+def _inputs(production: Production, outputs: Outputs) -> Iterator[tuple[Nonterminal, int]]:
     """The supposed outputs of the daughters that this production shows to be none."""
     calls = [d.term for d in production.daughters if type(d) is Call and type(d.term) is Struct]
-    calls = [term for term in calls if outputs.get(key_of(term))]
+    calls = [term for term in calls if outputs.get(nonterminal_key(term))]
     if not calls:
         return
     own = outputs.get(production.key, ())
     kept = [arg for at, arg in enumerate(args_of(production.head)) if at not in own]
     uses = Counter(occurrences(*kept, *(daughter.term for daughter in production.daughters)))
     for term in calls:
-        for position in outputs[key_of(term)]:
-            if type(term.args[position]) is not Var or uses[term.args[position]] > 1:
-                yield key_of(term), position
+        for position in outputs[nonterminal_key(term)]:
+            if type(arg := term.args[position]) is not Var or uses[arg] > 1:
+                yield nonterminal_key(term), position

@@ -6,13 +6,14 @@ from math import prod
 
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
 from hornbeam.dsl.model.terms import (
-    Functor,
+    Nonterminal,
     Struct,
     Term,
     Var,
+    args_of,
     callable_term,
     is_a,
-    key_of,
+    nonterminal_key,
     operands,
     substitute,
     variables,
@@ -34,8 +35,8 @@ class Production:
     hidden: bool = False
 
     @property
-    def key(self) -> Functor:
-        return key_of(self.head)
+    def key(self) -> Nonterminal:
+        return nonterminal_key(self.head)
 
 
 def flattened(grammar: Grammar, rules: list[Rule]) -> list[Production]:
@@ -111,7 +112,7 @@ def _solved(production: Production) -> Production:
         term = filled(daughter.term)
         if type(daughter) is Goal and all(is_a(part, "=", 2) for part in operands(term, ",")):
             for part in operands(term, ","):
-                left, right = filled(part).args
+                left, right = args_of(filled(part))
                 left, right = (left, right) if type(left) is Var and left not in seen else (right, left)
                 if type(left) is Var and left not in seen and left not in variables(right):
                     values[left] = right

@@ -11,7 +11,17 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.specialisation import specialised
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
-from hornbeam.dsl.model.terms import Struct, Term, Var, general, renamed, variables, variant_key
+from hornbeam.dsl.model.terms import (
+    Struct,
+    Term,
+    Var,
+    general,
+    nonterminal_key,
+    nonterminal_of,
+    renamed,
+    variables,
+    variant_key,
+)
 
 _ANY_WORDS = "any words"
 
@@ -43,8 +53,8 @@ def _with_rules(plan: Plan, rules: list[Rule]) -> Plan:
     grammar: Grammar = plan.grammar
     # What has become a nonterminal must not come back as a plain predicate.
     defined = {rule.key for rule in rules}
-    dynamic = {key for key in grammar.dynamic if (key[0], key[1] - 2) not in defined}
-    labels = grammar.labels | {(_ANY_WORDS, 0): None}
+    dynamic = {key for key in grammar.dynamic if nonterminal_of(key) not in defined}
+    labels = grammar.labels | {nonterminal_key(_ANY_WORDS): None}
     return Plan(replace(grammar, rules=rules, dynamic=dynamic, labels=labels), plan.start)
 
 

@@ -8,7 +8,12 @@ from dataclasses import replace
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Call, Goal, Item, Rule, Word
-from hornbeam.dsl.model.terms import Struct, Var, compound, key_of
+from hornbeam.dsl.model.terms import (
+    Struct,
+    Var,
+    compound,
+    nonterminal_key,
+)
 
 
 def restricted(rule: Rule, plan: Plan) -> Rule:
@@ -18,9 +23,9 @@ def restricted(rule: Rule, plan: Plan) -> Rule:
         return rule
     items: list[Item] = []
     for at, item in enumerate(rule.body):
-        if type(item) is Call and type(item.term) is Struct and key_of(item.term) in recursive:
+        if type(item) is Call and type(item.term) is Struct and nonterminal_key(item.term) in recursive:
             built = {arg: Var() for arg in item.term.args if type(arg) is Struct and not arg.is_ground}
-            if built and key_of(item.term) not in plan.islands:
+            if built and nonterminal_key(item.term) not in plan.islands:
                 args = tuple(built.get(arg, arg) if type(arg) is Struct else arg for arg in item.term.args)
                 items.append(Call(compound(item.term.name, args)))
                 items += (Goal(Struct("=", variable, arg)) for arg, variable in built.items())
@@ -28,6 +33,8 @@ def restricted(rule: Rule, plan: Plan) -> Rule:
                 items.append(item)
         else:
             items.append(item)
-        if type(item) is Word or (type(item) is Call and key_of(item.term) not in plan.backbone.nullable):
+        if type(item) is Word or (
+            type(item) is Call and nonterminal_key(item.term) not in plan.backbone.nullable
+        ):
             return replace(rule, body=(*items, *rule.body[at + 1 :]))
     return replace(rule, body=tuple(items))

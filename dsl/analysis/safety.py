@@ -8,7 +8,7 @@ from hornbeam.dsl.analysis.bindings import Bindings, Summary
 from hornbeam.dsl.model.builtins import MODES
 from hornbeam.dsl.model.grammar import Clause, Grammar
 from hornbeam.dsl.model.terms import (
-    Functor,
+    Predicate,
     Struct,
     Term,
     Var,
@@ -18,6 +18,7 @@ from hornbeam.dsl.model.terms import (
     key_of,
     occurrences,
     operands,
+    predicate_key,
 )
 
 # For each argument of a call: whether it is ground, and whether it is tainted.
@@ -31,7 +32,7 @@ class Safety:
 
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
-        self._known: dict[tuple[Functor, Pattern], tuple[bool, Summary]] = {}
+        self._known: dict[tuple[Predicate, Pattern], tuple[bool, Summary]] = {}
         # The clauses that are being read, each within the last.
         self._path: list[Clause] = []
 
@@ -84,7 +85,7 @@ class Safety:
             if state.is_ground(*inputs):
                 is_run = True
                 is_safe |= not state.is_tainted(*texts)
-            elif len(modes) == 1 and goal.name != "length":
+            elif len(modes) == 1 and not is_a(goal, "length", 2):
                 is_safe = not state.is_tainted(*inputs, *texts)
         if is_run:
             if key_of(goal) != ("functor", 3) or state.is_ground(args[0]):
@@ -100,7 +101,7 @@ class Safety:
         return is_safe
 
     def _call(self, goal: Term, state: Bindings) -> bool:
-        key, args = key_of(goal), args_of(goal)
+        key, args = predicate_key(goal), args_of(goal)
         pattern = tuple((state.is_ground(arg), state.is_tainted(arg)) for arg in args)
         is_safe, summary = self._predicate(key, pattern)
         callers = [clause for clause in self._path if key_of(clause.head) == key]
@@ -109,7 +110,7 @@ class Safety:
         state.succeed(args, summary)
         return is_safe
 
-    def _predicate(self, key: Functor, pattern: Pattern) -> tuple[bool, Summary]:
+    def _predicate(self, key: Predicate, pattern: Pattern) -> tuple[bool, Summary]:
         if (key, pattern) in self._known:
             return self._known[key, pattern]
         if len(self._path) > _DEEPEST:
@@ -149,11 +150,11 @@ class Safety:
         return is_safe, state.summary(args)
 
 
-def _modes(goal: Term) -> list[str]:
+def _modes(goal: Term) -> tuple[str, ...]:
     is_type_test = is_a(goal, "code_type", 2) or is_a(goal, "char_type", 2)
-    if is_type_test and (is_a(goal.args[1], "digit", 1) or is_a(goal.args[1], "xdigit", 1)):
+    if is_type_test and any(is_a(args_of(goal)[1], name, 1) for name in ("digit", "xdigit")):
         # A weight is a number, whereas the argument of another type may be a code or a character.
-        return ["!-"]
+        return ("!-",)
     return MODES[key_of(goal)]
 
 

@@ -7,7 +7,6 @@ multiplies the work. Any other recursion with an open choice below it needs one 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 
-from hornbeam.dsl.analysis.flow import run_time_goals
 from hornbeam.dsl.analysis.islands import order_dependence
 from hornbeam.dsl.analysis.outputs import Outputs, find_outputs
 from hornbeam.dsl.analysis.plan import Plan
@@ -18,44 +17,48 @@ from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Item, Rule, Word, items_of
 from hornbeam.dsl.model.graphs import components, on_cycles, reachable
 from hornbeam.dsl.model.terms import (
-    Functor,
+    Nonterminal,
     Struct,
     Term,
     Var,
     callable_term,
     is_a,
     key_of,
+    nonterminal_key,
+    nonterminal_of,
     operands,
+    predicate_key,
+    predicate_of,
     variant_key,
 )
 
-Graph = dict[Functor, list[Functor]]
+Graph = dict[Nonterminal, list[Nonterminal]]
 
 
 class Tabling:
     """For some of a plan's nonterminals, which must include all that they call."""
 
-    def __init__(self, plan: Plan, keys: Sequence[Functor]) -> None:
+    def __init__(self, plan: Plan, keys: Sequence[Nonterminal]) -> None:
         self._plan, self._grammar = plan, plan.grammar
         self._rules = {key: plan.grammar.rules_for.get(key, []) for key in keys}
 
     @cached_property
-    def always(self) -> set[Functor]:
+    def always(self) -> set[Nonterminal]:
         repeated = {key for rules in self._rules.values() for key in self._repeated(rules)}
         first = {
             key: [corner for rule in rules for corner in _first_calls(rule.body)]
             for key, rules in self._rules.items()
         }
-        declared = {key for key in self._rules if (key[0], key[1] + 2) in self._grammar.tabled}
+        declared = {key for key in self._rules if predicate_of(key) in self._grammar.tabled}
         return self._own(on_cycles(first) | ((repeated | declared) - self.with_effect))
 
     @cached_property
-    def if_recurring(self) -> set[Functor]:
+    def if_recurring(self) -> set[Nonterminal]:
         """Left-recursive only if something matches no token, which it may never do."""
         return self._own(self.left_recursive) - self.always
 
     @cached_property
-    def if_ambiguous(self) -> set[Functor]:
+    def if_ambiguous(self) -> set[Nonterminal]:
         # The private parts of our libraries choose by an argument, and have no label.
         labels = self._grammar.labels
         open_keys = [
@@ -69,17 +72,17 @@ class Tabling:
         return self._own(loops & self._callers_of(open_keys)) - self.with_effect - self.always
 
     @cached_property
-    def tabled(self) -> set[Functor]:
+    def tabled(self) -> set[Nonterminal]:
         return self.always | self.if_recurring | self.if_ambiguous
 
     @cached_property
-    def reaching_table(self) -> set[Functor]:
+    def reaching_table(self) -> set[Nonterminal]:
         """The tabled nonterminals, and those that may call one."""
         open_ended = [key for key, rules in self._rules.items() if any(_has(rule, Dynamic) for rule in rules)]
         return self._callers_of([*self.tabled, *open_ended] if self.tabled else [])
 
     @cached_property
-    def left_recursive(self) -> set[Functor]:
+    def left_recursive(self) -> set[Nonterminal]:
         corners = self._plan.backbone.corners
         hidden = {key: [*corners[key], *self._hidden_corners(rules)] for key, rules in self._rules.items()}
         return on_cycles(hidden)
@@ -104,29 +107,29 @@ class Tabling:
     def _nonterminal_goals(self, rule: Rule) -> list[Struct]:
         goals = (goal for item in rule.body if type(item) is Clausal for goal in _goals(item.parts[2]))
         return [
-            g for g in goals if type(g) is Struct and (g.name, len(g.args) - 2) in self._grammar.rules_for
+            g
+            for g in goals
+            if type(g) is Struct and nonterminal_of(predicate_key(g)) in self._grammar.rules_for
         ]
 
-    def _own(self, keys: set[Functor]) -> set[Functor]:
+    def _own(self, keys: set[Nonterminal]) -> set[Nonterminal]:
         """In the built-in libraries, arguments bound every recursion."""
         return {key for key in keys if not self._grammar.is_built_in(key)}
 
     @cached_property
-    def with_effect(self) -> set[Functor]:
+    def with_effect(self) -> set[Nonterminal]:
         effects = self._plan.effects
-        found = effects.with_effect | (
-            effects.callers_of(self._grammar.dynamic) if effects.changing_state else set()
-        )
-        return {key for key in self._rules if (key[0], key[1] + 2) in found}
+        found = effects.with_effect | (effects.reading_database if effects.changing_state else set())
+        return {key for key in self._rules if predicate_of(key) in found}
 
     @cached_property
-    def _made_at_run_time(self) -> list[Functor]:
-        names = {name for name, _ in run_time_goals(self._grammar)}
-        return [key for key in self._rules if key[0] in names]
+    def _made_at_run_time(self) -> list[Nonterminal]:
+        called = self._plan.effects.flow.called
+        return [key for key in self._rules if predicate_of(key) in called]
 
-    def _callees(self, item: Item) -> list[Functor]:
+    def _callees(self, item: Item) -> list[Nonterminal]:
         if type(item) is not Dynamic:
-            return [key_of(item.term)] if type(item) is Call else []
+            return [nonterminal_key(item.term)] if type(item) is Call else []
         closure = item.term.args[0] if type(item.term) is Struct and item.term.name == "call" else item.term
         if type(closure) is Var:
             return self._made_at_run_time
@@ -134,29 +137,29 @@ class Tabling:
 
     @cached_property
     def _calls(self) -> Graph:
-        def called(rule: Rule) -> list[Functor]:
+        def called(rule: Rule) -> list[Nonterminal]:
             named = [key for item in items_of(rule.body) for key in self._callees(item)]
-            return named + list(map(key_of, self.called_in_clause(rule)))
+            return named + list(map(nonterminal_key, self.called_in_clause(rule)))
 
         return {
             k: list(dict.fromkeys(c for rule in rules for c in called(rule)))
             for k, rules in self._rules.items()
         }
 
-    def _callers_of(self, keys: list[Functor]) -> set[Functor]:
+    def _callers_of(self, keys: list[Nonterminal]) -> set[Nonterminal]:
         callers: Graph = {}
         for key, callees in self._calls.items():
             for callee in callees:
                 callers.setdefault(callee, []).append(key)
         return set(reachable(keys, lambda key: callers.get(key, ())))
 
-    def _hidden_corners(self, rules: list[Rule]) -> Iterator[Functor]:
+    def _hidden_corners(self, rules: list[Rule]) -> Iterator[Nonterminal]:
         """Those that the backbone does not show: in a plain clause, or in a body that is known only when it runs."""
         for rule in rules:
             yield from (key for item in self._first_items(rule.body) for key in self._callees(item))
             for goal in self._nonterminal_goals(rule):
                 if type(clause := rule.body[0]) is Clausal and goal.args[-2] is clause.parts[0]:
-                    yield goal.name, len(goal.args) - 2
+                    yield nonterminal_of(predicate_key(goal))
 
     def _first_items(self, body: Body) -> Iterator[Item]:
         """Those that may take the first token."""
@@ -169,10 +172,10 @@ class Tabling:
                 return
 
     @cached_property
-    def _component(self) -> dict[Functor, Functor]:
+    def _component(self) -> dict[Nonterminal, Nonterminal]:
         return {key: keys[0] for keys in components(self._calls, self._calls.__getitem__) for key in keys}
 
-    def _repeated(self, rules: list[Rule]) -> Iterator[Functor]:
+    def _repeated(self, rules: list[Rule]) -> Iterator[Nonterminal]:
         """The first recursive call of each alternative that a later one, which also recurses, may go over again."""
         items = (item for rule in rules for item in items_of(rule.body))
         branches = [item.bodies for item in items if type(item) is Control and item.name == ";"]
@@ -185,8 +188,8 @@ class Tabling:
                         yield from self._recursive_calls(rules[0].key, _before_cut(body))[:1]
                     later |= beginnings
 
-    def _recursive_calls(self, caller: Functor, body: Body) -> list[Functor]:
-        called = (key_of(item.term) for item in items_of(body) if type(item) is Call)
+    def _recursive_calls(self, caller: Nonterminal, body: Body) -> list[Nonterminal]:
+        called = (nonterminal_key(item.term) for item in items_of(body) if type(item) is Call)
         return [key for key in called if self._component[key] == self._component[caller]]
 
     def _beginnings(self, body: Body) -> set[Hashable]:
@@ -207,11 +210,11 @@ class Tabling:
         return found
 
 
-def _first_calls(body: Body) -> Iterator[Functor]:
+def _first_calls(body: Body) -> Iterator[Nonterminal]:
     """The nonterminals that have nothing but goals before them."""
     item = next((item for item in body if type(item) is not Goal), None)
     if type(item) is Call:
-        yield key_of(item.term)
+        yield nonterminal_key(item.term)
     elif type(item) is Control:
         yield from (key for way in item.ways for key in _first_calls(way))
 

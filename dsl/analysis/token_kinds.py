@@ -27,7 +27,8 @@ from hornbeam.dsl.model.grammar import (
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
     CONS,
-    Functor,
+    Nonterminal,
+    Predicate,
     String,
     Struct,
     Term,
@@ -37,7 +38,11 @@ from hornbeam.dsl.model.terms import (
     is_callable,
     key_of,
     list_parts,
+    nonterminal_key,
+    nonterminal_of,
     occurrences,
+    predicate_key,
+    predicate_of,
     subterms,
 )
 
@@ -144,7 +149,9 @@ def _kinds_of_facts(grammar: Grammar, rule: Rule) -> Iterator[str]:
     words, goals = _words_and_goals(rule)
     for goal in (part for body in goals for part in subterms(body) if type(part) is Struct):
         for at in (at for at, arg in enumerate(goal.args) if any(arg is word for word in words)):
-            found = (clause.head.args[at] for clause in grammar.clauses.get(key_of(goal), ())[:100])
+            found = (
+                args_of(clause.head)[at] for clause in grammar.clauses.get(predicate_key(goal), ())[:100]
+            )
             yield from (_kind_of_terminal(word) for word in found if type(word) is not Var)
             yield from _TYPE_TESTS.get(goal.name, ())
 
@@ -181,11 +188,11 @@ def names_carriage_return(grammar: Grammar, start: Term) -> bool:
     rules = [rule for rule in reading_rules(grammar, start) if not rule.place.is_built_in]
     terms = [term for rule in rules for term in terms_of(rule.body)]
 
-    def parts_of(key: Functor) -> list[Term]:
+    def parts_of(key: Predicate) -> list[Term]:
         own = (clause for clause in grammar.clauses.get(key, ()) if not clause.place.is_built_in)
         return [part for clause in own for part in (*args_of(clause.head), clause.body)]
 
-    def helpers(found: list[Term]) -> Iterator[Functor]:
+    def helpers(found: list[Term]) -> Iterator[Predicate]:
         names = {key_of(part)[0] for term in found for part in subterms(term) if is_callable(part)}
         return (key for key in grammar.clauses if key[0] in names)
 
@@ -198,34 +205,38 @@ def names_carriage_return(grammar: Grammar, start: Term) -> bool:
         term = terms.pop()
         if type(term) is Struct:
             terms += () if term.name in _RANGES else term.args
-        elif term == ord("\r") or (type(term) in (str, String) and "\r" in getattr(term, "text", term)):
+        elif (
+            term == ord("\r")
+            or (type(term) is str and "\r" in term)
+            or (type(term) is String and "\r" in term.text)
+        ):
             return True
     return False
 
 
 def reading_rules(grammar: Grammar, start: Term) -> list[Rule]:
     """Those that the start term calls on its own input, by name or as a closure."""
-    by_name: dict[str, list[Functor]] = {}
+    by_name: dict[str, list[Nonterminal]] = {}
     for key in grammar.rules_for:
         by_name.setdefault(key[0], []).append(key)
 
-    def named(term: Term) -> Iterator[Functor]:
+    def named(term: Term) -> Iterator[Nonterminal]:
         parts = (key_of(part) for part in subterms(term) if is_callable(part))
         return (key for name, arity in parts for key in by_name.get(name, ()) if key[1] >= arity)
 
-    def items(key: Functor) -> list[Call | Dynamic | Clausal]:
+    def items(key: Nonterminal) -> list[Call | Dynamic | Clausal]:
         every = (item for rule in grammar.rules_for.get(key, ()) for item in items_of(rule.body))
         return [item for item in every if isinstance(item, Call | Dynamic | Clausal)]
 
-    def called(key: Functor) -> Iterator[Functor]:
+    def called(key: Nonterminal) -> Iterator[Nonterminal]:
         for item in items(key):
             if type(item) is Clausal:
-                goals = (key_of(part) for part in subterms(item.term) if type(part) is Struct)
-                yield from ((name, arity - 2) for name, arity in goals)
+                goals = (predicate_key(part) for part in subterms(item.term) if type(part) is Struct)
+                yield from map(nonterminal_of, goals)
             else:
-                yield from [key_of(item.term)] if type(item) is Call else named(item.term)
+                yield from [nonterminal_key(item.term)] if type(item) is Call else named(item.term)
 
-    keys = reachable([key_of(start)], called)
+    keys = reachable([nonterminal_key(start)], called)
     if any(type(item) is Dynamic for key in keys for item in items(key)):
         keys = reachable(
             named(start), lambda key: [*called(key), *(k for i in items(key) for k in named(i.term))]
@@ -261,7 +272,7 @@ def _clues(grammar: Grammar, rule: Rule) -> Iterator[_Clue]:
 
 
 def _is_library_of_codes(grammar: Grammar, call: Struct) -> bool:
-    predicate = (call.name, len(call.args) + 2)
+    predicate = predicate_of(nonterminal_key(call))
     return predicate in CODE_NONTERMINALS and predicate not in grammar.clauses
 
 
@@ -278,9 +289,9 @@ def _uses(grammar: Grammar, token: Var, body: Term, depth: int) -> Iterator[_Clu
         if key_of(goal) in grammar.clauses:
             places = [at for at, arg in enumerate(args) if arg is token and depth < _MAX_HELPER_DEPTH]
             for clause, at in (
-                (clause, at) for clause in grammar.clauses[key_of(goal)][:100] for at in places
+                (clause, at) for clause in grammar.clauses[predicate_key(goal)][:100] for at in places
             ):
-                own = clause.head.args[at]
+                own = args_of(clause.head)[at]
                 yield from (
                     _uses(grammar, own, clause.body, depth + 1) if type(own) is Var else _constants([own])
                 )

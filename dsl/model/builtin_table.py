@@ -82,10 +82,10 @@ total iso                : =/2
 # From the libraries backcomp, charsio, codesio, edinburgh and quintus
     C/3 atom_char/2 atom_to_chars/2,3 concat/3 concat_atom/2,3 convert_time/2,8 free_variables/2 genarg/3
     hash_term/2 merge/3 merge_set/3 midstring/3,4,5,6 number_to_chars/2,3 otherwise/0 proper_list/1 simple/1
-    substring/4 write_to_chars/2,3 write_to_codes/2,3 checklist(1?) sublist(1??) with_output_to_chars(0?)
+    write_to_chars/2,3 write_to_codes/2,3 checklist(1?) sublist(1??) with_output_to_chars(0?)
     with_output_to_chars(0??) with_output_to_codes(0?) with_output_to_codes(0??)
 evaluates                : abs/2 acos/2 asin/2 atan/2 atan2/3 ceiling/2 cos/2 floor/2 log/2 log10/2 pow/3
-evaluates                : round/2 sign/2 sin/2 sqrt/2 tan/2
+evaluates                : round/2 sign/2 sin/2 sqrt/2 substring/4 tan/2
 # Numbers
     bb_inf/3,5 bounded_number/3 crypto_is_prime/2 crypto_modular_inverse/3 divmod/4 entailed/1 float_class/2
     float_parts/4 inf/2,4 maximize/1 minimize/1 nth_integer_root_and_remainder/4 rational/3 sup/2,4
@@ -104,7 +104,7 @@ evaluates                : trunc/2 truncate/2
     atom_json_dict/3 atom_json_term/3 atom_prefix/2 atomic_concat/3 atomics_to_string/2,3 collation_key/2
     crypto_context_hash/2 crypto_data_context/3 crypto_data_hash/3 crypto_data_hkdf/4 csv/3,4
     date_time_stamp/2 dedent_lines/3 dwim_match/2,3 file_base_name/2 file_directory_name/2
-    file_name_extension/3 get_string_code/3 global_url/3 hash_atom/2 hex_bytes/2 hmac_sha/4 http_location/2
+    file_name_extension/3 get_string_code/3 global_url/3 hex_bytes/2 hmac_sha/4 http_location/2
     indent_lines/3 iri_normalized/2,3 iri_xml_namespace/2,3 is_absolute_file_name/1 is_absolute_url/1
     is_json_term/1,2 isub/4 parse_url/2,3 parse_url_search/2 re_match/2,3 sha_hash/3 stamp_date_time/3
     string_bytes/3 string_lines/2 sub_atom_icasechk/3 uri_authority_components/2 uri_authority_data/3
@@ -113,6 +113,7 @@ evaluates                : trunc/2 truncate/2
     www_form_encode/2 xml_basechar/1 xml_combining_char/1 xml_digit/1 xml_extender/1 xml_ideographic/1
     xml_is_dom/1 xml_name/1,2 xml_quote_attribute/2,3 xml_quote_cdata/2,3 xsd_number_string/2
     xsd_time_string/3 indent_lines(1???)
+evaluates                : hash_atom/2
 
 [pure guarded]
     >>/2,3,4,5,6,7,8,9 apply/2 atom_to_term/3 debug/3 format_time/3,4 normalize_space/2 raise_exception/1
@@ -131,17 +132,20 @@ iso                      : throw/1
     del_assoc/4 del_max_assoc/4 del_min_assoc/4 gen_assoc/3 get_assoc/5 max_assoc/3 min_assoc/3
     ord_list_to_assoc/2
 # base32
-    base32/2,3
+    base32/2
+evaluates                : base32/3
 # base64
-    base64/2,3 base64_encoded/3,4 base64url/2,3
+    base64/2 base64_encoded/3 base64url/2
+evaluates                : base64/3 base64_encoded/4 base64url/3
 # clpb
     labeling/1 sat_count/2 taut/2 weighted_maximum/3
 # clpfd
-    #\/2 empty_fdset/1 empty_interval/2 fd_degree/2 fd_dom/2 fd_inf/2 fd_set/2 fd_size/2 fd_sup/2 fd_var/1
+    #\/2 empty_fdset/1 fd_degree/2 fd_dom/2 fd_inf/2 fd_set/2 fd_size/2 fd_sup/2 fd_var/1
     fdset_add_element/3 fdset_complement/2 fdset_del_element/3 fdset_disjoint/2 fdset_eq/2 fdset_intersect/2
     fdset_intersection/3 fdset_interval/3 fdset_max/2 fdset_member/2 fdset_min/2 fdset_parts/4
     fdset_singleton/2 fdset_size/2 fdset_subset/2 fdset_subtract/3 fdset_to_list/2 fdset_to_range/2
-    fdset_union/2,3 indomain/1 is_fdset/1 label/1 labeling/2 list_to_fdset/2 range_to_fdset/2 transpose/2
+    fdset_union/2,3 indomain/1 is_fdset/1 label/1 labeling/2 range_to_fdset/2 transpose/2
+evaluates                : empty_interval/2 list_to_fdset/2
 # ctypes
     is_alnum/1 is_alpha/1 is_ascii/1 is_cntrl/1 is_csym/1 is_csymf/1 is_digit/1,3 is_endfile/1 is_endline/1
     is_graph/1 is_lower/1 is_newline/1 is_newpage/1 is_paren/2 is_period/1 is_print/1 is_punct/1 is_quote/1
@@ -211,9 +215,10 @@ iso                      : throw/1
 # unicode_blocks
     unicode_block/3
 # utf8
-    utf8_codes/3
+evaluates                : utf8_codes/3
 # varnumbers
-    max_var_number/3 numbervars/1 varnumbers/2,3 varnumbers_names/3
+    max_var_number/3 numbervars/1 varnumbers/2 varnumbers_names/3
+evaluates                : varnumbers/3
 # writef
     swritef/2,3
 # xpath

@@ -12,6 +12,7 @@ from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
     NIL,
     Functor,
+    Predicate,
     Struct,
     Term,
     Var,
@@ -123,35 +124,48 @@ def _map_item(item: Item, visit: Visitor, sealed: Container[Functor]) -> Item:
             else _map_argument(item.term, "/", visit, sealed)
         )
     if isinstance(item, Clausal):
-        return Clausal(Struct(":-", item.term.args[0], map_goal(item.term.args[1], visit, 0, sealed)))
+        lists, goal = item.term.args
+        return Clausal(Struct(":-", lists, map_goal(goal, visit, 0, sealed)))
     if isinstance(item, Call):
         term = _visitor_for(item.term, visit)(unqualified(item.term), 2)
         return Call(term) if is_callable(term) else Dynamic(term)
     return item
 
 
-def calls(code: Term | Body, sealed: Container[Functor] = ()) -> Iterator[Functor | None]:
-    """The predicates that a goal or a body calls. None stands for one that only a run can tell."""
-    found: list[Functor | None] = []
+def goals_in(code: Term | Body, sealed: Container[Functor] = ()) -> list[tuple[Predicate | None, Term]]:
+    """Return each goal or closure of a goal or a body, with its predicate, or None if only a run can tell that."""
+    found: list[tuple[Predicate | None, Term]] = []
 
     def visit(term: Term, extra: int) -> Term:
         if type(term) is Var:
-            found.append(None)
+            found.append((None, term))
         elif is_callable(term):
             name, arity = key_of(term)
+            key = Predicate((name, arity + extra))
             # The number of arguments that apply/2 adds is not written in the goal.
-            found.append(None if (name, arity + extra) == ("apply", 2) else (name, arity + extra))
+            found.append((None if key == ("apply", 2) else key, term))
+            if extra and key not in sealed and META.get(key, "")[arity:].strip("?"):
+                # As in maplist(call, Goals), the closure gets its goal only when it is called.
+                found.append((None, term))
         return term
 
-    (map_body if type(code) is tuple else map_goal)(code, visit, sealed=sealed)
-    return iter(found)
+    if isinstance(code, tuple):
+        map_body(code, visit, sealed)
+    else:
+        map_goal(code, visit, 0, sealed)
+    return found
 
 
-def false_meta_predicates(clauses: Mapping[Functor, Sequence[Clause | Rule]]) -> set[Functor]:
-    """The user's predicates that have the name of one in META, such as partition/4, but call no argument."""
-    named = {key for key in META if key in clauses}
+def calls(code: Term | Body, sealed: Container[Functor] = ()) -> Iterator[Predicate | None]:
+    """Yield the predicates that a goal or a body calls. None stands for one that only a run can tell."""
+    return (key for key, _ in goals_in(code, sealed))
 
-    def called(key: Functor | None) -> list[Functor | None]:
+
+def false_meta_predicates(clauses: Mapping[Predicate, Sequence[Clause | Rule]]) -> set[Predicate]:
+    """Return the user's predicates that have the name of one in META, such as partition/4, but call no argument."""
+    named = {key for key in clauses if key in META}
+
+    def called(key: Predicate | None) -> list[Predicate | None]:
         return [
             found for clause in (clauses.get(key, ()) if key else ()) for found in calls(clause.body, named)
         ]

@@ -14,6 +14,7 @@ from hornbeam.dsl.model.report import LoadReport
 from hornbeam.dsl.model.terms import (
     Nonterminal,
     Predicate,
+    Struct,
     Term,
     args_of,
     callable_term,
@@ -75,12 +76,13 @@ class Dynamic:
 class Clausal:
     """The whole body of a rule that was written as a plain clause, as the term (Before-After :- Body)."""
 
-    term: Term
+    term: Struct
 
     @property
     def parts(self) -> tuple[Term, Term, Term]:
         lists, body = self.term.args
-        return lists.args[0], lists.args[1], body
+        before, after = args_of(lists)
+        return before, after, body
 
 
 @dataclass(slots=True, eq=False)
@@ -175,7 +177,8 @@ class Grammar:
     file: str
     rules: list[Rule] = field(default_factory=list)
     clauses: dict[Predicate, list[Clause]] = field(default_factory=dict)
-    start: Term = None
+    # It is None if the grammar has no rule.
+    start: Term | None = None
     notation: str = "dcg"
     report: LoadReport = field(default_factory=LoadReport)
     learned: LearnedModel = field(default_factory=LearnedModel)
@@ -189,6 +192,8 @@ class Grammar:
     globals: dict[str, Term] = field(default_factory=dict)
     double_quotes: str = "string"
     weighted: bool = False
+    # Whether it is run with --trust, so that a goal may call any predicate of SWI-Prolog. See `trusted`.
+    is_trusted: bool = False
     # In a feature grammar, which argument is which feature.
     layout: FeatureLayout | None = None
     # What an unknown word may be, if the grammar says so.
@@ -300,6 +305,11 @@ class Grammar:
     def indicator(self, key: Nonterminal) -> str:
         """A nonterminal's name in a message: np//1 in a DCG, NP in NLTK's notations."""
         return f"{atom_text(key[0])}//{key[1]}" if self.notation == "dcg" else key[0]
+
+
+def trusted(grammar: Grammar) -> Grammar:
+    """Return the grammar to make plans from under --trust. Only a DCG has goals, so any other stays as it is."""
+    return replace(grammar, is_trusted=True) if grammar.notation == "dcg" else grammar
 
 
 def items_of(body: Body) -> Iterator[Item]:

@@ -12,11 +12,12 @@ The machine's side of this is solver/machine/tabling.h. What a call may pack is 
 """
 
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.terms import predicate_of
 from hornbeam.engine.solver.compiler.program import Settings
 
 
 def settings(plan: Plan) -> Settings:
     """A call with an effect must be made each time, so it is tabled only if it could not end otherwise."""
-    untabled = plan.effects.with_effect | plan.reading_changed_state
-    nonterminals = frozenset((name, arity + 2) for name, arity in plan.grammar.rules_for)
+    untabled = plan.effects.with_effect | plan.effects.reading_changed_state(plan.start_predicate)
+    nonterminals = frozenset(map(predicate_of, plan.grammar.rules_for))
     return Settings(tabled=nonterminals - untabled | plan.left_recursive_predicates)
