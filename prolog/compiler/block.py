@@ -8,7 +8,7 @@ from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Grammar, It
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import (
-    Functor,
+    Nonterminal,
     String,
     Struct,
     Term,
@@ -19,7 +19,10 @@ from hornbeam.dsl.model.terms import (
     general,
     is_callable,
     key_of,
+    nonterminal_key,
     postfix,
+    predicate_key,
+    predicate_of,
 )
 from hornbeam.dsl.notations.loading import read_grammar
 from hornbeam.dsl.notations.omissions import SKIPPED_CLAUSE
@@ -33,7 +36,7 @@ _QUALIFIED = ("$colon", 2)
 
 
 def block_text(
-    name: str, host: str, file: str, strategy: str, tabled: list[Functor], rules: list[tuple[int, str]]
+    name: str, host: str, file: str, strategy: str, tabled: list[Nonterminal], rules: list[tuple[int, str]]
 ) -> str:
     """Each rule is its line and its text. Raises GrammarError."""
     lines: list[str] = []
@@ -42,7 +45,7 @@ def block_text(
         lines[-1] += text + " . "
     read = read_grammar(Source("\n".join(lines), file), "dcg")
     # A nonterminal that the block does not define is a predicate of the program, which may match anything.
-    outside = {(key[0], key[1] + 2) for key in read.report.undefined}
+    outside = set(map(predicate_of, read.report.undefined))
     grammar = replace(
         read,
         rules=[_restored(rule, read) for rule in read.rules],
@@ -53,7 +56,7 @@ def block_text(
         raise grammar.error(
             grammar.rules[0].place, f"cannot table {grammar.indicator(key)}, which has no rule here"
         )
-    grammar.tabled = {(functor, arity + 2) for functor, arity in tabled}
+    grammar.tabled = set(map(predicate_of, tabled))
     plan = Plan(grammar, grammar.start, any_start=True)
     module = Module(
         plan, MEMO if strategy == "auto" else STYLES[f"prolog-{strategy}"], _HostCode(grammar, host)
@@ -76,11 +79,11 @@ def block_text(
 
 def _entry(module: Module, call: Term, before: Term, after: Term) -> Term:
     solution, top_down = Struct("solution", call, before, after), module.top_down
-    if module.is_bottom_up(key_of(call)):
+    if module.is_bottom_up(nonterminal_key(call)):
         checks = [Struct(":", "error", Struct("must_be", kind, before)) for kind in ("list", "ground")]
         return chain(",", [Struct("read_ahead", before), *checks, solution])
     assert top_down is not None
-    return solution if top_down.reaches_table(key_of(call)) else top_down.plain(call, before, after)
+    return solution if top_down.reaches_table(nonterminal_key(call)) else top_down.plain(call, before, after)
 
 
 class _HostCode(Code):
@@ -94,7 +97,7 @@ class _HostCode(Code):
         return super().goal(goal) if self._is_in_helpers else map_leaves(goal, self._leaf)
 
     def _leaf(self, goal: Term) -> Term:
-        is_library = is_callable(goal) and key_of(goal) in self._grammar.clauses
+        is_library = is_callable(goal) and predicate_key(goal) in self._grammar.clauses
         return super().goal(goal) if is_library else Struct(":", self._host, goal)
 
     def body(self, body: Term, *trees_and_lists: Term) -> Term:

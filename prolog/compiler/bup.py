@@ -12,7 +12,7 @@ So a rule with optional daughters in front has a clause for each that may be its
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Daughter, Production
 from hornbeam.dsl.model.grammar import Goal, Word
-from hornbeam.dsl.model.terms import CONS, NIL, Struct, Term, Var, key_of, make_list
+from hornbeam.dsl.model.terms import CONS, NIL, Struct, Term, Var, make_list, nonterminal_key
 from hornbeam.engine.encoding.patterns import category_of
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.corners import Corners, unseen
@@ -43,9 +43,9 @@ class Bup:
         name, start, words, rest = Var("Name"), Var("S0"), Var("S1"), Var("S")
         top: Term = Var("Top")
         trees: list[Term] = []
-        goals = [Struct("link", production.key[0], name)]
+        goals: list[Term] = [Struct("link", production.key[0], name)]
         goals += (self._empty(d, production, trees, start) for d in production.daughters[:at])
-        tree = Struct("word", corner.term) if type(corner) is Word else Var(f"D{len(trees) + 1}")
+        tree: Term = Struct("word", corner.term) if type(corner) is Word else Var(f"D{len(trees) + 1}")
         trees.append(tree)
         is_cyclic = production.key in self._plan.backbone.cyclic
         if at or is_cyclic or self._corners.is_island(corner):
@@ -88,7 +88,7 @@ class Bup:
         if self._corners.is_island(daughter):
             return Struct("empty_island", daughter.term, trees[-1], words)
         goal = Struct("empty_rule", daughter.term, trees[-1], words)
-        is_cyclic = key_of(daughter.term) in self._plan.backbone.cyclic
+        is_cyclic = nonterminal_key(daughter.term) in self._plan.backbone.cyclic
         if not is_cyclic:
             return goal
         return Struct(
@@ -96,7 +96,7 @@ class Bup:
             daughter.term,
             words,
             goal,
-            left_recursion_text(self._plan, key_of(daughter.term)),
+            left_recursion_text(self._plan, nonterminal_key(daughter.term)),
         )
 
     def _empty_clause(self, number: int, production: Production) -> Term:

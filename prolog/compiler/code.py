@@ -1,11 +1,12 @@
 """The user's own Prolog code, made fit to stand beside the generated clauses."""
 
 from hornbeam.dsl.model.allowed import ALLOWED, MODULES, is_direct
+from hornbeam.dsl.model.builtins import Effect, Trust, built_ins_where
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal, unqualified
 from hornbeam.dsl.model.grammar import Delegation, Grammar
 from hornbeam.dsl.model.terms import (
-    Functor,
+    Predicate,
     Struct,
     Term,
     Var,
@@ -14,17 +15,19 @@ from hornbeam.dsl.model.terms import (
     is_a,
     is_callable,
     key_of,
+    predicate_of,
     subterms,
 )
 from hornbeam.dsl.model.writer import write
+from hornbeam.prolog.compiler.exports import Declaration
 from hornbeam.prolog.compiler.listing import Listing, clause
 from hornbeam.prolog.compiler.reserved import is_reserved
 
 _PREFIX = "user_"
 _TABLE_MODES = ("index", "+", "-", "first", "last", "min", "max", "sum")
-_PHRASES = {("phrase", 2), ("phrase", 3), ("call_dcg", 3)}
-# `invoke` gives these the grammar's operators.
-_WRITERS = {("write", 1), ("writeln", 1), ("writeq", 1)}
+_PHRASES = built_ins_where(lambda row: "/" in row.goals)
+# In a grammar with operators of its own, these go through `invoke`, which writes terms with them.
+_WRITERS = built_ins_where(lambda row: row.effect is Effect.OUTPUT and row.trust is Trust.DIRECT)
 _CATCH = "grammar_catch"
 
 
@@ -40,15 +43,15 @@ class Code:
         self.trust = trust
         self._located = located
         self.has_goals = self.needs_invoke = self.needs_catch = False
-        self._has_operators = any(term.name == "op" for term in grammar.declarations)
-        self._names: dict[Functor, str] = {}
+        self._has_operators = any(is_a(term, "op", 3) for term in grammar.declarations)
+        self._names: dict[Predicate, str] = {}
         own = [*grammar.clauses, *sorted(grammar.dynamic)]
         for name, arity in own:
             final = name if trust else _PREFIX + name
             while trust and (is_reserved((final, arity)) or (final != name and (final, arity) in own)):
                 final = _PREFIX + final
-            self._names[name, arity] = final
-        self._nonterminals = {(name, arity + 2) for name, arity in grammar.rules_for}
+            self._names[Predicate((name, arity))] = final
+        self._nonterminals = set(map(predicate_of, grammar.rules_for))
         self._sealed = {*_PHRASES, *self._names, *self._nonterminals}
         self._written = {(final, arity): name for (name, arity), final in self._names.items()}
 
@@ -72,15 +75,15 @@ class Code:
 
     def _visit(self, term: Term, extra: int) -> Term:
         if is_callable(term):
-            key = (key_of(term)[0], key_of(term)[1] + extra)
+            key = Predicate((key_of(term)[0], key_of(term)[1] + extra))
             if key in self._names:
                 return callable_term(self._names[key], args_of(term))
-            needs_syntax = self._has_operators and key in _WRITERS
+            needs_syntax = self._has_operators and key in _WRITERS and key[1] > 0
             if key not in self._sealed and not needs_syntax and _is_checked(term, key):
                 if key != ("catch", 3):
                     return term
                 self.needs_catch = True
-                return Struct(_CATCH, *term.args)
+                return Struct(_CATCH, *args_of(term))
             if key in META and key not in self._sealed:
                 term = self._as_written(term, extra)
         self.needs_invoke = True
@@ -129,11 +132,13 @@ class Code:
     def _moded(self, name: str, table: Delegation) -> Term:
         """A mode may name a predicate, which the table then calls unchecked. So it must be the grammar's own."""
         modes = []
-        for mode in table.term.args:
+        for mode in args_of(table.term):
             if is_a(mode, "lattice", 1) or is_a(mode, "po", 1):
                 named = unqualified(mode.args[0])
                 named = named.args[0] if is_a(named, "/", 2) else named
-                key = (key_of(named)[0] if is_callable(named) else "", 3 if mode.name == "lattice" else 2)
+                key = Predicate(
+                    (key_of(named)[0] if is_callable(named) else "", 3 if mode.name == "lattice" else 2)
+                )
                 if key not in self._names and not (is_direct(key, 0) and key not in META):
                     raise self._grammar.error(
                         table.place, f"{key[0]}/{key[1]} is not a predicate of this grammar"
@@ -144,7 +149,7 @@ class Code:
             modes.append(mode)
         return Struct(name, *modes)
 
-    def write_directory(self, listing: Listing, operators: list[Term]) -> None:
+    def write_directory(self, listing: Listing, operators: list[Declaration]) -> None:
         """What `invoke` may take for the user's own."""
         listing.section("The grammar's own names", "For calls that are only known when they are made.")
         listing.verbatim(":- dynamic helper/3, nonterminal/2.")
@@ -153,7 +158,7 @@ class Code:
         for key in self._grammar.rules_for:
             listing.add(Struct("nonterminal", *key))
         listing.section("The grammar's syntax", "For goals that read or write a term.")
-        listing.facts(("operator", 3), [term.args for term in operators])
+        listing.facts(("operator", 3), operators)
         listing.add(Struct("double_quotes", self._grammar.double_quotes))
 
 
@@ -163,7 +168,7 @@ def write_harmless(listing: Listing) -> None:
     listing.facts(("harmless_library", 1), [(name,) for name in sorted(MODULES)])
 
 
-def _is_checked(term: Term, key: Functor) -> bool:
+def _is_checked(term: Term, key: Predicate) -> bool:
     """Whether a built-in is harmless, and all that it will call has been rewritten."""
     if lambda_surplus(term, key[1] - len(args_of(term))) is not None:
         return True

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 
+from hornbeam.dsl.model.builtins import CONTROL
 from hornbeam.dsl.model.terms import Struct, Term, Var, chain, compound, is_a, key_of, operands
-
-_CONNECTIVES = ((",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1))
 
 
 def map_leaves(goal: Term, visit: Callable[[Term], Term]) -> Term:
     """Rebuild the control constructs of a goal around new leaves. A cut is no leaf."""
     if is_a(goal, ",", 2):
         return chain(",", [map_leaves(part, visit) for part in operands(goal, ",")])
-    if type(goal) is Struct and key_of(goal) in _CONNECTIVES:
+    if type(goal) is Struct and key_of(goal) in CONTROL:
         return compound(goal.name, tuple(map_leaves(part, visit) for part in goal.args))
     return goal if goal == "!" else visit(goal)
 

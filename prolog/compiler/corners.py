@@ -1,13 +1,22 @@
 """The left-corner relation on the names of nonterminals, as facts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.productions import Daughter, Production
 from hornbeam.dsl.model.grammar import Call, Goal, Rule, Word
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Struct, Term, Var, args_of, constant_key, general, key_of
+from hornbeam.dsl.model.terms import (
+    Struct,
+    Term,
+    Var,
+    args_of,
+    constant_key,
+    general,
+    key_of,
+    nonterminal_key,
+)
 from hornbeam.prolog.compiler.listing import Listing
 
 
@@ -20,7 +29,7 @@ class Corners:
         self.productions = list(enumerate(plan.productions))[1:]
 
     def is_island(self, daughter: Daughter) -> bool:
-        return type(daughter) is Call and key_of(daughter.term) in self.plan.islands
+        return type(daughter) is Call and nonterminal_key(daughter.term) in self.plan.islands
 
     @cached_property
     def nullable(self) -> set[str]:
@@ -87,7 +96,7 @@ class Corners:
             "first_word(Word, Name): a rule for Name can begin with Word. corner_of(Corner, Name, Key): one can "
             "begin with a Corner. nullable(Name): a Name may cover no word.",
         )
-        words: dict[tuple[Term, str], Term] = {}
+        words: dict[tuple[Hashable, str], Term] = {}
         for _, production in self.productions:
             for at in self.of(production):
                 daughter = production.daughters[at]

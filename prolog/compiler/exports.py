@@ -1,9 +1,11 @@
 """The operators that a module hands to the program that loads it."""
 
 import re
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from hornbeam.dsl.model.operators import STANDARD, Operators
-from hornbeam.dsl.model.terms import Term
+from hornbeam.dsl.model.terms import Term, args_of, is_a
 
 # Standard in other releases of SWI-Prolog than the one whose table we have.
 _ALSO_STANDARD = ("==>", "?=>", "divmod", "tdiv", "tnot")
@@ -13,12 +15,27 @@ _WORD = re.compile(r"\w+")
 _MAX_WORD_PRIORITY = 900
 
 
-def harmless_operators(declarations: list[Term], final: Operators) -> list[Term]:
+class Declaration(NamedTuple):
+    """The arguments of an op/3 directive."""
+
+    priority: int
+    kind: str
+    name: str
+
+
+def declared_operators(directives: Iterable[Term]) -> list[Declaration]:
+    found = []
+    for directive in directives:
+        match args_of(directive) if is_a(directive, "op", 3) else ():
+            case int(priority), str(kind), str(name):
+                found.append(Declaration(priority, kind, name))
+    return found
+
+
+def harmless_operators(declarations: list[Declaration], final: Operators) -> list[Declaration]:
     """Those that add to the standard syntax, and so may come from an untrusted grammar."""
     return [
-        term
-        for term in declarations
-        if term.args[:2] in final.definitions(term.args[2]) and _only_adds(*term.args)
+        op for op in declarations if (op.priority, op.kind) in final.definitions(op.name) and _only_adds(*op)
     ]
 
 

@@ -14,6 +14,7 @@ from hornbeam.dsl.model.terms import (
     Struct,
     Term,
     Var,
+    args_of,
     callable_term,
     chain,
     from_postfix,
@@ -78,7 +79,8 @@ class Listing:
 
     def grammar_rule(self, rule: Term, weight: float | None) -> None:
         writer = Writer(self._operators, _names(rule), spaced=True)
-        text = f"{writer.write(rule.args[0], ARGUMENT - 1)} --> {writer.write(rule.args[1], 1000)}"
+        head, body = args_of(rule)
+        text = f"{writer.write(head, ARGUMENT - 1)} --> {writer.write(body, 1000)}"
         self._lines.append(_with_stop(text if weight is None else f"{writer.write(weight)} :: {text}"))
 
     def facts(self, key: Functor, rows: Iterable[tuple[Term, ...]]) -> None:

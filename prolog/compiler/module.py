@@ -8,16 +8,26 @@ from typing import NamedTuple, Protocol
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.allowed import LIBRARIES
-from hornbeam.dsl.model.builtins import MODES
+from hornbeam.dsl.model.builtins import Effect, Trust, built_ins_where
 from hornbeam.dsl.model.grammar import Clausal
 from hornbeam.dsl.model.graphs import on_cycles, reachable
 from hornbeam.dsl.model.operators import STANDARD
-from hornbeam.dsl.model.terms import Functor, Struct, Term, general, make_list
+from hornbeam.dsl.model.terms import (
+    Functor,
+    Nonterminal,
+    Predicate,
+    Struct,
+    args_of,
+    general,
+    key_of,
+    make_list,
+    predicate_of,
+)
 from hornbeam.dsl.model.writer import write
 from hornbeam.prolog.compiler.bup import Bup
 from hornbeam.prolog.compiler.bup_memo import BupMemo
 from hornbeam.prolog.compiler.code import Code, write_harmless
-from hornbeam.prolog.compiler.exports import harmless_operators
+from hornbeam.prolog.compiler.exports import Declaration, declared_operators, harmless_operators
 from hornbeam.prolog.compiler.listing import Listing
 from hornbeam.prolog.compiler.tabled import Tabled
 from hornbeam.prolog.compiler.top_down import TopDown
@@ -59,18 +69,12 @@ _TAKEN_MODULES = ("apply", "error", "hornbeam", "lists", "pairs", "prolog", "san
 # A module does not export what a grammar makes of these.
 _SYNTAX = (":-", "|", "[]", "{}", ".")
 _SANDBOX = ("sandbox", "sandbox_reading", "sandbox_state")
-_INERT = {
-    *MODES,
-    ("=", 2),
-    ("!", 0),
-    ("throw", 1),
-    ("format", 3),
-    ("findall", 3),
-    ("forall", 2),
-    ("once", 1),
-    ("phrase", 2),
-    ("phrase", 3),
-}
+# These neither change a term nor delay a goal. A closure could hide what it calls, as in maplist(call, Goals).
+_INERT = built_ins_where(
+    lambda row: row.effect is Effect.PURE and row.trust is Trust.DIRECT and set(row.goals) <= set("0/?")
+)
+# The guards of these two let no goal through. That does not hold for all guards.
+_INERT |= {Predicate(("throw", 1)), Predicate(("format", 3))}
 _EXPORTS = (("parse", 2), ("parse_tree", 3), ("parse_count", 3))
 
 
@@ -150,19 +154,19 @@ class Module:
             listing.verbatim(runtime_text(part))
         return listing.text()
 
-    def _inert_starts(self) -> list[Functor]:
+    def _inert_starts(self) -> list[Nonterminal]:
         grammar, effects = self._plan.grammar, self._plan.effects
-        own = {*grammar.clauses, *((name, arity + 2) for name, arity in grammar.rules_for)} - grammar.dynamic
+        own = {*grammar.clauses, *map(predicate_of, grammar.rules_for)} - grammar.dynamic
         others = {key for key in effects.named_from(own) if key not in own and key not in _INERT}
         doubtful = effects.callers_of({None, *others, *grammar.dynamic})
         inert = own - doubtful
-        return [key for key in self._starts if (key[0], key[1] + 2) in inert]
+        return [key for key in self._starts if predicate_of(key) in inert]
 
-    def is_bottom_up(self, start: Functor) -> bool:
+    def is_bottom_up(self, start: Nonterminal) -> bool:
         """Whether a start symbol is parsed by the strategy's own clauses."""
         return start not in self._top_down_starts
 
-    def _runs_top_down(self, start: Functor) -> bool:
+    def _runs_top_down(self, start: Nonterminal) -> bool:
         """An island does. In a tabular module, so does a start whose every recursion lies within reach of islands."""
         plan = self._plan
         if self._style.clauses is None or start in plan.islands:
@@ -175,13 +179,13 @@ class Module:
         )
 
     @cached_property
-    def _without_own_recursion(self) -> set[Functor]:
-        plan, callers = self._plan, dict[Functor, list[Functor]]()
+    def _without_own_recursion(self) -> set[Nonterminal]:
+        plan, callers = self._plan, dict[Nonterminal, list[Nonterminal]]()
         for key, callees in plan.callees.items():
             for callee in callees:
                 callers.setdefault(callee, []).append(key)
 
-        def above(keys: Iterable[Functor]) -> set[Functor]:
+        def above(keys: Iterable[Nonterminal]) -> set[Nonterminal]:
             return set(reachable(keys, lambda key: callers.get(key, ())))
 
         recursive = on_cycles(plan.callees) - set(reachable(plan.islands, plan.callees.__getitem__))
@@ -208,15 +212,15 @@ class Module:
         top_down.write_tables(listing)
         return ["islands", "search", "table", "cursor"]
 
-    def _has_clauses(self, key: Functor) -> bool:
+    def _has_clauses(self, key: Nonterminal) -> bool:
         """A nonterminal that is written as plain clauses may call any other."""
         return any(
             type(item) is Clausal for rule in self._plan.grammar.rules_for.get(key, ()) for item in rule.body
         )
 
 
-def _operators(plan: Plan) -> list[Term]:
-    return [term for term in plan.grammar.declarations if term.name == "op" and term.args[2] not in _SYNTAX]
+def _operators(plan: Plan) -> list[Declaration]:
+    return [op for op in declared_operators(plan.grammar.declarations) if op.name not in _SYNTAX]
 
 
 def _write_header(
@@ -229,7 +233,8 @@ def _write_header(
     header.gap()
     operators = _operators(plan)
     exported = operators if trust else harmless_operators(operators, grammar.operators)
-    header.directive(Struct("module", name, make_list([*(Struct("/", *key) for key in exports), *exported])))
+    public = [*(Struct("/", *key) for key in exports), *(Struct("op", *op) for op in exported)]
+    header.directive(Struct("module", name, make_list(public)))
     if not trust:
         header.comment("No operator or predicate of the program that loads this module applies within it.")
         header.directive(Struct("set_module", Struct("base", "system")))
@@ -237,17 +242,17 @@ def _write_header(
         header.comment(
             "The operators are for queries. What follows is in standard syntax, and so has one reading."
         )
-    _undo(header, [term for term in operators if term.args[2] in STANDARD])
+    _undo(header, [op for op in operators if op.name in STANDARD])
     for term in grammar.declarations:
-        if term.name == "use_module" and (trust or write(term.args[0].args[0]) in LIBRARIES):
+        if key_of(term)[0] == "use_module" and (trust or write(args_of(args_of(term)[0])[0]) in LIBRARIES):
             header.directive(term)
-    _undo(header, [term for term in operators if term.args[2] not in STANDARD])
+    _undo(header, [op for op in operators if op.name not in STANDARD])
     listing.verbatim(header.text())
     listing.verbatim(":- style_check(-singleton), style_check(-no_effect).")
 
 
-def _undo(listing: Listing, declarations: list[Term]) -> None:
-    for _, kind, operator in dict.fromkeys(term.args for term in declarations):
+def _undo(listing: Listing, declarations: list[Declaration]) -> None:
+    for _, kind, operator in dict.fromkeys(declarations):
         listing.directive(Struct("op", 0, kind, operator))
         for definition in STANDARD.definitions(operator):
             listing.directive(Struct("op", *definition, operator))

@@ -3,7 +3,17 @@
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Daughter, Production
 from hornbeam.dsl.model.grammar import Goal, Word
-from hornbeam.dsl.model.terms import Struct, Term, Var, callable_term, general, key_of, make_list, variables
+from hornbeam.dsl.model.terms import (
+    Struct,
+    Term,
+    Var,
+    args_of,
+    callable_term,
+    general,
+    key_of,
+    make_list,
+    variables,
+)
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.corners import Corners
 from hornbeam.prolog.compiler.listing import Listing
@@ -67,9 +77,11 @@ def write_categories(plan: Plan, listing: Listing) -> None:
     for key, positions in outputs.items():
         term = general(key)
         category = callable_term(
-            key[0], (Var() if at in positions else arg for at, arg in enumerate(term.args))
+            key[0], (Var() if at in positions else arg for at, arg in enumerate(args_of(term)))
         )
-        listing.add(Struct("outputs", term, category, make_list(term.args[at] for at in sorted(positions))))
+        listing.add(
+            Struct("outputs", term, category, make_list(args_of(term)[at] for at in sorted(positions)))
+        )
     if not outputs:
         listing.nothing(("outputs", 3))
     listing.section("Cycles", "may_grow(Category, Cycle): this has arguments, and may be built from itself.")

@@ -12,7 +12,7 @@ from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Rule
 from hornbeam.dsl.model.terms import (
     NIL,
-    Functor,
+    Nonterminal,
     Struct,
     Term,
     Var,
@@ -23,6 +23,9 @@ from hornbeam.dsl.model.terms import (
     general,
     key_of,
     make_list,
+    nonterminal_key,
+    nonterminal_of,
+    predicate_key,
 )
 from hornbeam.dsl.model.translation import Translation
 from hornbeam.prolog.compiler.code import Code
@@ -35,7 +38,7 @@ def derivation(plan: Plan, number: int, daughters: Term) -> Term:
     return Struct("rule", number, NIL if label is None else label, daughters)
 
 
-def left_recursion_text(plan: Plan, key: Functor) -> str:
+def left_recursion_text(plan: Plan, key: Nonterminal) -> str:
     if key not in plan.backbone.left_recursive:
         return plan.grammar.indicator(key)
     return ", ".join(map(outline, plan.backbone.left_recursion(key)))
@@ -47,7 +50,7 @@ class TopDown:
     Without `has_table`, a left-recursive call is only checked for a loop.
     """
 
-    def __init__(self, plan: Plan, code: Code, scope: Plan, keys: list[Functor], has_table: bool) -> None:
+    def __init__(self, plan: Plan, code: Code, scope: Plan, keys: list[Nonterminal], has_table: bool) -> None:
         self._plan, self._code, self._scope, self._keys = plan, code, scope, keys
         grammar = self._grammar = plan.grammar
         self._numbers = {rule: plan.rule_number(at) for at, rule in enumerate(grammar.rules)}
@@ -65,7 +68,7 @@ class TopDown:
         """The prefix keeps a nonterminal such as length//0 from clashing with a built-in."""
         return Struct(self._prefix + key_of(call)[0] + suffix, *args_of(call), before, after)
 
-    def reaches_table(self, key: Functor) -> bool:
+    def reaches_table(self, key: Nonterminal) -> bool:
         return key in self._reaching_table
 
     # What Translation asks for
@@ -77,7 +80,7 @@ class TopDown:
 
         def leaf(part: Term) -> Term:
             part = unqualified(part)
-            if type(part) is not Struct or (part.name, len(part.args) - 2) not in self._grammar.rules_for:
+            if type(part) is not Struct or nonterminal_of(predicate_key(part)) not in self._grammar.rules_for:
                 return self._code.goal(part, place)
             return self.call(
                 callable_term(part.name, part.args[:-2]), Var() if trees else None, *part.args[-2:]
@@ -87,7 +90,7 @@ class TopDown:
 
     def call(self, nonterminal: Term, tree: Var | None, before: Term, after: Term) -> Term:
         goal = self._call(nonterminal, tree, before, after)
-        if key_of(nonterminal) in self._reaching_table:
+        if nonterminal_key(nonterminal) in self._reaching_table:
             self._table_goals.append(goal)
         return goal
 
@@ -143,17 +146,17 @@ class TopDown:
         listing.gap()
         listing.comment("is_pure(Nonterminal): nothing that it reaches has a side effect.")
         pure = [general(key) for key in self._keys if key not in self._tabling.with_effect]
-        for call in pure if self._tabling.with_effect else [Var()]:
-            listing.add(Struct("is_pure", call))
+        for pattern in pure if self._tabling.with_effect else [Var()]:
+            listing.add(Struct("is_pure", pattern))
         if not pure:
             listing.nothing(("is_pure", 1))
 
     # The clauses
 
-    def _is_wrapped(self, key: Functor) -> bool:
+    def _is_wrapped(self, key: Nonterminal) -> bool:
         return key in self.tabled or key in self._watched
 
-    def _call(self, call: Term, tree: Term, before: Term, after: Term, is_inner: bool = False) -> Term:
+    def _call(self, call: Term, tree: Term | None, before: Term, after: Term, is_inner: bool = False) -> Term:
         """The inner predicate of a nonterminal that is tabled or watched has its rules."""
         if tree is None:
             return self.plain(call, before, after, "//rules" if is_inner else "")
@@ -161,11 +164,13 @@ class TopDown:
 
     def _split(self, call: Term) -> tuple[Term, Term]:
         """The call with only its inputs, and the list of its outputs."""
-        (name, arity), outputs = key_of(call), self._tabling.outputs.get(key_of(call), set())
+        (name, arity), outputs = key_of(call), self._tabling.outputs.get(nonterminal_key(call), set())
         inputs = (arg for at, arg in enumerate(args_of(call)) if at not in outputs)
-        return callable_term(f"{name}//{arity}", inputs), make_list(call.args[at] for at in sorted(outputs))
+        return callable_term(f"{name}//{arity}", inputs), make_list(
+            args_of(call)[at] for at in sorted(outputs)
+        )
 
-    def _write_nonterminal(self, listing: Listing, key: Functor, trees: bool) -> None:
+    def _write_nonterminal(self, listing: Listing, key: Nonterminal, trees: bool) -> None:
         if key in self._grammar.rules_for and not self._is_wrapped(key):
             self._write_rules(listing, key, trees)
             return
@@ -173,7 +178,7 @@ class TopDown:
         inner = self._call(call, tree, before, after, is_inner=True)
         if key in self.tabled:
             rules = "tree_rules" if trees else "plain_rules"
-            body = Struct("tabled", rules, *self._split(call), tree or Var(), before, after)
+            body: Term = Struct("tabled", rules, *self._split(call), tree or Var(), before, after)
             if key not in self._tabling.always:
                 tests: list[Term] = ["is_short_input"] if key in self._tabling.if_ambiguous else []
                 if key in self._tabling.if_recurring:
@@ -187,7 +192,7 @@ class TopDown:
         listing.gap()
         listing.add(clause(self._call(call, tree, before, after), [body]))
 
-    def _write_rules(self, listing: Listing, key: Functor, trees: bool) -> None:
+    def _write_rules(self, listing: Listing, key: Nonterminal, trees: bool) -> None:
         for rule in self._grammar.rules_for[key]:
             listing.source(rule)
             number, self._table_goals = self._numbers[rule], []
@@ -202,7 +207,7 @@ class TopDown:
             listing.add(clause(self._call(rule.head, tree, before, after, self._is_wrapped(key)), goals))
 
     def _ruleless(self, call: Term, tree: Var | None, before: Term, after: Term) -> Term:
-        if not self._grammar.is_handwritten(key_of(call)):
+        if not self._grammar.is_handwritten(nonterminal_key(call)):
             return "fail"
         goal, words = self._code.goal(extended(call, before, after)), Var("Ds")
         if tree is None:

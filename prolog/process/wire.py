@@ -17,7 +17,7 @@ def request(term: Term) -> str:
 def flattened(term: Term) -> Term:
     parts = postfix(term)
     return make_list(
-        Struct("f", *p) if type(p) is tuple else Struct("v", p) if type(p) is Var else p for p in parts
+        Struct("f", *p) if isinstance(p, tuple) else Struct("v", p) if type(p) is Var else p for p in parts
     )
 
 
@@ -38,6 +38,22 @@ def reply(line: bytes) -> Term:
         else:
             done.append(_constant(part[0], "".join(map(chr, part[1:]))))
     return done[0]
+
+
+def as_integer(term: Term) -> int:
+    """Return a part of a message that the protocol says is an integer."""
+    if type(term) is not int:
+        raise ValueError(f"expected an integer from Prolog, but got {term!r}")
+    return term
+
+
+def as_text(term: Term) -> str:
+    """Return a part of a message that the protocol says is an atom or a string."""
+    if type(term) is String:
+        return term.text
+    if type(term) is not str:
+        raise ValueError(f"expected an atom or a string from Prolog, but got {term!r}")
+    return term
 
 
 def _constant(tag: int, text: str) -> Term:

@@ -5,7 +5,7 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
 from functools import lru_cache
 from itertools import chain, count, islice
@@ -20,7 +20,18 @@ from hornbeam.compare.timing import finished
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import NIL, String, Struct, Term, compound, list_parts, make_list
+from hornbeam.dsl.model.terms import (
+    NIL,
+    Nonterminal,
+    String,
+    Struct,
+    Term,
+    args_of,
+    compound,
+    key_of,
+    list_parts,
+    make_list,
+)
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.loading import read_file
 from hornbeam.dsl.notations.start import start_term
@@ -54,9 +65,10 @@ class _Server:
         self._cursors: dict[str, tuple[Iterator[Term], int]] = {}
         self._names = (f"{os.getpid()}-{number}" for number in count())
 
-    def answer(self, request: Struct) -> Term:
+    def answer(self, request: Term) -> Term:
         try:
-            return getattr(self, request.name)(*request.args)
+            handler: Callable[..., Term] = getattr(self, key_of(request)[0])
+            return handler(*args_of(request))
         except GrammarError as error:
             return Struct("failure", "grammar", String(str(error)))
         except NoVerdict as stop:
@@ -66,20 +78,22 @@ class _Server:
 
     def check(self, handle: Struct) -> Term:
         return Struct(
-            "warnings", make_list(String(str(note)) for note in _grammar(*handle.args).report.notes)
+            "warnings",
+            make_list(String(str(note)) for note in _grammar(*map(wire.as_text, handle.args)).report.notes),
         )
 
     def module(self, handle: Struct, strategy: str, name: str) -> Term:
-        grammar = _grammar(*handle.args)
+        grammar = _grammar(*map(wire.as_text, handle.args))
         if strategy not in STYLES:
             raise ValueError(f"unknown strategy {strategy!r}")
         plan = Plan(grammar, start_term(grammar, None), any_start=True)
         return Struct("text", String(module_text(plan, STYLES[strategy], name, handle.args[1] == "true")))
 
     def compile(self, block: Struct, name: str) -> Term:
-        module, file, strategy, indicators, pairs = block.args
-        tabled = [indicator.args for indicator in list_parts(indicators)[0]]
-        rules = [(pair.args[0], pair.args[1].text) for pair in list_parts(pairs)[0]]
+        module, file, strategy = map(wire.as_text, block.args[:3])
+        indicators, pairs = (map(args_of, list_parts(items)[0]) for items in block.args[3:])
+        tabled = [Nonterminal((wire.as_text(head), wire.as_integer(arity))) for head, arity in indicators]
+        rules = [(wire.as_integer(line), wire.as_text(text)) for line, text in pairs]
         try:
             return Struct("text", String(block_text(name, module, file, strategy, tabled, rules)))
         except GrammarError as error:
@@ -87,7 +101,7 @@ class _Server:
             return Struct("fault", error.line or rules[0][0], String(problem))
 
     def compare(self, handle: Struct, start: Term, words: Term) -> Term:
-        grammar = _grammar(*handle.args)
+        grammar = _grammar(*map(wire.as_text, handle.args))
         contest = Contest(
             grammar, None, None, False, start=_text(start, grammar), trust=handle.args[1] == "true"
         )
@@ -98,7 +112,7 @@ class _Server:
         return Struct("text", String(table.getvalue()))
 
     def parse(self, handle: Struct, strategy: str, wanted: str, start: Term, words: Term) -> Term:
-        grammar = _grammar(*handle.args)
+        grammar = _grammar(*map(wire.as_text, handle.args))
         result = _parser(grammar, strategy, _text(start, grammar), handle.args[1] == "true").parse(
             _tokens(words)
         )
@@ -144,6 +158,7 @@ def _tokens(words: Term) -> list[Term]:
 
 def _results(wanted: str, result: Result, grammar: Grammar, start: Term) -> Iterator[Term]:
     if wanted == "count":
+        assert result.count is not None
         yield "infinite" if result.count == math.inf else result.count
     elif result.parses is not None:
         leaves = {str(token) if isinstance(token, str) else write(token): token for token in result.tokens}

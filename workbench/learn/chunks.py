@@ -17,7 +17,7 @@ from hornbeam.api.parser import Parser
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.grammar import Call, Grammar, Rule, Word, terms_of
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import list_parts, make_list
+from hornbeam.dsl.model.terms import Predicate, Term, args_of, list_parts, make_list
 from hornbeam.dsl.model.writer import write
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.learn.formats import is_treebank, refuse_unread_format
@@ -171,19 +171,23 @@ class Chunker:
 
     def __init__(self, grammar: Grammar) -> None:
         facts, sets = (
-            [c.head.args for c in grammar.clauses.get(key, ())] for key in (("context", 3), ("tags", 2))
+            [args_of(c.head) for c in grammar.clauses.get(Predicate(key), ())]
+            for key in (("context", 3), ("tags", 2))
         )
         if not facts or any(not r.body or any(type(i) is not Word for i in r.body) for r in grammar.rules):
             hint = "make one with 'hornbeam train --chunks'"
             raise GrammarError("this is no chunk grammar", Place(grammar.file, 0, 0), hint=hint)
-        named = defaultdict(tuple, {number: tuple(list_parts(tags)[0]) for number, tags in sets})
-        contexts = {tuple(list_parts(phrase)[0]): (named[a], named[b]) for phrase, a, b in facts}
-        self._tags = {_OTHER, *chain(*named.values(), *(terms_of(rule.body) for rule in grammar.rules))}
-        anywhere = (tuple(sorted({*self._tags, _EDGE}, key=str)),) * 2
+        named = defaultdict(tuple, {number: _as_tags(list_parts(tags)[0]) for number, tags in sets})
+        contexts = {_as_tags(list_parts(phrase)[0]): (named[a], named[b]) for phrase, a, b in facts}
+        self._tags = {
+            _OTHER,
+            *chain(*named.values(), *(_as_tags(terms_of(rule.body)) for rule in grammar.rules)),
+        }
+        anywhere = (tuple(sorted({*self._tags, _EDGE})),) * 2
         kinds: dict[_Kind, int] = {}
         rules = []
         for rule in grammar.rules:
-            phrase = tuple(terms_of(rule.body))
+            phrase = _as_tags(terms_of(rule.body))
             kind = _Kind(phrase[0], phrase[-1], *contexts.get(phrase, anywhere))
             rules.append(replace(rule, head=f"NP {kinds.setdefault(kind, len(kinds))}"))
         rules += _sentence_rules(anywhere[0], list(kinds))
@@ -200,6 +204,10 @@ class Chunker:
         known = [tag if self.knows(tag) else _OTHER for tag in tags]
         tree = next(self._parser.parse(known).trees())
         return [(start, end) for label, start, end in _phrases(tree) if label.startswith("NP")]
+
+
+def _as_tags(terms: Iterable[Term]) -> Tags:
+    return tuple(map(str, terms))
 
 
 class _Kind(NamedTuple):

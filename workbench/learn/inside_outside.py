@@ -88,7 +88,7 @@ class Model:
     def from_grammar(cls, grammar: Grammar) -> "Model":
         """From a checkpoint, or any grammar in Chomsky normal form."""
         rules = [(rule, _normal_body(grammar, rule)) for rule in grammar.rules]
-        names = [grammar.start, *(rule.head for rule, _ in rules)]
+        names = [str(grammar.start), *(rule.key[0] for rule, _ in rules)]
         names = list(dict.fromkeys(names + [name for _, body in rules if len(body) == 2 for name in body]))
         if not rules or len(names) > limits.TRAINED_NONTERMINALS:
             problem = (
@@ -99,9 +99,9 @@ class Model:
         model = cls(names, words, np.zeros((len(names),) * 3), np.zeros((len(names), len(words))))
         for rule, body in rules:
             if len(body) == 2:
-                model.binary[tuple(map(names.index, (rule.head, *body)))] = rule.weight
+                model.binary[tuple(map(names.index, (rule.key[0], *body)))] = rule.weight
             else:
-                model.lexical[names.index(rule.head), model._numbers[body[0]]] += rule.weight
+                model.lexical[names.index(rule.key[0]), model._numbers[body[0]]] += rule.weight
         return model
 
     def for_words(self, words: set[str]) -> "Model":
@@ -183,7 +183,7 @@ def _normal_body(grammar: Grammar, rule: Rule) -> list[str]:
     """The names of two daughters, or one word."""
     kinds, terms = list(map(type, rule.body)), terms_of(rule.body)
     if type(rule.head) is str and kinds == [Call, Call] and all(type(term) is str for term in terms):
-        return terms
+        return list(map(str, terms))
     if type(rule.head) is str and kinds == [Word] and isinstance(terms[0], (str, *NUMBERS)):
         return [str(terms[0])]
     problem = "to be trained on text, a rule must have no arguments, and two nonterminals or one word"

@@ -13,17 +13,20 @@ from hornbeam.dsl.analysis.lengths import min_lengths
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Production
 from hornbeam.dsl.analysis.specialisation import specialised
-from hornbeam.dsl.model.builtins import MODES
+from hornbeam.dsl.model.builtins import ROWS
 from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.goals import calls, false_meta_predicates
 from hornbeam.dsl.model.grammar import Call, Clausal, Dynamic, Goal, Rule, items_of
 from hornbeam.dsl.model.graphs import components, reachable
 from hornbeam.dsl.model.terms import (
-    Functor,
+    Nonterminal,
     Term,
+    args_of,
     general,
     is_callable,
     key_of,
+    nonterminal_key,
+    predicate_of,
     renamed,
     subterms,
     variant_key,
@@ -90,8 +93,8 @@ class Checker:
         known = {
             *grammar.clauses,
             *grammar.dynamic,
-            *MODES,
-            *((name, n + 2) for name, n in grammar.rules_for),
+            *ROWS,
+            *map(predicate_of, grammar.rules_for),
         }
         sealed = false_meta_predicates(grammar.clauses)
         for place, body in bodies:
@@ -112,7 +115,7 @@ class Checker:
         names = {key_of(part)[0] for term in terms for part in subterms(term) if is_callable(part)}
         if not {Dynamic, Clausal} & set(map(type, items)) and "phrase" not in names:
             return set()
-        terms = [arg for item in items if type(item) is Call for arg in getattr(item.term, "args", ())]
+        terms = [arg for item in items if type(item) is Call for arg in args_of(item.term)]
         terms += [c.head for clauses in grammar.clauses.values() for c in clauses]
         return names | {key_of(part)[0] for term in terms for part in subterms(term) if is_callable(part)}
 
@@ -128,11 +131,15 @@ class Checker:
                 )
 
     def _unwanted(self) -> Iterator[Note]:
-        wanted: dict[Functor, dict[object, Term]] = {self.plan.start_key: {None: renamed(self.plan.start)}}
+        wanted: dict[Nonterminal, dict[object, Term]] = {
+            self.plan.start_key: {None: renamed(self.plan.start)}
+        }
         for rule in self._grammar.rules:
             for item in items_of(rule.body):
                 if type(item) is Call and key_of(item.term)[1]:
-                    wanted.setdefault(key_of(item.term), {})[variant_key(item.term)] = renamed(item.term)
+                    wanted.setdefault(nonterminal_key(item.term), {})[variant_key(item.term)] = renamed(
+                        item.term
+                    )
         for rule in self._grammar.rules:
             terms = (
                 ()
@@ -246,7 +253,9 @@ class Checker:
 def _caveat(plan: Plan, cycle: list[Rule]) -> str:
     if any(rule.key[1] for rule in cycle):
         return ", unless its arguments or a test prevent that"
-    others = {key_of(item.term) for rule in cycle for item in items_of(rule.body) if type(item) is Call}
+    others = {
+        nonterminal_key(item.term) for rule in cycle for item in items_of(rule.body) if type(item) is Call
+    }
     own = {rule.key for rule in cycle}
     below = reachable(others - own, lambda key: set(plan.callees[key]) - own)
     has_island = not plan.islands.keys().isdisjoint(below)
@@ -261,8 +270,8 @@ def _unifiable(left: Term, right: Term) -> bool:
 
 
 def _one_of_each(
-    graph: dict[Functor, list[Functor]], members: set[Functor], preferred: set[Functor]
-) -> list[Functor]:
+    graph: dict[Nonterminal, list[Nonterminal]], members: set[Nonterminal], preferred: set[Nonterminal]
+) -> list[Nonterminal]:
     groups = (keys for keys in components(graph, graph.__getitem__) if keys[0] in members)
     return [next(filter(preferred.__contains__, keys), keys[0]) for keys in groups]
 

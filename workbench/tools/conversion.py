@@ -8,7 +8,7 @@ from hornbeam.dsl.analysis.productions import Production, flattened
 from hornbeam.dsl.model.bodies import is_conditional, rule_term
 from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.grammar import Call, Control, Goal, Grammar, Rule, Word, items_of
-from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, args_of, key_of
+from hornbeam.dsl.model.terms import Functor, Nonterminal, Struct, Term, Var, nonterminal_key
 from hornbeam.dsl.model.writer import write
 from hornbeam.prolog.compiler.listing import Listing
 from hornbeam.tools.specifications import as_dcg
@@ -83,7 +83,7 @@ class _NltkWriter:
                 raise self._grammar.error(
                     rule.place, f"{self._notation} has no cut, negation, if-then-else or call"
                 )
-            if type(item) is Call and self._grammar.is_handwritten(key_of(item.term)):
+            if type(item) is Call and self._grammar.is_handwritten(nonterminal_key(item.term)):
                 raise self._grammar.error(
                     rule.place, f"{self._notation} has no plain clauses, and this rule calls one"
                 )
@@ -93,7 +93,7 @@ class _NltkWriter:
     def text(self) -> str:
         start = Production("", (Call(self._grammar.start),), Rule("", (), self._top))
         self._outputs = find_outputs([start, *self._productions])
-        by_key: dict[Functor, list[Production]] = {}
+        by_key: dict[Nonterminal, list[Production]] = {}
         for production in self._productions:
             by_key.setdefault(production.key, []).append(production)
         lines, seen = [f"% start {self._category(self._grammar.start, start.rule)}"], set()
@@ -142,27 +142,26 @@ class _NltkWriter:
             raise self._grammar.error(rule.place, f"{self._notation} cannot quote {write(word)}")
         return f'"{text}"' if "'" in text else f"'{text}'"
 
-    def _name(self, key: Functor, rule: Rule | None) -> str:
+    def _name(self, key: Functor) -> str:
         if key not in self._names:
             name = key[0] if _NAME.fullmatch(key[0]) else re.sub(r"\W", "_", key[0]) or "_"
             while name in self._taken:
                 name += "_"
-            if name != key[0] and rule is not None:
-                self._lose(rule.place, f"{self._grammar.indicator(key)} is renamed to {name}")
             self._names[key] = name
             self._taken.add(name)
         return self._names[key]
 
     def _category(self, term: Term, rule: Rule) -> str:
-        name = self._name(key_of(term), rule)
-        if not args_of(term):
+        key = nonterminal_key(term)
+        is_new, name = key not in self._names, self._name(key)
+        if is_new and name != key[0]:
+            self._lose(rule.place, f"{self._grammar.indicator(key)} is renamed to {name}")
+        if type(term) is not Struct or not term.args:
             return name
         if self._notation == "fcfg":
             return name + self._features(term, rule)
-        if key_of(term) in self._grammar.rules_for and len(self._outputs.get(key_of(term), ())) < len(
-            term.args
-        ):
-            problem = f"{self._notation} has no arguments, and those of {self._grammar.indicator(key_of(term))} matter"
+        if key in self._grammar.rules_for and len(self._outputs.get(key, ())) < len(term.args):
+            problem = f"{self._notation} has no arguments, and those of {self._grammar.indicator(key)} matter"
             raise self._grammar.error(rule.place, problem, "convert to fcfg")
         self._lose(
             self._top, f"{self._notation} has no arguments; these only build results, and are left out"
@@ -178,6 +177,6 @@ class _NltkWriter:
         if type(term) is Struct:
             # The mark keeps it apart from a nonterminal of that name.
             return self._name(
-                (f"{'list' if term.name == '[|]' else term.name}_{len(term.args)}", -1), None
+                (f"{'list' if term.name == '[|]' else term.name}_{len(term.args)}", -1)
             ) + self._features(term, rule)
         return str(term) if type(term) is int else self._word(term, rule)

@@ -7,16 +7,16 @@ from itertools import groupby
 from textwrap import wrap
 
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.builtins import PROTECTED
 from hornbeam.dsl.model.character_sets import CharacterSet, tested_by
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word
 from hornbeam.dsl.model.operators import STANDARD
-from hornbeam.dsl.model.terms import Var
+from hornbeam.dsl.model.terms import Var, key_of
 
 _WIDTH = 100
-# With two more arguments, these are predicates that a file may not define, or that mean something else in a rule.
+# With two more arguments, these clash with SWI-Prolog or mean something else in a rule, as do the PROTECTED names.
 _RESERVED = re.compile(
-    r"call|call_dcg|phrase|length|clause|close|sort|keysort|copy_term|term_variables|subsumes_term|read|write|writeq"
-    r"|(atom|number)_(length|chars|codes)|char_code|(current_)?char_conversion|(get|put|peek)_(char|code|byte)"
+    r"call_dcg|subsumes_term|(current_)?char_conversion|(get|put|peek)_(char|code|byte)"
     r"|(read|write)_term|write_canonical|stream_property|set_stream_position|unify_with_occurs_check|any_order"
     r"|(set|current)_prolog_flag|(term|goal)_expansion|message_queue_\w+|thread_\w+|mutex_\w+|with_mutex"
     r"|predicate_property|name"
@@ -50,7 +50,8 @@ def _prolog_names(grammar: Grammar) -> dict[str, str]:
             stem = _snake_case(item) + (f"_up_to_{most}" if most else "_list" if star else f"_times_{least}")
         else:
             stem = f"{owner}_items"
-        candidate = f"{stem}_rule" if _RESERVED.fullmatch(stem) or stem in STANDARD else stem
+        is_taken = (stem, 2) in PROTECTED or _RESERVED.fullmatch(stem) or stem in STANDARD
+        candidate = f"{stem}_rule" if is_taken else stem
         while uses[candidate]:
             uses[stem] += 1
             candidate = f"{stem}_{uses[stem]}"
@@ -71,7 +72,7 @@ class _RuleWriter:
         self._names, self._variables = names, 0
 
     def text(self, rule: Rule) -> str:
-        head, parts = self._names[rule.head], self._parts(rule.body)
+        head, parts = self._names[rule.key[0]], self._parts(rule.body)
         line = f"{head} --> {', '.join(parts)}."
         return line if len(line) <= _WIDTH else f"{head} -->\n    " + ",\n    ".join(parts) + "."
 
@@ -81,14 +82,15 @@ class _RuleWriter:
         parts: list[str] = []
         for is_text, group in groupby(items, lambda item: type(item) is Word):
             run = list(group)
-            parts += [_string([item.term for item in run])] if is_text else map(self._item, run)  # type: ignore[union-attr]
+            codes = [item.term for item in run if type(item) is Word and type(item.term) is int]
+            parts += [_string(codes)] if is_text else map(self._item, run)
         return parts or ["[]"]
 
     def _item(self, item: Item) -> str:
         if type(item) is Control:
             return f"({' | '.join(', '.join(self._parts(body)) for body in item.bodies)})"
         assert isinstance(item, Call | Goal)
-        return self._names[item.term] if type(item) is Call else self._set(tested_by(item.term))
+        return self._names[key_of(item.term)[0]] if type(item) is Call else self._set(tested_by(item.term))
 
     def _set(self, members: CharacterSet) -> str:
         if all(first == last for first, last in members):
