@@ -9,4 +9,7 @@
     selection    the instructions that choose among a procedure's clauses
 
 program.py holds these together.
+
+Every loop over clauses, goals or steps checks the clock, so OutOfTime can be raised almost anywhere. Whatever outlasts
+a call is therefore either stored when it is complete or taken back, and the next run goes on from there.
 """

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from hornbeam.dsl.analysis.safety import has_cut
 from hornbeam.dsl.model.bodies import BadBody, branches, is_terminal, read_body
+from hornbeam.dsl.model.builtins import CONTROL
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.terms import (
     NIL,
-    Functor,
+    Predicate,
     Struct,
     Term,
     Var,
@@ -20,13 +21,15 @@ from hornbeam.dsl.model.terms import (
     is_callable,
     key_of,
     operands,
+    predicate_key,
 )
-from hornbeam.engine.solver.compiler.procedures import INPUT, Scope, private
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.solver.compiler.procedures import INPUT, Scope, private, scope_of
 from hornbeam.engine.solver.compiler.sources import NONTERMINAL, body_goal, with_calls
 
-CONNECTIVES = frozenset({(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2)})
+CONNECTIVES = frozenset(key for key in CONTROL if key[1] == 2)
 # With the input and its rest as two more arguments, each of these is the body of a grammar rule.
-BODY_FORMS = CONNECTIVES | {("\\+", 1), ("!", 0), ("{}", 0), ("{}", 1), ("[|]", 2)}
+BODY_FORMS = CONTROL | {("!", 0), ("{}", 0), ("{}", 1), ("[|]", 2)}
 # What `conjuncts` rewrites, whatever the arguments are.
 REWRITTEN = frozenset(
     {
@@ -65,28 +68,30 @@ class Conjunct(NamedTuple):
 class Rewriter:
     """For one clause. A cut within a choice becomes a cut to `barrier`, as the choice has its own clauses."""
 
-    def __init__(self, is_users: Callable[[Functor], bool]) -> None:
-        self._is_users = is_users
+    def __init__(self, is_users: Callable[[Predicate], bool], clock: Clock) -> None:
+        self._is_users, self._clock = is_users, clock
         self.barrier: Var | None = None
 
     def conjuncts(self, body: Term, scope: Scope) -> Iterator[Conjunct]:
         for goal in map(unqualified, operands(body, ",")):
-            if _has_scope(goal):
-                yield from self.conjuncts(goal.args[1], goal.args[0])
+            self._clock.check()
+            args = args_of(goal)
+            if own_scope := scope_of(goal):
+                yield from self.conjuncts(args[1], own_scope)
             elif not is_callable(goal):
                 yield Conjunct(Struct("call", goal), scope)
-            elif is_a(goal, NONTERMINAL, 3) and _has_scope(goal.args[0]):
-                yield Conjunct(extended(goal.args[0].args[1], *goal.args[1:]), Scope.USER)
+            elif is_a(goal, NONTERMINAL, 3) and scope_of(args[0]):
+                yield Conjunct(extended(args_of(args[0])[1], *args[1:]), Scope.USER)
             elif key_of(goal) == (",", 2):
                 yield from self.conjuncts(goal, scope)
             elif key_of(goal) in CONNECTIVES:
                 yield self._choice(goal, scope)
-            elif scope is Scope.USER and self._is_users(key_of(goal)):
+            elif scope is Scope.USER and self._is_users(predicate_key(goal)):
                 yield Conjunct(goal, scope)
             elif key_of(goal) in REWRITTEN:
                 yield from self._rewritten(goal, scope)
-            elif key_of(goal)[0] == "call" and args_of(goal):
-                yield from self._call(unqualified(goal.args[0]), goal.args[1:])
+            elif key_of(goal)[0] == "call" and args:
+                yield from self._call(unqualified(args[0]), args[1:])
             else:
                 yield Conjunct(goal, scope)
 
@@ -142,6 +147,7 @@ class Rewriter:
         ways = branches(goal)
         alternatives, keeps_choice = [], None
         for at, way in enumerate(ways):
+            self._clock.check()
             if is_a(way, "->", 2):
                 alternatives.append(
                     chain(",", [_opaque(way.args[0]), "!", self._cutting_outwards(way.args[1])])
@@ -164,16 +170,13 @@ class Rewriter:
     def _cutting_outwards(self, goal: Term) -> Term:
         if not has_cut(goal):
             return goal
-        if goal == "!":
+        self._clock.check()
+        if type(goal) is not Struct:
             self.barrier = self.barrier or Var()
             return private("$cut", self.barrier)
         if goal.name in ("->", "*->"):
             return Struct(goal.name, goal.args[0], self._cutting_outwards(goal.args[1]))
         return compound(goal.name, tuple(map(self._cutting_outwards, goal.args)))
-
-
-def _has_scope(term: Term) -> bool:
-    return is_a(term, ":", 2) and type(term.args[0]) is Scope
 
 
 def _is_body(goal: Term) -> bool:

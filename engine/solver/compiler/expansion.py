@@ -1,22 +1,25 @@
 """From a clause whose body is a term to one that is a sequence of goals. Each choice in it becomes a procedure."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.terms import (
-    Functor,
+    Predicate,
     Struct,
     Term,
     Var,
     is_a,
     list_parts,
     occurrences,
+    predicate_key,
     substitute,
     variables,
 )
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.compiler.control import Conjunct, Rewriter
 from hornbeam.engine.solver.compiler.demands import CallSite, call_sites
 from hornbeam.engine.solver.compiler.procedures import (
@@ -38,8 +41,9 @@ class Resolver(Protocol):
 
     needs_contexts: bool
     optimises: bool
+    clock: Clock
 
-    def is_users(self, key: Functor) -> bool: ...
+    def is_users(self, key: Predicate) -> bool: ...
 
     def has_effect(self, goal: Term) -> bool: ...
 
@@ -49,12 +53,13 @@ class Resolver(Protocol):
 
 
 def expanded(
-    resolver: Resolver, procedure: Procedure, sources: list[SourceClause], context: Context
+    resolver: Resolver, procedure: Procedure, sources: Iterable[SourceClause], context: Context
 ) -> list[Clause]:
     clauses = (_Expansion(resolver, procedure, source, context).clause() for source in sources)
     if procedure.keeps_choice:
         return list(clauses)
-    return [clause for clause in map(simplified, clauses) if clause is not None]
+    made = (simplified(clause, resolver.clock) for clause in clauses)
+    return [clause for clause in made if clause is not None]
 
 
 def output_positions(args: tuple[Term, ...], site: CallSite) -> tuple[int, ...]:
@@ -74,13 +79,14 @@ class _Expansion:
     context: Context
 
     def clause(self) -> Clause:
-        source, rewriter = self.source, Rewriter(self.resolver.is_users)
+        source, clock = self.source, self.resolver.clock
+        rewriter = Rewriter(self.resolver.is_users, clock)
         conjuncts = list(rewriter.conjuncts(source.body, source.scope))
         if self.resolver.optimises:
             conjuncts = self._folded(conjuncts)
         sites = [CallSite()] * len(conjuncts)
         if self.resolver.needs_contexts:
-            sites = call_sites(source.args, conjuncts, self.context, self.resolver.has_effect)
+            sites = call_sites(source.args, conjuncts, self.context, self.resolver.has_effect, clock)
         own = [variables(conjunct.goal, *conjunct.alternatives or ()) for conjunct in conjuncts]
         users = Counter(variable for found in (*own, variables(*source.args)) for variable in found)
         seen, goals = set(occurrences(*source.args)), []
@@ -90,6 +96,7 @@ class _Expansion:
             else _token_variables(source.args[self.procedure.position])
         )
         for conjunct, site, found in zip(conjuncts, sites, own, strict=True):
+            clock.check()
             if conjunct.alternatives is None:
                 goal = self.resolver.goal(
                     conjunct.goal, conjunct.scope, site, self.procedure.has_known_callers
@@ -116,11 +123,12 @@ class _Expansion:
         values: dict[Var, Term] = {}
         fill = partial(substitute, replace=lambda old: values.get(old, old))
         for conjunct in conjuncts:
+            self.resolver.clock.check()
             if values:
                 alternatives = conjunct.alternatives and list(map(fill, conjunct.alternatives))
                 conjunct = conjunct._replace(goal=fill(conjunct.goal), alternatives=alternatives)
             goal = conjunct.goal
-            is_built_in = type(goal) is Struct and not self.resolver.is_users((goal.name, len(goal.args)))
+            is_built_in = type(goal) is Struct and not self.resolver.is_users(predicate_key(goal))
             outcome = folded(goal, seen) if is_built_in and conjunct.alternatives is None else None
             if outcome is False:
                 return [*kept, Conjunct("fail", Scope.LIBRARY)]

@@ -9,7 +9,14 @@ from hornbeam.dsl.disk import serialisation
 from hornbeam.dsl.disk.decoding import read_source
 from hornbeam.dsl.model.grammar import Clause, Grammar
 from hornbeam.dsl.model.operators import STANDARD
-from hornbeam.dsl.model.terms import Functor, is_a, key_of, list_parts
+from hornbeam.dsl.model.terms import (
+    Predicate,
+    Term,
+    args_of,
+    is_a,
+    list_parts,
+    predicate_key,
+)
 from hornbeam.dsl.syntax.reader import Reader
 
 _FOLDER = os.path.join(os.path.dirname(os.path.dirname(__file__)), "library")
@@ -18,8 +25,8 @@ _FOLDER = os.path.join(os.path.dirname(os.path.dirname(__file__)), "library")
 class Library(NamedTuple):
     """Its files share one name space, of which a grammar sees only the `exports`."""
 
-    clauses: dict[Functor, list[Clause]]
-    exports: frozenset[Functor]
+    clauses: dict[Predicate, list[Clause]]
+    exports: frozenset[Predicate]
 
 
 @cache
@@ -29,7 +36,13 @@ def library() -> Library:
         files = serialisation.decode(stored, {})
     else:
         disk_cache.store(name, serialisation.encode(files := _read_files()))
-    return Library(files.clauses, frozenset(indicator.args for indicator in files.declarations))
+    return Library(files.clauses, frozenset(map(_predicate, files.declarations)))
+
+
+def _predicate(indicator: Term) -> Predicate:
+    name, arity = args_of(indicator)
+    assert type(name) is str and type(arity) is int
+    return Predicate((name, arity))
 
 
 def _read_files() -> Grammar:
@@ -38,8 +51,8 @@ def _read_files() -> Grammar:
     for name in sorted(name for name in os.listdir(_FOLDER) if name.endswith(".pl")):
         for term, place in Reader(read_source(os.path.join(_FOLDER, name)), STANDARD):
             if is_a(term, ":-", 1):
-                files.declarations += list_parts(term.args[0].args[1])[0]
+                files.declarations += list_parts(args_of(term.args[0])[1])[0]
             else:
                 head, body = term.args if is_a(term, ":-", 2) else (term, "true")
-                files.clauses.setdefault(key_of(head), []).append(Clause(head, body, place))
+                files.clauses.setdefault(predicate_key(head), []).append(Clause(head, body, place))
     return files

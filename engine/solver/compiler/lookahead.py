@@ -10,26 +10,20 @@ constant or functor as it is met. A negative integer has all those that have not
 from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
-from hornbeam.dsl.model.terms import CONS, NIL, Struct, Term, Var, is_a, key_of
-from hornbeam.engine.solver.compiler.procedures import ORDER_TESTS, TYPE_TESTS, Clause, Goal, Procedure
+from hornbeam.dsl.model.builtins import row_of
+from hornbeam.dsl.model.terms import CONS, NIL, Functor, Struct, Term, Var, is_a, key_of
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.solver.compiler.procedures import Clause, Goal, Procedure
 from hornbeam.engine.solver.machine.machine import ATOM_TAG
 
 CHARACTERS, END, ANYTHING = (1 << 256) - 1, 1 << 256, -1
 _ANY_TOKEN = ANYTHING & ~END
-# Goals that can do nothing but succeed or fail.
-_HARMLESS = {
-    "=",
-    "\\=",
-    *ORDER_TESTS,
-    *TYPE_TESTS,
-    "$log",
-    "$visit",
-    "$watch",
-    "$unwatch",
-    "$enter",
-    "$call",
-    "$expect",
-}
+# The machine's own goals that only take a note, and succeed.
+_NOTING = frozenset({"$log", "$visit", "$watch", "$unwatch", "$enter", "$call", "$expect"})
+
+
+# What a switch tells apart: a constant, or the functor of a compound term.
+SwitchKey = Term | Functor
 
 
 class Tokens:
@@ -39,7 +33,7 @@ class Tokens:
         self.character_tag = character_tag
         self._bits: dict[Hashable, int] = {}
         # By bit from 257 on, a constant or a functor.
-        self._keys: list[Term] = []
+        self._keys: list[SwitchKey] = []
 
     def character(self, code: int) -> Term:
         return chr(code) if self.character_tag == ATOM_TAG else code
@@ -63,7 +57,7 @@ class Tokens:
             self._keys.append(key)
         return 1 << self._bits[key]
 
-    def named_in(self, tokens: int) -> Iterator[tuple[Term, int]]:
+    def named_in(self, tokens: int) -> Iterator[tuple[SwitchKey, int]]:
         """Each key but a character's that a set treats otherwise than those not met, with its bit."""
         rest = (~tokens if tokens < 0 else tokens) >> 257
         while rest:
@@ -72,31 +66,38 @@ class Tokens:
             rest ^= lowest
 
 
-def switch_key(term: Term) -> Term:
+def switch_key(term: Term) -> SwitchKey:
     """What the machine's switches tell apart: functors, atoms and small integers. All other constants are alike."""
     if type(term) is Struct:
         return key_of(term)
     return term if is_immediate(term) else 0.5
 
 
-def is_immediate(term: Term) -> bool:
+def is_immediate(term: Term | None) -> bool:
     """Whether a constant is one cell."""
     return type(term) is str or term is NIL or (type(term) is int and abs(term) < 1 << 60)
+
+
+def _is_harmless(goal: Goal) -> bool:
+    """Tell whether a goal can do nothing but succeed or fail."""
+    name = goal.action
+    return type(name) is str and (name in _NOTING or row_of((name, len(goal.args))).is_total)
 
 
 class _Reach(NamedTuple):
     """The tokens that some goals may begin with, and the list that they leave if they may get by without any."""
 
     tokens: int
-    rest: Term
+    rest: Term | None
 
 
 class Lookahead:
     """Without `is_deep`, only the terminals that a clause itself begins with are looked at."""
 
     def __init__(
-        self, tokens: Tokens, clauses_of: Callable[[Procedure], list[Clause]], is_deep: bool
+        self, tokens: Tokens, clauses_of: Callable[[Procedure], list[Clause]], is_deep: bool, clock: Clock
     ) -> None:
+        self._clock = clock
         self._tokens, self._clauses_of, self._is_deep = tokens, clauses_of, is_deep
         self._first: dict[Procedure, int] = {}
         self._nullable: set[Procedure] = set()
@@ -104,6 +105,7 @@ class Lookahead:
 
     def viable(self, procedure: Procedure, clause: Clause) -> int:
         assert procedure.position is not None
+        self._clock.check()
         if not self._is_deep:
             return self._starting(clause.args[procedure.position], ())
         self._settle_first(procedure)
@@ -127,12 +129,13 @@ class Lookahead:
                 # What is not a character below 256, or may do more than pass, is not seen by the later tests.
                 unsure = tokens & (~CHARACTERS | goal.test.may_pass & ~goal.test.passes)
                 return unsure | tokens & goal.test.passes & self._starting(words, later[at + 1 :])
-            if goal.action not in _HARMLESS:
+            if not _is_harmless(goal):
                 break
         return tokens
 
     def _reach(self, words: Term, goals: tuple[Goal, ...], sees_cuts: bool) -> _Reach:
         """A procedure's own cuts are nothing to its callers: if it fails all the same, they cannot tell."""
+        self._clock.check()
         tokens = 0
         for at, goal in enumerate(goals):
             callee = goal.action
@@ -152,13 +155,14 @@ class Lookahead:
                     return _Reach(tokens, None)
                 if callee.rest is not None:
                     words = goal.args[callee.rest]
-            elif callee not in _HARMLESS and (sees_cuts or callee != "!"):
+            elif not _is_harmless(goal) and (sees_cuts or callee != "!"):
                 return _Reach(ANYTHING, None)
         return (
             _Reach(tokens, words) if type(words) is Var else _Reach(tokens | self._starting(words, ()), None)
         )
 
     def _callees(self, procedure: Procedure) -> list[Procedure]:
+        self._clock.check()
         calls = (goal.action for clause in self._bodies(procedure) for goal in clause.goals)
         return [callee for callee in calls if isinstance(callee, Procedure)]
 
@@ -167,15 +171,28 @@ class Lookahead:
 
     def _settle_first(self, root: Procedure) -> None:
         """For all that a procedure reaches and that is new, by iteration from the empty set."""
-        fresh = [] if root in self._first else [root]
+        if root in self._first:
+            return
+        fresh = [root]
+        try:
+            self._iterate_first(fresh)
+        except BaseException:
+            # A set that is still growing would rule out clauses that can succeed.
+            for procedure in fresh:
+                self._first.pop(procedure, None)
+                self._nullable.discard(procedure)
+            raise
+
+    def _iterate_first(self, fresh: list[Procedure]) -> None:
+        """`fresh` holds the root at first. Each new procedure that the root reaches is added to it."""
         callers: dict[Procedure, list[Procedure]] = {}
-        self._first.setdefault(root, 0)
+        self._first[fresh[0]] = 0
         for procedure in fresh:
             for callee in self._callees(procedure):
                 callers.setdefault(callee, []).append(procedure)
                 if callee not in self._first and callee.position is not None:
-                    self._first[callee] = 0
                     fresh.append(callee)
+                    self._first[callee] = 0
         stale = dict.fromkeys(fresh)
         while stale:
             procedure, _ = stale.popitem()
@@ -196,6 +213,14 @@ class Lookahead:
 
     def settle_follow(self, query: Procedure) -> None:
         """For all that the query calls by name. It must come before any of that is compiled."""
+        settled = dict(self._follow)
+        try:
+            self._iterate_follow(query)
+        except BaseException:
+            self._follow = settled
+            raise
+
+    def _iterate_follow(self, query: Procedure) -> None:
         order, seen = [query], {query}
         for procedure in order:
             for callee in self._callees(procedure):

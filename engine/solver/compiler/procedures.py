@@ -1,13 +1,13 @@
 """The compiler's form of a program: procedures, whose clauses are plain sequences of goals."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
-from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple, cast
 
 from hornbeam.dsl.model.errors import Place
-from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, substitute
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, is_a, substitute, subterms
 from hornbeam.engine.solver.machine.machine import Demand
 
 # The name of each variable that stands for the rest of an input. No variable in a user's text can have it.
@@ -53,9 +53,25 @@ class Scope(Enum):
     LIBRARY = "library"
 
 
+def scoped(scope: Scope, goal: Term) -> Struct:
+    """Return Scope:Goal. The scope is carried along as a constant, but is no Prolog term, so no text can spell it."""
+    return Struct(":", cast(Term, scope), goal)
+
+
+def scope_of(term: Term) -> Scope | None:
+    """Return the scope that `scoped` has put on a term, if there is one."""
+    scope: object = term.args[0] if is_a(term, ":", 2) else None
+    return scope if type(scope) is Scope else None
+
+
+def count_parts(term: Term, limit: int) -> int:
+    """Count the subterms, but stop just beyond `limit`: a term that shares its parts may have countless ones."""
+    return sum(1 for _ in islice(subterms(term), limit + 1))
+
+
 def private(name: str, *args: Term) -> Term:
-    """A goal in the library's scope, within a clause of any. No text can spell it."""
-    return Struct(":", Scope.LIBRARY, Struct(name, *args) if args else name)
+    """Return a goal in the library's scope, which may stand in a clause of any scope."""
+    return scoped(Scope.LIBRARY, Struct(name, *args) if args else name)
 
 
 class SourceClause(NamedTuple):
@@ -89,7 +105,7 @@ class Goal(NamedTuple):
     args: tuple[Term, ...]
     place: Place | None = None
     # If all that it does is to test one token: that token, and how the test comes out.
-    token: Term = None
+    token: Term | None = None
     test: CharacterTest | None = None
 
     @property
@@ -97,7 +113,8 @@ class Goal(NamedTuple):
         return type(self.action) is not str
 
     def mapped(self, change: Callable[[Term], Term]) -> "Goal":
-        return self._replace(args=tuple(map(change, self.args)), token=self.test and change(self.token))
+        token = None if self.test is None or self.token is None else change(self.token)
+        return self._replace(args=tuple(map(change, self.args)), token=token)
 
 
 class Clause(NamedTuple):
@@ -109,7 +126,9 @@ class Clause(NamedTuple):
 
     def mapped(self, change: Callable[[Term], Term]) -> "Clause":
         goals = tuple(goal.mapped(change) for goal in self.goals)
-        return Clause(tuple(map(change, self.args)), goals, self.barrier and change(self.barrier))
+        barrier = self.barrier and change(self.barrier)
+        assert barrier is None or type(barrier) is Var
+        return Clause(tuple(map(change, self.args)), goals, barrier)
 
     def renamed(self) -> "Clause":
         fresh: dict[Var, Var] = {}
@@ -121,7 +140,7 @@ class Clause(NamedTuple):
         return [*self.args, *(arg for goal in self.goals for arg in goal.args)]
 
 
-def leading_tests(clause: Clause, token: Term) -> list[Goal]:
+def leading_tests(clause: Clause, token: Term | None) -> list[Goal]:
     """The goals at the front of a clause that do nothing but test a token."""
     tests = []
     for goal in clause.goals:
@@ -154,10 +173,14 @@ class Procedure:
     has_known_callers: bool = False
     # It is not the user's, so its caller's frame must stay to tell where an error comes from.
     is_from_library: bool = False
+    _clauses: list[Clause] | None = field(default=None, init=False)
 
-    @cached_property
+    @property
     def clauses(self) -> list[Clause]:
-        return self.make_clauses()
+        # In Python 3.11, cached_property would hold one lock for all procedures of all threads meanwhile.
+        if self._clauses is None:
+            self._clauses = self.make_clauses()
+        return self._clauses
 
     def __repr__(self) -> str:
         return f"<Procedure {self.name}/{self.arity}>"

@@ -1,7 +1,7 @@
 """A grammar's predicates as procedures of the machine, for one way of running them."""
 
 from collections import Counter
-from collections.abc import Callable, Container, Hashable
+from collections.abc import Callable, Container, Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import cast
@@ -13,6 +13,7 @@ from hornbeam.dsl.model.grammar import Goal as GoalItem
 from hornbeam.dsl.model.terms import (
     NIL,
     Functor,
+    Predicate,
     Struct,
     Term,
     Var,
@@ -21,8 +22,10 @@ from hornbeam.dsl.model.terms import (
     general,
     is_a,
     key_of,
+    nonterminal_of,
     occurrences,
     operands,
+    predicate_key,
     variables,
     variant_key,
 )
@@ -54,6 +57,8 @@ from hornbeam.engine.solver.machine.machine import CODE_TAG, NATIVE_BUILT_INS, D
 
 # A recursion can make ever new closures. So many copies of one predicate are enough.
 _MAX_SPECIALISED = 100
+# A recursion can permute its arguments. A predicate is copied for at most so many sets of output arguments.
+_MAX_OUTPUT_SETS = 100
 # So many clauses are compiled in advance. The others wait until they are called.
 _MAX_PREPARED_CLAUSES = 3000
 
@@ -63,16 +68,16 @@ class Settings:
     """How to compile. The keys are those of predicates, in which a nonterminal has two more arguments."""
 
     # The nonterminals whose calls are kept in the table.
-    tabled: frozenset[Functor] = frozenset()
+    tabled: frozenset[Predicate] = frozenset()
     # Those that are watched for a call that meets itself.
-    watched: frozenset[Functor] = frozenset()
+    watched: frozenset[Predicate] = frozenset()
     # Whether to do all that cannot be observed: specialise, unfold, look ahead, and scan runs of characters.
     optimises: bool = False
     # Whether the input is characters, and then with which tag.
     character_tag: int | None = None
     observer: Observer = SILENT
     # Tabled nonterminals that get a new entry for each call, and so run as if they had no table.
-    unshared: frozenset[Functor] = frozenset()
+    unshared: frozenset[Predicate] = frozenset()
     # Whether a call that a cut follows gives its repeated solutions, as backtracking would.
     keeps_repetitions: bool = False
 
@@ -85,14 +90,14 @@ class Host:
     # The predicates that the host runs, where the machine has no code for them.
     foreign: Container[Functor]
     # Puts a large table of facts in the database.
-    store: Callable[[Functor], None]
+    store: Callable[[Predicate], None]
     # Tries a goal on each character with this tag.
     try_characters: Callable[[Term, Var, int], CharacterTest | None]
     clock: Clock
     # By the context that a closure is called in, the program and the context themselves.
     closure_contexts: list[tuple["Program", Context]] = field(default_factory=list)
     # By tabled predicate, its name and arity, and what its callers can see.
-    tabled_keys: list[Functor] = field(default_factory=list)
+    tabled_keys: list[Predicate] = field(default_factory=list)
     tabled_demands: list[Demand] = field(default_factory=list)
     owners: dict[Procedure, "Program"] = field(default_factory=dict)
 
@@ -102,13 +107,15 @@ class Program:
 
     def __init__(self, plan: Plan, settings: Settings, host: Host) -> None:
         self._plan, self._grammar, self._settings, self._host = plan, plan.grammar, settings, host
-        self._sources = Sources(plan, settings.tabled, settings.observer)
-        self._specialiser, self._unfolder = Specialiser(self._sources), Unfolder()
+        self.clock = clock = host.clock
+        self._sources = Sources(plan, settings.tabled, settings.observer, clock)
+        self._specialiser, self._unfolder = Specialiser(self._sources, clock), Unfolder(clock)
         self._tokens = Tokens(settings.character_tag or CODE_TAG)
-        self._lookahead = Lookahead(self._tokens, self._clauses, settings.optimises)
+        self._lookahead = Lookahead(self._tokens, self._clauses, settings.optimises, clock)
         self._procedures: dict[Hashable, Procedure] = {}
-        self._copies: Counter[Functor] = Counter()
-        self._recursive_rules: dict[Functor, list[Rule]] = {}
+        self._copies: Counter[Predicate] = Counter()
+        self._output_sets: dict[Predicate, set[tuple[int, ...]]] = {}
+        self._recursive_rules: dict[Predicate, list[Rule]] = {}
         self._compiled: set[Procedure] = set()
         self._tabled_helpers = {key for key in self._grammar.tabled if key in self._grammar.clauses}
         self.has_table = bool(settings.tabled or self._tabled_helpers)
@@ -159,22 +166,25 @@ class Program:
                 dispatch = Dispatch(
                     self._tokens, viable, self.optimises, self._settings.observer.watches_frontier
                 )
-            instructions = ProcedureCoder(assembler, procedure, clauses, has_guards=True).instructions(
-                dispatch
-            )
+            coder = ProcedureCoder(assembler, procedure, clauses, has_guards=True, clock=self.clock)
+            instructions = coder.instructions(dispatch)
         known = len(assembler.procedures)
-        assembler.load(procedure, instructions)
-        self._host.owners |= dict.fromkeys(assembler.procedures[known:], self)
+        try:
+            assembler.load(procedure, instructions)
+        finally:
+            # The callees keep their numbers even if the loading fails.
+            self._host.owners |= dict.fromkeys(assembler.procedures[known:], self)
         self._compiled.add(procedure)
 
-    def closure(self, key: Functor, context: Context) -> Procedure:
+    def closure(self, key: Predicate, context: Context) -> Procedure:
         """The procedure for a goal that was not known when its caller was compiled."""
         if (identity := ("closure", key, context)) not in self._procedures:
             head = callable_term(key[0], [Var() for _ in range(key[1])])
-            args, body = args_of(head), head
+            args = args_of(head)
+            body: Term = head
             if key in CONNECTIVES:
                 body = private("call_control", head)
-            elif ((key[0], key[1] - 2) in BODY_FORMS or key == ("[]", 2)) and not self.is_users(key):
+            elif (nonterminal_of(key) in BODY_FORMS or key == ("[]", 2)) and not self.is_users(key):
                 form = NIL if key[0] == "[]" else callable_term(key[0], args[:-2])
                 body = private("call_body", form, *args[-2:])
             elif key == (":", 2):
@@ -210,7 +220,7 @@ class Program:
         return self._host.try_characters(goal, token, tag)
 
     def goal(self, goal: Term, scope: Scope, site: CallSite, has_known_callers: bool) -> Goal:
-        key, args = key_of(goal), args_of(goal)
+        key, args = predicate_key(goal), args_of(goal)
         is_visible = scope is Scope.LIBRARY or not key[0].startswith("$")
         if scope is Scope.USER and key in self._grammar.delegated:
             return Goal("$needs_prolog", (Struct("/", *key),))
@@ -222,7 +232,7 @@ class Program:
             return Goal(self._once(("call", key, site.demand), self._caller), args)
         elif is_visible and (key in PRIMITIVES or key in NATIVE_BUILT_INS or key in self._host.foreign):
             return Goal(key[0], args)
-        elif scope is Scope.USER and (key[0], key[1] - 2) in self._grammar.report.undefined:
+        elif scope is Scope.USER and nonterminal_of(key) in self._grammar.report.undefined:
             return Goal("fail", ())
         elif key in (library().clauses if scope is Scope.LIBRARY else library().exports):
             return Goal(self._once(("library", key), self._from_library), args)
@@ -235,12 +245,12 @@ class Program:
             self._procedures[identity] = make(*identity[1:])
         return self._procedures[identity]
 
-    def _from_library(self, key: Functor) -> Procedure:
+    def _from_library(self, key: Predicate) -> Procedure:
         procedure = Procedure(*key, is_from_library=key != ("call_stored", 1))
         self._define(procedure, self._sources.clauses(key, Scope.LIBRARY), Context())
         return procedure
 
-    def _caller(self, key: Functor, demand: Demand) -> Procedure:
+    def _caller(self, key: Predicate, demand: Demand) -> Procedure:
         """call/N."""
         args = args_of(general(key))
         otherwise = Procedure("call", key[1])
@@ -251,19 +261,21 @@ class Program:
         return Procedure(*key, make_instructions=lambda: [instruction])
 
     @cached_property
-    def _needing_context(self) -> set[Functor | None]:
+    def _needing_context(self) -> set[Predicate | None]:
         settings = self._settings
         return self._plan.effects.callers_of(
             {*settings.tabled, *settings.watched, *self._tabled_helpers, None}
         )
 
     def _defined(self, goal: Term, site: CallSite, has_known_callers: bool) -> Goal:
-        key = key_of(goal)
+        key = predicate_key(goal)
         known = self._specialiser.known_arguments(goal) if self.optimises else {}
         if self._copies[key] >= _MAX_SPECIALISED or key in self._tabled_helpers:
             known = {}
         known = {
-            at: arg for at, arg in known.items() if at < key[1] - 2 or not self._sources.is_nonterminal(key)
+            at: arg
+            for at, arg in known.items()
+            if at < nonterminal_of(key)[1] or not self._sources.is_nonterminal(key)
         }
         args = (
             *variables(*known.values()),
@@ -281,7 +293,10 @@ class Program:
             if key in self._settings.tabled and not known:
                 # So that the outermost call of a left recursion shares its entry with the inner ones.
                 outputs = tuple(at for at in outputs if at not in self._recursive_inputs(key))
-            context = Context(site.demand, outputs)
+            output_sets = self._output_sets.setdefault(key, set())
+            if len(output_sets) < _MAX_OUTPUT_SETS:
+                output_sets.add(outputs)
+            context = Context(site.demand, outputs if outputs in output_sets else ())
         else:
             context = Context()
         identity = (key, context, has_known_callers, tuple(known), variant_key(Struct("", *known.values())))
@@ -291,7 +306,7 @@ class Program:
         return Goal(self._procedures[identity], args)
 
     def _with_clauses(
-        self, key: Functor, arity: int, known: dict[int, Term], context: Context, has_known_callers: bool
+        self, key: Predicate, arity: int, known: dict[int, Term], context: Context, has_known_callers: bool
     ) -> Procedure:
         lists = (arity - 2, arity - 1) if self._sources.is_nonterminal(key) else (None, None)
         new = partial(
@@ -300,9 +315,9 @@ class Program:
         procedure = new()
 
         def clauses() -> list[Clause]:
-            sources = self._sources.clauses(key, Scope.USER)
+            sources: Iterable[SourceClause] = self._sources.clauses(key, Scope.USER)
             return expanded(
-                self, procedure, [specialised(c, known) for c in sources] if known else sources, context
+                self, procedure, (specialised(c, known) for c in sources) if known else sources, context
             )
 
         procedure.make_clauses = clauses
@@ -314,16 +329,16 @@ class Program:
             return new(make_clauses=partial(_watching, key[0], procedure, context))
         return procedure
 
-    def _left_recursive_rules(self, key: Functor) -> list[Rule]:
+    def _left_recursive_rules(self, key: Predicate) -> list[Rule]:
         """Those that begin with their own head."""
         if key not in self._recursive_rules:
-            rules = self._grammar.rules_for.get((key[0], key[1] - 2), ())
+            rules = self._grammar.rules_for.get(nonterminal_of(key), ())
             self._recursive_rules[key] = [
                 r for r in rules if r.body and type(r.body[0]) is Call and key_of(r.body[0].term) == r.key
             ]
         return self._recursive_rules[key]
 
-    def _recursive_inputs(self, key: Functor) -> set[int]:
+    def _recursive_inputs(self, key: Predicate) -> set[int]:
         """The arguments whose values such a rule goes on to compute with."""
         found = set()
         for rule in self._left_recursive_rules(key):
@@ -338,7 +353,7 @@ class Program:
             }
         return found
 
-    def _table_call(self, key: Functor, procedure: Procedure, context: Context) -> list[Instruction]:
+    def _table_call(self, key: Predicate, procedure: Procedure, context: Context) -> list[Instruction]:
         assembler, position = self._host.assembler, -1 if procedure.position is None else procedure.position
         self._host.owners[procedure] = self
         self._host.tabled_keys.append(key)

@@ -2,6 +2,7 @@
 
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.terms import CONS, Term, Var
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.compiler.assembly import FAIL, Assembler, Label
 from hornbeam.engine.solver.compiler.procedures import (
@@ -24,7 +25,8 @@ _SPARE_REGISTERS = 16
 class ClauseCoder:
     """Writes the guard and then the body. The guard leaves the parameters as they are, for the next clause."""
 
-    def __init__(self, assembler: Assembler, layout: Layout, code: list[Instruction]) -> None:
+    def __init__(self, assembler: Assembler, layout: Layout, code: list[Instruction], clock: Clock) -> None:
+        self._clock = clock
         self._assembler, self._machine, self._layout, self._code = assembler, assembler.machine, layout, code
         steps = [*layout.guard, *layout.body]
         if steps and steps[-1].kind == "call" and steps[-1].detail.is_from_library and steps[-1].place:
@@ -47,12 +49,12 @@ class ClauseCoder:
         widest = max((len(step.inputs) for step in steps if step.kind == "call"), default=0)
         # The two after the arguments may hold the next token, for a later clause.
         self._first_temporary = max(widest, len(layout.parameters) + 2)
-        self._machine.note_registers(self._first_temporary + 1)
+        self._place: Place | None = None
+        self._use_register(self._first_temporary)
         self._registers = {variable: at for at, variable in enumerate(layout.parameters)}
         self._holders = dict(enumerate(layout.parameters))
         self._slots: dict[Var, int] = {}
         self._at = self._calls_made = self._unchecked_cells = 0
-        self._place: Place | None = None
 
     def guard(self, on_failure: Label, on_doubt: Label) -> None:
         for at, step in enumerate(self._layout.guard):
@@ -95,6 +97,7 @@ class ClauseCoder:
             self._emit("deallocate_proceed" if self._calls_made else "proceed")
 
     def _emit(self, *instruction: object) -> None:
+        self._clock.check()
         self._code.append(instruction)
 
     def _reserve(self, cells: int) -> None:
@@ -115,18 +118,24 @@ class ClauseCoder:
         )
 
     def _new_register(self, variable: Var, may_be_input: bool = True) -> int:
+        self._clock.check()
         is_in_body = self._at >= len(self._layout.guard) and self._calls_made < len(self._targets)
         register = self._targets[self._calls_made].get(variable) if is_in_body else None
         if register is None or not self._is_free(register, may_be_input):
             register = self._first_temporary
             while not self._is_free(register, False):
                 register += 1
-        if register + _SPARE_REGISTERS >= FIRST_CONSTANT:
-            raise LimitReached(f"a clause is too large to compile ({self._place})")
-        self._machine.note_registers(register + 1)
-        self._registers.pop(self._holders.get(register), None)  # type: ignore[arg-type]
+        self._use_register(register)
+        if register in self._holders:
+            self._registers.pop(self._holders[register], None)
         self._registers[variable], self._holders[register] = register, variable
         return register
+
+    def _use_register(self, register: int) -> None:
+        if register + _SPARE_REGISTERS >= FIRST_CONSTANT:
+            place = self._place or next((step.place for step in self._steps if step.place), None)
+            raise LimitReached("a clause is too large to compile" + (f" ({place})" if place else ""))
+        self._machine.note_registers(register + 1)
 
     def _operand(self, term: Term) -> int:
         if type(term) is not Var:
@@ -213,7 +222,7 @@ class ClauseCoder:
         self._move({at: self._operand(term) for at, term in at_hand.items()})
         made: dict[Var, int] = {}
         for at, variable in enumerate(step.inputs):
-            if at in at_hand:
+            if at in at_hand or type(variable) is not Var:
                 continue
             if made.setdefault(variable, at) != at:
                 self._emit("move", at, made[variable])

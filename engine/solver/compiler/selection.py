@@ -4,25 +4,53 @@ Within a chain, a clause's guard fails straight to the next clause. A choice poi
 been passed, and not even then if the clause is sure to reach its cut.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 from hornbeam.dsl.model.terms import CONS, Term, Var, is_a, variables
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.compiler.assembly import FAIL, Assembler, Label
-from hornbeam.engine.solver.compiler.lookahead import CHARACTERS, END, Tokens, is_immediate, switch_key
+from hornbeam.engine.solver.compiler.lookahead import (
+    CHARACTERS,
+    END,
+    SwitchKey,
+    Tokens,
+    is_immediate,
+    switch_key,
+)
 from hornbeam.engine.solver.compiler.procedures import Clause, Instruction, Procedure, leading_tests
 from hornbeam.engine.solver.compiler.registers import ClauseCoder
 from hornbeam.engine.solver.compiler.steps import Known, Layout, lay_out
 
 # Each clause with a variable is in the chain of every key. Beyond so many links in all, an argument is not switched on.
 _MAX_LINKS = 20_000
+# A clause for any token is in the chain of every token. Beyond so many links, several tokens share one chain.
+_MAX_TOKEN_LINKS = 100_000
 _MAX_SWITCHED_ARGUMENTS = 3
 # After one key has matched, only a chain longer than this is switched on again.
 _SHORT_CHAIN = 4
 
 # Clauses by number, each with what is known of the input when it is entered.
-Chain = tuple[tuple[int, Known], ...]
+Link = tuple[int, Known]
+Chain = tuple[Link, ...]
+
+
+@dataclass(eq=False, slots=True)
+class _Suffix:
+    """The end of a chain as a linked list, made once, so that a chain of n clauses does not cost n tuples."""
+
+    link: Link
+    rest: "_Suffix | None"
+    # Whether one of its clauses finds the next token in the registers.
+    needs_token: bool
+
+    def clauses(self) -> Iterator[int]:
+        suffix: _Suffix | None = self
+        while suffix:
+            yield suffix.link[0]
+            suffix = suffix.rest
 
 
 class Dispatch(NamedTuple):
@@ -39,8 +67,15 @@ class ProcedureCoder:
     """Without `has_guards`, it makes no assumption, and so serves where a guard cannot tell."""
 
     def __init__(
-        self, assembler: Assembler, procedure: Procedure, clauses: list[Clause], has_guards: bool
+        self,
+        assembler: Assembler,
+        procedure: Procedure,
+        clauses: list[Clause],
+        has_guards: bool,
+        clock: Clock,
     ) -> None:
+        self._clock = clock
+        self._suffixes: dict[tuple[Link, _Suffix | None], _Suffix] = {}
         self._assembler, self._procedure, self._clauses = assembler, procedure, clauses
         self._has_guards = has_guards and not procedure.keeps_choice
         self._code: list[Instruction] = []
@@ -60,24 +95,26 @@ class ProcedureCoder:
         else:
             self._code.append(("fail",))
         while self._unwritten:
+            self._clock.check()
             label, write = self._unwritten.pop()
             self._code.append(("label", label))
             write()
         return self._code
 
-    def _label(self, write: Callable[..., None], chain: Chain, *more: Hashable) -> Label:
+    def _label(self, write: Callable[..., None], chain: Chain | _Suffix | None, *more: Hashable) -> Label:
         """Of the code that `write` makes for a chain. It is written only once."""
+        self._clock.check()
         key = (write, chain, *more)
         if chain and key not in self._labels:
             self._labels[key] = Label()
             self._unwritten.append((self._labels[key], partial(write, chain, *more)))
         return self._labels[key] if chain else FAIL
 
-    def _layout(self, link: tuple[int, Known], bound: frozenset[int] | None) -> Layout:
+    def _layout(self, link: Link, bound: frozenset[int] | None) -> Layout:
         bound = bound if self._has_guards else None
         if (link, bound) not in self._layouts:
             self._layouts[link, bound] = lay_out(
-                self._clauses[link[0]], self._procedure.position, link[1], bound
+                self._clauses[link[0]], self._procedure.position, link[1], bound, self._clock
             )
         return self._layouts[link, bound]
 
@@ -88,7 +125,7 @@ class ProcedureCoder:
             return bool(leading_tests(self._clauses[0], self._token(0)))
         return any(tokens != -1 for tokens in dispatch.viable)
 
-    def _token(self, clause: int) -> Term:
+    def _token(self, clause: int) -> Term | None:
         """The terminal that a clause begins with, or None."""
         words = self._clauses[clause].args[self._procedure.position or 0]
         return words.args[0] if is_a(words, CONS, 2) else None
@@ -104,6 +141,7 @@ class ProcedureCoder:
         viable, passing = dispatch.viable, [self._passing(at) for at in range(len(self._clauses))]
 
         def chain_for(candidates: list[int], token: int) -> Chain:
+            self._clock.check()
             known = (
                 Known.NOTHING
                 if self._token(at) is None
@@ -123,11 +161,12 @@ class ProcedureCoder:
             characters: chain_for([at for at, tokens in enumerate(viable) if tokens & characters], characters)
             for characters in _classes([*viable, *passing])
         }
-        named: dict[Term, list[int]] = {}
+        named: dict[SwitchKey, list[int]] = {}
         for at, tokens in enumerate(viable):
             for key, _ in dispatch.tokens.named_in(tokens):
+                self._clock.check()
                 named.setdefault(key, []).append(at)
-        unknown = self._label(self._without_guards, everything)
+        unknown = self._label(self._without_guards, self._linked(everything))
         if dispatch.stops_at_frontier:
             self._code.append(("jump_at_frontier", self._procedure.position, unknown))
         elif dispatch.scans:
@@ -156,10 +195,13 @@ class ProcedureCoder:
         )
         if named:
             self._code.append(("label", on_other))
-            targets = {
-                key: label(chain_for(sorted({*found, *open_clauses}), END << 1))
-                for key, found in named.items()
-            }
+            targets: dict[SwitchKey, Label] = {}
+            for keys in _groups(list(named), 1 + len(named) * len(open_clauses) // _MAX_TOKEN_LINKS):
+                candidates = sorted({*open_clauses, *(at for key in keys for at in named[key])})
+                # In a shared chain, each clause must test the token again.
+                targets |= dict.fromkeys(
+                    keys, label(chain_for(candidates, END << 1 if len(keys) == 1 else 0))
+                )
             self._switch_on_key(arity, FAIL, label(otherwise), targets)
 
     def _scan(self, tokens: Tokens, by_class: dict[int, Chain], otherwise: Chain) -> None:
@@ -185,8 +227,13 @@ class ProcedureCoder:
             return None
         again, output = clause.goals[-1].args, None
         for at, (old, new) in enumerate(zip(clause.args, again, strict=True)):
-            is_consed = is_a(old, CONS, 2) and old.args[1] is new and type(old.args[0]) is type(token)
-            if is_consed and old.args[0] == token and (at == position or output is None):
+            is_consed = (
+                is_a(old, CONS, 2)
+                and old.args[1] is new
+                and type(old.args[0]) is type(token)
+                and old.args[0] == token
+            )
+            if is_consed and (at == position or output is None):
                 output = output if at == position else at
             elif old is not new:
                 return None
@@ -196,7 +243,7 @@ class ProcedureCoder:
     # Arguments
 
     def _switch_on_key(
-        self, register: int, on_variable: Label, otherwise: Label, targets: dict[Term, Label]
+        self, register: int, on_variable: Label, otherwise: Label, targets: dict[SwitchKey, Label]
     ) -> None:
         cells = {self._assembler.machine.switch_key(key): label for key, label in targets.items()}
         pairs = [word for cell in sorted(cells) for word in (cell, cells[cell])]
@@ -216,7 +263,7 @@ class ProcedureCoder:
                 None if type(arg := self._clauses[n].args[argument]) is Var else switch_key(arg)
                 for n, _ in chain
             ]
-            places: dict[Term, list[int]] = {None: []}
+            places: dict[SwitchKey | None, list[int]] = {None: []}
             for place, key in enumerate(keys):
                 places.setdefault(key, []).append(place)
             if len(places) == 1 or len(places) * len(places[None]) > _MAX_LINKS:
@@ -231,23 +278,32 @@ class ProcedureCoder:
                 )
                 for key, found in places.items()
             }
-            otherwise = targets.pop(None)
+            keyed = {key: label for key, label in targets.items() if key is not None}
             return self._switch_on_key(
-                argument, self._label(self._choose, chain, later, bound), otherwise, targets
+                argument, self._label(self._choose, chain, later, bound), targets[None], keyed
             )
-        return self._try(chain, bound)
+        return self._try(self._linked(chain), bound)
 
     # Chains
 
-    def _try(self, chain: Chain, bound: frozenset[int]) -> None:
-        link, rest = chain[0], chain[1:]
+    def _linked(self, chain: Chain) -> _Suffix:
+        rest: _Suffix | None = None
+        for link in reversed(chain):
+            if (link, rest) not in self._suffixes:
+                self._suffixes[link, rest] = _Suffix(link, rest, bool(link[1] or (rest and rest.needs_token)))
+            rest = self._suffixes[link, rest]
+        assert rest is not None
+        return rest
+
+    def _try(self, chain: _Suffix, bound: frozenset[int]) -> None:
+        link, rest = chain.link, chain.rest
         layout = self._layout(link, bound if rest else None)
-        coder = ClauseCoder(self._assembler, layout, self._code)
+        coder = ClauseCoder(self._assembler, layout, self._code, self._clock)
         needs_choice = bool(rest) and not (layout.commits and layout.is_nothing_left)
         following = self._label(self._try, rest, bound) if needs_choice or layout.guard else FAIL
         if layout.guard:
             coder.guard(following, self._label(self._without_guards, chain))
-        saved = self._procedure.arity + 2 * any(known for _, known in rest)
+        saved = self._procedure.arity + (2 if rest and rest.needs_token else 0)
         if needs_choice and layout.commits and layout.output:
             self._code.append(
                 ("try_unless_unbound", layout.parameters.index(layout.output), saved, following)
@@ -260,12 +316,13 @@ class ProcedureCoder:
             self._code.append(("label", self._labels.setdefault(id(layout), Label())))
             coder.body()
 
-    def _without_guards(self, chain: Chain) -> None:
+    def _without_guards(self, chain: _Suffix) -> None:
         procedure = self._procedure
 
         def instructions() -> list[Instruction]:
-            clauses = [self._clauses[at] for at, _ in chain]
-            return ProcedureCoder(self._assembler, procedure, clauses, has_guards=False).instructions()
+            clauses = [self._clauses[at] for at in chain.clauses()]
+            coder = ProcedureCoder(self._assembler, procedure, clauses, has_guards=False, clock=self._clock)
+            return coder.instructions()
 
         self._code.append(
             ("execute", Procedure(procedure.name, procedure.arity, make_instructions=instructions))
@@ -278,6 +335,10 @@ def _classes(sets: list[int]) -> list[int]:
     for tokens in {tokens & CHARACTERS for tokens in sets}:
         classes = [part for group in classes for part in (group & tokens, group & ~tokens) if part]
     return classes
+
+
+def _groups(keys: list[SwitchKey], size: int) -> list[list[SwitchKey]]:
+    return [keys[at : at + size] for at in range(0, len(keys), size)]
 
 
 def _members(bits: int) -> list[int]:

@@ -5,10 +5,11 @@ from functools import cached_property
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.restriction import restricted
+from hornbeam.dsl.model.builtins import CONTROL
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Clausal, Rule, terms_of
 from hornbeam.dsl.model.terms import (
-    Functor,
+    Predicate,
     Struct,
     Term,
     Var,
@@ -18,27 +19,28 @@ from hornbeam.dsl.model.terms import (
     extended,
     key_of,
     list_parts,
+    nonterminal_of,
     operands,
+    predicate_of,
     substitute,
     variables,
 )
 from hornbeam.dsl.model.translation import Translation
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.compiler.library import library
-from hornbeam.engine.solver.compiler.procedures import INPUT, Scope, SourceClause
+from hornbeam.engine.solver.compiler.procedures import INPUT, Scope, SourceClause, scoped
 
 # A predicate with more facts than this is kept in the database. To compile it would take longer than it saves.
 _MAX_COMPILED_FACTS = 400
-_CONSTRUCTS = {(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)}
 NONTERMINAL = "$nonterminal"
 
 
 def nonterminal_goal(nonterminal: Term, before: Term, after: Term) -> Term:
     """One that is named as a connective, such as the Penn tag `,`, is marked so as not to be taken for it."""
     goal = extended(nonterminal, before, after)
-    if key_of(goal) not in _CONSTRUCTS:
+    if key_of(goal) not in CONTROL:
         return goal
-    # No text can spell a scope.
-    return Struct(NONTERMINAL, Struct(":", Scope.USER, nonterminal), before, after)
+    return Struct(NONTERMINAL, scoped(Scope.USER, nonterminal), before, after)
 
 
 class Observer:
@@ -74,17 +76,18 @@ SILENT = Observer()
 class Sources:
     """Each predicate's clauses are made once. A nonterminal is the predicate with two more arguments."""
 
-    def __init__(self, plan: Plan, tabled: frozenset[Functor], observer: Observer) -> None:
+    def __init__(self, plan: Plan, tabled: frozenset[Predicate], observer: Observer, clock: Clock) -> None:
+        self._clock = clock
         self._plan, self._grammar, self._tabled, self._observer = plan, plan.grammar, tabled, observer
-        self._made: dict[tuple[Functor, Scope], list[SourceClause]] = {}
+        self._made: dict[tuple[Predicate, Scope], list[SourceClause]] = {}
 
-    def is_nonterminal(self, key: Functor) -> bool:
-        return (key[0], key[1] - 2) in self._grammar.rules_for
+    def is_nonterminal(self, key: Predicate) -> bool:
+        return nonterminal_of(key) in self._grammar.rules_for
 
-    def is_users(self, key: Functor) -> bool:
+    def is_users(self, key: Predicate) -> bool:
         return self.is_nonterminal(key) or key in self._grammar.clauses or key in self._grammar.dynamic
 
-    def is_stored(self, key: Functor) -> bool:
+    def is_stored(self, key: Predicate) -> bool:
         """Whether one of the user's predicates is in the database, and not compiled."""
         grammar = self._grammar
         if key in grammar.dynamic:
@@ -92,10 +95,10 @@ class Sources:
         clauses = grammar.clauses.get(key, ())
         return len(clauses) > _MAX_COMPILED_FACTS and all(clause.body == "true" for clause in clauses)
 
-    def clauses(self, key: Functor, scope: Scope) -> list[SourceClause]:
+    def clauses(self, key: Predicate, scope: Scope) -> list[SourceClause]:
         if (key, scope) not in self._made:
             if scope is Scope.USER and self.is_nonterminal(key):
-                found = list(map(self._translated, self._grammar.rules_for[key[0], key[1] - 2]))
+                found = list(map(self._translated, self._grammar.rules_for[nonterminal_of(key)]))
             else:
                 clauses = (self._grammar if scope is Scope.USER else library()).clauses[key]
                 found = [
@@ -112,12 +115,13 @@ class Sources:
         return {rule: at for at, rule in enumerate(self._grammar.rules)}
 
     def _translated(self, rule: Rule) -> SourceClause:
+        self._clock.check()
         number = self._numbers[rule]
-        if (rule.key[0], rule.key[1] + 2) in self._tabled:
+        if predicate_of(rule.key) in self._tabled:
             rule = restricted(rule, self._plan.everything)
         observed = replace(rule, body=self._observer.body(number, rule))
         before, after, goals = _translation(observed, self._observer)
-        rest = list_parts(goals[-1].args[1])[1] if rule.pushback else after
+        rest = list_parts(args_of(goals[-1])[1])[1] if rule.pushback else after
         goals = self._observer.clause(number, rule.head, [before, rest, after], goals)
         return SourceClause((*args_of(rule.head), before, after), chain(",", goals), rule.place, Scope.USER)
 
@@ -165,7 +169,7 @@ def with_calls(goal: Term) -> Term:
     """With call/1 around each variable that stands for a goal, so that a cut in its value stays local."""
     if type(goal) is Var:
         return Struct("call", goal)
-    if type(goal) is not Struct or key_of(goal) not in _CONSTRUCTS:
+    if type(goal) is not Struct or key_of(goal) not in CONTROL:
         return goal
     if goal.name == ",":
         return chain(",", map(with_calls, operands(goal, ",")))

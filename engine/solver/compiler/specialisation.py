@@ -6,12 +6,13 @@ becomes a call of a procedure whose first clause tests code_type(C, digit).
 """
 
 from collections.abc import Iterator
-from itertools import islice
 
+from hornbeam.dsl.model.builtins import META
 from hornbeam.dsl.model.terms import (
     NIL,
     NUMBERS,
     Functor,
+    Predicate,
     String,
     Struct,
     Term,
@@ -23,11 +24,13 @@ from hornbeam.dsl.model.terms import (
     make_list,
     occurrences,
     operands,
+    predicate_key,
     renamed,
     substitute,
-    subterms,
     variables,
 )
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.solver.compiler.control import REWRITTEN
 from hornbeam.engine.solver.compiler.procedures import (
     ATOM,
     COMPOUND,
@@ -39,13 +42,16 @@ from hornbeam.engine.solver.compiler.procedures import (
     TYPE_TESTS,
     Scope,
     SourceClause,
+    count_parts,
 )
 from hornbeam.engine.solver.compiler.sources import Sources
 
 # A recursion can make ever larger arguments. Beyond this size they are passed as usual.
 _MAX_PARTS = 300
+# An argument is followed through so many calls.
+_MAX_DEPTH = 20
 # By built-in, the arguments that are worth knowing.
-_TELLING = {
+_TELLING: dict[Functor, list[int]] = {
     ("code_type", 2): [1],
     ("char_type", 2): [1],
     ("memberchk", 2): [1],
@@ -53,9 +59,12 @@ _TELLING = {
     ("string", 1): [0],
     ("string_codes", 2): [0],
     ("atom_codes", 2): [0],
-    ("phrase", 2): [0],
-    ("phrase", 3): [0],
-    **{("call", arity): [0] for arity in range(1, 9)},
+}
+# So are the goals that the compiler puts in line once it knows them.
+_TELLING |= {
+    key: [at for at, mark in enumerate(marks) if mark != "?"]
+    for key, marks in META.items()
+    if key in REWRITTEN or key[0] == "call"
 }
 _TEXT_TO_CODES = {("string_codes", 2), ("atom_codes", 2)}
 
@@ -63,45 +72,55 @@ _TEXT_TO_CODES = {("string_codes", 2), ("atom_codes", 2)}
 class Specialiser:
     """Knows which arguments of the user's predicates end up being called or tested against."""
 
-    def __init__(self, sources: Sources) -> None:
-        self._sources = sources
-        self._positions: dict[Functor, list[int]] = {}
+    def __init__(self, sources: Sources, clock: Clock) -> None:
+        self._sources, self._clock = sources, clock
+        self._positions: dict[Predicate, list[int]] = {}
 
     def known_arguments(self, goal: Term) -> dict[int, Term]:
         """By position, the arguments of a call that a copy should be made for."""
-        known = {at: goal.args[at] for at in self._telling(key_of(goal), 0) if type(goal.args[at]) is not Var}
-        is_small = all(
-            next(islice(subterms(term), _MAX_PARTS, None), None) is None for term in known.values()
-        )
+        args = args_of(goal)
+        known = {at: args[at] for at in self._telling(predicate_key(goal), 0) if type(args[at]) is not Var}
+        is_small = all(count_parts(term, _MAX_PARTS) <= _MAX_PARTS for term in known.values())
         return known if is_small else {}
 
-    def _telling(self, key: Functor, depth: int) -> list[int]:
+    def _telling(self, key: Predicate, depth: int) -> list[int]:
         if not self._sources.is_users(key):
             return _TELLING.get(key, [])
-        if key not in self._positions and key[1] and depth < 20 and not self._sources.is_stored(key):
+        if key not in self._positions and key[1] and depth < _MAX_DEPTH and not self._sources.is_stored(key):
+            # A recursive call finds this entry, and goes no deeper.
             self._positions[key] = []
-            clauses = self._sources.clauses(key, Scope.USER)
-            candidates = [at for at in range(key[1]) if all(type(c.args[at]) is Var for c in clauses)]
-            used = [set(self._telling_variables(c.body, depth)) for c in clauses] if candidates else []
-            self._positions[key] = [
-                at
-                for at in candidates
-                if any(c.args[at] in found for c, found in zip(clauses, used, strict=True))
-            ]
+            try:
+                self._positions[key] = self._telling_in_clauses(key, depth)
+            except BaseException:
+                del self._positions[key]
+                raise
         return self._positions.get(key, [])
+
+    def _telling_in_clauses(self, key: Predicate, depth: int) -> list[int]:
+        clauses = self._sources.clauses(key, Scope.USER)
+        candidates = [at for at in range(key[1]) if all(type(c.args[at]) is Var for c in clauses)]
+        used = [set(self._telling_variables(c.body, depth)) for c in clauses] if candidates else []
+        return [
+            at
+            for at in candidates
+            if any(c.args[at] in found for c, found in zip(clauses, used, strict=True))
+        ]
 
     def _telling_variables(self, body: Term, depth: int) -> Iterator[Var]:
         for goal in operands(body, ",", ";", "|", "->", "*->"):
+            self._clock.check()
             if is_a(goal, "\\+", 1):
                 yield from self._telling_variables(goal.args[0], depth)
             elif type(goal) is Struct:
-                yield from occurrences(*(goal.args[at] for at in self._telling(key_of(goal), depth + 1)))
+                yield from occurrences(
+                    *(goal.args[at] for at in self._telling(predicate_key(goal), depth + 1))
+                )
 
 
 def specialised(clause: SourceClause, known: dict[int, Term]) -> SourceClause:
     """The variables of the known arguments become the first arguments."""
-    fresh = renamed(Struct("", *known.values())).args
-    values: dict[Var, Term] = {}
+    fresh = args_of(renamed(Struct("", *known.values())))
+    values: dict[Term, Term] = {}
     body = clause.body
     for at, value in zip(known, fresh, strict=True):
         if values.setdefault(clause.args[at], value) is not value:
@@ -118,9 +137,10 @@ def folded(goal: Term, seen: set[Var]) -> bool | tuple[Var, Term] | None:
     name, args = key_of(goal)[0], args_of(goal)
     if name in TYPE_TESTS and len(args) == 1 and type(args[0]) is not Var:
         return bool(_type_of(args[0]) & TYPE_TESTS[name])
-    if key_of(goal) in _TEXT_TO_CODES and type(args[0]) in (str, String) and type(args[1]) is Var:
-        text = args[0] if type(args[0]) is str else args[0].text
-        return None if args[1] in seen else (args[1], make_list(map(ord, text)))
+    if key_of(goal) in _TEXT_TO_CODES:
+        text, codes = args[0].text if type(args[0]) is String else args[0], args[1]
+        if type(text) is str and type(codes) is Var and codes not in seen:
+            return codes, make_list(map(ord, text))
     return None
 
 

@@ -1,10 +1,11 @@
 """A clause as steps on single cells, and which of them can run before there is a choice point."""
 
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from hornbeam.dsl.model.errors import Place
-from hornbeam.dsl.model.terms import CONS, Struct, Term, Var, is_a, key_of, occurrences
+from hornbeam.dsl.model.terms import CONS, Struct, Term, Var, args_of, is_a, key_of, occurrences
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.compiler.lookahead import is_immediate
 from hornbeam.engine.solver.compiler.procedures import (
     INPUT,
@@ -56,28 +57,33 @@ class Layout(NamedTuple):
     output: Var | None = None
 
 
-def lay_out(clause: Clause, position: int | None, known: Known, bound: frozenset[int] | None) -> Layout:
+def lay_out(
+    clause: Clause, position: int | None, known: Known, bound: frozenset[int] | None, clock: Clock
+) -> Layout:
     """`bound` are the arguments that are known to be no variables. If it is None, the clause gets no guard."""
-    lowering = _Lowering(clause, position, known)
+    lowering = _Lowering(clause, position, known, clock)
     if bound is None:
         return Layout(lowering.parameters, [], lowering.steps)
     arity = len(clause.args)
-    readable = {
+    readable: set[Term] = {
         *(lowering.parameters[at] for at in (*bound, position) if at is not None),
         *lowering.parameters[arity:],
     }
     return _with_guard(lowering.parameters, lowering.steps, readable)
 
 
-def _with_guard(parameters: list[Var], steps: list[Step], readable: set[Var]) -> Layout:
+def _with_guard(parameters: list[Var], steps: list[Step], readable: set[Term]) -> Layout:
     end = next(
         (at for at, step in enumerate(steps) if step.kind not in ("get", "unify", *_TESTS)), len(steps)
     )
-    origins: dict[Var, Term] = {parameter: parameter for parameter in parameters}
+    origins: dict[Term, Term] = {parameter: parameter for parameter in parameters}
     for step in steps[:end]:
-        origins |= dict.fromkeys(step.outputs, origins.get(step.inputs[0], step.inputs[0]))
+        subject = step.inputs[0]
+        origins |= dict.fromkeys(
+            step.outputs, origins.get(subject, subject) if type(subject) is Var else subject
+        )
         if step.kind in _TESTS:
-            readable |= {origins[v] for v in step.inputs if type(v) is Var and v not in parameters}
+            readable |= {origins[v] for v in step.inputs if type(v) is Var and origins[v] is not v}
     guard: list[Step] = []
     deferred: list[Step] = []
     for at, step in enumerate(steps[:end]):
@@ -110,20 +116,23 @@ def _with_guard(parameters: list[Var], steps: list[Step], readable: set[Var]) ->
 
 def _only_output(steps: list[Step], parameters: list[Var]) -> Var | None:
     """The parameter that some unifications build a term in, if they do nothing else."""
-    if not steps or steps[0].inputs[0] not in parameters:
+    output = steps[0].inputs[0] if steps else None
+    if type(output) is not Var or output not in parameters:
         return None
-    unbound = {steps[0].inputs[0]}
+    unbound = {output}
     for step in steps:
         if type(step.inputs[0]) is not Var or step.inputs[0] not in unbound:
             return None
-        unbound = (unbound - {v for v in step.inputs if type(v) is Var}) | set(step.outputs)
-    return steps[0].inputs[0]  # type: ignore[no-any-return]
+        unbound.difference_update(v for v in step.inputs if type(v) is Var)
+        unbound.update(step.outputs)
+    return output
 
 
 class _Lowering:
     """Takes terms apart, and puts them together, one functor at a time."""
 
-    def __init__(self, clause: Clause, position: int | None, known: Known) -> None:
+    def __init__(self, clause: Clause, position: int | None, known: Known, clock: Clock) -> None:
+        self._clock = clock
         self.steps: list[Step] = []
         self.parameters = [Var(arg.name if type(arg) is Var else "") for arg in clause.args]
         # By variable of the clause, what holds its value.
@@ -149,7 +158,7 @@ class _Lowering:
         if position is not None:
             self.parameters[position] = Var(INPUT)
         if position is not None and known:
-            token, rest = clause.args[position].args
+            token, rest = args_of(clause.args[position])
             self.parameters += [Var(), Var(INPUT)]
             if known is Known.TOKEN:
                 goals = goals[len(leading_tests(clause, token)) :]
@@ -164,13 +173,14 @@ class _Lowering:
         return goals
 
     def _add(self, kind: str, inputs: tuple[Term, ...], *outputs: Var, detail: Any = None) -> None:
+        self._clock.check()
         self.steps.append(Step(kind, inputs, outputs, detail, self._place))
 
     def _new(self, variable: Var) -> Var:
         self._holders[variable] = variable
         return variable
 
-    def _is_new(self, term: Term) -> bool:
+    def _is_new(self, term: Term) -> TypeGuard[Var]:
         return type(term) is Var and term not in self._holders
 
     def _match(self, holder: Term, pattern: Term) -> None:
@@ -194,7 +204,7 @@ class _Lowering:
         todo = [(term, False)]
         while todo:
             part, is_ready = todo.pop()
-            if is_ready:
+            if is_ready and type(part) is Struct:
                 first = len(done) - len(part.args)
                 self._add(kind, tuple(done[first:]), result := Var(), detail=key_of(part))
                 done[first:] = [result]
@@ -223,6 +233,7 @@ class _Lowering:
         elif action == "!":
             self._add("cut_to" if after_call else "cut", (self._barrier,) if after_call else ())
         elif action in _READINGS:
+            assert type(args[0]) is Var
             self._add(_READINGS[action], (), self._new(args[0]))
         elif action in VALUE_TESTS:
             self._add("test_value", tuple(self._operand(arg, "apply") for arg in args), detail=action)

@@ -5,12 +5,14 @@ from functools import partial, reduce
 from operator import and_
 
 from hornbeam.dsl.model.terms import Struct, Term, Var, deref, key_of, occurrences, substitute, variables
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.compiler.procedures import (
     INPUT,
     CharacterTest,
     Clause,
     Goal,
     Procedure,
+    count_parts,
     leading_tests,
 )
 
@@ -18,15 +20,20 @@ _MAX_INLINED_GOALS = 8
 # A first call is replaced by each of so many clauses, if the caller has at most so many goals to copy.
 _MAX_UNFOLDED_CLAUSES, _MAX_COPIED_GOALS = 8, 6
 _MAX_DEPTH = 20
+# Without these two limits, each of n goals or procedures could double a term, which would then have 2^n parts.
+# Inlining adds at most so many subterms to one clause.
+_MAX_INLINED_PARTS = 5000
+# A ground term is put in several places of a clause only if it has at most so many subterms.
+_MAX_REPEATED_PARTS = 300
 _CUTS = ("!", "$choice", "$soft_cut", "$ball")
 
 
-def simplified(clause: Clause) -> Clause | None:
+def simplified(clause: Clause, clock: Clock) -> Clause | None:
     """With what its unifications bind for certain filled in; None if it can only fail."""
     if not any(goal.action in ("=", "fail", "$cut") for goal in clause.goals):
         return clause
     clause = clause.renamed()
-    solver = _Simplifier(clause)
+    solver = _Simplifier(clause, clock)
     for goal in clause.goals:
         if not solver.add(goal):
             if solver.is_in_head:
@@ -41,8 +48,8 @@ def simplified(clause: Clause) -> Clause | None:
 class _Simplifier:
     """Binds the variables of a clause, which must be a copy. No term comes to be built more often than before."""
 
-    def __init__(self, clause: Clause) -> None:
-        self._barrier = clause.barrier
+    def __init__(self, clause: Clause, clock: Clock) -> None:
+        self._barrier, self._clock = clause.barrier, clock
         self._uses = Counter(occurrences(*clause.terms()))
         self._seen = set(occurrences(*clause.args, *filter(None, [clause.barrier])))
         self.goals: list[Goal] = []
@@ -67,6 +74,7 @@ class _Simplifier:
     def _unify(self, goal: Goal, left: Term, right: Term) -> bool:
         todo = [(left, right)]
         while todo:
+            self._clock.check()
             left, right = map(deref, todo.pop())
             if type(left) is Var or type(right) is Var:
                 if left is not right and not self._bind(left, right) and not self._bind(right, left):
@@ -83,9 +91,10 @@ class _Simplifier:
         is_seen = variable in self._seen
         # The other way round keeps the name, by which the rest of an input is known.
         keeps_name = type(value) is Var and variable.name == INPUT != value.name
-        if (is_seen and not self.is_in_head) or (
-            type(value) is Struct and inner and self._uses[variable] > 2
-        ):
+        if is_seen and not self.is_in_head:
+            return False
+        is_repeated = type(value) is Struct and self._uses[variable] > 2
+        if is_repeated and (inner or count_parts(value, _MAX_REPEATED_PARTS) > _MAX_REPEATED_PARTS):
             return False
         if keeps_name and self._bind(value, variable):
             return True
@@ -100,7 +109,8 @@ class _Simplifier:
 class Unfolder:
     """Gives each procedure's final clauses. Those of its callees are made first, as far as no recursion prevents it."""
 
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
         self._done: dict[Procedure, list[Clause]] = {}
         self._under_way: list[Procedure] = []
 
@@ -110,7 +120,9 @@ class Unfolder:
             try:
                 found = procedure.clauses
                 if not procedure.keeps_choice:
-                    found = _until_committed([new for clause in found for new in self._unfolded(clause)])
+                    found = _until_committed(
+                        [new for clause in found for new in self._unfolded(clause)], self._clock
+                    )
                 self._done[procedure] = found
             finally:
                 self._under_way.pop()
@@ -141,8 +153,19 @@ class Unfolder:
     def _unfolded(self, clause: Clause) -> list[Clause]:
         goals: list[Goal] = []
         choices: list[list[Goal]] = [[]]
+        room = _MAX_INLINED_PARTS
         for goal in clause.goals:
+            self._clock.check()
             found = self._replacements(goal)
+            parts = (
+                max((count_parts(Struct("", *each.terms()), room) for each in found), default=0)
+                if found
+                else 0
+            )
+            if parts > room:
+                found = None
+            else:
+                room -= parts
             is_first = len(choices) == 1 and all(earlier.action == "=" for earlier in goals)
             if found is not None and len(found) == 1:
                 goals += _in_place(goal, found[0])
@@ -150,7 +173,7 @@ class Unfolder:
                 choices, goals = [[*goals, *_in_place(goal, each)] for each in found], []
             else:
                 goals.append(goal)
-        made = (simplified(clause._replace(goals=(*front, *goals))) for front in choices)
+        made = (simplified(clause._replace(goals=(*front, *goals)), self._clock) for front in choices)
         return [new for new in made if new is not None]
 
 
@@ -168,8 +191,7 @@ def _without_neck_cut(clause: Clause) -> Clause:
     if [goal.action for goal in clause.goals[len(tests) :][:1]] != ["!"]:
         return clause
     goals = clause.goals[len(tests) + 1 :]
-    if tests:
-        token = tests[0].token
+    if tests and (token := tests[0].token) is not None:
         once = Procedure(
             "once", 1, partial(list, [Clause((token,), clause.goals[: len(tests) + 1]).renamed()])
         )
@@ -185,13 +207,13 @@ def _in_place(goal: Goal, clause: Clause) -> list[Goal]:
     return [*entering, *(inner._replace(place=inner.place or goal.place) for inner in clause.goals)]
 
 
-def _until_committed(clauses: list[Clause]) -> list[Clause]:
+def _until_committed(clauses: list[Clause], clock: Clock) -> list[Clause]:
     """No clause is tried after one that cuts whatever the arguments are. The last needs no cut to begin with."""
     for at, clause in enumerate(clauses):
         takes_anything = all(type(arg) is Var for arg in clause.args) and len(variables(*clause.args)) == len(
             clause.args
         )
         if clause.goals and clause.goals[0].action == "!" and (takes_anything or at + 1 == len(clauses)):
-            last = simplified(clause._replace(goals=clause.goals[1:]))
+            last = simplified(clause._replace(goals=clause.goals[1:]), clock)
             return [*clauses[:at], *filter(None, [last])]
     return clauses
