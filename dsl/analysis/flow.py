@@ -15,6 +15,7 @@ from typing import NamedTuple
 from hornbeam.dsl.analysis.shapes import Shape, Shapes, merge
 from hornbeam.dsl.model.bodies import body_term
 from hornbeam.dsl.model.builtins import IMPURE_FUNCTIONS, ROWS, BuiltIn, Effect
+from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.grammar import Clausal, Grammar, Rule
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
@@ -22,6 +23,8 @@ from hornbeam.dsl.model.terms import (
     Functor,
     Predicate,
     Term,
+    args_of,
+    key_of,
     predicate_of,
     variables,
 )
@@ -49,6 +52,7 @@ class _Use(NamedTuple):
 class Flow:
     """The analysis of one grammar. It is made in full when the object is."""
 
+    @collector_paused()
     def __init__(self, grammar: Grammar) -> None:
         # The predicates that a goal may turn out to call, when it is only known at run time.
         self.called: set[Predicate] = set()
@@ -68,8 +72,9 @@ class Flow:
         for rule in grammar.rules:
             self._add_rule(rule)
         for clause in (clause for clauses in grammar.clauses.values() for clause in clauses):
-            self._use(self._head, self._shapes.of(clause.head))
-            self._use(self._goal, self._shapes.of(clause.body))
+            self._head(key_of(clause.head)[0], tuple(map(self._shapes.of, args_of(clause.head))), False)
+            if clause.body != "true":
+                self._use(self._goal, self._shapes.of(clause.body))
         for value in grammar.globals.values():
             merge(self._globals, self._shapes.of(value))
         self._solve()
