@@ -149,12 +149,7 @@ class _Decoder:
         self._variables = list(map(Var, fields["variables"]))
         self._items: list[Item] = []
         for kind, content in fields["items"]:
-            is_control = type(kind) is str
-            self._items.append(
-                Control(kind, tuple(map(self._body, content)))
-                if is_control
-                else _ITEMS[kind](self._term(content))
-            )
+            self._items.append(self._item(kind, content))
 
     def grammar(self, sources: dict[str, Source]) -> Grammar:
         fields, term, place = self._fields, self._term, self._place
@@ -199,6 +194,13 @@ class _Decoder:
             rule.pushback = tuple(map(self._term, pushback))
             rule.weight, rule.frequency, rule.is_generated = details
         return rules
+
+    def _item(self, kind: str | int, content: Any) -> Item:
+        if isinstance(kind, str):
+            return Control(kind, tuple(map(self._body, content)))
+        # The term of a Clausal is a Struct again, as it was when it was stored.
+        make: Callable[..., Item] = _ITEMS[kind]
+        return make(self._term(content))
 
     def _place(self, file: int, line: int, column: int) -> Place:
         return Place(self._files[file], line, column)
