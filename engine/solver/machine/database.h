@@ -37,7 +37,6 @@ private:
     std::map<int64_t, Entry> live, dead;
     // By argument; each is made when a call first binds that argument.
     std::map<size_t, Index> indexes;
-    int64_t lowest = 0, highest = 0;
     uint64_t last_erased = 0;
     // The clauses that have been examined or moved since `take_work`.
     size_t work = 0;
@@ -103,9 +102,6 @@ public:
         return (found == live.end() ? dead.at(number) : found->second).clause->term;
     }
 
-    // No number is given twice, and none is 0.
-    int64_t new_number(bool at_front) { return at_front ? --lowest : ++highest; }
-
     void add(int64_t number, SharedClause clause, uint64_t generation) {
         for (auto& [argument, index] : indexes) {
             Numbers& numbers = index[clause->keys[argument]];
@@ -146,6 +142,7 @@ public:
 // All that a goal can change for good. Goals change it through its methods, so that snapshots can take that back.
 class Database {
     History history;
+    int64_t clauses_made = 0;
 
     // Gives each place the value that it has in the older version.
     void undo(const Changes& changes) {
@@ -181,13 +178,21 @@ public:
     std::unordered_map<Cell, Global> globals;
     uint64_t generation = 0;
 
-    Relation& add(Cell functor, SharedClause clause, bool at_front) {
+    // No clause number is 0, and none is given twice, whichever snapshots are restored in between.
+    int64_t new_number(bool at_front) { return ++clauses_made, at_front ? -clauses_made : clauses_made; }
+
+    Relation& declare(Cell functor) {
         auto [found, is_new] = relations.try_emplace(functor);
         if (is_new) history.note({functor, 0}, nullptr, std::make_shared<StoredClause>());
-        int64_t number = found->second.new_number(at_front);
-        history.note({functor, number}, nullptr, clause);
-        found->second.add(number, std::move(clause), ++generation);
         return found->second;
+    }
+
+    Relation& add(Cell functor, SharedClause clause, bool at_front) {
+        Relation& relation = declare(functor);
+        int64_t number = new_number(at_front);
+        history.note({functor, number}, nullptr, clause);
+        relation.add(number, std::move(clause), ++generation);
+        return relation;
     }
 
     void erase(Cell functor, Relation& relation, int64_t number) {

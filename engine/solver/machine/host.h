@@ -102,12 +102,20 @@ public:
 
     // The database.
 
-    void declare(Cell functor, bool is_dynamic) { (is_dynamic ? database.relations : static_relations)[functor]; }
+    void declare(Cell functor, bool is_dynamic) {
+        if (is_dynamic)
+            database.declare(functor);
+        else
+            static_relations.try_emplace(functor);
+    }
 
-    // A clause of the program is part of every snapshot.
     void add_clause(Cell head, Cell body) {
-        Relation& relation = *built_in::relation_of(*this, head);
-        relation.add(relation.new_number(false), built_in::stored_clause(*this, head, body), 0);
+        Cell functor = built_in::predicate_key(head);
+        SharedClause clause = built_in::stored_clause(*this, head, body);
+        if (database.relations.count(functor))
+            database.add(functor, std::move(clause), false);
+        else
+            static_relations[functor].add(database.new_number(false), std::move(clause), 0);
     }
 
     Snapshot snapshot() { return database.snapshot(); }

@@ -117,6 +117,20 @@ def test_snapshots_are_restored_in_any_order(seed):
         assert (found, list(list_parts(in_g)[0])) == (value, others)
 
 
+def test_a_predicate_that_a_goal_has_made_comes_back_with_its_snapshot():
+    solver = solver_for(
+        "add(Name, X) :- F =.. [Name, X], assertz(F).\nget(Name, X) :- F =.. [Name, X], clause(F, _)."
+    )
+    before = solver.machine.snapshot()
+    solve(solver, Struct("add", "new", 1))
+    after = solver.machine.snapshot()
+    solver.machine.restore(before)
+    assert ("new", 1) not in solver.machine.dynamic_keys()
+    solver.machine.restore(after)
+    solve(solver, Struct("add", "new", 2))
+    assert solve(solver, Struct("get", "new", found := Var()), found) == [1, 2]
+
+
 # Areas
 
 
