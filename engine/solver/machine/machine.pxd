@@ -20,7 +20,7 @@ cdef enum:
 
 # A goal or a reply with more parts than this may share many, so from then on each is converted only once.
 cdef enum:
-    MAX_UNSHARED_PARTS = 1 << 19
+    MAX_UNSHARED_PARTS = 1 << 14
 
 cdef class Machine
 

@@ -197,6 +197,18 @@ def test_one_long_built_in_sees_the_clock(before, goal):
     assert solver.machine.run() == Outcome.OUT_OF_TIME
 
 
+def test_a_goal_with_a_shared_term_reaches_python_in_few_parts(monkeypatch):
+    solver, goals = solver_for(f"{SHARED}go :- shared(60, A, 1), _ is A."), []
+    monkeypatch.setattr(solver.foreign, "solutions", lambda goal: goals.append(goal) or [])
+    assert solve(solver, "go") == []
+    seen, todo = set(), list(goals)
+    while todo:
+        if type(part := todo.pop()) is Struct and id(part) not in seen:
+            seen.add(id(part))
+            todo += part.args
+    assert 60 <= len(seen) < 20_000
+
+
 def test_a_shared_term_goes_to_the_machine_and_back():
     term = "x"
     for _ in range(60):
