@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.errors import Place
-from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Grammar, Item, Rule
+from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Grammar, Item, Rule
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import (
@@ -26,6 +26,7 @@ from hornbeam.dsl.model.terms import (
 )
 from hornbeam.dsl.notations.loading import read_grammar
 from hornbeam.dsl.notations.omissions import SKIPPED_CLAUSE
+from hornbeam.dsl.notations.start import start_term
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.commits import map_leaves
 from hornbeam.prolog.compiler.listing import Listing
@@ -57,7 +58,7 @@ def block_text(
             grammar.rules[0].place, f"cannot table {grammar.indicator(key)}, which has no rule here"
         )
     grammar.tabled = set(map(predicate_of, tabled))
-    plan = Plan(grammar, grammar.start, any_start=True)
+    plan = Plan(grammar, start_term(grammar, None), any_start=True)
     module = Module(
         plan, MEMO if strategy == "auto" else STYLES[f"prolog-{strategy}"], _HostCode(grammar, host)
     )
@@ -127,6 +128,8 @@ def _restored_body(body: Body) -> Body:
 def _restored_item(item: Item) -> Item:
     if isinstance(item, Control):
         return replace(item, bodies=tuple(map(_restored_body, item.bodies)))
+    if isinstance(item, Clausal):
+        return Clausal(Struct(item.term.name, *map(_with_modules, item.term.args)))
     is_qualified = type(item) is Call and key_of(item.term) == _QUALIFIED
     return (Dynamic if is_qualified else type(item))(_with_modules(item.term))
 

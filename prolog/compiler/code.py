@@ -174,7 +174,8 @@ def _is_checked(term: Term, key: Predicate) -> bool:
         return True
     spec = META.get(key, "")
     if any(
-        mark == "^" and ("invoke", 1) in calls(arg) for arg, mark in zip(args_of(term), spec, strict=False)
+        mark == "^" and Predicate(("invoke", 1)) in calls(arg)
+        for arg, mark in zip(args_of(term), spec, strict=False)
     ):
         # A goal that is bound later may still bring its own Var^.
         return False

@@ -10,6 +10,7 @@ from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.grammar import Call, Control, Goal, Grammar, Rule, Word, items_of
 from hornbeam.dsl.model.terms import Functor, Nonterminal, Struct, Term, Var, nonterminal_key
 from hornbeam.dsl.model.writer import write
+from hornbeam.dsl.notations.start import start_term
 from hornbeam.prolog.compiler.listing import Listing
 from hornbeam.tools.specifications import as_dcg
 
@@ -31,7 +32,7 @@ def _dcg(grammar: Grammar) -> str:
         for name, arity in grammar.rules_for:
             if arity:
                 listing.comment(f"  {name}({', '.join(grammar.layout.features_of(name))})")
-    listing.directive(Struct("start", grammar.start))
+    listing.directive(Struct("start", start_term(grammar, None)))
     for rules in grammar.rules_for.values():
         listing.gap()
         for rule in rules:
@@ -91,12 +92,13 @@ class _NltkWriter:
             raise self._grammar.error(rule.place, f"{self._notation} has no pushback")
 
     def text(self) -> str:
-        start = Production("", (Call(self._grammar.start),), Rule("", (), self._top))
+        term = start_term(self._grammar, None)
+        start = Production("", (Call(term),), Rule("", (), self._top))
         self._outputs = find_outputs([start, *self._productions])
         by_key: dict[Nonterminal, list[Production]] = {}
         for production in self._productions:
             by_key.setdefault(production.key, []).append(production)
-        lines, seen = [f"% start {self._category(self._grammar.start, start.rule)}"], set()
+        lines, seen = [f"% start {self._category(term, start.rule)}"], set()
         for productions in by_key.values():
             weights = [1.0 if production.hidden else production.rule.weight for production in productions]
             total = sum(weights) or 1

@@ -12,6 +12,7 @@ from hornbeam.dsl.model.character_sets import CharacterSet, tested_by
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.terms import Var, key_of
+from hornbeam.dsl.notations.start import start_term
 
 _WIDTH = 100
 # With two more arguments, these clash with SWI-Prolog or mean something else in a rule, as do the PROTECTED names.
@@ -25,7 +26,7 @@ _RESERVED = re.compile(
 
 def as_dcg(grammar: Grammar) -> str:
     names = _prolog_names(grammar)
-    plan = Plan(grammar, grammar.start, any_start=True)
+    plan = Plan(grammar, start_term(grammar, None), any_start=True)
     file = re.sub(r"[^\w. -]", "_", os.path.basename(grammar.file))
     lines = [f"% From {file}. It reads character codes.", ""]
     if recursive := [
