@@ -5,8 +5,9 @@ nonterminal over a few classes, however many characters it has, and lookahead ca
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.productions import Daughter, Production
@@ -41,9 +42,24 @@ class CharacterClasses:
         return sorted({self._lowest[at] for at in self._stretches(members)})
 
 
-def divide_into_classes(plan: Plan) -> None:
-    """Rewrite the productions of a plan that nobody has used yet."""
-    productions = plan.productions
+class PlanOverClasses(Plan):
+    """The view of its `base` in which each terminal stands for a class of characters."""
+
+    @cached_property
+    def _divided(self) -> tuple[list[Production], CharacterClasses]:
+        assert self.base is not None
+        return _divided(self.base.productions)
+
+    @cached_property
+    def productions(self) -> list[Production]:
+        return self._divided[0]
+
+    @property
+    def class_of(self) -> Callable[[int], int]:
+        return self._divided[1].of
+
+
+def _divided(productions: list[Production]) -> tuple[list[Production], CharacterClasses]:
     bodies = [list(_with_sets(production.daughters)) for production in productions]
     classes = CharacterClasses({part for body in bodies for part in body if isinstance(part, tuple)})
     named: dict[CharacterSet, Daughter] = {}
@@ -69,8 +85,7 @@ def divide_into_classes(plan: Plan) -> None:
         if production.rule.is_generated and daughters and daughters[-1].term == production.head:
             daughters = (daughters[-1], *daughters[:-1])
         rewritten.append(replace(production, daughters=daughters))
-    plan.replace_productions(rewritten + added)
-    plan.class_of = classes.of
+    return rewritten + added, classes
 
 
 def _with_sets(daughters: tuple[Daughter, ...]) -> Iterator[Daughter | CharacterSet]:

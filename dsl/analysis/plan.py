@@ -1,85 +1,131 @@
 """A grammar made ready for one start term. Both back ends, Python and Prolog, work from a plan."""
 
+import json
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
-from threading import RLock
+from typing import ClassVar
 
 from hornbeam.dsl.analysis.backbone import Backbone
 from hornbeam.dsl.analysis.effects import Effects
 from hornbeam.dsl.analysis.islands import Island, find_islands, order_dependence
 from hornbeam.dsl.analysis.outputs import Outputs, find_outputs
 from hornbeam.dsl.analysis.productions import Production, flattened
+from hornbeam.dsl.disk import cache
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word, distinct_items, items_of
 from hornbeam.dsl.model.graphs import components, reachable
-from hornbeam.dsl.model.terms import Functor, Struct, Term, key_of
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Predicate,
+    Struct,
+    Term,
+    key_of,
+    nonterminal_key,
+    nonterminal_of,
+    predicate_of,
+)
 from hornbeam.dsl.model.writer import own_names, write
 
-START = ("$start", 1)
+START = Nonterminal(("$start", 1))
 # The cost of a rule that weighs nothing. It is finite, so that such trees can still be ranked.
 # No sum of other costs comes near half of it.
 IMPOSSIBLE = 1e9
+# A plain grammar with so many rules keeps the nonterminals that its start reaches in the cache.
+_MIN_CACHED_RULES = 1_000
 
 
+@dataclass(frozen=True, eq=False)
 class Plan:
-    """With `whole`, the start symbol is taken as an island. With `any_start`, any nonterminal
-    may be asked for, with any arguments, as in a compiled module."""
+    """All that the analysis finds out about a grammar and a start term. Each part is worked out when it is first read.
 
-    def __init__(self, grammar: Grammar, start: Term, whole: bool = False, any_start: bool = False) -> None:
-        self.grammar = grammar
-        self.start = start
-        self.start_key = key_of(start)
-        self.start_predicate = (self.start_key[0], self.start_key[1] + 2)
-        self.whole = whole
-        self.any_start = any_start
-        # The tables that are made from a plan grow as they are used, so one thread at a time uses them.
-        self.lock = RLock()
-        # What specialisation.py has made of this plan, once that has been asked for.
-        self.with_specialised_rules: Plan | None = None
-        # Set by character_classes.py: from a character's code to the terminal that stands for it.
-        self.class_of: Callable[[int], int] | None = None
-        # Whether each production is a rule as written, with only words and nonterminals without arguments. A partial
-        # parse adds rules of other kinds, and has a start term with arguments.
-        self.is_plain = grammar.notation in ("cfg", "pcfg") and type(start) is str
-        self._roots = [self.start_key, *(grammar.rules_for if any_start else ())]
+    With `any_start`, any nonterminal may be asked for, with any arguments, as in a compiled module.
+    A plan with a `base` is another view of that plan, and shares its analyses.
+    """
+
+    grammar: Grammar
+    start: Term
+    any_start: bool = False
+    base: "Plan | None" = None
+
+    # Whether the start symbol is taken as an island, whatever its rules are.
+    is_top_down: ClassVar[bool] = False
 
     @cached_property
-    def callees(self) -> dict[Functor, list[Functor]]:
-        """The nonterminals that each one calls by name, for all that the start can reach."""
-        graph: dict[Functor, list[Functor]] = {}
+    def start_key(self) -> Nonterminal:
+        return nonterminal_key(self.start)
 
-        def successors(key: Functor) -> list[Functor]:
+    @cached_property
+    def start_predicate(self) -> Predicate:
+        return predicate_of(self.start_key)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether each production is a rule as written, with only words and nonterminals without arguments."""
+        # A partial parse adds rules of other kinds, and has a start term with arguments.
+        return self.base is None and self.grammar.notation in ("cfg", "pcfg") and type(self.start) is str
+
+    @property
+    def class_of(self) -> Callable[[int], int] | None:
+        """The terminal that stands for a character's code, in a plan whose terminals are classes of characters."""
+        return None
+
+    @property
+    def _roots(self) -> list[Nonterminal]:
+        return [self.start_key, *(self.grammar.rules_for if self.any_start else ())]
+
+    @cached_property
+    def top_down(self) -> "TopDownPlan":
+        return TopDownPlan(self.grammar, self.start, base=self)
+
+    @cached_property
+    def callees(self) -> dict[Nonterminal, list[Nonterminal]]:
+        """The nonterminals that each one calls by name, for all that the start can reach."""
+        if self.base and not self.any_start:
+            return self.base.callees
+        graph: dict[Nonterminal, list[Nonterminal]] = {}
+
+        def successors(key: Nonterminal) -> list[Nonterminal]:
             rules = self.grammar.rules_for.get(key, ())
             terms = [item.term for item in distinct_items(rules) if type(item) is Call]
-            graph[key] = list(dict.fromkeys(map(key_of, terms)))
+            graph[key] = list(dict.fromkeys(map(nonterminal_key, terms)))
             return graph[key]
 
         reachable(self._roots, successors)
         return graph
 
     @cached_property
-    def reached(self) -> list[Functor]:
-        """The keys of `callees`. Whoever has them from the cache may set this."""
+    def _reached(self) -> list[Nonterminal]:
+        """The keys of `callees`. On a large grammar, to find them takes longer than to load its cached tables."""
+        grammar = self.grammar
+        if not (self.is_plain and grammar.digest and len(grammar.rules) >= _MIN_CACHED_RULES):
+            return list(self.callees)
+        name = cache.digest("reached", grammar.digest, self.start, self.any_start)
+        if (stored := cache.fetch(name)) is not None:
+            return list(map(nonterminal_key, json.loads(stored)))
+        cache.store(name, json.dumps([key[0] for key in self.callees]).encode())
         return list(self.callees)
 
     @cached_property
-    def called_by_goals(self) -> list[Functor]:
+    def called_by_goals(self) -> list[Nonterminal]:
         """The user's nonterminals that the start reaches through a goal, such as phrase/2."""
         rules = (rule for key in self.callees for rule in self.grammar.rules_for.get(key, ()))
         goals = tuple(item for rule in rules for item in items_of(rule.body) if type(item) is Goal)
-        keys = ((name, arity - 2) for name, arity in self.effects.named_from(calls(goals)))
+        keys = map(nonterminal_of, self.effects.named_from(calls(goals)))
         return [key for key in keys if key in self.grammar.rules_for and not self.grammar.is_built_in(key)]
 
     @cached_property
     def backbone(self) -> Backbone:
+        if self.base and not self.any_start:
+            return self.base.backbone
         return Backbone(self.grammar, list(self.callees))
 
     @cached_property
     def effects(self) -> Effects:
-        return Effects(self.grammar)
+        return self.base.effects if self.base else Effects(self.grammar)
 
     @cached_property
     def state_change(self) -> str:
@@ -91,7 +137,7 @@ class Plan:
         return next(filter(None, changes), "")
 
     @cached_property
-    def reading_changed_state(self) -> set[Functor | None]:
+    def reading_changed_state(self) -> set[Predicate | None]:
         """The predicates whose solutions may differ from one call to the next within a parse."""
         effects = self.effects
         if self.start_predicate not in effects.changing_state:
@@ -101,19 +147,21 @@ class Plan:
     @cached_property
     def everything(self) -> "Plan":
         """The plan of all rules, any of which a call that is made up at run time may reach."""
-        return self if self.any_start else Plan(self.grammar, self.start, any_start=True)
+        if self.any_start:
+            return self
+        return self.base.everything if self.base else Plan(self.grammar, self.start, True, self)
 
     @cached_property
-    def left_recursive_predicates(self) -> frozenset[Functor]:
+    def left_recursive_predicates(self) -> frozenset[Predicate]:
         """Of all rules, each with the two more arguments that its clauses have."""
-        return frozenset((name, arity + 2) for name, arity in self.everything.backbone.left_recursive)
+        return frozenset(map(predicate_of, self.everything.backbone.left_recursive))
 
     def check_needs_no_trust(self) -> None:
         """Raises GrammarError if the start reaches a predicate that one of SWI-Prolog's libraries must expand."""
         grammar = self.grammar
-        for name, arity in self.effects.named_from([self.start_predicate]) if grammar.delegations else ():
-            if (delegation := grammar.delegated.get((name, arity))) and delegation.library:
-                problem = f"the grammar calls {name}/{arity}, for which library({delegation.library}) must expand this"
+        for key in self.effects.named_from([self.start_predicate]) if grammar.delegations else ():
+            if (delegation := grammar.delegated.get(key)) and delegation.library:
+                problem = f"the grammar calls {key[0]}/{key[1]}, for which library({delegation.library}) must expand this"
                 raise grammar.error(delegation.place, problem, "with --trust, SWI-Prolog expands and runs it")
 
     def refusal_of_start(self) -> str:
@@ -125,7 +173,7 @@ class Plan:
             else ""
         )
 
-    def cut_in_recursion(self, key: Functor) -> Rule | None:
+    def cut_in_recursion(self, key: Nonterminal) -> Rule | None:
         """A rule that depends on the order of the search, among those by which `key` is left-recursive."""
         corners = self.backbone.corners
         component = next(found for found in components([key], corners.__getitem__) if key in found)
@@ -134,16 +182,16 @@ class Plan:
         )
 
     @cached_property
-    def islands(self) -> dict[Functor, Island]:
-        if self.whole:
-            return dict.fromkeys(self._roots, Island(Place(self.grammar.file, 0), "is run top-down"))
+    def islands(self) -> dict[Nonterminal, Island]:
+        if self.base and not self.any_start:
+            return self.base.islands
         if self.is_plain:
             return {}
         return find_islands(self.grammar, self.callees, None if self.any_start else self.start, self.effects)
 
     @cached_property
     def _rules_outside_islands(self) -> list[Rule]:
-        islands, outside = self.islands, set(self.reached)
+        islands, outside = self.islands, set(self._reached)
         if islands:
             outside = set(reachable(self._roots, lambda key: () if key in islands else self.callees[key]))
             outside -= islands.keys()
@@ -161,10 +209,6 @@ class Plan:
         if self.is_plain:
             return [first, *(Production(rule.head, rule.body, rule) for rule in rules)]  # type: ignore[arg-type]
         return [first, *flattened(self.grammar, rules)]
-
-    def replace_productions(self, productions: list[Production]) -> None:
-        """Only before anything has been made from them."""
-        self.productions, self.is_plain = productions, False
 
     @cached_property
     def outputs(self) -> Outputs:
@@ -206,6 +250,20 @@ class Plan:
             return self._rules_outside_islands[number - 1]
         beyond = number - len(self.productions)
         return self.productions[number].rule if beyond < 0 else self.grammar.rules[beyond]
+
+
+class TopDownPlan(Plan):
+    """The view that the top-down machine has: the start symbol is one island, and no rule is flattened."""
+
+    is_top_down = True
+
+    @cached_property
+    def islands(self) -> dict[Nonterminal, Island]:
+        return {self.start_key: Island(Place(self.grammar.file, 0), "is run top-down")}
+
+    @cached_property
+    def _rules_outside_islands(self) -> list[Rule]:
+        return []
 
 
 def outline(rule: Rule) -> str:

@@ -9,19 +9,20 @@ The analyses that only see names learn more from these. No parser runs them, as 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.bodies import BadBody, read_body
 from hornbeam.dsl.model.goals import uncalled
 from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Goal, Grammar, Item, Rule, items_of
 from hornbeam.dsl.model.terms import (
-    Functor,
+    Nonterminal,
     Struct,
     Term,
     Var,
     args_of,
     compound,
-    key_of,
+    nonterminal_key,
     renamed,
     substitute,
     subterms,
@@ -32,23 +33,24 @@ from hornbeam.dsl.model.terms import (
 # A recursion can make ever larger arguments. Beyond these bounds they are taken as unknown.
 _MAX_PARTS = 200
 _MAX_COPIES = 500
+_KNOWN: WeakKeyDictionary[Plan, Plan] = WeakKeyDictionary()
 
 
 def specialised(plan: Plan) -> Plan:
     """With the rules that the start can reach. A call that is still unknown is left as it was."""
-    if plan.with_specialised_rules is None:
-        plan.with_specialised_rules = _specialised(plan) if plan.islands else plan
-    return plan.with_specialised_rules
+    if plan.islands and plan not in _KNOWN:
+        _KNOWN[plan] = _specialised(plan)
+    return _KNOWN.get(plan, plan)
 
 
 def _specialised(plan: Plan) -> Plan:
     grammar, positions = plan.grammar, _telling_positions(plan.grammar)
     copies: dict[Rule, dict[object, Rule]] = {}
-    seen: dict[Functor, set[object]] = {}
+    seen: dict[Nonterminal, set[object]] = {}
     todo = [plan.start]
     while todo:
         call = todo.pop()
-        key, known = key_of(call), seen.setdefault(key_of(call), set())
+        key, known = nonterminal_key(call), seen.setdefault(nonterminal_key(call), set())
         given = {at: args_of(call)[at] for at in positions.get(key, ())}
         if len(known) >= _MAX_COPIES or sum(1 for _ in subterms(_joined(given))) > _MAX_PARTS:
             given = {}
@@ -74,16 +76,16 @@ def _called(body: Body) -> Iterator[Term]:
     return (item.term for item in items_of(body) if type(item) is Call)
 
 
-def _telling_positions(grammar: Grammar) -> dict[Functor, list[int]]:
+def _telling_positions(grammar: Grammar) -> dict[Nonterminal, list[int]]:
     """The arguments that a nonterminal calls or uses in a goal, or hands on to one that does."""
-    positions: dict[Functor, set[int]] = {}
+    positions: dict[Nonterminal, set[int]] = {}
     used = {rule: _variables_in_code(rule.body) for rule in grammar.rules if type(rule.head) is Struct}
     is_growing = any(used.values())
     while is_growing:
         is_growing = False
         for rule, found in used.items():
             for call in _called(rule.body):
-                found.update(variables(*(call.args[at] for at in positions.get(key_of(call), ()))))
+                found.update(variables(*(call.args[at] for at in positions.get(nonterminal_key(call), ()))))
             own = {at for at, arg in enumerate(rule.head.args) if type(arg) is Var and arg in found}
             if not own <= positions.setdefault(rule.key, set()):
                 positions[rule.key] |= own
@@ -119,7 +121,7 @@ def _resolved(grammar: Grammar, item: Dynamic) -> Body:
     """The body that a variable or call//N now stands for, if all that it calls are the grammar's own."""
     with suppress(BadBody):
         body = read_body(uncalled(item.term))
-        keys = map(key_of, _called(body))
+        keys = map(nonterminal_key, _called(body))
         if all(key in grammar.rules_for or grammar.is_handwritten(key) for key in keys):
             return body
     return (item,)

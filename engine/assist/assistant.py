@@ -62,6 +62,6 @@ class Assistant(Sketch):
 
     @contextmanager
     def working(self, timeout: float | None) -> Iterator[None]:
-        with self.plan.lock:
+        with self.rules.lock:
             self.rules.clock.restart(timeout)
             yield

@@ -20,6 +20,8 @@ from hornbeam.engine.native.verdicts import GoalThrew, Loops, Unsupported
 from hornbeam.engine.run.leaves import Leaves
 from hornbeam.engine.strategies.left_corner import LeftCorner
 
+_WANT_OF_BINDINGS = ("instantiation_error", "uninstantiation_error")
+
 
 class Goals(Leaves):
     """A goal that cannot be run, as for want of a binding, is taken to succeed and bind nothing."""
@@ -50,7 +52,7 @@ class Goals(Leaves):
             try:
                 self._solved[goal] = super().solve(goal)
             except (GoalThrew, Loops, Unsupported) as trouble:
-                is_refusal = type(trouble) is GoalThrew and "instantiat" not in str(trouble)
+                is_refusal = type(trouble) is GoalThrew and trouble.kind not in _WANT_OF_BINDINGS
                 self._solved[goal] = [] if is_refusal else [self._rules.symbol_at(goal)]
         return self._solved[goal]
 

@@ -8,7 +8,7 @@ from hornbeam.dsl.model.terms import variant_key
 
 
 def entry_name(plan: Plan, what: str) -> str:
-    return cache.digest(what, plan.grammar.digest, variant_key(plan.start), plan.whole, plan.any_start)
+    return cache.digest(what, plan.grammar.digest, variant_key(plan.start), plan.is_top_down, plan.any_start)
 
 
 class CachedTable:

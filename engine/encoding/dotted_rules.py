@@ -29,7 +29,7 @@ from hornbeam.dsl.analysis.plan import START, Plan
 from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.disk import cache
 from hornbeam.dsl.model.grammar import Word
-from hornbeam.dsl.model.terms import Struct
+from hornbeam.dsl.model.terms import Struct, nonterminal_key
 from hornbeam.engine.encoding.cached_tables import CachedTable, entry_name
 from hornbeam.engine.encoding.patterns import category_of, passages, pattern_of
 from hornbeam.engine.encoding.symbols import Symbols, depth_first
@@ -69,8 +69,7 @@ class DottedRules(Symbols):
             Symbols.__init__(self, plan, depth_first(plan))
             self.lay_out(plan)
         else:
-            plan.reached = [(name, 0) for name in names[0]]
-            Symbols.__init__(self, plan, [START, *plan.reached])
+            Symbols.__init__(self, plan, [START, *map(nonterminal_key, names[0])])
             for word in names[1]:
                 self.symbol_for(Word(word))
         if cached.is_wanted:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
 
+from hornbeam.dsl.analysis.character_classes import PlanOverClasses
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.dsl.analysis.token_kinds import CHARACTER_KINDS, WORDS, TokenKind
+from hornbeam.dsl.analysis.token_kinds import BYTES, CHARACTER_KINDS, CODES, WORDS, TokenKind
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.terms import Term
 
@@ -52,10 +53,26 @@ class Setup:
         """Whether each character of a text is a token."""
         return self.tokens.kind in CHARACTER_KINDS
 
+    @property
+    def reads_codes(self) -> bool:
+        return self.tokens.kind in (CODES, BYTES)
+
     @cached_property
     def plan(self) -> Plan:
-        """For the tools that analyse the grammar. Each runner has a plan of its own."""
+        """The one plan that all runners and tools share."""
         return Plan(self.grammar, self.start)
+
+    @cached_property
+    def is_specification(self) -> bool:
+        # A partial parse has a start term with arguments, and a rule that takes any character.
+        return self.grammar.is_specification and type(self.start) is str
+
+    @cached_property
+    def chart_plan(self) -> Plan:
+        """The plan as the table-driven strategies see it."""
+        return (
+            PlanOverClasses(self.grammar, self.start, base=self.plan) if self.is_specification else self.plan
+        )
 
     def lazy_prolog(self) -> Callable[[Plan], Any]:
         """The way to SWI-Prolog, made when a goal first needs it. It holds what the grammar has asserted."""

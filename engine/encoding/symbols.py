@@ -27,10 +27,20 @@ from cython.cimports.hornbeam.engine.native.declarations import (
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Daughter
 from hornbeam.dsl.model.grammar import Call, Goal
-from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, constant_key, general, key_of, variables
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Struct,
+    Term,
+    Var,
+    constant_key,
+    general,
+    nonterminal_key,
+    variables,
+)
 from hornbeam.engine.encoding.patterns import Passage, category_of, goal_pattern, with_outputs, word_pattern
 from hornbeam.engine.encoding.unifier import Unifier
 from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.locks import new_lock
 
 # For the modules that are not compiled, which cannot see the constants of declarations.pxd.
 SymbolKind = SimpleNamespace(WORD=WORD, ANY_WORD=ANY_WORD, GOAL=GOAL, ISLAND=ISLAND)
@@ -53,14 +63,14 @@ class Symbols:
     # Inline methods, in the .pxd file.
     arity_of: Callable[[int], int]
 
-    def __init__(self, plan: Plan, nonterminals: list[Functor]) -> None:
+    def __init__(self, plan: Plan, nonterminals: list[Nonterminal]) -> None:
         self.plan = plan
-        self.lock = plan.lock
+        self.lock = new_lock()
         self.clock = Clock()
         self.term_table = Unifier(self.clock)
         # By symbol: a nonterminal's key, a word, or a goal.
         self.meanings: list[Any] = []
-        self.nonterminals: dict[Functor, int] = {}
+        self.nonterminals: dict[Nonterminal, int] = {}
         self.words: dict[Any, int] = {}
         self.daughter_symbols: dict[Daughter, int] = {}
         outputs, islands = plan.outputs, plan.islands
@@ -92,7 +102,7 @@ class Symbols:
         return symbols
 
     def nonterminal_for(self, term: Term) -> int:
-        return self.nonterminals[key_of(term)]
+        return self.nonterminals[nonterminal_key(term)]
 
     def symbol_for(self, daughter: Daughter) -> int:
         term = daughter.term
@@ -164,24 +174,24 @@ class Symbols:
         return first
 
 
-def depth_first(plan: Plan) -> list[Functor]:
+def depth_first(plan: Plan) -> list[Nonterminal]:
     """Nonterminals next to their left corners, which makes sets of predictions compact."""
-    corners: dict[Functor, list[Functor]] = {}
-    everyone: dict[Functor, None] = {}
-    keys: dict[Daughter, Functor] = {}
+    corners: dict[Nonterminal, list[Nonterminal]] = {}
+    everyone: dict[Nonterminal, None] = {}
+    keys: dict[Daughter, Nonterminal] = {}
     for production in plan.productions:
-        mother, is_first = key_of(production.head), True
+        mother, is_first = nonterminal_key(production.head), True
         everyone[mother] = None
         for daughter in production.daughters:
             if type(daughter) is Call:
                 key = keys.get(daughter)
                 if key is None:
-                    key = keys[daughter] = key_of(daughter.term)
+                    key = keys[daughter] = nonterminal_key(daughter.term)
                     everyone[key] = None
                 if is_first:
                     corners.setdefault(mother, []).append(key)
                 is_first = False
-    order: dict[Functor, None] = {}
+    order: dict[Nonterminal, None] = {}
     todo = list(everyone)[::-1]
     while todo:
         key = todo.pop()

@@ -1,4 +1,4 @@
-"""A text that is one whole input, and the places of its tokens."""
+"""The input of one parse, and the places of its tokens."""
 
 import re
 from itertools import islice
@@ -22,47 +22,75 @@ class Document(str):
         return document
 
 
-class Places:
-    """Where the tokens of one input stand. A sequence of tokens is taken as it would be typed."""
+class Input:
+    """The tokens of one parse, with the text that they were made from. Under a kind of characters, they are a str."""
 
-    def __init__(self, given: Any, tokens: list[Any] | str, kind: str) -> None:
-        self._file = getattr(given, "name", None) or UNNAMED
-        self._kind, self._words = kind, None
-        if kind in CHARACTER_KINDS:
-            self.text = tokens if isinstance(tokens, str) else "".join(map(_character, tokens))
-        elif isinstance(given, str):
-            self.text, self._words = given, tokens
-        else:
-            self.text, self._words, self._kind = " ".join(map(str, tokens)), tokens, ""
+    __slots__ = ("_kind", "_text", "given", "tokens")
+
+    def __init__(self, tokens: list[Any] | str, kind: str, given: object = None) -> None:
+        self.tokens, self._kind, self.given = tokens, kind, given
+        self._text: str | None = None
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is a text with lines, and not a sentence."""
+        return type(self.given) is Document
+
+    @property
+    def has_characters(self) -> bool:
+        return self._kind in CHARACTER_KINDS
+
+    @property
+    def has_words(self) -> bool:
+        return not self.has_characters and self._kind != TERMS
+
+    @property
+    def file(self) -> str | None:
+        return self.given.name if type(self.given) is Document else None
+
+    @property
+    def text(self) -> str:
+        """A sequence of tokens is taken as it would be typed."""
+        if self._text is None:
+            if isinstance(self.tokens, str):
+                self._text = self.tokens
+            elif self.has_characters:
+                self._text = "".join(map(_character, self.tokens))
+            else:
+                self._text = self.given if isinstance(self.given, str) else " ".join(map(str, self.tokens))
+        return self._text
 
     def offset(self, position: int) -> int:
         """Of the token at a position, or of the end of the last one."""
-        if self._words is None:
+        words = self.tokens
+        if self.has_characters:
             return position
-        if self._kind == TERMS:
+        if self._kind == TERMS and isinstance(self.given, str):
             from hornbeam.dsl.syntax.reader import item_offsets
 
-            return [*item_offsets(self.text), 0][min(position, len(self._words))]
-        if position >= len(self._words):
+            return [*item_offsets(self.text), 0][min(position, len(words))]
+        if position >= len(words):
             return len(self.text.rstrip())
-        if not self._kind:
-            return sum(len(str(word)) + 1 for word in self._words[:position])
-        return self._word_offset(position)
-
-    def _word_offset(self, position: int) -> int:
-        pieces = self.text.split()
-        if len(pieces) == len(self._words or ()):
+        if not isinstance(self.given, str):
+            return sum(len(str(word)) + 1 for word in words[:position])
+        if len(self.text.split()) == len(words):
             return next(islice(re.finditer(r"\S+", self.text), position, None)).start()
         # Punctuation has been split off, so only the words' lengths can tell.
-        offset, layout = 0, re.compile(r"\s*")
-        for word in (self._words or [])[:position]:
-            offset = layout.match(self.text, offset).end() + len(str(word))  # type: ignore[union-attr]
-        return layout.match(self.text, offset).end()  # type: ignore[union-attr]
+        offset = 0
+        for word in words[:position]:
+            offset = self._after_layout(offset) + len(str(word))
+        return self._after_layout(offset)
+
+    def _after_layout(self, offset: int) -> int:
+        found = re.compile(r"\S").search(self.text, offset)
+        return found.start() if found else len(self.text)
 
     def place(self, position: int) -> Place:
         offset = self.offset(position)
         line_start = self.text.rfind(self._line_end, 0, offset) + 1
-        return Place(self._file, self.text.count(self._line_end, 0, offset) + 1, offset - line_start + 1)
+        return Place(
+            self.file or UNNAMED, self.text.count(self._line_end, 0, offset) + 1, offset - line_start + 1
+        )
 
     def line_at(self, position: int) -> str:
         offset = self.offset(position)

@@ -2,6 +2,10 @@
 
 from enum import StrEnum
 
+from hornbeam.dsl.model.terms import Term
+
+SYNTAX_ERROR, UNTRUSTED = "syntax_error", "untrusted_goal"
+
 
 class Status(StrEnum):
     """How a parse has ended. Only PARSED and REJECTED say whether the sentence is in the language."""
@@ -33,6 +37,10 @@ class Unsupported(NoVerdict):
     """The strategy cannot run this grammar or this input, though another may."""
 
     status = Status.UNSUPPORTED
+
+    @classmethod
+    def uncertain_words(cls) -> "Unsupported":
+        return cls("it reads only one list of plain words; try left-corner or auto")
 
 
 class OutOfTime(NoVerdict, TimeoutError):
@@ -71,15 +79,26 @@ class CyclicTerm(LimitReached):
 
 
 class GoalThrew(NoVerdict):
-    """A goal raised a Prolog exception that nothing caught. `ball` is that term, where it is known."""
+    """A goal raised a Prolog exception that nothing caught. `ball` is that term, where it is known.
 
-    def __init__(self, message: str | None, ball: object = None) -> None:
+    For error(Formal, _), `kind` is the name of Formal, such as "type_error". The guard's refusal is UNTRUSTED.
+    """
+
+    def __init__(self, message: str | None, ball: Term | None = None, kind: str = "") -> None:
         super().__init__(message)
-        self.ball = ball
+        self.ball, self.kind = ball, kind
 
 
 class OverBudget(Exception):
     """A strategy has taken more steps than its caller allowed, who has another to try."""
+
+
+class Unrepeatable(Unsupported):
+    """A second run, which was to give a tree or a place, has not gone as the first one went."""
+
+    @classmethod
+    def because(cls, cause: str) -> "Unrepeatable":
+        return cls(f"the parse cannot be repeated: {cause}")
 
 
 class Leaks(Unsupported):

@@ -8,18 +8,19 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.builtins import MODES
 from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import NIL, Functor, Struct, Term
+from hornbeam.dsl.model.terms import NIL, Nonterminal, Predicate, Struct, Term, predicate_of
 from hornbeam.engine.encoding.options import Setup
-from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import OverBudget, Unsupported
 from hornbeam.engine.profile.search_graph import SearchGraph
-from hornbeam.engine.run.top_down import Found, TopDownRunner
+from hornbeam.engine.run.replays import Search
+from hornbeam.engine.run.routing import Attempt
+from hornbeam.engine.run.runner import Found, Request
+from hornbeam.engine.run.top_down import TopDownRunner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.procedures import PRIMITIVES, private
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.compiler.sources import Observer
 from hornbeam.engine.solver.machine.machine import Demand
-from hornbeam.engine.solver.search.inputs import Input
 from hornbeam.engine.solver.search.solver import Budget
 
 # As in solver/machine/profile.h.
@@ -30,7 +31,7 @@ _HELPER = 2**31 - 1
 _MIN_STEPS, _STEPS_A_STEP = 1_000_000, 5
 
 
-def is_profiled(grammar: Grammar, key: Functor) -> bool:
+def is_profiled(grammar: Grammar, key: Nonterminal) -> bool:
     """The private parts of our libraries count as their callers."""
     return not grammar.is_built_in(key) or grammar.labels.get(key, key) is not None
 
@@ -62,7 +63,7 @@ def _is_test(goal: Term) -> bool:
 def _settings(plan: Plan) -> Settings:
     """What must run at each call has an entry for each, so that the log still shows it."""
     grammar = plan.grammar
-    tabled = frozenset((key[0], key[1] + 2) for key in grammar.rules_for if is_profiled(grammar, key))
+    tabled = frozenset(predicate_of(key) for key in grammar.rules_for if is_profiled(grammar, key))
     return Settings(tabled, unshared=tabled & (plan.effects.with_effect | plan.reading_changed_state))
 
 
@@ -74,48 +75,46 @@ class ProfilingRunner(TopDownRunner):
         self.takes_unknown_words, self.solver.is_muted = True, is_muted
         self._keep, self._ports = keep, _Ports(setup.grammar)
 
-    def search_input(
-        self, words: Input, sentence: Callable[[], Sentence], timeout: float | None, first: bool
-    ) -> Found:
-        before = self.solver.state()
+    def search_words(self, search: Search, request: Request, attempt: Attempt) -> Found:
         try:
-            found = super().search_input(words, sentence, timeout, first)
-            with self.solver.replaying(before):
-                self._keep(self._exact_graph(words, first))
-        except NeedsProlog as lack:
+            found = super().search_words(search, request, attempt)
+        except NeedsProlog as missing:
             raise Unsupported(
-                f"{lack} needs SWI-Prolog, and a profile is made on Hornbeam's own machine"
+                f"{missing} needs SWI-Prolog, and a profile is made on Hornbeam's own machine"
             ) from None
+        self._keep(self._exact_graph(search))
         return found
 
-    def _exact_graph(self, words: Input, first: bool) -> SearchGraph:
+    def _exact_graph(self, search: Search) -> SearchGraph:
         """The solutions that a cut lets the table drop may be exponentially many. Then they stay dropped."""
-        before = self.solver.state()
-        graph = self._graph(self.settings, Budget(), words, first)
+        graph = self._graph(search, self.settings, Budget())
         if not graph.has_dropped_repetitions:
             return graph
         budget = Budget(_MIN_STEPS + _STEPS_A_STEP * self.solver.counts.steps)
         try:
-            with self.solver.replaying(before):
-                return self._graph(replace(self.settings, keeps_repetitions=True), budget, words, first)
+            return self._graph(search, replace(self.settings, keeps_repetitions=True), budget)
         except OverBudget:
             return graph
 
     @cached_property
-    def _numbers(self) -> dict[Functor, int]:
-        return {(name, arity + 2): at for at, (name, arity) in enumerate(self.plan.grammar.rules_for)}
+    def _numbers(self) -> dict[Predicate, int]:
+        return {predicate_of(key): at for at, key in enumerate(self.plan.grammar.rules_for)}
 
-    def _graph(self, settings: Settings, budget: Budget, words: Input, first: bool) -> SearchGraph:
-        solver = self.solver
-        solver.machine.set_profiled(True)
-        try:
-            query = self.query(settings, first, words, self._ports)
-            solver.run(query, max_solutions=1 if first else None, budget=budget)
-        finally:
-            solver.machine.set_profiled(False)
-            entries, visits = solver.machine.take_profile()
+    def _graph(self, search: Search, settings: Settings, budget: Budget) -> SearchGraph:
+        with search.repeated(search.solver.clock.remaining()) as solver:
+            solver.machine.set_profiled(True)
+            try:
+                query = solver.parse_query(
+                    replace(settings, observer=self._ports), search.first, search.words
+                )
+                solver.run(query, max_solutions=1 if search.first else None, budget=budget)
+            finally:
+                solver.machine.set_profiled(False)
+                entries, visits = solver.machine.take_profile()
         predicates = [
             (self._numbers.get(key, _HELPER), demand != Demand.ALL)
             for key, demand in solver.tabled_predicates()
         ]
-        return SearchGraph(visits, [(*predicates[number], call) for number, call in entries], len(words))
+        return SearchGraph(
+            visits, [(*predicates[number], call) for number, call in entries], len(search.words)
+        )

@@ -1,4 +1,4 @@
-"""A strategy on a sentence, with its limits, its trace and its Result.
+"""A sentence on its way from an Input to a Result.
 
-Start with runner.py. tabular.py runs the strategies that write a chart, and top_down.py those on the machine.
+routing.py says which attempts to make, and runners.py makes them in turn. Each attempt goes to a Runner.
 """

@@ -3,25 +3,20 @@
 import math
 import os
 from collections.abc import Callable
-from typing import Any
 
-from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.dsl.model.grammar import Call, Word
-from hornbeam.dsl.model.terms import Struct, Var
 from hornbeam.engine.dense.viterbi import Viterbi
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.sentence import Sentence
-from hornbeam.engine.native.verdicts import NoVerdict, OutOfTime
+from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import heaviest
-from hornbeam.engine.run.result import LATER, Parses, Work
-from hornbeam.engine.run.runner import Runner
+from hornbeam.engine.run.result import LATER, Parses, Result, Work
+from hornbeam.engine.run.routing import Attempt
+from hornbeam.engine.run.runner import Found, Request, Runner
 
-# With fewer productions, a forest is cheap. With more words, the rows would take too much memory.
-_MIN_PRODUCTIONS = 500
-MAX_WORDS = 300
 # With less to do, a thread costs more than it gives.
 _WORDS_A_THREAD = 50
 _CORES = os.cpu_count() or 1
@@ -29,24 +24,12 @@ _CORES = os.cpu_count() or 1
 _ROUNDING = 1e-5
 
 
-def is_dense(plan: Plan) -> bool:
-    grammar = plan.grammar
-    if not grammar.weighted or len(grammar.rules) < _MIN_PRODUCTIONS or plan.islands or plan.start_key[1]:
-        return False
-    return all(
-        p.daughters
-        and 0 < p.rule.weight <= 1
-        and all(type(d) in (Call, Word) and type(d.term) not in (Var, Struct) for d in p.daughters)
-        for p in plan.productions
-    )
-
-
 class DenseRunner(Runner):
-    """Finds the best trees by Viterbi CKY. `full` gives the runner that builds a forest, should one be needed."""
+    """Finds the best trees by Viterbi CKY. `full` parses an input with a forest, should one be needed."""
 
-    def __init__(self, setup: Setup, plan: Plan, full: Callable[[], Runner]) -> None:
+    def __init__(self, setup: Setup, full: Callable[[Input, float | None], Result]) -> None:
         self.full = full
-        super().__init__(setup, plan)
+        super().__init__(setup, setup.plan)
 
     def prepare(self) -> None:
         super().prepare()
@@ -64,13 +47,13 @@ class DenseRunner(Runner):
                 self._score = self._viterbi.fill(sentence, math.inf, threads)
             self._filled = sentence
 
-    def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
-        self._fill(sentence)
-        return (0, None) if self._score == -math.inf else (LATER, _Scored(self, sentence, timeout))
+    def search(self, request: Request, attempt: Attempt) -> Found:
+        self._fill(sentence := self.encode(request.input))
+        return (0, None) if self._score == -math.inf else (LATER, _Scored(self, sentence, request))
 
     def best(self, sentence: Sentence, k: int, timeout: float | None) -> list[Tree]:
         """Widen the margin until it holds k trees."""
-        with self.plan.lock:
+        with self.lock, self.rules.lock:
             self.rules.clock.restart(timeout)
             self._fill(sentence)
             margin, rounding = 0.0, _ROUNDING * (1 - self._score)
@@ -92,17 +75,17 @@ class DenseRunner(Runner):
 class _Scored(Parses):
     """The parses of a sentence that Viterbi CKY has accepted. They have no forest until one is asked for."""
 
-    def __init__(self, runner: DenseRunner, sentence: Sentence, timeout: float | None) -> None:
-        super().__init__(None, timeout)
-        self._runner, self._sentence = runner, sentence
+    def __init__(self, runner: DenseRunner, sentence: Sentence, request: Request) -> None:
+        super().__init__(None, request.timeout)
+        self._runner, self._sentence, self._input = runner, sentence, request.input
 
     def best(self, k: int, arguments: bool) -> list[Tree]:
         return self._runner.best(self._sentence, k, self.timeout)
 
     def forest(self) -> Forest:
         if self._forest is None:
-            result = self._runner.full().parse(self._sentence.tokens, self.timeout)
+            result = self._runner.full(self._input, self.timeout)
             if result.parses is None:
-                raise (OutOfTime if result.status == "timeout" else NoVerdict)(result.message)
+                raise result.stop or NoVerdict(result.message)
             self._forest = result.parses.forest()
         return self._forest

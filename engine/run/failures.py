@@ -1,6 +1,7 @@
 """Where a top-down search has failed, and what could have stood there. It is run once more, with probes."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from hornbeam.dsl.model.grammar import Rule
 from hornbeam.dsl.model.terms import Struct, Term, Var, chain, constant_key, variables, variant_key
@@ -9,12 +10,14 @@ from hornbeam.engine.run.replays import Search
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.machine.machine import Collect
-from hornbeam.engine.solver.search.probes import Activation, Expectation, Probes
+from hornbeam.engine.solver.search.probes import Activation, Expectation, Failure, Probes
 from hornbeam.engine.solver.search.solver import Budget, Solver
 
 _MAX_TESTS = 200
 _MAX_WORDS = 1000
 _STEPS_A_TEST = Budget(200_000)
+# A solver compiles its rules once for each observer.
+_PROBES: WeakKeyDictionary[Solver, Probes] = WeakKeyDictionary()
 
 
 class Wanted(NamedTuple):
@@ -31,27 +34,18 @@ class Stop(NamedTuple):
     wanted: list[Wanted]
     failed_rules: list[Rule]
     activations: list[Activation]
-    ball: Term
+    ball: Term | None
 
 
-def probed(search: Search, probes: Probes, reached: int, alphabet: list[Term], timeout: float | None) -> Stop:
-    """The search is known to have `reached` a position. A test on a token is tried on the `alphabet`, if there is one.
-
-    Raises NoVerdict.
-    """
-    solver = search.solver
+def probed(search: Search, alphabet: list[Term], timeout: float | None) -> Stop:
+    """Run a failed search again. A test on a token is tried on the `alphabet`, if there is one. Raises NoVerdict."""
+    with search.repeated(timeout) as solver:
+        probes = _PROBES.setdefault(solver, Probes(solver.plan.grammar.rules))
+        failure, ball = _failure(search, probes, search.counts.furthest)
     # It may have come so far only to look ahead, within a negation.
-    for frontier in dict.fromkeys([reached, 0]):
-        with search.repeated(timeout if frontier == reached else solver.clock.remaining()):
-            ball = None
-            try:
-                solver.run(search.query(probes)._replace(frontier=frontier), max_solutions=1)
-            except GoalThrew as thrown:
-                ball = thrown.ball
-            with solver.guarded():
-                failure = probes.failure(solver, ball is not None)
-            if ball is not None or failure.expectations or failure.failed_rules or not frontier:
-                break
+    if search.counts.furthest and not (ball is not None or failure.expectations or failure.failed_rules):
+        with search.repeated(solver.clock.remaining()):
+            failure, ball = _failure(search, probes, 0)
     distinct = {
         variant_key(Struct("-", each.pattern or "", each.test)): each for each in failure.expectations
     }
@@ -60,6 +54,16 @@ def probed(search: Search, probes: Probes, reached: int, alphabet: list[Term], t
         wanted = [Wanted(each, _passing(solver, each, alphabet)) for each in tests]
     wanted += (Wanted(each, []) for each in distinct.values() if each.test == "true")
     return Stop(failure.position, wanted, failure.failed_rules, failure.activations, ball)
+
+
+def _failure(search: Search, probes: Probes, frontier: int) -> tuple[Failure, Term | None]:
+    solver, ball = search.solver, None
+    try:
+        solver.run(search.query(probes)._replace(frontier=frontier), max_solutions=1)
+    except GoalThrew as thrown:
+        ball = thrown.ball
+    with solver.guarded():
+        return probes.failure(solver, ball is not None), ball
 
 
 def _passing(solver: Solver, expectation: Expectation, alphabet: list[Term]) -> list[Term]:

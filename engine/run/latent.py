@@ -1,79 +1,61 @@
 """Parses with a grammar that has latent annotations. Its trees are those that pruning leaves, without subcategories."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import count, islice
 from typing import Any
 
-from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import GrammarError, Place
-from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import composed
 from hornbeam.dsl.model.terms import Term
-from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.lattice import Lattice, Tagged
-from hornbeam.engine.input.sentence import Vocabulary
 from hornbeam.engine.latent.parser import LatentParser, Parse
 from hornbeam.engine.latent.stored import hidden_tag, models_in
-from hornbeam.engine.native.clock import Clock
-from hornbeam.engine.native.verdicts import NoVerdict, Status, Unsupported
+from hornbeam.engine.native.verdicts import Unsupported
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.answer import Answer
-from hornbeam.engine.run.result import Parses, Result, Work
+from hornbeam.engine.run.result import Parses, Work
+from hornbeam.engine.run.routing import Attempt
+from hornbeam.engine.run.runner import Found, Request, Runner, UnknownWord
 
 # To rank k trees takes k times the memory.
 _MAX_TREES = 10_000
 _BATCH_GROWTH = 8
 
 
-class LatentRunner:
+class LatentRunner(Runner):
     """It never encodes the grammar's rules one by one, as the other runners do: they are too many."""
 
     @collector_paused()
     def __init__(self, setup: Setup) -> None:
-        self.grammar, self._name = setup.grammar, setup.strategy
+        self.grammar, self._work = setup.grammar, Work()
         self._parser = LatentParser(models_in(setup.grammar))
         symbols = self._parser.skeleton.symbols
         self._numbers = {symbol: at for at, symbol in enumerate(symbols)}
         self.labels = [None if symbol.startswith("@") and symbol != "@" else symbol for symbol in symbols]
-        # Only to split a text, which needs no rule.
-        self.vocabulary = Vocabulary(
-            Items(Plan(Grammar(setup.grammar.file), setup.start), True), setup.tokens.kind
-        )
+        super().__init__(setup, setup.plan.top_down)
 
-    def parse(
-        self, words: str | Iterable[Any] | Lattice, timeout: float | None, first: bool = False
-    ) -> Result:
-        tokens, clock = self.vocabulary.split(words), Clock(timeout)
-        try:
-            parse, steps = self._parse(tokens, clock)
-        except (NoVerdict, MemoryError) as stop:
-            result = Result(
-                self._name,
-                tokens,
-                getattr(stop, "status", Status.ERROR),
-                Work(0, 0, clock.elapsed()),
-                str(stop) or "the machine ran out of memory",
-            )
-            result.stopped_by = type(stop) if isinstance(stop, NoVerdict) else None
-            return result
-        if parse is None:
-            unknown = [token for token in tokens if self._tags_for(token) == []]
-            message = f"unknown word '{unknown[0]}'" if unknown else "no parse"
-            return Result(self._name, tokens, Status.REJECTED, Work(steps, 0, clock.elapsed()), message, 0)
-        trees, parses = None if first else parse.forest.count(), _Ranked(self, parse, list(map(str, tokens)))
-        work = Work(steps, parse.forest.size[0], clock.elapsed(), 0)
-        return Result(self._name, tokens, Status.PARSED, work, None, trees, parses)
-
-    def _parse(self, tokens: list[Any], clock: Clock) -> tuple[Parse | None, int]:
+    def search(self, request: Request, attempt: Attempt) -> Found:
+        tokens, self._work = list(request.input.tokens), Work()
         if Lattice in map(type, tokens):
             raise Unsupported("with latent annotations it reads only one list of words")
         tags = list(map(self._tags_for, tokens))
-        if not tokens or [] in tags:
-            return None, 0
-        return self._parser.parse([composed(str(token)) for token in tokens], tags, clock)
+        if [] in tags:
+            raise UnknownWord(tokens[tags.index([])])
+        words = list(map(str, tokens))
+        parse, steps = (
+            self._parser.parse(list(map(composed, words)), tags, self.rules.clock) if words else (None, 0)
+        )
+        if parse is None:
+            self._work = Work(steps)
+            return 0, None
+        self._work = Work(steps, parse.forest.size[0], rebuilt=0)
+        return None if request.first else parse.forest.count(), _Ranked(self, parse, words)
+
+    def work(self) -> Work:
+        return self._work._replace(seconds=self.rules.clock.elapsed())
 
     def _tags_for(self, token: Any) -> list[int] | None:
         """The only symbols that a token can have, or None if the lexicon decides."""

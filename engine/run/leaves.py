@@ -22,6 +22,7 @@ from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.patterns import goal_pattern
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.grafting import Grafter
+from hornbeam.engine.input.document import Input
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import CyclicTerm, GoalThrew, Leaks, Loops, NoVerdict, Unsupported
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
@@ -30,7 +31,7 @@ from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.machine.machine import Demand
 from hornbeam.engine.solver.search.counting import count_derivations
 from hornbeam.engine.solver.search.derivations import RECORDER, Recording
-from hornbeam.engine.solver.search.inputs import Input
+from hornbeam.engine.solver.search.inputs import TokenList
 from hornbeam.engine.solver.search.solver import Query, Solver
 
 _NOWHERE = -1
@@ -39,25 +40,25 @@ Solution = tuple[Term, Term, Term]
 
 
 class Prolog(Protocol):
-    """SWI-Prolog, for what the solver lacks. `lack` says what that is."""
+    """SWI-Prolog, for what the solver lacks. `missing` says what that is."""
 
-    def goal(self, goal: Term, template: Term, lack: str, clock: Clock) -> list[Term]: ...
+    def goal(self, goal: Term, template: Term, missing: str, clock: Clock) -> list[Term]: ...
 
-    def attempt(self, goal: Term, lack: str, clock: Clock) -> list[Term]: ...
+    def attempt(self, goal: Term, missing: str, clock: Clock) -> list[Term]: ...
 
     def island(
-        self, call: Term, words: Term, rest: Term, how: Term, lack: str, clock: Clock
+        self, call: Term, words: Term, rest: Term, how: Term, missing: str, clock: Clock
     ) -> list[Solution]: ...
 
 
 class Leaves:
-    """A goal may be run where a top-down parser would never come. So an error in it is only noted in `doubt`, or
+    """A goal may be run where a top-down parser would never come. So an error in it is only noted in `error`, or
     a cyclic term in `made_cycle`, and the goal fails. Left recursion within a goal or an island is tabled. Code
     runs in the grammar of `plan`, by default that of the rules."""
 
     def __init__(self, rules: Items, prolog: Callable[[Plan], Prolog], plan: Plan | None = None) -> None:
         self._rules, self._plan, self._prolog = rules, plan or rules.plan, prolog
-        self._solver = Solver(self._plan, rules.clock)
+        self._current = Solver(self._plan, rules.clock)
         # By goal, the categories of its solutions. Two solutions may look alike, and still both count.
         self._solved: dict[int, list[int]] = {}
         # By the symbol of a goal or an island.
@@ -65,11 +66,18 @@ class Leaves:
         self._places = {id(d): p.rule.place for p in rules.plan.productions for d in p.daughters}
         self.begin()
 
-    def begin(self) -> None:
-        self.doubt: NoVerdict | None = None
+    @property
+    def _solver(self) -> Solver:
+        if self._current.is_damaged:
+            self._current, self._procedures = self._current.successor(), {}
+        return self._current
+
+    def begin(self, source: Input | None = None) -> None:
+        self._source = source
+        self.error: NoVerdict | None = None
         self.made_cycle = False
         self.inferences = 0
-        self._input: Input | None = None
+        self._input: TokenList | None = None
 
     def end(self) -> None:
         self._solver.release()
@@ -80,7 +88,7 @@ class Leaves:
                 return self._island(chart, goal, position)
             return [chart.shared_leaf(category) for category in self.solve(goal)]
         except (GoalThrew, Loops) as trouble:
-            self.doubt = self.doubt or trouble
+            self.error = self.error or trouble.with_traceback(None)
         except CyclicTerm:
             self.made_cycle = True
         return []
@@ -100,62 +108,66 @@ class Leaves:
         rules = self._rules
         symbol, pattern = rules.symbol_at(goal), rules.term_of(goal)
         source, place = rules.meanings[symbol].term, self._places[id(rules.meanings[symbol])]
+        solver, settings = self._solver, Settings(self._plan.left_recursive_predicates)
         if symbol not in self._procedures:
-            program = self._solver.program(Settings(self._plan.left_recursive_predicates))
-            self._procedures[symbol] = program.query(tuple(variables(source)), source, Context(), place)
+            self._procedures[symbol] = solver.procedure(
+                settings, tuple(variables(source)), source, Context(), place
+            )
         try:
             query = Query(self._procedures[symbol], args_of(pattern), pattern)
-            found = self._solver.solutions(query, max_bytes=limits.GOAL_BYTES)
-            is_packed = bool(found) and self._solver.has_table(query)
-            if is_packed and count_derivations(self._solver.machine, len(found), rules.clock) != len(found):
+            found = solver.solutions(query, max_bytes=limits.GOAL_BYTES)
+            is_packed = bool(found) and solver.has_table(query)
+            if is_packed and count_derivations(solver.machine, len(found), rules.clock) != len(found):
                 raise Unsupported(
                     f"a goal calls left recursion that is ambiguous ({place}); try descent-memo or auto"
                 )
-        except NeedsProlog as lack:
+        except NeedsProlog as missing:
             # SWI-Prolog's answers are not remembered, as nothing is known of what they depend on.
             pattern, term = self.instance(goal)
             try:
-                found = self._prolog(self._plan).goal(term, pattern, f"{lack} ({place})", rules.clock)
+                found = self._prolog(self._plan).goal(term, pattern, f"{missing} ({place})", rules.clock)
             except GoalThrew as thrown:
-                raise GoalThrew(f"{thrown} ({place})") from None
+                raise GoalThrew(f"{thrown} ({place})", thrown.ball, thrown.kind) from None
             return [rules.new_category(symbol, instance) for instance in found]
         finally:
-            self.inferences += self._solver.counts.steps
+            self.inferences += solver.counts.steps
         self._solved[goal] = [rules.new_category(symbol, instance) for instance in found]
         return self._solved[goal]
 
     @collector_paused()
     def _island(self, chart: Chart, goal: int, position: int) -> list[int]:
         rules, plan = self._rules, self._plan
-        words = self._input = Input(chart.sentence.terms()) if self._input is None else self._input
+        words = self._input = (
+            TokenList(chart.sentence.terms(), source=self._source) if self._input is None else self._input
+        )
         symbol, call = rules.symbol_at(goal), rules.term_of(goal)
         try:
             found = self._island_solutions(symbol, call, words, position)
         except NeedsProlog as missing:
-            lack = f"{missing} ({plan.islands[rules.meanings[symbol]].place})"
+            named = f"{missing} ({plan.islands[rules.meanings[symbol]].place})"
             how = Struct("how", "infinite", "tabling")
-            found = self._prolog(plan).island(call, words.suffix(position), Var(), how, lack, rules.clock)
+            found = self._prolog(plan).island(call, words.suffix(position), Var(), how, named, rules.clock)
         placed = ((call, self._end(call, rest, words), make_list([tree])) for call, rest, tree in found)
         return Grafter(rules, chart).solutions(symbol, position, placed)
 
-    def _island_solutions(self, symbol: int, call: Term, words: Input, position: int) -> list[Solution]:
+    def _island_solutions(self, symbol: int, call: Term, words: TokenList, position: int) -> list[Solution]:
         before, after = Var(INPUT), Var(INPUT)
+        solver, settings = self._solver, Settings(self._plan.left_recursive_predicates, observer=RECORDER)
         if symbol not in self._procedures:
-            program = self._solver.program(Settings(self._plan.left_recursive_predicates, observer=RECORDER))
             head = extended(general(key_of(call)), before, after)
-            self._procedures[symbol] = program.query(head.args, head, Context(Demand.ALL))
+            self._procedures[symbol] = solver.procedure(settings, args_of(head), head, Context(Demand.ALL))
         args = (*args_of(call), before, after)
         query = Query(self._procedures[symbol], args, Struct("-", call, after), words, {before: position})
         try:
-            recording = Recording(self._solver, query, None, with_arguments=False)
+            recording = Recording(solver, query, None, with_arguments=False)
         finally:
-            self.inferences += self._solver.counts.steps
+            self.inferences += solver.counts.steps
         return [
             (*root.instance.args, recording.derivation(root, words.suffix(position), root.instance.args[1]))
             for root in recording.roots
         ]
 
-    def _end(self, call: Term, rest: Term, words: Input) -> int:
+    def _end(self, call: Term, rest: Term, words: TokenList) -> int:
         end = words.position_of(rest)
         if end is None or end < 0 or (rest is not words.suffix(end) and rest != words.suffix(end)):
             raise Leaks.of(self._plan.grammar.indicator(key_of(call)))

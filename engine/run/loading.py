@@ -9,20 +9,18 @@ from hornbeam.dsl.model.terms import CONS, Struct, Term, is_a, key_of, list_part
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.environment import CannotRun, Database, GoalError, Host
 from hornbeam.engine.native.clock import Clock
-from hornbeam.engine.native.verdicts import GoalThrew, NoVerdict
+from hornbeam.engine.native.verdicts import UNTRUSTED, GoalThrew, NoVerdict
 from hornbeam.engine.run.leaves import Prolog
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.search.solver import Solver
-
-_UNTRUSTED = "not allowed without --trust"
 
 
 class LoadTimeSolver:
     """A goal that the machine lacks goes to the loader's `host`, or else to SWI-Prolog. Nothing is printed."""
 
     def __init__(self, grammar: Grammar, host: Host, prolog: Callable[[Plan], Prolog]) -> None:
-        self._plan, self._host, self._prolog = Plan(grammar, "true", whole=True), host, cache(prolog)
+        self._plan, self._host, self._prolog = Plan(grammar, "true").top_down, host, cache(prolog)
         self._solver = Solver(self._plan, Clock())
         self._solver.is_muted = True
         self._solver.foreign.elsewhere = self._elsewhere
@@ -37,7 +35,7 @@ class LoadTimeSolver:
         except NeedsProlog as lack:
             raise CannotRun(f"{lack} is beyond the built-in solver") from None
         except NoVerdict as stop:
-            is_thrown = isinstance(stop, GoalThrew) and _UNTRUSTED not in str(stop)
+            is_thrown = isinstance(stop, GoalThrew) and stop.kind != UNTRUSTED
             raise (GoalError if is_thrown else CannotRun)(str(stop)) from None
         return found[0] if found else None
 

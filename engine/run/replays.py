@@ -1,7 +1,8 @@
 """The parses of a top-down search. It keeps only its first answer, and is run again for whatever else is read."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count, islice
 from typing import Any, NamedTuple
@@ -13,43 +14,80 @@ from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.forest.grafting import Grafter
-from hornbeam.engine.input.sentence import Sentence
+from hornbeam.engine.input.document import Input
+from hornbeam.engine.input.sentence import Sentence, Vocabulary
+from hornbeam.engine.native.verdicts import NoVerdict, OverBudget, Unrepeatable
 from hornbeam.engine.reading.answers import Demand, answers
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import heaviest, instances, trees
 from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Parses
+from hornbeam.engine.solver.builtins.errors import NeedsProlog
+from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.compiler.sources import SILENT, Observer
 from hornbeam.engine.solver.machine.machine import Collect, KeptTerm
-from hornbeam.engine.solver.search.derivations import RECORDER, Recording
-from hornbeam.engine.solver.search.solver import Query, Solver, State
+from hornbeam.engine.solver.search.derivations import RECORDER, REPETITION_COUNTER, Recording
+from hornbeam.engine.solver.search.inputs import TokenList
+from hornbeam.engine.solver.search.solver import Budget, Counts, Query, Solver
 
 _NONE = -1
 # Backtracking has no forest, so its trees and answers are fetched in batches, each so many times as large as the last.
 _FIRST_BATCH, _BATCH_GROWTH = 16, 8
 
 
-class Search(NamedTuple):
-    """A finished run, and how to repeat it."""
+class Search:
+    """One run of the machine on one input, which can be repeated from the state in which it began."""
 
-    solver: Solver
-    # The same query, in a program that tells an observer what it does.
-    query: Callable[[Observer], Query]
-    state: State
-    # The number of solutions that it has had, and whether it has stopped at the first.
-    solutions: int
-    is_first_only: bool
-    # Of the input, in tokens.
-    length: int
+    def __init__(self, solver: Solver, settings: Settings, first: bool, words: TokenList) -> None:
+        self.solver, self.settings, self.first, self.words = solver, settings, first, words
+        self._state, self.counts = solver.state(), Counts()
+
+    def query(self, observer: Observer = SILENT) -> Query:
+        """Return the query, in a program that tells an observer what it does."""
+        settings = self.settings if observer is SILENT else replace(self.settings, observer=observer)
+        return self.solver.parse_query(settings, self.first, self.words)
+
+    def run(self, budget: Budget) -> int:
+        self.has_table = self.solver.has_table(query := self.query())
+        try:
+            return self.solver.run(query, max_solutions=1 if self.first else None, budget=budget)
+        finally:
+            self.counts = self.solver.counts
 
     @contextmanager
-    def repeated(self, timeout: float | None) -> Iterator[None]:
-        with self.solver.plan.lock, self.solver.replaying(self.state):
+    def repeated(self, timeout: float | None) -> Iterator[Solver]:
+        """A run within this goes as the first did. It has no effect, and reads the outside world from the journal."""
+        if self.solver.is_damaged:
+            with self.solver.lock, self.solver.replaying(self._state):
+                self.solver = self.solver.successor()
+            self._state = self.solver.state()
+        with self.solver.lock, self.solver.replaying(self._state):
             self.solver.clock.restart(timeout)
             try:
-                yield
+                yield self.solver
+            except NeedsProlog as missing:
+                raise Unrepeatable.because(f"it would call {missing}, which the first run did not") from None
             finally:
                 self.solver.release()
+
+    def recorded(self, solutions: int, with_arguments: bool) -> Recording:
+        """Within `repeated`, record the derivations of so many solutions."""
+        recording = Recording(self.solver, self.query(RECORDER), solutions, with_arguments)
+        if len(recording.roots) != solutions:
+            raise Unrepeatable.because(
+                f"a second run has {len(recording.roots)} solutions in place of {solutions}"
+            )
+        return recording
+
+    def count_rebuilt(self, budget: Budget, timeout: float | None) -> int | None:
+        try:
+            with self.repeated(timeout) as solver:
+                solver.run(
+                    self.query(REPETITION_COUNTER), max_solutions=1 if self.first else None, budget=budget
+                )
+                return solver.counts.rebuilt
+        except (NoVerdict, OverBudget):
+            return None
 
 
 class _Kept(NamedTuple):
@@ -60,11 +98,11 @@ class _Kept(NamedTuple):
 
     @collector_paused()
     def term(self) -> Term:
-        with self.solver.plan.lock:
+        with self.solver.lock:
             return self.solver.term_of(self.kept)
 
     def value(self, builder: ValueBuilder) -> Any:
-        with self.solver.plan.lock, self.solver.guarded():
+        with self.solver.lock, self.solver.guarded():
             return self.kept.value(builder)
 
 
@@ -77,7 +115,8 @@ class Replays(Parses):
         first: KeptTerm,
         has_packed_outputs: bool,
         rules: Items,
-        sentence: Callable[[], Sentence],
+        vocabulary: Vocabulary,
+        input: Input,
         timeout: float | None,
     ) -> None:
         super().__init__(None, timeout)
@@ -86,15 +125,15 @@ class Replays(Parses):
             _Kept(search.solver, first),
             has_packed_outputs,
         )
-        self._rules, self._make_sentence = rules, sentence
+        self._vocabulary, self._rules, self._input = vocabulary, rules, input
 
     @cached_property
     def _sentence(self) -> Sentence:
-        return self._make_sentence()
+        return self._vocabulary.encode(list(self._input.tokens))
 
     def forest(self) -> Forest:
         if self._forest is None:
-            self._forest = self._grafted(0, self._search.solutions, with_arguments=False)
+            self._forest = self._grafted(0, self._search.counts.solutions, with_arguments=False)
         return self._forest
 
     def trees(self, arguments: bool) -> Iterator[Tree]:
@@ -106,14 +145,18 @@ class Replays(Parses):
             yield from instances(forest, self.timeout)
 
     def best(self, k: int, arguments: bool) -> list[Tree]:
-        forest = self._grafted(0, self._search.solutions, with_arguments=True) if arguments else self.forest()
+        forest = (
+            self._grafted(0, self._search.counts.solutions, with_arguments=True)
+            if arguments
+            else self.forest()
+        )
         return heaviest(forest, k, self.timeout, arguments)
 
     def answers(self) -> Iterator[Answer]:
-        plan, end = self._rules.plan, self._search.length
+        plan, end = self._rules.plan, len(self._search.words)
         first = Answer(None, plan.grammar, plan.start, end, self._first)
         yield first
-        if (self._search.solutions > 1 or self._has_packed_outputs) and variables(plan.start):
+        if (self._search.counts.solutions > 1 or self._has_packed_outputs) and variables(plan.start):
             known = variant_key(first.term)
             later = self._packed_answers() if self._has_packed_outputs else self._enumerated_answers()
             yield from (
@@ -122,16 +165,16 @@ class Replays(Parses):
 
     def _batches(self) -> Iterator[tuple[int, int]]:
         """How many solutions have been given, and how many there are with the next batch."""
-        given, has_table = 0, self._search.solver.has_table(self._search.query(SILENT))
+        given, has_table = 0, self._search.has_table
         for power in count():
-            end = self._search.solutions if has_table else _FIRST_BATCH * _BATCH_GROWTH**power
-            yield given, min(end, self._search.solutions)
-            if (given := end) >= self._search.solutions:
+            end = self._search.counts.solutions if has_table else _FIRST_BATCH * _BATCH_GROWTH**power
+            yield given, min(end, self._search.counts.solutions)
+            if (given := end) >= self._search.counts.solutions:
                 return
 
     def _forests(self, with_arguments: bool) -> Iterator[Forest]:
         for given, end in self._batches():
-            is_whole = (given, end, with_arguments) == (0, self._search.solutions, False)
+            is_whole = (given, end, with_arguments) == (0, self._search.counts.solutions, False)
             yield self.forest() if is_whole else self._grafted(given, end, with_arguments)
 
     def _chart(self) -> Chart:
@@ -141,21 +184,18 @@ class Replays(Parses):
 
     @collector_paused()
     def _grafted(self, given: int, end: int, with_arguments: bool) -> Forest:
-        with self._search.repeated(self.timeout):
-            query = self._search.query(RECORDER)
-            recording = Recording(self._search.solver, query, end, with_arguments)
-            derivations = [
-                recording.derivation(root, query.input.suffix(0), NIL) for root in recording.roots[given:]
-            ]
+        with self._rules.lock, self._search.repeated(self.timeout):
+            self._rules.clock.restart(self.timeout)
+            recording, words = self._search.recorded(end, with_arguments), self._search.words.suffix(0)
+            derivations = [recording.derivation(root, words, NIL) for root in recording.roots[given:]]
             forest = Grafter(self._rules, self._chart()).forest(derivations)
         forest.records = recording.records if with_arguments else None
         return forest
 
     def _enumerated_answers(self) -> Iterator[Term]:
-        solver = self._search.solver
         for given, end in self._batches():
-            with self._search.repeated(self.timeout):
-                solver.run(self._search.query(SILENT), Collect.COPY_DISTINCT, end)
+            with self._search.repeated(self.timeout) as solver:
+                solver.run(self._search.query(), Collect.COPY_DISTINCT, end)
                 found = [solver.term_of(kept) for kept in islice(solver.machine.take_copies(), given, None)]
             yield from found
             if given + len(found) < end:
@@ -163,10 +203,9 @@ class Replays(Parses):
 
     def _packed_answers(self) -> Iterator[Term]:
         """Each record is a clause: it gives its solution's outputs, from those of the nodes that it has used."""
-        with self._search.repeated(self.timeout):
-            recording = Recording(
-                self._search.solver, self._search.query(RECORDER), self._search.solutions, True
-            )
+        with self._rules.lock, self._search.repeated(self.timeout):
+            self._rules.clock.restart(self.timeout)
+            recording = self._search.recorded(self._search.counts.solutions, with_arguments=True)
             chart = self._chart()
             root, *nodes = (chart.add_node(0, _NONE, _NONE) for _ in range(len(recording.nodes) + 1))
             for node, records in zip([root, *nodes], [recording.roots, *recording.nodes], strict=True):

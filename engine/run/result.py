@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hornbeam.dsl.model import display
 from hornbeam.dsl.model.errors import Place
@@ -14,7 +14,7 @@ from hornbeam.engine.encoding.labels import Labels
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.lattice import Tagged
 from hornbeam.engine.native.clock import Clock
-from hornbeam.engine.native.verdicts import NoVerdict, Status
+from hornbeam.engine.native.verdicts import LimitReached, NoVerdict, Status
 from hornbeam.engine.reading.answers import answers
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import heaviest, instances, trees
@@ -60,23 +60,20 @@ class DeferredWork(Work):
         return iter((*self[:3], self.rebuilt))
 
     def __repr__(self) -> str:
-        return repr(Work(*self))
+        """It shows `rebuilt` only once that has been read, as to count it takes a second parse."""
+        rebuilt = vars(self).get("rebuilt", "<counted when read>")
+        return f"Work(steps={self.steps}, stored={self.stored}, seconds={self.seconds}, rebuilt={rebuilt})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Work, tuple(self)
 
 
-class Explanation(Protocol):
-    """Why and where an input has not parsed. Each part is only looked for when it is read."""
+class Explanation(NamedTuple):
+    """Why and where an input has not parsed, in words."""
 
-    @property
-    def message(self) -> str | None: ...
-
-    @property
-    def place(self) -> Place | None: ...
-
-    @property
-    def expected(self) -> list[str]: ...
+    message: str
+    place: Place | None
+    expected: list[str]
 
 
 class Parses:
@@ -135,8 +132,8 @@ class Result:
     """The outcome of one sentence under one strategy. It is true if the sentence parsed.
 
     docs/python.md lists what is public. The rest is for Hornbeam's own tools: `parses` gives the trees and answers,
-    and `stopped_by` is the kind of NoVerdict that has ended the search, if one has. If the top-down machine has
-    found no parse, `probe` runs it again to see where it failed. `file` is the one that was parsed whole.
+    and `stop` is the exception that has ended the search, if one has. If the top-down machine has run,
+    `search` can repeat that run. `file` is the one that was parsed whole.
     """
 
     __slots__ = (
@@ -147,9 +144,10 @@ class Result:
         "explain",
         "file",
         "parses",
-        "probe",
+        "route",
+        "search",
         "status",
-        "stopped_by",
+        "stop",
         "strategy",
         "work",
     )
@@ -171,11 +169,32 @@ class Result:
         self._message = message
         self._explanation: Explanation | None = None
         self.explain: Callable[[Result], Explanation] | None = None
-        self.probe: Callable[..., Any] | None = None
+        self.search: Any = None
+        self.route: tuple[str, ...] = ()
         self.file: str | None = None
         self._count = count
         self.parses = parses
-        self.stopped_by: type[Exception] | None = None
+        self.stop: Exception | None = None
+
+    @classmethod
+    def stopped(cls, strategy: str, tokens: list[Any] | str, stop: Exception, work: Work) -> "Result":
+        """Make the result of a search that an exception has ended."""
+        stop = LimitReached("the machine ran out of memory") if isinstance(stop, MemoryError) else stop
+        result = cls(strategy, tokens, getattr(stop, "status", Status.ERROR), work, str(stop))
+        # A traceback would keep the frames of the search, and all their tables.
+        result.stop, stop.__context__ = stop.with_traceback(None), None
+        return result
+
+    def after(self, earlier: "Result", name: str) -> "Result":
+        """Charge this result, of the attempt called `name`, with the work of the earlier attempts."""
+        work, spent = self.work, earlier.work
+        self.work = work._replace(steps=work.steps + spent.steps, seconds=work.seconds + spent.seconds)
+        self.route = (*earlier.route, name)
+        return self
+
+    def forget_count(self) -> None:
+        """Keep only the first parse, as that was all that was asked for."""
+        self._count = None
 
     @property
     def tokens(self) -> list[Any]:
@@ -274,7 +293,7 @@ class Result:
         """A copy that is small enough for many to be kept."""
         message = self._message if self._explanation is None else self.message
         copy = Result(self.strategy, self._tokens, self.status, self.work, message, self.count)
-        copy.file = self.file
+        copy.file, copy.route = self.file, self.route
         return copy
 
     def __bool__(self) -> bool:

@@ -1,94 +1,112 @@
-"""A strategy, prepared for one grammar and start term, that turns sentences into results."""
+"""What every engine shares: it is prepared once, takes one attempt at a time, and turns any stop into a Result."""
 
-from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Setup
-from hornbeam.engine.input.lattice import Lattice
+from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.sentence import Sentence, Vocabulary
+from hornbeam.engine.native.locks import new_lock
 from hornbeam.engine.native.verdicts import LimitReached, NoVerdict, OverBudget, Status, Unsupported
 from hornbeam.engine.run.result import Parses, Result, Work
+from hornbeam.engine.run.routing import Attempt
+from hornbeam.engine.solver.builtins.errors import NeedsProlog
 
+# The number of derivations, and the parses if there are any.
+Found = tuple[Any, Parses | None]
 # Looking up a member of an enum is slow.
 _PARSED = Status.PARSED
 
 
-class Runner:
-    """A subclass defines `search`. Whatever a sentence does to it, the next finds it in order."""
+@dataclass(slots=True)
+class Request:
+    """What the user has asked for one input. `timeout` is for the parse, and again for each later read."""
 
-    stops_at_first: bool
-    reads_lattices: bool
+    input: Input
+    first: bool
+    timeout: float | None
+    # What the attempts on the machine share: the input as terms, with its journal.
+    shared: Any = None
+    # What has ended the previous attempt.
+    stop: Exception | None = None
+
+
+class UnknownWord(Exception):
+    """A sentence is rejected before the search, as no rule has this word."""
+
+
+class Runner:
+    """A subclass defines `search` and `work`. Whatever happens during one sentence, the next finds it in order."""
+
+    stops_at_first = False
+    reads_lattices = False
 
     def __init__(self, setup: Setup, plan: Plan, merged: bool = True) -> None:
-        self.setup, self.plan, self.name, self.merged = setup, plan, setup.strategy, merged
+        self.setup, self.plan, self._merged, self.lock = setup, plan, merged, new_lock()
         size = len(plan.grammar.rules) + sum(map(len, plan.grammar.clauses.values()))
         self.max_bytes = min(limits.MEMO_BYTES, limits.MIN_MEMO_BYTES + size * limits.MEMO_BYTES_A_RULE)
+        # This stays set if Ctrl-C or a fork has cut an attempt off, perhaps in the middle of a change to a table.
+        self._is_unfinished = False
         self.prepare()
 
     def prepare(self) -> None:
-        self.rules = Items(self.plan, self.merged)
+        """Make the tables anew."""
+        self.rules = Items(self.plan, self._merged)
         self.vocabulary = Vocabulary(self.rules, self.setup.tokens.kind)
 
-    def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
-        """The count and the parses. Raises NoVerdict."""
+    def must_prepare(self) -> bool:
+        return self._is_unfinished or self.rules.bytes() > self.max_bytes
+
+    def search(self, request: Request, attempt: Attempt) -> Found:
+        """Raises NoVerdict; or OverBudget or NeedsProlog, after which the route goes on."""
         raise NotImplementedError
 
     def work(self) -> Work:
-        """What the last search cost, also if it was cut short."""
+        """Return what the last search cost, also if it was cut short."""
         raise NotImplementedError
 
-    def parse(
-        self,
-        words: str | Iterable[Any] | Lattice,
-        timeout: float | None,
-        first: bool = False,
-        budget: int = 0,
-    ) -> Result:
-        """With a `budget` of steps, it may raise OverBudget, which has the work done."""
-        first |= self.stops_at_first
-        name, tokens = self.name, self.vocabulary.split(words)
-        with self.rules.lock:
-            if self.rules.bytes() > self.max_bytes:
+    def run(self, request: Request, attempt: Attempt, seconds: float | None) -> Result:
+        name, tokens = self.setup.strategy, request.input.tokens
+        with self.lock:
+            if self.must_prepare():
                 self.prepare()
-            self.rules.clock.restart(timeout)
-            self.budget = budget
-            try:
-                if len(tokens) > limits.SENTENCE_WORDS:
-                    raise LimitReached(f"a sentence may have at most {limits.SENTENCE_WORDS:,} words")
-                sentence = self.vocabulary.encode(tokens)
-                if sentence.unknown >= 0:
-                    message = f"unknown word '{tokens[sentence.unknown]}'"
-                    return Result(
-                        name, tokens, Status.REJECTED, Work(0, 0, self.rules.clock.elapsed()), message, 0
-                    )
-                if sentence.details is not None:
-                    self.check_uncertain(sentence)
-                count, parses = self.search(sentence, timeout, first)
-            except NoVerdict as stop:
-                return self.stopped(tokens, stop)
-            except OverBudget:
-                raise OverBudget(self.work()) from None
-            except MemoryError:
-                return Result(name, tokens, Status.ERROR, self.work(), "the machine ran out of memory")
-            if parses is None:
-                return Result(name, tokens, Status.REJECTED, self.work(), "no parse", 0)
-            return Result(name, tokens, _PARSED, self.work(), None, None if first else count, parses)
-
-    def check_uncertain(self, sentence: Sentence) -> None:
-        if self.plan.islands:
-            key, island = next(iter(self.plan.islands.items()))
-            raise Unsupported(
-                f"{self.plan.grammar.indicator(key)} {island}, so it needs one list of plain words"
-            )
-        if not self.reads_lattices:
-            raise Unsupported("it reads only one list of plain words; try left-corner or auto")
-
-    def stopped(self, tokens: list[Any] | str, stop: NoVerdict) -> Result:
-        result = Result(self.name, tokens, stop.status, self.work(), str(stop))
-        result.stopped_by = next(
-            kind for kind in type(stop).__mro__ if kind.__module__ == NoVerdict.__module__
-        )
+            self._is_unfinished = True
+            with self.rules.lock:
+                self.rules.clock.restart(seconds)
+                try:
+                    count, parses = self.search(request, attempt)
+                except UnknownWord as word:
+                    work = Work(0, 0, self.rules.clock.elapsed())
+                    result = Result(name, tokens, Status.REJECTED, work, f"unknown word '{word}'", 0)
+                except (NoVerdict, OverBudget, NeedsProlog, MemoryError) as stop:
+                    result = Result.stopped(name, tokens, stop, self.work())
+                else:
+                    if parses is None:
+                        result = Result(name, tokens, Status.REJECTED, self.work(), "no parse", 0)
+                    else:
+                        is_counted = not (request.first or self.stops_at_first)
+                        result = Result(
+                            name, tokens, _PARSED, self.work(), None, count if is_counted else None, parses
+                        )
+            self._is_unfinished = False
         return result
+
+    def encode(self, input: Input) -> Sentence:
+        """Return the arcs of an input, for a runner that has encoded the grammar's words."""
+        tokens = input.tokens
+        if len(tokens) > limits.SENTENCE_WORDS:
+            raise LimitReached(f"a sentence may have at most {limits.SENTENCE_WORDS:,} words")
+        sentence = self.vocabulary.encode(tokens if type(tokens) is list else list(tokens))
+        if sentence.unknown >= 0:
+            raise UnknownWord(tokens[sentence.unknown])
+        if sentence.details is not None:
+            for key, island in self.plan.islands.items():
+                raise Unsupported(
+                    f"{self.plan.grammar.indicator(key)} {island}, so it needs one list of plain words"
+                )
+            if not self.reads_lattices:
+                raise Unsupported.uncertain_words()
+        return sentence

@@ -1,390 +1,209 @@
-"""Runs the strategies that are the solver's machine: `descent` and `descent-memo`."""
+"""Runs the machine: for `descent` and `descent-memo`, and with all its optimisations for `auto`."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.builtins import CONSTRAINTS, EFFECTFUL
+from hornbeam.dsl.model.builtins import CONSTRAINTS
 from hornbeam.dsl.model.goals import META
 from hornbeam.dsl.model.grammar import Call, Word, items_of
 from hornbeam.dsl.model.terms import (
-    NIL,
     Struct,
     Term,
     Var,
     args_of,
     constant_key,
     key_of,
-    occurrences,
-    variables,
-    variant_key,
+    predicate_key,
 )
 from hornbeam.dsl.model.writer import write
 from hornbeam.engine.encoding.options import Setup
-from hornbeam.engine.forest.chart import Chart
-from hornbeam.engine.forest.grafting import Grafter
-from hornbeam.engine.input.lattice import Lattice, is_uncertain
-from hornbeam.engine.input.sentence import Sentence
-from hornbeam.engine.native.verdicts import (
-    CyclicTerm,
-    LimitReached,
-    NoVerdict,
-    OverBudget,
-    Status,
-    Unsupported,
-)
-from hornbeam.engine.run.answer import Answer
-from hornbeam.engine.run.failures import probed
+from hornbeam.engine.input.document import Input
+from hornbeam.engine.input.lattice import is_uncertain
+from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import LimitReached, Unsupported
+from hornbeam.engine.run import routing
+from hornbeam.engine.run.facts import tabled_by_auto
 from hornbeam.engine.run.replays import Replays, Search
-from hornbeam.engine.run.result import DeferredWork, Parses, Result, Work
-from hornbeam.engine.run.runner import Runner
+from hornbeam.engine.run.result import DeferredWork, Result, Work
+from hornbeam.engine.run.routing import Attempt, Tables
+from hornbeam.engine.run.runner import Found, Request, Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, Thrown
-from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
 from hornbeam.engine.solver.compiler.program import Settings
-from hornbeam.engine.solver.compiler.sources import SILENT, Observer, nonterminal_goal
-from hornbeam.engine.solver.machine.machine import Demand
+from hornbeam.engine.solver.machine.machine import ATOM_TAG, CODE_TAG
 from hornbeam.engine.solver.search.counting import count_derivations
-from hornbeam.engine.solver.search.derivations import REPETITION_COUNTER
-from hornbeam.engine.solver.search.inputs import Input
-from hornbeam.engine.solver.search.probes import Probes
-from hornbeam.engine.solver.search.solver import Budget, Query, Solver
+from hornbeam.engine.solver.search.inputs import NO_INPUT, TokenList
+from hornbeam.engine.solver.search.journal import Journal
+from hornbeam.engine.solver.search.solver import Budget, Solver
+from hornbeam.engine.strategies import descent
 
-Found = tuple[Any, Parses | None]
-# What backtracking has rebuilt is counted by a second run, if the first had no more steps than this.
+# A second run counts what backtracking has rebuilt, if the first had no more steps than this.
 _MAX_STEPS_TO_COUNT_REBUILT = 5_000_000
 # That run is not optimised, and may be quadratic where the first was linear.
 _MAX_TOKENS_TO_COUNT_REBUILT = 10_000
 
 
 class TopDownRunner(Runner):
-    """`settings` makes the strategy's own for a plan."""
+    """`settings` makes a named strategy's own settings; it is None for `auto`.
 
-    def __init__(self, setup: Setup, settings: Callable[[Plan], Settings]) -> None:
-        self._make_settings = settings
-        self._prolog = setup.lazy_prolog()
+    A quiet runner is for a parse that the user has not asked for. It prints nothing, and runs even on a sentence
+    with a word that no rule has. Under `auto` it also leaves the database as it was.
+    """
+
+    def __init__(
+        self, setup: Setup, settings: Callable[[Plan], Settings] | None, is_quiet: bool = False
+    ) -> None:
+        self.prolog, self.takes_unknown_words = setup.lazy_prolog(), is_quiet
+        self._undoes_changes = is_quiet and settings is None
         # Once SWI-Prolog holds what the grammar has asserted, every sentence must go there. This says why.
-        self._lack: str | None = None
-        self._solver: Solver | None = None
+        self.missing: str | None = None
+        self.settings = settings(setup.plan.top_down) if settings else _optimising(setup)
+        self._settings = {Tables.OWN: self.settings}
         self._work = Work()
-        self._probe: Callable[..., Any] | None = None
-        # Whether the caller has another strategy to try, should this one need many steps.
-        self.has_budget = False
-        # Whether to run even on a sentence with a word that no rule has.
-        self.takes_unknown_words = False
-        super().__init__(setup, Plan(setup.grammar, setup.start, whole=True))
+        self._search: Search | None = None
+        self.solver = Solver(setup.plan.top_down, Clock())
+        self.solver.is_muted, self._usual_bytes = is_quiet, 0
+        # To hand a whole parse to SWI-Prolog would not be this algorithm.
+        if settings and self.settings.tabled:
+            self.solver.foreign.elsewhere = partial(
+                _pure_goal_in_prolog, setup.plan.top_down, self.prolog, self.solver.clock
+            )
+        super().__init__(setup, setup.plan.top_down)
 
     def prepare(self) -> None:
         super().prepare()
-        old, self._solver = self._solver, Solver(self.plan, self.rules.clock)
-        self._procedures: dict[tuple[Settings, bool], Procedure] = {}
-        if old is not None and self._changes_state:
-            self._solver.run(self._solver.goal_query(Settings(), old.state_as_goal(), NIL))
-        self.settings = self._make_settings(self.plan)
-        self._procedure(self.settings, False)
-        self._usual_bytes = self._solver.machine.lasting_bytes
+        self.solver.clock.restart(None)
+        if self._usual_bytes:
+            self.solver = self.solver.successor()
+        self.solver.parse_query(self.settings, False, NO_INPUT)
+        self._usual_bytes = max(self.solver.machine.lasting_bytes, 1)
 
-    @property
-    def solver(self) -> Solver:
-        assert self._solver is not None
-        return self._solver
-
-    @property
-    def _changes_state(self) -> bool:
-        return self.plan.start_predicate in self.plan.effects.changing_state
-
-    def parse(
-        self,
-        words: str | Iterable[Any] | Lattice,
-        timeout: float | None,
-        first: bool = False,
-        budget: int = 0,
-    ) -> Result:
-        is_text = isinstance(words, str) and self.setup.chars and not self.vocabulary.is_learned
-        tokens = (
-            self.vocabulary.characters(words)
-            if isinstance(words, str) and is_text
-            else self.vocabulary.split(words)
-        )
-        with self.plan.lock:
-            self.rules.clock.restart(None)
-            if self.rules.bytes() + self.solver.machine.lasting_bytes - self._usual_bytes > self.max_bytes:
-                self.prepare()
-            self.rules.clock.restart(timeout)
-            self.has_budget, self._probe = bool(budget), None
-            self._work, compile_seconds = Work(), self.solver.compile_seconds
-            try:
-                count, parses = self._found(tokens, timeout, first)
-                stop = None
-            except NoVerdict as trouble:
-                stop = trouble
-            except MemoryError:
-                stop = LimitReached("the machine ran out of memory")
-            except OverBudget:
-                raise OverBudget(self._work._replace(seconds=self.rules.clock.elapsed())) from None
-            finally:
-                self.solver.release()
-            seconds = self.rules.clock.elapsed() - (self.solver.compile_seconds - compile_seconds)
-            self._work = self._work._replace(seconds=seconds)
-            name, probe, self._probe = self.setup.strategy, self._probe, None
-            if stop is not None:
-                result = self.stopped(tokens, stop)
-            elif parses is None:
-                result = Result(name, tokens, Status.REJECTED, self._work, "no parse", 0)
-            else:
-                return Result(name, tokens, Status.PARSED, self._work, None, None if first else count, parses)
-            result.probe = probe
-            return result
-
-    @contextmanager
-    def muted(self) -> Iterator[None]:
-        """A parse within this prints nothing, and leaves the database as it was."""
-        with self.plan.lock, self.solver.replaying(self.solver.state()):
-            yield
+    def must_prepare(self) -> bool:
+        grown = self.rules.bytes() + self.solver.machine.lasting_bytes - self._usual_bytes
+        return self._is_unfinished or self.solver.is_damaged or grown > self.max_bytes
 
     @property
     def reached(self) -> int:
-        """A position that the latest parse has come to. Another thread may ask while it runs."""
         return self.solver.machine.furthest
 
     def work(self) -> Work:
         return self._work
 
-    def observed(self, observer: Observer, tokens: list[Any], timeout: float | None, first: bool) -> Status:
-        """Run a search only for what it tells an observer."""
-        self.rules.clock.restart(timeout)
-        try:
-            if (words := self._input(tokens)) is None:
-                return Status.REJECTED
-            query = self.query(self.settings, first, words, observer)
-            return (
-                Status.PARSED
-                if self.solver.run(query, max_solutions=1 if first else None)
-                else Status.REJECTED
-            )
-        except NoVerdict as stop:
-            return stop.status
-        except NeedsProlog:
-            return Status.UNSUPPORTED
-        finally:
-            self.solver.release()
+    def run(self, request: Request, attempt: Attempt, seconds: float | None) -> Result:
+        with self.lock:
+            result = super().run(request, attempt, seconds)
+            result.search, self._search = self._search, None
+        return result
 
-    def _input(self, tokens: list[Any] | str) -> Input | None:
-        """None if a word is unknown."""
-        vocabulary = self.vocabulary
+    def search(self, request: Request, attempt: Attempt) -> Found:
+        solver, self._work = self.solver, Work()
+        words, journal = request.shared = request.shared or (self.token_list(request.input), Journal())
+        if words is None:
+            return 0, None
+        if self.missing:
+            raise NeedsProlog(self.missing)
+        with solver.lock, solver.replaying(solver.state()) if self._undoes_changes else nullcontext():
+            solver.journal, compile_seconds = journal, solver.compile_seconds
+            solver.clock.restart(self.rules.clock.limit)
+            try:
+                return self.search_words(
+                    Search(solver, self._settings_for(attempt.tables), request.first, words), request, attempt
+                )
+            finally:
+                solver.release()
+                seconds = self.rules.clock.elapsed() - (solver.compile_seconds - compile_seconds)
+                self._work = self._work._replace(seconds=seconds)
+
+    def search_words(self, search: Search, request: Request, attempt: Attempt) -> Found:
+        solver, settings, self._search = search.solver, search.settings, search
+        try:
+            solutions = search.run(Budget(attempt.steps, attempt.steps_per_token))
+        finally:
+            counts = search.counts
+            stored, rebuilt = (
+                (counts.table_records, counts.rebuilt) if settings.tabled else (counts.stack_cells, None)
+            )
+            self._work = Work(counts.steps, stored, 0.0, rebuilt)
+        is_long = settings.optimises and len(search.words) > _MAX_TOKENS_TO_COUNT_REBUILT
+        if not (settings.tabled or is_long) and counts.steps <= _MAX_STEPS_TO_COUNT_REBUILT:
+            budget = Budget(2 * _MAX_STEPS_TO_COUNT_REBUILT)
+            self._work = DeferredWork.of(self._work, partial(search.count_rebuilt, budget, request.timeout))
+        if not solutions:
+            return 0, None
+        count = count_derivations(solver.machine, solutions, solver.clock)
+        is_packed = solver.machine.has_packed_outputs and count > solutions
+        return count, Replays(
+            search,
+            solver.take_first(),
+            is_packed,
+            self.rules,
+            self.vocabulary,
+            request.input,
+            request.timeout,
+        )
+
+    def _settings_for(self, tables: Tables) -> Settings:
+        if tables not in self._settings:
+            if tables is Tables.NONE:
+                self._settings[tables] = descent.settings(self.plan)
+            else:
+                self._settings[tables] = replace(self.settings, tabled=tabled_by_auto(self.plan, tables))
+        return self._settings[tables]
+
+    def token_list(self, input: Input) -> TokenList | None:
+        """Return None if a word is unknown."""
+        tokens, vocabulary = input.tokens, self.vocabulary
         if isinstance(tokens, str):
-            return Input(tokens, vocabulary.codes)
+            return TokenList(tokens, vocabulary.codes, input)
         if len(tokens) > limits.SENTENCE_WORDS and not self.setup.chars:
             raise LimitReached(f"a sentence may have at most {limits.SENTENCE_WORDS:,} words")
         if is_uncertain(tokens):
-            raise Unsupported("it reads only one list of plain words; try left-corner or auto")
+            raise Unsupported.uncertain_words()
         terms = list(map(vocabulary.term_for, vocabulary.as_learned(tokens)))
-        is_known = (
+        if (
             self.takes_unknown_words
             or self._all_words is None
             or self._all_words.issuperset(map(constant_key, terms))
-        )
-        return Input(terms) if is_known else None
-
-    def _found(self, tokens: list[Any] | str, timeout: float | None, first: bool) -> Found:
-        if (words := self._input(tokens)) is None:
-            return 0, None
-        sentence = partial(_encoded, self.vocabulary.encode, tokens)
-        if self._lack is None:
-            try:
-                return self.search_input(words, sentence, timeout, first)
-            except NeedsProlog as lack:
-                self._probe = None
-                self._hand_over(str(lack))
-                return self._in_prolog(str(lack), words, sentence(), timeout, first)
-        return self._in_prolog(self._lack, words, sentence(), timeout, first)
+        ):
+            return TokenList(terms)
+        return None
 
     @cached_property
     def _all_words(self) -> set[Any] | None:
         """None if a terminal with a variable, or code, could take others."""
-        grammar = self.plan.grammar
-        rules = [rule for key in self.plan.callees for rule in grammar.rules_for.get(key, ())]
-        items = [item for rule in rules for item in items_of(rule.body)]
+        grammar, keys = self.plan.grammar, self.plan.callees
+        items = [
+            item for key in keys for rule in grammar.rules_for.get(key, ()) for item in items_of(rule.body)
+        ]
         words = [item.term for item in items if type(item) is Word]
-        is_open = any(type(item) not in (Word, Call) for item in items) or any(
-            map(grammar.is_handwritten, self.plan.callees)
+        has_code = any(type(item) not in (Word, Call) for item in items) or any(
+            map(grammar.is_handwritten, keys)
         )
         return (
             None
-            if is_open or any(type(word) in (Var, Struct) for word in words)
+            if has_code or any(type(word) in (Var, Struct) for word in words)
             else set(map(constant_key, words))
         )
 
-    # On the machine
 
-    def search_input(
-        self, words: Input, sentence: Callable[[], Sentence], timeout: float | None, first: bool
-    ) -> Found:
-        # To hand a whole parse to SWI-Prolog would not be this algorithm.
-        self.solver.foreign.elsewhere = self._goal_in_prolog if self.settings.tabled else None
-        try:
-            return self.attempt(self.settings, Budget(), words, sentence, timeout, first)
-        except CyclicTerm:
-            # A table cannot hold a cyclic solution, even one that no parse uses. Backtracking can drop it.
-            plan, tabled = self.plan, self.settings.tabled
-            needed = tabled & plan.left_recursive_predicates
-            if needed == tabled or plan.start_predicate in plan.effects.with_effect:
-                raise
-        return self.attempt(replace(self.settings, tabled=needed), Budget(), words, sentence, timeout, first)
-
-    def attempt(
-        self,
-        settings: Settings,
-        budget: Budget,
-        words: Input,
-        sentence: Callable[[], Sentence],
-        timeout: float | None,
-        first: bool,
-    ) -> Found:
-        """One run. Its steps are added to those of earlier ones for this sentence."""
-        solver, state = self.solver, self.solver.state()
-        query = partial(self._query, solver, self._procedures, settings, first, words)
-        try:
-            solutions = solver.run(query(SILENT), max_solutions=1 if first else None, budget=budget)
-        finally:
-            counts = solver.counts
-            search = Search(solver, query, state, counts.solutions, first, len(words))
-            self._probe = partial(probed, search, self._probes, counts.furthest)
-            stored = counts.table_records if settings.tabled else counts.stack_cells
-            self._work = Work(
-                self._work.steps + counts.steps, stored, 0.0, counts.rebuilt if settings.tabled else None
-            )
-        is_long = settings.optimises and len(words) > _MAX_TOKENS_TO_COUNT_REBUILT
-        if not (settings.tabled or is_long) and counts.steps <= _MAX_STEPS_TO_COUNT_REBUILT:
-            self._work = DeferredWork.of(self._work, partial(_count_rebuilt, search, timeout))
-        if not solutions:
-            return 0, None
-        count = count_derivations(solver.machine, solutions, solver.clock)
-        has_packed_outputs = solver.machine.has_packed_outputs and count > solutions
-        return count, Replays(search, solver.take_first(), has_packed_outputs, self.rules, sentence, timeout)
-
-    @cached_property
-    def _probes(self) -> Probes:
-        return Probes(self.plan.grammar.rules)
-
-    def query(self, settings: Settings, first: bool, words: Input, observer: Observer) -> Query:
-        return self._query(self.solver, self._procedures, settings, first, words, observer)
-
-    def _query(
-        self,
-        solver: Solver,
-        procedures: dict[tuple[Settings, bool], Procedure],
-        settings: Settings,
-        first: bool,
-        words: Input,
-        observer: Observer,
-    ) -> Query:
-        """A result may outlive this runner's solver, and so names its own."""
-        procedure = _start_procedure(solver, procedures, replace(settings, observer=observer), first)
-        before = Var(INPUT)
-        return Query(procedure, (*variables(self.plan.start), before), self.plan.start, words, {before: 0})
-
-    def _procedure(self, settings: Settings, first: bool) -> Procedure:
-        return _start_procedure(self.solver, self._procedures, settings, first)
-
-    # In SWI-Prolog
-
-    def _goal_in_prolog(self, goal: Term) -> list[Term]:
-        lack = write(Struct("/", *key_of(goal)))
-        if self._changes_state or any(key_of(goal) in keys for keys in (CONSTRAINTS, EFFECTFUL, META)):
-            raise NeedsProlog(lack)
-        found = self._prolog(self.plan).attempt(goal, lack, self.rules.clock)
-        if found and found[-1].name == "threw":
-            # The machine takes solutions or an exception, but not one after the other.
-            raise NeedsProlog(lack) if len(found) > 1 else Thrown(found[0].args[0])
-        return [outcome.args[0] for outcome in found]
-
-    def _hand_over(self, lack: str) -> None:
-        if self._changes_state:
-            self._prolog(self.plan).goal(self.solver.state_as_goal(), NIL, lack, self.rules.clock)
-            self._lack = lack
-
-    def _in_prolog(
-        self, lack: str, words: Input, sentence: Sentence, timeout: float | None, first: bool
-    ) -> Found:
-        how = Struct("how", 1 if first else "infinite", "plain" if self.settings.watched else "tabling")
-        found = self._prolog(self.plan).island(
-            self.plan.start, words.suffix(0), NIL, how, lack, self.rules.clock
-        )
-        if not found:
-            return 0, None
-        chart = Chart(self.rules)
-        chart.reset(sentence)
-        forest = Grafter(self.rules, chart).forest([derivation for _, _, derivation in found])
-        return len(found), _Listed(forest, timeout, [instance for instance, _, _ in found])
+def _optimising(setup: Setup) -> Settings:
+    tag = None if not setup.chars else CODE_TAG if setup.reads_codes else ATOM_TAG
+    optimises = len(setup.grammar.rules) <= routing.BUDGETS.max_rules_for_machine
+    return Settings(tabled_by_auto(setup.plan, Tables.OWN), optimises=optimises, character_tag=tag)
 
 
-class _Listed(Parses):
-    """What SWI-Prolog has found: a derivation and an instance of the start term for each solution."""
-
-    def __init__(self, forest: Any, timeout: float | None, instances: list[Term]) -> None:
-        super().__init__(forest, timeout)
-        self._instances = instances
-
-    def instances(self) -> Iterator[tuple[Any, Term]]:
-        return zip(super().trees(False), self._instances, strict=True)
-
-    def trees(self, arguments: bool) -> Iterator[Any]:
-        for tree, instance in self.instances():
-            # Prolog's derivation does not record its goals, so only the root's arguments are known.
-            tree.label = self.forest().rules.plan.grammar.show(instance) if arguments else tree.label
-            yield tree
-
-    def best(self, k: int, arguments: bool) -> list[Any]:
-        return super().best(k, False)
-
-    def answers(self) -> Iterator[Answer]:
-        distinct = {variant_key(instance): instance for instance in self._instances}
-        plan, end = self.forest().rules.plan, self.forest().sentence.length
-        return (Answer(instance, plan.grammar, plan.start, end) for instance in distinct.values())
-
-
-def _encoded(encode: Callable[[list[Any]], Sentence], tokens: list[Any] | str) -> Sentence:
-    return encode(list(tokens))
-
-
-def _start_procedure(
-    solver: Solver, known: dict[tuple[Settings, bool], Procedure], settings: Settings, first: bool
-) -> Procedure:
-    """Its arguments are the variables of the start term, and the input."""
-    program, start = solver.program(settings), solver.plan.start
-    first = first and program.needs_contexts
-    if (settings, first) not in known:
-        own, before = variables(start), Var(INPUT)
-        uses = occurrences(start)
-        outputs = tuple(
-            at for at, variable in enumerate(own) if variable in args_of(start) and uses.count(variable) == 1
-        )
-        goal = settings.observer.query(nonterminal_goal(start, before, NIL))
-        context = Context(Demand.FIRST if first else Demand.ALL, outputs)
-        known[settings, first] = program.query((*own, before), goal, context, is_only=True)
-        solver.prepare(known[settings, first])
-    return known[settings, first]
-
-
-def _count_rebuilt(search: Search, timeout: float | None) -> int | None:
-    try:
-        with search.repeated(timeout):
-            search.solver.run(
-                search.query(REPETITION_COUNTER),
-                max_solutions=1 if search.is_first_only else None,
-                budget=Budget(2 * _MAX_STEPS_TO_COUNT_REBUILT),
-            )
-    except (NoVerdict, OverBudget):
-        return None
-    return search.solver.counts.rebuilt
-
-
-def quiet_runner(settings: Callable[[Plan], Settings], setup: Setup) -> Runner:
-    """One whose goals print nothing, for a parse that the user has not asked for."""
-    runner = TopDownRunner(setup, settings)
-    runner.takes_unknown_words = runner.solver.is_muted = True
-    return runner
+def _pure_goal_in_prolog(plan: Plan, prolog: Callable[[Plan], Any], clock: Clock, goal: Term) -> list[Term]:
+    """A goal with an effect must run in the same Prolog as the goals around it, so it hands the whole parse over."""
+    name, key = write(Struct("/", *key_of(goal))), predicate_key(goal)
+    is_pure = not (key in CONSTRAINTS or key in META or plan.effects.has_effect(goal))
+    if plan.start_predicate in plan.effects.changing_state or not is_pure:
+        raise NeedsProlog(name)
+    found = prolog(plan).attempt(goal, name, clock)
+    if found and key_of(found[-1])[0] == "threw":
+        # The machine takes solutions or an exception, but not one after the other.
+        raise NeedsProlog(name) if len(found) > 1 else Thrown(args_of(found[0])[0])
+    return [args_of(outcome)[0] for outcome in found]

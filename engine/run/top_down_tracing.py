@@ -4,16 +4,29 @@ The rules are compiled again with a goal at each port, which calls the narrator 
 pays nothing. The machine keeps one number for the narrator, which backtracking restores: it says where the search is.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from hornbeam.dsl.model.errors import legible
 from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Goal, Item, Rule, Word, items_of
-from hornbeam.dsl.model.terms import CONS, Struct, Term, Var, args_of, chain, key_of, variables
+from hornbeam.dsl.model.terms import (
+    CONS,
+    Nonterminal,
+    Struct,
+    Term,
+    Var,
+    args_of,
+    chain,
+    key_of,
+    predicate_of,
+    variables,
+)
 from hornbeam.dsl.model.writer import own_names, write
-from hornbeam.engine.native.verdicts import OutOfTime, Status
+from hornbeam.engine.input.document import Input
+from hornbeam.engine.native.verdicts import NoVerdict, OutOfTime, Status
 from hornbeam.engine.run.moves import Event, Span, Trace
+from hornbeam.engine.run.result import Result
 from hornbeam.engine.run.top_down import TopDownRunner
 from hornbeam.engine.solver.compiler.procedures import INPUT, private
 from hornbeam.engine.solver.compiler.sources import Observer, nonterminal_goal, with_calls
@@ -161,7 +174,7 @@ class _Narrator:
         return Event(action, detail, position, begun.rule, depth=begun.depth + 1, outcome=outcome)
 
     def _is_tabled(self, name: str, arity: int) -> bool:
-        return (name, arity + 2) in self._runner.settings.tabled
+        return predicate_of(Nonterminal((name, arity))) in self._runner.settings.tabled
 
     def _has_no_rules(self, name: str, arity: int) -> bool:
         return (name, arity) in self._grammar.report.undefined
@@ -276,19 +289,24 @@ def _is_like(known: Span, taken: Span) -> bool:
 
 
 def trace_top_down(
-    runner: TopDownRunner, words: Iterable[Any], max_moves: int, timeout: float | None, first: bool
+    runner: TopDownRunner,
+    parse: Callable[[], Result],
+    input: Input,
+    max_moves: int,
+    timeout: float | None,
+    first: bool,
 ) -> Trace:
-    tokens = runner.vocabulary.split(words)
-    with runner.plan.lock:
-        # Its steps and its time are those of a parse that nobody watches.
-        state, solver = runner.solver.state(), runner.solver
-        result = runner.parse(tokens, timeout, first)
-        narrator = solver.foreign.tracer = _Narrator(runner, tokens, max_moves)
-        try:
-            with solver.replaying(state):
-                watched = runner.observed(_PORTS, tokens, timeout, first)
-        finally:
-            solver.foreign.tracer = None
+    """The steps and the time are those of `parse`, which nobody watches. The moves are those of a replay."""
+    result, narrator = parse(), _Narrator(runner, list(input.tokens), max_moves)
+    watched, runner.solver.foreign.tracer = result.status, narrator
+    try:
+        if (search := result.search) is not None:
+            with search.repeated(timeout) as solver:
+                solver.run(search.query(_PORTS), max_solutions=1 if first else None)
+    except NoVerdict as stop:
+        watched = stop.status
+    finally:
+        runner.solver.foreign.tracer = None
     events, is_cut = narrator.events, narrator.total > max_moves
     if is_cut and (parent := events.pop().parent):
         events[parent - 1].is_open = True

@@ -5,18 +5,21 @@ Only here are they given a meaning. What a move has made is whatever is new in t
 A move can cost several steps: a reduction has one for each daughter, and a goal one for each inference.
 """
 
-from collections.abc import Iterable
-from typing import Any, TypeGuard
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from hornbeam.engine.encoding.labels import Labels
 from hornbeam.engine.encoding.symbols import SymbolKind
 from hornbeam.engine.forest.strategy import ABSENT, StepKind
+from hornbeam.engine.input.document import Input
 from hornbeam.engine.lr.stacks import GraphParser
 from hornbeam.engine.native.verdicts import CyclicTerm, Status
 from hornbeam.engine.run.moves import Event, Span, Trace
 from hornbeam.engine.run.result import Result
-from hornbeam.engine.run.runner import Runner
-from hornbeam.engine.run.tabular import CompiledRunner
+from hornbeam.engine.run.routing import Engine
+from hornbeam.engine.run.runners import Runners
+from hornbeam.engine.run.tabular import ChartRunner
 from hornbeam.engine.run.top_down import TopDownRunner
 from hornbeam.engine.run.top_down_tracing import trace_top_down
 from hornbeam.engine.strategies.shift_reduce import ShiftReduce
@@ -39,21 +42,23 @@ _AN_ISLAND = ", an island"
 _NUMBERED_STATES = 2000
 
 
-def trace(runner: Runner, words: Iterable[Any], max_moves: int, timeout: float | None, first: bool) -> Trace:
-    """For a runner that `can_be_traced`."""
-    if isinstance(runner, TopDownRunner):
-        return trace_top_down(runner, words, max_moves, timeout, first)
-    assert isinstance(runner, CompiledRunner)
-    return _trace_steps(runner, words, max_moves, timeout, first)
+def trace(runners: Runners, input: Input, max_moves: int, timeout: float | None, first: bool) -> Trace:
+    """For a strategy whose runner `can_be_traced`."""
+    runner, parse = runners[Engine.OWN], partial(runners.parse, input, timeout, first)
+    with runner.lock:
+        if runner.must_prepare():
+            runner.prepare()
+        if isinstance(runner, TopDownRunner):
+            return trace_top_down(runner, parse, input, max_moves, timeout, first)
+        assert isinstance(runner, ChartRunner)
+        return _trace_steps(runner, parse, max_moves)
 
 
-def can_be_traced(runner: object) -> TypeGuard[Runner]:
-    return isinstance(runner, CompiledRunner | TopDownRunner)
+def can_be_traced(runners: Runners) -> bool:
+    return runners.setup.strategy != "auto" and isinstance(runners[Engine.OWN], ChartRunner | TopDownRunner)
 
 
-def _trace_steps(
-    runner: CompiledRunner, words: Iterable[Any], max_moves: int, timeout: float | None, first: bool
-) -> Trace:
+def _trace_steps(runner: ChartRunner, parse: Callable[[], Result], max_moves: int) -> Trace:
     total = 0
 
     def observe(kind: int, a: int, b: int, c: int) -> None:
@@ -67,24 +72,23 @@ def _trace_steps(
         if total == max_moves + 1:
             narrator.cut()
 
-    with runner.plan.lock:
-        if isinstance(runner.strategy, GraphParser) and runner.strategy.steps:
-            # Earlier parses have numbered the states in the order in which they needed them.
-            runner.prepare()
-        strategy = runner.strategy
-        # The last parse has left its time limit behind.
+    if isinstance(runner.strategy, GraphParser) and runner.strategy.steps:
+        # Earlier parses have numbered the states in the order in which they needed them.
+        runner.prepare()
+    strategy = runner.strategy
+    # The last parse has left its time limit behind.
+    runner.rules.clock.restart(None)
+    kinds = {ShiftReduce: _OneStack, GraphParser: _Stacks}
+    narrator = next((kind for base, kind in kinds.items() if isinstance(strategy, base)), _Chart)(runner)
+    strategy.observer = observe
+    try:
+        result = parse()
+    finally:
+        strategy.observer = None
         runner.rules.clock.restart(None)
-        kinds = {ShiftReduce: _OneStack, GraphParser: _Stacks}
-        narrator = next((kind for base, kind in kinds.items() if isinstance(strategy, base)), _Chart)(runner)
-        strategy.observer = observe
-        try:
-            result = runner.parse(words, timeout, first)
-        finally:
-            strategy.observer = None
-            runner.rules.clock.restart(None)
-        if 0 < total <= max_moves:
-            narrator.settle()
-            narrator.end(result)
+    if 0 < total <= max_moves:
+        narrator.settle()
+        narrator.end(result)
     return Trace(
         narrator.events, total > max_moves, None if result.status == Status.TIMEOUT else total, result
     )
@@ -93,7 +97,7 @@ def _trace_steps(
 class _Narrator:
     """Turns a strategy's steps into events. What an event has made is only known when the next one comes."""
 
-    def __init__(self, runner: CompiledRunner) -> None:
+    def __init__(self, runner: ChartRunner) -> None:
         self.strategy: Any = runner.strategy
         self.rules, self.labels = runner.rules, Labels(runner.rules, runner.vocabulary.spell)
         self.own_terms = _OWN_TERMS.get(runner.setup.strategy, {})
@@ -188,8 +192,8 @@ class _Search(_Narrator):
     def end(self, result: Result) -> None:
         self.leave_open(self.postponed())
         # A bottom-up search reports a goal's error, or a cyclic term, only once it has run its course.
-        is_doubted = self.strategy.code is not None and self.strategy.code.doubt is not None
-        if result.status in (Status.PARSED, Status.REJECTED) or is_doubted or result.stopped_by is CyclicTerm:
+        has_thrown = self.strategy.code is not None and self.strategy.code.error is not None
+        if result.status in (Status.PARSED, Status.REJECTED) or has_thrown or type(result.stop) is CyclicTerm:
             return
         self.leave_open([len(self.events), *self.unfinished()])
         if result.status == Status.LOOPS:
@@ -208,7 +212,7 @@ class _Reducer(_Narrator):
 class _OneStack(_Reducer, _Search):
     """For shift-reduce, whose search is a tree of moves on one stack."""
 
-    def __init__(self, runner: CompiledRunner) -> None:
+    def __init__(self, runner: ChartRunner) -> None:
         super().__init__(runner)
         # By entry of the stacks, the move that pushed it.
         self.pushers: list[int] = []
@@ -246,7 +250,7 @@ class _OneStack(_Reducer, _Search):
 class _Stacks(_Reducer):
     """For the LR strategies, whose stacks are a graph."""
 
-    def __init__(self, runner: CompiledRunner) -> None:
+    def __init__(self, runner: ChartRunner) -> None:
         super().__init__(runner)
         self.edges_seen = 0
         self.strategy.automaton.explore(_NUMBERED_STATES)

@@ -1,13 +1,13 @@
 """SWI-Prolog at the service of the Python strategies, for the goals and islands that their solver cannot run."""
 
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.dsl.model.terms import Struct, Term, list_parts
+from hornbeam.dsl.model.terms import Struct, Term, args_of, list_parts
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import Unsupported
 from hornbeam.engine.run.leaves import Solution
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.module import MEMO, Module
-from hornbeam.prolog.process.runner import value_of
+from hornbeam.prolog.process.runner import keeps_state, value_of
 from hornbeam.prolog.process.worker import WORKER, NoSwiProlog
 
 
@@ -20,7 +20,7 @@ class Fallback:
     def __init__(self, plan: Plan, trust: bool) -> None:
         code = Code(plan.grammar, trust, located=True)
         code.needs_invoke = True
-        self._module = WORKER.module(Module(plan, MEMO, code).text)
+        self._module = WORKER.module(Module(plan, MEMO, code).text, keeps_state(plan))
 
     def goal(self, goal: Term, template: Term, unsupported: str, clock: Clock) -> list[Term]:
         return self._ask(Struct("goal", goal, template), unsupported, clock)
@@ -32,9 +32,8 @@ class Fallback:
     def island(
         self, call: Term, words: Term, rest: Term, how: Term, unsupported: str, clock: Clock
     ) -> list[Solution]:
-        return [
-            found.args for found in self._ask(Struct("island", call, words, rest, how), unsupported, clock)
-        ]
+        found = map(args_of, self._ask(Struct("island", call, words, rest, how), unsupported, clock))
+        return [(instance, left, derivation) for instance, left, derivation in found]
 
     def _ask(self, question: Term, unsupported: str, clock: Clock) -> list[Term]:
         try:
@@ -43,4 +42,4 @@ class Fallback:
             raise Unsupported(
                 f"{unsupported} is not defined here, or is beyond the built-in solver. {missing}"
             ) from None
-        return list_parts(value_of(reply.args[0], clock.limit))[0]
+        return list_parts(value_of(args_of(reply)[0], clock.limit))[0]

@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count, islice
-from typing import Any
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.terms import NIL, Struct, Term, list_parts, make_list, variant_key
+from hornbeam.dsl.model.terms import NIL, Struct, Term, args_of, key_of, list_parts, make_list, variant_key
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.sentence import Sentence
+from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import (
+    SYNTAX_ERROR,
     CyclicTerm,
     GoalThrew,
     Leaks,
@@ -28,7 +29,8 @@ from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import trees
 from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Parses, Work
-from hornbeam.engine.run.runner import Runner
+from hornbeam.engine.run.routing import Attempt
+from hornbeam.engine.run.runner import Found, Request, Runner
 from hornbeam.prolog.compiler.module import STYLES, module_text
 from hornbeam.prolog.process.forests import from_derivations, from_packed
 from hornbeam.prolog.process.worker import WORKER, Module
@@ -44,7 +46,7 @@ def value_of(outcome: Term, timeout: float | None) -> Term:
         raise CyclicTerm
     if outcome == "exhausted":
         raise LimitReached("SWI-Prolog ran out of stack or table space")
-    match outcome.name, outcome.args:
+    match key_of(outcome)[0], args_of(outcome):
         case "loops", [cycle]:
             raise Loops(cycle)
         case "unbounded", [cycle]:
@@ -52,10 +54,19 @@ def value_of(outcome: Term, timeout: float | None) -> Term:
         case "leaks", [name, arity]:
             raise Leaks.of(f"{name}//{arity}")
         case "cut_in_recursion", [rule]:
-            raise cut_in_recursion(rule)
-        case "error", [text, place]:
-            raise GoalThrew(text if place is NIL else f"{text} ({place})")
-    return outcome.args[0]
+            raise cut_in_recursion(str(rule))
+        case "error", [str(kind), str(text), place]:
+            # For a syntax error the place in the input matters, and not the line of syntax_error//1.
+            is_placed = place is not NIL and not (
+                kind == SYNTAX_ERROR and str(place).startswith("pure_input.pl:")
+            )
+            raise GoalThrew(f"{text} ({place})" if is_placed else text, kind=kind)
+    return args_of(outcome)[0]
+
+
+def keeps_state(plan: Plan) -> bool:
+    """Whether one sentence can leave something in SWI-Prolog's database that the next one reads."""
+    return bool(plan.islands) and plan.start_predicate in plan.effects.changing_state
 
 
 class PrologRunner(Runner):
@@ -63,10 +74,11 @@ class PrologRunner(Runner):
 
     def __init__(self, setup: Setup, takes_island_start: bool) -> None:
         style = STYLES[setup.strategy]
-        super().__init__(setup, Plan(setup.grammar, setup.start))
+        super().__init__(setup, setup.plan)
         self.is_packed = style.is_packed and self.plan.start_key not in self.plan.islands
         self.module: Module = WORKER.module(
-            lambda name: module_text(self.plan, style, name, setup.trust, located=True)
+            lambda name: module_text(self.plan, style, name, setup.trust, located=True),
+            keeps_state(setup.plan),
         )
         self._work = Work()
         self._refusal = "" if takes_island_start else self.plan.refusal_of_start()
@@ -76,32 +88,40 @@ class PrologRunner(Runner):
         with suppress(NoVerdict):
             self.module.load()
 
-    def search(self, sentence: Sentence, timeout: float | None, first: bool) -> tuple[Any, Parses | None]:
+    def search(self, request: Request, attempt: Attempt) -> Found:
         self._work = Work(0, 0, 0.0)
+        sentence, timeout, first = self.encode(request.input), request.timeout, request.first
         if self._refusal:
             raise Unsupported(self._refusal)
         query = (self.plan.start, make_list(sentence.terms()))
         parses = (_Packed if self.is_packed else _Enumerated)(self, sentence, timeout, 1 if first else None)
+        # An effect happens once, so all that a later read may want is fetched now.
         if self._has_effects and isinstance(parses, _Enumerated):
-            # The sentence cannot be parsed again for its trees, so they are all fetched now.
-            parses.solutions = list_parts(
-                self._ask(Struct("derivations", *query, 1 if first else "infinite"), timeout)
-            )[0]
+            most: Term = 1 if first else "infinite"
+            parses.solutions = list_parts(self._ask(Struct("derivations", *query, most), timeout))[0]
             return len(parses.solutions), parses if parses.solutions else None
+        if self._has_effects:
+            roots, links = args_of(self._ask(Struct("forest", *query), timeout))
+            if roots is NIL:
+                return 0, None
+            forest = from_packed(self.rules, sentence, roots, links)
+            return forest.count(Clock(timeout)), Parses(forest, timeout)
         try:
-            found, stored = self._ask(Struct("first" if first else "count", *query), timeout).args
+            found, stored = args_of(self._ask(Struct("first" if first else "count", *query), timeout))
         except GoalThrew:
             # The fastest clauses do not say where a goal stands. Those that make trees do.
             if not self.is_packed:
                 parses.fetch("derivations", 1 if first else "infinite")
             raise
+        assert type(stored) is int
         self._work = self._work._replace(stored=stored)
         parses.is_infinite = found == "infinite"
         return math.inf if found == "infinite" else found, parses if found else None
 
     def _ask(self, question: Term, timeout: float | None) -> Term:
         self._work = Work(0, 0, timeout or 0.0)
-        outcome, steps, seconds = self.module.ask(question, timeout).args
+        outcome, steps, seconds = args_of(self.module.ask(question, timeout))
+        assert type(steps) is int and type(seconds) is float
         self._work = Work(steps, 0, seconds)
         return value_of(outcome, timeout)
 
@@ -122,7 +142,7 @@ class _Fetched(Parses):
 
     def fetch(self, what: str, *more: Term) -> Term:
         question = Struct(what, self._rules.plan.start, make_list(self._sentence.terms()), *more)
-        return value_of(self._module.ask(question, self.timeout).args[0], self.timeout)
+        return value_of(args_of(self._module.ask(question, self.timeout))[0], self.timeout)
 
 
 class _Packed(_Fetched):
@@ -130,7 +150,7 @@ class _Packed(_Fetched):
 
     def forest(self) -> Forest:
         if self._forest is None:
-            self._forest = from_packed(self._rules, self._sentence, *self.fetch("forest").args)
+            self._forest = from_packed(self._rules, self._sentence, *args_of(self.fetch("forest")))
         return self._forest
 
 
@@ -150,7 +170,7 @@ class _Enumerated(_Fetched):
         if self.is_infinite and (what == "answers" or max_parses is None):
             raise Unsupported("it would have to go through infinitely many parses; try descent-memo")
         if self.solutions is not None:
-            instances = {variant_key(pair.args[0]): pair.args[0] for pair in self.solutions}
+            instances = {variant_key(args_of(pair)[0]): args_of(pair)[0] for pair in self.solutions}
             return (list(instances.values()) if what == "answers" else self.solutions)[:max_parses]
         return list_parts(self.fetch(what, "infinite" if max_parses is None else max_parses))[0]
 
@@ -168,7 +188,7 @@ class _Enumerated(_Fetched):
         for solution in self._stream("derivations"):
             for tree in trees(from_derivations(self._rules, self._sentence, [solution]), self.timeout):
                 # Prolog's derivation does not record its goals, so only the root's arguments are known.
-                tree.label = self._rules.plan.grammar.show(solution.args[0]) if arguments else tree.label
+                tree.label = self._rules.plan.grammar.show(args_of(solution)[0]) if arguments else tree.label
                 yield tree
 
     def answers(self) -> Iterator[Answer]:

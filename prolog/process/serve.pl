@@ -119,8 +119,8 @@ is_unchanged(Given, Solutions) :-
 mishap(hornbeam_at(Place, Ball), Outcome) :-
     !,
     mishap(Ball, Inner),
-    (   Inner = error(Text, [])
-    ->  Outcome = error(Text, Place)
+    (   Inner = error(Kind, Text, [])
+    ->  Outcome = error(Kind, Text, Place)
     ;   Outcome = Inner
     ).
 mishap(inference_limit_exceeded, endless) :-
@@ -139,7 +139,7 @@ mishap(error(permission_error(leave, island, Name//Arity), _), leaks(Name, Arity
     !.
 mishap(error(permission_error(table, rule, Rule), _), cut_in_recursion(Rule)) :-
     !.
-mishap(error(permission_error(call, untrusted_goal, What), _), error(Text, [])) :-
+mishap(error(permission_error(call, untrusted_goal, What), _), error(untrusted_goal, Text, [])) :-
     !,
     format(atom(Text), "~w is not allowed without --trust", [What]).
 mishap(error(Formal, _), exhausted) :-
@@ -149,10 +149,16 @@ mishap(error(Formal, _), exhausted) :-
 mishap(error(existence_error(procedure, _:Indicator), Context), Outcome) :-
     !,
     mishap(error(existence_error(procedure, Indicator), Context), Outcome).
-mishap(Ball, error(Text, [])) :-
+mishap(Ball, error(Kind, Text, [])) :-
     (   Ball = error(Formal, _)
     ->  true
     ;   Formal = Ball
+    ),
+    (   compound(Formal)
+    ->  compound_name_arity(Formal, Kind, _)
+    ;   atom(Formal)
+    ->  Kind = Formal
+    ;   Kind = ''
     ),
     numbervars(Formal, 0, _, [singletons(true)]),
     format(atom(Text), "~W", [Formal, [quoted(true), numbervars(true), max_depth(12), cycles(true)]]).

@@ -11,12 +11,16 @@ from itertools import count
 from threading import RLock
 
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.terms import Struct, Term, list_parts
+from hornbeam.dsl.model.terms import NIL, String, Struct, Term, args_of, list_parts
 from hornbeam.engine.native.verdicts import NoVerdict, OutOfTime, Unsupported
 from hornbeam.prolog.process import host, wire
 
 # How long after its time limit Prolog may take to answer, before it is taken to be stuck.
 _GRACE_SECONDS = 1.0
+_STATE_IS_LOST = (
+    "SWI-Prolog has stopped since the last sentence, and what the grammar had asserted there is lost; "
+    "the next parse begins again with the grammar as it was loaded"
+)
 
 
 class NoSwiProlog(Unsupported):
@@ -97,19 +101,24 @@ class Worker:
         self._numbers = count(1)
         self._unused: list[str] = []
 
-    def module(self, text_for: Callable[[str], str]) -> "Module":
+    def module(self, text_for: Callable[[str], str], keeps_state: bool) -> "Module":
         name = f"hornbeam_grammar_{next(self._numbers)}"
-        module = Module(self, name, text_for(name))
+        module = Module(self, name, text_for(name), keeps_state)
         weakref.finalize(module, self._unused.append, name)
         return module
 
     def ask(self, module: "Module", question: Term | None, limit: float | None) -> Term:
         """Load the module if need be, and put the question to it. Any mishap ends the process."""
         with self._lock:
+            is_loaded = self._process and self._process.is_usable() and module.name in self._process.loaded
+            if module.has_state and not is_loaded:
+                module.has_state = False
+                raise NoVerdict(_STATE_IS_LOST)
             try:
                 process = self._ready(module)
                 if question is None:
-                    return None
+                    return NIL
+                module.has_state = module.keeps_state
                 seconds = Struct("inferences", limits.PROLOG_INFERENCES) if limit is None else float(limit)
                 return process.exchange(
                     wire.request(Struct("ask", module.name, seconds, wire.flattened(question))), limit
@@ -131,8 +140,8 @@ class Worker:
             request = wire.request(Struct("load", module.name, len(module.text))) + module.text
             complaints, _ = list_parts(process.exchange(request, None))
             process.loaded.add(module.name)
-            for kind, text in (complaint.args for complaint in complaints):
-                if kind == "error":
+            for kind, text in map(args_of, complaints):
+                if kind == "error" and type(text) is String:
                     raise NoVerdict(f"SWI-Prolog could not load the grammar: {' '.join(text.text.split())}")
         return process
 
@@ -149,8 +158,10 @@ class Worker:
 class Module:
     """A compiled grammar. It is unloaded from the worker once nothing refers to it."""
 
-    def __init__(self, worker: Worker, name: str, text: str) -> None:
+    def __init__(self, worker: Worker, name: str, text: str, keeps_state: bool) -> None:
         self._worker, self.name, self.text = worker, name, text
+        # Whether its goals can change the database, and whether they may have done so in the present process.
+        self.keeps_state, self.has_state = keeps_state, False
 
     def load(self) -> None:
         self._worker.ask(self, None, None)

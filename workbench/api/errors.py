@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hornbeam.engine.native.verdicts import GoalThrew, NoVerdict, Status
+from hornbeam.engine.native.verdicts import SYNTAX_ERROR, GoalThrew, NoVerdict, Status
 from hornbeam.engine.run.result import Result
 
 
@@ -30,8 +30,8 @@ class ThrownSyntaxError(ParseError, NoVerdict):
 
 def error_for(result: Result) -> Exception:
     message = result.message or ""
-    is_syntax = result.stopped_by is GoalThrew and (result.verdict or "").startswith("syntax_error(")
+    is_syntax = type(result.stop) is GoalThrew and result.stop.kind == SYNTAX_ERROR
     if result.status is Status.REJECTED or is_syntax:
         kind = ThrownSyntaxError if is_syntax else ParseError
         return kind(message, result.file, result.line, result.column, result.expected)
-    return (result.stopped_by or NoVerdict)(message)
+    return type(result.stop)(message) if isinstance(result.stop, NoVerdict) else NoVerdict(message)

@@ -2,19 +2,16 @@
 
 import functools
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from threading import RLock
 from typing import TYPE_CHECKING, Any
 
-from hornbeam.api.auto import AnyRunner, auto_for
 from hornbeam.api.errors import error_for
-from hornbeam.api.registry import check_name, prolog_fallback, runner_for
-from hornbeam.api.runners import Runners
+from hornbeam.api.registry import check_name, ignored_options, own_strategy, prolog_fallback
 from hornbeam.api.tokens import Tokeniser
-from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.spelling import spelled_out
-from hornbeam.dsl.analysis.token_kinds import BYTES, TERMS, names_carriage_return, token_kind
+from hornbeam.dsl.analysis.token_kinds import BYTES, names_carriage_return, token_kind
 from hornbeam.dsl.disk.decoding import FilePath, decoded_text, read_bytes
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
@@ -25,14 +22,16 @@ from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.assist.prefix import Prefix
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options, Setup
-from hornbeam.engine.input.document import Document
+from hornbeam.engine.input.document import Document, Input
 from hornbeam.engine.input.lattice import Lattice
 from hornbeam.engine.input.sentence import Vocabulary
 from hornbeam.engine.native.clock import Clock
-from hornbeam.engine.native.verdicts import GoalThrew, Status, Unsupported
+from hornbeam.engine.native.locks import new_lock
+from hornbeam.engine.native.verdicts import GoalThrew, NoVerdict, Status, Unsupported
 from hornbeam.engine.run.answer import Answer
-from hornbeam.engine.run.result import Explanation, Result, Work
+from hornbeam.engine.run.result import Result, Work
 from hornbeam.engine.run.runner import Runner
+from hornbeam.engine.run.runners import OwnStrategy, Runners
 
 if TYPE_CHECKING:
     from hornbeam.api.explanations import Explainer
@@ -58,6 +57,8 @@ class Parser:
     `threads` share the cells of a long sentence, under `auto` on a dense weighted grammar.
     `most_reductions` and `most_edits` are the older names of `max_reductions` and `max_edits`.
     """
+
+    _own_strategy: OwnStrategy | None = None
 
     @collector_paused()
     def __init__(
@@ -95,10 +96,13 @@ class Parser:
         self.setup = Setup(strategy, grammar, term, kind, trust, options, prolog_fallback)
         if grammar.delegations and not trust:
             self.setup.plan.check_needs_no_trust()
-        self._runners = Runners(self.setup, self._make_runner)
-        self.runner = self._runners.usual
-        # Whether a str must be made into tokens before a runner has it.
-        self._prepares = guess or ignore_case or split_punctuation or kind.kind in (BYTES, TERMS)
+        self.runners = Runners(self.setup, self._own_strategy or own_strategy(strategy))
+        for warning in ignored_options(strategy, options, lambda: self.runners.facts.is_dense):
+            warnings.warn(warning, stacklevel=3)
+        self.runners.prepare()
+        self._vocabulary = self.runners.vocabulary
+        # Whether a text stays a str, whose characters are the tokens.
+        self._takes_text = self.setup.chars and not self._vocabulary.is_learned
         self._tokeniser: Tokeniser | None = None
         if guess or ignore_case or split_punctuation:
             self._tokeniser = Tokeniser(
@@ -117,13 +121,9 @@ class Parser:
             **vars(options),
             **allowances,
         )
-        self._lock = RLock()
+        self._lock = new_lock()
         self._cached_assistant: Assistant | None = None
         self._last_prefix: Prefix | None = None
-
-    @staticmethod
-    def _make_runner(setup: Setup) -> AnyRunner:
-        return auto_for(setup) if setup.strategy == "auto" else runner_for(setup.strategy, setup)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process prepares its own tables."""
@@ -140,33 +140,48 @@ class Parser:
         With `first`, stop at the first parse where the strategy can; the count is then None.
         With `partial`, input may be left over, as with phrase/3.
         """
-        if (
-            type(sentence) is str
-            and len(sentence) <= limits.SENTENCE_CHARACTERS
-            and not (partial or self._prepares)
-        ):
-            result = self.runner.parse(sentence, self._timeout, first)
+        try:
+            input = self.input(sentence)
+        except _Unreadable as fault:
+            input = Input([], self.setup.tokens.kind, sentence)
+            result = Result.stopped(self.strategy, [], NoVerdict(str(fault)), Work())
         else:
-            result = self._parse_any(sentence, first, partial)
+            result = (self.runners.parse_prefixes if partial else self.runners.parse)(
+                input, self._timeout, first
+            )
+        if type(sentence) is Document:
+            result.file = sentence.name
         if result.status is not _PARSED:
-            self.explain(sentence, result)
+            self.explain(input, result)
         return result
 
-    @cached_property
+    def input(self, sentence: Any) -> Input:
+        """Raises _Unreadable if it cannot be made into tokens."""
+        vocabulary, kind, given = self._vocabulary, self.setup.tokens.kind, sentence
+        if kind == BYTES and isinstance(sentence, bytes | bytearray | str):
+            sentence = vocabulary.characters(sentence)
+        if isinstance(sentence, str):
+            if len(sentence) > limits.SENTENCE_CHARACTERS:
+                raise _Unreadable(f"a sentence may have at most {limits.SENTENCE_CHARACTERS:,} characters")
+            if self._takes_text and self._tokeniser is None:
+                return Input(vocabulary.characters(sentence), kind, given)
+        try:
+            tokens = vocabulary.split(sentence)
+        except GrammarError as fault:
+            raise _Unreadable(str(fault)) from None
+        return Input(self._tokeniser(tokens) if self._tokeniser else tokens, kind, given)
+
+    @property
     def has_effects(self) -> bool:
         """Whether to parse a sentence twice would print twice, or could give two results."""
-        plan = self.setup.plan
-        return bool(plan.islands) and (
-            plan.start_predicate in plan.effects.with_effect or bool(plan.state_change)
-        )
+        return self.runners.facts.has_effects
 
-    def explain(self, given: Any, result: Result) -> None:
+    def explain(self, input: Input, result: Result) -> None:
         """Let a result find its place and its reasons, should they ever be read."""
         # The explanations would read a grammar with latent annotations as an ordinary one.
-        if (
-            result.status is _REJECTED and self.grammar.learned.latent_cycles is None
-        ) or result.stopped_by is GoalThrew:
-            result.explain = functools.partial(self._explanation, given if isinstance(given, str) else None)
+        is_rejected = result.status is _REJECTED and self.grammar.learned.latent_cycles is None
+        if is_rejected or type(result.stop) is GoalThrew:
+            result.explain = lambda result: self._explainer(input, result)
 
     def read(self, text: str | Iterable[Any], *, partial: bool = False) -> Answer:
         """The first answer for a whole text, whose characters stay as they are, or for a sequence of tokens.
@@ -202,30 +217,6 @@ class Parser:
     @cached_property
     def _reads_returns(self) -> bool:
         return names_carriage_return(self.grammar, self.setup.start)
-
-    def _parse_any(self, sentence: Any, first: bool, partial: bool) -> Result:
-        file = getattr(sentence, "name", None) if type(sentence) is Document else None
-        try:
-            result = self._runners.parse(self._input(sentence), self._timeout, first, partial)
-        except _Unreadable as fault:
-            result = Result(self.strategy, [], Status.ERROR, Work(), str(fault))
-        result.file = file
-        return result
-
-    def _input(self, sentence: Any) -> Any:
-        """What a runner takes: a text of characters, or tokens."""
-        vocabulary = self.runner.vocabulary
-        if isinstance(sentence, bytes | bytearray | str) and vocabulary.kind == BYTES:
-            sentence = vocabulary.characters(sentence)
-        if isinstance(sentence, str) and len(sentence) > limits.SENTENCE_CHARACTERS:
-            raise _Unreadable(f"a sentence may have at most {limits.SENTENCE_CHARACTERS:,} characters")
-        if isinstance(sentence, str) and vocabulary.chars and self._tokeniser is None:
-            return sentence
-        try:
-            tokens = vocabulary.split(sentence)
-        except GrammarError as fault:
-            raise _Unreadable(str(fault)) from None
-        return self._tokeniser(tokens) if self._tokeniser else tokens
 
     def next_words(self, prefix: str | Iterable[Any]) -> list[str]:
         """The words that can continue a prefix. What it shares with the last prefix is not parsed again."""
@@ -274,7 +265,7 @@ class Parser:
         return dict(sorted(self._follow(prefix)[1].items(), key=lambda entry: -entry[1]))
 
     def _tokens(self, sentence: str | Iterable[Any] | Lattice) -> list[Any]:
-        tokens = self.runner.vocabulary.split(sentence)
+        tokens = self._vocabulary.split(sentence)
         return self._tokeniser(tokens) if self._tokeniser else tokens
 
     @property
@@ -302,12 +293,7 @@ class Parser:
     def _explainer(self) -> "Explainer":
         from hornbeam.api.explanations import Explainer
 
-        return Explainer(self.setup, self.runner.vocabulary, self._timeout, lambda: self.assistant)
-
-    def _explanation(self, text: str | None, result: Result) -> Explanation:
-        from hornbeam.api.explanations import Explanation
-
-        return Explanation(self._explainer, text, result)
+        return Explainer(self.runners, self._timeout, lambda: self.assistant)
 
     def _follow(self, prefix: str | Iterable[Any]) -> tuple[float, dict[Any, float]]:
         try:
@@ -322,7 +308,7 @@ class Parser:
     def _wright(self) -> "tuple[WrightTable, Vocabulary]":
         from hornbeam.engine.lr.wright import WrightTable
 
-        plan = Plan(self.grammar, self.setup.start)
+        plan = self.setup.plan
         return WrightTable(plan), Vocabulary(Items(plan, merged=True), self.setup.tokens.kind)
 
 
@@ -330,8 +316,10 @@ class MachineParser(Parser):
     """For Hornbeam's own tools: the top-down machine, as a given runner sets it up."""
 
     def __init__(self, grammar: Grammar, make_runner: Callable[[Setup], Runner], **options: Any) -> None:
-        self._make_runner = make_runner  # type: ignore[assignment]
-        super().__init__(grammar, "descent-memo", **options)
+        self._own_strategy = OwnStrategy(lambda runners: make_runner(runners.setup), True, True)
+        super().__init__(
+            grammar, "descent-memo", **{key: value for key, value in options.items() if key != "table"}
+        )
 
 
 class _Unreadable(Exception):

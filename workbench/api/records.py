@@ -59,6 +59,7 @@ def record(
     fields: dict[str, Any] = {
         "tokens": None if result.file else list(map(_token, result.tokens)),
         "strategy": result.strategy,
+        "route": list(result.route),
         "status": str(result.status),
         "message": result.message,
         "count": "infinite" if count == math.inf else count,

@@ -1,16 +1,17 @@
 """The strategies by name, with what each cannot run. Nothing else states that; the manual is tested against it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
 from enum import StrEnum
+from functools import partial
 from importlib import import_module
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.engine.encoding.options import Setup
+from hornbeam.engine.encoding.options import Options, Setup
 from hornbeam.engine.run.runner import Runner
-from hornbeam.engine.run.tabular import CompiledRunner
+from hornbeam.engine.run.runners import OwnStrategy, Runners
 
 
 class Obstacle(StrEnum):
@@ -32,41 +33,17 @@ class StrategyInfo(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A strategy. `make_runner` imports its code, which only then is needed. `auto` has none of its own."""
+    """A strategy, with the obstacles that it `declines` and the fields of Options that it looks at."""
 
     family: str
     summary: str
-    make_runner: Callable[[Setup, "Entry"], Runner] | None
+    # The module in engine/strategies, and for a chart strategy also the class. It is empty for the others.
+    code: str
     declines: tuple[Obstacle, ...] = ()
+    options: tuple[str, ...] = ()
 
 
-def _on_chart(module: str, name: str) -> Callable[[Setup, Entry], Runner]:
-    """For a subclass of Strategy in engine/strategies."""
-
-    def make(setup: Setup, entry: Entry) -> Runner:
-        algorithm = getattr(import_module(f"hornbeam.engine.strategies.{module}"), name)
-        return CompiledRunner(setup, algorithm, calls_islands=Obstacle.ISLAND not in entry.declines)
-
-    return make
-
-
-def _on_machine(module: str) -> Callable[[Setup, Entry], Runner]:
-    """For a file in engine/strategies that has `settings` for the top-down machine."""
-
-    def make(setup: Setup, _: Entry) -> Runner:
-        from hornbeam.engine.run.top_down import TopDownRunner
-
-        return TopDownRunner(setup, import_module(f"hornbeam.engine.strategies.{module}").settings)
-
-    return make
-
-
-def _in_prolog(setup: Setup, entry: Entry) -> Runner:
-    from hornbeam.prolog.process.runner import PrologRunner
-
-    return PrologRunner(setup, Obstacle.ISLAND_START not in entry.declines)
-
-
+_TABLE = ("table",)
 _TOP_DOWN = (Obstacle.LEFT_RECURSION,)
 _CALLING_ISLANDS = (Obstacle.ISLAND_START,)
 _WITHOUT_BINDINGS = (Obstacle.ISLAND,)
@@ -75,44 +52,45 @@ _UNPACKED_LR = (Obstacle.HIDDEN_LEFT_RECURSION, Obstacle.CYCLE, Obstacle.ISLAND)
 # fmt: off
 REGISTRY: Mapping[str, Entry] = {
     "descent": Entry(
-        "backtracking", "top-down, depth first, as Prolog runs a DCG", _on_machine("descent"), _TOP_DOWN),
+        "backtracking", "top-down, depth first, as Prolog runs a DCG", "descent", _TOP_DOWN),
     "shift-reduce": Entry(
-        "backtracking", "bottom-up, on one stack", _on_chart("shift_reduce", "ShiftReduce"),
+        "backtracking", "bottom-up, on one stack", "shift_reduce.ShiftReduce",
         (Obstacle.EMPTY_RULE, Obstacle.CYCLE, Obstacle.ISLAND)),
     "stack-list": Entry(
         "parallel stacks", "an LR table, and a copy of the stack at each conflict",
-        _on_chart("stack_list", "StackList"), _UNPACKED_LR),
+        "stack_list.StackList", _UNPACKED_LR, _TABLE),
     "tree-stack": Entry(
-        "parallel stacks", "the same, with equal tops merged", _on_chart("tree_stack", "TreeStack"), _UNPACKED_LR),
+        "parallel stacks", "the same, with equal tops merged", "tree_stack.TreeStack", _UNPACKED_LR, _TABLE),
     "best-first": Entry(
         "backtracking", "an LR table ordered by weights (PCFG*); first parse only",
-        _on_chart("best_first", "BestFirst"), (Obstacle.HIDDEN_LEFT_RECURSION, Obstacle.ISLAND)),
+        "best_first.BestFirst", (Obstacle.HIDDEN_LEFT_RECURSION, Obstacle.ISLAND),
+        ("table", "order", "max_reductions")),
     "descent-memo": Entry(
-        "tabular", "top-down with a table of calls; takes cuts and left recursion", _on_machine("descent_memo")),
+        "tabular", "top-down with a table of calls; takes cuts and left recursion", "descent_memo"),
     "earley": Entry(
-        "tabular", "top-down chart, with Leo's right recursion", _on_chart("earley", "Earley"), _CALLING_ISLANDS),
+        "tabular", "top-down chart, with Leo's right recursion", "earley.Earley", _CALLING_ISLANDS),
     "chart": Entry(
-        "tabular", "Kay's bottom-up active chart", _on_chart("bottom_up", "BottomUp"), _CALLING_ISLANDS),
+        "tabular", "Kay's bottom-up active chart", "bottom_up.BottomUp", _CALLING_ISLANDS),
     "left-corner": Entry(
         "tabular", "bottom-up chart with top-down filtering and lookahead",
-        _on_chart("left_corner", "LeftCorner"), _CALLING_ISLANDS),
+        "left_corner.LeftCorner", _CALLING_ISLANDS),
     "cky": Entry(
-        "tabular", "a table of all well-formed substrings", _on_chart("cky", "Cky"), _WITHOUT_BINDINGS),
+        "tabular", "a table of all well-formed substrings", "cky.Cky", _WITHOUT_BINDINGS),
     "tomita": Entry(
-        "tabular", "GLR on a graph-structured stack", _on_chart("tomita", "Tomita"), _WITHOUT_BINDINGS),
+        "tabular", "GLR on a graph-structured stack", "tomita.Tomita", _WITHOUT_BINDINGS, _TABLE),
     "glr": Entry(
-        "tabular", "GLR that is cubic on every grammar", _on_chart("glr", "Glr"), _WITHOUT_BINDINGS),
+        "tabular", "GLR that is cubic on every grammar", "glr.Glr", _WITHOUT_BINDINGS, _TABLE),
     "prolog-topdown": Entry(
-        "backtracking", "the standard DCG translation, in SWI-Prolog", _in_prolog, _TOP_DOWN),
+        "backtracking", "the standard DCG translation, in SWI-Prolog", "", _TOP_DOWN),
     "prolog-bup": Entry(
-        "backtracking", "left-corner clauses with a link relation, in SWI-Prolog", _in_prolog,
+        "backtracking", "left-corner clauses with a link relation, in SWI-Prolog", "",
         (Obstacle.CYCLE, *_CALLING_ISLANDS)),
     "prolog-bup-memo": Entry(
-        "tabular", "BUP that remembers goals that succeeded and failed, in SWI-Prolog", _in_prolog,
+        "tabular", "BUP that remembers goals that succeeded and failed, in SWI-Prolog", "",
         _CALLING_ISLANDS),
     "prolog-tabled": Entry(
-        "tabular", "SLG tabling over word positions, in SWI-Prolog", _in_prolog),
-    "auto": Entry("", "the fastest that can run the grammar", None),
+        "tabular", "SLG tabling over word positions, in SWI-Prolog", ""),
+    "auto": Entry("", "the fastest that can run the grammar", "", (), ("beam", "threads")),
 }
 # fmt: on
 STRATEGIES: Mapping[str, StrategyInfo] = MappingProxyType(
@@ -128,10 +106,38 @@ def check_name(name: str) -> str:
     return name
 
 
-def runner_for(name: str, setup: Setup) -> Runner:
+def own_strategy(name: str) -> OwnStrategy:
     entry = REGISTRY[name]
-    assert entry.make_runner is not None
-    return entry.make_runner(setup, entry)
+    is_top_down = Obstacle.ISLAND not in entry.declines and Obstacle.ISLAND_START not in entry.declines
+    return OwnStrategy(partial(_runner, entry), bool(entry.code) and "." not in entry.code, is_top_down)
+
+
+def _runner(entry: Entry, runners: Runners) -> Runner:
+    """A strategy's code is imported only now, which saves start-up time."""
+    module, _, algorithm = entry.code.partition(".")
+    if algorithm:
+        from hornbeam.engine.run.tabular import chart_runner
+
+        calls_islands = Obstacle.ISLAND not in entry.declines
+        return chart_runner(runners.setup, module, algorithm, calls_islands, runners.second_opinion)
+    if module:
+        from hornbeam.engine.run.top_down import TopDownRunner
+
+        return TopDownRunner(runners.setup, import_module(f"hornbeam.engine.strategies.{module}").settings)
+    from hornbeam.prolog.process.runner import PrologRunner
+
+    return PrologRunner(runners.setup, Obstacle.ISLAND_START not in entry.declines)
+
+
+def ignored_options(name: str, options: Options, is_dense: Callable[[], bool]) -> Iterator[str]:
+    """Yield a warning for each option that was given, and that the strategy does not look at."""
+    for option, value in vars(options).items():
+        if value != getattr(Options, option) and not (
+            option in REGISTRY[name].options and (name != "auto" or is_dense())
+        ):
+            users = [other for other, entry in REGISTRY.items() if option in entry.options]
+            where = "auto, on a dense weighted grammar" if users == ["auto"] else ", ".join(users)
+            yield f"{name} ignores {option}={value!r} here; it is for {where}"
 
 
 def prolog_fallback(setup: Setup, plan: Plan) -> Any:

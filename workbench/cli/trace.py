@@ -18,7 +18,8 @@ from hornbeam.cli.inputs import (
 )
 from hornbeam.cli.output import exit_for, misuse, print_json, print_table, write_page
 from hornbeam.engine.run.moves import Event, Trace
-from hornbeam.engine.run.tracing import can_be_traced, trace
+from hornbeam.engine.run.routing import Engine
+from hornbeam.engine.run.tracing import trace
 
 _OUTCOMES = {
     "packed": "(packed)",
@@ -72,12 +73,13 @@ def command(
     for name in names:
         parser = Parser(loaded, name, **parser_options)
         sentence = next(read_documents([file or ""], parser)) if sentence is None else sentence
-        runner = parser.runner
-        assert can_be_traced(runner)
-        traces.append((runner, traced := trace(runner, sentence, limit, timeout, first)))
+        input = parser.input(sentence)
+        traces.append(
+            (parser.runners[Engine.OWN], traced := trace(parser.runners, input, limit, timeout, first))
+        )
         if file is not None:
             traced.result.file = getattr(sentence, "name", None)
-            parser.explain(sentence, traced.result)
+            parser.explain(input, traced.result)
         if output_format == "json":
             for number, event in enumerate(traced.events, 1):
                 print_json(

@@ -63,7 +63,7 @@ class View:
             if isinstance(fault, GrammarError):
                 # As in any other result, which may go into a page that is mailed.
                 fault.file = os.path.basename(fault.file)
-            return Result(parser.strategy, text.split(), Status.ERROR, Work(), str(fault))
+            return Result.stopped(parser.strategy, text.split(), NoVerdict(str(fault)), Work())
 
     def show(
         self, parser: Parser, text: str, result: Result, keep: Keep = lambda *_: None
@@ -85,10 +85,7 @@ class View:
                 shown = self._repaired(parser, text, result, found)
             status = exit_for(result)
         except (NoVerdict, MemoryError) as stop:
-            message = str(stop) or "the machine ran out of memory"
-            stopped = Result(
-                result.strategy, result.tokens, getattr(stop, "status", Status.ERROR), result.work, message
-            )
+            stopped = Result.stopped(result.strategy, result.tokens, stop, result.work)
             shown, status = (
                 record(stopped, 0) if self.is_json else describe(text, stopped, 0),
                 Exit.NO_VERDICT,
@@ -156,7 +153,7 @@ def _progress(parser: Parser, text: str) -> Iterator[None]:
 
     def status() -> str:
         # Only the top-down machine can tell how far it has come.
-        reached = getattr(parser.runner, "reached", 0)
+        reached = parser.runners.reached
         return f"parsing {name}" + (f": {min(reached / max(length, 1), 1):.0%}" if reached else "")
 
     with progress() as show:

@@ -21,7 +21,7 @@ def differences(results: list[Result]) -> list[str]:
 
 def _in_exceptions(results: list[Result]) -> Iterator[str]:
     """An exception is the grammar's own doing, unlike a limit, so it counts as a result."""
-    thrown = [result for result in results if result.stopped_by is GoalThrew]
+    thrown = [result for result in results if type(result.stop) is GoalThrew]
     if thrown and (done := [result.strategy for result in results if finished(result)]):
         cause = without_folder(shortened(thrown[0].message or "", 300), thrown[0])
         yield (

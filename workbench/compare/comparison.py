@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from hornbeam.api.parser import Parser
 from hornbeam.api.records import record
-from hornbeam.api.registry import STRATEGIES, check_name
+from hornbeam.api.registry import REGISTRY, STRATEGIES, check_name
 from hornbeam.api.wording import headline, outcome, plural, without_folder
 from hornbeam.compare.agreement import differences
 from hornbeam.compare.timing import Spread, finished, timed
@@ -73,7 +73,12 @@ class Contest:
             self._progress(f"preparing {name}")
             warm_up_preparation(grammar, name)
             started = time.perf_counter()
-            self.parsers[name] = Parser(grammar, name, timeout=self.timeout, **options)
+            own = {
+                key: value
+                for key, value in options.items()
+                if key != "table" or key in REGISTRY[name].options
+            }
+            self.parsers[name] = Parser(grammar, name, timeout=self.timeout, **own)
             self.preparation[name] = time.perf_counter() - started
         self.partial, self._chars = partial, next(iter(self.parsers.values())).setup.chars
 

@@ -18,9 +18,9 @@ def warm_up_preparation(grammar: Grammar, strategy: str) -> None:
 def warm_up_parsing(grammar: Grammar, sentence: Any, timeout: float, options: dict[str, Any]) -> None:
     """For a grammar with effects, whose parses cannot be repeated. Muted and untrusted, this one leaves no trace."""
     # Importing Hornbeam does not load the machine.
-    from hornbeam.engine.run.top_down import quiet_runner
+    from hornbeam.engine.run.top_down import TopDownRunner
     from hornbeam.engine.strategies import descent_memo
 
     with suppress(GrammarError):
-        runner = partial(quiet_runner, descent_memo.settings)
+        runner = partial(TopDownRunner, settings=descent_memo.settings, is_quiet=True)
         MachineParser(grammar, runner, **options | {"trust": False, "timeout": timeout}).parse(sentence)

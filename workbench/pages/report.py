@@ -7,6 +7,7 @@ from hornbeam.compare.comparison import Comparison, Contest, Round
 from hornbeam.compare.growth import Curve
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.run.moves import Trace
+from hornbeam.engine.run.routing import Engine
 from hornbeam.engine.run.runner import Runner
 from hornbeam.engine.run.tracing import can_be_traced, trace
 from hornbeam.pages import plots, profile, results, stepper
@@ -61,8 +62,10 @@ def _traces(contest: Contest, round: Round) -> list[tuple[Runner, Trace]]:
     """Watching is slow, so each run is cut short, and the outcome is taken from the comparison."""
     found = []
     for result in sorted(round.results, key=lambda r: (*_FAVOURITES, r.strategy).index(r.strategy)):
-        if can_be_traced(runner := contest.parsers[result.strategy].runner):
-            traced = trace(runner, result.input, _MAX_MOVES, _SECONDS_A_TRACE, contest.first)
+        if can_be_traced((parser := contest.parsers[result.strategy]).runners):
+            traced = trace(
+                parser.runners, parser.input(result.input), _MAX_MOVES, _SECONDS_A_TRACE, contest.first
+            )
             is_cut = traced.is_cut or traced.result.status == "timeout"
-            found.append((runner, traced._replace(result=result, is_cut=is_cut)))
+            found.append((parser.runners[Engine.OWN], traced._replace(result=result, is_cut=is_cut)))
     return sorted(found, key=lambda pair: not pair[1].events)

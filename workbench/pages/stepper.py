@@ -69,7 +69,7 @@ def _legend(runner: Runner) -> Iterator[str]:
         yield "sh4 shifts to state 4, and re2 reduces by rule 2."
     if runner.setup.strategy == "descent-memo":
         yield "Each call is looked up. The arcs are the solutions in the table, where later calls find them."
-    if runner.plan.islands and not runner.plan.whole:
+    if runner.plan.islands and not runner.plan.is_top_down:
         yield "An island is run top-down, out of sight; each of its solutions is one move."
     if any("&" in name and label is None for (name, _), label in runner.plan.grammar.labels.items()):
         yield "a&b stands for the daughters a and b, in any order that is allowed."

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from hornbeam.api.parser import MachineParser
 from hornbeam.compare.timing import finished, timed
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import Functor
+from hornbeam.dsl.model.terms import Nonterminal, predicate_of
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.run.result import Result
 from hornbeam.engine.run.runner import Runner
-from hornbeam.engine.run.top_down import quiet_runner
+from hornbeam.engine.run.top_down import TopDownRunner
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.strategies import descent_memo
 
@@ -39,10 +39,10 @@ class Trials:
     def parse(self, parser: MachineParser, sentence: Any) -> Result:
         return parser.parse(sentence, first=self.first, partial=self.partial)
 
-    def measure(self, grammar: Grammar, tabled: Iterable[Functor]) -> Measurement | None:
+    def measure(self, grammar: Grammar, tabled: Iterable[Nonterminal]) -> Measurement | None:
         """With just these nonterminals tabled. None if some input has no verdict."""
-        settings = Settings(frozenset((name, arity + 2) for name, arity in tabled))
-        parser = self.parser(grammar, partial(quiet_runner, lambda _: settings))
+        settings = Settings(frozenset(map(predicate_of, tabled)))
+        parser = self.parser(grammar, partial(TopDownRunner, settings=lambda _: settings, is_quiet=True))
         steps, seconds = 0, 0.0
         for sentence in self.sentences:
             result, _ = timed(partial(self.parse, parser, sentence), is_repeatable=not parser.has_effects)
@@ -53,6 +53,6 @@ class Trials:
 
     def outcomes(self, grammar: Grammar) -> list[tuple[Any, ...]]:
         """What a cut could change. It can only take parses away, so their number tells, or else the first answer."""
-        parser = self.parser(grammar, partial(quiet_runner, descent_memo.settings))
+        parser = self.parser(grammar, partial(TopDownRunner, settings=descent_memo.settings, is_quiet=True))
         results = (self.parse(parser, sentence) for sentence in self.sentences)
         return [(r.status, r.count, self.first and str(next(r.answers(), ""))) for r in results]

@@ -15,7 +15,7 @@ from hornbeam.engine.solver.compiler.procedures import PRIMITIVES, private
 from hornbeam.engine.solver.compiler.sources import Observer
 from hornbeam.engine.solver.machine.machine import Collect, Event
 from hornbeam.engine.solver.search.counting import Link, packed_forest
-from hornbeam.engine.solver.search.inputs import Input
+from hornbeam.engine.solver.search.inputs import TokenList
 from hornbeam.engine.solver.search.solver import Query, Solver
 
 _NO_RULE = -1
@@ -107,7 +107,7 @@ class Recording:
     """All derivations of a query's solutions. With arguments, the outputs of a node are left to its records."""
 
     def __init__(self, solver: Solver, query: Query, max_solutions: int | None, with_arguments: bool) -> None:
-        self._input: Input = query.input
+        self._input: TokenList = query.input
         self._first_rule = solver.plan.rule_number(0)
         self._marks_records = with_arguments
         solutions = solver.run(query, Collect.RECORD, max_solutions, logs_arguments=with_arguments)

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from hornbeam.dsl.model.terms import CONS, NIL, Term, compound, is_a
+from hornbeam.engine.input.document import Input
 from hornbeam.engine.solver.machine.machine import Machine
 
 
-class Input:
+class TokenList:
     """A text, whose tokens are its characters as codes or as atoms; or a sequence of ground terms."""
 
-    def __init__(self, tokens: str | Sequence[Term], as_codes: bool = False) -> None:
-        self._tokens, self._as_codes = tokens, as_codes
+    def __init__(
+        self, tokens: str | Sequence[Term], as_codes: bool = False, source: Input | None = None
+    ) -> None:
+        self._tokens, self._as_codes, self.source = tokens, as_codes, source
 
     def __len__(self) -> int:
         return len(self._tokens)
@@ -47,4 +50,4 @@ class Input:
         return self._positions[id(words)] - length
 
 
-NO_INPUT = Input(())
+NO_INPUT = TokenList(())

@@ -3,46 +3,40 @@
 import os
 import sys
 import time
-from collections import Counter
-from collections.abc import Hashable, Iterator
+import weakref
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property
+from functools import partial
 from typing import NamedTuple
 
-from hornbeam.dsl.analysis.backbone import Backbone
-from hornbeam.dsl.analysis.plan import Plan, outline
+from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
-    Functor,
+    Predicate,
     Struct,
     Term,
     Var,
+    args_of,
     chain,
     is_a,
     list_parts,
-    variant_key,
+    nonterminal_of,
+    occurrences,
+    variables,
 )
-from hornbeam.dsl.model.writer import write
 from hornbeam.engine.native.clock import Clock
-from hornbeam.engine.native.verdicts import (
-    CyclicTerm,
-    GoalThrew,
-    LimitReached,
-    Loops,
-    NoVerdict,
-    OverBudget,
-    Unbounded,
-    cut_in_recursion,
-)
+from hornbeam.engine.native.locks import new_lock
+from hornbeam.engine.native.verdicts import LimitReached, NoVerdict, OverBudget
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, Thrown
 from hornbeam.engine.solver.compiler.assembly import Assembler
-from hornbeam.engine.solver.compiler.procedures import CharacterTest, Context, Procedure
+from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
 from hornbeam.engine.solver.compiler.program import Host, Program, Settings
-from hornbeam.engine.solver.compiler.sources import with_calls
+from hornbeam.engine.solver.compiler.sources import nonterminal_goal, with_calls
 from hornbeam.engine.solver.machine.machine import (
-    ATOM_TAG,
     Collect,
     DatabaseSnapshot,
     Demand,
@@ -51,8 +45,11 @@ from hornbeam.engine.solver.machine.machine import (
     Outcome,
     Stopped,
 )
+from hornbeam.engine.solver.search.character_tests import CharacterTests
 from hornbeam.engine.solver.search.foreign import Foreign
-from hornbeam.engine.solver.search.inputs import NO_INPUT, Input
+from hornbeam.engine.solver.search.inputs import NO_INPUT, TokenList
+from hornbeam.engine.solver.search.journal import Journal
+from hornbeam.engine.solver.search.outcomes import verdict
 
 _NO_LIMIT = (1 << 64) - 1
 # To try a test on all characters.
@@ -66,7 +63,7 @@ class Query(NamedTuple):
     args: tuple[Term, ...]
     # What each solution is an instance of.
     wanted: Term
-    input: Input = NO_INPUT
+    input: TokenList = NO_INPUT
     input_at: dict[Var, int] = {}  # noqa: RUF012
     # Probes take no notes before this position, which the run is known to reach.
     frontier: int = 0
@@ -84,6 +81,7 @@ class State(NamedTuple):
 
     database: DatabaseSnapshot
     seed: int
+    journal: Journal
 
 
 class Counts(NamedTuple):
@@ -102,14 +100,19 @@ class Solver:
     """Runs one query at a time. What goals assert lasts from one to the next."""
 
     def __init__(self, plan: Plan, clock: Clock) -> None:
-        self.plan, self.clock = plan, clock
+        self.plan, self.clock, self.lock = plan, clock, new_lock()
         self.machine = Machine()
         self.foreign = Foreign(plan.grammar, self.machine, clock)
-        self._host = Host(Assembler(self.machine), self.foreign, self._store, self._try_characters, clock)
+        store, tests = _Store(plan.grammar, self.machine), CharacterTests(partial(_each_solution, plan))
+        self._host = Host(Assembler(self.machine), self.foreign, store, tests, clock)
+        # The compiler's objects refer to each other. They must not keep the machine until the collector runs.
+        weakref.finalize(self, _dismantle, self._host.assembler, self._host, self.foreign).atexit = False
         self._programs: dict[Settings, Program] = {}
-        self._character_tests: dict[Hashable, CharacterTest | None] = {}
-        self._stored: set[Functor] = set()
-        self._loaded: Input | None = None
+        self._starts: dict[tuple[Settings, bool], Procedure] = {}
+        # Whether compiling was interrupted, as by Ctrl-C. Such a solver must be replaced by its `successor`.
+        self.is_damaged = False
+        self.journal = Journal()
+        self._loaded: TokenList | None = None
         self.is_muted = False
         self._max_bytes: int | None = None
         self._seed = int.from_bytes(os.urandom(8))
@@ -118,33 +121,83 @@ class Solver:
         # All the time that has gone into compiling.
         self.compile_seconds = 0.0
         for key in plan.grammar.dynamic:
-            if (key[0], key[1] - 2) not in plan.grammar.rules_for:
-                self._store(key)
+            if nonterminal_of(key) not in plan.grammar.rules_for:
+                store(key)
         for name, value in plan.grammar.globals.items():
             self.run(self.goal_query(Settings(), Struct("nb_setval", name, value), NIL))
 
-    def program(self, settings: Settings) -> Program:
+    def successor(self) -> "Solver":
+        """Make a new solver that has only this one's database and random numbers."""
+        solver = Solver(self.plan, self.clock)
+        if self.plan.start_predicate in self.plan.effects.changing_state:
+            solver.run(solver.goal_query(Settings(), self.state_as_goal(), NIL))
+        solver._seed, solver.is_muted, solver.journal = self._seed, self.is_muted, self.journal
+        solver.foreign.elsewhere = self.foreign.elsewhere
+        return solver
+
+    @contextmanager
+    def _compiling(self) -> Iterator[None]:
+        started, was_damaged, self.is_damaged = time.perf_counter(), self.is_damaged, True
+        try:
+            yield
+        except (LimitReached, Stopped, RecursionError):
+            self.is_damaged = was_damaged
+            raise
+        finally:
+            self.compile_seconds += time.perf_counter() - started
+        self.is_damaged = was_damaged
+
+    def _program(self, settings: Settings) -> Program:
         if settings not in self._programs:
             self._programs[settings] = Program(self.plan, settings, self._host)
         return self._programs[settings]
 
-    def prepare(self, procedure: Procedure) -> None:
-        """Compile what a query calls by name. Whatever goes wrong here is reported by the run that comes to it."""
-        started = time.perf_counter()
+    def procedure(
+        self,
+        settings: Settings,
+        args: tuple[Term, ...],
+        goal: Term,
+        context: Context,
+        place: Place | None = None,
+    ) -> Procedure:
+        """Define a procedure whose one clause runs a goal."""
+        with self._compiling():
+            return self._program(settings).query(args, goal, context, place)
+
+    def parse_query(self, settings: Settings, first: bool, words: TokenList) -> Query:
+        """Return the query that parses all the words from the start term."""
+        start, before = self.plan.start, Var(INPUT)
+        if (procedure := self._starts.get((settings, first))) is None:
+            with self._compiling():
+                procedure = self._starts[settings, first] = self._start_procedure(settings, first)
+        return Query(procedure, (*variables(start), before), start, words, {before: 0})
+
+    def _start_procedure(self, settings: Settings, first: bool) -> Procedure:
+        """Its arguments are the variables of the start term, and the input."""
+        program, start = self._program(settings), self.plan.start
+        if first and not program.needs_contexts:
+            return self.parse_query(settings, False, NO_INPUT).procedure
+        own, uses, before = variables(start), occurrences(start), Var(INPUT)
+        outputs = tuple(at for at, each in enumerate(own) if each in args_of(start) and uses.count(each) == 1)
+        goal = settings.observer.query(nonterminal_goal(start, before, NIL))
+        context = Context(Demand.FIRST if first else Demand.ALL, outputs)
+        procedure = program.query((*own, before), goal, context, is_only=True)
+        # Whatever goes wrong here is reported by the run that comes to it.
         with suppress(LimitReached, Stopped, RecursionError):
-            self._host.owners[procedure].prepare(procedure)
-        self.compile_seconds += time.perf_counter() - started
+            program.prepare(procedure)
+        return procedure
 
     def has_table(self, query: Query) -> bool:
         return self._host.owners[query.procedure].has_table
 
-    def tabled_predicates(self) -> list[tuple[Functor, Demand]]:
+    def tabled_predicates(self) -> list[tuple[Predicate, Demand]]:
         """By the machine's numbers for them."""
         return list(zip(self._host.tabled_keys, self._host.tabled_demands, strict=True))
 
     def goal_query(self, settings: Settings, goal: Term, wanted: Term) -> Query:
         """For a goal that is run only once. Its variables are shared with `wanted`."""
-        closure = self.program(settings).closure(("call", 1), Context())
+        with self._compiling():
+            closure = self._program(settings).closure(Predicate(("call", 1)), Context())
         return Query(closure, (with_calls(goal),), wanted)
 
     def run(
@@ -193,7 +246,7 @@ class Solver:
         with self.guarded():
             return self.machine.take_first()
 
-    def term_of(self, kept: KeptTerm, input: Input = NO_INPUT) -> Term:
+    def term_of(self, kept: KeptTerm, input: TokenList = NO_INPUT) -> Term:
         with self.guarded():
             return kept.term(input.suffix)
 
@@ -213,19 +266,19 @@ class Solver:
     # State
 
     def state(self) -> State:
-        return State(self.machine.snapshot(), self._seed)
+        return State(self.machine.snapshot(), self._seed, self.journal)
 
     @contextmanager
     def replaying(self, earlier: State) -> Iterator[None]:
         """A run within this goes as it went from an earlier state, prints nothing, and changes nothing."""
         now, was_muted, self.is_muted = self.state(), self.is_muted, True
         self.machine.restore(earlier.database)
-        self._seed = earlier.seed
+        self._seed, self.journal = earlier.seed, earlier.journal.closed()
         try:
             yield
         finally:
             self.machine.restore(now.database)
-            self._seed, self.is_muted = now.seed, was_muted
+            self._seed, self.journal, self.is_muted = now.seed, now.journal, was_muted
 
     def state_as_goal(self) -> Term:
         """A goal that gives another Prolog the database that this one has now."""
@@ -241,7 +294,7 @@ class Solver:
                     [Struct("\\+", chain(",", [each, Struct("assertz", clause), "fail"]))] if clauses else []
                 )
             else:
-                goals.append(Struct("nb_setval", *part.args))
+                goals.append(Struct("nb_setval", *args_of(part)))
         return chain(",", goals)
 
     # One run
@@ -268,6 +321,7 @@ class Solver:
         # One step can take long, if its terms are large.
         last_second = clock.elapsed() + limits.SOLVER_SECONDS + len(query.input) / 10_000
         self.foreign.begin_run(state.seed)
+        self.journal.rewind()
         try:
             if self._loaded is not query.input:
                 query.input.load(machine)
@@ -297,80 +351,53 @@ class Solver:
         return True
 
     def _compile(self, outcome: int) -> None:
-        machine, host, started = self.machine, self._host, time.perf_counter()
-        if outcome == Outcome.WANTS_PROCEDURE:
-            procedure = host.assembler.procedures[machine.wanted_number]
-            host.owners[procedure].compile(procedure)
-        else:
-            program, context = host.closure_contexts[machine.wanted_context]
-            machine.add_closure(host.assembler.number(program.closure(machine.wanted_key, context)))
-        self.compile_seconds += time.perf_counter() - started
+        machine, host = self.machine, self._host
+        with self._compiling():
+            if outcome == Outcome.WANTS_PROCEDURE:
+                procedure = host.assembler.procedures[machine.wanted_number]
+                host.owners[procedure].compile(procedure)
+            else:
+                program, context = host.closure_contexts[machine.wanted_context]
+                closure = program.closure(Predicate(machine.wanted_key), context)
+                machine.add_closure(host.assembler.number(closure))
 
     def _verdict(self, outcome: int) -> NoVerdict:
-        """Why a run has not finished."""
         places = list(dict.fromkeys(self._host.assembler.places(self.machine.backtrace())))
-        own = [str(place) for place in places if not place.is_built_in] or list(map(str, places))
-        where = f" ({', called from '.join(own[:2])})" if own else ""
-        match outcome:
-            case Outcome.THREW:
-                ball = self.machine.ball()
-                return GoalThrew(write(ball.args[0] if is_a(ball, "error", 2) else ball)[:200] + where, ball)
-            case Outcome.LOOPS:
-                return Loops(self._recursion(self.machine.wanted_key))
-            case Outcome.DESCENDS_FOREVER:
-                key = self.machine.wanted_nonterminal(self._host.tabled_keys)
-                calls = f"{limits.CALLS_PER_WORD:,} calls within one another have consumed no word"
-                return Unbounded(f"{calls}: {self._recursion(key)}")
-            case Outcome.PRUNES_TABLE:
-                rules = [rule for rule in self.plan.grammar.rules if rule.place in places[:1]]
-                return cut_in_recursion(outline(rules[0]) if rules else where.strip(" ()"))
-            case Outcome.OUT_OF_STEPS:
-                return LimitReached.endless(f"{limits.SOLVER_INFERENCES:,} inferences")
-            case Outcome.CYCLIC_TERM:
-                return CyclicTerm()
-            case Outcome.TERM_TOO_LARGE:
-                return LimitReached(f"a term has more than {limits.TERM_SIZE:,} parts{where}")
-        if self._max_bytes:
-            return LimitReached(f"a goal has no end of solutions, or needs too much memory{where}")
-        return LimitReached(f"{LimitReached.memory(limits.MEMORY_BYTES)}; does a recursion never end?{where}")
+        return verdict(
+            outcome, self.machine, self.plan, places, self._host.tabled_keys, bool(self._max_bytes)
+        )
 
-    def _recursion(self, predicate: Functor) -> str:
-        backbone: Backbone = self.plan.everything.backbone
-        key = (predicate[0], predicate[1] - 2)
-        if key in backbone.left_recursive:
-            return ", ".join(map(outline, backbone.left_recursion(key)))
-        return self.plan.grammar.indicator(key)
 
-    # What the compiler asks for
+class _Store:
+    """Puts a predicate's clauses in the machine's database, once."""
 
-    def _store(self, key: Functor) -> None:
+    def __init__(self, grammar: Grammar, machine: Machine) -> None:
+        self._grammar, self._machine, self._stored = grammar, machine, set[Predicate]()
+
+    def __call__(self, key: Predicate) -> None:
         if key not in self._stored:
             self._stored.add(key)
-            clauses = ((c.head, with_calls(c.body)) for c in self.plan.grammar.clauses.get(key, ()))
-            self.machine.add_relation(key, clauses, is_dynamic=key in self.plan.grammar.dynamic)
+            clauses = ((c.head, with_calls(c.body)) for c in self._grammar.clauses.get(key, ()))
+            self._machine.add_relation(key, clauses, is_dynamic=key in self._grammar.dynamic)
 
-    @cached_property
-    def _second_solver(self) -> "Solver":
-        """This one may be in the middle of a run."""
-        return Solver(self.plan, Clock())
 
-    def _try_characters(self, goal: Term, token: Var, tag: int) -> CharacterTest | None:
-        if (key := (variant_key(goal), tag)) not in self._character_tests:
-            solver, number = self._second_solver, Var()
-            characters = Struct("characters", *(map(chr, range(256)) if tag == ATOM_TAG else range(256)))
-            each = Struct(",", Struct("arg", number, characters, token), Struct("call", goal))
-            procedure = solver.program(Settings()).query((number,), each, Context(Demand.ORDERED))
-            solver.clock.restart(_SECONDS_FOR_CHARACTERS)
-            try:
-                solver.run(
-                    Query(procedure, (number,), number),
-                    Collect.COPY_ALL,
-                    budget=Budget(_STEPS_FOR_CHARACTERS),
-                )
-            except (NoVerdict, OverBudget, NeedsProlog):
-                self._character_tests[key] = None
-            else:
-                found = Counter(kept.term() - 1 for kept in solver.machine.take_copies())
-                passes = sum(1 << code for code, count in found.items() if count == 1)
-                self._character_tests[key] = CharacterTest(passes, sum(1 << code for code in found))
-        return self._character_tests[key]
+def _each_solution(plan: Plan) -> Callable[[Term, Var], list[Term]]:
+    """Make a second solver for the compiler, as the first may be in the middle of a run."""
+    solver = Solver(plan, Clock())
+
+    def solutions(goal: Term, wanted: Var) -> list[Term]:
+        nonlocal solver
+        solver = solver.successor() if solver.is_damaged else solver
+        solver.clock.restart(_SECONDS_FOR_CHARACTERS)
+        query = Query(
+            solver.procedure(Settings(), (wanted,), goal, Context(Demand.ORDERED)), (wanted,), wanted
+        )
+        solver.run(query, Collect.COPY_ALL, budget=Budget(_STEPS_FOR_CHARACTERS))
+        return [kept.term() for kept in solver.machine.take_copies()]
+
+    return solutions
+
+
+def _dismantle(*parts: object) -> None:
+    for part in parts:
+        vars(part).clear()

@@ -137,9 +137,12 @@ def test_a_large_plain_grammar_has_its_slots_stored(cache, tmp_path, lost):
         parser = hornbeam.Parser(hornbeam.load(path))
         result = parser.parse("a0 a1 b2")
         assert (str(next(result.trees())), parser.parse("a0 b2").count) == ("(W0 a0 (W1 a1 (W2 b2)))", 0)
-        assert {
-            parser.runner._left_corner.plan.rule_at(n).place.line for n in result.forest().productions()
-        } == {0, 1, 3, 6}
+        assert {parser.setup.plan.rule_at(n).place.line for n in result.forest().productions()} == {
+            0,
+            1,
+            3,
+            6,
+        }
         entries = sorted(cache.iterdir())
         assert len(entries) == 3
         if turn:

@@ -11,6 +11,7 @@ from conftest import ROOT
 
 import hornbeam
 from hornbeam.dsl.model import limits
+from hornbeam.engine.run.routing import Engine
 
 COMMAND = [sys.executable, "-m", "hornbeam"]
 
@@ -131,7 +132,9 @@ def test_a_full_disk_spares_the_old_file_and_the_earlier_output(tmp_path):
 def test_tables_that_grow_with_new_words_are_dropped(monkeypatch):
     monkeypatch.setattr(limits, "MEMO_BYTES", 200_000)
     parser = hornbeam.Parser(hornbeam.loads("s(N) --> [N], {number(N)}."), "earley")
-    sizes = [parser.parse([number]).count and parser.runner.rules.bytes() for number in range(20_000)]
+    sizes = [
+        parser.parse([number]).count and parser.runners[Engine.OWN].rules.bytes() for number in range(20_000)
+    ]
     assert min(sizes) > 0 and max(sizes) < 400_000
 
 

@@ -4,11 +4,15 @@ import pytest
 from classroom import BELLS, FILES
 
 import hornbeam
-from hornbeam.engine.run.tracing import trace
+from hornbeam.engine.run.tracing import trace as trace_input
 
 
 def runner(name, strategy, **options):
-    return hornbeam.Parser(hornbeam.loads(FILES[name]), strategy, **options).runner
+    return hornbeam.Parser(hornbeam.loads(FILES[name]), strategy, **options)
+
+
+def trace(parser, sentence, *limits):
+    return trace_input(parser.runners, parser.input(sentence), *limits)
 
 
 def told(traced):

@@ -1,0 +1,96 @@
+"""The facts about a grammar that routing reads. Each is worked out once, and only if it is read."""
+
+from functools import cached_property
+
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.model.grammar import Call, Clausal, Control, Dynamic, Goal, Grammar, Word, items_of
+from hornbeam.dsl.model.terms import Nonterminal, Predicate, Struct, Var, key_of, nonterminal_of
+from hornbeam.engine.encoding.options import Setup
+from hornbeam.engine.run.routing import Tables
+
+# With fewer productions, a forest is cheap.
+_MIN_DENSE_PRODUCTIONS = 500
+
+
+class Facts:
+    """routing.GrammarFacts says what they are."""
+
+    def __init__(self, setup: Setup, is_on_machine: bool, is_top_down: bool) -> None:
+        self._plan, grammar = setup.plan, setup.grammar
+        self.strategy, self.rules, self.reads_characters = setup.strategy, len(grammar.rules), setup.chars
+        self.is_weighted, self.is_specification = grammar.weighted, setup.is_specification
+        self.is_latent = (
+            grammar.learned.latent_cycles is not None and setup.start == grammar.start and not setup.chars
+        )
+        self.is_on_machine, self.is_top_down, self.has_needed_table = is_on_machine, is_top_down, False
+
+    @cached_property
+    def is_dense(self) -> bool:
+        plan = self._plan
+        if not self.is_weighted or self.rules < _MIN_DENSE_PRODUCTIONS or plan.islands or plan.start_key[1]:
+            return False
+        return all(
+            p.daughters
+            and 0 < p.rule.weight <= 1
+            and all(type(d) in (Call, Word) and type(d.term) not in (Var, Struct) for d in p.daughters)
+            for p in plan.productions
+        )
+
+    @cached_property
+    def has_islands(self) -> bool:
+        return not self.is_specification and bool(self._plan.islands)
+
+    @cached_property
+    def starts_with_island(self) -> bool:
+        return self._plan.start_key in self._plan.islands
+
+    @cached_property
+    def has_goals(self) -> bool:
+        return Goal in map(type, self._plan.grammar.items)
+
+    @cached_property
+    def has_effects(self) -> bool:
+        """Whether to parse a sentence twice would print twice, or could give two results."""
+        plan = self._plan
+        return self.has_islands and (
+            plan.start_predicate in plan.effects.with_effect or bool(plan.state_change)
+        )
+
+    @cached_property
+    def is_left_recursive(self) -> bool:
+        return bool(self._plan.backbone.left_recursive)
+
+    @cached_property
+    def distinct_tables(self) -> tuple[Tables, ...]:
+        choices: dict[frozenset[Predicate], Tables] = {}
+        for tables in (Tables.OWN, Tables.LEFT_RECURSIVE, Tables.ALL):
+            choices.setdefault(tabled_by_auto(self._plan, tables), tables)
+        return tuple(choices.values())
+
+
+def tabled_by_auto(plan: Plan, tables: Tables) -> frozenset[Predicate]:
+    grammar = plan.grammar
+    if tables is Tables.OWN:
+        return plan.left_recursive_predicates & grammar.tabled if grammar.tabled else frozenset()
+    if tables is Tables.LEFT_RECURSIVE:
+        return plan.left_recursive_predicates
+    from hornbeam.engine.strategies import descent_memo
+
+    worthwhile = {
+        key for key in descent_memo.settings(plan).tabled if not _is_lexical(grammar, nonterminal_of(key))
+    }
+    return plan.left_recursive_predicates | worthwhile
+
+
+def _is_lexical(grammar: Grammar, key: Nonterminal) -> bool:
+    """Whether a nonterminal calls no other, and itself only after a cut. It is then as quick to run as to look up."""
+    for rule in grammar.rules_for[key]:
+        has_cut = False
+        for item in items_of(rule.body):
+            has_cut |= type(item) is Control and item.name == "!"
+            calls_another = type(item) is Call and not (key_of(item.term) == key and has_cut)
+            if type(item) is Dynamic or (
+                (calls_another or type(item) is Clausal) and not rule.place.is_built_in
+            ):
+                return False
+    return True

@@ -1,0 +1,222 @@
+"""The runners of one parser, and the one loop that follows a route through them."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from hornbeam.dsl.analysis.prefixes import for_prefixes
+from hornbeam.dsl.model import limits
+from hornbeam.engine.encoding.items import Items
+from hornbeam.engine.encoding.options import Setup
+from hornbeam.engine.input.document import Input
+from hornbeam.engine.input.lattice import is_uncertain
+from hornbeam.engine.input.sentence import Vocabulary
+from hornbeam.engine.native.locks import new_lock
+from hornbeam.engine.native.verdicts import (
+    CyclicTerm,
+    LimitReached,
+    Loops,
+    OutOfTime,
+    OverBudget,
+    Unbounded,
+    Unsupported,
+)
+from hornbeam.engine.run import routing
+from hornbeam.engine.run.deferred import DeferredTrees
+from hornbeam.engine.run.facts import Facts
+from hornbeam.engine.run.partial import PartialParses
+from hornbeam.engine.run.result import Result
+from hornbeam.engine.run.routing import Attempt, Engine, InputFacts, Setback, Tables
+from hornbeam.engine.run.runner import Request, Runner
+from hornbeam.engine.solver.builtins.errors import NeedsProlog
+
+
+class OwnStrategy(NamedTuple):
+    """How to run the strategy that the user has named. It `is_top_down` if it can run any start symbol."""
+
+    make_runner: "Callable[[Runners], Runner] | None"
+    is_on_machine: bool
+    is_top_down: bool
+
+
+AUTO = OwnStrategy(None, is_on_machine=False, is_top_down=True)
+
+
+class Runners:
+    """Each runner is prepared when a route first comes to it. Quiet runners give second opinions."""
+
+    def __init__(self, setup: Setup, own: OwnStrategy = AUTO, is_quiet: bool = False) -> None:
+        self.setup, self._own, self._is_quiet, self._lock = setup, own, is_quiet, new_lock()
+        self.facts = Facts(setup, own.is_on_machine, own.is_top_down)
+        self._runners: dict[Engine, Runner] = {}
+        # For partial parses, by whether they take the rest of the input top-down.
+        self._for_prefixes: dict[bool, Runners] = {}
+        # It only makes tokens of a text, and so needs no rule.
+        self.vocabulary = Vocabulary(Items(setup.plan.top_down, True), setup.tokens.kind)
+
+    def __getitem__(self, engine: Engine) -> Runner:
+        if (runner := self._runners.get(engine)) is None:
+            with self._lock:
+                runner = self._runners[engine] = self._runners.get(engine) or self._make(engine)
+        return runner
+
+    def _make(self, engine: Engine) -> Runner:
+        """Each engine's modules are imported only now, which saves start-up time."""
+        match engine:
+            case Engine.OWN:
+                assert self._own.make_runner is not None
+                return self._own.make_runner(self)
+            case Engine.LEFT_CORNER | Engine.EARLEY:
+                from hornbeam.engine.run.tabular import chart_runner
+
+                names = ("earley", "Earley") if engine is Engine.EARLEY else ("left_corner", "LeftCorner")
+                return chart_runner(self.setup, *names, True, self.second_opinion)
+            case Engine.MACHINE:
+                from hornbeam.engine.run.top_down import TopDownRunner
+
+                return TopDownRunner(self.setup, None, self._is_quiet)
+            case Engine.VITERBI:
+                from hornbeam.engine.run.dense import DenseRunner
+
+                return DenseRunner(
+                    self.setup, partial(self._alone, Attempt("left-corner", Engine.LEFT_CORNER))
+                )
+            case Engine.LATENT:
+                from hornbeam.engine.run.latent import LatentRunner
+
+                return LatentRunner(self.setup)
+        from hornbeam.engine.run.handover import Handover
+
+        return Handover(self.setup, self[Engine.OWN if self.facts.is_on_machine else Engine.MACHINE])
+
+    def prepare(self) -> None:
+        """Prepare the runner that a short input would begin with, so that the first parse is as quick as the rest."""
+        self[next(routing.route(self.facts, InputFacts(1, False, True), False, routing.BUDGETS)).engine]
+
+    @property
+    def reached(self) -> int:
+        """A position that the machine has come to, if it is running. Another thread may ask."""
+        return max((getattr(runner, "reached", 0) for runner in list(self._runners.values())), default=0)
+
+    def parse(self, input: Input, timeout: float | None, first: bool) -> Result:
+        facts, budgets, request = _facts_of(input), routing.BUDGETS, Request(input, first, timeout)
+        result, last = self.follow(routing.route(self.facts, facts, first, budgets), request)
+        if result.parses is not None and (last.finds_all or last.engine is Engine.MACHINE):
+            if (
+                route := routing.route_for_trees(self.facts, facts, first, last.engine, result.count, budgets)
+            ) is not None:
+                again = Request(input, first, timeout)
+                result.parses = DeferredTrees(result.parses, lambda: self.follow(route, again)[0])
+            if first:
+                result.forget_count()
+        return result
+
+    def parse_prefixes(self, input: Input, timeout: float | None, first: bool) -> Result:
+        """A partial parse is a whole parse of a grammar with a few more rules."""
+        is_top_down = routing.route_for_prefixes(self.facts, _facts_of(input), routing.BUDGETS)
+        if is_top_down is None:
+            return self.parse(input, timeout, first)
+        if is_top_down not in self._for_prefixes:
+            grammar, start = for_prefixes(self.setup.grammar, self.setup.start, is_top_down)
+            setup = replace(self.setup, grammar=grammar, start=start)
+            self._for_prefixes[is_top_down] = Runners(setup, self._own)
+        result = self._for_prefixes[is_top_down].parse(input, timeout, first)
+        result.parses = result.parses and PartialParses(result.parses, self.setup)
+        return result
+
+    def second_opinion(
+        self, input: Input, timeout: float | None, first: bool, is_brief: bool = False
+    ) -> Result:
+        """Parse quietly on the machine, to check or to explain another engine's result. No effect happens again."""
+        quiet, budgets = self._quiet, routing.BUDGETS
+        rounds = range(budgets.rounds_before_chart if is_brief else budgets.rounds + 1)
+        route = routing.machine_route(quiet.facts, rounds, budgets)
+        allowed = (each for each in route if each.engine is Engine.MACHINE or not self.facts.has_effects)
+        return quiet.follow(allowed, Request(input, first, timeout))[0]
+
+    @cached_property
+    def _quiet(self) -> "Runners":
+        return Runners(self.setup, is_quiet=True)
+
+    def _alone(self, attempt: Attempt, input: Input, timeout: float | None) -> Result:
+        return self.follow(iter([attempt]), Request(input, False, timeout))[0]
+
+    def follow(self, route: Iterator[Attempt], request: Request) -> tuple[Result, Attempt]:
+        """Make the attempts until one gives a result that no other can better. Return that, and its attempt."""
+        attempt, started = next(route), time.perf_counter()
+        result = self._attempt(attempt, request, request.timeout)
+        result.route = (attempt.name,)
+        if result.stop is None:
+            return result, attempt
+        # The attempts that have ended for another reason than their budget, and would only do so again.
+        exhausted: set[tuple[Engine, Tables]] = set()
+        telling = result
+        while setback := _setback(attempt, result.stop):
+            if type(result.stop) is not OverBudget:
+                exhausted.add((attempt.engine, attempt.tables))
+            due = (
+                each for each in route if setback & each.after and (each.engine, each.tables) not in exhausted
+            )
+            if (following := next(due, None)) is None:
+                break
+            attempt, earlier, request.stop = following, result, result.stop
+            left = request.timeout and max(request.timeout - (time.perf_counter() - started), 1e-3)
+            result = self._attempt(attempt, request, left).after(earlier, _name(attempt, earlier))
+            # That a last resort has declined says less than why it was needed.
+            is_declined = (
+                type(result.stop) is Loops or _setback(attempt, result.stop) is Setback.CHART_DECLINES
+            )
+            telling = telling if is_declined and type(telling.stop) is not OverBudget else result
+        if (
+            result.stop is None
+            and attempt.engine is Engine.MACHINE
+            and attempt.tables is Tables.LEFT_RECURSIVE
+        ):
+            self.facts.has_needed_table = True
+        stop = OutOfTime.after(request.timeout or 0) if type(telling.stop) is OutOfTime else telling.stop
+        if stop is not None and stop is not result.stop:
+            result, route_taken = (
+                Result.stopped(result.strategy, result.input, stop, result.work),
+                result.route,
+            )
+            result.route = route_taken
+        return result, attempt
+
+    def _attempt(self, attempt: Attempt, request: Request, seconds: float | None) -> Result:
+        if attempt.finds_all:
+            request = replace(request, first=False)
+        return self[attempt.engine].run(request, attempt, seconds)
+
+
+def _facts_of(input: Input) -> InputFacts:
+    tokens: Any = input.tokens
+    return InputFacts(
+        len(tokens), type(tokens) is list and is_uncertain(tokens), len(tokens) <= limits.SENTENCE_WORDS
+    )
+
+
+def _name(attempt: Attempt, earlier: Result) -> str:
+    return f"{attempt.name} for {earlier.stop}" if attempt.engine is Engine.SWI_PROLOG else attempt.name
+
+
+def _setback(attempt: Attempt, stop: Exception | None) -> Setback:
+    kind = type(stop)
+    if attempt.engine in (Engine.LEFT_CORNER, Engine.EARLEY):
+        if kind is OverBudget:
+            return Setback.CHART_IS_SLOW
+        return Setback.CHART_DECLINES if isinstance(stop, Unsupported | Unbounded) else Setback.NONE
+    if attempt.engine not in (Engine.MACHINE, Engine.OWN):
+        return Setback.NONE
+    if kind is CyclicTerm:
+        return Setback.CYCLIC_TERM
+    if isinstance(stop, OverBudget | LimitReached):
+        return Setback.MACHINE_GIVES_UP
+    return (
+        Setback.LACKS_BUILT_IN
+        if kind is NeedsProlog
+        else Setback.CUT_IN_TABLE
+        if kind is Unsupported
+        else Setback.NONE
+    )
