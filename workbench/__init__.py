@@ -7,6 +7,9 @@
 The names in `__all__` are the public interface. All else may change.
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from hornbeam.dsl.model.collector import collector_paused as _collector_paused
 
 with _collector_paused():
@@ -14,23 +17,43 @@ with _collector_paused():
     from hornbeam.api.grammars import GrammarWarning, load, loads
     from hornbeam.api.grammars import from_nltk as _from_nltk
     from hornbeam.api.parser import Parser
-    from hornbeam.api.registry import STRATEGIES
+    from hornbeam.api.registry import STRATEGIES, StrategyInfo
     from hornbeam.compare.comparison import Comparison, compare
     from hornbeam.dsl.model import display as _display
     from hornbeam.dsl.model.errors import GrammarError
     from hornbeam.dsl.model.grammar import Grammar
     from hornbeam.dsl.model.values import String, Term, Variable
     from hornbeam.engine.input.lattice import Lattice, Tagged
-    from hornbeam.engine.native.verdicts import NoVerdict
+    from hornbeam.engine.native.verdicts import NoVerdict, Status
     from hornbeam.engine.reading.tree import Tree
     from hornbeam.engine.run.answer import Answer
-    from hornbeam.engine.run.result import Result
+    from hornbeam.engine.run.result import Result, Work
     from hornbeam.profiling.entry import profile
+
+if TYPE_CHECKING:
+    from hornbeam.engine.assist.prefix import Prefix
+    from hornbeam.engine.assist.repair import Edit, Repair
+    from hornbeam.profiling.profile import Profile
+
+# Most programs need none of these, and start sooner without their modules.
+_LATE = {
+    "Edit": "engine.assist.repair",
+    "Prefix": "engine.assist.prefix",
+    "Profile": "profiling.profile",
+    "Repair": "engine.assist.repair",
+}
 
 __all__ = [
     "STRATEGIES",
     "Answer",
     "Comparison",
+    "Edit",
+    "Prefix",
+    "Profile",
+    "Repair",
+    "Status",
+    "StrategyInfo",
+    "Work",
     "Grammar",
     "GrammarError",
     "GrammarWarning",
@@ -49,6 +72,12 @@ __all__ = [
     "loads",
     "profile",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LATE:
+        raise AttributeError(f"module 'hornbeam' has no attribute {name!r}")
+    return getattr(_import_module(f"hornbeam.{_LATE[name]}"), name)
 
 
 def _drawn(form: str, thing: object) -> str:

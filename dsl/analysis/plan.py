@@ -161,7 +161,8 @@ class Plan:
         grammar = self.grammar
         for key in self.effects.named_from([self.start_predicate]) if grammar.delegations else ():
             if (delegation := grammar.delegated.get(key)) and delegation.library:
-                problem = f"the grammar calls {key[0]}/{key[1]}, for which library({delegation.library}) must expand this"
+                name, library = f"{key[0]}/{key[1]}", delegation.library
+                problem = f"the grammar calls {name}, for which library({library}) must expand this"
                 raise grammar.error(delegation.place, problem, "with --trust, SWI-Prolog expands and runs it")
 
     def refusal_of_start(self) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from hornbeam.engine.assist.assistant import Assistant
-from hornbeam.engine.assist.rejection import nearest
+from hornbeam.engine.assist.diagnosis import nearest
 from hornbeam.engine.input.lattice import Lattice
 from hornbeam.engine.reading.trees import heaviest
 from hornbeam.engine.run.result import Result

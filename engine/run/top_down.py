@@ -107,7 +107,7 @@ class TopDownRunner(Runner):
         if self.missing:
             raise NeedsProlog(self.missing)
         with solver.lock, solver.replaying(solver.state()) if self._undoes_changes else nullcontext():
-            solver.journal, compile_seconds = journal, solver.compile_seconds
+            solver.foreign.journal, compile_seconds = journal, solver.compile_seconds
             solver.clock.restart(self.rules.clock.limit)
             try:
                 return self.search_words(

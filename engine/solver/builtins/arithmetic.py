@@ -44,7 +44,7 @@ from hornbeam.engine.solver.builtins.functions import FUNCTIONS, comparable, pos
 _IMPURE: Table = {
     ("random", 1): lambda context, limit: context.random.randrange(positive(limit)),
     ("random_float", 0): lambda context: context.random.random(),
-    ("cputime", 0): lambda _: time.process_time(),
+    ("cputime", 0): lambda context: context.read_clock("cputime", time.process_time),
 }
 # roundtoward/2 sets the processor's rounding mode. Only some releases of SWI-Prolog have the others, so it
 # is for the one that is installed to say whether they exist.
@@ -146,8 +146,8 @@ def _rational(number: Term, _numerator: Term, _denominator: Term) -> Result:
     return isinstance(number, (int, Fraction)) and (None, number.numerator, number.denominator)
 
 
-def _get_time(_: Term) -> Result:
-    return (time.time(),)
+def _get_time(context: Context, _: Term) -> Result:
+    return (context.read_clock("get_time/1", time.time),)
 
 
 BUILT_INS: Table = {
@@ -156,9 +156,9 @@ BUILT_INS: Table = {
     ("divmod", 4): _divmod,
     ("nth_integer_root_and_remainder", 4): _root_and_remainder,
     ("rational", 3): _rational,
-    ("get_time", 1): _get_time,
 }
 WITH_CONTEXT: Table = {
+    ("get_time", 1): _get_time,
     ("is", 2): _is,
     ("<", 2): _comparison(operator.lt),
     (">", 2): _comparison(operator.gt),

@@ -20,3 +20,5 @@ class Context:
     write_to_user: Callable[[str], None] | None = None
     # The text of the current output since its last newline, from which format/2 counts columns.
     current_line: Callable[[], str] = str
+    # Reads a clock, given the name of the goal that does so. A replay gets the reading of the first run.
+    read_clock: Callable[[str, Callable[[], float]], float] = lambda _, read: read()

@@ -32,6 +32,7 @@ from hornbeam.engine.solver.builtins.errors import NeedsProlog, error
 from hornbeam.engine.solver.compiler.control import CONNECTIVES, REWRITTEN
 from hornbeam.engine.solver.compiler.procedures import PRIMITIVES
 from hornbeam.engine.solver.machine.machine import NATIVE_BUILT_INS, Machine
+from hornbeam.engine.solver.search.journal import Journal
 
 Solutions = list[tuple[Term | None, ...]]
 Function = Callable[..., Any]
@@ -63,7 +64,9 @@ class Foreign:
             Random(),
             partial(self._print, depth=0),
             self._current_line,
+            lambda name, read: self.journal.answer(name, None, read),
         )
+        self.journal = Journal()
         # Takes the arguments of $trace, and gives a number or None.
         self.tracer: Callable[..., int | None] | None = None
         # Gives the instances of a goal that nothing here defines, or raises NeedsProlog.
@@ -85,6 +88,7 @@ class Foreign:
 
     def begin_run(self, seed: int) -> None:
         self._printed, self._printed_size, self._seed = [[]], 0, seed
+        self.journal.rewind()
         if self.tracer is not None:
             self.tracer("begin")
 

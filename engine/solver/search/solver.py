@@ -111,7 +111,6 @@ class Solver:
         self._starts: dict[tuple[Settings, bool], Procedure] = {}
         # Whether compiling was interrupted, as by Ctrl-C. Such a solver must be replaced by its `successor`.
         self.is_damaged = False
-        self.journal = Journal()
         self._loaded: TokenList | None = None
         self.is_muted = False
         self._max_bytes: int | None = None
@@ -131,7 +130,7 @@ class Solver:
         solver = Solver(self.plan, self.clock)
         if self.plan.start_predicate in self.plan.effects.changing_state:
             solver.run(solver.goal_query(Settings(), self.state_as_goal(), NIL))
-        solver._seed, solver.is_muted, solver.journal = self._seed, self.is_muted, self.journal
+        solver._seed, solver.is_muted, solver.foreign.journal = self._seed, self.is_muted, self.foreign.journal
         solver.foreign.elsewhere = self.foreign.elsewhere
         return solver
 
@@ -266,19 +265,19 @@ class Solver:
     # State
 
     def state(self) -> State:
-        return State(self.machine.snapshot(), self._seed, self.journal)
+        return State(self.machine.snapshot(), self._seed, self.foreign.journal)
 
     @contextmanager
     def replaying(self, earlier: State) -> Iterator[None]:
         """A run within this goes as it went from an earlier state, prints nothing, and changes nothing."""
         now, was_muted, self.is_muted = self.state(), self.is_muted, True
         self.machine.restore(earlier.database)
-        self._seed, self.journal = earlier.seed, earlier.journal.closed()
+        self._seed, self.foreign.journal = earlier.seed, earlier.journal.closed()
         try:
             yield
         finally:
             self.machine.restore(now.database)
-            self._seed, self.journal, self.is_muted = now.seed, now.journal, was_muted
+            self._seed, self.foreign.journal, self.is_muted = now.seed, now.journal, was_muted
 
     def state_as_goal(self) -> Term:
         """A goal that gives another Prolog the database that this one has now."""
@@ -321,7 +320,6 @@ class Solver:
         # One step can take long, if its terms are large.
         last_second = clock.elapsed() + limits.SOLVER_SECONDS + len(query.input) / 10_000
         self.foreign.begin_run(state.seed)
-        self.journal.rewind()
         try:
             if self._loaded is not query.input:
                 query.input.load(machine)
