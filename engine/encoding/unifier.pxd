@@ -9,8 +9,7 @@ cdef class Unifier(TermTable):
     cdef vector[Ref] unvisited
     cdef vector[int] copies
     cdef int visits_left
-    cdef bint needed_cycle
-    cdef public bint approximates_cycles
+    cdef bint needed_cycle, approximates_cycles
     cdef vector[Ref] cycles
 
     cdef int derive(self, Step step, int known, int category) except -2 nogil

@@ -1,6 +1,5 @@
 """What every engine shares: it is prepared once, takes one attempt at a time, and turns any stop into a Result."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from hornbeam.dsl.analysis.plan import Plan
@@ -21,17 +20,15 @@ Found = tuple[Any, Parses | None]
 _PARSED = Status.PARSED
 
 
-@dataclass(slots=True)
 class Request:
     """What the user has asked for one input. `timeout` is for the parse, and again for each later read."""
 
-    input: Input
-    first: bool
-    timeout: float | None
-    # What the attempts on the machine share: the input as terms, with its journal.
-    shared: Any = None
-    # What has ended the previous attempt.
-    stop: Exception | None = None
+    def __init__(self, input: Input, first: bool, timeout: float | None) -> None:
+        self.input, self.first, self.timeout = input, first, timeout
+        # What the attempts on the machine share: the input as terms, with its journal.
+        self.shared: Any = None
+        # What has ended the previous attempt.
+        self.stop: Exception | None = None
 
 
 class UnknownWord(Exception):
@@ -41,8 +38,8 @@ class UnknownWord(Exception):
 class Runner:
     """A subclass defines `search` and `work`. Whatever happens during one sentence, the next finds it in order."""
 
-    stops_at_first = False
-    reads_lattices = False
+    stops_at_first: bool
+    reads_lattices: bool
 
     def __init__(self, setup: Setup, plan: Plan, merged: bool = True) -> None:
         self.setup, self.plan, self._merged, self.lock = setup, plan, merged, new_lock()
@@ -58,7 +55,11 @@ class Runner:
         self.vocabulary = Vocabulary(self.rules, self.setup.tokens.kind)
 
     def must_prepare(self) -> bool:
-        return self._is_unfinished or self.rules.bytes() > self.max_bytes
+        return self._is_unfinished or self.table_bytes() > self.max_bytes
+
+    def table_bytes(self) -> int:
+        """Return the size of the tables that grow with use."""
+        return self.rules.bytes()
 
     def search(self, request: Request, attempt: Attempt) -> Found:
         """Raises NoVerdict; or OverBudget or NeedsProlog, after which the route goes on."""

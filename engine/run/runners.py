@@ -186,7 +186,7 @@ class Runners:
 
     def _attempt(self, attempt: Attempt, request: Request, seconds: float | None) -> Result:
         if attempt.finds_all:
-            request = replace(request, first=False)
+            request = Request(request.input, False, request.timeout)
         return self[attempt.engine].run(request, attempt, seconds)
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from importlib import import_module
 from typing import Any
 
@@ -36,8 +35,6 @@ def chart_runner(
 class ChartRunner(Runner):
     """To call an island, an algorithm's items must have the bindings of the daughters to their left."""
 
-    approximates_cycles = False
-
     def __init__(
         self, setup: Setup, algorithm: type[Strategy], calls_islands: bool, check: SecondOpinion
     ) -> None:
@@ -47,14 +44,14 @@ class ChartRunner(Runner):
             setup.lazy_prolog(),
             0,
         )
-        super().__init__(setup, setup.chart_plan, algorithm.merges)
+        self._approximating: Runner | None = None
+        Runner.__init__(self, setup, setup.chart_plan, algorithm.merges)
         self.stops_at_first = getattr(algorithm, "stops_at_first", False)
         self.reads_lattices = issubclass(algorithm, ChartParser)
         self._refusal = _refusal(self.plan, calls_islands, self.rules.nonterminals)
 
     def prepare(self) -> None:
-        super().prepare()
-        self.rules.term_table.approximates_cycles = self.approximates_cycles
+        Runner.prepare(self)
         self.strategy = self._algorithm(self.rules, self.setup.options)
         self._code: Any = None
         if self.rules.has_islands or any(type(meaning) is Goal for meaning in self.rules.meanings):
@@ -103,7 +100,7 @@ class ChartRunner(Runner):
         A chart that approximates cyclic terms takes any left recursion and any input, but may find too many parses,
         and cannot see into a goal. The top-down machine is exact where it has a verdict.
         """
-        if self.approximates_cycles:
+        if self.rules.term_table.approximates_cycles:
             raise CyclicTerm
         clock, first = self.rules.clock, request.first or self.stops_at_first
         if not is_in_code:
@@ -111,7 +108,7 @@ class ChartRunner(Runner):
                 "", Engine.OWN, steps=_MIN_CHECK_STEPS + _CHECK_STEPS_A_STEP * self.strategy.steps
             )
             again = Request(request.input, first, request.timeout)
-            if self._charged(self._approximating.run(again, attempt, clock.remaining())).count == count:
+            if self._charged(self._approximator().run(again, attempt, clock.remaining())).count == count:
                 return
         if sentence.details is None:
             if (
@@ -127,17 +124,19 @@ class ChartRunner(Runner):
             raise OutOfTime.after(self.rules.clock.limit or 0)
         return check
 
-    @cached_property
-    def _approximating(self) -> Runner:
+    def _approximator(self) -> Runner:
         from hornbeam.engine.strategies.left_corner import LeftCorner
 
-        return _Approximating(self.setup, LeftCorner, True, self._check)
+        self._approximating = self._approximating or _Approximating(self.setup, LeftCorner, True, self._check)
+        return self._approximating
 
 
 class _Approximating(ChartRunner):
     """Finds every parse that rests on a cyclic term, beside the others, and perhaps some that are none."""
 
-    approximates_cycles = True
+    def prepare(self) -> None:
+        ChartRunner.prepare(self)
+        self.rules.term_table.approximates_cycles = True
 
 
 def _refusal(plan: Plan, calls_islands: bool, used: dict[Any, int]) -> str:

@@ -83,8 +83,10 @@ class TopDownRunner(Runner):
         self._usual_bytes = max(self.solver.machine.lasting_bytes, 1)
 
     def must_prepare(self) -> bool:
-        grown = self.rules.bytes() + self.solver.machine.lasting_bytes - self._usual_bytes
-        return self._is_unfinished or self.solver.is_damaged or grown > self.max_bytes
+        return self.solver.is_damaged or super().must_prepare()
+
+    def table_bytes(self) -> int:
+        return self.rules.bytes() + self.solver.machine.lasting_bytes - self._usual_bytes
 
     @property
     def reached(self) -> int:

@@ -1,12 +1,13 @@
 """Why a run of the machine has not finished, as an exception that names the rule."""
 
+from itertools import islice
+
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.terms import Predicate, Term, is_a, is_callable, key_of, nonterminal_of
 from hornbeam.dsl.model.writer import Writer, letter_names
-from hornbeam.dsl.model.operators import STANDARD
-from itertools import islice
 from hornbeam.engine.native.verdicts import (
     SYNTAX_ERROR,
     CyclicTerm,
@@ -65,7 +66,11 @@ def _thrown(ball: Term, places: list[Place]) -> GoalThrew:
     if kind == SYNTAX_ERROR:
         # The place in the input matters, and not the line of syntax_error//1.
         places = [place for place in places if not place.is_built_in]
-    return GoalThrew("".join(islice(Writer(STANDARD, letter_names()).pieces(formal, 1200), 200))[:200] + _where(places), ball, kind)
+    return GoalThrew(
+        "".join(islice(Writer(STANDARD, letter_names()).pieces(formal, 1200), 200))[:200] + _where(places),
+        ball,
+        kind,
+    )
 
 
 def _recursion(plan: Plan, predicate: Predicate) -> str:

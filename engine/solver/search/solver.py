@@ -130,7 +130,11 @@ class Solver:
         solver = Solver(self.plan, self.clock)
         if self.plan.start_predicate in self.plan.effects.changing_state:
             solver.run(solver.goal_query(Settings(), self.state_as_goal(), NIL))
-        solver._seed, solver.is_muted, solver.foreign.journal = self._seed, self.is_muted, self.foreign.journal
+        solver._seed, solver.is_muted, solver.foreign.journal = (
+            self._seed,
+            self.is_muted,
+            self.foreign.journal,
+        )
         solver.foreign.elsewhere = self.foreign.elsewhere
         return solver
 
