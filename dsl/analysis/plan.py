@@ -139,10 +139,7 @@ class Plan:
     @cached_property
     def reading_changed_state(self) -> set[Predicate | None]:
         """The predicates whose solutions may differ from one call to the next within a parse."""
-        effects = self.effects
-        if self.start_predicate not in effects.changing_state:
-            return set()
-        return effects.changing_state | effects.callers_of(self.grammar.dynamic)
+        return self.effects.reading_changed_state(self.start_predicate)
 
     @cached_property
     def everything(self) -> "Plan":

@@ -5,28 +5,32 @@
 
 :- module(pure_input, [syntax_error//1, lazy_list_location//1, lazy_list_character_count//1]).
 
-% text(Name, Length, LineStarts) is replaced for each whole input.
+% text(Name, Length, LineStarts). In SWI-Prolog, a fact for the whole input is put before this one.
+:- dynamic text/3.
 text(none, none, none).
 
 syntax_error(Error) --> lazy_list_location(Location), { throw(error(syntax_error(Error), Location)) }.
 
-lazy_list_location(Location) --> lazy_list_character_count(Count), { location(Count, Location) }.
+lazy_list_location(Location) --> tokens_left(Left), { location(Left, Location) }.
 
-lazy_list_character_count(Count) --> tokens_left(Left), { count(Left, Count) }.
+lazy_list_character_count(Count) -->
+    lazy_list_location(Location),
+    { Location = file(_, _, _, Offset) -> Count = Offset ; Count = Location }.
 
 tokens_left(Left, Rest, Rest) :- length(Rest, Left).
 
-count(Left, Count) :-
-    text(_, Length, _),
-    ( Length == none -> Count = end_of_file-Left ; Count is Length - Left ).
-
-location(end_of_file-Left, Location) :- !, Location = end_of_file-Left.
-location(Count, file(Name, Line, Column, Count)) :-
-    text(Name, _, Starts),
-    functor(Starts, _, Lines),
-    line_of(Count, Starts, 1, Lines, Line),
-    arg(Line, Starts, Start),
-    Column is Count - Start.
+% Hornbeam's machine has a built-in for this, which asks the input.
+location(Left, Location) :-
+    once(text(Name, Length, Starts)),
+    (   Length == none
+    ->  Location = end_of_file-Left
+    ;   Count is Length - Left,
+        functor(Starts, _, Lines),
+        line_of(Count, Starts, 1, Lines, Line),
+        arg(Line, Starts, Start),
+        Column is Count - Start,
+        Location = file(Name, Line, Column, Count)
+    ).
 
 % By bisection, the last line that begins at or before Count.
 line_of(_, _, Line, Line, Found) :- !, Found = Line.

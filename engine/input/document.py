@@ -25,11 +25,12 @@ class Document(str):
 class Input:
     """The tokens of one parse, with the text that they were made from. Under a kind of characters, they are a str."""
 
-    __slots__ = ("_kind", "_text", "given", "tokens")
+    __slots__ = ("_kind", "_line_starts", "_text", "given", "tokens")
 
     def __init__(self, tokens: list[Any] | str, kind: str, given: object = None) -> None:
         self.tokens, self._kind, self.given = tokens, kind, given
         self._text: str | None = None
+        self._line_starts: list[int] | None = None
 
     @property
     def is_whole(self) -> bool:
@@ -59,6 +60,17 @@ class Input:
             else:
                 self._text = self.given if isinstance(self.given, str) else " ".join(map(str, self.tokens))
         return self._text
+
+    @property
+    def has_lines(self) -> bool:
+        """Whether a grammar can ask for its line and column, as it can under phrase_from_file/2."""
+        return type(self.tokens) is Document
+
+    @property
+    def line_starts(self) -> list[int]:
+        if self._line_starts is None:
+            self._line_starts = [0, *(found.end() for found in re.finditer("\n", self.text))]
+        return self._line_starts
 
     def offset(self, position: int) -> int:
         """Of the token at a position, or of the end of the last one."""

@@ -33,7 +33,9 @@ class Handover(Runner):
         how = Struct(
             "how", 1 if request.first else "infinite", "plain" if machine.settings.watched else "tabling"
         )
-        found = prolog.island(plan.start, request.shared[0].suffix(0), NIL, how, missing, clock)
+        found = prolog.island(
+            plan.start, request.input, request.shared[0].suffix(0), NIL, how, missing, clock
+        )
         if not found:
             return 0, None
         chart = Chart(self.rules)

@@ -47,7 +47,7 @@ class Prolog(Protocol):
     def attempt(self, goal: Term, missing: str, clock: Clock) -> list[Term]: ...
 
     def island(
-        self, call: Term, words: Term, rest: Term, how: Term, missing: str, clock: Clock
+        self, call: Term, input: Input | None, words: Term, rest: Term, how: Term, missing: str, clock: Clock
     ) -> list[Solution]: ...
 
 
@@ -146,7 +146,9 @@ class Leaves:
         except NeedsProlog as missing:
             named = f"{missing} ({plan.islands[rules.meanings[symbol]].place})"
             how = Struct("how", "infinite", "tabling")
-            found = self._prolog(plan).island(call, words.suffix(position), Var(), how, named, rules.clock)
+            found = self._prolog(plan).island(
+                call, words.source, words.suffix(position), Var(), how, named, rules.clock
+            )
         placed = ((call, self._end(call, rest, words), make_list([tree])) for call, rest, tree in found)
         return Grafter(rules, chart).solutions(symbol, position, placed)
 

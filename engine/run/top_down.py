@@ -8,8 +8,7 @@ from typing import Any
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.builtins import CONSTRAINTS
-from hornbeam.dsl.model.goals import META
+from hornbeam.dsl.model.builtins import CONSTRAINTS, META
 from hornbeam.dsl.model.grammar import Call, Word, items_of
 from hornbeam.dsl.model.terms import (
     Struct,

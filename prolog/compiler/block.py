@@ -30,7 +30,8 @@ from hornbeam.dsl.notations.start import start_term
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.commits import map_leaves
 from hornbeam.prolog.compiler.listing import Listing
-from hornbeam.prolog.compiler.module import MEMO, STYLES, Module
+from hornbeam.prolog.compiler.module import Module
+from hornbeam.prolog.compiler.routing import style_for
 
 # What pack/prolog/hornbeam/block.pl writes for Module:Term.
 _QUALIFIED = ("$colon", 2)
@@ -59,9 +60,9 @@ def block_text(
         )
     grammar.tabled = set(map(predicate_of, tabled))
     plan = Plan(grammar, start_term(grammar, None), any_start=True)
-    module = Module(
-        plan, MEMO if strategy == "auto" else STYLES[f"prolog-{strategy}"], _HostCode(grammar, host)
-    )
+    style = style_for(plan, strategy, is_block=True)
+    assert style is not None
+    module = Module(plan, style, _HostCode(grammar, host))
     text, listing = module.text(name, exports=()), Listing(STANDARD)
     listing.section("For the program", "Its clause for each nonterminal, and the messages, with their lines.")
     listing.verbatim(":- dynamic block_message/3.")

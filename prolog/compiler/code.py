@@ -1,5 +1,7 @@
 """The user's own Prolog code, made fit to stand beside the generated clauses."""
 
+from collections.abc import Callable
+
 from hornbeam.dsl.model.allowed import ALLOWED, MODULES, is_direct
 from hornbeam.dsl.model.builtins import Effect, Trust, built_ins_where
 from hornbeam.dsl.model.errors import Place
@@ -29,6 +31,7 @@ _PHRASES = built_ins_where(lambda row: "/" in row.goals)
 # In a grammar with operators of its own, these go through `invoke`, which writes terms with them.
 _WRITERS = built_ins_where(lambda row: row.effect is Effect.OUTPUT and row.trust is Trust.DIRECT)
 _CATCH = "grammar_catch"
+_TEXT = Predicate(("pure_input:text", 3))
 
 
 class Code:
@@ -160,6 +163,15 @@ class Code:
         listing.section("The grammar's syntax", "For goals that read or write a term.")
         listing.facts(("operator", 3), operators)
         listing.add(Struct("double_quotes", self._grammar.double_quotes))
+
+
+def given_text(
+    grammar: Grammar, trust: bool, name: str, length: int, line_starts: Callable[[], list[int]]
+) -> Term | None:
+    """Return the fact that tells a module's library(pure_input) about a text; None if the grammar never asks."""
+    if _TEXT not in grammar.dynamic:
+        return None
+    return Struct(_TEXT[0] if trust else _PREFIX + _TEXT[0], name, length, Struct("lines", *line_starts()))
 
 
 def write_harmless(listing: Listing) -> None:

@@ -1,16 +1,14 @@
 """A whole Prolog module for one grammar and one strategy."""
 
 import os
-from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cache
 from importlib.resources import files
-from typing import NamedTuple, Protocol
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.allowed import LIBRARIES
 from hornbeam.dsl.model.builtins import Effect, Trust, built_ins_where
 from hornbeam.dsl.model.grammar import Clausal
-from hornbeam.dsl.model.graphs import on_cycles, reachable
+from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.terms import (
     Functor,
@@ -24,47 +22,12 @@ from hornbeam.dsl.model.terms import (
     predicate_of,
 )
 from hornbeam.dsl.model.writer import write
-from hornbeam.prolog.compiler.bup import Bup
-from hornbeam.prolog.compiler.bup_memo import BupMemo
 from hornbeam.prolog.compiler.code import Code, write_harmless
 from hornbeam.prolog.compiler.exports import Declaration, declared_operators, harmless_operators
 from hornbeam.prolog.compiler.listing import Listing
-from hornbeam.prolog.compiler.tabled import Tabled
+from hornbeam.prolog.compiler.routing import MAX_AMBIGUOUS_TOKENS, Style, top_down_starts
 from hornbeam.prolog.compiler.top_down import TopDown
 
-
-class _Clauses(Protocol):
-    """Writes the part of a module that is a strategy's own translation of the rules."""
-
-    def write(self, listing: Listing) -> None: ...
-
-
-class Style(NamedTuple):
-    """How a Prolog strategy is compiled: its files of runtime/, and the writer of its clauses.
-
-    `clauses` is None where the rules run as an ordinary DCG.
-    """
-
-    description: str
-    runtime: tuple[str, ...]
-    clauses: Callable[[Plan, Code], _Clauses] | None
-    # Whether what runs top-down is tabled where it needs to be.
-    has_table: bool = True
-
-    @property
-    def is_packed(self) -> bool:
-        return "forest" in self.runtime
-
-
-STYLES = {
-    "prolog-topdown": Style("top-down, as Prolog itself runs a DCG", ("top_down",), None, has_table=False),
-    "prolog-bup": Style("bottom-up by left corners, with backtracking (BUP)", ("backtracking", "bup"), Bup),
-    "prolog-bup-memo": Style(
-        "by BUP with a memory, into a packed forest", ("forest", "positions", "bup_memo"), BupMemo
-    ),
-    "prolog-tabled": Style("by SLG tabling, into a packed forest", ("forest", "positions", "tabled"), Tabled),
-}
-MEMO = Style("top-down, with a table for the nonterminals that need one", ("top_down",), None)
 _TAKEN_MODULES = ("apply", "error", "hornbeam", "lists", "pairs", "prolog", "sandbox", "system", "user")
 # A module does not export what a grammar makes of these.
 _SYNTAX = (":-", "|", "[]", "{}", ".")
@@ -88,12 +51,6 @@ def module_name(stem: str) -> str:
     return f"{stem}_grammar" if stem in _TAKEN_MODULES else stem.replace("-", "_")
 
 
-def chosen_style(plan: Plan) -> Style:
-    """BUP suits a grammar of words, where ambiguity is the rule. Code and long texts are for the top-down parser."""
-    has_words = any(type(word) is str and len(word) > 1 for word in plan.grammar.terminals)
-    return STYLES["prolog-bup-memo"] if has_words and not plan.islands else MEMO
-
-
 def module_text(plan: Plan, style: Style, name: str, trust: bool, located: bool = False) -> str:
     """With `located`, an error in a goal is thrown as hornbeam_at(Place, Error)."""
     return Module(plan, style, Code(plan.grammar, trust, located)).text(name)
@@ -108,7 +65,7 @@ class Module:
         self._plan, self._style, self._code = plan, style, code
         self._listing = Listing(STANDARD, plan.grammar.operators)
         self._starts = list(plan.callees) if plan.any_start else [plan.start_key]
-        self._top_down_starts = set(filter(self._runs_top_down, self._starts))
+        self._top_down_starts = top_down_starts(plan, style, self._starts)
         self.top_down: TopDown | None = None
 
     def text(self, name: str, exports: tuple[Functor, ...] = _EXPORTS) -> str:
@@ -166,31 +123,6 @@ class Module:
         """Whether a start symbol is parsed by the strategy's own clauses."""
         return start not in self._top_down_starts
 
-    def _runs_top_down(self, start: Nonterminal) -> bool:
-        """An island does. In a tabular module, so does a start whose every recursion lies within reach of islands."""
-        plan = self._plan
-        if self._style.clauses is None or start in plan.islands:
-            return True
-        return (
-            bool(plan.islands)
-            and plan.any_start
-            and self._style.is_packed
-            and start in self._without_own_recursion
-        )
-
-    @cached_property
-    def _without_own_recursion(self) -> set[Nonterminal]:
-        plan, callers = self._plan, dict[Nonterminal, list[Nonterminal]]()
-        for key, callees in plan.callees.items():
-            for callee in callees:
-                callers.setdefault(callee, []).append(key)
-
-        def above(keys: Iterable[Nonterminal]) -> set[Nonterminal]:
-            return set(reachable(keys, lambda key: callers.get(key, ())))
-
-        recursive = on_cycles(plan.callees) - set(reachable(plan.islands, plan.callees.__getitem__))
-        return above(plan.islands) - above(recursive)
-
     def _write_top_down(self) -> list[str]:
         """Returns the files of runtime/ that these clauses need."""
         plan, code, listing = self._plan, self._code, self._listing
@@ -210,6 +142,8 @@ class Module:
         if not top_down.tabled:
             return ["islands", "no_table"]
         top_down.write_tables(listing)
+        listing.section("On so many tokens or fewer, recursion that may be ambiguous is tabled")
+        listing.add(Struct("max_ambiguous_tokens", MAX_AMBIGUOUS_TOKENS))
         return ["islands", "search", "table", "cursor"]
 
     def _has_clauses(self, key: Nonterminal) -> bool:

@@ -2,12 +2,14 @@
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.terms import Struct, Term, args_of, list_parts
+from hornbeam.engine.input.document import Input
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import Unsupported
 from hornbeam.engine.run.leaves import Solution
 from hornbeam.prolog.compiler.code import Code
-from hornbeam.prolog.compiler.module import MEMO, Module
-from hornbeam.prolog.process.runner import keeps_state, value_of
+from hornbeam.prolog.compiler.module import Module
+from hornbeam.prolog.compiler.routing import MEMO
+from hornbeam.prolog.process.runner import about_input, keeps_state, value_of
 from hornbeam.prolog.process.worker import WORKER, NoSwiProlog
 
 
@@ -19,7 +21,7 @@ class Fallback:
 
     def __init__(self, plan: Plan, trust: bool) -> None:
         code = Code(plan.grammar, trust, located=True)
-        code.needs_invoke = True
+        code.needs_invoke, self._grammar, self._trust = True, plan.grammar, trust
         self._module = WORKER.module(Module(plan, MEMO, code).text, keeps_state(plan))
 
     def goal(self, goal: Term, template: Term, unsupported: str, clock: Clock) -> list[Term]:
@@ -30,9 +32,17 @@ class Fallback:
         return self._ask(Struct("attempt", goal), unsupported, clock)
 
     def island(
-        self, call: Term, words: Term, rest: Term, how: Term, unsupported: str, clock: Clock
+        self,
+        call: Term,
+        input: Input | None,
+        words: Term,
+        rest: Term,
+        how: Term,
+        unsupported: str,
+        clock: Clock,
     ) -> list[Solution]:
-        found = map(args_of, self._ask(Struct("island", call, words, rest, how), unsupported, clock))
+        question = about_input(Struct("island", call, words, rest, how), input, self._grammar, self._trust)
+        found = map(args_of, self._ask(question, unsupported, clock))
         return [(instance, left, derivation) for instance, left, derivation in found]
 
     def _ask(self, question: Term, unsupported: str, clock: Clock) -> list[Term]:

@@ -7,9 +7,11 @@ from itertools import count, islice
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.terms import NIL, Struct, Term, args_of, key_of, list_parts, make_list, variant_key
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.input.document import UNNAMED, Input
 from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import (
@@ -31,7 +33,9 @@ from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Parses, Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner
-from hornbeam.prolog.compiler.module import STYLES, module_text
+from hornbeam.prolog.compiler.code import given_text
+from hornbeam.prolog.compiler.module import module_text
+from hornbeam.prolog.compiler.routing import STYLES
 from hornbeam.prolog.process.forests import from_derivations, from_packed
 from hornbeam.prolog.process.worker import WORKER, Module
 
@@ -69,6 +73,14 @@ def keeps_state(plan: Plan) -> bool:
     return bool(plan.islands) and plan.start_predicate in plan.effects.changing_state
 
 
+def about_input(question: Term, input: Input | None, grammar: Grammar, trust: bool) -> Term:
+    """Add to a question what the grammar may ask about the lines of its input."""
+    if input is None or not input.has_lines:
+        return question
+    fact = given_text(grammar, trust, input.file or UNNAMED, len(input.tokens), lambda: input.line_starts)
+    return question if fact is None else Struct("given", fact, question)
+
+
 class PrologRunner(Runner):
     """Runs a Prolog strategy in the worker. A parse usually only counts; trees are fetched when read."""
 
@@ -94,20 +106,20 @@ class PrologRunner(Runner):
         if self._refusal:
             raise Unsupported(self._refusal)
         query = (self.plan.start, make_list(sentence.terms()))
-        parses = (_Packed if self.is_packed else _Enumerated)(self, sentence, timeout, 1 if first else None)
+        parses = (_Packed if self.is_packed else _Enumerated)(self, sentence, request, 1 if first else None)
         # An effect happens once, so all that a later read may want is fetched now.
         if self._has_effects and isinstance(parses, _Enumerated):
             most: Term = 1 if first else "infinite"
-            parses.solutions = list_parts(self._ask(Struct("derivations", *query, most), timeout))[0]
+            parses.solutions = list_parts(self._ask(Struct("derivations", *query, most), request))[0]
             return len(parses.solutions), parses if parses.solutions else None
         if self._has_effects:
-            roots, links = args_of(self._ask(Struct("forest", *query), timeout))
+            roots, links = args_of(self._ask(Struct("forest", *query), request))
             if roots is NIL:
                 return 0, None
             forest = from_packed(self.rules, sentence, roots, links)
             return forest.count(Clock(timeout)), Parses(forest, timeout)
         try:
-            found, stored = args_of(self._ask(Struct("first" if first else "count", *query), timeout))
+            found, stored = args_of(self._ask(Struct("first" if first else "count", *query), request))
         except GoalThrew:
             # The fastest clauses do not say where a goal stands. Those that make trees do.
             if not self.is_packed:
@@ -118,7 +130,11 @@ class PrologRunner(Runner):
         parses.is_infinite = found == "infinite"
         return math.inf if found == "infinite" else found, parses if found else None
 
-    def _ask(self, question: Term, timeout: float | None) -> Term:
+    def _ask(self, question: Term, request: Request) -> Term:
+        timeout, question = (
+            request.timeout,
+            about_input(question, request.input, self.plan.grammar, self.setup.trust),
+        )
         self._work = Work(0, 0, timeout or 0.0)
         outcome, steps, seconds = args_of(self.module.ask(question, timeout))
         assert type(steps) is int and type(seconds) is float
@@ -133,15 +149,17 @@ class _Fetched(Parses):
     """Parses that are asked of the worker when they are read. `max_parses` is None for all of them."""
 
     def __init__(
-        self, runner: PrologRunner, sentence: Sentence, timeout: float | None, max_parses: int | None
+        self, runner: PrologRunner, sentence: Sentence, request: Request, max_parses: int | None
     ) -> None:
-        super().__init__(None, timeout)
+        super().__init__(None, request.timeout)
+        self._input, self._trust = request.input, runner.setup.trust
         self._module, self._rules = runner.module, runner.rules
         self._sentence, self._max_parses = sentence, max_parses
         self.is_infinite = False
 
     def fetch(self, what: str, *more: Term) -> Term:
         question = Struct(what, self._rules.plan.start, make_list(self._sentence.terms()), *more)
+        question = about_input(question, self._input, self._rules.plan.grammar, self._trust)
         return value_of(args_of(self._module.ask(question, self.timeout))[0], self.timeout)
 
 

@@ -83,6 +83,8 @@ outcome(Question, Module, Outcome) :-
 
 %!  value(+Question, +Module, -Value) is det.
 
+value(given(Fact, Question), Module, Value) :-
+    setup_call_cleanup(asserta(Module:Fact, Clause), once(value(Question, Module, Value)), erase(Clause)).
 value(count(Start, Words), Module, Count-Stored) :-
     Module:count(Start, Words, Count, Stored).
 value(first(Start, Words), Module, Count-0) :-

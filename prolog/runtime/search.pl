@@ -88,7 +88,8 @@ table_size(position(_, _, Next, Entries, Endings), Size0, Size) :-
 new_search(Mode, Start, Words, search(First, [], 0, none, DefersOutputs, Findings)) :-
     first_position(Words, First),
     ( outputs_are_free(Start) -> DefersOutputs = true ; DefersOutputs = false ),
-    ( is_shorter(Words, 500) -> IsShort = true ; IsShort = false ),
+    max_ambiguous_tokens(Limit),
+    ( is_shorter(Words, Limit) -> IsShort = true ; IsShort = false ),
     duplicate_term(findings(Mode, false, false, IsShort), Findings).
 
 outputs_are_free(Start) :-

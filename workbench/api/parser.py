@@ -16,7 +16,7 @@ from hornbeam.dsl.disk.decoding import FilePath, decoded_text, read_bytes
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import GrammarError
-from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.grammar import Grammar, trusted
 from hornbeam.dsl.model.source import LINE_END
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.assist.prefix import Prefix
@@ -93,7 +93,9 @@ class Parser:
         term = start_term(grammar, start)
         kind = token_kind(grammar, term, tokens, chars)
         self.grammar = grammar = spelled_out(grammar, kind.kind)
-        self.setup = Setup(strategy, grammar, term, kind, trust, options, prolog_fallback)
+        self.setup = Setup(
+            strategy, trusted(grammar) if trust else grammar, term, kind, trust, options, prolog_fallback
+        )
         if grammar.delegations and not trust:
             self.setup.plan.check_needs_no_trust()
         self.runners = Runners(self.setup, self._own_strategy or own_strategy(strategy))

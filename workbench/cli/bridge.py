@@ -40,7 +40,8 @@ from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.result import Result
 from hornbeam.prolog.compiler.block import block_text
-from hornbeam.prolog.compiler.module import STYLES, module_text
+from hornbeam.prolog.compiler.module import module_text
+from hornbeam.prolog.compiler.routing import STYLES
 from hornbeam.prolog.process import host, wire
 
 _MAX_GRAMMARS, _MAX_PARSERS, _MAX_BATCH = 16, 64, 1000

@@ -12,9 +12,10 @@ from hornbeam.cli.inputs import (
 from hornbeam.cli.output import misuse
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.disk.saving import write_safely
-from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.grammar import Grammar, trusted
 from hornbeam.dsl.notations.start import start_term
-from hornbeam.prolog.compiler.module import STYLES, chosen_style, module_name, module_text
+from hornbeam.prolog.compiler.module import module_name, module_text
+from hornbeam.prolog.compiler.routing import STYLES, style_for
 
 prolog_strategy = click.option(
     "-s",
@@ -27,10 +28,8 @@ prolog_strategy = click.option(
 
 
 def compiled(grammar: Grammar, strategy: str, stem: str, start: str | None, trust: bool) -> str:
-    plan = Plan(grammar, start_term(grammar, start), any_start=True)
-    style = (
-        chosen_style(plan) if strategy == "auto" else STYLES.get("prolog-" + strategy.removeprefix("prolog-"))
-    )
+    plan = Plan(trusted(grammar) if trust else grammar, start_term(grammar, start), any_start=True)
+    style = style_for(plan, strategy)
     if style is None:
         misuse(f"only auto and the Prolog strategies can be compiled: {', '.join(STYLES)}")
     return ":- encoding(utf8).\n\n" + module_text(plan, style, module_name(stem), trust)

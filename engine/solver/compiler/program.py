@@ -224,7 +224,9 @@ class Program:
         is_visible = scope is Scope.LIBRARY or not key[0].startswith("$")
         if scope is Scope.USER and key in self._grammar.delegated:
             return Goal("$needs_prolog", (Struct("/", *key),))
-        if scope is Scope.USER and self.is_users(key):
+        # The machine has its own code for a few private predicates of our libraries.
+        is_replaced = ":" in key[0] and (key in NATIVE_BUILT_INS or key in self._host.foreign)
+        if scope is Scope.USER and self.is_users(key) and not is_replaced:
             if not self._sources.is_stored(key):
                 return self._defined(goal, site, has_known_callers)
             self._host.store(key)

@@ -1,5 +1,6 @@
 """The goals that the machine hands to Python: the rarer built-ins, output, and what only the grammar knows."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import islice
@@ -25,6 +26,7 @@ from hornbeam.dsl.model.terms import (
     predicate_of,
 )
 from hornbeam.dsl.model.writer import write
+from hornbeam.engine.input.document import UNNAMED, Input
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.builtins.context import Context
@@ -67,6 +69,7 @@ class Foreign:
             lambda name, read: self.journal.answer(name, None, read),
         )
         self.journal = Journal()
+        self.input: Input | None = None
         # Takes the arguments of $trace, and gives a number or None.
         self.tracer: Callable[..., int | None] | None = None
         # Gives the instances of a goal that nothing here defines, or raises NeedsProlog.
@@ -81,6 +84,7 @@ class Foreign:
             ("$store_static", 1): self._store_static,
             ("$defined", 3): self._defined,
             ("$trace", 2): self._trace,
+            ("pure_input:location", 2): self._location,
         }
 
     def __contains__(self, key: object) -> bool:
@@ -147,6 +151,13 @@ class Foreign:
     def _trace(self, event: Struct, _: Term) -> tuple[None, int | None]:
         assert self.tracer is not None
         return None, self.tracer(event.name, *event.args)
+
+    def _location(self, left: int, _: Term) -> tuple[Term | None, ...]:
+        if self.input is None or not self.input.has_lines:
+            return None, Struct("-", "end_of_file", left)
+        offset, starts = len(self.input.tokens) - left, self.input.line_starts
+        line = max(bisect_right(starts, offset), 1)
+        return None, Struct("file", self.input.file or UNNAMED, line, offset - starts[line - 1], offset)
 
     def _undefined(self, goal: Term) -> Iterator[tuple[Term]]:
         if self.elsewhere is None:

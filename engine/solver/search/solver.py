@@ -143,7 +143,7 @@ class Solver:
         started, was_damaged, self.is_damaged = time.perf_counter(), self.is_damaged, True
         try:
             yield
-        except (LimitReached, Stopped, RecursionError):
+        except (NoVerdict, Stopped, RecursionError):
             self.is_damaged = was_damaged
             raise
         finally:
@@ -255,7 +255,7 @@ class Solver:
 
     def release(self) -> None:
         """Give back what a large run has needed."""
-        self._loaded = None
+        self._loaded = self.foreign.input = None
         self.machine.release_large_areas()
 
     @contextmanager
@@ -324,6 +324,7 @@ class Solver:
         # One step can take long, if its terms are large.
         last_second = clock.elapsed() + limits.SOLVER_SECONDS + len(query.input) / 10_000
         self.foreign.begin_run(state.seed)
+        self.foreign.input = query.input.source
         try:
             if self._loaded is not query.input:
                 query.input.load(machine)

@@ -11,7 +11,8 @@ import hornbeam
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.tabling import Tabling
 from hornbeam.dsl.notations.start import start_term
-from hornbeam.prolog.compiler.module import MEMO, module_text
+from hornbeam.prolog.compiler.module import module_text
+from hornbeam.prolog.compiler.routing import MEMO
 
 pytestmark = pytest.mark.prolog
 GRAMMARS = example_count(150)

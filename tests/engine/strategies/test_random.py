@@ -10,7 +10,7 @@ from properties import check_all, example_count, examples
 from random_grammars import PLAIN, WITH_ARGUMENTS
 
 import hornbeam
-from hornbeam.prolog.compiler.module import MEMO, STYLES
+from hornbeam.prolog.compiler.routing import MEMO, STYLES
 
 GRAMMARS = example_count(60)
 each_kind = pytest.mark.parametrize("kind", [PLAIN, WITH_ARGUMENTS], ids=["plain", "arguments"])
