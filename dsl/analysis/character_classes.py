@@ -13,7 +13,6 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.productions import Daughter, Production
 from hornbeam.dsl.model.character_sets import CharacterSet, tested_by
 from hornbeam.dsl.model.grammar import Call, Goal, Word
-from hornbeam.dsl.model.terms import Var
 
 
 class CharacterClasses:
@@ -94,5 +93,5 @@ def _with_sets(daughters: tuple[Daughter, ...]) -> Iterator[Daughter | Character
             yield tested_by(daughter.term)
         elif type(daughter) is Call:
             yield daughter
-        elif type(daughter.term) is not Var:
+        elif type(daughter.term) is int:
             yield ((daughter.term, daughter.term),)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Call, Clausal, Grammar, Rule, Word
-from hornbeam.dsl.model.terms import NIL, Struct, Term, Var, renamed
+from hornbeam.dsl.model.terms import NIL, Nonterminal, Struct, Term, Var, args_of, renamed
 
 PARTIAL, _REST = "$partial", "$rest"
 
@@ -32,14 +32,15 @@ def for_prefixes(grammar: Grammar, start: Term, is_top_down: bool) -> tuple[Gram
             rule(Struct(_REST, own, 0), Call(own)),
             rule(Struct(_REST, term, Struct("s", rest)), Call(Struct(_REST, term, rest)), Word(Var())),
         ]
-    labels = grammar.labels | {(_REST, 1): None, (_REST, 2): None}
+    labels = grammar.labels | {Nonterminal((_REST, arity)): None for arity in (1, 2)}
     return replace(grammar, rules=[*grammar.rules, *rules], labels=labels), Struct(PARTIAL, start, Var())
 
 
 def taken_apart(instance: Term) -> tuple[Term, int]:
     """The instance of the user's start term, and the number of tokens that are left over."""
-    term, rest = instance.args
+    term, rest = args_of(instance)
     count = 0
     while type(rest) is Struct:
         rest, count = rest.args[0], count + 1
+    assert type(rest) is int
     return term, count + rest

@@ -4,10 +4,12 @@ It is for questions about words that are not there yet, which no top-down search
 """
 
 from dataclasses import replace
+from functools import cached_property
 
 from hornbeam.dsl.analysis.inputs import fails_at_once, input_positions
 from hornbeam.dsl.analysis.lengths import min_lengths
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.productions import Production
 from hornbeam.dsl.analysis.specialisation import specialised
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
@@ -41,12 +43,23 @@ def relaxed(plan: Plan) -> Plan:
         plan = _with_rules(
             plan, [replace(r, body=_relaxed(r.body, goals=False)) if r.key in islands else r for r in rules]
         )
-    useful, productions = min_lengths(plan.productions), plan.productions
-    if all(production in useful for production in productions):
-        return plan
-    pruned = Plan(plan.grammar, plan.start)
-    pruned.replace_productions([each for each in productions if each in useful or each is productions[0]])
-    return pruned
+    useful = min_lengths(plan.productions)
+    return (
+        plan
+        if all(each in useful for each in plan.productions)
+        else _Pruned(plan.grammar, plan.start, base=plan)
+    )
+
+
+class _Pruned(Plan):
+    """The view of its `base` without the productions that derive nothing."""
+
+    @cached_property
+    def productions(self) -> list[Production]:
+        assert self.base is not None
+        first, *others = self.base.productions
+        useful = min_lengths(self.base.productions)
+        return [first, *(each for each in others if each in useful)]
 
 
 def _with_rules(plan: Plan, rules: list[Rule]) -> Plan:

@@ -85,8 +85,10 @@ def _telling_positions(grammar: Grammar) -> dict[Nonterminal, list[int]]:
         is_growing = False
         for rule, found in used.items():
             for call in _called(rule.body):
-                found.update(variables(*(call.args[at] for at in positions.get(nonterminal_key(call), ()))))
-            own = {at for at, arg in enumerate(rule.head.args) if type(arg) is Var and arg in found}
+                found.update(
+                    variables(*(args_of(call)[at] for at in positions.get(nonterminal_key(call), ())))
+                )
+            own = {at for at, arg in enumerate(args_of(rule.head)) if type(arg) is Var and arg in found}
             if not own <= positions.setdefault(rule.key, set()):
                 positions[rule.key] |= own
                 is_growing = True
@@ -99,7 +101,7 @@ def _variables_in_code(body: Body) -> set[Var]:
 
 def _copy(grammar: Grammar, rule: Rule, given: dict[int, Term]) -> Rule:
     fresh = zip(given, renamed(_joined(given)).args, strict=True)
-    values = {rule.head.args[at]: value for at, value in fresh if type(rule.head.args[at]) is Var}
+    values = {args_of(rule.head)[at]: value for at, value in fresh if type(args_of(rule.head)[at]) is Var}
 
     def filled(term: Term) -> Term:
         return substitute(term, lambda variable: values.get(variable, variable)) if values else term
@@ -107,7 +109,7 @@ def _copy(grammar: Grammar, rule: Rule, given: dict[int, Term]) -> Rule:
     def items(item: Item) -> Body:
         if isinstance(item, Control):
             return (replace(item, bodies=tuple(map(whole, item.bodies))),)
-        item = type(item)(filled(item.term))
+        item = replace(item, term=filled(item.term))  # type: ignore[arg-type]
         return _resolved(grammar, item) if type(item) is Dynamic else (item,)
 
     def whole(body: Body) -> Body:

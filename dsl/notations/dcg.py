@@ -1,5 +1,8 @@
 """A Prolog file of grammar rules and helper clauses."""
 
+from itertools import islice
+
+from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.bodies import BadBody, is_terminal
 from hornbeam.dsl.model.dicts import DOT
 from hornbeam.dsl.model.errors import GrammarError, Place
@@ -188,7 +191,11 @@ class _Loader:
         ) or (is_a(term, "==>", 2) and directives.is_own_operator("==>"))
         if is_single_sided and type(term) is Struct:
             term = from_single_sided(term)
-        names = {part.name for part in subterms(term) if type(part) is Struct}
+        # An expansion can make a term that shares its parts, and so has no end as a tree.
+        parts = subterms(term)
+        names = {part.name for part in islice(parts, limits.TERM_SIZE) if type(part) is Struct}
+        if next(parts, None) is not None:
+            raise self._grammar.error(site.place, f"a clause may have at most {limits.TERM_SIZE:,} parts")
         if DOT in names:
             term = without_dots(term)
         if QUASI_QUOTATION in names and (is_a(term, ":-", 2) or is_a(term, "-->", 2)):

@@ -26,7 +26,7 @@ from hornbeam.dsl.model.terms import (
     constant_key,
     general,
     is_callable,
-    key_of,
+    nonterminal_key,
     variables,
 )
 from hornbeam.dsl.model.unknown_words import stand_ins
@@ -48,7 +48,7 @@ class Reading(NamedTuple):
 
     text: str
     logprob: float
-    given: Term
+    given: Term | None
 
 
 class Sentence:
@@ -81,7 +81,7 @@ class Vocabulary:
     def __init__(self, rules: Items, kind: str, grammar: Grammar | None = None) -> None:
         """`grammar` is the one that the user wrote, if the rules are those of a relaxed one."""
         self.rules, self.kind, self.grammar = rules, kind, grammar or rules.plan.grammar
-        self.categories: dict[str, list[tuple[int, Term]]] = {}
+        self.categories: dict[str, list[tuple[int, Term | None]]] = {}
         self.chars, self.codes = kind in CHARACTER_KINDS, kind in (CODES, BYTES)
         self.is_learned = bool(
             rules.plan.grammar.learned.guesses_words or rules.plan.grammar.learned.word_length
@@ -173,8 +173,9 @@ class Vocabulary:
 
     def symbol_for(self, term: Term) -> int:
         """NONE if no rule names it."""
-        is_classed = self.class_of is not None and type(term) is int and term >= 0
-        return self.rules.words.get(self.class_of(term) if is_classed else constant_key(term), NONE)  # type: ignore[misc]
+        if self.class_of is not None and type(term) is int and term >= 0:
+            term = self.class_of(term)
+        return self.rules.words.get(constant_key(term), NONE)
 
     def encode(self, tokens: list[Any]) -> Sentence:
         sentence = Sentence.__new__(Sentence)
@@ -208,7 +209,7 @@ class Vocabulary:
         sentence.tokens, sentence.vocabulary, sentence.unknown, sentence.details = tokens, self, NONE, []
         arcs, sentence.length = arcs_of(tokens)
         sentence.next_word.assign(sentence.length + 1, END_OF_INPUT)
-        readings: dict[Any, list[tuple[int, Term]]] = {}
+        readings: dict[Any, list[tuple[int, Term | None]]] = {}
         for arc in arcs:
             at, key = arc.start, (type(arc.word), arc.word)
             sentence.first_arc.resize(at + 1, sentence.arcs.size())
@@ -222,7 +223,7 @@ class Vocabulary:
         sentence.first_arc.resize(sentence.length + 2, sentence.arcs.size())
         return sentence
 
-    def readings(self, token: Any) -> list[tuple[int, Term]]:
+    def readings(self, token: Any) -> list[tuple[int, Term | None]]:
         """The categories that a word can be read as, each with the nonterminal that it was given, if any."""
         if type(token) is Tagged:
             return [reading for text in token.categories for reading in self.tag_readings(text)]
@@ -233,16 +234,16 @@ class Vocabulary:
             labels.append(self.rules.word_category(term))
         return [(label, None) for label in labels]
 
-    def tag_readings(self, text: str) -> list[tuple[int, Term]]:
+    def tag_readings(self, text: str) -> list[tuple[int, Term | None]]:
         """A tag is a nonterminal, which need have no rules, or else a terminal."""
         if text not in self.categories:
             # A learned grammar marks its tags, which may have the names of phrases.
             rules, names = self.rules, (text, f"{text}^") if self.grammar.learned.guesses_words else (text,)
-            terms = [general(key) for key in rules.nonterminals if key[0] in names]
+            terms: list[Term] = [general(key) for key in rules.nonterminals if key[0] in names]
             if not terms and text in self.known:
                 return [(self.known[text], None)]
             for term in terms or [read_nonterminal(self.grammar, text, "<category>")]:
-                key = key_of(term) if is_callable(term) else (text, 0)
+                key = nonterminal_key(term if is_callable(term) else text)
                 if key in rules.nonterminals:
                     label = rules.category_for(rules.nonterminals[key], category_of(term, rules.plan.outputs))
                     self.categories.setdefault(text, []).append((label, term))

@@ -20,11 +20,9 @@ from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.procedures import PRIMITIVES, private
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.compiler.sources import Observer
-from hornbeam.engine.solver.machine.machine import Demand
+from hornbeam.engine.solver.machine.machine import Demand, Port
 from hornbeam.engine.solver.search.solver import Budget
 
-# As in solver/machine/profile.h.
-_RULE_PORT, _EXIT_PORT, _PARSE_PORT = 2, 3, 9
 # In place of a nonterminal's number, for a helper predicate that the grammar has tabled.
 _HELPER = 2**31 - 1
 # To count the solutions that a cut hides, a second run may take so many steps, and so many for each of the first's.
@@ -43,15 +41,15 @@ class _Ports(Observer):
         self._grammar = grammar
 
     def query(self, goal: Term) -> Term:
-        return Struct(",", goal, private("$visit", _PARSE_PORT, 0, NIL))
+        return Struct(",", goal, private("$visit", int(Port.PARSE), 0, NIL))
 
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
         if not is_profiled(self._grammar, self._grammar.rules[number].key):
             return goals
         tests = next((at for at, goal in enumerate(goals) if not _is_test(goal)), len(goals))
         entering, leaving = (
-            private("$visit", _RULE_PORT, number, NIL),
-            private("$visit", _EXIT_PORT, 0, lists[1]),
+            private("$visit", int(Port.RULE), number, NIL),
+            private("$visit", int(Port.EXIT), 0, lists[1]),
         )
         return [*goals[:tests], entering, *goals[tests:], leaving]
 

@@ -26,7 +26,7 @@ class Answer:
     __slots__ = ("_grammar", "_start", "_term", "_unread", "_value", "end")
 
     def __init__(
-        self, term: Term, grammar: Grammar, start: Term = None, end: int = 0, unread: Unread | None = None
+        self, term: Term | None, grammar: Grammar, start: Term, end: int = 0, unread: Unread | None = None
     ) -> None:
         """The term is None if it is still `unread`."""
         self._term, self._unread, self._grammar, self._start = term, unread, grammar, start
@@ -36,13 +36,14 @@ class Answer:
     @property
     def term(self) -> Term:
         """In Hornbeam's own form, for its own tools."""
-        if self._term is None and self._unread is not None:
+        if self._term is None:
+            assert self._unread is not None
             self._term = self._unread.term()
         return self._term
 
     @property
     def has_arguments(self) -> bool:
-        return type(self._term if self._start is None else self._start) is not str
+        return type(self._start) is not str
 
     @property
     def value(self) -> Any:
@@ -56,7 +57,7 @@ class Answer:
         """A new value, built from the leaves up. A function under "name/arity" gets that term's arguments."""
         builder = ValueBuilder(functions, limits.VALUE_SIZE)
         try:
-            return builder.of_term(self._term) if self._unread is None else self._unread.value(builder)
+            return builder.of_term(self.term) if self._unread is None else self._unread.value(builder)
         except TooLarge:
             raise LimitReached(f"a value may have at most {limits.VALUE_SIZE:,} parts") from None
 

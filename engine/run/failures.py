@@ -69,7 +69,8 @@ def _failure(search: Search, probes: Probes, frontier: int) -> tuple[Failure, Te
 def _passing(solver: Solver, expectation: Expectation, alphabet: list[Term]) -> list[Term]:
     """Without an alphabet, the words that the test gives by itself, as a lexicon does."""
     token, test = expectation
-    goal = Struct("catch", test, Var(), "fail")
+    assert token is not None
+    goal: Term = Struct("catch", test, Var(), "fail")
     if alphabet:
         goal = chain(",", [Struct("arg", Var(), Struct("alphabet", *alphabet), token), Struct("once", goal)])
     try:

@@ -74,6 +74,7 @@ class _Ranked(Parses):
 
     def __init__(self, runner: LatentRunner, parse: Parse, words: list[str]) -> None:
         super().__init__(None, None)
+        self._start = runner.setup.start
         self._grammar, self._labels, self._parse, self._words = runner.grammar, runner.labels, parse, words
 
     def forest(self) -> Forest:
@@ -93,10 +94,10 @@ class _Ranked(Parses):
                 return
 
     def instances(self) -> Iterator[tuple[Tree, Term]]:
-        return ((tree, self._grammar.start) for tree in self.trees(False))
+        return ((tree, self._start) for tree in self.trees(False))
 
     def answers(self) -> Iterator[Answer]:
-        yield Answer(self._grammar.start, self._grammar, self._grammar.start, len(self._words))
+        yield Answer(self._start, self._grammar, self._start, len(self._words))
 
     def categories(self, tokens: list[Any]) -> dict[int, list[str]]:
         phrases = self.posteriors()

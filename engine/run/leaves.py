@@ -15,6 +15,7 @@ from hornbeam.dsl.model.terms import (
     general,
     key_of,
     make_list,
+    nonterminal_key,
     renamed,
     variables,
 )
@@ -164,13 +165,14 @@ class Leaves:
             recording = Recording(solver, query, None, with_arguments=False)
         finally:
             self.inferences += solver.counts.steps
+        pairs = ((root, *args_of(root.instance)) for root in recording.roots)
         return [
-            (*root.instance.args, recording.derivation(root, words.suffix(position), root.instance.args[1]))
-            for root in recording.roots
+            (found, rest, recording.derivation(root, words.suffix(position), rest))
+            for root, found, rest in pairs
         ]
 
     def _end(self, call: Term, rest: Term, words: TokenList) -> int:
         end = words.position_of(rest)
         if end is None or end < 0 or (rest is not words.suffix(end) and rest != words.suffix(end)):
-            raise Leaks.of(self._plan.grammar.indicator(key_of(call)))
+            raise Leaks.of(self._plan.grammar.indicator(nonterminal_key(call)))
         return end

@@ -5,7 +5,7 @@ from functools import cache
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import CONS, Struct, Term, is_a, key_of, list_parts
+from hornbeam.dsl.model.terms import CONS, Struct, Term, args_of, is_a, key_of, list_parts, predicate_key
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.environment import CannotRun, Database, GoalError, Host
 from hornbeam.engine.native.clock import Clock
@@ -46,11 +46,12 @@ class LoadTimeSolver:
         for part in parts:
             if is_a(part, CONS, 2):
                 head, *clauses = list_parts(part)[0]
-                database.clauses[key_of(head)] = [
+                database.clauses[predicate_key(head)] = [
                     c if is_a(c, ":-", 2) else Struct(":-", c, "true") for c in clauses
                 ]
             else:
-                database.globals[part.args[0]] = part.args[1]
+                name, value = args_of(part)
+                database.globals[str(name)] = value
         return database
 
     def _elsewhere(self, goal: Term) -> list[Term]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from hornbeam.dsl.analysis.prefixes import PARTIAL, taken_apart
-from hornbeam.dsl.model.terms import Term, key_of
+from hornbeam.dsl.model.terms import Term, args_of, key_of
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.reading.tree import Tree
@@ -38,7 +38,7 @@ class PartialParses(Parses):
         return list(map(self._own_tree, self._whole.best(k, arguments)))
 
     def instances(self) -> Iterator[tuple[Tree, Term]]:
-        return ((self._own_tree(tree), term.args[0]) for tree, term in self._whole.instances())
+        return ((self._own_tree(tree), args_of(term)[0]) for tree, term in self._whole.instances())
 
     def answers(self) -> Iterator[Answer]:
         for answer in self._whole.answers():

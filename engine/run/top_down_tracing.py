@@ -17,6 +17,7 @@ from hornbeam.dsl.model.terms import (
     Term,
     Var,
     args_of,
+    callable_term,
     chain,
     key_of,
     predicate_of,
@@ -40,8 +41,8 @@ class _Ports(Observer):
         self._activations: dict[int, Var] = {}
 
     def query(self, goal: Term) -> Term:
-        *args, before, after = goal.args
-        call = Struct(goal.name, *args) if args else goal.name
+        *args, before, after = args_of(goal)
+        call = callable_term(key_of(goal)[0], args)
         return Struct(",", self.call(private("item", "call", call, 0), before, after), _port("parsed"))
 
     def body(self, number: int, rule: Rule) -> Body:
@@ -57,7 +58,7 @@ class _Ports(Observer):
         return tuple(map(marked, body))
 
     def call(self, nonterminal: Term, before: Term, after: Term) -> Term:
-        kind, term, activation = nonterminal.args[1].args
+        kind, term, activation = args_of(args_of(nonterminal)[1])
         start, end, move = Var(), Var(), Var()
         goals = [private("$position", before, start)]
         if kind == "word":
@@ -94,7 +95,7 @@ class _Ports(Observer):
         return [*entering, *goals, private("$position", lists[-1], end), _port("exit", activation, head, end)]
 
 
-def _port(name: str, *args: Term, result: Term = None) -> Term:
+def _port(name: str, *args: Term, result: Var | None = None) -> Term:
     return private("$trace", Struct(name, *args), result or Var())
 
 
@@ -133,7 +134,7 @@ class _Narrator:
         self._unsolved: set[int] = set()
         self._built: set[tuple[Any, ...]] = set()
 
-    def _count(self, port: str, *args: Term) -> int:
+    def _count(self, port: str, *args: Any) -> int:
         if self.total > self._max_moves + _MAX_COUNTED:
             raise OutOfTime("too many moves to count")
         if port == "call":

@@ -158,7 +158,7 @@ class _Fetched(Parses):
         self.is_infinite = False
 
     def fetch(self, what: str, *more: Term) -> Term:
-        question = Struct(what, self._rules.plan.start, make_list(self._sentence.terms()), *more)
+        question: Term = Struct(what, self._rules.plan.start, make_list(self._sentence.terms()), *more)
         question = about_input(question, self._input, self._rules.plan.grammar, self._trust)
         return value_of(args_of(self._module.ask(question, self.timeout))[0], self.timeout)
 

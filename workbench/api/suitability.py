@@ -8,7 +8,7 @@ from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.specialisation import specialised
 from hornbeam.dsl.model.grammar import Call, Word
 from hornbeam.dsl.model.graphs import components
-from hornbeam.dsl.model.terms import Functor, key_of
+from hornbeam.dsl.model.terms import Nonterminal, nonterminal_key
 
 
 def obstacles(plan: Plan) -> dict[str, str]:
@@ -31,7 +31,7 @@ def obstacles(plan: Plan) -> dict[str, str]:
     }
 
 
-def _obstacles(plan: Plan, copies: Plan, own: list[Functor]) -> Iterator[tuple[Obstacle, str]]:
+def _obstacles(plan: Plan, copies: Plan, own: list[Nonterminal]) -> Iterator[tuple[Obstacle, str]]:
     backbone = copies.backbone
     if island := plan.islands.get(plan.start_key):
         yield Obstacle.ISLAND_START, f"the start symbol {island}"
@@ -58,9 +58,13 @@ def _obstacles(plan: Plan, copies: Plan, own: list[Functor]) -> Iterator[tuple[O
         if not symbols:
             yield Obstacle.EMPTY_RULE, f"there is an empty rule, {outline(production.rule)}"
         for before, daughter in pairwise(symbols):
-            if type(before) is Word or type(daughter) is Word or key_of(before.term) not in backbone.nullable:
+            if (
+                type(before) is Word
+                or type(daughter) is Word
+                or nonterminal_key(before.term) not in backbone.nullable
+            ):
                 break
-            if groups.get(key_of(daughter.term)) == groups.get(production.rule.key):
+            if groups.get(nonterminal_key(daughter.term)) == groups.get(production.rule.key):
                 yield (
                     Obstacle.HIDDEN_LEFT_RECURSION,
                     f"there is hidden left recursion in {outline(production.rule)}",

@@ -19,7 +19,7 @@ from hornbeam.compare.comparison import Contest
 from hornbeam.compare.timing import finished
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.errors import GrammarError
-from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.grammar import Grammar, trusted
 from hornbeam.dsl.model.terms import (
     NIL,
     Nonterminal,
@@ -87,8 +87,9 @@ class _Server:
         grammar = _grammar(*map(wire.as_text, handle.args))
         if strategy not in STYLES:
             raise ValueError(f"unknown strategy {strategy!r}")
-        plan = Plan(grammar, start_term(grammar, None), any_start=True)
-        return Struct("text", String(module_text(plan, STYLES[strategy], name, handle.args[1] == "true")))
+        trust = handle.args[1] == "true"
+        plan = Plan(trusted(grammar) if trust else grammar, start_term(grammar, None), any_start=True)
+        return Struct("text", String(module_text(plan, STYLES[strategy], name, trust)))
 
     def compile(self, block: Struct, name: str) -> Term:
         module, file, strategy = map(wire.as_text, block.args[:3])

@@ -11,7 +11,7 @@ from hornbeam.cli.inputs import (
     must_differ,
 )
 from hornbeam.cli.output import print_json, print_table, progress, write_page
-from hornbeam.dsl.analysis.character_classes import divide_into_classes
+from hornbeam.dsl.analysis.character_classes import PlanOverClasses
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.lr.table import Conflict, LrTable
@@ -52,7 +52,7 @@ def command(
         show("building the table")
         plan = Plan(loaded, start_term(loaded, start))
         if loaded.is_specification:
-            divide_into_classes(plan)
+            plan = PlanOverClasses(plan.grammar, plan.start, base=plan)
         table = LrTable.whole(plan, kind)
         cells = table.conflict_cells()
         max_conflicts = limit if limit is not None else _MAX_CONFLICTS_IN_JSON if is_json else 10

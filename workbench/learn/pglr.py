@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.terms import nonterminal_key
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.lr.automaton import Automaton
@@ -68,7 +69,7 @@ class Pglr:
                 done = opened.pop()
                 yield Action(states[-1], after_shift, lookahead, (done.label, len(done.children)))
                 del states[len(states) - len(done.children) :]
-                symbol = self._rules.nonterminals.get((done.label, 0))
+                symbol = self._rules.nonterminals.get(nonterminal_key(done.label))
             else:
                 yield Action(states[-1], after_shift, lookahead, None)
                 symbol, lookahead = (

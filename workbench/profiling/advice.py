@@ -5,7 +5,7 @@ from typing import NamedTuple
 from hornbeam.api.wording import duration, large_count, plural
 from hornbeam.dsl.model.bodies import rule_term
 from hornbeam.dsl.model.grammar import Grammar, Rule
-from hornbeam.dsl.model.terms import Functor, String, Struct, Term, chain, list_parts, operands
+from hornbeam.dsl.model.terms import Nonterminal, String, Struct, Term, args_of, chain, list_parts, operands
 from hornbeam.dsl.model.writer import Writer, atom_text, own_names
 from hornbeam.profiling.cuts import Cut
 from hornbeam.profiling.trials import Measurement
@@ -28,15 +28,15 @@ class Tables(NamedTuple):
     `obstacle` says why `:- table` is no good here, if it is not.
     """
 
-    left_recursive: list[Functor]
-    repeated: list[Functor]
+    left_recursive: list[Nonterminal]
+    repeated: list[Nonterminal]
     steps: int
     steps_after: int
     before: Measurement | None
     after: Measurement | None
     obstacle: str
     # Those that are called again and again, but must not be tabled.
-    with_effects: list[Functor]
+    with_effects: list[Nonterminal]
 
 
 def on_tables(grammar: Grammar, tables: Tables) -> list[Paragraph]:
@@ -115,10 +115,12 @@ def on_cuts(grammar: Grammar, cuts: list[Cut], reads_codes: bool) -> list[Paragr
 
 def _rule_text(grammar: Grammar, rule: Rule, reads_codes: bool) -> str:
     def quoted(part: Term) -> Term:
-        codes = list_parts(part)[0]
-        is_text = reads_codes and codes and all(type(code) is int and 0 < code < 0xD800 for code in codes)
-        return String("".join(map(chr, codes))) if is_text else part
+        items = list_parts(part)[0]
+        codes = [code for code in items if type(code) is int and 0 < code < 0xD800]
+        return (
+            String("".join(map(chr, codes))) if reads_codes and items and len(codes) == len(items) else part
+        )
 
-    head, body = rule_term(rule).args
+    head, body = args_of(rule_term(rule))
     term = Struct("-->", head, chain(",", map(quoted, operands(body, ","))))
     return Writer(grammar.operators, own_names, spaced=True).write(term)

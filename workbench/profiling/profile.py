@@ -11,7 +11,7 @@ from hornbeam.api.wording import large_count, plural
 from hornbeam.compare.timing import finished
 from hornbeam.dsl.model import display
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import Functor
+from hornbeam.dsl.model.terms import Nonterminal
 from hornbeam.engine.profile.runner import ProfilingRunner
 from hornbeam.engine.profile.search_graph import Figures, SearchGraph
 from hornbeam.engine.run.result import Result
@@ -141,7 +141,7 @@ class Profile:
         cuts = find_cuts(self._plan, self._graphs, trials) if can_cut else []
         return on_tables(grammar, tables) + on_cuts(grammar, cuts, self.reads_characters)
 
-    def _obstacle(self, tabled: list[Functor]) -> str:
+    def _obstacle(self, tabled: list[Nonterminal]) -> str:
         if any(key in self.grammar.labels for key in tabled):
             return "does not know this grammar's directives"
         if max(len(result.input) for result in self.results) > _MAX_TOKENS_FOR_SWI_TABLE:

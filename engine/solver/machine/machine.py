@@ -510,7 +510,7 @@ class Machine:
         self.variable_cells = {variable: cell for cell, variable in variables.items()}
         return goal
 
-    def reply(self, solutions: list[tuple[Term, ...]]) -> None:
+    def reply(self, solutions: list[tuple[Term | None, ...]]) -> None:
         """The reply to WANTS_SOLUTIONS: the arguments of each solution, where None is the argument that was given."""
         goal = self.host.request
         name, arity = self.name(name_of(functor_of(goal))), arity_of(functor_of(goal))

@@ -6,11 +6,11 @@ those that lie between its daughters. What happens within a goal is hidden, but 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hornbeam.dsl.model.builtins import MODES
 from hornbeam.dsl.model.goals import calls
-from hornbeam.dsl.model.terms import NIL, Struct, Term, chain, list_parts, make_list, renamed
+from hornbeam.dsl.model.terms import NIL, Struct, Term, args_of, chain, list_parts, make_list, renamed
 from hornbeam.engine.solver.compiler.procedures import PRIMITIVES, private
 from hornbeam.engine.solver.compiler.sources import Observer
 from hornbeam.engine.solver.machine.machine import Collect, Event
@@ -84,7 +84,7 @@ class Record(NamedTuple):
             for entry, is_outside_goals in self.visible()
             if entry.event == Event.USE_SOLUTION or (entry.event == Event.ENTER_RULE and is_outside_goals)
         )
-        return renamed(Struct("", self.instance, *passed)).args  # type: ignore[no-any-return]
+        return renamed(Struct("", self.instance, *passed)).args
 
     def visible(self) -> Iterator[tuple[Entry, bool]]:
         """Each entry for a rule or a node, and whether it lies outside all goals."""
@@ -113,7 +113,7 @@ class Recording:
         solutions = solver.run(query, Collect.RECORD, max_solutions, logs_arguments=with_arguments)
         with solver.guarded():
             forest = packed_forest(solver.machine, with_records=True)
-        pairs = [solver.term_of(kept, query.input).args for kept in solver.machine.take_copies()]
+        pairs = [args_of(solver.term_of(kept, query.input)) for kept in solver.machine.take_copies()]
         roots = iter(forest.roots)
         links = [*(next(roots) if log is not NIL else [] for _, log in pairs[:solutions])]
         links += (link for node in forest.nodes for link in node)
@@ -136,7 +136,7 @@ class Recording:
             ]
         return found
 
-    def _derivation(self, record: Record, is_visible: bool, words: Term, after: Term) -> Term:
+    def _derivation(self, record: Record, is_visible: bool, words: Term | None, after: Term | None) -> Term:
         path: list[tuple[int, list[Term]]] = [(_NO_RULE, [])]
         for entry, is_outside_goals in record.visible():
             daughters = path[-1][1]
@@ -145,7 +145,8 @@ class Recording:
                     log = self.nodes[entry.number][0].log
                     daughters += self._words(words, log[0].before)
                     words = log[-1].after
-                daughters.append(Struct("packed", self._node(entry.number, is_visible and is_outside_goals)))
+                node: Any = self._node(entry.number, is_visible and is_outside_goals)
+                daughters.append(Struct("packed", node))
             elif is_visible and is_outside_goals:
                 daughters += self._words(words, entry.before)
                 if entry.event == Event.ENTER_RULE:
@@ -155,11 +156,11 @@ class Recording:
                     number = path.pop()[0]
                     path[-1][1].append(Struct("rule", number, NIL, make_list(daughters)))
                     words = entry.after
-        daughters = make_list([*path[0][1], *self._words(words, after)])
+        whole = make_list([*path[0][1], *self._words(words, after)])
         return (
-            Struct("record", record.number, NIL, daughters)
+            Struct("record", record.number, NIL, whole)
             if self._marks_records
-            else Struct("rule", _NO_RULE, NIL, daughters)
+            else Struct("rule", _NO_RULE, NIL, whole)
         )
 
     def _node(self, node: int, is_visible: bool) -> Packed:
@@ -168,21 +169,21 @@ class Recording:
             self._unpacked.append((node, is_visible))
         return self._packed[node, is_visible]
 
-    def _words(self, before: Term, after: Term) -> list[Term]:
+    def _words(self, before: Term | None, after: Term | None) -> list[Term]:
         """Those that one list has more than the other, as far as the two show them."""
         if before is after or before is None or after is None:
             return []
         start, end = self._input.position_of(before), self._input.position_of(after)
-        words = []
+        words: list[Term] = []
         for _ in range(0 if start is None or end is None else end - start):
-            words.append(Struct("word", before.args[0]))
-            before = before.args[1]
+            word, before = args_of(before)
+            words.append(Struct("word", word))
         return words
 
 
 def _record(instance: Term, log: Term, link: Link, number: int) -> Record:
     entries, nodes = [], iter(link)
     for logged in list_parts(log)[0]:
-        entry = Entry(*logged.args)
+        entry = Entry._make(args_of(logged))
         entries.append(entry._replace(number=next(nodes)) if entry.event == Event.USE_SOLUTION else entry)
     return Record(instance, entries[::-1], number)

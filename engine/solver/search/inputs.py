@@ -29,7 +29,9 @@ class TokenList:
     def _suffixes(self) -> list[Term]:
         suffixes: list[Term] = [NIL]
         for token in reversed(self._tokens):
-            suffixes.append(compound(CONS, (ord(token) if self._as_codes else token, suffixes[-1])))
+            suffixes.append(
+                compound(CONS, (ord(token) if self._as_codes and type(token) is str else token, suffixes[-1]))
+            )
         return suffixes[::-1]
 
     @cached_property

@@ -66,11 +66,9 @@ def _thrown(ball: Term, places: list[Place]) -> GoalThrew:
     if kind == SYNTAX_ERROR:
         # The place in the input matters, and not the line of syntax_error//1.
         places = [place for place in places if not place.is_built_in]
-    return GoalThrew(
-        "".join(islice(Writer(STANDARD, letter_names()).pieces(formal, 1200), 200))[:200] + _where(places),
-        ball,
-        kind,
-    )
+    # A ball that shares its parts may have no end of text.
+    text = "".join(islice(Writer(STANDARD, letter_names()).pieces(formal, 1200), 200))[:200]
+    return GoalThrew(text + _where(places), ball, kind)
 
 
 def _recursion(plan: Plan, predicate: Predicate) -> str:

@@ -13,13 +13,15 @@ from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Go
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
-    Functor,
+    Nonterminal,
     String,
     Struct,
     Term,
     Var,
+    args_of,
     chain,
     is_a,
+    key_of,
     operands,
     variables,
 )
@@ -35,7 +37,7 @@ _END = "end"
 class Expectation(NamedTuple):
     """A token that unifies with `pattern` and then passes `test`. A pattern of None is the end of the input."""
 
-    pattern: Term
+    pattern: Term | None
     test: Term
 
 
@@ -65,13 +67,13 @@ class Probes(Observer):
         self._activations: dict[int, Var] = {}
 
     @cached_property
-    def _first_rules(self) -> dict[Functor, int]:
+    def _first_rules(self) -> dict[Nonterminal, int]:
         return {rule.key: number for number, rule in reversed(list(enumerate(self._rules)))}
 
     def query(self, goal: Term) -> Term:
-        *args, before, after = goal.args
+        *args, before, after = args_of(goal)
         rest = Var(INPUT)
-        calling = [private("$call", _QUERY, before), Struct(goal.name, *args, before, rest)]
+        calling = [private("$call", _QUERY, before), Struct(key_of(goal)[0], *args, before, rest)]
         return chain(",", [*calling, private("$expect", _QUERY, rest, _END), Struct("=", rest, after)])
 
     def body(self, number: int, rule: Rule) -> Body:
@@ -148,16 +150,20 @@ class Probes(Observer):
             else [(kept.term(lambda _: Var()), by) for kept, by in machine.take_expectations()]
         )
         expectations = [
-            Expectation(None, "true") if term == _END else Expectation(*term.args)
+            Expectation(None, "true") if term == _END else Expectation(*args_of(term))
             for term, _ in noted
-            if term == _END or term.name == "token"
+            if term == _END or is_a(term, "token", 2)
         ]
         bodies = (operands(term.args[0], ",")[0] for term, _ in noted if is_a(term, "body", 1))
         expectations += (Expectation(word, "true") for body in bodies for word in _first_word(body))
         goals = Counter(
             term.args[0] for term, _ in noted if is_a(term, "tried", 1) or is_a(term, "passed", 1)
         )
-        failed = [self._rules[number] for number, notes in sorted(goals.items()) if notes == 1]
+        failed = [
+            self._rules[number]
+            for number, notes in sorted(goals.items())
+            if notes == 1 and type(number) is int
+        ]
         paths = [self._path(solver, by) for by in sorted({activation, *(by for _, by in noted)})]
         # Those that began at the frontier say what was looked for, and the others what was being read.
         if not has_thrown:

@@ -105,7 +105,7 @@ def test_no_predicate_has_two_rows():
 def test_a_goal_on_a_file_is_run_each_time(strategy, goal, tmp_path):
     (file := tmp_path / "once").touch()
     grammar = hornbeam.loads(f"s --> a, [y] ; a, [z]. a --> [x], {{F = '{file}', {goal}}}.")
-    result = hornbeam.Parser(trusted(grammar), strategy, trust=True).parse("x z")
+    result = hornbeam.Parser(grammar, strategy, trust=True).parse("x z")
     if strategy in ("auto", "descent", "descent-memo", "prolog-topdown", "prolog-tabled"):
         assert result.status == "rejected" and not file.exists()
     else:

@@ -67,7 +67,7 @@ def test_what_a_leap_skipped_is_filled_in_and_is_no_ambiguity():
 
 def test_states_keep_their_numbers_after_a_parse():
     used = runner("pp.dcg", "glr")
-    used.parse(BELLS, None)
+    used.parse(BELLS)
     fresh, again = (trace(r, BELLS, 100, None, False) for r in (runner("pp.dcg", "glr"), used))
     assert [event.stack for event in again.events] == [event.stack for event in fresh.events]
 

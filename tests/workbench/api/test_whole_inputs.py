@@ -8,6 +8,7 @@ from conftest import ROOT
 
 import hornbeam
 from hornbeam import ParseError, Parser, loads
+from hornbeam.engine.solver.search.solver import Solver
 
 JSON = ROOT / "benchmarks/text/json_cuts.dcg"
 BASICS = ":- use_module(library(dcg/basics)).\n"
@@ -82,10 +83,15 @@ def test_a_grammar_can_ask_where_it_is(strategy):
     assert str(error).startswith("<text>:2:2: syntax_error(no_c)\n") and error.status == "error"
 
 
-def test_explaining_obeys_the_time_limit():
+def test_explaining_obeys_the_time_limit(monkeypatch):
     """No word is `b`, so a chart rejects at once. From the top down there is no end."""
+    given, run = [], Solver.run
+    monkeypatch.setattr(
+        Solver, "run", lambda self, *a, **k: given.append(self.clock.limit) or run(self, *a, **k)
+    )
     parser = Parser(loads("s --> { between(1, inf, _), fail }, [a].\ns --> [a, a]."), "earley", timeout=0.2)
     assert error_of(parser, "b").args[0].startswith(("<text>:1:1", "unknown word"))
+    assert given and all(seconds is not None and seconds <= 0.2 for seconds in given)
 
 
 def test_no_verdict_is_raised_as_such():
