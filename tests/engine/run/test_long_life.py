@@ -55,7 +55,7 @@ def test_a_replay_that_asks_more_than_the_first_run_has_a_status():
     assert journal.answer("get_time/1", None, lambda: 1) == 1
     replay = journal.closed()
     assert replay.answer("get_time/1", None, lambda: 2) == 1
-    with pytest.raises(NoVerdict, match="cannot be repeated.*get_time/1") as caught:
+    with pytest.raises(NoVerdict, match=r"cannot be repeated.*get_time/1") as caught:
         replay.answer("get_time/1", None, lambda: 3)
     assert caught.value.status == "unsupported"
 
