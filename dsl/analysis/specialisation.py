@@ -100,7 +100,7 @@ def _variables_in_code(body: Body) -> set[Var]:
 
 
 def _copy(grammar: Grammar, rule: Rule, given: dict[int, Term]) -> Rule:
-    fresh = zip(given, renamed(_joined(given)).args, strict=True)
+    fresh = zip(given, args_of(renamed(_joined(given))), strict=True)
     values = {args_of(rule.head)[at]: value for at, value in fresh if type(args_of(rule.head)[at]) is Var}
 
     def filled(term: Term) -> Term:

@@ -122,7 +122,9 @@ class Answers:
         is_complete = True
         links = self.forest.links_of(key[0])
         if len(key) == 2 and key[0] in self.forest.arcs:
-            given = category_of(self.forest.arcs[key[0]].given, self.rules.plan.outputs, key[1])
+            word = self.forest.arcs[key[0]].given
+            assert word is not None
+            given = category_of(word, self.rules.plan.outputs, key[1])
             self.changed |= not stream.values
             stream.values[self.rules.term_table.encode(given)] = None
         for at in range(links.first, links.last):

@@ -1,19 +1,28 @@
 """The facts about a grammar that routing reads. Each is worked out once, and only if it is read."""
 
+from enum import Enum
 from functools import cached_property
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Call, Clausal, Control, Dynamic, Goal, Grammar, Word, items_of
 from hornbeam.dsl.model.terms import Nonterminal, Predicate, Struct, Var, key_of, nonterminal_of
 from hornbeam.engine.encoding.options import Setup
-from hornbeam.engine.run.routing import Tables
 
 # With fewer productions, a forest is cheap.
 _MIN_DENSE_PRODUCTIONS = 500
 
 
-class Facts:
-    """routing.GrammarFacts says what they are."""
+class Tables(Enum):
+    """Which nonterminals the machine tables. OWN is the choice of the strategy, or under `auto` of the grammar."""
+
+    OWN = "machine"
+    LEFT_RECURSIVE = "machine with left recursion tabled"
+    ALL = "machine with tables"
+    NONE = "machine without tables"
+
+
+class GrammarFacts:
+    """The named strategy `is_top_down` if it can run any start symbol top-down."""
 
     def __init__(self, setup: Setup, is_on_machine: bool, is_top_down: bool) -> None:
         self._plan, grammar = setup.plan, setup.grammar
@@ -22,7 +31,9 @@ class Facts:
         self.is_latent = (
             grammar.learned.latent_cycles is not None and setup.start == grammar.start and not setup.chars
         )
-        self.is_on_machine, self.is_top_down, self.has_needed_table = is_on_machine, is_top_down, False
+        self.is_on_machine, self.is_top_down = is_on_machine, is_top_down
+        # Whether an earlier sentence has needed the table for its left recursion.
+        self.has_needed_table = False
 
     @cached_property
     def is_dense(self) -> bool:

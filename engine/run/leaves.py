@@ -165,11 +165,11 @@ class Leaves:
             recording = Recording(solver, query, None, with_arguments=False)
         finally:
             self.inferences += solver.counts.steps
-        pairs = ((root, *args_of(root.instance)) for root in recording.roots)
-        return [
-            (found, rest, recording.derivation(root, words.suffix(position), rest))
-            for root, found, rest in pairs
-        ]
+        solutions = []
+        for root in recording.roots:
+            found, rest = args_of(root.instance)
+            solutions.append((found, rest, recording.derivation(root, words.suffix(position), rest)))
+        return solutions
 
     def _end(self, call: Term, rest: Term, words: TokenList) -> int:
         end = words.position_of(rest)

@@ -10,18 +10,17 @@ from typing import Any, NamedTuple
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.terms import NIL, Struct, Term, variables, variant_key
 from hornbeam.dsl.model.values import ValueBuilder
-from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.forest.chart import Chart
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.forest.grafting import Grafter
-from hornbeam.engine.input.document import Input
-from hornbeam.engine.input.sentence import Sentence, Vocabulary
+from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import NoVerdict, OverBudget, Unrepeatable
 from hornbeam.engine.reading.answers import Demand, answers
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import heaviest, instances, trees
 from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Parses
+from hornbeam.engine.run.runner import Request, Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.program import Settings
 from hornbeam.engine.solver.compiler.sources import SILENT, Observer
@@ -109,23 +108,11 @@ class _Kept(NamedTuple):
 class Replays(Parses):
     """If the table `has_packed_outputs`, its solutions stand for more answers than the search has seen."""
 
-    def __init__(
-        self,
-        search: Search,
-        first: KeptTerm,
-        has_packed_outputs: bool,
-        rules: Items,
-        vocabulary: Vocabulary,
-        input: Input,
-        timeout: float | None,
-    ) -> None:
-        super().__init__(None, timeout)
-        self._search, self._first, self._has_packed_outputs = (
-            search,
-            _Kept(search.solver, first),
-            has_packed_outputs,
-        )
-        self._vocabulary, self._rules, self._input = vocabulary, rules, input
+    def __init__(self, search: Search, has_packed_outputs: bool, runner: Runner, request: Request) -> None:
+        super().__init__(None, request.timeout)
+        self._search, self._has_packed_outputs = search, has_packed_outputs
+        self._first = _Kept(search.solver, search.solver.take_first())
+        self._vocabulary, self._rules, self._input = runner.vocabulary, runner.rules, request.input
 
     @cached_property
     def _sentence(self) -> Sentence:
@@ -145,11 +132,7 @@ class Replays(Parses):
             yield from instances(forest, self.timeout)
 
     def best(self, k: int, arguments: bool) -> list[Tree]:
-        forest = (
-            self._grafted(0, self._search.counts.solutions, with_arguments=True)
-            if arguments
-            else self.forest()
-        )
+        forest = self._grafted(0, self._search.counts.solutions, True) if arguments else self.forest()
         return heaviest(forest, k, self.timeout, arguments)
 
     def answers(self) -> Iterator[Answer]:

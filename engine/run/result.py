@@ -176,14 +176,13 @@ class Result:
         self.parses = parses
         self.stop: Exception | None = None
 
-    @classmethod
-    def stopped(cls, strategy: str, tokens: list[Any] | str, stop: Exception, work: Work) -> "Result":
-        """Make the result of a search that an exception has ended."""
+    def stop_with(self, stop: Exception) -> "Result":
+        """Make this the result of a search that an exception has ended."""
         stop = LimitReached("the machine ran out of memory") if isinstance(stop, MemoryError) else stop
-        result = cls(strategy, tokens, getattr(stop, "status", Status.ERROR), work, str(stop))
+        self.status, self._message = getattr(stop, "status", Status.ERROR), str(stop)
         # A traceback would keep the frames of the search, and all their tables.
-        result.stop, stop.__context__ = stop.with_traceback(None), None
-        return result
+        self.stop, stop.__context__ = stop.with_traceback(None), None
+        return self
 
     def after(self, earlier: "Result", name: str) -> "Result":
         """Charge this result, of the attempt called `name`, with the work of the earlier attempts."""

@@ -7,7 +7,9 @@ attempt always runs. A later one runs only `after` certain setbacks, and never o
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, Flag, auto
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
+
+from hornbeam.engine.run.facts import GrammarFacts, Tables
 
 
 @dataclass(frozen=True)
@@ -52,15 +54,6 @@ class Engine(Enum):
     SWI_PROLOG = auto()
 
 
-class Tables(Enum):
-    """Which nonterminals the machine tables. OWN is the choice of the strategy, or under `auto` of the grammar."""
-
-    OWN = "machine"
-    LEFT_RECURSIVE = "machine with left recursion tabled"
-    ALL = "machine with tables"
-    NONE = "machine without tables"
-
-
 class Setback(Flag):
     """How an attempt can end so that another may do better."""
 
@@ -86,37 +79,6 @@ class Attempt(NamedTuple):
     finds_all: bool = False
 
 
-class GrammarFacts(Protocol):
-    """What routing may know of a grammar. A fact is only worked out if it is read; see facts.py."""
-
-    strategy: str
-    rules: int
-    reads_characters: bool
-    is_weighted: bool
-    is_specification: bool
-    is_latent: bool
-    # Whether the named strategy runs on the machine, and whether it can run any start symbol top-down.
-    is_on_machine: bool
-    is_top_down: bool
-    # Whether an earlier sentence has needed the table for its left recursion.
-    has_needed_table: bool
-
-    @property
-    def is_dense(self) -> bool: ...
-    @property
-    def has_islands(self) -> bool: ...
-    @property
-    def starts_with_island(self) -> bool: ...
-    @property
-    def has_goals(self) -> bool: ...
-    @property
-    def has_effects(self) -> bool: ...
-    @property
-    def is_left_recursive(self) -> bool: ...
-    @property
-    def distinct_tables(self) -> tuple[Tables, ...]: ...
-
-
 class InputFacts(NamedTuple):
     """What routing may know of an input. It `is_uncertain` if it has tagged words or is a lattice."""
 
@@ -127,7 +89,7 @@ class InputFacts(NamedTuple):
 
 _GIVES_UP = Setback.MACHINE_GIVES_UP | Setback.CYCLIC_TERM
 _ANY_TABLES = _GIVES_UP | Setback.CHART_DECLINES
-_LEFT_CORNER = Attempt("left-corner", Engine.LEFT_CORNER)
+LEFT_CORNER = Attempt("left-corner", Engine.LEFT_CORNER)
 _SWI_PROLOG = Attempt("swi-prolog", Engine.SWI_PROLOG, Setback.LACKS_BUILT_IN)
 # A cut would prune the table. Plain backtracking may end all the same.
 _WITHOUT_TABLES = Attempt(Tables.NONE.value, Engine.MACHINE, Setback.CUT_IN_TABLE, Tables.NONE)
@@ -230,7 +192,7 @@ def _charts(
 ) -> Iterator[Attempt]:
     steps = budgets.chart_steps_per_token * input.length if input.length >= budgets.long_for_chart else 0
     is_usual = not (steps or finds_all) and after is Setback.NONE
-    yield _LEFT_CORNER if is_usual else _LEFT_CORNER._replace(after=after, steps=steps, finds_all=finds_all)
+    yield LEFT_CORNER if is_usual else LEFT_CORNER._replace(after=after, steps=steps, finds_all=finds_all)
     yield Attempt("earley", Engine.EARLEY, Setback.CHART_IS_SLOW, finds_all=finds_all)
 
 

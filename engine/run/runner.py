@@ -83,15 +83,13 @@ class Runner:
                     work = Work(0, 0, self.rules.clock.elapsed())
                     result = Result(name, tokens, Status.REJECTED, work, f"unknown word '{word}'", 0)
                 except (NoVerdict, OverBudget, NeedsProlog, MemoryError) as stop:
-                    result = Result.stopped(name, tokens, stop, self.work())
+                    result = Result(name, tokens, Status.ERROR, self.work()).stop_with(stop)
                 else:
                     if parses is None:
                         result = Result(name, tokens, Status.REJECTED, self.work(), "no parse", 0)
                     else:
-                        is_counted = not (request.first or self.stops_at_first)
-                        result = Result(
-                            name, tokens, _PARSED, self.work(), None, count if is_counted else None, parses
-                        )
+                        count = None if request.first or self.stops_at_first else count
+                        result = Result(name, tokens, _PARSED, self.work(), None, count, parses)
             self._is_unfinished = False
         return result
 

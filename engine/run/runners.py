@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.prefixes import for_prefixes
@@ -13,24 +13,29 @@ from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.lattice import is_uncertain
 from hornbeam.engine.input.sentence import Vocabulary
+from hornbeam.engine.native import verdicts
 from hornbeam.engine.native.locks import new_lock
-from hornbeam.engine.native.verdicts import (
-    CyclicTerm,
-    LimitReached,
-    Loops,
-    OutOfTime,
-    OverBudget,
-    Unbounded,
-    Unsupported,
-)
 from hornbeam.engine.run import routing
 from hornbeam.engine.run.deferred import DeferredTrees
-from hornbeam.engine.run.facts import Facts
+from hornbeam.engine.run.facts import GrammarFacts, Tables
 from hornbeam.engine.run.partial import PartialParses
 from hornbeam.engine.run.result import Result
-from hornbeam.engine.run.routing import Attempt, Engine, InputFacts, Setback, Tables
+from hornbeam.engine.run.routing import Attempt, Engine, InputFacts, Setback
 from hornbeam.engine.run.runner import Request, Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
+
+_OF_CHART: dict[type, Setback] = {
+    verdicts.OverBudget: Setback.CHART_IS_SLOW,
+    verdicts.Unsupported: Setback.CHART_DECLINES,
+    verdicts.Unbounded: Setback.CHART_DECLINES,
+}
+_OF_MACHINE: dict[type, Setback] = {
+    verdicts.OverBudget: Setback.MACHINE_GIVES_UP,
+    verdicts.LimitReached: Setback.MACHINE_GIVES_UP,
+    verdicts.CyclicTerm: Setback.CYCLIC_TERM,
+    verdicts.Unsupported: Setback.CUT_IN_TABLE,
+    NeedsProlog: Setback.LACKS_BUILT_IN,
+}
 
 
 class OwnStrategy(NamedTuple):
@@ -49,7 +54,7 @@ class Runners:
 
     def __init__(self, setup: Setup, own: OwnStrategy = AUTO, is_quiet: bool = False) -> None:
         self.setup, self._own, self._is_quiet, self._lock = setup, own, is_quiet, new_lock()
-        self.facts = Facts(setup, own.is_on_machine, own.is_top_down)
+        self.facts = GrammarFacts(setup, own.is_on_machine, own.is_top_down)
         self._runners: dict[Engine, Runner] = {}
         # For partial parses, by whether they take the rest of the input top-down.
         self._for_prefixes: dict[bool, Runners] = {}
@@ -80,9 +85,7 @@ class Runners:
             case Engine.VITERBI:
                 from hornbeam.engine.run.dense import DenseRunner
 
-                return DenseRunner(
-                    self.setup, partial(self._alone, Attempt("left-corner", Engine.LEFT_CORNER))
-                )
+                return DenseRunner(self.setup, self._with_forest)
             case Engine.LATENT:
                 from hornbeam.engine.run.latent import LatentRunner
 
@@ -104,9 +107,8 @@ class Runners:
         facts, budgets, request = _facts_of(input), routing.BUDGETS, Request(input, first, timeout)
         result, last = self.follow(routing.route(self.facts, facts, first, budgets), request)
         if result.parses is not None and (last.finds_all or last.engine is Engine.MACHINE):
-            if (
-                route := routing.route_for_trees(self.facts, facts, first, last.engine, result.count, budgets)
-            ) is not None:
+            route = routing.route_for_trees(self.facts, facts, first, last.engine, result.count, budgets)
+            if route is not None:
                 again = Request(input, first, timeout)
                 result.parses = DeferredTrees(result.parses, lambda: self.follow(route, again)[0])
             if first:
@@ -140,8 +142,8 @@ class Runners:
     def _quiet(self) -> "Runners":
         return Runners(self.setup, is_quiet=True)
 
-    def _alone(self, attempt: Attempt, input: Input, timeout: float | None) -> Result:
-        return self.follow(iter([attempt]), Request(input, False, timeout))[0]
+    def _with_forest(self, input: Input, timeout: float | None) -> Result:
+        return self.follow(iter([routing.LEFT_CORNER]), Request(input, False, timeout))[0]
 
     def follow(self, route: Iterator[Attempt], request: Request) -> tuple[Result, Attempt]:
         """Make the attempts until one gives a result that no other can better. Return that, and its attempt."""
@@ -154,34 +156,24 @@ class Runners:
         exhausted: set[tuple[Engine, Tables]] = set()
         telling = result
         while setback := _setback(attempt, result.stop):
-            if type(result.stop) is not OverBudget:
+            if type(result.stop) is not verdicts.OverBudget:
                 exhausted.add((attempt.engine, attempt.tables))
-            due = (
-                each for each in route if setback & each.after and (each.engine, each.tables) not in exhausted
-            )
+            due = (a for a in route if setback & a.after and (a.engine, a.tables) not in exhausted)
             if (following := next(due, None)) is None:
                 break
             attempt, earlier, request.stop = following, result, result.stop
             left = request.timeout and max(request.timeout - (time.perf_counter() - started), 1e-3)
             result = self._attempt(attempt, request, left).after(earlier, _name(attempt, earlier))
             # That a last resort has declined says less than why it was needed.
-            is_declined = (
-                type(result.stop) is Loops or _setback(attempt, result.stop) is Setback.CHART_DECLINES
-            )
-            telling = telling if is_declined and type(telling.stop) is not OverBudget else result
-        if (
-            result.stop is None
-            and attempt.engine is Engine.MACHINE
-            and attempt.tables is Tables.LEFT_RECURSIVE
-        ):
-            self.facts.has_needed_table = True
-        stop = OutOfTime.after(request.timeout or 0) if type(telling.stop) is OutOfTime else telling.stop
-        if stop is not None and stop is not result.stop:
-            result, route_taken = (
-                Result.stopped(result.strategy, result.input, stop, result.work),
-                result.route,
-            )
-            result.route = route_taken
+            if type(telling.stop) is verdicts.OverBudget or not _has_declined(attempt, result.stop):
+                telling = result
+        if result.stop is None:
+            if attempt.engine is Engine.MACHINE and attempt.tables is Tables.LEFT_RECURSIVE:
+                self.facts.has_needed_table = True
+        elif type(telling.stop) is verdicts.OutOfTime:
+            result.stop_with(verdicts.OutOfTime.after(request.timeout or 0))
+        elif telling.stop is not None:
+            result.stop_with(telling.stop)
         return result, attempt
 
     def _attempt(self, attempt: Attempt, request: Request, seconds: float | None) -> Result:
@@ -192,31 +184,18 @@ class Runners:
 
 def _facts_of(input: Input) -> InputFacts:
     tokens: Any = input.tokens
-    return InputFacts(
-        len(tokens), type(tokens) is list and is_uncertain(tokens), len(tokens) <= limits.SENTENCE_WORDS
-    )
+    is_plain = type(tokens) is not list or not is_uncertain(tokens)
+    return InputFacts(len(tokens), not is_plain, len(tokens) <= limits.SENTENCE_WORDS)
 
 
 def _name(attempt: Attempt, earlier: Result) -> str:
     return f"{attempt.name} for {earlier.stop}" if attempt.engine is Engine.SWI_PROLOG else attempt.name
 
 
+def _has_declined(attempt: Attempt, stop: Exception | None) -> bool:
+    return type(stop) is verdicts.Loops or _setback(attempt, stop) is Setback.CHART_DECLINES
+
+
 def _setback(attempt: Attempt, stop: Exception | None) -> Setback:
-    kind = type(stop)
-    if attempt.engine in (Engine.LEFT_CORNER, Engine.EARLEY):
-        if kind is OverBudget:
-            return Setback.CHART_IS_SLOW
-        return Setback.CHART_DECLINES if isinstance(stop, Unsupported | Unbounded) else Setback.NONE
-    if attempt.engine not in (Engine.MACHINE, Engine.OWN):
-        return Setback.NONE
-    if kind is CyclicTerm:
-        return Setback.CYCLIC_TERM
-    if isinstance(stop, OverBudget | LimitReached):
-        return Setback.MACHINE_GIVES_UP
-    return (
-        Setback.LACKS_BUILT_IN
-        if kind is NeedsProlog
-        else Setback.CUT_IN_TABLE
-        if kind is Unsupported
-        else Setback.NONE
-    )
+    setbacks = _OF_CHART if attempt.engine in (Engine.LEFT_CORNER, Engine.EARLEY) else _OF_MACHINE
+    return next((setbacks[kind] for kind in type(stop).__mro__ if kind in setbacks), Setback.NONE)

@@ -27,9 +27,8 @@ def chart_runner(
     setup: Setup, module: str, name: str, calls_islands: bool, check: SecondOpinion
 ) -> "ChartRunner":
     """Make the runner for a subclass of Strategy in engine/strategies."""
-    return ChartRunner(
-        setup, getattr(import_module(f"hornbeam.engine.strategies.{module}"), name), calls_islands, check
-    )
+    algorithm = getattr(import_module(f"hornbeam.engine.strategies.{module}"), name)
+    return ChartRunner(setup, algorithm, calls_islands, check)
 
 
 class ChartRunner(Runner):
@@ -38,12 +37,8 @@ class ChartRunner(Runner):
     def __init__(
         self, setup: Setup, algorithm: type[Strategy], calls_islands: bool, check: SecondOpinion
     ) -> None:
-        self._algorithm, self._check, self._prolog, self._check_steps = (
-            algorithm,
-            check,
-            setup.lazy_prolog(),
-            0,
-        )
+        self._algorithm, self._check, self._check_steps = algorithm, check, 0
+        self._prolog = setup.lazy_prolog()
         self._approximating: Runner | None = None
         Runner.__init__(self, setup, setup.chart_plan, algorithm.merges)
         self.stops_at_first = getattr(algorithm, "stops_at_first", False)
@@ -104,17 +99,14 @@ class ChartRunner(Runner):
             raise CyclicTerm
         clock, first = self.rules.clock, request.first or self.stops_at_first
         if not is_in_code:
-            attempt = Attempt(
-                "", Engine.OWN, steps=_MIN_CHECK_STEPS + _CHECK_STEPS_A_STEP * self.strategy.steps
-            )
+            steps = _MIN_CHECK_STEPS + _CHECK_STEPS_A_STEP * self.strategy.steps
+            attempt = Attempt("", Engine.OWN, steps=steps)
             again = Request(request.input, first, request.timeout)
             if self._charged(self._approximator().run(again, attempt, clock.remaining())).count == count:
                 return
         if sentence.details is None:
-            if (
-                self._charged(self._check(request.input, clock.remaining(), first, is_brief=True)).count
-                == count
-            ):
+            check = self._check(request.input, clock.remaining(), first, is_brief=True)
+            if self._charged(check).count == count:
                 return
         raise CyclicTerm("a parse may rest on a cyclic term, which is outside the language")
 

@@ -10,15 +10,7 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.builtins import CONSTRAINTS, META
 from hornbeam.dsl.model.grammar import Call, Word, items_of
-from hornbeam.dsl.model.terms import (
-    Struct,
-    Term,
-    Var,
-    args_of,
-    constant_key,
-    key_of,
-    predicate_key,
-)
+from hornbeam.dsl.model.terms import Struct, Term, Var, args_of, constant_key, key_of, predicate_key
 from hornbeam.dsl.model.writer import write
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.document import Input
@@ -26,10 +18,10 @@ from hornbeam.engine.input.lattice import is_uncertain
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached, Unsupported
 from hornbeam.engine.run import routing
-from hornbeam.engine.run.facts import tabled_by_auto
+from hornbeam.engine.run.facts import Tables, tabled_by_auto
 from hornbeam.engine.run.replays import Replays, Search
 from hornbeam.engine.run.result import DeferredWork, Result, Work
-from hornbeam.engine.run.routing import Attempt, Tables
+from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, Thrown
 from hornbeam.engine.solver.compiler.program import Settings
@@ -137,15 +129,7 @@ class TopDownRunner(Runner):
             return 0, None
         count = count_derivations(solver.machine, solutions, solver.clock)
         is_packed = solver.machine.has_packed_outputs and count > solutions
-        return count, Replays(
-            search,
-            solver.take_first(),
-            is_packed,
-            self.rules,
-            self.vocabulary,
-            request.input,
-            request.timeout,
-        )
+        return count, Replays(search, is_packed, self, request)
 
     def _settings_for(self, tables: Tables) -> Settings:
         if tables not in self._settings:
@@ -165,30 +149,19 @@ class TopDownRunner(Runner):
         if is_uncertain(tokens):
             raise Unsupported.uncertain_words()
         terms = list(map(vocabulary.term_for, vocabulary.as_learned(tokens)))
-        if (
-            self.takes_unknown_words
-            or self._all_words is None
-            or self._all_words.issuperset(map(constant_key, terms))
-        ):
-            return TokenList(terms)
-        return None
+        known = None if self.takes_unknown_words else self._all_words
+        return TokenList(terms) if known is None or known.issuperset(map(constant_key, terms)) else None
 
     @cached_property
     def _all_words(self) -> set[Any] | None:
         """None if a terminal with a variable, or code, could take others."""
         grammar, keys = self.plan.grammar, self.plan.callees
-        items = [
-            item for key in keys for rule in grammar.rules_for.get(key, ()) for item in items_of(rule.body)
-        ]
+        rules = (rule for key in keys for rule in grammar.rules_for.get(key, ()))
+        items = [item for rule in rules for item in items_of(rule.body)]
+        if any(type(item) not in (Word, Call) for item in items) or any(map(grammar.is_handwritten, keys)):
+            return None
         words = [item.term for item in items if type(item) is Word]
-        has_code = any(type(item) not in (Word, Call) for item in items) or any(
-            map(grammar.is_handwritten, keys)
-        )
-        return (
-            None
-            if has_code or any(type(word) in (Var, Struct) for word in words)
-            else set(map(constant_key, words))
-        )
+        return None if any(type(word) in (Var, Struct) for word in words) else set(map(constant_key, words))
 
 
 def _optimising(setup: Setup) -> Settings:

@@ -30,12 +30,8 @@ class Explainer:
     """Explains the results of one parser. An explanation has what the parse has left of the time limit."""
 
     def __init__(self, runners: Runners, timeout: float | None, assistant: Callable[[], Assistant]) -> None:
-        self._runners, self._setup, self._timeout, self._assistant = (
-            runners,
-            runners.setup,
-            timeout,
-            assistant,
-        )
+        self._runners, self._setup = runners, runners.setup
+        self._timeout, self._assistant = timeout, assistant
 
     def __call__(self, input: Input, result: Result) -> Explanation:
         rejection = self.rejection(input, result)

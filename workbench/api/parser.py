@@ -111,18 +111,8 @@ class Parser:
                 grammar, ignore_case, split_punctuation, self._guess if guess else None
             )
         allowances = {"guess": guess, "ignore_case": ignore_case, "split_punctuation": split_punctuation}
-        self._again = functools.partial(
-            Parser,
-            grammar,
-            strategy,
-            start,
-            chars,
-            timeout,
-            trust,
-            tokens=tokens,
-            **vars(options),
-            **allowances,
-        )
+        given = grammar, strategy, start, chars, timeout, trust
+        self._again = functools.partial(Parser, *given, tokens=tokens, **vars(options), **allowances)
         self._lock = new_lock()
         self._cached_assistant: Assistant | None = None
         self._last_prefix: Prefix | None = None
@@ -146,11 +136,10 @@ class Parser:
             input = self.input(sentence)
         except _Unreadable as fault:
             input = Input([], self.setup.tokens.kind, sentence)
-            result = Result.stopped(self.strategy, [], NoVerdict(str(fault)), Work())
+            result = Result(self.strategy, [], Status.ERROR, Work()).stop_with(fault)
         else:
-            result = (self.runners.parse_prefixes if partial else self.runners.parse)(
-                input, self._timeout, first
-            )
+            parse = self.runners.parse_prefixes if partial else self.runners.parse
+            result = parse(input, self._timeout, first)
         if type(sentence) is Document:
             result.file = sentence.name
         if result.status is not _PARSED:
@@ -324,5 +313,5 @@ class MachineParser(Parser):
         )
 
 
-class _Unreadable(Exception):
+class _Unreadable(NoVerdict):
     """An input cannot be made into tokens."""

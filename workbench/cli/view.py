@@ -63,7 +63,9 @@ class View:
             if isinstance(fault, GrammarError):
                 # As in any other result, which may go into a page that is mailed.
                 fault.file = os.path.basename(fault.file)
-            return Result.stopped(parser.strategy, text.split(), NoVerdict(str(fault)), Work())
+            return Result(parser.strategy, text.split(), Status.ERROR, Work()).stop_with(
+                NoVerdict(str(fault))
+            )
 
     def show(
         self, parser: Parser, text: str, result: Result, keep: Keep = lambda *_: None
@@ -85,7 +87,7 @@ class View:
                 shown = self._repaired(parser, text, result, found)
             status = exit_for(result)
         except (NoVerdict, MemoryError) as stop:
-            stopped = Result.stopped(result.strategy, result.tokens, stop, result.work)
+            stopped = Result(result.strategy, result.tokens, Status.ERROR, result.work).stop_with(stop)
             shown, status = (
                 record(stopped, 0) if self.is_json else describe(text, stopped, 0),
                 Exit.NO_VERDICT,

@@ -8,31 +8,35 @@ from typing import Any, NamedTuple, cast
 
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, is_a, substitute, subterms
-from hornbeam.engine.solver.machine.machine import Demand
+from hornbeam.engine.solver.machine.machine import Demand, Order, TermType
 
 # The name of each variable that stands for the rest of an input. No variable in a user's text can have it.
 INPUT = "$input"
 
-LESS, EQUAL, GREATER = 1, 2, 4
-_ORDERS = (LESS, GREATER, LESS | EQUAL, GREATER | EQUAL, EQUAL, LESS | GREATER)
+_ORDERS = (
+    Order.LESS,
+    Order.GREATER,
+    Order.LESS | Order.EQUAL,
+    Order.GREATER | Order.EQUAL,
+    Order.EQUAL,
+    Order.LESS | Order.GREATER,
+)
 VALUE_TESTS = dict(zip(("<", ">", "=<", ">=", "=:=", "=\\="), _ORDERS, strict=True))
 ORDER_TESTS = dict(zip(("@<", "@>", "@=<", "@>=", "==", "\\=="), _ORDERS, strict=True))
 
-# As `Type` in instructions.h.
-VARIABLE, ATOM, EMPTY_LIST, INTEGER, RATIONAL, FLOAT, STRING, COMPOUND = (1 << bit for bit in range(8))
-_NUMBER = INTEGER | RATIONAL | FLOAT
+_NUMBER = TermType.INTEGER | TermType.RATIONAL | TermType.FLOAT
 TYPE_TESTS = {
-    "var": VARIABLE,
-    "nonvar": 255 - VARIABLE,
-    "atom": ATOM,
+    "var": TermType.VARIABLE,
+    "nonvar": sum(TermType) - TermType.VARIABLE,
+    "atom": TermType.ATOM,
     "number": _NUMBER,
-    "integer": INTEGER,
-    "rational": INTEGER | RATIONAL,
-    "float": FLOAT,
-    "string": STRING,
-    "atomic": ATOM | EMPTY_LIST | _NUMBER | STRING,
-    "compound": COMPOUND,
-    "callable": ATOM | COMPOUND,
+    "integer": TermType.INTEGER,
+    "rational": TermType.INTEGER | TermType.RATIONAL,
+    "float": TermType.FLOAT,
+    "string": TermType.STRING,
+    "atomic": TermType.ATOM | TermType.NIL | _NUMBER | TermType.STRING,
+    "compound": TermType.COMPOUND,
+    "callable": TermType.ATOM | TermType.COMPOUND,
 }
 
 # The goals that are instructions. Those with a $ are only for the library and the compiler.

@@ -32,19 +32,13 @@ from hornbeam.dsl.model.terms import (
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.compiler.control import REWRITTEN
 from hornbeam.engine.solver.compiler.procedures import (
-    ATOM,
-    COMPOUND,
-    EMPTY_LIST,
-    FLOAT,
-    INTEGER,
-    RATIONAL,
-    STRING,
     TYPE_TESTS,
     Scope,
     SourceClause,
     count_parts,
 )
 from hornbeam.engine.solver.compiler.sources import Sources
+from hornbeam.engine.solver.machine.machine import TermType
 
 # A recursion can make ever larger arguments. Beyond this size they are passed as usual.
 _MAX_PARTS = 300
@@ -146,5 +140,9 @@ def folded(goal: Term, seen: set[Var]) -> bool | tuple[Var, Term] | None:
 
 def _type_of(term: Term) -> int:
     if type(term) in NUMBERS:
-        return {int: INTEGER, float: FLOAT}.get(type(term), RATIONAL)
-    return EMPTY_LIST if term is NIL else {str: ATOM, String: STRING}.get(type(term), COMPOUND)
+        return {int: TermType.INTEGER, float: TermType.FLOAT}.get(type(term), TermType.RATIONAL)
+    return (
+        TermType.NIL
+        if term is NIL
+        else {str: TermType.ATOM, String: TermType.STRING}.get(type(term), TermType.COMPOUND)
+    )
