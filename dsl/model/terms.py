@@ -23,6 +23,7 @@ Predicate = NewType("Predicate", Functor)
 
 CONS = "[|]"
 NUMBERS = (int, float, Fraction)
+_MAX_PARTS_SHOWN = 20_000
 
 
 @cython.final
@@ -67,7 +68,10 @@ class Struct:
     def __repr__(self) -> str:
         """For debugging. writer.py has the operators and the quotes."""
         done: list[str] = []
-        for part in postfix(self):
+        for count, part in enumerate(postfix(self)):
+            # A term with shared parts can be exponentially long in print.
+            if count == _MAX_PARTS_SHOWN:
+                return f"{self.name}(...)"
             if isinstance(part, tuple):
                 first = len(done) - part[1]
                 done[first:] = [f"{part[0]}({', '.join(done[first:])})"]

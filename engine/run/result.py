@@ -178,7 +178,7 @@ class Result:
 
     def stop_with(self, stop: Exception) -> "Result":
         """Make this the result of a search that an exception has ended."""
-        stop = LimitReached("the machine ran out of memory") if isinstance(stop, MemoryError) else stop
+        stop = LimitReached("there is not enough memory") if isinstance(stop, MemoryError) else stop
         self.status, self._message = getattr(stop, "status", Status.ERROR), str(stop)
         # A traceback would keep the frames of the search, and all their tables.
         self.stop, stop.__context__ = stop.with_traceback(None), None

@@ -53,8 +53,8 @@ class Parser:
     strategies that have one: "lr0", "slr", "lalr" or "clr". With a `beam`, `auto` on a dense weighted
     grammar drops each phrase whose log probability is so far below the best of its span. `order` and
     `max_reductions` are for `best-first`. With `guess`, an unknown word is taken as any open category.
-    `ignore_case` and `split_punctuation` apply to words that the grammar does not have as they stand. So many
-    `threads` share the cells of a long sentence, under `auto` on a dense weighted grammar.
+    `ignore_case` and `split_punctuation` apply to words that the grammar does not have as they stand.
+    `threads` is the number of threads that share the cells of a long sentence, under `auto` on a dense weighted grammar.
     `most_reductions` and `most_edits` are the older names of `max_reductions` and `max_edits`.
     """
 

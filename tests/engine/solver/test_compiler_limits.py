@@ -42,7 +42,7 @@ def plan_of(tmp_path):
     def plan(text):
         (path := tmp_path / "grammar.dcg").write_text(text + "\n")
         grammar = hornbeam.load(path)
-        return Plan(grammar, grammar.start, whole=True)
+        return Plan(grammar, grammar.start).top_down
 
     return plan
 
@@ -50,10 +50,10 @@ def plan_of(tmp_path):
 def answers(solver, sentences):
     """Compile the start term with all optimisations, and return its solutions for each sentence."""
     plan, words = solver.plan, Var(INPUT)
-    program = solver.program(Settings(plan.left_recursive_predicates, optimises=True))
+    program = solver._program(Settings(plan.left_recursive_predicates, optimises=True))
     goal = nonterminal_goal(plan.start, words, NIL)
     procedure = program.query((plan.start, words), goal, Context(Demand.ALL), is_only=True)
-    solver.prepare(procedure)
+    program.prepare(procedure)
     queries = (Query(procedure, (plan.start, make_list(text.split())), plan.start) for text in sentences)
     return [sorted(map(write, solver.solutions(query))) for query in queries]
 

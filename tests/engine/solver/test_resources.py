@@ -197,9 +197,9 @@ def test_one_long_built_in_sees_the_clock(before, goal):
     assert solver.machine.run() == Outcome.OUT_OF_TIME
 
 
-def test_a_goal_with_a_shared_term_reaches_python_in_few_parts(monkeypatch):
+def test_a_goal_with_a_shared_term_reaches_python_in_few_parts():
     solver, goals = solver_for(f"{SHARED}go :- shared(60, A, 1), _ is A."), []
-    monkeypatch.setattr(solver.foreign, "solutions", lambda goal: goals.append(goal) or [])
+    solver.foreign.solutions = lambda goal: goals.append(goal) or []
     assert solve(solver, "go") == []
     seen, todo = set(), list(goals)
     while todo:
@@ -215,3 +215,4 @@ def test_a_shared_term_goes_to_the_machine_and_back():
         term = Struct("f", term, term)
     solver = solver_for("depth(x, 0).\ndepth(f(_, T), N) :- depth(T, M), N is M + 1.")
     assert solve(solver, Struct("depth", term, depth := Var()), depth) == [60]
+    assert repr(term) == "f(...)"
