@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,8 @@ ROOT = Path(__file__).parent.parent
 os.environ.update(HORNBEAM_CACHE=str(ROOT / "build/cache"), HOME=str(HOME))
 os.environ.pop("XDG_DATA_HOME", None)
 os.environ.pop("XDG_CONFIG_HOME", None)
+# A shell makes a background job ignore Ctrl-C, which several tests send.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 HAS_SWIPL = shutil.which("swipl") is not None
 # Every run tries the same examples, however busy the machine is.
 settings.register_profile(

@@ -128,7 +128,7 @@ def test_cached_tables_parse_as_new_ones_do(cache, tmp_path):
     assert len(list(cache.iterdir())) == 5
 
 
-@pytest.mark.parametrize("lost", range(3))
+@pytest.mark.parametrize("lost", range(4))
 def test_a_large_plain_grammar_has_its_slots_stored(cache, tmp_path, lost):
     (path := tmp_path / "a.cfg").write_text(
         "".join(f"W{at} -> 'a{at % 50}' W{at + 1}\nW{at} -> \"b{at}\"\n" for at in range(600))
@@ -144,7 +144,7 @@ def test_a_large_plain_grammar_has_its_slots_stored(cache, tmp_path, lost):
             6,
         }
         entries = sorted(cache.iterdir())
-        assert len(entries) == 3
+        assert len(entries) == 4
         if turn:
             entries[lost].unlink()
 
@@ -163,7 +163,8 @@ def test_every_grammar_survives_storage():
         grammar = hornbeam.loads(case["grammar"], case.get("format", "dcg"))
         parsers = [parser := hornbeam.Parser(grammar, "auto", case.get("start"), case.get("chars", False))]
         parsers.append(pickle.loads(pickle.dumps(parser)))
-        results = [parser.parse(case["inputs"][0]["text"]) for parser in parsers]
+        given = case["inputs"][0]
+        results = [parser.parse(given["text"] * given.get("times", 1)) for parser in parsers]
         assert (
             len({(r.count, str(next(r.answers(), "")), str(r.best(1)), r.logprob) for r in results}) == 1
         ), case["name"]
