@@ -6,7 +6,7 @@ attempt always runs. A later one runs only `after` certain setbacks, and never o
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import Enum, Flag, auto
+from enum import Flag, IntEnum, auto
 from typing import NamedTuple
 
 from hornbeam.engine.run.facts import GrammarFacts, Tables
@@ -42,7 +42,7 @@ class Budgets:
 BUDGETS = Budgets()
 
 
-class Engine(Enum):
+class Engine(IntEnum):
     """What an attempt runs on. OWN is the strategy that the user has named."""
 
     OWN = auto()

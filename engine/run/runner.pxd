@@ -6,6 +6,7 @@ from hornbeam.engine.input.sentence cimport Sentence, Vocabulary
 cdef class Request:
     cdef readonly object input, timeout
     cdef readonly bint first
+    cdef readonly double started
     cdef public object shared, stop
 
 cdef class Runner:

@@ -1,5 +1,6 @@
 """What every engine shares: it is prepared once, takes one attempt at a time, and turns any stop into a Result."""
 
+from time import perf_counter
 from typing import Any
 
 from hornbeam.dsl.analysis.plan import Plan
@@ -25,6 +26,7 @@ class Request:
 
     def __init__(self, input: Input, first: bool, timeout: float | None) -> None:
         self.input, self.first, self.timeout = input, first, timeout
+        self.started = perf_counter()
         # What the attempts on the machine share: the input as terms, with its journal.
         self.shared: Any = None
         # What has ended the previous attempt.
@@ -91,6 +93,7 @@ class Runner:
                         count = None if request.first or self.stops_at_first else count
                         result = Result(name, tokens, _PARSED, self.work(), None, count, parses)
             self._is_unfinished = False
+        result.route = (attempt.name,)
         return result
 
     def encode(self, input: Input) -> Sentence:

@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.prefixes import for_prefixes
@@ -36,6 +37,8 @@ _OF_MACHINE: dict[type, Setback] = {
     verdicts.Unsupported: Setback.CUT_IN_TABLE,
     NeedsProlog: Setback.LACKS_BUILT_IN,
 }
+# Looking up a member of an enum is slow.
+_MACHINE = Engine.MACHINE
 
 
 class OwnStrategy(NamedTuple):
@@ -58,6 +61,8 @@ class Runners:
         self._runners: dict[Engine, Runner] = {}
         # For partial parses, by whether they take the rest of the input top-down.
         self._for_prefixes: dict[bool, Runners] = {}
+        # Routing is pure, and takes as long as a short parse.
+        self._first_attempt = lru_cache(256)(partial(_first_attempt, self.facts))
         # It only makes tokens of a text, and so needs no rule.
         self.vocabulary = Vocabulary(Items(setup.plan.top_down, True), setup.tokens.kind)
 
@@ -96,7 +101,7 @@ class Runners:
 
     def prepare(self) -> None:
         """Prepare the runner that a short input would begin with, so that the first parse is as quick as the rest."""
-        self[next(routing.route(self.facts, InputFacts(1, False, True), False, routing.BUDGETS)).engine]
+        self[self._first_attempt(1, False, False).engine]
 
     @property
     def reached(self) -> int:
@@ -104,9 +109,14 @@ class Runners:
         return max((getattr(runner, "reached", 0) for runner in list(self._runners.values())), default=0)
 
     def parse(self, input: Input, timeout: float | None, first: bool) -> Result:
-        facts, budgets, request = _facts_of(input), routing.BUDGETS, Request(input, first, timeout)
-        result, last = self.follow(routing.route(self.facts, facts, first, budgets), request)
-        if result.parses is not None and (last.finds_all or last.engine is Engine.MACHINE):
+        tokens, request = input.tokens, Request(input, first, timeout)
+        last = self._first_attempt(len(tokens), type(tokens) is list and is_uncertain(tokens), first)
+        result = self._attempt(last, request, timeout)
+        if result.stop is not None:
+            later = islice(routing.route(self.facts, _facts_of(input), first, routing.BUDGETS), 1, None)
+            result, last = self._go_on(result, last, later, request)
+        if result.parses is not None and (last.finds_all or last.engine is _MACHINE):
+            facts, budgets = _facts_of(input), routing.BUDGETS
             route = routing.route_for_trees(self.facts, facts, first, last.engine, result.count, budgets)
             if route is not None:
                 again = Request(input, first, timeout)
@@ -147,11 +157,13 @@ class Runners:
 
     def follow(self, route: Iterator[Attempt], request: Request) -> tuple[Result, Attempt]:
         """Make the attempts until one gives a result that no other can better. Return that, and its attempt."""
-        attempt, started = next(route), time.perf_counter()
-        result = self._attempt(attempt, request, request.timeout)
-        result.route = (attempt.name,)
-        if result.stop is None:
-            return result, attempt
+        result = self._attempt(attempt := next(route), request, request.timeout)
+        return self._go_on(result, attempt, route, request)
+
+    def _go_on(
+        self, result: Result, attempt: Attempt, route: Iterator[Attempt], request: Request
+    ) -> tuple[Result, Attempt]:
+        """Follow the rest of a route, after its first attempt has given a result."""
         # The attempts that have ended for another reason than their budget, and would only do so again.
         exhausted: set[tuple[Engine, Tables]] = set()
         telling = result
@@ -162,7 +174,7 @@ class Runners:
             if (following := next(due, None)) is None:
                 break
             attempt, earlier, request.stop = following, result, result.stop
-            left = request.timeout and max(request.timeout - (time.perf_counter() - started), 1e-3)
+            left = request.timeout and max(request.timeout - (time.perf_counter() - request.started), 1e-3)
             result = self._attempt(attempt, request, left).after(earlier, _name(attempt, earlier))
             # That a last resort has declined says less than why it was needed.
             if type(telling.stop) is verdicts.OverBudget or not _has_declined(attempt, result.stop):
@@ -170,6 +182,7 @@ class Runners:
         if result.stop is None:
             if attempt.engine is Engine.MACHINE and attempt.tables is Tables.LEFT_RECURSIVE:
                 self.facts.has_needed_table = True
+                self._first_attempt.cache_clear()
         elif type(telling.stop) is verdicts.OutOfTime:
             result.stop_with(verdicts.OutOfTime.after(request.timeout or 0))
         elif telling.stop is not None:
@@ -179,7 +192,13 @@ class Runners:
     def _attempt(self, attempt: Attempt, request: Request, seconds: float | None) -> Result:
         if attempt.finds_all:
             request = Request(request.input, False, request.timeout)
-        return self[attempt.engine].run(request, attempt, seconds)
+        runner = self._runners.get(attempt.engine) or self[attempt.engine]
+        return runner.run(request, attempt, seconds)
+
+
+def _first_attempt(grammar: GrammarFacts, length: int, is_uncertain: bool, first: bool) -> Attempt:
+    input = InputFacts(length, is_uncertain, length <= limits.SENTENCE_WORDS)
+    return next(routing.route(grammar, input, first, routing.BUDGETS))
 
 
 def _facts_of(input: Input) -> InputFacts:
