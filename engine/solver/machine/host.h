@@ -195,7 +195,9 @@ public:
         if (profile.is_on()) profile = Profile{};
         if (is_profiled) profile.visits.push_back(Visit{GENERATE_PORT, -1, -1, 0, 0, 0});
         steps = solutions = rebuilt = furthest = copied_bytes = 0;
-        fuel = steps_per_poll, work_left = work_per_poll;
+        // A small budget brings the first poll forward.
+        fuel = limits.budget ? std::min<int64_t>(limits.budget, steps_per_poll) : steps_per_poll;
+        steps -= steps_per_poll - fuel, work_left = work_per_poll;
         is_throwing = is_out_of_time = false;
         probes = Probes{limits.frontier, 0, 0, integer_cell(0), {Activation{0, -1, 0}}};
         tables->reset(*this);

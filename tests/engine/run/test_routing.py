@@ -13,7 +13,7 @@ import hornbeam
 from hornbeam import Parser, loads
 from hornbeam.engine.run import routing
 
-TINY = {"first_steps": 2, "first_steps_per_token": 1, "growth": 3, "rounds": 9}
+TINY = {"first_steps": 2, "first_steps_per_token": 0, "growth": 3, "rounds": 9}
 LEFT, ALL = "machine with left recursion tabled", "machine with tables"
 
 
