@@ -2,6 +2,9 @@
 
 :- module(shorthands, ['the words'//1, 'push back'//1, 'dict function'/3]).
 
+:- meta_predicate
+    'push back'(//, ?, ?).
+
 %!  'the words'(?Words)// is nondet.
 %
 %   The tail of a list of terminals, where that is a variable.

@@ -1,6 +1,5 @@
 """Goals within goals: which arguments of a built-in are called, and a walk over them."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -29,24 +28,8 @@ from hornbeam.dsl.model.terms import (
 Visitor = Callable[[Term, int], Term]
 
 
-class ScopedVisitor(ABC):
-    """A visitor to which it matters what module a goal is qualified with."""
-
-    @abstractmethod
-    def __call__(self, term: Term, extra: int) -> Term: ...
-
-    @abstractmethod
-    def within(self, module: str) -> "ScopedVisitor": ...
-
-
-def _visitor_for(goal: Term, visit: Visitor) -> Visitor:
-    while is_a(goal := deref(goal), ":", 2) and type(module := deref(goal.args[0])) is str:
-        goal, visit = goal.args[1], visit.within(module) if isinstance(visit, ScopedVisitor) else visit
-    return visit
-
-
 def unqualified(term: Term) -> Term:
-    """All files of a grammar share one name space, so Module:Goal is Goal."""
+    """Return a goal without its qualifiers. In a linked grammar, the name alone tells the predicate."""
     term = deref(term)
     while is_a(term, ":", 2) and type(deref(term.args[0])) is str:
         term = deref(term.args[1])
@@ -79,8 +62,11 @@ def map_goal(goal: Term, visit: Visitor, extra: int = 0, sealed: Container[Funct
     """Rebuild a goal, visiting what it calls from the inside out.
 
     Control constructs are not visited, and the arguments of `sealed` predicates are not entered.
+    Qualifiers are dropped, unless :/2 is sealed.
     """
-    goal, visit = unqualified(goal), _visitor_for(goal, visit)
+    if (":", 2) in sealed and is_a(goal := deref(goal), ":", 2):
+        return visit(goal, extra)
+    goal = unqualified(goal)
     if type(goal) is not Struct or (goal.name, len(goal.args) + extra) in sealed:
         return visit(goal, extra)
     if (surplus := lambda_surplus(goal, extra)) is not None:
@@ -127,7 +113,7 @@ def _map_item(item: Item, visit: Visitor, sealed: Container[Functor]) -> Item:
         lists, goal = item.term.args
         return Clausal(Struct(":-", lists, map_goal(goal, visit, 0, sealed)))
     if isinstance(item, Call):
-        term = _visitor_for(item.term, visit)(unqualified(item.term), 2)
+        term = visit(item.term if (":", 2) in sealed else unqualified(item.term), 2)
         return Call(term) if is_callable(term) else Dynamic(term)
     return item
 

@@ -1,5 +1,6 @@
 """A Prolog file of grammar rules and helper clauses."""
 
+from collections.abc import Iterator
 from itertools import islice
 
 from hornbeam.dsl.model import limits
@@ -39,10 +40,11 @@ from hornbeam.dsl.notations.extraposition import promises, thread
 from hornbeam.dsl.notations.free_order import expand
 from hornbeam.dsl.notations.linking import link
 from hornbeam.dsl.notations.load_context import Site
-from hornbeam.dsl.notations.modules import Module, defined_by, merged, renamers
+from hornbeam.dsl.notations.modules import Module, defined_by
 from hornbeam.dsl.notations.nonterminals import named_after
 from hornbeam.dsl.notations.priorities import stratify
-from hornbeam.dsl.syntax.reader import QUASI_QUOTATION, Reader, Unread
+from hornbeam.dsl.notations.resolution import Resolver
+from hornbeam.dsl.syntax.reader import QUASI_QUOTATION, Read, Reader, Unread
 
 _AROUND_A_HEAD = {(name, 2) for name in ("-->", ":-", "->", "=>", "==>", "::", DOT)}
 _SHORTHANDS = (Nonterminal(("the words", 1)), Nonterminal(("push back", 1)))
@@ -53,7 +55,7 @@ def read_dcg(source: Source, environment: Environment) -> Grammar:
 
 
 class _Loader:
-    """Reads a file and all that it loads into modules, and then merges them into one Grammar."""
+    """Reads a file and all that it loads into modules, and then links them into one Grammar."""
 
     def __init__(self, source: Source, environment: Environment) -> None:
         self._source = source
@@ -80,15 +82,18 @@ class _Loader:
         """Returns the place of the rule that gives the start symbol, unless that is declared."""
         grammar, directives, modules = self._grammar, self._directives, self._program.modules
         for name, definition in OWN_OPERATORS.items():
-            grammar.operators.define(*definition, name)
-        grammar.double_quotes = self._consult(self._source, modules[0], "string")
+            modules.predefine_operator((*definition, name))
+        grammar.double_quotes = self._consult(self._source, modules.main, "string")
+        directives.importer.autoload(Reader(self._source, grammar.operators))
         self._program.settle()
         for (module, key), place in self._single_sided.items():
             module.entries.append(no_match(key, place))
-        directives.importer.autoload(Reader(self._source, grammar.operators))
         for name in filter(directives.is_own_operator, OWN_OPERATORS):
             grammar.operators.define(0, "xfx", name)
-        rules = link(merged(renamers(modules, grammar)), self._builder)
+        modules.share_operators()
+        resolver = Resolver(modules, grammar)
+        rules = link(resolver.entries(), self._builder)
+        directives.importer.complete_foreign_imports(resolver.outside)
         expand(grammar, directives.precedences)
         if directives.extraposition:
             thread(grammar)
@@ -117,9 +122,9 @@ class _Loader:
     def _consult(self, source: Source, module: Module, double_quotes: str) -> str:
         """Read a file into a module; return the double_quotes flag as it stands at the end."""
         self._grammar.report.sources[source.name] = source
-        directives, reader = self._directives, Reader(source, self._grammar.operators, double_quotes)
+        directives, reader = self._directives, Reader(source, module.operators, double_quotes)
         self._expand("begin_of_file", Site(source.place(0), reader, module))
-        for read in reader.program():
+        for read in self._clauses(reader):
             if isinstance(read, Unread):
                 # A part that is skipped may use operators that we lack.
                 if not directives.skipping:
@@ -140,6 +145,25 @@ class _Loader:
         directives.end_file(source)
         self._take_all([], end)
         return reader.double_quotes
+
+    def _clauses(self, reader: Reader) -> Iterator[Read | Unread]:
+        """A clause that the module's operators cannot read is tried again with those of all modules."""
+        lenient = Reader(reader.source, self._program.modules.all_operators)
+        again, passed = lenient.program(), 0
+        for number, read in enumerate(reader.program()):
+            if (
+                isinstance(read, Unread)
+                and self._program.modules.declared_operators
+                and not self._directives.skipping
+            ):
+                lenient.double_quotes, lenient.back_quotes = reader.double_quotes, reader.back_quotes
+                second, passed = next(islice(again, number - passed, None), None), number + 1
+                if second is not None and not isinstance(second, Unread):
+                    text = "this clause needs an operator of another module, which SWI-Prolog would not find"
+                    self._builder.note(second.place, text)
+                    yield second
+                    continue
+            yield read
 
     def _expand(self, term: Term, site: Site) -> None:
         """Take what the hooks make of a term."""
@@ -181,13 +205,14 @@ class _Loader:
                 self._take(term, site)
 
     def _take(self, term: Term, site: Site) -> None:
-        directives, module = self._directives, site.module
+        directives, modules = self._directives, self._program.modules
         if delegation := delegation_of(term, site.place, directives.importer.foreign):
             self._grammar.delegations.append(delegation)
             return
-        written, term = term, unqualified(term)
+        context, term = modules.owner(term, site.module)
+        module = self._owner_of_head(term, context)
         is_single_sided = (
-            is_a(term, "=>", 2) and self._grammar.operators.infix.get("=>", (0,))[0] == 1200
+            is_a(term, "=>", 2) and site.module.operators.infix.get("=>", (0,))[0] == 1200
         ) or (is_a(term, "==>", 2) and directives.is_own_operator("==>"))
         if is_single_sided and type(term) is Struct:
             term = from_single_sided(term)
@@ -201,15 +226,21 @@ class _Loader:
         if QUASI_QUOTATION in names and (is_a(term, ":-", 2) or is_a(term, "-->", 2)):
             term = _throwing(term, f"quasi-quotations are not read ({site.place})")
         if is_a(term, ":-", 1) or is_a(term, "?-", 1):
-            directives.run(term.args[0], site)
+            directives.run(term.args[0], site._replace(module=context))
             return
         for entry in self._rules(term, site) if is_a(term, "-->", 2) else [self._clause(term, site.place)]:
             self._last_name = defined_by(entry)[0]
-            directives.define(defined_by(entry), site)
-            self._program.add(module, self._expansion.of_body(entry, module))
+            directives.define(defined_by(entry), site._replace(module=module))
+            self._program.add(module, self._expansion.of_body(entry, context), context)
+            self._expansion.notice(entry, module)
             if is_single_sided:
                 self._single_sided[module, defined_by(entry)] = site.place
-        self._expansion.notice(written, module)
+
+    def _owner_of_head(self, term: Term, context: Module) -> Module:
+        """Return the module that gets a clause or a rule, as in `other:word --> [there]`."""
+        while type(term) is Struct and (key_of(term) in _AROUND_A_HEAD or is_a(term, ",", 2)):
+            term = term.args[1 if term.name == "::" else 0]
+        return self._program.modules.owner(term, context)[0]
 
     def _rules(self, term: Struct, site: Site) -> list[Rule]:
         (left, right), source, place = term.args, site.reader.source, site.place

@@ -1,7 +1,7 @@
 """Directives. Declarations are obeyed, and a goal is run only if it can leave something behind."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from hornbeam.dsl.model.builtins import STATEFUL, Effect, built_ins_where
 from hornbeam.dsl.model.goals import unqualified
@@ -18,6 +18,7 @@ from hornbeam.dsl.model.terms import (
     is_a,
     is_callable,
     key_of,
+    make_list,
     operands,
     predicate_key,
     variables,
@@ -38,6 +39,8 @@ from hornbeam.dsl.syntax.reader import QUOTE_FLAGS
 
 # Hornbeam's own operators. A file that declares one of them means something else by it.
 OWN_OPERATORS = {"::": (1150, "xfx"), "==>": (1200, "xfx")}
+# By the argument of a meta_predicate declaration, its mark. Any other argument is data.
+_MARKS = {mark: mark for mark in "0123456789:^"} | {"//": "/"}
 # In SWI-Prolog these would change what a grammar accepts.
 _UNHEEDED_FLAGS = {
     ("occurs_check", "true"),
@@ -68,6 +71,8 @@ class Directives:
         )
         self.program: PartialProgram = PartialProgram(self._grammar, environment, self.context)
         self.importer: Importer = Importer(builder, environment, self.program, consult)
+        self._modules = self.program.modules
+        self.program.autoload_for = self._autoload_for
         self.extraposition = self.annotated = False
         self.precedences: list[Precedence] = []
         self.priorities: list[Priorities] = []
@@ -78,7 +83,6 @@ class Directives:
         # For each open `:- if` or block of tests: whether it is being read, or None if it is over.
         self._blocks: list[bool | None] = []
         self._block_sites: list[Site] = []
-        self._multifile: set[Predicate] = set()
         self._defining_files: dict[tuple[Module, Predicate], str] = {}
 
     @property
@@ -86,24 +90,32 @@ class Directives:
         return not all(self._blocks)
 
     def is_own_operator(self, name: str) -> bool:
-        return not any(is_a(term, "op", 3) and term.args[2] == name for term in self._grammar.declarations)
+        return all(definition[2] != name for definition in self._modules.declared_operators)
 
     def run(self, goal: Term, site: Site) -> None:
-        parts = list(map(unqualified, operands(goal, ",")))
+        module, goal = self._modules.owner(goal, site.module)
+        parts = operands(goal, ",")
         shares_variables = len(variables(goal)) < sum(len(variables(part)) for part in parts)
-        for part in [goal] if shares_variables else parts:
-            name = key_of(part)[0] if is_callable(part) else ""
-            if name == "multifile":
-                self._multifile.update(key for specs in args_of(part) for key in indicators(specs))
-            elif name not in IGNORED and not self._obey(name, args_of(part), site):
-                self._compute(part, site)
+        for written in [goal] if shares_variables else parts:
+            context, part = self._modules.owner(written, module)
+            name, within = key_of(part)[0] if is_callable(part) else "", site._replace(module=context)
+            if not self._obey(name, args_of(part), within) and name not in IGNORED:
+                self._compute(part, within)
+
+    def _autoload_for(self, goal: Term) -> None:
+        site = getattr(self.context, "site", None)
+        self.importer.load_postponed(lambda _: self.program.reached(goal))
+        if site is not None:
+            self.context.site = site
 
     def define(self, key: Predicate, site: Site) -> None:
         """A file that defines a static predicate anew replaces what another has said."""
         file = self.importer.loading
         earlier = self._defining_files.get((site.module, key), file)
         self._defining_files[site.module, key] = file
-        is_shared = key in self._multifile or key in self._grammar.dynamic or key[0].endswith("_expansion")
+        is_shared = (
+            key in site.module.multifile or key in site.module.dynamic or key[0].endswith("_expansion")
+        )
         if earlier != file and not is_shared:
             self.program.forget(site.module, key)
             text = f"this replaces {write(Struct('/', *key))} of {os.path.basename(earlier)}"
@@ -121,6 +133,7 @@ class Directives:
 
     def _compute(self, goal: Term, site: Site, directive: Term | None = None) -> None:
         text = write(directive or goal, self._grammar.operators, own_names)[:60]
+        self._autoload_for(goal)
         reached = {key for key in self.program.reached(goal) if key and not self.program.defines(key)}
         leaves_something = any(key in STATEFUL or key[0] in DECLARATIONS for key in reached)
         if not leaves_something or any(name == "halt" for name, _ in reached):
@@ -174,7 +187,7 @@ class Directives:
                 self.start = lambda: complete_start(grammar, term, site.reader.source, site.place)
             case "extraposition", []:
                 self.extraposition = True
-                grammar.operators.define(1001, "xfy", "...")
+                self._modules.predefine_operator((1001, "xfy", "..."))
             case "precedes", [before, after]:
                 self.precedences.append(Precedence(before, after, site.place))
             case "priorities", [nonterminal, operators] if not self.program.defines(
@@ -206,10 +219,20 @@ class Directives:
             case "module", [str(module), exports, *_]:
                 self._declare_module(module, exports, site)
             case "dynamic" | "thread_local", [specs, *_]:
-                grammar.dynamic.update(indicators(specs))
+                for owner, key in self._declared(specs, site.module):
+                    owner.dynamic.add(key)
+            case "multifile", [*lists]:
+                for owner, key in self._declared(make_list(lists), site.module):
+                    owner.multifile.add(key)
+            case "meta_predicate", [heads]:
+                self._declare_meta_predicates(heads, site.module)
+            case "export", [specs]:
+                site.module.exports += indicators(specs)
             case "assert" | "assertz", [fact] if is_callable(fact) and key_of(fact)[0] not in (":-", ":"):
-                grammar.dynamic.add(predicate_key(fact))
-                self.program.add(site.module, Clause(fact, "true", site.place))
+                key = predicate_key(fact)
+                owner = self._imported_from(site.module, key)
+                owner.dynamic.add(key)
+                self.program.add(owner, Clause(fact, "true", site.place))
             case "table", [specs]:
                 self._declare_tables(specs, site)
             case "record", [declarations] if "record" in self.importer.foreign:
@@ -225,36 +248,82 @@ class Directives:
             case "[|]", [_, _]:
                 for path in members(Struct(CONS, *args)):
                     self.importer.load(path, None, site)
+            case "autoload", [path, only]:
+                self.importer.postpone(path, only, site)
+            case "load_files", [paths, options]:
+                self._load_files(paths, options, site)
             case _, [paths, *only] if name in LOADS:
+                load = self.importer.reexport if name == "reexport" else self.importer.load
                 for path in members(paths):
-                    self.importer.load(path, only[0] if only and name != "load_files" else None, site)
-                if name == "reexport":
-                    site.module.exports += site.module.imports
+                    load(path, only[0] if only else None, site)
             case _:
                 return False
         return True
 
+    def _load_files(self, paths: Term, options: Term, site: Site) -> None:
+        given = {
+            option.name: option.args[0]
+            for option in members(options)
+            if type(option) is Struct and option.args
+        }
+        name, only = given.get("module"), given.get("imports", "all")
+        into = self._modules.named(name) if type(name) is str else None
+        for path in members(paths):
+            self.importer.load(path, None if only == "all" else only, site, into)
+
+    def _imported_from(self, module: Module, key: Predicate) -> Module:
+        """Return the module to which an assertion adds: the one that exports the predicate, if any does."""
+        owner, original = module.imports.get(key, (module, key))
+        return owner if original == key and key not in module.dynamic else module
+
+    def _declared(self, specs: Term, context: Module) -> Iterator[tuple[Module, Predicate]]:
+        """Yield the predicates that a declaration names, each with its module."""
+        for member in members(specs):
+            module, spec = self._modules.owner(member, context)
+            if is_a(spec, "as", 2):
+                yield from self._declared(spec.args[0], module)
+            elif is_a(spec, ",", 2) or is_a(spec, CONS, 2):
+                yield from self._declared(spec, module)
+            else:
+                for key in indicators(spec):
+                    yield self._modules.owner(args_of(spec)[0], module)[0], key
+
+    def _declare_meta_predicates(self, heads: Term, context: Module) -> None:
+        for member in members(heads):
+            module, head = self._modules.owner(member, context)
+            if is_a(head, ",", 2):
+                self._declare_meta_predicates(head, module)
+            elif type(head) is Struct and (
+                marks := "".join(_MARKS.get(write(arg), "?") for arg in head.args)
+            ).strip("?"):
+                module.marks[predicate_key(head)] = marks
+
     def _declare_operators(self, priority: Term, kind: Term, names: Term, site: Site) -> None:
-        for name in map(unqualified, members(names)):
+        context, names = self._modules.owner(names, site.module)
+        for module, name in (self._modules.owner(member, context) for member in members(names)):
             if problem := _operator_problem(priority, kind, name):
                 self.importer.omissions.clause(site.reader.source.error(site.place, problem))
             else:
                 assert type(priority) is int and type(kind) is str and type(name) is str
-                self._grammar.operators.define(priority, kind, name)
-                self._grammar.declarations.append(Struct("op", priority, kind, name))
+                self._modules.define_operator(module, (priority, kind, name))
 
     def _declare_module(self, name: str, exports: Term, site: Site) -> None:
-        site.module.name = name
-        site.module.exports += indicators(exports)
+        module = site.module
+        if site.place.file not in self.importer.redirected:
+            self._modules.rename(module, name)
+        module.exports += indicators(exports)
+        earlier = len(module.own_operators)
         for export in members(exports):
             if is_a(export, "op", 3):
                 self._obey("op", export.args, site)
+        module.exported_operators += module.own_operators[earlier:]
 
     def _declare_tables(self, specs: Term, site: Site) -> None:
         for member in members(specs):
             spec = unqualified(member.args[0] if is_a(member, "as", 2) else member)
-            if keys := indicators(spec):
-                self._grammar.tabled.update(keys)
+            if indicators(spec):
+                for module, key in self._declared(member, site.module):
+                    module.tabled.add(key)
             elif type(spec) is Struct:
                 self._grammar.delegations.append(moded_table(spec, site.place))
 

@@ -19,7 +19,6 @@ from hornbeam.dsl.model.terms import (
     key_of,
     list_parts,
     make_list,
-    operands,
     renamed,
     substitute,
     variables,
@@ -28,13 +27,15 @@ from hornbeam.dsl.model.terms import (
 from hornbeam.dsl.model.translation import as_clause
 from hornbeam.dsl.model.unification import Trail
 from hornbeam.dsl.notations.environment import CannotRun
-from hornbeam.dsl.notations.modules import Module
+from hornbeam.dsl.notations.modules import ANCESTORS, Module
 from hornbeam.dsl.notations.running import PartialProgram
 
 _HOOKS = {(name, arity) for name in ("term_expansion", "goal_expansion") for arity in (2, 4)}
 # The hooks of a term's own module see it first, then those of user, and then those of system.
-_SCOPES = ("own", "user", "system")
+_SCOPES = ("own", *ANCESTORS)
 _MAX_GOAL_EXPANSIONS = 200
+# A walk over goals keeps their qualifiers, and hands Module:Goal to its visitor as a whole.
+_QUALIFIED = {(":", 2)}
 
 
 class _Hook(NamedTuple):
@@ -53,15 +54,11 @@ class Expansion:
         self._program = program
         self._patterns: dict[_Hook, list[Term]] = {}
 
-    def notice(self, term: Term, module: Module) -> None:
-        """Of each clause that is added, as it was written."""
-        clause = unqualified(term)
-        head = clause.args[0] if is_a(clause, ":-", 2) or is_a(clause, "=>", 2) else term
-        head = operands(head, ",")[0]
-        if type(plain := unqualified(head)) is Struct and key_of(plain) in _HOOKS:
-            named = next((part.args[0] for part in (head, term) if is_a(part, ":", 2)), module.name or "user")
-            hook = _Hook(*key_of(plain), str(named) if named in _SCOPES[1:] else "own", module)
-            self._patterns.setdefault(hook, []).append(plain.args[0])
+    def notice(self, entry: Rule | Clause, module: Module) -> None:
+        """Take note of a clause that has been added to a module."""
+        if isinstance(entry, Clause) and type(head := entry.head) is Struct and key_of(head) in _HOOKS:
+            hook = _Hook(*key_of(head), module.name if module.name in ANCESTORS else "own", module)
+            self._patterns.setdefault(hook, []).append(head.args[0])
 
     def of_term(self, term: Term, module: Module) -> list[Term]:
         terms = [term]
@@ -85,22 +82,31 @@ class Expansion:
         goals = [extended(unqualified(term), Var(), Var()) for term in called]
         if any(self.of_goal(goal, module) != goal for goal in goals):
             return self.of_body(as_clause(entry), module)
-        return replace(entry, body=map_body(entry.body, self._expander(module, ())))
+        return replace(entry, body=map_body(entry.body, self._expander(module, ()), _QUALIFIED))
 
     def of_goal(self, goal: Term, module: Module) -> Term:
-        return map_goal(goal, self._expander(module, ()))
+        return map_goal(goal, self._expander(module, ()), 0, _QUALIFIED)
 
     def _expander(self, module: Module, outer: tuple[object, ...]) -> Visitor:
         """A goal is not expanded again within its own expansion, whose forms are `outer`."""
 
         def expanded(part: Term, extra: int) -> Term:
+            if not extra and is_a(part, ":", 2) and type(part.args[0]) is str:
+                owner, plain = self._program.modules.owner(part, module)
+                return Struct(":", owner.name, map_goal(plain, self._expander(owner, outer), 0, _QUALIFIED))
             if extra or not is_callable(part) or (form := variant_key(part)) in outer:
                 return part
             if len(outer) > _MAX_GOAL_EXPANSIONS:
                 raise CannotRun("goal_expansion/2 never comes to an end")
             for scope in _SCOPES:
                 if (found := self._call("goal_expansion", part, scope, module)) is not None:
-                    return chain(",", [*found[1], map_goal(found[0], self._expander(module, (*outer, form)))])
+                    return chain(
+                        ",",
+                        [
+                            *found[1],
+                            map_goal(found[0], self._expander(module, (*outer, form)), 0, _QUALIFIED),
+                        ],
+                    )
             return part
 
         return expanded
@@ -108,7 +114,7 @@ class Expansion:
     def _call(self, name: str, term: Term, scope: str, module: Module) -> tuple[Term, list[Term]] | None:
         """The expansion, with the term's own variables in it, and the bindings that the hook has given these."""
         for hook, patterns in self._patterns.items():
-            applies = hook[0::2] == (name, scope) and (scope != "own" or hook.module is module)
+            applies = (hook.name, hook.scope) == (name, scope) and (scope != "own" or hook.module is module)
             if applies and any(_unifiable(pattern, term) for pattern in patterns):
                 own, result = variables(term), Var()
                 args = (term, result) if hook.arity == 2 else (term, Var(), result, Var())

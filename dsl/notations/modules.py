@@ -1,21 +1,18 @@
-"""The modules of a grammar, merged into one name space."""
+"""The modules of a grammar while it is read: what each one defines, imports and declares."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from copy import deepcopy
+from dataclasses import dataclass, field
 
-from hornbeam.dsl.model.goals import ScopedVisitor, Visitor, calls, false_meta_predicates, map_body, map_goal
+from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
-from hornbeam.dsl.model.terms import (
-    Predicate,
-    Term,
-    args_of,
-    callable_term,
-    is_callable,
-    key_of,
-    nonterminal_of,
-    predicate_key,
-    predicate_of,
-)
+from hornbeam.dsl.model.operators import STANDARD, Operators
+from hornbeam.dsl.model.terms import Predicate, Struct, Term, deref, is_a, predicate_key, predicate_of
+
+# The arguments of op/3.
+OperatorDefinition = tuple[int, str, str]
+# Every module inherits the predicates and operators of these, in this order.
+ANCESTORS = ("user", "system")
 
 
 @dataclass(eq=False)
@@ -23,19 +20,27 @@ class Module:
     """Its keys are those of predicates: a nonterminal has two more arguments here."""
 
     name: str
+    operators: Operators
+    is_library: bool = False
+    # A module without a file has only been named, as in `prolog:message(...) --> ...`.
+    has_file: bool = False
     entries: list[Rule | Clause] = field(default_factory=list)
+    # For an entry that another module has added, that module, in which its body runs.
+    contexts: "dict[Rule | Clause, Module]" = field(default_factory=dict)
     exports: list[Predicate] = field(default_factory=list)
     imports: "dict[Predicate, tuple[Module, Predicate]]" = field(default_factory=dict)
-    is_library: bool = False
+    # What it imports from SWI-Prolog's own libraries, with the name that each predicate has there.
+    foreign: dict[Predicate, Predicate] = field(default_factory=dict)
+    dynamic: set[Predicate] = field(default_factory=set)
+    multifile: set[Predicate] = field(default_factory=set)
+    tabled: set[Predicate] = field(default_factory=set)
+    # The meta_predicate declarations, in the marks of `BuiltIn.goals`, with `:` besides.
+    marks: dict[Predicate, str] = field(default_factory=dict)
+    own_operators: list[OperatorDefinition] = field(default_factory=list)
+    exported_operators: list[OperatorDefinition] = field(default_factory=list)
 
     def defined(self) -> dict[Predicate, None]:
-        return dict.fromkeys(map(defined_by, self.entries))
-
-    def by_predicate(self) -> dict[Predicate, list[Rule | Clause]]:
-        found: dict[Predicate, list[Rule | Clause]] = {}
-        for entry in self.entries:
-            found.setdefault(defined_by(entry), []).append(entry)
-        return found
+        return dict.fromkeys((*map(defined_by, self.entries), *sorted(self.dynamic | self.multifile)))
 
     def called(self) -> set[Predicate | None]:
         return {key for entry in self.entries if entry.body != "true" for key in calls(entry.body)}
@@ -45,64 +50,100 @@ def defined_by(entry: Rule | Clause) -> Predicate:
     return predicate_of(entry.key) if isinstance(entry, Rule) else predicate_key(entry.head)
 
 
-def renamers(modules: list[Module], grammar: Grammar) -> dict[Module, Visitor]:
-    """For each module, what gives a call its final name. Of two modules that define one name, the first keeps it."""
-    own = {module: module.defined() for module in modules}
-    owners = dict.fromkeys(own[modules[0]], modules[0])
-    for key, (module, original) in modules[0].imports.items():
-        if key == original:
-            owners.setdefault(key, module)
-    for module in modules:
-        for key in own[module]:
-            if key in module.exports or not module.is_library:
-                owners.setdefault(key, module)
-
-    def final_name(module: Module, key: Predicate) -> str:
-        passed = set()
-        while key not in own[module] and key in module.imports and module not in passed:
-            passed.add(module)
-            module, key = module.imports[key]
-        return key[0] if key not in own[module] or owners.get(key) is module else f"{module.name}:{key[0]}"
-
-    found: dict[Module, Visitor] = {}
-    by_name: dict[str, ScopedVisitor] = {}
-    for module in modules:
-        names = {key: final_name(module, key) for key in (*own[module], *module.imports)}
-        for key, final in names.items():
-            if final != key[0] and key in own[module]:
-                shown = key in module.exports or not module.is_library
-                grammar.labels[nonterminal_of(Predicate((final, key[1])))] = key[0] if shown else None
-        found[module] = by_name[module.name] = _Renamer(names, by_name)
-    return found
+def split_module(term: Term, context: str) -> tuple[str, Term]:
+    """Return the innermost qualifier of a term, or else `context`, and the term without its qualifiers."""
+    term = deref(term)
+    while is_a(term, ":", 2) and type(name := deref(term.args[0])) is str:
+        context, term = name, deref(term.args[1])
+    return context, term
 
 
-def merged(renaming: dict[Module, Visitor]) -> Iterator[Rule | Clause]:
-    """Every rule and clause."""
-    false = {module: false_meta_predicates(module.by_predicate()) for module in renaming}
-    for module, rename in renaming.items():
-        imported = (key for key, (owner, name) in module.imports.items() if name in false.get(owner, ()))
-        sealed = {*false[module], *imported}
-        yield from (_renamed(entry, rename, sealed) for entry in module.entries)
+class Modules:
+    """All modules of a grammar. `main` is that of the file itself, and its operators are the grammar's."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self._grammar = grammar
+        self.main = Module("user", grammar.operators, has_file=True)
+        self._all = [self.main]
+        self._by_name = {"user": self.main}
+        self._inherited_operators = Operators()
+        # The operators of all modules together, for a clause that cannot be read with those of its own module.
+        self.all_operators = Operators()
+        self.declared_operators: list[OperatorDefinition] = []
+
+    def __iter__(self) -> Iterator[Module]:
+        return iter(self._all)
+
+    def find(self, name: str) -> Module | None:
+        return self._by_name.get(name)
+
+    def named(self, name: str) -> Module:
+        """Return the module of this name, which is made if there is none."""
+        return self._by_name.get(name) or self._add(Module(name, deepcopy(self._inherited_operators)))
+
+    def for_file(self, name: str, is_library: bool) -> Module:
+        """Return the module for a file with this name in its header. Other files may have added to it already."""
+        module = self._by_name.get(name)
+        if module is None or module.has_file or is_library:
+            operators = deepcopy(STANDARD if is_library else self._inherited_operators)
+            module = self._add(Module(name, operators, is_library))
+        module.has_file = True
+        return module
+
+    def _add(self, module: Module) -> Module:
+        self._all.append(module)
+        self._by_name.setdefault(module.name, module)
+        return module
+
+    def rename(self, module: Module, name: str) -> None:
+        if self._by_name.get(module.name) is module:
+            del self._by_name[module.name]
+        module.name = name
+        self._by_name.setdefault(name, module)
+
+    def owner(self, term: Term, context: Module) -> tuple[Module, Term]:
+        """Return the module that a term is qualified with, or else `context`, and the plain term."""
+        name, plain = split_module(term, context.name)
+        return context if name == context.name else self.named(name), plain
+
+    def predefine_operator(self, definition: OperatorDefinition) -> None:
+        """Add an operator that no file has declared to every module."""
+        for table in (self._inherited_operators, self.all_operators, *(module.operators for module in self)):
+            table.define(*definition)
+
+    def note_operator(self, definition: OperatorDefinition) -> None:
+        """Add an operator to those of all modules together, and to no module's own."""
+        self.declared_operators.append(definition)
+        self.all_operators.define(*definition)
+
+    def define_operator(self, module: Module, definition: OperatorDefinition) -> None:
+        self.note_operator(definition)
+        reached = [module]
+        if module.name in ANCESTORS:
+            self._inherited_operators.define(*definition)
+            reached += (
+                other
+                for other in self
+                if other is not module
+                and not other.is_library
+                and _slot(definition) not in map(_slot, other.own_operators)
+            )
+        module.own_operators.append(definition)
+        for each in reached:
+            each.operators.define(*definition)
+        if self.main in reached:
+            self._grammar.declarations.append(Struct("op", *definition))
+
+    def share_operators(self) -> None:
+        """Let start terms and answers use the other modules' operators, where the main module has none of that name."""
+        taken = {name for _, _, name in self.declared_operators if name in self.main.operators}
+        taken.update(name for _, _, name in self.main.own_operators)
+        for definition in dict.fromkeys(self.declared_operators):
+            if definition[0] and definition[2] not in taken and definition[2] not in STANDARD:
+                self.main.operators.define(*definition)
+                self._grammar.declarations.append(Struct("op", *definition))
 
 
-class _Renamer(ScopedVisitor):
-    """Gives the calls in one module their final names."""
-
-    def __init__(self, names: dict[Predicate, str], by_module: dict[str, ScopedVisitor]) -> None:
-        self._names, self._by_module = names, by_module
-
-    def __call__(self, term: Term, extra: int) -> Term:
-        if not is_callable(term):
-            return term
-        name, arity = key_of(term)
-        final = self._names.get(Predicate((name, arity + extra)), name)
-        return term if final == name else callable_term(final, args_of(term))
-
-    def within(self, module: str) -> ScopedVisitor:
-        return self._by_module.get(module, self)
-
-
-def _renamed(entry: Rule | Clause, rename: Visitor, sealed: set[Predicate]) -> Rule | Clause:
-    if isinstance(entry, Rule):
-        return replace(entry, head=rename(entry.head, 2), body=map_body(entry.body, rename, sealed))
-    return Clause(rename(entry.head, 0), map_goal(entry.body, rename, 0, sealed), entry.place)
+def _slot(definition: OperatorDefinition) -> tuple[str, str]:
+    """A name has at most one prefix, one infix and one postfix definition."""
+    return definition[1].replace("y", "x"), definition[2]

@@ -1,17 +1,19 @@
 """Goals that are run while a file loads, on the program as far as it has been read."""
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 
 from hornbeam.dsl.model.errors import Place
-from hornbeam.dsl.model.goals import Visitor, calls, map_goal
+from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
 from hornbeam.dsl.model.graphs import reachable
-from hornbeam.dsl.model.terms import Predicate, Struct, Term, args_of, variant_key
+from hornbeam.dsl.model.terms import Predicate, Struct, Term, args_of, callable_term, variant_key
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.environment import CannotRun, Environment, Host, Interpreter
 from hornbeam.dsl.notations.linking import link
-from hornbeam.dsl.notations.modules import Module, defined_by, merged, renamers
+from hornbeam.dsl.notations.modules import Module, Modules, defined_by
+from hornbeam.dsl.notations.resolution import Resolver
 
 
 class PartialProgram:
@@ -19,7 +21,9 @@ class PartialProgram:
 
     def __init__(self, grammar: Grammar, environment: Environment, host: Host) -> None:
         self._grammar, self._environment, self._host = grammar, environment, host
-        self.modules = [Module("user")]
+        self.modules = Modules(grammar)
+        # It is given each goal before that is run, and loads the files that autoload/2 has put off.
+        self.autoload_for: Callable[[Term], None] = lambda goal: None
         # Of the directive that was run last. What has been asserted is said to stand there.
         self.last_place = Place(grammar.file, 1)
         # By name, whatever the module or arity: the entries, and what they call as far as that has been asked.
@@ -27,13 +31,17 @@ class PartialProgram:
         self._calls: dict[str, tuple[int, set[Predicate | None]]] = {}
         self._interpreter: Interpreter | None = None
         self._linked: Grammar | None = None
-        self._renaming: dict[Module, Visitor] = {}
+        self._resolver: Resolver | None = None
+        self._linked_declarations: list[tuple[object, ...]] = []
         self._lengths: dict[Module, int] = {}
         self._added: set[str] = set()
         self._is_running = False
 
-    def add(self, module: Module, entry: Rule | Clause) -> None:
+    def add(self, module: Module, entry: Rule | Clause, context: Module | None = None) -> None:
+        """`context` is the module in which the entry's body runs, if that is another."""
         name = defined_by(entry)[0]
+        if context not in (None, module):
+            module.contexts[entry] = context
         module.entries.append(entry)
         self._entries.setdefault(name, []).append(entry)
         self._added.add(name)
@@ -70,26 +78,38 @@ class PartialProgram:
             second = copy(self)
             second._interpreter, second._is_running = None, False  # noqa: SLF001
             return second.first(goal, wanted, module)
-        if self._interpreter is None or module not in self._renaming or self._is_stale_for(goal):
+        self.autoload_for(goal)
+        if self._interpreter is None or self._is_stale_for(goal):
             self.settle()
             self._interpreter = self._link()
+        assert self._resolver is not None
+        had_library, query = self._resolver.needs_library, self._resolver.query(goal, module)
+        if self._resolver.needs_library and not had_library:
+            self.settle()
+            self._interpreter = self._link(with_library=True)
+            query = self._resolver.query(goal, module)
         self._is_running = True
         try:
-            return self._interpreter.first(map_goal(goal, self._renaming[module]), wanted)
+            return self._interpreter.first(query, wanted)
         finally:
             self._is_running = False
             self._environment.may_be_cached &= not self._interpreter.has_used_prolog
 
+    def _declarations(self) -> list[tuple[object, ...]]:
+        """Return what changes when a module is added or declares something."""
+        return [
+            (m.name, *map(len, (m.dynamic, m.multifile, m.imports, m.foreign, m.marks))) for m in self.modules
+        ]
+
     def _is_stale_for(self, goal: Term) -> bool:
         """A goal may also come at a predicate by way of the database."""
-        assert self._linked is not None
-        if not self._grammar.dynamic <= self._linked.dynamic:
+        if self._declarations() != self._linked_declarations:
             return True
         reached = self.reached(goal) if self._added else set()
-        names = {key and key[0] for key in (*reached, *self._grammar.dynamic)}
+        names = {key and key[0] for key in (*reached, *(k for m in self.modules for k in m.dynamic))}
         return bool(reached) and not names.isdisjoint({*self._added, None, "clause", "current_predicate"})
 
-    def _link(self) -> Interpreter:
+    def _link(self, with_library: bool = False) -> Interpreter:
         if self._environment.make_interpreter is None:
             raise CannotRun("there is no engine to run it")
         grammar = self._grammar
@@ -100,11 +120,13 @@ class PartialProgram:
             clauses={},
             report=replace(grammar.report, notes=[]),
             labels={},
-            dynamic=set(grammar.dynamic),
+            dynamic=set(),
+            tabled=set(),
         )
-        self._renaming = renamers(self.modules, self._linked)
+        self._resolver, self._linked_declarations = Resolver(self.modules, self._linked), self._declarations()
+        self._resolver.needs_library |= with_library
         self._lengths, self._added = {module: len(module.entries) for module in self.modules}, set()
-        link(merged(self._renaming), builder)
+        link(self._resolver.entries(), builder)
         return self._environment.make_interpreter(self._linked, self._host)
 
     def settle(self) -> None:
@@ -112,23 +134,29 @@ class PartialProgram:
         if self._is_running:
             return
         interpreter, self._interpreter = self._interpreter, None
-        if interpreter is None or self._linked is None:
+        if interpreter is None or self._linked is None or self._resolver is None:
             return
         database = interpreter.database()
         self._grammar.globals = database.globals
-        for key, terms in database.clauses.items():
-            old = self._linked.clauses.get(key, [])
+        for linked_key, terms in database.clauses.items():
+            module, key = self._resolver.definitions.get(linked_key, (None, linked_key))
+            owner, old = module or self.modules.main, self._linked.clauses.get(linked_key, [])
             places = {variant_key(Struct(":-", clause.head, clause.body)): clause.place for clause in old}
             forms = list(map(variant_key, terms))
-            self._grammar.dynamic.add(key)
+            owner.dynamic.add(key)
             if len(old) != len(terms) or list(places) != forms:
-                found = (places.get(form, self.last_place) for form in forms)
-                parts = zip(map(args_of, terms), found, strict=True)
-                self._replace(key, [Clause(head, body, place) for (head, body), place in parts])
+                clauses = [
+                    Clause(
+                        callable_term(key[0], args_of(head)),
+                        self._resolver.as_written(body, owner),
+                        places.get(form, self.last_place),
+                    )
+                    for (head, body), form in zip(map(args_of, terms), forms, strict=True)
+                ]
+                self._replace(owner, key, clauses)
 
-    def _replace(self, key: Predicate, clauses: list[Clause]) -> None:
+    def _replace(self, owner: Module, key: Predicate, clauses: list[Clause]) -> None:
         """The clauses that were read after the program was linked stay, and come last."""
-        owner = next((module for module in self.modules if key in module.defined()), self.modules[0])
         linked, later = (
             owner.entries[: self._lengths.get(owner, 0)],
             owner.entries[self._lengths.get(owner, 0) :],

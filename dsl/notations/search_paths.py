@@ -17,7 +17,7 @@ def alias_folders(alias: str, program: PartialProgram, grammar: Grammar) -> list
     name, folder, found = Var(), Var(), Var()
     goal = Struct("findall", Struct("-", name, folder), Struct(_HOOK[0], name, folder), found)
     try:
-        pairs = list_parts(program.first(goal, found, program.modules[0]) or NIL)[0]
+        pairs = list_parts(program.first(goal, found, program.modules.main) or NIL)[0]
     except (GoalError, CannotRun) as trouble:
         if (
             note := Note(program.last_place, "warning", f"file_search_path/2: {trouble}")

@@ -179,7 +179,8 @@ def _write_header(
     _undo(header, [op for op in operators if op.name in STANDARD])
     for term in grammar.declarations:
         if key_of(term)[0] == "use_module" and (trust or write(args_of(args_of(term)[0])[0]) in LIBRARIES):
-            header.directive(term)
+            # An import list could name a predicate that the library keeps to itself.
+            header.directive(term if trust else Struct("use_module", args_of(term)[0]))
     _undo(header, [op for op in operators if op.name not in STANDARD])
     listing.verbatim(header.text())
     listing.verbatim(":- style_check(-singleton), style_check(-no_effect).")

@@ -1,0 +1,146 @@
+"""Which predicate a name stands for in each module, and the name under which that predicate is linked.
+
+A predicate keeps its name, unless another module or SWI-Prolog has the better claim. It is then linked as Module:Name,
+in one atom.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from hornbeam.dsl.model.builtins import PROTECTED, ROWS
+from hornbeam.dsl.model.goals import goals_in
+from hornbeam.dsl.model.grammar import Clause, Rule
+from hornbeam.dsl.model.terms import Predicate, Struct, Term, is_a, is_callable, predicate_key
+from hornbeam.dsl.notations.modules import ANCESTORS, Module, Modules, defined_by, split_module
+
+_ASSERTIONS = {("assert", 1), ("asserta", 1), ("assertz", 1), ("retractall", 1)}
+
+
+class Definition(NamedTuple):
+    """A predicate by its own name. One without a module is SWI-Prolog's, or is defined nowhere."""
+
+    module: Module | None
+    key: Predicate
+
+
+class Namespace:
+    """It describes the modules as they are when it is made."""
+
+    def __init__(self, modules: Modules) -> None:
+        self._modules = modules
+        self.own = {module: module.defined() for module in modules}
+        self._ancestors = [module for name in ANCESTORS if (module := modules.find(name))]
+        self._files = [module for module in modules if module.has_file and not module.is_library]
+        if sum(not module.is_library for module in modules) > 1:
+            self._add_asserted()
+        # By key, the module whose predicate is linked under that very key.
+        self._owners: dict[Predicate, Module] = {}
+        self._choose_owners()
+        # The keys that are left to SWI-Prolog's predicates, although some module has one of that name.
+        self._reserved = {key for key in self.contested() if self._is_built_in_somewhere(key)}
+
+    def _add_asserted(self) -> None:
+        """A predicate that is not declared belongs to the module in which it is asserted."""
+        for module in self._modules:
+            for entry in () if module.is_library else module.entries:
+                for key, goal in goals_in(entry.body) if entry.body != "true" else ():
+                    if key in _ASSERTIONS and type(goal) is Struct:
+                        self._note_assertion(goal.args[0], module.contexts.get(entry, module))
+
+    def _note_assertion(self, clause: Term, context: Module) -> None:
+        name, head = split_module(clause, context.name)
+        if is_a(head, ":-", 2):
+            name, head = split_module(head.args[0], name)
+        module = self._modules.find(name)
+        if module and is_callable(head) and not is_a(head, ":", 2):
+            key = predicate_key(head)
+            if self.visible(module, key) is None:
+                self.own[module][key] = None
+
+    def _choose_owners(self) -> None:
+        main = self._modules.main
+        for key in (*self.own[main], *main.imports):
+            found = self.visible(main, key)
+            if found and found.module and found.key == key:
+                self._owners[key] = found.module
+        for module in (*self._ancestors, *self._modules):
+            for key in self.own[module]:
+                if not module.is_library or key in module.exports:
+                    self._owners.setdefault(key, module)
+
+    def contested(self) -> Iterator[Predicate]:
+        """Yield the keys that a predicate of the grammar shares with one of SWI-Prolog's, and could give up."""
+        imported = {key for module in self._modules for key in module.foreign.values()}
+        for key, module in self._owners.items():
+            if (key in ROWS or key in imported) and key not in PROTECTED and not module.is_library:
+                # A nonterminal that the main module sees may be a start symbol, and so keeps its name.
+                is_seen = self.visible(self._modules.main, key) == (module, key)
+                if not (is_seen and any(isinstance(e, Rule) for e in self.entries(Definition(module, key)))):
+                    yield key
+
+    def _is_built_in_somewhere(self, key: Predicate) -> bool:
+        return any(
+            self.visible(module, key) in (None, (None, key)) or key in module.foreign.values()
+            for module in self._files
+            if key not in self.own[module]
+        )
+
+    def reserve(self, keys: set[Predicate]) -> None:
+        """Leave these keys to SWI-Prolog's predicates."""
+        self._reserved |= keys
+
+    def entries(self, definition: Definition) -> list[Rule | Clause]:
+        module, key = definition
+        return [entry for entry in module.entries if defined_by(entry) == key] if module else []
+
+    def visible(self, module: Module | None, key: Predicate) -> Definition | None:
+        """Return what SWI-Prolog would find among the definitions and imports of a module and its ancestors."""
+        if module is None:
+            # The module is one of SWI-Prolog's own, or is empty.
+            scopes = [] if key in ROWS else self._ancestors
+        else:
+            scopes = [module] if module.is_library else [module, *self._ancestors]
+        for scope in scopes:
+            if found := self._imported(scope, key):
+                return found
+        return None
+
+    def _imported(self, module: Module, key: Predicate) -> Definition | None:
+        passed = set()
+        while key not in self.own[module]:
+            if key not in module.imports or module in passed:
+                return Definition(None, module.foreign[key]) if key in module.foreign else None
+            passed.add(module)
+            module, key = module.imports[key]
+        return Definition(module, key)
+
+    def elsewhere(self, key: Predicate) -> Definition:
+        """Return what a name stands for in a module that neither defines nor imports it."""
+        owner = self._owners.get(key)
+        return Definition(None if key in ROWS and not (owner and owner.is_library) else owner, key)
+
+    def linked_name(self, definition: Definition) -> str:
+        module, key = definition
+        if (
+            module is None
+            or key in PROTECTED
+            or (self._owners.get(key) is module and key not in self._reserved)
+        ):
+            return key[0]
+        return f"{module.name}:{key[0]}"
+
+    def linked_key(self, module: Module, key: Predicate) -> Predicate:
+        return Predicate((self.linked_name(self.visible(module, key) or Definition(None, key)), key[1]))
+
+    def definitions(self) -> dict[Predicate, Definition]:
+        """Return every predicate of the grammar by its linked key."""
+        return {self.linked_key(m, key): Definition(m, key) for m, keys in self.own.items() for key in keys}
+
+    def renamings(self) -> Iterator[tuple[Module, Predicate, str]]:
+        """Yield each name that a user's module sees and that is linked as another."""
+        for module in self._modules:
+            scopes = () if module.is_library else (module, *self._ancestors)
+            seen = (key for scope in scopes for key in (*self.own[scope], *scope.imports, *scope.foreign))
+            for key in dict.fromkeys(seen):
+                if (name := self.linked_key(module, key)[0]) != key[0]:
+                    yield module, key, name
