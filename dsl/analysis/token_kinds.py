@@ -45,6 +45,7 @@ from hornbeam.dsl.model.terms import (
     predicate_of,
     subterms,
 )
+from hornbeam.dsl.notations.clauses import as_rule
 
 TOKEN_KINDS = WORDS, ATOMS, STRINGS, CODES, CHARS, BYTES, TERMS = (
     *("words", "atoms", "strings"),
@@ -56,6 +57,8 @@ _ARITHMETIC = ("<", ">", "=<", ">=", "=:=", "=\\=", "is", "between", "plus", "su
 _EQUALITIES = ("=", "\\=", "==", "\\==", "@<", "@>", "@=<", "@>=", "dif")
 _RANGES = ("<", ">", "=<", ">=", "@<", "@>", "@=<", "@>=", "between", "is")
 _TYPE_TESTS = {"string": [STRINGS], "atom": [WORDS], "number": [WORDS], "integer": [WORDS]}
+# The types of library(error) for a list of characters, or for its members.
+_LIST_TYPES = {"codes": CODES, "code": CODES, "chars": CHARS, "char": CHARS}
 _MAX_HELPER_DEPTH = 3
 _RETURN = ord("\r")
 
@@ -168,7 +171,11 @@ def _character_kind(grammar: Grammar, start: Term) -> TokenKind:
 
 
 def _likelier_character_kind(grammar: Grammar, start: Term) -> tuple[str, bool]:
-    clues = Counter(clue for rule in reading_rules(grammar, start) for clue in _clues(grammar, rule))
+    rules = reading_rules(grammar, start)
+    clues = Counter(_terminals_of_start(start, rules))
+    # Our libraries read either kind, so their terminals give way to those of the start term.
+    telling = [rule for rule in rules if not (clues and rule.place.is_built_in)]
+    clues.update(clue for rule in telling for clue in _clues(grammar, rule))
     is_certain = len({clue.kind for clue in clues if clue.weight > _Weight.HINT}) == 1
     for weight in reversed(_Weight):
         if weight is _Weight.HINT and grammar.double_quotes in (CODES, CHARS):
@@ -176,6 +183,14 @@ def _likelier_character_kind(grammar: Grammar, start: Term) -> tuple[str, bool]:
         if (codes := clues[_Clue(CODES, weight)]) + (chars := clues[_Clue(CHARS, weight)]):
             return CODES if codes > chars else CHARS, is_certain
     return _kind_of_whole(grammar), False
+
+
+def _terminals_of_start(start: Term, rules: list[Rule]) -> Iterator[_Clue]:
+    """The lists and strings among the start term's arguments, if some rule calls a variable as a body."""
+    if any(type(item) is Dynamic for rule in rules for item in items_of(rule.body)):
+        for arg in args_of(start):
+            words = [*map(ord, arg.text)] if type(arg) is String else list_parts(arg)[0]
+            yield from _constants(words, _Weight.TERMINAL)
 
 
 def names_carriage_return(grammar: Grammar, start: Term) -> bool:
@@ -224,8 +239,14 @@ def reading_rules(grammar: Grammar, start: Term) -> list[Rule]:
         parts = (key_of(part) for part in subterms(term) if is_callable(part))
         return (key for name, arity in parts for key in by_name.get(name, ()) if key[1] >= arity)
 
+    def rules_for(key: Nonterminal) -> list[Rule]:
+        """A start symbol that is written as plain clauses reads the input too."""
+        if key == nonterminal_key(start) and key not in grammar.rules_for:
+            return list(map(as_rule, grammar.clauses.get(predicate_of(key), ())))
+        return grammar.rules_for.get(key, [])
+
     def items(key: Nonterminal) -> list[Call | Dynamic | Clausal]:
-        every = (item for rule in grammar.rules_for.get(key, ()) for item in items_of(rule.body))
+        every = (item for rule in rules_for(key) for item in items_of(rule.body))
         return [item for item in every if isinstance(item, Call | Dynamic | Clausal)]
 
     def called(key: Nonterminal) -> Iterator[Nonterminal]:
@@ -233,6 +254,9 @@ def reading_rules(grammar: Grammar, start: Term) -> list[Rule]:
             if type(item) is Clausal:
                 goals = (predicate_key(part) for part in subterms(item.term) if type(part) is Struct)
                 yield from map(nonterminal_of, goals)
+                for goal in _goals_on_input(item):
+                    if goal.name in ("phrase", "call_dcg"):
+                        yield from named(goal.args[0])
             else:
                 yield from [nonterminal_key(item.term)] if type(item) is Call else named(item.term)
 
@@ -241,7 +265,25 @@ def reading_rules(grammar: Grammar, start: Term) -> list[Rule]:
         keys = reachable(
             named(start), lambda key: [*called(key), *(k for i in items(key) for k in named(i.term))]
         )
-    return [rule for key in keys for rule in grammar.rules_for.get(key, ())]
+    return [rule for key in keys for rule in rules_for(key)]
+
+
+def _goals_on_input(item: Clausal) -> Iterator[Struct]:
+    """The goals of a plain clause that have its unread input as their second argument."""
+    before, _, body = item.parts
+    rest = list_parts(before)[1]
+    if type(rest) is Var:
+        yield from (part for part in subterms(body) if type(part) is Struct and part.args[1:2] == (rest,))
+
+
+def _demands_on_input(item: Clausal) -> Iterator[_Clue]:
+    for goal in _goals_on_input(item):
+        if goal.name in ("must_be", "is_of_type"):
+            wanted = goal.args[0]
+            is_list = is_a(wanted, "list", 1) or is_a(wanted, "list_of", 1)
+            name = args_of(wanted)[0] if is_list else wanted
+            if type(name) is str and name in _LIST_TYPES:
+                yield _Clue(_LIST_TYPES[name], _Weight.TERMINAL)
 
 
 def _words_and_goals(rule: Rule) -> tuple[list[Term], list[Term]]:
@@ -255,6 +297,7 @@ def _words_and_goals(rule: Rule) -> tuple[list[Term], list[Term]]:
 def _clues(grammar: Grammar, rule: Rule) -> Iterator[_Clue]:
     words, goals = _words_and_goals(rule)
     yield from _constants(words, _Weight.TERMINAL)
+    yield from (clue for item in rule.body if type(item) is Clausal for clue in _demands_on_input(item))
     for token in (word for word in words if type(word) is Var):
         yield from (clue for goal in goals for clue in _uses(grammar, token, goal, 0))
     for term in terms_of(rule.body) if not rule.place.is_built_in else ():

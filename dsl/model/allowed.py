@@ -16,11 +16,12 @@ MODULES = _names("""
     aggregate apply assoc base32 base64 clpb clpfd ctypes date dicts dif double_metaphone hashtable heaps
     iso_639 lists md5 nb_rbtrees nb_set occurs ordsets oset pairs porter_stem prolog_format random rbtrees simplex
     snowball solution_sequences sort swi_option terms ugraphs unicode unicode_blocks utf8 varnumbers writef xpath
+    mimetype xsdp_type
 """)
 # A compiled module repeats the grammar's use_module/1 for these. SWI-Prolog loads the rest on demand.
 LIBRARIES = _names("""
     aggregate apply assoc clp/clpb clp/clpfd clp/clpr clp/simplex clpb clpfd clpr ctypes debug dif error gensym heaps
-    http/json lists nb_set occurs option ordsets pairs random rbtrees simplex solution_sequences strings terms
+    http/json http/mimetype lists nb_set occurs option ordsets pairs random rbtrees simplex solution_sequences strings terms
     ugraphs unicode/blocks utf8 varnumbers when yall
 """)
 

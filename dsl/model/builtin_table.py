@@ -6,7 +6,7 @@ name/arity, or as name(marks) if it calls some of its arguments.
 
 A predicate that is missing here needs --trust, and is taken to read and change anything. Some look pure but are left
 out, as they can hide a goal from the check: the lazy lists (an attribute names a hook), call_with_depth_limit/3 (it
-could make a check fail), interpolate_string/4, print_term/2 and print_message/2 (their texts and options hold goals),
+could make a check fail), interpolate_string/4 and print_term/2 (their texts and options hold goals),
 continuations, engines, and all that takes a reference to a clause.
 """
 
@@ -168,6 +168,8 @@ evaluates                : empty_interval/2 list_to_fdset/2
     nextto/3 nth0/4 nth1/4 prefix/2 proper_length/2 same_length/2 select/4 selectchk/4
 # md5
     md5_hash/3
+# mimetype
+    file_content_type/2,3 file_mime_type/2
 # nb_rbtrees
     nb_rb_get_node/3 nb_rb_node_value/2
 # nb_set
@@ -223,6 +225,8 @@ evaluates                : varnumbers/3
     swritef/2,3
 # xpath
     xpath/3 xpath_chk/3
+# xsdp_type
+    xsdp_convert/3 xsdp_numeric_uri/2 xsdp_subtype_of/2 xsdp_type/1 xsdp_uri_type/2
 
 [reads checked]
     current_char_conversion/2 current_op/3 current_prolog_flag/2 debugging/1 feature/2 prolog_flag/2
@@ -276,7 +280,7 @@ evaluates                : tab/1
 [output guarded]
     display/2 displayq/2 flush_output/1 format/1 portray_clause/2 print/2 put/2 put_char/2 put_code/2
     write_canonical/2 write_term/2,3 writeln/2
-evaluates                : format/2 tab/2
+evaluates                : format/2 print_message/2 tab/2
 iso                      : nl/1 write/2 writeq/2
 
 [output library]

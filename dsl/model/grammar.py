@@ -42,6 +42,8 @@ CODE_NONTERMINALS = frozenset(
     | {("csv", 3), ("csv", 4), ("format_spec", 3)}
 )
 LIBRARY_NONTERMINALS |= CODE_NONTERMINALS
+# These compare the two lists. A built-in whose name is a word, such as length/2, is more likely a missing rule.
+LIBRARY_NONTERMINALS |= {(name, 2) for name in ("=", "\\=", "==", "\\==", "=@=", "\\=@=", "@<", "@>", "@=<", "@>=")}
 
 
 @dataclass(slots=True, eq=False)

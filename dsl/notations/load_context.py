@@ -106,8 +106,6 @@ class LoadContext:
             case "strip_module", 3:
                 owner = term.args[0] if is_a(term := args[0], ":", 2) else module
                 return [Struct(name, term, owner, unqualified(term))]
-            case "print_message", 2:
-                return [goal]
             case "compile_aux_clauses", 1:
                 self.pending += list_parts(args[0])[0] or [args[0]]
             case _ if name in DECLARATIONS:

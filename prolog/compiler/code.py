@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from hornbeam.dsl.model.allowed import ALLOWED, MODULES, is_direct
-from hornbeam.dsl.model.builtins import Effect, Trust, built_ins_where
+from hornbeam.dsl.model.builtins import Effect, Trust, built_ins_where, row_of
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal, unqualified
 from hornbeam.dsl.model.grammar import Delegation, Grammar
@@ -61,15 +61,30 @@ class Code:
     def goal(self, goal: Term, place: Place | None = None) -> Term:
         """With a place, an error in the goal will say where it comes from."""
         self.has_goals = True
-        rewritten = map_goal(goal, self._visit, 0, self._sealed)
         if place is None or not self._located or "!" in subterms(goal):
-            return rewritten
+            return self._locating_refusals(goal, place)
+        rewritten = map_goal(goal, self._visit, 0, self._sealed)
         return Struct(
             "catch",
             rewritten,
             (ball := Var("Ball")),
             Struct("throw", Struct("hornbeam_at", str(place), ball)),
         )
+
+    def _locating_refusals(self, goal: Term, place: Place | None) -> Term:
+        """A cut or a last call may not stand in catch/3. So only the calls that may be refused get the place."""
+
+        def visit(term: Term, extra: int) -> Term:
+            rewritten = self._visit(term, extra)
+            if extra or not is_callable(term) or not is_a(rewritten, "invoke", 1):
+                return rewritten
+            key = key_of(term)
+            if key in self._sealed or key in META or row_of(key).trust not in (Trust.GUARDED, Trust.TRUSTED):
+                return rewritten
+            return Struct("invoke", Struct("called at", str(place), *rewritten.args))
+
+        is_located = place is not None and self._located and not self.trust
+        return map_goal(goal, visit if is_located else self._visit, 0, self._sealed)
 
     def body(self, body: Term, *trees_and_lists: Term) -> Term:
         """The goal for a part of a rule that is only known when it runs. The arguments are those of derive_body/5."""
@@ -130,7 +145,9 @@ class Code:
             elif key in grammar.tabled:
                 listing.directive(Struct("table", indicator))
             for helper in grammar.clauses.get(key, ()):
-                listing.add(clause(callable_term(name, args_of(helper.head)), [self.goal(helper.body)]))
+                self.has_goals = True
+                body = self._locating_refusals(helper.body, helper.place)
+                listing.add(clause(callable_term(name, args_of(helper.head)), [body]))
 
     def _moded(self, name: str, table: Delegation) -> Term:
         """A mode may name a predicate, which the table then calls unchecked. So it must be the grammar's own."""

@@ -46,10 +46,13 @@ checked(Goal, Checked) :-
         Call =.. Front,
         is_nonterminal(Call)
     ->  Checked = grammar_phrase(Call, Words, Rest)
-    ;   (   Goal = phrase(Body, Words), Rest = []
-        ;   Goal = phrase(Body, Words, Rest)
-        ;   Goal = call_dcg(Body, Words, Rest)
-        )
+    ;   Goal = 'called at'(Place, Inner),
+        atom(Place)
+    ->  Refusal = error(permission_error(call, untrusted_goal, _), _),
+        Checked = catch(invoke(Inner), Refusal, throw(hornbeam_at(Place, Refusal)))
+    ;   ( Goal = phrase(Body, Words), Rest = [] ; Goal = phrase(Body, Words, Rest) )
+    ->  Checked = list_phrase(Body, Words, Rest)
+    ;   Goal = call_dcg(Body, Words, Rest)
     ->  Checked = grammar_phrase(Body, Words, Rest)
     ;   Goal = apply(Closure, More)
     ->  Checked = ( error:must_be(list, More), invoke_with(Closure, More) )
@@ -150,6 +153,18 @@ grammar_phrase(Body, Words, Rest) :-
     ;   search(derive_body(Body, _, _, Words, Rest), _, Words)
     ).
 
+% Unlike call_dcg/3, phrase/3 looks at the first cell of each list.
+list_phrase(Body, Words, Rest) :-
+    must_begin_as_list(Words),
+    must_begin_as_list(Rest),
+    grammar_phrase(Body, Words, Rest).
+
+must_begin_as_list(Term) :-
+    (   ( var(Term) ; Term == [] ; Term = [_|_] )
+    ->  true
+    ;   throw(error(type_error(list, Term), _))
+    ).
+
 %!  derive_body(+Body, -Trees, ?Tail, ?Words, ?Rest) is nondet.
 %
 %   As phrase/3 within a rule, with the derivations of the parts of Body.
@@ -192,14 +207,19 @@ body_goal(\+ A, T0, T, S0, S, (\+ X, T0 = T, S = S0)) :-
     body_goal(A, _, _, S0, _, X).
 body_goal(!, T0, T, S0, S, (!, T0 = T, S = S0)) :-
     !.
+body_goal({}, T0, T, S0, S, (T0 = T, S = S0)) :-
+    !.
 body_goal({Goal}, T0, T, S0, S, (Checked, T0 = T, S = S0)) :-
     !,
     checked_parts([Goal-Checked]).
 body_goal(Body, T0, T, S0, S, derive_item(Body, T0, T, S0, S)).
 
 derive_item(Item, Trees, Tail, Words, Rest) :-
-    (   ( string(Item) -> string_codes(Item, List) ; is_list(Item), List = Item )
-    ->  lists:append(List, Rest, Words),
+    (   ( string(Item) -> string_codes(Item, List) ; ( Item == [] ; Item = [_|_] ), List = Item )
+    ->  (   error:is_of_type(list_or_partial_list, List)
+        ->  lists:append(List, Rest, Words)
+        ;   throw(error(type_error(list_or_partial_list, List), _))
+        ),
         length(List, Count),
         leaves(Count, List, Trees, Tail)
     ;   compound(Item),

@@ -87,6 +87,7 @@ special(throw(Ball), throw(Ball)) :-
 special(assertion(Goal), ( \+ invoke(Goal) -> throw(error(assertion_error(fail, user:Goal), _)) ; true )).
 % No topic is on, as no directive is run.
 special(debug(_, _, _), true).
+special(print_message(Kind, Message), print_as_data(Kind, Message)).
 special(write_term(Term, Options), write_term(Term, Options)) :-
     plain_options(Options).
 special(write_term(Stream, Term, Options), write_term(Stream, Term, Options)) :-
@@ -113,7 +114,7 @@ clean_up(Why, Catcher, Cleanup) :-
         across_border(( Catcher = Why, invoke(Cleanup) ))
     ).
 
-% Some options of reading and writing call a goal, or name a module.
+% Some options of reading and writing call a goal. in_own_syntax/2 sees to module/1.
 plain_options(Options) :-
     error:must_be(list, Options),
     forall(lists:member(Option, Options), plain_option(Option)).
@@ -125,9 +126,12 @@ plain_option(Option) :-
         memberchk(Name, [ quoted, ignore_ops, numbervars, spacing, priority, max_depth, cycles, variable_names,
                           variables, double_quotes, singletons, syntax_errors, var_prefix, back_quotes, dotlists,
                           character_escapes, character_escapes_unicode, brace_terms, no_lists, fullstop, nl, partial,
-                          quote_non_ascii, max_length, term_position, subterm_positions, comments ])
+                          quote_non_ascii, max_length, term_position, subterm_positions, comments, module ])
     ->  true
-    ;   refuse('this option of reading or writing')
+    ;   copy_term_nat(Option, Shown),
+        numbervars(Shown, 0, _, [singletons(true)]),
+        format(atom(What), 'the option ~W', [Shown, [quoted(true), numbervars(true), max_depth(4), cycles(true)]]),
+        refuse(What)
     ).
 
 plain_format(Format, Text) :-
@@ -195,6 +199,10 @@ as_written(Stored, Goal) :-
     ->  Written = Stored
     ;   ( Stored = invoke(Inner) ; Stored = call_outside(Inner) )
     ->  as_written(Inner, Written)
+    ;   Stored = 'called at'(_, Inner)
+    ->  as_written(Inner, Written)
+    ;   Stored = list_phrase(Body, Words, Rest)
+    ->  as_written(grammar_phrase(Body, Words, Rest), Written)
     ;   Stored = grammar_catch(Tried, Catcher, Recovery)
     ->  as_written(catch(Tried, Catcher, Recovery), Written)
     ;   Stored = grammar_phrase(Body, Words, Rest)
@@ -222,3 +230,40 @@ arguments_as_written([Mark|Marks], [Arg|Args], [Part|Parts]) :-
     ;   Part = Arg
     ),
     arguments_as_written(Marks, Args, Parts).
+
+%!  print_as_data(+Kind, +Message) is det.
+%
+%   As print_message/2, but no hook sees the message, and nothing in it is called. A format that is
+%   faulty, or that would call a goal, is written as a term like any other message.
+
+print_as_data(Kind, Message) :-
+    (   ( Kind == silent ; subsumes_term(debug(_), Kind) )
+    ->  true
+    ;   error:must_be(atom, Kind),
+        ( message_prefix(Kind, Prefix) -> true ; Prefix = '' ),
+        copy_term_nat(Message, Plain),
+        message_text(Plain, Text),
+        format(user_error, '~w~w~n', [Prefix, Text])
+    ).
+
+message_prefix(error, 'ERROR: ').
+message_prefix(warning, 'Warning: ').
+message_prefix(informational, '% ').
+message_prefix(information, '% ').
+
+message_text(Message, Text) :-
+    subsumes_term(format(_, _), Message),
+    Message = format(Format, Args),
+    grammar_catch(printing_format(Format, Args, Text), error(_, _), fail),
+    !.
+message_text(Message, Text) :-
+    in_own_syntax(format(string(Text), '~q', [Message]), Goal),
+    call(Goal).
+
+printing_format(Format, Args, Text) :-
+    text_to_string(Format, String),
+    string_codes(String, Codes),
+    format_pieces(Codes, Pieces),
+    forall(lists:member(directive(_, Letter), Pieces), format_letter(Letter, _)),
+    in_own_syntax(format(string(Text), String, Args), Goal),
+    call(Goal).

@@ -3,7 +3,8 @@
 %   A goal that reads or writes a term does so with the grammar's operators and
 %   double quotes. These live in a module of their own, as this one is in standard syntax.
 
-in_own_syntax(Goal, Own) :-
+in_own_syntax(Written, Own) :-
+    without_module(Written, Goal),
     (   with_options(Goal, Given, Own, Options),
         is_list(Given)
     ->  syntax_module(Module),
@@ -16,6 +17,33 @@ in_own_syntax(Goal, Own) :-
         Own = Writing
     ;   Own = Goal
     ).
+
+% The option module/1 stands for the grammar's own syntax, unless it names system, or trust lets it name a library.
+without_module(Goal, Plain) :-
+    (   functor(Goal, Name, Arity),
+        memberchk(Name/Arity, [ read_term/3, read_term_from_atom/3, term_string/3, write_term/2, write_term/3,
+                                write_length/3, write_term_to_codes/3, write_term_to_codes/4 ]),
+        Goal =.. Parts,
+        lists:append(Front, [Given], Parts),
+        is_list(Given)
+    ->  other_options(Given, Options),
+        lists:append(Front, [Options], PlainParts),
+        Plain =.. PlainParts
+    ;   Plain = Goal
+    ).
+
+other_options([], []).
+other_options([Option|Given], Options) :-
+    (   ( subsumes_term(module(_), Option), arg(1, Option, Module)
+        ; subsumes_term(module = _, Option), arg(2, Option, Module)
+        ),
+        error:must_be(atom, Module),
+        Module \== system,
+        \+ is_foreign(Module)
+    ->  Options = Rest
+    ;   Options = [Option|Rest]
+    ),
+    other_options(Given, Rest).
 
 writing_with(format(Format, Args), Options, format(NewFormat, NewArgs)) :-
     format_with(Options, Format, Args, NewFormat, NewArgs).

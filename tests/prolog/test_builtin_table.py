@@ -15,14 +15,14 @@ pytestmark = pytest.mark.prolog
 # SWI-Prolog loads the other libraries on demand.
 LIBRARIES = """
 :- use_module(library(clpfd)), use_module(library(clpb)), use_module(library(clpr)), use_module(library(simplex)),
-   use_module(library(unicode/blocks)), use_module(library(http/json)).
+   use_module(library(unicode/blocks)), use_module(library(http/json)), use_module(library(http/mimetype)).
 say(Name/Arity, What) :- format("~w\\t~w\\t~w~n", [Name, Arity, What]).
 """
 EVERY_PREDICATE = r"""
 known(Name/Arity, system) :- predicate_property(system:Head, defined), functor(Head, Name, Arity).
 known(Name/Arity, Module) :- '$in_library'(Name, Arity, _), '$find_library'(user, Name, Arity, Module, _).
 known(Key, Module) :-
-    member(Module, [clpfd, clpb, clpr, simplex, unicode_blocks, json]),
+    member(Module, [clpfd, clpb, clpr, simplex, unicode_blocks, json, mimetype]),
     module_property(Module, exports(Keys)),
     member(Key, Keys).
 main :- forall(known(Key, Module), say(Key, Module)).

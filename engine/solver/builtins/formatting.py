@@ -42,6 +42,12 @@ def formatted(context: Context, template: Term, arguments: Term, line: str = "")
     return _Formatter(context, items if tail is NIL else [arguments], line).run(text)
 
 
+def prints_only(template: Term) -> bool:
+    """Whether a format has neither of the directives that can call a goal."""
+    pieces = re.finditer(_PIECE, text_if_any(template) or "")
+    return all(piece[3] not in ("@", "W") for piece in timed(pieces))
+
+
 def _format_error(message: str) -> Thrown:
     return error(Struct("format", message))
 

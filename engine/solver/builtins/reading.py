@@ -23,7 +23,7 @@ from hornbeam.engine.solver.builtins.arguments import (
 )
 from hornbeam.engine.solver.builtins.context import Context
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, syntax_error
-from hornbeam.engine.solver.builtins.writing import option_values, term_text, text_with_options
+from hornbeam.engine.solver.builtins.writing import drop_module, option_values, term_text, text_with_options
 
 # From a phrase in the reader's message to SWI-Prolog's name for that kind of syntax error.
 _SYNTAX_ERRORS = (
@@ -74,6 +74,7 @@ def _atom_to_term(context: Context, text: Term, _term: Term, names: Term) -> Res
 def _read_with_options(context: Context, text: Term, options: Term) -> tuple[Term, Term]:
     """The term, and the options with their results filled in."""
     source, values = nonnumeric_text(text), option_values(options, "read_option")
+    drop_module(values)
     if others := values.keys() - {"variable_names", "variables", "double_quotes"}:
         raise NeedsProlog(f"reading with the option {min(others)}")
     quotes = values.get("double_quotes", context.double_quotes)

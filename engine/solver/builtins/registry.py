@@ -8,6 +8,7 @@ results. It may raise Thrown or NeedsProlog, and so may its iterator.
 from hornbeam.engine.solver.builtins import (
     arithmetic,
     characters,
+    messages,
     numbers,
     output,
     reading,
@@ -28,4 +29,4 @@ BUILT_INS: Table = (
     | text.BUILT_INS
 )
 # These get a Context before their arguments.
-WITH_CONTEXT: Table = arithmetic.WITH_CONTEXT | output.WITH_CONTEXT | reading.WITH_CONTEXT
+WITH_CONTEXT: Table = arithmetic.WITH_CONTEXT | messages.WITH_CONTEXT | output.WITH_CONTEXT | reading.WITH_CONTEXT

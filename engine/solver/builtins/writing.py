@@ -93,6 +93,12 @@ def option_values(options: Term, domain: str) -> dict[str, Term]:
     return values
 
 
+def drop_module(values: dict[str, Term]) -> None:
+    """Remove the option module/1 if it stands for the grammar's own syntax, as any module but system does."""
+    if "module" in values and atom(values["module"]) != "system":
+        del values["module"]
+
+
 def _truth(value: Term) -> bool:
     if value not in ("true", "on", "false", "off"):
         raise type_error("bool", value)
@@ -112,6 +118,7 @@ def _given_names(bindings: Term) -> dict[Var, str]:
 
 def text_with_options(context: Context, term: Term, options: Term, quoted: bool = False) -> str:
     values = option_values(options, "write_option")
+    drop_module(values)
     flags = {name: _truth(values.pop(name)) for name in _FLAGS if name in values}
     names = _given_names(values.pop("variable_names")) if "variable_names" in values else None
     writer = _OptionWriter(context.operators, _numbered_names(names), flags.get("quoted", quoted))

@@ -108,10 +108,14 @@ body_goal(Text, S0, S, Goal) :-
     body_goal(Codes, S0, S, Goal).
 body_goal([], S0, S, S0 = S) :-
     !.
-body_goal([Word|Words], S0, S, S0 = List) :-
+body_goal([Word|Words], S0, S, Goal) :-
     !,
-    (   is_list(Words)
-    ->  append([Word|Words], S, List)
+    '$skip_list'(Words, _, Tail),
+    (   Tail == []
+    ->  append([Word|Words], S, List),
+        Goal = (S0 = List)
+    ;   var(Tail)
+    ->  Goal = lists:append([Word|Words], S, S0)
     ;   throw(error(type_error(list_or_partial_list, [Word|Words]), _))
     ).
 body_goal(Module:Body, S0, S, Module:Goal) :-
