@@ -21,7 +21,7 @@ from hornbeam.engine.assist.generation import LONGEST_GAP, sentences
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import NoVerdict, OutOfTime, OverBudget
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.machine.machine import Collect
 from hornbeam.engine.solver.search.solver import Budget, Solver
 

@@ -29,7 +29,7 @@ from hornbeam.engine.assist.sketch import Sketch
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.search.solver import Solver
 
 # For a terminal that takes words which the grammar nowhere has, as [N], {number(N)} does.

@@ -18,7 +18,7 @@ from hornbeam.engine.run.runner import Found, Request
 from hornbeam.engine.run.top_down import TopDownRunner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.procedures import PRIMITIVES, private
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.compiler.sources import Observer
 from hornbeam.engine.solver.machine.machine import Demand, Port
 from hornbeam.engine.solver.search.solver import Budget

@@ -8,7 +8,7 @@ from hornbeam.dsl.model.terms import Struct, Term, Var, chain, constant_key, var
 from hornbeam.engine.native.verdicts import GoalThrew, NoVerdict, OutOfTime, OverBudget
 from hornbeam.engine.run.replays import Search
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.machine.machine import Collect
 from hornbeam.engine.solver.search.probes import Activation, Expectation, Failure, Probes
 from hornbeam.engine.solver.search.solver import Budget, Solver

@@ -10,7 +10,7 @@ That is just what the solver's machine does. No nonterminal is tabled, not even 
 """
 
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 
 
 def settings(plan: Plan) -> Settings:

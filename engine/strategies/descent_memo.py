@@ -13,7 +13,7 @@ The machine's side of this is solver/machine/tabling.h. What a call may pack is 
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.terms import predicate_of
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 
 
 def settings(plan: Plan) -> Settings:

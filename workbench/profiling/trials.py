@@ -13,7 +13,7 @@ from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.run.result import Result
 from hornbeam.engine.run.runner import Runner
 from hornbeam.engine.run.top_down import TopDownRunner
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.strategies import descent_memo
 
 

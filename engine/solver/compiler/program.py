@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Container, Hashable, Iterable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import cast
+from typing import Any, cast
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.errors import Place
@@ -30,10 +31,12 @@ from hornbeam.dsl.model.terms import (
     variant_key,
 )
 from hornbeam.engine.native.clock import Clock
+from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.compiler.assembly import Assembler
 from hornbeam.engine.solver.compiler.control import BODY_FORMS, CONNECTIVES, REWRITTEN
 from hornbeam.engine.solver.compiler.demands import CallSite
 from hornbeam.engine.solver.compiler.expansion import expanded, output_positions
+from hornbeam.engine.solver.compiler.image import Image
 from hornbeam.engine.solver.compiler.library import library
 from hornbeam.engine.solver.compiler.lookahead import Lookahead, Tokens
 from hornbeam.engine.solver.compiler.procedures import (
@@ -50,7 +53,8 @@ from hornbeam.engine.solver.compiler.procedures import (
     private,
 )
 from hornbeam.engine.solver.compiler.selection import Dispatch, ProcedureCoder
-from hornbeam.engine.solver.compiler.sources import SILENT, Observer, Sources, with_calls
+from hornbeam.engine.solver.compiler.settings import Settings
+from hornbeam.engine.solver.compiler.sources import SILENT, Sources, nonterminal_goal, with_calls
 from hornbeam.engine.solver.compiler.specialisation import Specialiser, specialised
 from hornbeam.engine.solver.compiler.unfolding import Unfolder
 from hornbeam.engine.solver.machine.machine import CODE_TAG, NATIVE_BUILT_INS, Demand
@@ -63,52 +67,25 @@ _MAX_OUTPUT_SETS = 100
 _MAX_PREPARED_CLAUSES = 3000
 
 
-@dataclass(frozen=True)
-class Settings:
-    """How to compile. The keys are those of predicates, in which a nonterminal has two more arguments."""
-
-    # The nonterminals whose calls are kept in the table.
-    tabled: frozenset[Predicate] = frozenset()
-    # Those that are watched for a call that meets itself.
-    watched: frozenset[Predicate] = frozenset()
-    # Whether to do all that cannot be observed: specialise, unfold, look ahead, and scan runs of characters.
-    optimises: bool = False
-    # Whether the input is characters, and then with which tag.
-    character_tag: int | None = None
-    observer: Observer = SILENT
-    # Tabled nonterminals that get a new entry for each call, and so run as if they had no table.
-    unshared: frozenset[Predicate] = frozenset()
-    # Whether a call that a cut follows gives its repeated solutions, as backtracking would.
-    keeps_repetitions: bool = False
-
-
 @dataclass
 class Host:
     """What the programs on one machine share."""
 
-    assembler: Assembler
     # The predicates that the host runs, where the machine has no code for them.
     foreign: Container[Functor]
-    # Puts a large table of facts in the database.
-    store: Callable[[Predicate], None]
     # Tries a goal on each character with this tag.
     try_characters: Callable[[Term, Var, int], CharacterTest | None]
     clock: Clock
-    # By the context that a closure is called in, the program and the context themselves.
-    closure_contexts: list[tuple["Program", Context]] = field(default_factory=list)
-    # By tabled predicate, its name and arity, and what its callers can see.
-    tabled_keys: list[Predicate] = field(default_factory=list)
-    tabled_demands: list[Demand] = field(default_factory=list)
-    owners: dict[Procedure, "Program"] = field(default_factory=dict)
 
 
 class Program:
     """Each procedure is made when a call of it is first met, and compiled at the latest when it is first called."""
 
-    def __init__(self, plan: Plan, settings: Settings, host: Host) -> None:
+    def __init__(self, plan: Plan, settings: Settings, host: Host, image: Image) -> None:
         self._plan, self._grammar, self._settings, self._host = plan, plan.grammar, settings, host
         self.clock = clock = host.clock
-        self._sources = Sources(plan, settings.tabled, settings.observer, clock)
+        self._assembler, self._observer = Assembler(image), settings.observer or SILENT
+        self._sources = Sources(plan, settings.tabled, self._observer, clock)
         self._specialiser, self._unfolder = Specialiser(self._sources, clock), Unfolder(clock)
         self._tokens = Tokens(settings.character_tag or CODE_TAG)
         self._lookahead = Lookahead(self._tokens, self._clauses, settings.optimises, clock)
@@ -120,8 +97,49 @@ class Program:
         self._tabled_helpers = {key for key in self._grammar.tabled if key in self._grammar.clauses}
         self.has_table = bool(settings.tabled or self._tabled_helpers)
         self.needs_contexts = self.has_table or bool(settings.watched)
+        image.has_table, image.needs_contexts = self.has_table, self.needs_contexts
         self.optimises = settings.optimises
         self.is_users = self._sources.is_users
+
+    def entry(self, request: tuple[Any, ...]) -> int:
+        """Return the symbol of the procedure that search/code.py asks for."""
+        match request:
+            case ("start", first):
+                return self.number(self._start(first))
+            case ("closure", key, demand, outputs):
+                return self.number(self.closure(key, Context(Demand(demand), outputs)))
+        raise ValueError(f"unknown request {request}")
+
+    def number(self, procedure: Procedure) -> int:
+        return self._assembler.number(procedure)
+
+    def _start(self, first: bool) -> Procedure:
+        """Its arguments are the variables of the start term, and the input."""
+        start = self._plan.start
+        own, uses, before = variables(start), occurrences(start), Var(INPUT)
+        outputs = tuple(at for at, each in enumerate(own) if each in args_of(start) and uses.count(each) == 1)
+        goal = self._observer.query(nonterminal_goal(start, before, NIL))
+        context = Context(Demand.FIRST if first else Demand.ALL, outputs)
+        procedure = self.query((*own, before), goal, context, is_only=True)
+        # Whatever goes wrong here is reported by the run that comes to it.
+        with suppress(LimitReached, RecursionError):
+            self.prepare(procedure)
+        return procedure
+
+    def compile_symbol(self, symbol: int) -> None:
+        """Compile a procedure that a run has called."""
+        self.compile(procedure := self._assembler.procedures[symbol])
+        self._assembler.image.demanded.add((procedure.name, procedure.arity))
+
+    def compile_named(self, names: set[Functor]) -> None:
+        """Compile the procedures with these names and arities, which the runs of other processes have called."""
+        symbol, image = 0, self._assembler.image
+        image.demanded |= names
+        while names and symbol < len(image.symbols):
+            procedure = self._assembler.procedures.get(symbol)
+            if procedure and (procedure.name, procedure.arity) in names:
+                self.compile(procedure)
+            symbol += 1
 
     def query(
         self,
@@ -136,7 +154,6 @@ class Program:
         self._define(procedure, [SourceClause(args, with_calls(goal), place, Scope.USER)], context)
         if procedure.has_known_callers:
             self._lookahead.settle_follow(procedure)
-        self._host.owners[procedure] = self
         return procedure
 
     def prepare(self, root: Procedure) -> None:
@@ -156,24 +173,17 @@ class Program:
     def compile(self, procedure: Procedure) -> None:
         if procedure in self._compiled:
             return
-        assembler = self._host.assembler
+        assembler = self._assembler
         if procedure.make_instructions:
             instructions = procedure.make_instructions()
         else:
             clauses, dispatch = self._clauses(procedure), None
             if procedure.position is not None:
                 viable = [self._lookahead.viable(procedure, clause) for clause in clauses]
-                dispatch = Dispatch(
-                    self._tokens, viable, self.optimises, self._settings.observer.watches_frontier
-                )
+                dispatch = Dispatch(self._tokens, viable, self.optimises, self._observer.watches_frontier)
             coder = ProcedureCoder(assembler, procedure, clauses, has_guards=True, clock=self.clock)
             instructions = coder.instructions(dispatch)
-        known = len(assembler.procedures)
-        try:
-            assembler.load(procedure, instructions)
-        finally:
-            # The callees keep their numbers even if the loading fails.
-            self._host.owners |= dict.fromkeys(assembler.procedures[known:], self)
+        assembler.load(procedure, instructions)
         self._compiled.add(procedure)
 
     def closure(self, key: Predicate, context: Context) -> Procedure:
@@ -199,7 +209,6 @@ class Program:
                 self._define(
                     self._procedures[identity], [SourceClause(args, body, None, Scope.USER)], context
                 )
-            self._host.owners[self._procedures[identity]] = self
         return self._procedures[identity]
 
     def _clauses(self, procedure: Procedure) -> list[Clause]:
@@ -229,7 +238,7 @@ class Program:
         if scope is Scope.USER and self.is_users(key) and not is_replaced:
             if not self._sources.is_stored(key):
                 return self._defined(goal, site, has_known_callers)
-            self._host.store(key)
+            self._assembler.store(key)
         elif key[0] == "call" and args:
             return Goal(self._once(("call", key, site.demand), self._caller), args)
         elif is_visible and (key in PRIMITIVES or key in NATIVE_BUILT_INS or key in self._host.foreign):
@@ -258,8 +267,7 @@ class Program:
         otherwise = Procedure("call", key[1])
         body = private("call_other", *(args if key[1] == 3 else args[:1]))
         self._define(otherwise, [SourceClause(args, body, None, Scope.USER)], Context())
-        self._host.closure_contexts.append((self, Context(demand)))
-        instruction = ("execute_closure", key[1] - 1, len(self._host.closure_contexts) - 1, otherwise)
+        instruction = ("execute_closure", key[1] - 1, self._assembler.context(Context(demand)), otherwise)
         return Procedure(*key, make_instructions=lambda: [instruction])
 
     @cached_property
@@ -356,17 +364,14 @@ class Program:
         return found
 
     def _table_call(self, key: Predicate, procedure: Procedure, context: Context) -> list[Instruction]:
-        assembler, position = self._host.assembler, -1 if procedure.position is None else procedure.position
-        self._host.owners[procedure] = self
-        self._host.tabled_keys.append(key)
-        self._host.tabled_demands.append(context.demand)
+        position = -1 if procedure.position is None else procedure.position
         # A rule that begins with its own head needs all its solutions, wherever the outermost call must end.
         ignores_rest = bool(self._left_recursive_rules(key))
         # A table that the grammar has declared goes stale in SWI-Prolog too.
         is_volatile = key in self._plan.reading_changed_state and key not in self._grammar.tabled
         is_volatile |= key in self._settings.unshared
         details = (context.demand, position, ignores_rest, is_volatile, list(context.outputs))
-        return [("table_call", assembler.machine.add_tabled(assembler.number(procedure), *details))]
+        return [("table_call", self._assembler.tabled(key, procedure, *details))]
 
 
 def _watching(name: str, procedure: Procedure, context: Context) -> list[Clause]:

@@ -27,7 +27,7 @@ class ClauseCoder:
 
     def __init__(self, assembler: Assembler, layout: Layout, code: list[Instruction], clock: Clock) -> None:
         self._clock = clock
-        self._assembler, self._machine, self._layout, self._code = assembler, assembler.machine, layout, code
+        self._assembler, self._layout, self._code = assembler, layout, code
         steps = [*layout.guard, *layout.body]
         if steps and steps[-1].kind == "call" and steps[-1].detail.is_from_library and steps[-1].place:
             steps.append(Step("nothing"))
@@ -67,7 +67,7 @@ class ClauseCoder:
                 self._emit(
                     "read_structure",
                     *inputs,
-                    self._machine.functor(step.detail),
+                    self._assembler.functor(step.detail),
                     on_failure,
                     on_doubt,
                     outputs,
@@ -135,7 +135,7 @@ class ClauseCoder:
         if register + _SPARE_REGISTERS >= FIRST_CONSTANT:
             place = self._place or next((step.place for step in self._steps if step.place), None)
             raise LimitReached("a clause is too large to compile" + (f" ({place})" if place else ""))
-        self._machine.note_registers(register + 1)
+        self._assembler.note_registers(register + 1)
 
     def _operand(self, term: Term) -> int:
         if type(term) is not Var:
@@ -150,10 +150,12 @@ class ClauseCoder:
         elif step.kind == "test_order":
             self._emit(step.kind, *inputs, ORDER_TESTS[step.detail], on_failure)
         elif step.kind == "test_value":
-            name = self._machine.atom_number(step.detail)
+            name = self._assembler.atom_number(step.detail)
             self._emit(step.kind, *inputs, VALUE_TESTS[step.detail], name, on_failure, on_doubt)
         else:
-            self._emit(step.kind, *inputs, *map(self._machine.atom_number, step.detail), on_failure, on_doubt)
+            self._emit(
+                step.kind, *inputs, *map(self._assembler.atom_number, step.detail), on_failure, on_doubt
+            )
 
     def _get_list_with(self, step: Step) -> bool:
         """One instruction for a list whose head is known."""
@@ -175,22 +177,22 @@ class ClauseCoder:
         if kind == "get" and key == _LIST:
             self._emit("get_list", *inputs, *outputs)
         elif kind == "get":
-            self._emit("get_structure", *inputs, self._machine.functor(key), outputs)
+            self._emit("get_structure", *inputs, self._assembler.functor(key), outputs)
         elif kind == "put" and key == _LIST:
             self._emit("put_list", *outputs, *inputs)
         elif kind == "put":
-            self._emit("put_structure", *outputs, self._machine.functor(key), inputs)
+            self._emit("put_structure", *outputs, self._assembler.functor(key), inputs)
         elif kind == "unify":
             is_input = any(type(term) is Var and term.name == INPUT for term in step.inputs)
             self._emit("unify_input" if is_input else "unify", *inputs)
         elif kind == "apply" and key in (("+", 2), ("-", 2)):
             self._emit("add" if key[0] == "+" else "subtract", *outputs, *inputs)
         elif kind == "apply":
-            self._emit("apply", *outputs, self._machine.functor(key), inputs[0], inputs[-1])
+            self._emit("apply", *outputs, self._assembler.functor(key), inputs[0], inputs[-1])
         elif kind == "built_in" and (key, len(inputs)) in NATIVE_BUILT_INS:
             self._emit("built_in", NATIVE_BUILT_INS[key, len(inputs)], inputs)
         elif kind == "built_in":
-            self._emit("foreign", self._machine.functor((key, len(inputs))), inputs)
+            self._emit("foreign", self._assembler.functor((key, len(inputs))), inputs)
         elif kind.startswith("test_"):
             self._test(step, inputs, FAIL, FAIL)
         else:

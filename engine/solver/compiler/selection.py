@@ -245,8 +245,8 @@ class ProcedureCoder:
     def _switch_on_key(
         self, register: int, on_variable: Label, otherwise: Label, targets: dict[SwitchKey, Label]
     ) -> None:
-        cells = {self._assembler.machine.switch_key(key): label for key, label in targets.items()}
-        pairs = [word for cell in sorted(cells) for word in (cell, cells[cell])]
+        # The linker sorts the pairs, as only it knows the keys' values.
+        pairs = [word for key, label in targets.items() for word in (self._assembler.switch_key(key), label)]
         self._code.append(("switch_on_key", register, on_variable, otherwise, pairs))
 
     def _choose(self, chain: Chain, switchable: tuple[int, ...], bound: frozenset[int]) -> None:

@@ -48,6 +48,8 @@ class Observer:
 
     # Whether it must see each clause that is tried at the frontier, even one that the next token rules out.
     watches_frontier = False
+    # Whether the code that it adds depends on its class alone, so that the cache may keep that code.
+    is_stateless = False
 
     def query(self, goal: Term) -> Term:
         """What to run in place of the call of the start term."""

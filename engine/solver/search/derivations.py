@@ -24,6 +24,8 @@ _NO_RULE = -1
 class Recorder(Observer):
     """Makes rules log their derivations."""
 
+    is_stateless = True
+
     def goal(self, goal: Term) -> Term:
         if all(key in PRIMITIVES or key in MODES for key in calls(goal)):
             return goal
@@ -40,6 +42,8 @@ class Recorder(Observer):
 
 class RepetitionCounter(Observer):
     """Makes rules count how often they are completed again over the same daughters."""
+
+    is_stateless = True
 
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
         ends = [

@@ -5,14 +5,16 @@ import sys
 import time
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
-from typing import NamedTuple
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple
 
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.disk import cache
+from hornbeam.dsl.disk.plain import plain_term
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.errors import Place
-from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
@@ -25,17 +27,14 @@ from hornbeam.dsl.model.terms import (
     is_a,
     list_parts,
     nonterminal_of,
-    occurrences,
     variables,
 )
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.locks import new_lock
 from hornbeam.engine.native.verdicts import LimitReached, NoVerdict, OverBudget
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, Thrown
-from hornbeam.engine.solver.compiler.assembly import Assembler
-from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
-from hornbeam.engine.solver.compiler.program import Host, Program, Settings
-from hornbeam.engine.solver.compiler.sources import nonterminal_goal, with_calls
+from hornbeam.engine.solver.compiler.image import Image
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.machine.machine import (
     Collect,
     DatabaseSnapshot,
@@ -45,13 +44,20 @@ from hornbeam.engine.solver.machine.machine import (
     Outcome,
     Stopped,
 )
-from hornbeam.engine.solver.search.character_tests import CharacterTests
+from hornbeam.engine.solver.search.code import Code, Entry, Replaced, closure_request
 from hornbeam.engine.solver.search.foreign import Foreign
 from hornbeam.engine.solver.search.inputs import NO_INPUT, TokenList
 from hornbeam.engine.solver.search.journal import Journal
+from hornbeam.engine.solver.search.linker import Linker, guarded_goal
 from hornbeam.engine.solver.search.outcomes import verdict
 
+if TYPE_CHECKING:
+    from hornbeam.engine.solver.compiler.procedures import Context
+    from hornbeam.engine.solver.compiler.program import Host, Program
+
 _NO_LIMIT = (1 << 64) - 1
+# In place of an outcome: the code that the run began with has been replaced.
+_BEGINS_AGAIN = -1
 # To try a test on all characters.
 _STEPS_FOR_CHARACTERS, _SECONDS_FOR_CHARACTERS = 200_000, 1.0
 
@@ -59,7 +65,7 @@ _STEPS_FOR_CHARACTERS, _SECONDS_FOR_CHARACTERS = 200_000, 1.0
 class Query(NamedTuple):
     """A call of a compiled procedure. `input_at` binds some of its variables to positions in the input."""
 
-    procedure: Procedure
+    procedure: Entry
     args: tuple[Term, ...]
     # What each solution is an instance of.
     wanted: Term
@@ -97,18 +103,23 @@ class Counts(NamedTuple):
 
 
 class Solver:
-    """Runs one query at a time. What goals assert lasts from one to the next."""
+    """Runs one query at a time. What goals assert lasts from one to the next.
 
-    def __init__(self, plan: Plan, clock: Clock) -> None:
+    If it `caches_code`, it shares the code of its parses with other processes.
+    """
+
+    def __init__(self, plan: Plan, clock: Clock, caches_code: bool = False) -> None:
+        self._caches_code = caches_code
         self.plan, self.clock, self.lock = plan, clock, new_lock()
         self.machine = Machine()
         self.foreign = Foreign(plan.grammar, self.machine, clock)
-        store, tests = _Store(plan.grammar, self.machine), CharacterTests(partial(_each_solution, plan))
-        self._host = Host(Assembler(self.machine), self.foreign, store, tests, clock)
-        # The compiler's objects refer to each other. They must not keep the machine until the collector runs.
-        weakref.finalize(self, _dismantle, self._host.assembler, self._host, self.foreign).atexit = False
-        self._programs: dict[Settings, Program] = {}
-        self._starts: dict[tuple[Settings, bool], Procedure] = {}
+        self._linker, self._compiler = (
+            Linker(plan.grammar, self.machine),
+            _Compiler(plan, self.foreign, clock),
+        )
+        self._codes: dict[Settings, Code] = {}
+        self._definitions = count()
+        weakref.finalize(self, _finish, self._codes, self._linker, self.foreign, weakref.ref(self))
         # Whether compiling was interrupted, as by Ctrl-C. Such a solver must be replaced by its `successor`.
         self.is_damaged = False
         self._loaded: TokenList | None = None
@@ -121,13 +132,13 @@ class Solver:
         self.compile_seconds = 0.0
         for key in plan.grammar.dynamic:
             if nonterminal_of(key) not in plan.grammar.rules_for:
-                store(key)
+                self._linker.store(key)
         for name, value in plan.grammar.globals.items():
             self.run(self.goal_query(Settings(), Struct("nb_setval", name, value), NIL))
 
     def successor(self) -> "Solver":
         """Make a new solver that has only this one's database and random numbers."""
-        solver = Solver(self.plan, self.clock)
+        solver = Solver(self.plan, self.clock, self._caches_code)
         if self.plan.start_predicate in self.plan.effects.changing_state:
             solver.run(solver.goal_query(Settings(), self.state_as_goal(), NIL))
         solver._seed, solver.is_muted, solver.foreign.journal = (
@@ -143,65 +154,65 @@ class Solver:
         started, was_damaged, self.is_damaged = time.perf_counter(), self.is_damaged, True
         try:
             yield
-        except (NoVerdict, Stopped, RecursionError):
+        except (NoVerdict, Stopped, RecursionError, Replaced):
             self.is_damaged = was_damaged
             raise
         finally:
             self.compile_seconds += time.perf_counter() - started
         self.is_damaged = was_damaged
 
-    def _program(self, settings: Settings) -> Program:
-        if settings not in self._programs:
-            self._programs[settings] = Program(self.plan, settings, self._host)
-        return self._programs[settings]
+    def _code(self, settings: Settings) -> Code:
+        if (code := self._codes.get(settings)) is None:
+            plan, name = self.plan, None
+            if self._caches_code and plan.grammar.digest and (key := settings.cache_key()):
+                name = cache.digest("code", plan.grammar.digest, plain_term(plan.start), key)
+            with self._compiling():
+                code = Code(self._linker, partial(self._compiler.program, settings), name)
+            self._codes[settings] = code
+        return code
+
+    def _entry(self, code: Code, request: tuple[object, ...]) -> Entry:
+        if request not in code.numbers:
+            with self._compiling():
+                code.number(request)
+        return Entry(code, request)
 
     def procedure(
         self,
         settings: Settings,
         args: tuple[Term, ...],
         goal: Term,
-        context: Context,
+        context: "Context",
         place: Place | None = None,
-    ) -> Procedure:
-        """Define a procedure whose one clause runs a goal."""
+        is_only: bool = False,
+    ) -> Entry:
+        """Define a procedure whose one clause runs a goal. If it `is_only` query, it is compiled now."""
+        assert not self._caches_code
+        code, request = self._code(settings), ("definition", next(self._definitions))
         with self._compiling():
-            return self._program(settings).query(args, goal, context, place)
+            procedure = (program := code.program()).query(args, goal, context, place, is_only)
+            if is_only:
+                program.prepare(procedure)
+            code.image.entries[request] = program.number(procedure)
+        return self._entry(code, request)
 
     def parse_query(self, settings: Settings, first: bool, words: TokenList) -> Query:
         """Return the query that parses all the words from the start term."""
-        start, before = self.plan.start, Var(INPUT)
-        if (procedure := self._starts.get((settings, first))) is None:
-            with self._compiling():
-                procedure = self._starts[settings, first] = self._start_procedure(settings, first)
-        return Query(procedure, (*variables(start), before), start, words, {before: 0})
-
-    def _start_procedure(self, settings: Settings, first: bool) -> Procedure:
-        """Its arguments are the variables of the start term, and the input."""
-        program, start = self._program(settings), self.plan.start
-        if first and not program.needs_contexts:
-            return self.parse_query(settings, False, NO_INPUT).procedure
-        own, uses, before = variables(start), occurrences(start), Var(INPUT)
-        outputs = tuple(at for at, each in enumerate(own) if each in args_of(start) and uses.count(each) == 1)
-        goal = settings.observer.query(nonterminal_goal(start, before, NIL))
-        context = Context(Demand.FIRST if first else Demand.ALL, outputs)
-        procedure = program.query((*own, before), goal, context, is_only=True)
-        # Whatever goes wrong here is reported by the run that comes to it.
-        with suppress(LimitReached, Stopped, RecursionError):
-            program.prepare(procedure)
-        return procedure
+        start, before, code = self.plan.start, Var(), self._code(settings)
+        entry = self._entry(code, ("start", first and code.image.needs_contexts))
+        return Query(entry, (*variables(start), before), start, words, {before: 0})
 
     def has_table(self, query: Query) -> bool:
-        return self._host.owners[query.procedure].has_table
+        return query.procedure.code.image.has_table
 
     def tabled_predicates(self) -> list[tuple[Predicate, Demand]]:
         """By the machine's numbers for them."""
-        return list(zip(self._host.tabled_keys, self._host.tabled_demands, strict=True))
+        return list(self._linker.tabled)
 
     def goal_query(self, settings: Settings, goal: Term, wanted: Term) -> Query:
         """For a goal that is run only once. Its variables are shared with `wanted`."""
-        with self._compiling():
-            closure = self._program(settings).closure(Predicate(("call", 1)), Context())
-        return Query(closure, (with_calls(goal),), wanted)
+        entry = self._entry(self._code(settings), closure_request(("call", 1), Demand.ORDERED))
+        return Query(entry, (guarded_goal(goal),), wanted)
 
     def run(
         self,
@@ -218,7 +229,9 @@ class Solver:
         self._configure(query, collect, max_solutions, budget, logs_arguments)
         self._seed += 1
         try:
-            while (outcome := self._attempt(query, before)) == Outcome.AREA_FULL and machine.enlarge():
+            while (outcome := self._attempt(query, before)) == _BEGINS_AGAIN or (
+                outcome == Outcome.AREA_FULL and machine.enlarge()
+            ):
                 machine.restore(before.database)
                 self._loaded = None
             if outcome == Outcome.OVER_BUDGET:
@@ -329,7 +342,9 @@ class Solver:
             if self._loaded is not query.input:
                 query.input.load(machine)
                 self._loaded = query.input
-            number = self._host.assembler.number(query.procedure)
+            code, request = query.procedure
+            if (number := code.numbers.get(request)) is None:
+                number = self._entry(code, request).code.numbers[request]
             machine.start(
                 number, Struct("", *query.args), query.wanted, query.input_at, self.has_table(query)
             )
@@ -340,7 +355,9 @@ class Solver:
                 if outcome == Outcome.WANTS_SOLUTIONS and not self._reply():
                     return Outcome.THREW
                 if outcome in (Outcome.WANTS_PROCEDURE, Outcome.WANTS_CLOSURE):
-                    self._compile(outcome)
+                    self._compile(outcome, code)
+        except Replaced:
+            return _BEGINS_AGAIN
         except Stopped as stop:
             return int(stop.args[0])
         return outcome
@@ -353,39 +370,41 @@ class Solver:
             return self.machine.reply_by_throwing(thrown.ball)
         return True
 
-    def _compile(self, outcome: int) -> None:
-        machine, host = self.machine, self._host
+    def _compile(self, outcome: int, code: Code) -> None:
+        machine, linker = self.machine, self._linker
         with self._compiling():
             if outcome == Outcome.WANTS_PROCEDURE:
-                procedure = host.assembler.procedures[machine.wanted_number]
-                host.owners[procedure].compile(procedure)
+                code.load(linker.procedures[machine.wanted_number])
             else:
-                program, context = host.closure_contexts[machine.wanted_context]
-                closure = program.closure(Predicate(machine.wanted_key), context)
-                machine.add_closure(host.assembler.number(closure))
+                request = closure_request(machine.wanted_key, *linker.contexts[machine.wanted_context])
+                machine.add_closure(code.closure(request))
 
     def _verdict(self, outcome: int) -> NoVerdict:
-        places = list(dict.fromkeys(self._host.assembler.places(self.machine.backtrace())))
-        return verdict(
-            outcome, self.machine, self.plan, places, self._host.tabled_keys, bool(self._max_bytes)
-        )
+        places = list(dict.fromkeys(self._linker.places(self.machine.backtrace())))
+        tabled = [key for key, _ in self._linker.tabled]
+        return verdict(outcome, self.machine, self.plan, places, tabled, bool(self._max_bytes))
 
 
-class _Store:
-    """Puts a predicate's clauses in the machine's database, once."""
+class _Compiler:
+    """Makes the programs of one machine. The compiler is imported only for the first of them."""
 
-    def __init__(self, grammar: Grammar, machine: Machine) -> None:
-        self._grammar, self._machine, self._stored = grammar, machine, set[Predicate]()
+    def __init__(self, plan: Plan, foreign: Foreign, clock: Clock) -> None:
+        self._plan, self._foreign, self._clock = plan, foreign, clock
+        self._host: Host | None = None
 
-    def __call__(self, key: Predicate) -> None:
-        if key not in self._stored:
-            self._stored.add(key)
-            clauses = ((c.head, with_calls(c.body)) for c in self._grammar.clauses.get(key, ()))
-            self._machine.add_relation(key, clauses, is_dynamic=key in self._grammar.dynamic)
+    def program(self, settings: Settings, image: Image) -> "Program":
+        from hornbeam.engine.solver.compiler.program import Host, Program
+        from hornbeam.engine.solver.search.character_tests import CharacterTests
+
+        if self._host is None:
+            self._host = Host(self._foreign, CharacterTests(partial(_each_solution, self._plan)), self._clock)
+        return Program(self._plan, settings, self._host, image)
 
 
 def _each_solution(plan: Plan) -> Callable[[Term, Var], list[Term]]:
     """Make a second solver for the compiler, as the first may be in the middle of a run."""
+    from hornbeam.engine.solver.compiler.procedures import Context
+
     solver = Solver(plan, Clock())
 
     def solutions(goal: Term, wanted: Var) -> list[Term]:
@@ -401,6 +420,13 @@ def _each_solution(plan: Plan) -> Callable[[Term, Var], list[Term]]:
     return solutions
 
 
-def _dismantle(*parts: object) -> None:
-    for part in parts:
-        vars(part).clear()
+def _finish(
+    codes: dict[Settings, Code], linker: Linker, foreign: Foreign, solver: Callable[[], object]
+) -> None:
+    """Save what the runs have compiled. This happens when a solver goes, or else when the process ends."""
+    for code in list(codes.values()):
+        code.save()
+    # The compiler's objects refer to each other. They must not keep the machine until the collector runs.
+    if solver() is None:
+        vars(linker).clear()
+        vars(foreign).clear()

@@ -12,7 +12,8 @@ from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import OutOfTime
 from hornbeam.engine.solver.compiler import selection
 from hornbeam.engine.solver.compiler.procedures import INPUT, Context
-from hornbeam.engine.solver.compiler.program import Host, Settings
+from hornbeam.engine.solver.compiler.program import Host
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.compiler.sources import nonterminal_goal
 from hornbeam.engine.solver.machine.machine import Demand
 from hornbeam.engine.solver.search.solver import Query, Solver
@@ -50,10 +51,9 @@ def plan_of(tmp_path):
 def answers(solver, sentences):
     """Compile the start term with all optimisations, and return its solutions for each sentence."""
     plan, words = solver.plan, Var(INPUT)
-    program = solver._program(Settings(plan.left_recursive_predicates, optimises=True))
+    settings = Settings(plan.left_recursive_predicates, optimises=True)
     goal = nonterminal_goal(plan.start, words, NIL)
-    procedure = program.query((plan.start, words), goal, Context(Demand.ALL), is_only=True)
-    program.prepare(procedure)
+    procedure = solver.procedure(settings, (plan.start, words), goal, Context(Demand.ALL), is_only=True)
     queries = (Query(procedure, (plan.start, make_list(text.split())), plan.start) for text in sentences)
     return [sorted(map(write, solver.solutions(query))) for query in queries]
 

@@ -14,7 +14,7 @@ from hornbeam.dsl.model.terms import NIL, Struct, Var, list_parts
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import OutOfTime
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.machine.machine import Outcome
 from hornbeam.engine.solver.search.solver import Solver
 
