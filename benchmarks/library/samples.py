@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 WORDS = """harbour lantern meadow copper signal orchard window thistle granite ferry compass ledger willow
-    anchor pebble quarry saddle timber valley furnace""".split()
+    anchor pebble quarry saddle timber valley furnace""".split()  # noqa: SIM905
 
 
 class Library(NamedTuple):
@@ -100,7 +100,7 @@ def statement(chance):
     first, second, third = chance.sample(WORDS, 3)
     statements = [
         f"var {first} = {second}.{third}({chance.randint(0, 999)}, '{words(chance, 1, 3)}');",
-        f"function {first}({second}, {third}) {{ return {second} * 2.5 + {third}[0x1f]; }}",
+        f"function {first}({second}, {third}) {{ return {second} * 2.5 + {third}[31]; }}",
         f'if ({first} >= {chance.randint(0, 99)} && !{second}) {{ {third} += "{words(chance, 1, 4)}"; }}',
         f"/* {words(chance, 2, 8)} */",
     ]

@@ -33,6 +33,9 @@ class Safety:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._known: dict[tuple[Predicate, Pattern], tuple[bool, Summary]] = {}
+        # A result that rested on a guess is worked out again, but from where it had got to. To begin afresh
+        # each time would double the work at each level of calls.
+        self._guesses: dict[tuple[Predicate, Pattern], tuple[bool, Summary]] = {}
         # The clauses that are being read, each within the last.
         self._path: list[Clause] = []
 
@@ -117,7 +120,7 @@ class Safety:
             return False, Summary.worst(key[1])
         # Suppose the best of a recursive call, and weaken that until the clauses bear it out.
         settled = len(self._known)
-        guess = True, Summary.best(key[1])
+        guess = self._guesses.get((key, pattern), (True, Summary.best(key[1])))
         while True:
             self._known[key, pattern] = is_safe, summary = guess
             for clause in self._grammar.clauses[key]:
@@ -126,7 +129,7 @@ class Safety:
                     is_safe, summary = is_safe and clause_is_safe, summary.either(clause_summary)
             if (is_safe, summary) == guess:
                 return guess
-            guess = is_safe, summary
+            guess = self._guesses[key, pattern] = is_safe, summary
             while len(self._known) > settled:
                 self._known.popitem()
 
