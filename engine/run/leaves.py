@@ -48,7 +48,7 @@ class Prolog(Protocol):
     def attempt(self, goal: Term, missing: str, clock: Clock) -> list[Term]: ...
 
     def island(
-        self, call: Term, input: Input | None, words: Term, rest: Term, how: Term, missing: str, clock: Clock
+        self, call: Term, input: Input | None, words: Term, missing: str, clock: Clock
     ) -> list[Solution]: ...
 
 
@@ -146,10 +146,7 @@ class Leaves:
             found = self._island_solutions(symbol, call, words, position)
         except NeedsProlog as missing:
             named = f"{missing} ({plan.islands[rules.meanings[symbol]].place})"
-            how = Struct("how", "infinite", "tabling")
-            found = self._prolog(plan).island(
-                call, words.source, words.suffix(position), Var(), how, named, rules.clock
-            )
+            found = self._prolog(plan).island(call, words.source, words.suffix(position), named, rules.clock)
         placed = ((call, self._end(call, rest, words), make_list([tree])) for call, rest, tree in found)
         return Grafter(rules, chart).solutions(symbol, position, placed)
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import count, islice
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.grammar import Grammar
-from hornbeam.dsl.model.terms import NIL, Struct, Term, args_of, key_of, list_parts, make_list, variant_key
+from hornbeam.dsl.model.terms import NIL, Struct, Term, args_of, key_of, list_parts
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.document import UNNAMED, Input
@@ -37,6 +38,7 @@ from hornbeam.prolog.compiler.code import given_text
 from hornbeam.prolog.compiler.module import module_text
 from hornbeam.prolog.compiler.routing import STYLES
 from hornbeam.prolog.process.forests import from_derivations, from_packed
+from hornbeam.prolog.process.solutions import Solutions, is_repeatable, words_of
 from hornbeam.prolog.process.worker import WORKER, Module
 
 
@@ -81,6 +83,11 @@ def about_input(question: Term, input: Input | None, grammar: Grammar, trust: bo
     return question if fact is None else Struct("given", fact, question)
 
 
+def _value(module: Module, setup: Setup, input: Input, question: Term, timeout: float | None) -> Term:
+    question = about_input(question, input, setup.plan.grammar, setup.trust)
+    return value_of(args_of(module.ask(question, timeout))[0], timeout)
+
+
 class PrologRunner(Runner):
     """Runs a Prolog strategy in the worker. A parse usually only counts; trees are fetched when read."""
 
@@ -96,6 +103,7 @@ class PrologRunner(Runner):
         self._refusal = "" if takes_island_start else self.plan.refusal_of_start()
         rules = (rule for key in self.plan.callees for rule in setup.grammar.rules_for.get(key, ()))
         self._has_effects = bool(self.plan.islands) and any(map(self.plan.effects.effect, rules))
+        self._is_repeatable = not self._has_effects or is_repeatable(self.plan)
         # If this fails, so will each parse, with a status.
         with suppress(NoVerdict):
             self.module.load()
@@ -105,13 +113,14 @@ class PrologRunner(Runner):
         sentence, timeout, first = self.encode(request.input), request.timeout, request.first
         if self._refusal:
             raise Unsupported(self._refusal)
-        query = (self.plan.start, make_list(sentence.terms()))
-        parses = (_Packed if self.is_packed else _Enumerated)(self, sentence, request, 1 if first else None)
-        # An effect happens once, so all that a later read may want is fetched now.
-        if self._has_effects and isinstance(parses, _Enumerated):
-            most: Term = 1 if first else "infinite"
-            parses.solutions = list_parts(self._ask(Struct("derivations", *query, most), request))[0]
-            return len(parses.solutions), parses if parses.solutions else None
+        # An effect happens once, so one run must keep all that a later read may want.
+        if not self.is_packed and (first or self._has_effects):
+            ask = partial(_value, self.module, self.setup, request.input)
+            solutions = Solutions(ask, self, request, "usual")
+            total = solutions.run(partial(self._ask, request=request), self._is_repeatable)
+            return total, solutions if total else None
+        query = (self.plan.start, words_of(request.input, self.vocabulary))
+        parses = (_Packed if self.is_packed else _Enumerated)(self, sentence, query[1], request)
         if self._has_effects:
             roots, links = args_of(self._ask(Struct("forest", *query), request))
             if roots is NIL:
@@ -123,7 +132,7 @@ class PrologRunner(Runner):
         except GoalThrew:
             # The fastest clauses do not say where a goal stands. Those that make trees do.
             if not self.is_packed:
-                parses.fetch("derivations", 1 if first else "infinite")
+                parses.fetch("solve", "infinite", "usual", "derivations")
             raise
         assert type(stored) is int
         self._work = self._work._replace(stored=stored)
@@ -146,21 +155,16 @@ class PrologRunner(Runner):
 
 
 class _Fetched(Parses):
-    """Parses that are asked of the worker when they are read. `max_parses` is None for all of them."""
+    """Parses that are asked of the worker when they are read."""
 
-    def __init__(
-        self, runner: PrologRunner, sentence: Sentence, request: Request, max_parses: int | None
-    ) -> None:
+    def __init__(self, runner: PrologRunner, sentence: Sentence, words: Term, request: Request) -> None:
         super().__init__(None, request.timeout)
-        self._input, self._trust = request.input, runner.setup.trust
-        self._module, self._rules = runner.module, runner.rules
-        self._sentence, self._max_parses = sentence, max_parses
+        self._ask = partial(_value, runner.module, runner.setup, request.input)
+        self._rules, self._sentence, self._words = runner.rules, sentence, words
         self.is_infinite = False
 
     def fetch(self, what: str, *more: Term) -> Term:
-        question: Term = Struct(what, self._rules.plan.start, make_list(self._sentence.terms()), *more)
-        question = about_input(question, self._input, self._rules.plan.grammar, self._trust)
-        return value_of(args_of(self._module.ask(question, self.timeout))[0], self.timeout)
+        return self._ask(Struct(what, self._rules.plan.start, self._words, *more), self.timeout)
 
 
 class _Packed(_Fetched):
@@ -175,30 +179,25 @@ class _Packed(_Fetched):
 class _Enumerated(_Fetched):
     """Backtracking keeps nothing, so it is run again for ever larger batches."""
 
-    solutions: list[Term] | None = None
-
     def forest(self) -> Forest:
         if self._forest is None:
-            self._forest = from_derivations(
-                self._rules, self._sentence, self._batch("derivations", self._max_parses)
-            )
+            self._forest = from_derivations(self._rules, self._sentence, self._batch("derivations", None))
         return self._forest
 
     def _batch(self, what: str, max_parses: int | None) -> list[Term]:
         if self.is_infinite and (what == "answers" or max_parses is None):
             raise Unsupported("it would have to go through infinitely many parses; try descent-memo")
-        if self.solutions is not None:
-            instances = {variant_key(args_of(pair)[0]): args_of(pair)[0] for pair in self.solutions}
-            return (list(instances.values()) if what == "answers" else self.solutions)[:max_parses]
-        return list_parts(self.fetch(what, "infinite" if max_parses is None else max_parses))[0]
+        most: Term = "infinite" if max_parses is None else max_parses
+        found = self.fetch(what, most) if what == "answers" else self.fetch("solve", most, "usual", what)
+        return list_parts(found)[0]
 
     def _stream(self, what: str) -> Iterator[Term]:
         given = 0
         for power in count():
-            batch_size = self._max_parses or 16 * 8**power
+            batch_size = 16 * 8**power
             batch = self._batch(what, batch_size)
             yield from islice(batch, given, None)
-            if len(batch) < batch_size or self._max_parses:
+            if len(batch) < batch_size:
                 return
             given = batch_size
 

@@ -2,15 +2,18 @@
 
 /** <module> The worker's side of the conversation with Python
 
-A request is one Prolog term. A reply is one line of JSON.
+Requests and replies are terms in the form of flat.pl.
 */
 
+:- use_module(library(apply)).
 :- use_module(library(lists)).
+:- use_module(library(pairs)).
 :- use_module(library(solution_sequences)).
 :- use_module(library(time)).
 :- use_module('../pack/prolog/hornbeam/flat').
 
 :- thread_local complaint/1.
+:- dynamic record/2.                    % Key, and the reference of a recorded Instance-Derivation
 
 %!  serve(+InFile, +OutFile) is det.
 %
@@ -19,31 +22,31 @@ A request is one Prolog term. A reply is one line of JSON.
 serve(InFile, OutFile) :-
     open(InFile, read, In, [encoding(utf8), bom(false)]),
     open(OutFile, write, Out, [encoding(utf8)]),
+    flat_stream(In),
+    flat_stream(Out),
     set_stream(user_output, encoding(utf8)),
     set_stream(user_error, encoding(utf8)),
     repeat,
-    read_term(In, Request, []),
-    (   Request == end_of_file
-    ->  !
-    ;   answer(Request, In, Reply),
+    (   read_flat(In, Request)
+    ->  once(answer(Request, Reply)),
         flush_output(user_output),
-        flat(Reply, Flat),
-        format(Out, "~w~n", [Flat]),
-        flush_output(Out),
+        write_flat(Out, Reply),
         fail
+    ;   !
     ).
 
-answer(load(Module, Length), In, Complaints) :-
-    get_char(In, _),
-    read_string(In, Length, Text),
+answer(load(Module, Text), Complaints) :-
     setup_call_cleanup(( open_string(Text, Stream), asserta(complaint(listening)) ),
                        load_files(Module, [stream(Stream), imports([])]),
                        ( close(Stream), retract(complaint(listening)) )),
     findall(Complaint, retract(complaint(Complaint)), Complaints).
-answer(unload(Module), _, []) :-
+answer(unload(Module), []) :-
     unload_file(Module).
-answer(ask(Module, Limit, Flat), _, reply(Outcome, Inferences, Seconds)) :-
-    unflat(Flat, Question),
+answer(recorded(Key), Pairs) :-
+    findall(Pair, ( record(Key, Reference), instance(Reference, Pair) ), Pairs).
+answer(forget(Key), []) :-
+    forall(retract(record(Key, Reference)), erase(Reference)).
+answer(ask(Module, Limit, Question), reply(Reply, Inferences, Seconds)) :-
     statistics(inferences, Before),
     get_time(Start),
     catch(limited(Limit, outcome(Question, Module, Outcome)), Ball,
@@ -51,7 +54,29 @@ answer(ask(Module, Limit, Flat), _, reply(Outcome, Inferences, Seconds)) :-
     get_time(End),
     statistics(inferences, After),
     Inferences is After - Before,
-    Seconds is End - Start.
+    Seconds is End - Start,
+    catch(reply(Question, Outcome, Reply), error(resource_error(_), _), Reply = exhausted).
+
+% Each answer is flat within the reply, so that Python decodes only those that are read.
+reply(given(_, Question), Outcome, Reply) :-
+    !,
+    reply(Question, Outcome, Reply).
+reply(solve(_, _, _, _, Wanted), value(Found), value(solutions(Count, Answers, Pairs))) :-
+    Wanted \== derivations,
+    !,
+    length(Found, Count),
+    (   Wanted == both
+    ->  pairs_keys(Found, Instances),
+        flat(Found, Pairs)
+    ;   Instances = Found,
+        Pairs = none
+    ),
+    maplist(flat, Instances, All),
+    list_to_set(All, Answers).
+reply(_, Outcome, Outcome).
+
+flat(Term, flat(Row, Text)) :-
+    flat(Term, Row, Text).
 
 :- multifile user:message_hook/3.
 
@@ -85,34 +110,62 @@ outcome(Question, Module, Outcome) :-
 
 value(given(Fact, Question), Module, Value) :-
     setup_call_cleanup(asserta(Module:Fact, Clause), once(value(Question, Module, Value)), erase(Clause)).
-value(count(Start, Words), Module, Count-Stored) :-
+value(count(Start, Input), Module, Count-Stored) :-
+    words(Input, Words),
     Module:count(Start, Words, Count, Stored).
-value(first(Start, Words), Module, Count-0) :-
+value(first(Start, Input), Module, Count-0) :-
+    words(Input, Words),
     (   Module:solution(Start, Words)
     ->  Count = 1
     ;   Count = 0
     ).
-value(forest(Start, Words), Module, Roots-Links) :-
+value(forest(Start, Input), Module, Roots-Links) :-
+    words(Input, Words),
     Module:forest(Start, Words, forest(Roots, Links, _)).
-value(derivations(Start, Words, Most), Module, Found) :-
-    findall(Start-Tree, limit(Most, Module:derivation(Start, Words, Tree)), Found).
-value(answers(Start, Words, Most), Module, Found) :-
+value(solve(Start, Input, Most, Mode, Wanted), Module, Found) :-
+    words(Input, Words),
+    parse_goal(Wanted, Mode, Start, Words, Solution, Goal),
+    (   Wanted = record(Key)
+    ->  findall(Start, ( limit(Most, Module:Goal), keep(Key, Solution) ), Found)
+    ;   findall(Solution, limit(Most, Module:Goal), Found)
+    ).
+value(answers(Start, Input, Most), Module, Found) :-
+    words(Input, Words),
     findall(Start, limit(Most, distinct(Plain, ( Module:solution(Start, Words),
                                                  copy_term_nat(Start, Plain) ))), Found).
 value(goal(Goal, Template), Module, Found) :-
     findall(Template, Module:invoke(Goal), Found).
 value(attempt(Goal), Module, Found) :-
     findall(Outcome, Module:grammar_catch(( invoke(Goal), Outcome = true(Goal) ), Ball, Outcome = threw(Ball)), Found).
-value(island(Call, Words, Rest, how(Most, Way)), Module, Found) :-
+value(island(Call, Words), Module, Found) :-
     duplicate_term(Call, Given),
-    Goal = derive(Call, Tree, Words, Rest),
-    ( Way == tabling -> Search = search(Goal, Call, Words) ; Search = search(backtracking, Goal, Call, Words) ),
-    findall(solution(Call, Rest, Tree), limit(Most, Module:Search), Found),
-    (   ( Rest == [] ; term_attvars(Found, []), is_unchanged(Given, [solution(Call, _, _)|Found]) )
+    findall(solution(Call, Rest, Tree), Module:search(derive(Call, Tree, Words, Rest), Call, Words), Found),
+    (   term_attvars(Found, []),
+        is_unchanged(Given, [solution(Call, _, _)|Found])
     ->  true
     ;   functor(Call, Name, Arity),
         throw(error(permission_error(leave, island, Name//Arity), _))
     ).
+
+keep(Key, Pair) :-
+    recordz(hornbeam_derivations, Pair, Reference),
+    assertz(record(Key, Reference)).
+
+words(words(Words), Words).
+words(codes(Text), Words) :-
+    string_codes(Text, Words).
+words(chars(Text), Words) :-
+    string_chars(Text, Words).
+
+% parse_goal(+Wanted, +Mode, +Start, +Words, -Solution, -Goal): Wanted is `answers`, `derivations`, `both`, or
+% record(Key) for answers whose derivations stay here until they are asked for.
+parse_goal(answers, usual, Start, Words, Start, solution(Start, Words)) :-
+    !.
+parse_goal(answers, Mode, Start, Words, Start, search(Mode, plain(Start, Words, []), Start, Words)) :-
+    !.
+parse_goal(_, usual, Start, Words, Start-Tree, derivation(Start, Words, Tree)) :-
+    !.
+parse_goal(_, Mode, Start, Words, Start-Tree, search(Mode, derive(Start, Tree, Words, []), Start, Words)).
 
 % The caller would not see what setarg/3 and its kin have done to its terms.
 is_unchanged(Given, Solutions) :-

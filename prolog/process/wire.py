@@ -1,42 +1,137 @@
-"""Terms on their way to and from the worker, in the flat forms that flat.pl describes."""
+"""Terms on their way to and from SWI-Prolog, in the flat form that flat.pl describes."""
 
+import io
 import json
+import re
+from typing import Any
 
+from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.literals import read_number
-from hornbeam.dsl.model.operators import STANDARD
-from hornbeam.dsl.model.terms import NIL, String, Struct, Term, Var, compound, make_list, postfix
-from hornbeam.dsl.model.writer import Writer, letter_names
+from hornbeam.dsl.model.terms import CONS, NIL, String, Struct, Term, Var, compound, deref, is_a, make_list
+from hornbeam.dsl.model.writer import write
 
-_VARIABLE, _ATOM, _STRING, _NUMBER, _LIST, _FUNCTOR = range(6)
-
-
-def request(term: Term) -> str:
-    return Writer(STANDARD, letter_names(), spaced=True).write(term) + ".\n"
+_INTEGER, _VARIABLE, _ATOM, _STRING, _NUMBER, _LIST, _COMPOUND, _CODES = range(8)
+_MAX_INTEGER = 1 << 56
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def flattened(term: Term) -> Term:
-    parts = postfix(term)
-    return make_list(
-        Struct("f", *p) if isinstance(p, tuple) else Struct("v", p) if type(p) is Var else p for p in parts
-    )
+def message(term: Term) -> bytes:
+    row, text = flat(term)
+    return f"{len(text)}\n{row}\n{text}".encode("utf-8", "replace")
 
 
-def reply(line: bytes) -> Term:
-    done: list[Term] = []
-    variables: dict[int, Var] = {}
-    for part in json.loads(line):
-        if type(part) is int or not part:
-            done.append(NIL if part == [] else part)
-        elif part[0] == _VARIABLE:
-            done.append(variables.setdefault(part[1], Var()))
-        elif part[0] in (_LIST, _FUNCTOR):
-            first = len(done) - part[1]
-            args = tuple(done[first:])
-            done[first:] = [
-                make_list(args) if part[0] == _LIST else compound("".join(map(chr, part[2:])), args)
-            ]
+def reader(descriptor: int) -> io.TextIOWrapper:
+    """Return a stream for `receive`. It has no lock that a fork could leave taken, and never closes the file."""
+    return io.TextIOWrapper(io.FileIO(descriptor, closefd=False), "utf-8", "surrogatepass", "\n")
+
+
+def receive(stream: io.TextIOWrapper) -> Term | None:
+    """Read one message; return None if the stream ends first."""
+    length, row = stream.readline(), stream.readline()
+    if not row.endswith("\n"):
+        return None
+    text = stream.read(int(length))
+    return unflat(row, text) if len(text) == int(length) else None
+
+
+def text_as_words(text: str, as_codes: bool) -> Term:
+    """Return a text in the form that words/2 of serve.pl makes a list of."""
+    if as_codes and _SURROGATE.search(text):
+        return Struct("words", make_list(map(ord, text)))
+    return Struct("codes" if as_codes else "chars", String(str(text)))
+
+
+def flat(term: Term) -> tuple[str, str]:
+    """Return the row of integers and the text."""
+    integers: list[int] = []
+    pieces: list[str] = []
+    variables: dict[Var, int] = {}
+    todo: list[Any] = [term]
+    while todo:
+        part = deref(todo.pop())
+        if is_a(part, CONS, 2):
+            items: list[Any] = []
+            while is_a(part, CONS, 2):
+                items.append(part.args[0])
+                part = deref(part.args[1])
+            if part is NIL and _are_codes(items):
+                integers.append(8 * len(items) + _CODES)
+                pieces += map(chr, items)
+            else:
+                integers.append(8 * len(items) + _LIST)
+                todo.append(part)
+                todo += items[::-1]
+        elif type(part) is Struct:
+            integers.append(8 * len(part.args) + _COMPOUND)
+            todo += part.args[::-1]
+            todo.append(part.name)
+        elif type(part) is Var:
+            integers.append(8 * variables.setdefault(part, len(variables)) + _VARIABLE)
+        elif part is NIL:
+            integers.append(_LIST)
+        elif type(part) is int and abs(part) < _MAX_INTEGER:
+            integers.append(8 * part + _INTEGER)
         else:
-            done.append(_constant(part[0], "".join(map(chr, part[1:]))))
+            if isinstance(part, str):
+                tag, piece = _ATOM, part
+            elif type(part) is String:
+                tag, piece = _STRING, part.text
+            else:
+                tag, piece = _NUMBER, write(part)
+            integers.append(8 * len(piece) + tag)
+            pieces.append(piece)
+    return ",".join(map(str, integers)), "".join(pieces)
+
+
+def _are_codes(items: list[Any]) -> bool:
+    for item in items:  # noqa: SIM110 (Cython cannot compile a generator here)
+        if type(item) is not int or not (0 <= item < 0xD800 or 0xDFFF < item <= 0x10FFFF):
+            return False
+    return True
+
+
+def unflat(row: str, text: str) -> Term:
+    with collector_paused():
+        return _built(row, text)
+
+
+def _built(row: str, text: str) -> Term:
+    """Read from the end, so that the parts of a term are ready before it is."""
+    integers = json.loads(f"[{row}]")
+    done: list[Any] = []
+    variables: dict[int, Var] = {}
+    # Equal atoms share one object.
+    atoms: dict[str, str] = {}
+    end = len(text)
+    term: Any
+    for code in reversed(integers):
+        size, tag = code >> 3, code & 7
+        if tag == _INTEGER:
+            term = size
+        elif tag == _VARIABLE:
+            term = variables.setdefault(size, Var())
+        elif tag == _COMPOUND:
+            name = done.pop()
+            term = compound(name, tuple([done.pop() for _ in range(size)]))
+        elif tag == _LIST:
+            items = [done.pop() for _ in range(size)]
+            term = done.pop() if size else NIL
+            for item in reversed(items):
+                term = compound(CONS, (item, term))
+        else:
+            piece = text[end - size : end]
+            end -= size
+            if tag == _ATOM:
+                term = atoms.setdefault(piece, piece)
+            elif tag == _STRING:
+                term = String(piece)
+            elif tag == _NUMBER:
+                term = -read_number(piece[1:]) if piece[0] == "-" else read_number(piece)
+            else:
+                term = NIL
+                for character in reversed(piece):
+                    term = compound(CONS, (ord(character), term))
+        done.append(term)
     return done[0]
 
 
@@ -54,9 +149,3 @@ def as_text(term: Term) -> str:
     if type(term) is not str:
         raise ValueError(f"expected an atom or a string from Prolog, but got {term!r}")
     return term
-
-
-def _constant(tag: int, text: str) -> Term:
-    if tag == _NUMBER:
-        return -read_number(text[1:]) if text[0] == "-" else read_number(text)
-    return String(text) if tag == _STRING else text

@@ -21,6 +21,10 @@ _STATE_IS_LOST = (
     "SWI-Prolog has stopped since the last sentence, and what the grammar had asserted there is lost; "
     "the next parse begins again with the grammar as it was loaded"
 )
+_TREES_ARE_LOST = (
+    "SWI-Prolog has stopped since this parse, and its trees are lost; "
+    "the grammar has side effects, so the parse is not repeated"
+)
 
 
 class NoSwiProlog(Unsupported):
@@ -41,6 +45,7 @@ class _Process:
         self.loaded: set[str] = set()
         theirs_in, self._requests = os.pipe()
         self._replies, theirs_out = os.pipe()
+        self._reader = wire.reader(self._replies)
         # -P keeps this folder off the path. A session of its own keeps the terminal's Ctrl-C from it.
         # What a goal prints goes to standard error.
         command = [sys.executable, "-P", host.__file__, str(theirs_in), str(theirs_out), str(self.owner)]
@@ -57,8 +62,8 @@ class _Process:
     def is_usable(self) -> bool:
         return self.owner == os.getpid() and self._child.poll() is None
 
-    def exchange(self, request: str, limit: float | None) -> Term:
-        data = memoryview(request.encode("utf-8", "replace"))
+    def exchange(self, request: Term, limit: float | None) -> Term:
+        data = memoryview(wire.message(request))
         try:
             while data:
                 data = data[os.write(self._requests, data) :]
@@ -69,12 +74,9 @@ class _Process:
         replies.register(self._replies, select.POLLIN)
         if not replies.poll(None if limit is None else min(1000 * (limit * 1.1 + _GRACE_SECONDS), 2**31 - 1)):
             raise OutOfTime.after(limit or 0)
-        chunks: list[bytes] = []
-        while not chunks or not chunks[-1].endswith(b"\n"):
-            chunks.append(os.read(self._replies, 1 << 20))
-            if not chunks[-1]:
-                raise self._death()
-        return wire.reply(b"".join(chunks))
+        if (reply := wire.receive(self._reader)) is None:
+            raise self._death()
+        return reply
 
     def _death(self) -> NoVerdict:
         status = self._child.wait()
@@ -100,6 +102,7 @@ class Worker:
         self._process: _Process | None = None
         self._numbers = count(1)
         self._unused: list[str] = []
+        self._forgotten: list[int] = []
 
     def module(self, text_for: Callable[[str], str], keeps_state: bool) -> "Module":
         name = f"hornbeam_grammar_{next(self._numbers)}"
@@ -120,24 +123,46 @@ class Worker:
                     return NIL
                 module.has_state = module.keeps_state
                 seconds = Struct("inferences", limits.PROLOG_INFERENCES) if limit is None else float(limit)
-                return process.exchange(
-                    wire.request(Struct("ask", module.name, seconds, wire.flattened(question))), limit
-                )
+                return process.exchange(Struct("ask", module.name, seconds, question), limit)
             except BaseException:
                 self.stop()
                 raise
+
+    def new_key(self) -> int:
+        """Return a key under which a run can leave its derivations in the process."""
+        return next(self._numbers)
+
+    def recorded(self, key: int, limit: float | None) -> Term:
+        """Fetch the derivations that a run has left under a key."""
+        with self._lock:
+            found: Term = NIL
+            try:
+                if self._process is not None and self._process.is_usable():
+                    found = self._process.exchange(Struct("recorded", key), limit)
+            except BaseException:
+                self.stop()
+                raise
+        if found is NIL:
+            raise NoVerdict(_TREES_ARE_LOST)
+        return found
+
+    def forget(self, key: int) -> None:
+        """A finaliser may call this at any time, so the process is only told before the next question."""
+        self._forgotten.append(key)
 
     def _ready(self, module: "Module") -> _Process:
         if self._process is None or not self._process.is_usable():
             self.stop()
             self._process = _Process()
         process = self._process
+        while self._forgotten:
+            process.exchange(Struct("forget", self._forgotten.pop()), None)
         while self._unused:
             if (name := self._unused.pop()) in process.loaded:
-                process.exchange(wire.request(Struct("unload", name)), None)
+                process.exchange(Struct("unload", name), None)
                 process.loaded.remove(name)
         if module.name not in process.loaded:
-            request = wire.request(Struct("load", module.name, len(module.text))) + module.text
+            request = Struct("load", module.name, String(module.text))
             complaints, _ = list_parts(process.exchange(request, None))
             process.loaded.add(module.name)
             for kind, text in map(args_of, complaints):

@@ -51,11 +51,10 @@ _MAX_GRAMMARS, _MAX_PARSERS, _MAX_BATCH = 16, 64, 1000
 def command() -> None:
     """Serve library(hornbeam) on standard input and output."""
     threading.Thread(target=host.die_with, args=(os.getppid(),), daemon=True).start()
-    server, replies = _Server(), sys.stdout.buffer
+    server, requests, replies = _Server(), wire.reader(sys.stdin.fileno()), sys.stdout.buffer
     with redirect_stdout(sys.stderr):
-        for line in sys.stdin.buffer:
-            reply = wire.request(wire.flattened(server.answer(wire.reply(line))))
-            replies.write(reply.encode("utf-8", "replace"))
+        while (request := wire.receive(requests)) is not None:
+            replies.write(wire.message(server.answer(request)))
             replies.flush()
 
 

@@ -2,7 +2,7 @@
 
 /** <module> The Python process that serves library(hornbeam)
 
-It is started by the first request, and ends with this Prolog. A request is one line of JSON, and its reply one term.
+It is started by the first request, and ends with this Prolog. Requests and replies are terms in the form of flat.pl.
 All threads share it, and take turns.
 */
 
@@ -22,28 +22,26 @@ All threads share it, and take turns.
 %   If the exchange is interrupted, the process is ended. The next request starts another.
 
 request(Request, Reply) :-
-    copy_term_nat(Request, Plain),
-    flat(Plain, Flat),
-    with_mutex(hornbeam_helper, catch(exchange(Flat, Answer), Ball, ( stop, throw(Ball) ))),
-    unflat(Answer, Reply).
+    with_mutex(hornbeam_helper, catch(exchange(Request, Answer), Ball, ( stop, throw(Ball) ))),
+    Reply = Answer.
 
-exchange(Flat, Answer) :-
+exchange(Request, Answer) :-
     ( running(_, Requests, Replies) -> true ; start(Requests, Replies) ),
-    format(Requests, "~w~n", [Flat]),
-    flush_output(Requests),
-    read_term(Replies, Answer, [module(hornbeam_helper), double_quotes(string)]),
-    (   Answer == end_of_file
-    ->  throw(error(evaluation_error(no_verdict), context(_, 'the Python process of Hornbeam has stopped')))
-    ;   true
+    write_flat(Requests, Request),
+    (   read_flat(Replies, Answer)
+    ->  true
+    ;   throw(error(evaluation_error(no_verdict), context(_, 'the Python process of Hornbeam has stopped')))
     ).
 
 % A session of its own keeps the terminal's Ctrl-C from it.
 start(Requests, Replies) :-
     command(Program, Arguments),
     process_create(Program, Arguments,
-                   [ stdin(pipe(Requests, [encoding(utf8)])), stdout(pipe(Replies, [encoding(utf8)])),
+                   [ stdin(pipe(Requests)), stdout(pipe(Replies)),
                      environment(['PYTHONUTF8'='1']), detached(true), process(Process)
                    ]),
+    flat_stream(Requests),
+    flat_stream(Replies),
     assertz(running(Process, Requests, Replies)).
 
 stop :-
