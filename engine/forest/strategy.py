@@ -91,7 +91,7 @@ class Strategy:
         self.sentence = sentence
         self.is_observed = self.observer is not None
         self.steps = self.rebuilt = 0
-        self.next_checkpoint = 1 if self.is_observed else 1024
+        self.next_checkpoint = 1 if self.is_observed else self.budget + 1 if 0 < self.budget < 1024 else 1024
         self.leaves.clear()
         self.leaf_ranges.clear()
         self.solved.clear()

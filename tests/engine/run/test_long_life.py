@@ -38,6 +38,8 @@ def test_reading_the_trees_does_not_delete_a_file_again(tmp_path, strategy):
 @pytest.mark.prolog
 @pytest.mark.parametrize("strategy", [*TOP_DOWN, "earley", "prolog-bup", "prolog-bup-memo"])
 def test_reading_the_trees_prints_nothing_again(capfd, strategy):
+    # A worker prints to the standard error that it was started with.
+    WORKER.stop()
     result = Parser(loads("s --> a, [y]. a --> [x], {write(hello)}."), strategy).parse("x y")
     assert [str(tree) for tree in result.trees()] == ["(s (a x) y)"] and list(result.answers())
     assert capfd.readouterr().err.count("hello") == 1
@@ -61,7 +63,7 @@ def test_a_replay_that_asks_more_than_the_first_run_has_a_status():
 
 
 def test_a_replay_that_finds_other_solutions_has_a_status():
-    result = Parser(loads("s --> [x] ; [x]."), "descent").parse("x")
+    result = Parser(loads("s --> [x] ; [_]."), "descent").parse("x")
     result.search.counts = result.search.counts._replace(solutions=3)
     with pytest.raises(NoVerdict, match="2 solutions in place of 3"):
         list(result.trees())

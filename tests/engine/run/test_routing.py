@@ -12,6 +12,7 @@ from random_grammars import PLAIN, WITH_ARGUMENTS
 import hornbeam
 from hornbeam import Parser, loads
 from hornbeam.engine.run import routing
+from hornbeam.engine.run.facts import GrammarFacts, Tables
 
 TINY = {"first_steps": 2, "first_steps_per_token": 0, "growth": 3, "rounds": 9}
 LEFT, ALL = "machine with left recursion tabled", "machine with tables"
@@ -20,14 +21,18 @@ LEFT, ALL = "machine with left recursion tabled", "machine with tables"
 @pytest.mark.parametrize(
     ("thresholds", "chars", "last_attempts"),
     [
-        (TINY, True, {"machine", LEFT, ALL, "left-corner"}),
-        (TINY | {"rounds_before_chart": 9}, True, {"machine", LEFT, ALL}),
+        (TINY, True, {"machine", LEFT, "left-corner"}),
+        (TINY | {"rounds_before_chart": 9}, True, {"machine", LEFT}),
+        (TINY | {"rounds_before_chart": 9}, True, {"machine", ALL}),
         ({"long_for_chart": 1, "chart_steps_per_token": 2}, False, {"left-corner", "earley"}),
     ],
-    ids=["machine then chart", "machine", "charts"],
+    ids=["machine then chart", "machine", "machine with all tables", "charts"],
 )
 def test_every_route_agrees_with_the_oracle(monkeypatch, thresholds, chars, last_attempts):
     monkeypatch.setattr(routing, "BUDGETS", replace(routing.BUDGETS, **thresholds))
+    if ALL in last_attempts:
+        # On sentences this short, a table for the left recursion alone would always win.
+        monkeypatch.setattr(GrammarFacts, "distinct_tables", (Tables.OWN, Tables.ALL))
     taken = Counter()
     for grammar in (*examples(PLAIN, example_count(40)), *examples(WITH_ARGUMENTS, example_count(40))):
         tokens = "chars" if chars else None
@@ -59,7 +64,7 @@ def test_the_route_names_the_attempts(grammar, options, sentence, first, route):
 @pytest.mark.prolog
 @pytest.mark.parametrize(("strategy", "first_attempt"), [("auto", "machine"), ("descent", "descent")])
 def test_the_route_says_why_swi_prolog_took_over(strategy, first_attempt):
-    result = Parser(loads("s --> [X], !, {freeze(X, true)}."), strategy).parse("x")
+    result = Parser(loads("s --> [X], !, {freeze(_, atom(X))}."), strategy).parse("x")
     assert result and result.route == (first_attempt, "swi-prolog for freeze/2")
 
 
