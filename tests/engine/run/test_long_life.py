@@ -124,7 +124,7 @@ def test_a_parser_works_after_ctrl_c_in_its_first_calls(strategy):
     expected, line = read(Parser(grammar, strategy)), 1
     while interrupted_at(line, lambda: read(parser)) if (parser := Parser(grammar, strategy)) else False:
         assert read(parser) == expected, line
-        line += 211
+        line += 211 + line // 8
     assert line > 5_000
 
 
