@@ -18,7 +18,6 @@ with _collector_paused():
     from hornbeam.api.grammars import from_nltk as _from_nltk
     from hornbeam.api.parser import Parser
     from hornbeam.api.registry import STRATEGIES, StrategyInfo
-    from hornbeam.compare.comparison import Comparison, compare
     from hornbeam.dsl.model import display as _display
     from hornbeam.dsl.model.errors import GrammarError
     from hornbeam.dsl.model.grammar import Grammar
@@ -31,17 +30,23 @@ with _collector_paused():
     from hornbeam.profiling.entry import profile
 
 if TYPE_CHECKING:
+    from hornbeam.compare.comparison import Comparison, compare
     from hornbeam.engine.assist.prefix import Prefix
     from hornbeam.engine.assist.repair import Edit, Repair
     from hornbeam.profiling.profile import Profile
 
 # Most programs need none of these, and start sooner without their modules.
 _LATE = {
+    "Comparison": "compare.comparison",
     "Edit": "engine.assist.repair",
     "Prefix": "engine.assist.prefix",
     "Profile": "profiling.profile",
     "Repair": "engine.assist.repair",
+    "compare": "compare.comparison",
 }
+# The first import of a subpackage binds its name here, and this one would hide the function.
+_import_module("hornbeam.compare")
+del globals()["compare"]
 
 __all__ = [
     "STRATEGIES",
@@ -78,6 +83,10 @@ def __getattr__(name: str) -> object:
     if name not in _LATE:
         raise AttributeError(f"module 'hornbeam' has no attribute {name!r}")
     return getattr(_import_module(f"hornbeam.{_LATE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LATE})
 
 
 def _drawn(form: str, thing: object) -> str:

@@ -4,19 +4,26 @@ The cache is never needed. An entry that is missing, damaged or cannot be writte
 """
 
 import os
+import sys
 from contextlib import suppress
 from functools import cache
-from hashlib import sha256
 
+from hornbeam.dsl.disk.folders import user_cache
 from hornbeam.dsl.disk.saving import write_safely
 from hornbeam.dsl.model.errors import GrammarError
+
+try:
+    # This is the same function as hashlib's, whose import would also load OpenSSL.
+    from _blake2 import blake2b
+except ImportError:
+    from hashlib import blake2b
 
 _MAX_BYTES, _MAX_ENTRIES = 1_000_000_000, 1_000
 _SUFFIX, _SEAL = ".entry", 32
 
 
 def digest(*parts: object) -> str:
-    whole = sha256()
+    whole = blake2b(digest_size=_SEAL)
     for part in (_version(), *parts):
         whole.update(str(part).encode("utf-8", "surrogatepass"))
         whole.update(b"\0")
@@ -38,19 +45,20 @@ def store(name: str, data: bytes) -> None:
     with suppress(OSError, GrammarError):
         folder = os.path.dirname(path := _path(name))
         os.makedirs(folder, 0o700, exist_ok=True)
+        is_new = not os.path.exists(path)
         write_safely(path, _seal(name, data) + data, is_precious=False)
-        _prune(folder)
+        if is_new:
+            _prune(folder)
 
 
 def _path(name: str) -> str:
-    usual = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "hornbeam")
-    if (folder := os.environ.get("HORNBEAM_CACHE") or usual) == "off":
+    if (folder := os.environ.get("HORNBEAM_CACHE") or user_cache()) == "off":
         raise OSError("the cache is off")
     return os.path.join(folder, name + _SUFFIX)
 
 
 def _seal(name: str, data: bytes) -> bytes:
-    seal = sha256(name.encode())
+    seal = blake2b(name.encode(), digest_size=_SEAL)
     seal.update(data)
     return seal.digest()
 
@@ -68,10 +76,14 @@ def _prune(folder: str) -> None:
 @cache
 def _version() -> str:
     """The version is the code itself, as its files' sizes and times tell it, so no change can be forgotten."""
-    here, stamps = os.path.dirname(os.path.dirname(__file__)), []
-    for root in (here, os.path.join(os.path.dirname(here), "engine")):
-        for folder, inner, names in os.walk(root):
-            inner[:] = sorted(set(inner) - {"__pycache__"})
-            stats = (os.stat(os.path.join(folder, name)) for name in sorted(names))
-            stamps += [(stat.st_size, stat.st_mtime_ns) for stat in stats]
-    return f"{here} {stamps}"
+    here = os.path.dirname(os.path.dirname(__file__))
+    folders, stamps = [here, os.path.join(os.path.dirname(here), "engine")], []
+    for folder in folders:
+        for entry in os.scandir(folder):
+            if not entry.is_dir():
+                # A compiled module stands for its declarations and headers.
+                if not entry.name.endswith((".pxd", ".h")):
+                    stamps.append((stat := entry.stat()).st_mtime_ns + stat.st_size)
+            elif entry.name != "__pycache__":
+                folders.append(entry.path)
+    return blake2b(os.fsencode(f"{here} {sys.version} {sorted(stamps)}"), digest_size=_SEAL).hexdigest()

@@ -43,7 +43,9 @@ CODE_NONTERMINALS = frozenset(
 )
 LIBRARY_NONTERMINALS |= CODE_NONTERMINALS
 # These compare the two lists. A built-in whose name is a word, such as length/2, is more likely a missing rule.
-LIBRARY_NONTERMINALS |= {(name, 2) for name in ("=", "\\=", "==", "\\==", "=@=", "\\=@=", "@<", "@>", "@=<", "@>=")}
+LIBRARY_NONTERMINALS |= {
+    (name, 2) for name in ("=", "\\=", "==", "\\==", "=@=", "\\=@=", "@<", "@>", "@=<", "@>=")
+}
 
 
 @dataclass(slots=True, eq=False)
@@ -311,7 +313,11 @@ class Grammar:
 
 def trusted(grammar: Grammar) -> Grammar:
     """Return the grammar to make plans from under --trust. Only a DCG has goals, so any other stays as it is."""
-    return replace(grammar, is_trusted=True) if grammar.notation == "dcg" else grammar
+    if grammar.notation != "dcg":
+        return grammar
+    copy = replace(grammar, is_trusted=True)
+    copy.digest = grammar.digest and f"{grammar.digest} trusted"
+    return copy
 
 
 def items_of(body: Body) -> Iterator[Item]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from hornbeam.dsl.disk import cache, serialisation
 from hornbeam.dsl.disk.decoding import FilePath, read_grammar_source
+from hornbeam.dsl.disk.folders import installed_packs
 from hornbeam.dsl.features.layout import Layout
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
@@ -82,9 +83,8 @@ def read_file(
 ) -> Grammar:
     source, notation = read_grammar_source(path, encoding), notation or notation_of(path)
     environment = environment or Environment()
-    name = cache.digest(
-        "grammar", notation, source.name, os.path.abspath(path), environment.folders, source.text
-    )
+    libraries = environment.folders, installed_packs() if notation == "dcg" else ()
+    name = cache.digest("grammar", notation, source.name, os.path.abspath(path), libraries, source.text)
     if (grammar := _restored(cache.fetch(name), source)) is None:
         grammar = _read(source, notation, environment)
         if environment.may_be_cached:

@@ -1,9 +1,11 @@
 """The facts about a grammar that routing reads. Each is worked out once, and only if it is read."""
 
+from collections.abc import Callable
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, wraps
 
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.disk.findings import remembered
 from hornbeam.dsl.model.grammar import Call, Clausal, Control, Dynamic, Goal, Grammar, Word, items_of
 from hornbeam.dsl.model.terms import Nonterminal, Predicate, Struct, Var, key_of, nonterminal_of
 from hornbeam.engine.encoding.options import Setup
@@ -21,11 +23,21 @@ class Tables(Enum):
     NONE = "machine without tables"
 
 
+def _fact(analyse: "Callable[[GrammarFacts], bool]") -> "cached_property[bool]":
+    """Make a property whose value the cache keeps."""
+
+    @wraps(analyse)
+    def read(facts: "GrammarFacts") -> bool:
+        return remembered(facts.plan.grammar, facts.plan.start, analyse.__name__, lambda: analyse(facts))
+
+    return cached_property(read)
+
+
 class GrammarFacts:
     """The named strategy `is_top_down` if it can run any start symbol top-down."""
 
     def __init__(self, setup: Setup, is_on_machine: bool, is_top_down: bool) -> None:
-        self._plan, grammar = setup.plan, setup.grammar
+        self.plan, grammar = setup.plan, setup.grammar
         self.strategy, self.rules, self.reads_characters = setup.strategy, len(grammar.rules), setup.chars
         self.is_weighted, self.is_specification = grammar.weighted, setup.is_specification
         self.is_latent = (
@@ -37,7 +49,7 @@ class GrammarFacts:
 
     @cached_property
     def is_dense(self) -> bool:
-        plan = self._plan
+        plan = self.plan
         if not self.is_weighted or self.rules < _MIN_DENSE_PRODUCTIONS or plan.islands or plan.start_key[1]:
             return False
         return all(
@@ -47,42 +59,48 @@ class GrammarFacts:
             for p in plan.productions
         )
 
-    @cached_property
+    @_fact
     def has_islands(self) -> bool:
-        return not self.is_specification and bool(self._plan.islands)
+        return not self.is_specification and bool(self.plan.islands)
 
-    @cached_property
+    @_fact
     def starts_with_island(self) -> bool:
-        return self._plan.start_key in self._plan.islands
+        return self.plan.start_key in self.plan.islands
 
-    @cached_property
+    @_fact
     def has_goals(self) -> bool:
-        return Goal in map(type, self._plan.grammar.items)
+        return Goal in map(type, self.plan.grammar.items)
 
-    @cached_property
+    @_fact
     def has_effects(self) -> bool:
         """Whether to parse a sentence twice would print twice, or could give two results."""
-        plan = self._plan
+        plan = self.plan
         return self.has_islands and (
             plan.start_predicate in plan.effects.with_effect or bool(plan.state_change)
         )
 
-    @cached_property
+    @_fact
     def is_left_recursive(self) -> bool:
-        return bool(self._plan.backbone.left_recursive)
+        return bool(self.plan.backbone.left_recursive)
 
     @cached_property
     def distinct_tables(self) -> tuple[Tables, ...]:
         choices: dict[frozenset[Predicate], Tables] = {}
         for tables in (Tables.OWN, Tables.LEFT_RECURSIVE, Tables.ALL):
-            choices.setdefault(tabled_by_auto(self._plan, tables), tables)
+            choices.setdefault(tabled_by_auto(self.plan, tables), tables)
         return tuple(choices.values())
 
 
 def tabled_by_auto(plan: Plan, tables: Tables) -> frozenset[Predicate]:
+    if tables is Tables.OWN and not plan.grammar.tabled:
+        return frozenset()
+    return remembered(plan.grammar, plan.start, tables.value, lambda: _tabled(plan, tables))
+
+
+def _tabled(plan: Plan, tables: Tables) -> frozenset[Predicate]:
     grammar = plan.grammar
     if tables is Tables.OWN:
-        return plan.left_recursive_predicates & grammar.tabled if grammar.tabled else frozenset()
+        return plan.left_recursive_predicates & grammar.tabled
     if tables is Tables.LEFT_RECURSIVE:
         return plan.left_recursive_predicates
     from hornbeam.engine.strategies import descent_memo

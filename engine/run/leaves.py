@@ -27,9 +27,10 @@ from hornbeam.engine.input.document import Input
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import CyclicTerm, GoalThrew, Leaks, Loops, NoVerdict, Unsupported
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
-from hornbeam.engine.solver.compiler.procedures import INPUT, Context, Procedure
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.procedures import INPUT, Context
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.machine.machine import Demand
+from hornbeam.engine.solver.search.code import Entry
 from hornbeam.engine.solver.search.counting import count_derivations
 from hornbeam.engine.solver.search.derivations import RECORDER, Recording
 from hornbeam.engine.solver.search.inputs import TokenList
@@ -63,7 +64,7 @@ class Leaves:
         # By goal, the categories of its solutions. Two solutions may look alike, and still both count.
         self._solved: dict[int, list[int]] = {}
         # By the symbol of a goal or an island.
-        self._procedures: dict[int, Procedure] = {}
+        self._procedures: dict[int, Entry] = {}
         self._places = {id(d): p.rule.place for p in rules.plan.productions for d in p.daughters}
         self.begin()
 

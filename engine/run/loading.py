@@ -12,7 +12,7 @@ from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import UNTRUSTED, GoalThrew, NoVerdict
 from hornbeam.engine.run.leaves import Prolog
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.search.solver import Solver
 
 
@@ -25,7 +25,13 @@ class LoadTimeSolver:
         self._solver.is_muted = True
         self._solver.foreign.elsewhere = self._elsewhere
         self._settings = Settings(self._plan.left_recursive_predicates & grammar.tabled)
-        self.has_used_prolog = False
+        self._has_called_prolog = False
+
+    @property
+    def has_used_prolog(self) -> bool:
+        """Whether another load could go differently: a goal has gone to SWI-Prolog, drawn a number or read a clock."""
+        foreign = self._solver.foreign
+        return self._has_called_prolog or foreign.has_drawn or not foreign.journal.is_empty
 
     def first(self, goal: Term, wanted: Term) -> Term | None:
         solver = self._solver
@@ -57,7 +63,7 @@ class LoadTimeSolver:
     def _elsewhere(self, goal: Term) -> list[Term]:
         if (instances := self._host(goal)) is not None:
             return instances
-        self.has_used_prolog = True
+        self._has_called_prolog = True
         return self._prolog(self._plan).goal(
             goal, goal, write(Struct("/", *key_of(goal))), self._solver.clock
         )

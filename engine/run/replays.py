@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count, islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.terms import NIL, Struct, Term, variables, variant_key
@@ -22,12 +22,15 @@ from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Parses
 from hornbeam.engine.run.runner import Request, Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
-from hornbeam.engine.solver.compiler.program import Settings
-from hornbeam.engine.solver.compiler.sources import SILENT, Observer
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.machine.machine import Collect, KeptTerm
-from hornbeam.engine.solver.search.derivations import RECORDER, REPETITION_COUNTER, Recording
 from hornbeam.engine.solver.search.inputs import TokenList
 from hornbeam.engine.solver.search.solver import Budget, Counts, Query, Solver
+
+# These import the compiler, which a first parse with cached code does not need.
+if TYPE_CHECKING:
+    from hornbeam.engine.solver.compiler.sources import Observer
+    from hornbeam.engine.solver.search.derivations import Recording
 
 _NONE = -1
 # Backtracking has no forest, so its trees and answers are fetched in batches, each so many times as large as the last.
@@ -41,9 +44,9 @@ class Search:
         self.solver, self.settings, self.first, self.words = solver, settings, first, words
         self._state, self.counts = solver.state(), Counts()
 
-    def query(self, observer: Observer = SILENT) -> Query:
+    def query(self, observer: "Observer | None" = None) -> Query:
         """Return the query, in a program that tells an observer what it does."""
-        settings = self.settings if observer is SILENT else replace(self.settings, observer=observer)
+        settings = self.settings if observer is None else replace(self.settings, observer=observer)
         return self.solver.parse_query(settings, self.first, self.words)
 
     def run(self, budget: Budget) -> int:
@@ -69,8 +72,10 @@ class Search:
             finally:
                 self.solver.release()
 
-    def recorded(self, solutions: int, with_arguments: bool) -> Recording:
+    def recorded(self, solutions: int, with_arguments: bool) -> "Recording":
         """Within `repeated`, record the derivations of so many solutions."""
+        from hornbeam.engine.solver.search.derivations import RECORDER, Recording
+
         recording = Recording(self.solver, self.query(RECORDER), solutions, with_arguments)
         if len(recording.roots) != solutions:
             raise Unrepeatable.because(
@@ -79,6 +84,8 @@ class Search:
         return recording
 
     def count_rebuilt(self, budget: Budget, timeout: float | None) -> int | None:
+        from hornbeam.engine.solver.search.derivations import REPETITION_COUNTER
+
         try:
             with self.repeated(timeout) as solver:
                 solver.run(
@@ -198,7 +205,9 @@ class Replays(Parses):
         return answers(forest, self.timeout, partial(_clause_of_record, recording))
 
 
-def _clause_of_record(recording: Recording, number: int, _: Demand) -> tuple[Term, list[Term], list[Demand]]:
+def _clause_of_record(
+    recording: "Recording", number: int, _: Demand
+) -> tuple[Term, list[Term], list[Demand]]:
     record = recording.records[number]
     head = Struct("query", record.instance) if number < len(recording.roots) else record.instance
     return head, [use.term for use in record.uses()], [frozenset([0])] * len(record.uses())

@@ -10,10 +10,16 @@ That is just what the solver's machine does. No nonterminal is tabled, not even 
 """
 
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.disk.findings import remembered
+from hornbeam.dsl.model.terms import Predicate
 from hornbeam.engine.solver.compiler.settings import Settings
 
 
 def settings(plan: Plan) -> Settings:
+    return Settings(watched=remembered(plan.grammar, plan.start, "watched", lambda: _watched(plan)))
+
+
+def _watched(plan: Plan) -> frozenset[Predicate]:
     """A call that meets itself is reported, unless something may have changed in between."""
     recursive = plan.left_recursive_predicates
-    return Settings(watched=recursive - plan.effects.unrepeatable if recursive else frozenset())
+    return recursive - plan.effects.unrepeatable if recursive else frozenset()

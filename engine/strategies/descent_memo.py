@@ -12,12 +12,17 @@ The machine's side of this is solver/machine/tabling.h. What a call may pack is 
 """
 
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.dsl.model.terms import predicate_of
+from hornbeam.dsl.disk.findings import remembered
+from hornbeam.dsl.model.terms import Predicate, predicate_of
 from hornbeam.engine.solver.compiler.settings import Settings
 
 
 def settings(plan: Plan) -> Settings:
+    return Settings(tabled=remembered(plan.grammar, plan.start, "tabled", lambda: _tabled(plan)))
+
+
+def _tabled(plan: Plan) -> frozenset[Predicate]:
     """A call with an effect must be made each time, so it is tabled only if it could not end otherwise."""
     untabled = plan.effects.with_effect | plan.effects.reading_changed_state(plan.start_predicate)
     nonterminals = frozenset(map(predicate_of, plan.grammar.rules_for))
-    return Settings(tabled=nonterminals - untabled | plan.left_recursive_predicates)
+    return nonterminals - untabled | plan.left_recursive_predicates

@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 from hornbeam.api.errors import error_for
 from hornbeam.api.registry import check_name, ignored_options, own_strategy, prolog_fallback
-from hornbeam.api.tokens import Tokeniser
 from hornbeam.dsl.analysis.spelling import spelled_out
-from hornbeam.dsl.analysis.token_kinds import BYTES, names_carriage_return, token_kind
+from hornbeam.dsl.analysis.token_kinds import BYTES, TokenKind, names_carriage_return, token_kind
 from hornbeam.dsl.disk.decoding import FilePath, decoded_text, read_bytes
+from hornbeam.dsl.disk.findings import remembered
+from hornbeam.dsl.disk.plain import plain_term, term_from
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.grammar import Grammar, trusted
 from hornbeam.dsl.model.source import LINE_END
+from hornbeam.dsl.model.terms import Term
 from hornbeam.dsl.notations.start import start_term
-from hornbeam.engine.assist.prefix import Prefix
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options, Setup
 from hornbeam.engine.input.document import Document, Input
@@ -35,7 +36,9 @@ from hornbeam.engine.run.runners import OwnStrategy, Runners
 
 if TYPE_CHECKING:
     from hornbeam.api.explanations import Explainer
+    from hornbeam.api.tokens import Tokeniser
     from hornbeam.engine.assist.assistant import Assistant
+    from hornbeam.engine.assist.prefix import Prefix
     from hornbeam.engine.assist.repair import Repair
     from hornbeam.engine.lr.wright import WrightTable
 
@@ -54,7 +57,7 @@ class Parser:
     grammar drops each phrase whose log probability is so far below the best of its span. `order` and
     `max_reductions` are for `best-first`. With `guess`, an unknown word is taken as any open category.
     `ignore_case` and `split_punctuation` apply to words that the grammar does not have as they stand.
-    `threads` is the number of threads that share the cells of a long sentence, under `auto` on a dense weighted grammar.
+    `threads` is how many threads share the cells of a long sentence, under `auto` on a dense weighted grammar.
     `most_reductions` and `most_edits` are the older names of `max_reductions` and `max_edits`.
     """
 
@@ -90,14 +93,14 @@ class Parser:
         if most_reductions is not None:
             max_reductions = most_reductions
         options = Options(table, beam, order, max_reductions, threads)
-        term = start_term(grammar, start)
-        kind = token_kind(grammar, term, tokens, chars)
+        term = _start_term(grammar, start)
+        kind = _token_kind(grammar, term, tokens, chars)
         self.grammar = grammar = spelled_out(grammar, kind.kind)
         self.setup = Setup(
             strategy, trusted(grammar) if trust else grammar, term, kind, trust, options, prolog_fallback
         )
         if grammar.delegations and not trust:
-            self.setup.plan.check_needs_no_trust()
+            remembered(grammar, term, "needs no trust", self.setup.plan.check_needs_no_trust)
         self.runners = Runners(self.setup, self._own_strategy or own_strategy(strategy))
         for warning in ignored_options(strategy, options, lambda: self.runners.facts.is_dense):
             warnings.warn(warning, stacklevel=3)
@@ -107,7 +110,9 @@ class Parser:
         self._takes_text = self.setup.chars and not self._vocabulary.is_learned
         self._tokeniser: Tokeniser | None = None
         if guess or ignore_case or split_punctuation:
-            self._tokeniser = Tokeniser(
+            from hornbeam.api import tokens as tokenising
+
+            self._tokeniser = tokenising.Tokeniser(
                 grammar, ignore_case, split_punctuation, self._guess if guess else None
             )
         allowances = {"guess": guess, "ignore_case": ignore_case, "split_punctuation": split_punctuation}
@@ -207,15 +212,18 @@ class Parser:
 
     @cached_property
     def _reads_returns(self) -> bool:
-        return names_carriage_return(self.grammar, self.setup.start)
+        grammar, start = self.grammar, self.setup.start
+        return remembered(grammar, start, "reads returns", lambda: names_carriage_return(grammar, start))
 
     def next_words(self, prefix: str | Iterable[Any]) -> list[str]:
         """The words that can continue a prefix. What it shares with the last prefix is not parsed again."""
         with self._lock:
             return self.shared_prefix(prefix, self._timeout).next_words()
 
-    def prefix(self, words: str | Iterable[Any] = ()) -> Prefix:
+    def prefix(self, words: str | Iterable[Any] = ()) -> "Prefix":
         """Begin a sentence, to which words can be fed one at a time."""
+        from hornbeam.engine.assist.prefix import Prefix
+
         prefix = Prefix(self.assistant, self._timeout)
         prefix.become(self._tokens(words))
         return prefix
@@ -269,8 +277,10 @@ class Parser:
             assistant = self._cached_assistant = Assistant(self.setup, self.parse)
         return assistant
 
-    def shared_prefix(self, words: str | Iterable[Any], timeout: float | None) -> Prefix:
+    def shared_prefix(self, words: str | Iterable[Any], timeout: float | None) -> "Prefix":
         """One Prefix serves all calls, so that what they have in common is parsed once."""
+        from hornbeam.engine.assist.prefix import Prefix
+
         if self._last_prefix is None or self._last_prefix.assistant is not self.assistant:
             self._last_prefix = Prefix(self.assistant, timeout)
         self._last_prefix.become(self._tokens(words))
@@ -301,6 +311,21 @@ class Parser:
 
         plan = self.setup.plan
         return WrightTable(plan), Vocabulary(Items(plan, merged=True), self.setup.tokens.kind)
+
+
+def _start_term(grammar: Grammar, text: str | None) -> Term:
+    if text is None or grammar.notation != "dcg":
+        return start_term(grammar, text)
+    return term_from(
+        remembered(grammar, None, f"start {text!r}", lambda: plain_term(start_term(grammar, text)))
+    )
+
+
+def _token_kind(grammar: Grammar, start: Term, stated: str | None, chars: bool) -> TokenKind:
+    question = f"kind of token {stated!r} {bool(chars)}"
+    return TokenKind._make(
+        remembered(grammar, start, question, lambda: tuple(token_kind(grammar, start, stated, chars)))
+    )
 
 
 class MachineParser(Parser):

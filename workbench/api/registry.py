@@ -1,7 +1,6 @@
 """The strategies by name, with what each cannot run. Nothing else states that; the manual is tested against it."""
 
 from collections.abc import Callable, Iterator, Mapping
-from difflib import get_close_matches
 from enum import StrEnum
 from functools import partial
 from importlib import import_module
@@ -100,6 +99,8 @@ STRATEGIES: Mapping[str, StrategyInfo] = MappingProxyType(
 
 def check_name(name: str) -> str:
     if name not in STRATEGIES:
+        from difflib import get_close_matches
+
         close = get_close_matches(str(name).lower(), STRATEGIES, 1)
         hint = f"did you mean {close[0]}?" if close else f"the strategies are {', '.join(STRATEGIES)}"
         raise ValueError(f"unknown strategy {name!r}; {hint}")

@@ -42,8 +42,8 @@ from hornbeam.engine.solver.builtins.errors import (
 from hornbeam.engine.solver.builtins.functions import FUNCTIONS, comparable, positive
 
 _IMPURE: Table = {
-    ("random", 1): lambda context, limit: context.random.randrange(positive(limit)),
-    ("random_float", 0): lambda context: context.random.random(),
+    ("random", 1): lambda context, limit: context.random().randrange(positive(limit)),
+    ("random_float", 0): lambda context: context.random().random(),
     ("cputime", 0): lambda context: context.read_clock("cputime", time.process_time),
 }
 # roundtoward/2 sets the processor's rounding mode. Only some releases of SWI-Prolog have the others, so it

@@ -1,21 +1,23 @@
 """What a built-in may know of the grammar that calls it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from random import Random
+from typing import TYPE_CHECKING, NamedTuple
 
 from hornbeam.dsl.model.operators import Operators
 
+if TYPE_CHECKING:
+    from random import Random
 
-@dataclass
-class Context:
+
+class Context(NamedTuple):
     """The grammar's syntax, output and random numbers."""
 
     operators: Operators
     double_quotes: str
     # Appends to the grammar's current output.
     write: Callable[[str], None]
-    random: Random
+    # Gives the generator, to draw a number from.
+    random: "Callable[[], Random]"
     # Appends to user_output or user_error, which with_output_to/2 does not capture. By default it is `write`.
     write_to_user: Callable[[str], None] | None = None
     # The text of the current output since its last newline, from which format/2 counts columns.

@@ -4,8 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import islice
-from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.bodies import rule_term
@@ -31,10 +30,11 @@ from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.solver.builtins.context import Context
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, error
-from hornbeam.engine.solver.compiler.control import CONNECTIVES, REWRITTEN
-from hornbeam.engine.solver.compiler.procedures import PRIMITIVES
 from hornbeam.engine.solver.machine.machine import NATIVE_BUILT_INS, Machine
 from hornbeam.engine.solver.search.journal import Journal
+
+if TYPE_CHECKING:
+    from random import Random
 
 Solutions = list[tuple[Term | None, ...]]
 Function = Callable[..., Any]
@@ -56,14 +56,15 @@ class Foreign:
         # One list for the run, and one for each with_output_to/2 that is under way.
         self._printed: list[list[str]] = [[]]
         self._printed_size = 0
-        self._seed: int | None = None
+        self._seed, self.has_drawn = 0, False
+        self._generator: Random | None = None
         # Without a time limit, the goal under way must end by this reading of the clock.
         self._last_second = 0.0
         self._context = Context(
             grammar.operators,
             grammar.double_quotes,
             self._print,
-            Random(),
+            self._random,
             partial(self._print, depth=0),
             self._current_line,
             lambda name, read: self.journal.answer(name, None, read),
@@ -92,6 +93,7 @@ class Foreign:
 
     def begin_run(self, seed: int) -> None:
         self._printed, self._printed_size, self._seed = [[]], 0, seed
+        self._generator = None
         self.journal.rewind()
         if self.tracer is not None:
             self.tracer("begin")
@@ -104,9 +106,6 @@ class Foreign:
         key, (plain, with_context) = key_of(goal), _tables()
         function = self._own.get(key) or plain.get(key)
         if function is None:
-            if self._seed is not None:
-                self._context.random.seed(self._seed)
-                self._seed = None
             function = partial(with_context[key], self._context)
         outcomes = self._outcomes(function, args_of(goal))
         if len(outcomes) > limits.FOREIGN_SOLUTIONS:
@@ -125,6 +124,13 @@ class Foreign:
             return list(islice(timed(outcome), limits.FOREIGN_SOLUTIONS + 1))
         finally:
             DEADLINE.set(outer)
+
+    def _random(self) -> "Random":
+        if self._generator is None:
+            from random import Random
+
+            self._generator, self.has_drawn = Random(self._seed), True
+        return self._generator
 
     def _check_time(self) -> None:
         if self._clock.elapsed() > self._last_second:
@@ -169,6 +175,9 @@ class Foreign:
     # The database
 
     def _is_built_in(self, key: Predicate) -> bool:
+        from hornbeam.engine.solver.compiler.control import CONNECTIVES, REWRITTEN
+        from hornbeam.engine.solver.compiler.procedures import PRIMITIVES
+
         is_native = key in NATIVE_BUILT_INS or key in PRIMITIVES or key in REWRITTEN or key in CONNECTIVES
         return not key[0].startswith("$") and (is_native or key in self or key[0] == "call")
 

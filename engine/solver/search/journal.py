@@ -23,6 +23,10 @@ class Journal:
         """Return a journal with the same answers, for a replay."""
         return Journal(self._answers)
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._answers
+
     def rewind(self) -> None:
         self._asked.clear()
 

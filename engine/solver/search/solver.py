@@ -103,13 +103,9 @@ class Counts(NamedTuple):
 
 
 class Solver:
-    """Runs one query at a time. What goals assert lasts from one to the next.
+    """Runs one query at a time. What goals assert lasts from one to the next."""
 
-    If it `caches_code`, it shares the code of its parses with other processes.
-    """
-
-    def __init__(self, plan: Plan, clock: Clock, caches_code: bool = False) -> None:
-        self._caches_code = caches_code
+    def __init__(self, plan: Plan, clock: Clock) -> None:
         self.plan, self.clock, self.lock = plan, clock, new_lock()
         self.machine = Machine()
         self.foreign = Foreign(plan.grammar, self.machine, clock)
@@ -117,7 +113,7 @@ class Solver:
             Linker(plan.grammar, self.machine),
             _Compiler(plan, self.foreign, clock),
         )
-        self._codes: dict[Settings, Code] = {}
+        self._codes: dict[tuple[Settings, bool], Code] = {}
         self._definitions = count()
         weakref.finalize(self, _finish, self._codes, self._linker, self.foreign, weakref.ref(self))
         # Whether compiling was interrupted, as by Ctrl-C. Such a solver must be replaced by its `successor`.
@@ -138,7 +134,7 @@ class Solver:
 
     def successor(self) -> "Solver":
         """Make a new solver that has only this one's database and random numbers."""
-        solver = Solver(self.plan, self.clock, self._caches_code)
+        solver = Solver(self.plan, self.clock)
         if self.plan.start_predicate in self.plan.effects.changing_state:
             solver.run(solver.goal_query(Settings(), self.state_as_goal(), NIL))
         solver._seed, solver.is_muted, solver.foreign.journal = (
@@ -161,14 +157,14 @@ class Solver:
             self.compile_seconds += time.perf_counter() - started
         self.is_damaged = was_damaged
 
-    def _code(self, settings: Settings) -> Code:
-        if (code := self._codes.get(settings)) is None:
+    def _code(self, settings: Settings, is_cached: bool = True) -> Code:
+        if (code := self._codes.get((settings, is_cached))) is None:
             plan, name = self.plan, None
-            if self._caches_code and plan.grammar.digest and (key := settings.cache_key()):
+            if is_cached and plan.grammar.digest and (key := settings.cache_key()):
                 name = cache.digest("code", plan.grammar.digest, plain_term(plan.start), key)
             with self._compiling():
                 code = Code(self._linker, partial(self._compiler.program, settings), name)
-            self._codes[settings] = code
+            self._codes[settings, is_cached] = code
         return code
 
     def _entry(self, code: Code, request: tuple[object, ...]) -> Entry:
@@ -187,8 +183,7 @@ class Solver:
         is_only: bool = False,
     ) -> Entry:
         """Define a procedure whose one clause runs a goal. If it `is_only` query, it is compiled now."""
-        assert not self._caches_code
-        code, request = self._code(settings), ("definition", next(self._definitions))
+        code, request = self._code(settings, is_cached=False), ("definition", next(self._definitions))
         with self._compiling():
             procedure = (program := code.program()).query(args, goal, context, place, is_only)
             if is_only:
@@ -421,7 +416,7 @@ def _each_solution(plan: Plan) -> Callable[[Term, Var], list[Term]]:
 
 
 def _finish(
-    codes: dict[Settings, Code], linker: Linker, foreign: Foreign, solver: Callable[[], object]
+    codes: dict[tuple[Settings, bool], Code], linker: Linker, foreign: Foreign, solver: Callable[[], object]
 ) -> None:
     """Save what the runs have compiled. This happens when a solver goes, or else when the process ends."""
     for code in list(codes.values()):

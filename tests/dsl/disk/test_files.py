@@ -125,7 +125,7 @@ def test_cached_tables_parse_as_new_ones_do(cache, tmp_path):
         for strategy, start in (("left-corner", "w0"), ("glr", "w0"), ("glr", "w1")):
             parser = hornbeam.Parser(hornbeam.load(path), strategy, start, table="lalr")
             assert [parser.parse(s).count for s in ("a0 a1 b2", "a1 b2")] == [start == "w0", start == "w1"]
-    assert len(list(cache.iterdir())) == 5
+    assert len(list(cache.iterdir())) == 6
 
 
 @pytest.mark.parametrize("lost", range(4))

@@ -220,7 +220,7 @@ cache_text(Hash, Text) :-
 cache_file(Hash, Folder, File) :-
     (   getenv('HORNBEAM_CACHE', Folder), Folder \== ''
     ->  Folder \== off
-    ;   getenv('XDG_CACHE_HOME', Caches), Caches \== ''
+    ;   getenv('XDG_CACHE_HOME', Caches), is_absolute_file_name(Caches)
     ->  atom_concat(Caches, '/hornbeam', Folder)
     ;   getenv('HOME', Home),
         atom_concat(Home, '/.cache/hornbeam', Folder)
