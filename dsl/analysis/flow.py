@@ -7,6 +7,7 @@ Prolog may unify is merged. A shape that is called is looked at again whenever i
 The input is not known, so a token that is called or evaluated is taken to be one of the grammar's own words.
 """
 
+import os
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
@@ -16,6 +17,7 @@ from hornbeam.dsl.analysis.shapes import Shape, Shapes, merge
 from hornbeam.dsl.model.bodies import body_term
 from hornbeam.dsl.model.builtins import IMPURE_FUNCTIONS, ROWS, BuiltIn, Effect
 from hornbeam.dsl.model.collector import collector_paused
+from hornbeam.dsl.model.errors import LIBRARY
 from hornbeam.dsl.model.grammar import Clausal, Grammar, Rule
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
@@ -38,6 +40,10 @@ _MAX_ADDED = 10
 _CELL = (CONS, 2)
 _UPDATES = ("assert", "asserta", "assertz", "retract", "retractall")
 _COPIES = {("=", 2), ("copy_term", 2), ("copy_term_nat", 2), ("duplicate_term", 2)}
+# The clauses of this library find a goal's predicate in its module. They mix all goals with the names in their
+# tables, so the analysis leaves them out, and knows what their entry points do.
+_RESOLVER = os.path.join(LIBRARY, "modules.pl")
+_RENAMINGS = Predicate(("name in", 4))
 
 
 class _Use(NamedTuple):
@@ -69,9 +75,19 @@ class Flow:
         self._own: defaultdict[str, set[int]] = defaultdict(set)
         for name, arity in (*grammar.clauses, *grammar.dynamic, *map(predicate_of, grammar.rules_for)):
             self._own[name].add(arity)
+        # By a name and an arity, the linked names that it stands for in some module.
+        self._linked_names: defaultdict[Functor, set[str]] = defaultdict(set)
+        for fact in grammar.clauses.get(_RENAMINGS, ()):
+            match args_of(fact.head):
+                case str(name), int(arity), _, str(linked):
+                    self._linked_names[name, arity].add(linked)
+                    self._own[name].add(arity)
         for rule in grammar.rules:
-            self._add_rule(rule)
+            if rule.place.file != _RESOLVER:
+                self._add_rule(rule)
         for clause in (clause for clauses in grammar.clauses.values() for clause in clauses):
+            if clause.place.file == _RESOLVER:
+                continue
             self._head(key_of(clause.head)[0], tuple(map(self._shapes.of, args_of(clause.head))), False)
             if clause.body != "true":
                 self._use(self._goal, self._shapes.of(clause.body))
@@ -151,8 +167,13 @@ class Flow:
     # The actions
 
     def _head(self, name: str, args: Arguments, is_late: bool) -> None:
-        for at, arg in enumerate(args):
-            merge(self._positions[name, len(args), at], arg)
+        for linked in self._meanings(name, args, is_late):
+            for at, arg in enumerate(args):
+                merge(self._positions[linked, len(args), at], arg)
+
+    def _meanings(self, name: str, args: Arguments, is_late: bool) -> tuple[str, ...]:
+        """A name that is written in a goal has been linked already. One that comes late may be any module's."""
+        return (name, *self._linked_names.get((name, len(args)), ())) if is_late else (name,)
 
     def _stored(self, name: str, args: Arguments, is_late: bool) -> None:
         if (name, len(args)) == (":-", 2):
@@ -161,7 +182,7 @@ class Flow:
         elif (name, len(args)) == (":", 2):
             self._use(self._stored, args[1], is_late=is_late)
         else:
-            self.asserted.add(Predicate((name, len(args))))
+            self.asserted.update(Predicate((each, len(args))) for each in self._meanings(name, args, is_late))
             self._head(name, args, is_late)
 
     def _body(self, name: str, args: Arguments, is_late: bool) -> None:
@@ -188,15 +209,31 @@ class Flow:
             self._words.update(root.terms)
 
     def _goal(self, name: str, args: Arguments, is_late: bool) -> None:
+        match name, args:
+            case ":" | "call in", [_, closure, *added]:
+                self._use(self._goal, closure, tuple(added), is_late or name != ":")
+            case "phrase in", [_, body, *lists]:
+                merge(self._input, *lists)
+                self._use(self._body, body, is_late=True)
+            case "argument in", [_, _, written, linked]:
+                merge(written, linked)
+                written.root().has_variable = True
+            case "strip in", _:
+                Shape.mixing(args)
+            case _:
+                for linked_name in self._meanings(name, args, is_late):
+                    self._linked_goal(linked_name, args, is_late)
+
+    def _linked_goal(self, name: str, args: Arguments, is_late: bool) -> None:
         key = Predicate((name, len(args)))
-        if name == ":" and len(args) >= 2:
-            self._use(self._goal, args[1], args[2:], is_late)
-            return
         if is_late:
             self.called.add(key)
-        if len(args) in self._own.get(name, ()) or key not in ROWS:
+        is_own = len(args) in self._own.get(name, ())
+        if is_own or key not in ROWS:
             self._head(name, args, is_late)
-        elif name == ">>":
+        if key not in ROWS or (is_own and key not in self._linked_names):
+            return
+        if name == ">>":
             self._lambda(args[0], args[1], args[2:], is_late)
         elif ROWS[key].goals:
             self._meta_call(key, args, is_late)

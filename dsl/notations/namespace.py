@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from hornbeam.dsl.model.builtins import PROTECTED, ROWS
 from hornbeam.dsl.model.goals import goals_in
-from hornbeam.dsl.model.grammar import Clause, Rule
+from hornbeam.dsl.model.grammar import Body, Clause, Rule
 from hornbeam.dsl.model.terms import Predicate, Struct, Term, is_a, is_callable, predicate_key
 from hornbeam.dsl.notations.modules import ANCESTORS, Module, Modules, defined_by, split_module
 
@@ -43,19 +43,33 @@ class Namespace:
         """A predicate that is not declared belongs to the module in which it is asserted."""
         for module in self._modules:
             for entry in () if module.is_library else module.entries:
-                for key, goal in goals_in(entry.body) if entry.body != "true" else ():
-                    if key in _ASSERTIONS and type(goal) is Struct:
-                        self._note_assertion(goal.args[0], module.contexts.get(entry, module))
+                if entry.body != "true":
+                    self.add_asserted_by(entry.body, module.contexts.get(entry, module).name)
 
-    def _note_assertion(self, clause: Term, context: Module) -> None:
-        name, head = split_module(clause, context.name)
-        if is_a(head, ":-", 2):
-            name, head = split_module(head.args[0], name)
-        module = self._modules.find(name)
-        if module and is_callable(head) and not is_a(head, ":", 2):
-            key = predicate_key(head)
-            if self.visible(module, key) is None:
-                self.own[module][key] = None
+    def add_asserted_by(self, code: Term | Body, context: str) -> list[Definition]:
+        """Add the predicates that a goal or a body asserts and that are new to their modules, and return them."""
+        added = []
+        for key, goal in goals_in(code, {(":", 2)}):
+            if is_a(goal, ":", 2) and type(goal.args[0]) is str:
+                added += self.add_asserted_by(goal.args[1], goal.args[0])
+            elif key in _ASSERTIONS and type(goal) is Struct:
+                name, head = split_module(goal.args[0], context)
+                if is_a(head, ":-", 2):
+                    name, head = split_module(head.args[0], name)
+                module = self._modules.find(name)
+                if module is None or module not in self.own or not is_callable(head) or is_a(head, ":", 2):
+                    continue
+                if self.visible(module, asserted := predicate_key(head)) is None:
+                    self.own[module][asserted] = None
+                    added.append(Definition(module, asserted))
+        return added
+
+    def claim(self, definition: Definition) -> Predicate:
+        """Return the linked key of a predicate that is added after the others have got their names."""
+        module, key = definition
+        assert module is not None
+        self._owners.setdefault(key, module)
+        return self.linked_key(module, key)
 
     def _choose_owners(self) -> None:
         main = self._modules.main

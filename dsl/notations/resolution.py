@@ -110,6 +110,9 @@ class Resolver:
 
     def query(self, goal: Term, module: Module) -> Term:
         self._module = module
+        for added in self._names.add_asserted_by(goal, module.name):
+            self.definitions[self._names.claim(added)] = added
+            self._found.clear()
         return self._goal(goal, module.name)
 
     def as_written(self, goal: Term, module: Module) -> Term:
@@ -125,7 +128,7 @@ class Resolver:
             plain = callable_term(key[0], args_of(term))
             return plain if owner is module else Struct(":", owner.name, plain)
 
-        return map_goal(goal, restored) if self._is_ambiguous else goal
+        return map_goal(goal, restored) if self._is_ambiguous or module is not self._modules.main else goal
 
     def _resolved_entries(self) -> list[Rule | Clause]:
         return [self._entry(entry, module) for module in self._modules for entry in module.entries]
