@@ -83,7 +83,7 @@ def main() -> None:
     package.mkdir()
     for path in (*Path("workbench").iterdir(), Path("dsl"), Path("engine"), Path("prolog")):
         (package / path.name).symlink_to(path.resolve())
-    for declarations in Path("engine").rglob("*.pxd"):
+    for declarations in (*Path("dsl").rglob("*.pxd"), *Path("engine").rglob("*.pxd")):
         stub = TYPED / "cython/cimports/hornbeam" / declarations.with_suffix(".pyi")
         stub.parent.mkdir(parents=True, exist_ok=True)
         # Neither comments nor the quoted names in C matter here.

@@ -40,6 +40,9 @@ def _escaped(match: re.Match[str]) -> str:
 
 
 def quote(text: str, mark: str) -> str:
+    if text.isprintable() and mark not in text and "\\" not in text:
+        return mark + text + mark
+
     def spell(char: str) -> str:
         if char == mark:
             return "\\" + char

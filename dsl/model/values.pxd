@@ -25,3 +25,7 @@ cdef class ValueBuilder:
     cdef object joined(self, object kind, object label, list parts)
 
 cdef tuple _taken_apart(Struct term)
+cdef bint _is_flat(Struct term) except -1
+@cython.locals(parts=list)
+cdef object _shallow_term(object value, int depth)
+cpdef bint is_simple(object value, int depth) except -1

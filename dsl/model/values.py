@@ -1,4 +1,4 @@
-"""Prolog terms as Python values, and back. A value can be as deep as a text is long, so nothing here recurses.
+"""Prolog terms as Python values, and back. A value can be as deep as a text is long, so recursion here is bounded.
 
 atom  str        string  String        number  int, float, Fraction        variable  Variable
 proper list  list        dict  dict        any other compound  Term
@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import cython
+
 from hornbeam.dsl.model import terms
 from hornbeam.dsl.model.dicts import dict_items, make_dict
 from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, Functor, Struct, Var, compound, deref, is_a
@@ -16,6 +18,7 @@ from hornbeam.dsl.model.writer import letter_names, own_names, write
 Functions = Mapping[str, Callable[..., Any]]
 # The tag of a dict that comes from Python. It must be ground, and `_{...}` matches any.
 _DICT_TAG = "#"
+_SHALLOW = 16
 _T = TypeVar("_T")
 
 
@@ -123,6 +126,40 @@ def _joined_value(joint: Joint, parts: list[Any]) -> Any:
 
 def term_of(value: Any, describe: Callable[[Any], str] | None = None) -> terms.Term:
     """The Prolog term for a value. Any other object is a TypeError, unless `describe` can make it an atom."""
+    term = _shallow_term(value, _SHALLOW)
+    return _any_term(value, describe) if term is None else term
+
+
+def _shallow_term(value: Any, depth: int) -> terms.Term | None:
+    """The quick way for atoms, strings, integers, floats, lists and Terms. It returns None below `depth` levels."""
+    if type(value) is str or type(value) is int or type(value) is float:
+        return value
+    if type(value) is String:
+        return terms.String(str(value))
+    if not depth or (type(value) is not Term and type(value) is not list):
+        return None
+    parts = []
+    for part in value if type(value) is list else cython.cast(Term, value).args:
+        term = _shallow_term(part, depth - 1)
+        if term is None:
+            return None
+        parts.append(term)
+    return terms.make_list(parts) if type(value) is list else compound(value.name, tuple(parts))
+
+
+def is_simple(value: Any, depth: int) -> bool:
+    """Whether a value has only atoms, integers and Terms, on at most `depth` levels. It can then never change."""
+    if type(value) is not Term:
+        return type(value) is str or type(value) is int
+    if not depth:
+        return False
+    for part in cython.cast(Term, value).args:  # noqa: SIM110 - a C function cannot hold a generator
+        if not is_simple(part, depth - 1):
+            return False
+    return True
+
+
+def _any_term(value: Any, describe: Callable[[Any], str] | None) -> terms.Term:
     variables: dict[Variable, Var] = {}
 
     def leaf(part: Any) -> terms.Term:
@@ -203,6 +240,9 @@ class ValueBuilder:
         return value
 
     def of_term(self, term: terms.Term) -> Any:
+        if type(term) is Struct and not self.functions and _is_flat(term):
+            self.count(len(term.args))
+            return self.compound(term.name, term.args)
         done: list[Any] = []
         # Terms, and for each compound that is under way: what makes it, its label, and where its parts begin.
         todo: list[Any] = [term]
@@ -226,6 +266,14 @@ class ValueBuilder:
         if kind is dict:
             return dict(zip(label, parts, strict=True))
         return parts if label is NIL else self.improper_list(parts)
+
+
+def _is_flat(term: Struct) -> bool:
+    """Whether all its arguments are their own values, and it is no list cell."""
+    for arg in term.args:
+        if type(arg) is not str and type(arg) is not int:
+            return False
+    return term.name != CONS
 
 
 def _taken_apart(term: Struct) -> tuple[Any, Any, Any]:

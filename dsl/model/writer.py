@@ -1,18 +1,19 @@
 """Terms as Prolog text. This is the only place where a user's text becomes Prolog source."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from string import ascii_uppercase
+from typing import Any
 from unicodedata import category
 
-from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.deadline import DEADLINE, timed
 from hornbeam.dsl.model.dicts import DICT, dict_items
 from hornbeam.dsl.model.literals import quote, write_number
 from hornbeam.dsl.model.operators import STANDARD, Operators
 from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, String, Struct, Term, Var, deref, list_parts
 
 Names = Callable[[Var], str]
-# Text to emit, or a term with the highest priority that its place allows.
-_Job = str | tuple[Term, int]
+# Text to emit; a term with the highest priority that its place allows; or a compound term as an argument.
+_Job = str | tuple[Term, int] | Struct
 
 ARGUMENT = 999
 _DICT_VALUE = 599
@@ -40,11 +41,15 @@ def _is_one_token(atom: str) -> bool:
         return all(category(char) in _IN_WORDS for char in timed(atom))
     if atom in _LATIN_DIGITS:
         return True
-    return not atom.startswith("/*") and all(map(_is_symbol, timed(atom)))
+    return not atom.startswith("/*") and all(_is_symbol(char) for char in timed(atom))
 
 
 def _is_symbol(char: str) -> bool:
-    return char in _SYMBOL_CHARS if char.isascii() else category(char)[0] in "SP"
+    return char in "+-*/\\^<>=~:.?@#$&" if char < "\x80" else category(char)[0] in "SP"
+
+
+def _is_in_words(char: str) -> bool:
+    return char == "_" or char.isalnum() if char < "\x80" else category(char) in _IN_WORDS
 
 
 def letter_names() -> Names:
@@ -71,52 +76,100 @@ class Writer:
         self._spaced = spaced
         self._quoted = quoted
         self._comma = ", " if spaced else ","
+        self._atoms: dict[str, str] = {}
 
     def write(self, term: Term, priority: int = 1200) -> str:
-        return "".join(self.pieces(term, priority))
+        done: list[str] = []
+        jobs: list[_Job] = [(term, priority)]
+        self._check = DEADLINE.get()
+        while jobs:
+            self._step(jobs, done)
+        return "".join(done)
 
     def pieces(self, term: Term, priority: int) -> Iterator[str]:
         """Yield the text of a term from left to right. A term that shares its parts may have too much to finish."""
-        last = ""
+        done: list[str] = []
         jobs: list[_Job] = [(term, priority)]
+        self._check = DEADLINE.get()
         while jobs:
-            job = jobs.pop()
-            if type(job) is tuple:
-                jobs += reversed(self._expand(deref(job[0]), job[1]))
-            elif job:
-                assert isinstance(job, str)
-                if last and _would_fuse(last[-1], job[0]):
-                    yield " "
-                yield (last := job)
+            del done[:-1]
+            known = len(done)
+            self._step(jobs, done)
+            yield from done[known:]
+
+    def _step(self, jobs: list[Any], done: list[str]) -> None:
+        """Do the last job."""
+        job = jobs.pop()
+        if type(job) is tuple or type(job) is Struct:
+            if self._check is not None:
+                self._check()
+            parts = (
+                self._expand(deref(job[0]), job[1]) if type(job) is tuple else self._compound(job, ARGUMENT)
+            )
+            while parts:
+                jobs.append(parts.pop())
+        elif job:
+            text = job if type(job) is str else str(job)
+            if done:
+                last = done[-1]
+                if _would_fuse(last[-1], text[0]):
+                    done.append(" ")
+            done.append(text)
 
     def _atom(self, atom: str) -> str:
-        return atom_text(atom, self._spaced) if self._quoted else atom
+        if not self._quoted:
+            return atom
+        text = self._atoms.get(atom)
+        if text is None:
+            text = self._atoms[atom] = atom_text(atom, self._spaced)
+        return text
+
+    def _compound(self, term: Struct, priority: int) -> list[_Job]:
+        return self._special(term) or self._with_operator(term, priority) or self._canonical(term)
 
     def _expand(self, term: Term, priority: int) -> list[_Job]:
         if type(term) is str:
             is_operand = priority < ARGUMENT or (self._spaced and priority > ARGUMENT)
             return (
-                ["(", self._atom(term), ")"] if is_operand and term in self._operators else [self._atom(term)]
+                ["(", self._atom(term), ")"] if is_operand and self._is_operator(term) else [self._atom(term)]
             )
         if type(term) is Struct:
-            return self._special(term) or self._with_operator(term, priority) or self._canonical(term)
+            return self._compound(term, priority)
         if type(term) is Var:
             return [self._names(term)]
         if type(term) is String:
             return [quote(term.text, '"') if self._quoted else term.text]
         return [write_number(term) if isinstance(term, NUMBERS) else "[]"]
 
-    def _sequence(self, terms: list[Term]) -> list[_Job]:
-        return [job for term in timed(terms) for job in (self._comma, (term, ARGUMENT))][1:]
+    def _add_arguments(self, jobs: list[_Job], terms: Iterable[Term]) -> None:
+        """The jobs hold the opening bracket so far."""
+        for term in terms:
+            if self._check is not None:
+                self._check()
+            if len(jobs) > 1:
+                jobs.append(self._comma)
+            if type(term) is Struct:
+                jobs.append(term)
+            elif type(term) is str:
+                jobs.append(self._atom(term))
+            elif type(term) is int and -1_000_000_000 < term < 1_000_000_000:
+                jobs.append(str(term))
+            else:
+                jobs.append((term, ARGUMENT))
 
     def _canonical(self, term: Struct) -> list[_Job]:
-        return [self._atom(term.name) + "(", *self._sequence(list(term.args)), ")"]
+        jobs: list[_Job] = [self._atom(term.name) + "("]
+        self._add_arguments(jobs, term.args)
+        jobs.append(")")
+        return jobs
 
     def _special(self, term: Struct) -> list[_Job]:
         if term.name == CONS and len(term.args) == 2:
             items, tail = list_parts(term)
-            rest: list[_Job] = [] if tail is NIL else ["|", (tail, ARGUMENT)]
-            return ["[", *self._sequence(items), *rest, "]"]
+            jobs: list[_Job] = ["["]
+            self._add_arguments(jobs, items)
+            jobs += ("]",) if tail is NIL else ("|", (tail, ARGUMENT), "]")
+            return jobs
         if term.name == "{}" and len(term.args) == 1:
             return ["{", (term.args[0], 1200), "}"]
         if term.name == DICT and (pairs := dict_items(term)) is not None:
@@ -138,7 +191,7 @@ class Writer:
     def _with_operator(self, term: Struct, priority: int) -> list[_Job]:
         name, args, operators = term.name, term.args, self._operators
         # A quoted atom is never read as an operator.
-        if name not in operators or (self._atom(name) != name and name not in ",|"):
+        if not self._is_operator(name) or (self._atom(name) != name and name not in ",|"):
             return []
         jobs: list[_Job]
         if len(args) == 2 and (operator := operators.infix.get(name)):
@@ -165,11 +218,19 @@ class Writer:
     def _priority(self, term: Term) -> int:
         operators = self._operators
         if type(term) is str:
-            return 1201 if term in operators else 0
+            return 1201 if self._is_operator(term) else 0
         if type(term) is not Struct or len(term.args) not in (1, 2):
             return 0
-        tables = [operators.infix] if len(term.args) == 2 else [operators.prefix, operators.postfix]
-        return next((table[term.name].priority for table in tables if term.name in table), 0)
+        if len(term.args) == 2:
+            operator = operators.infix.get(term.name)
+        else:
+            operator = operators.prefix.get(term.name) or operators.postfix.get(term.name)
+        return operator.priority if operator else 0
+
+    def _is_operator(self, name: str) -> bool:
+        return (
+            name in self._operators.infix or name in self._operators.prefix or name in self._operators.postfix
+        )
 
     def _infix(self, name: str, priority: int, before_bracket: bool) -> str:
         if name == ",":
@@ -206,7 +267,7 @@ def _leftmost(term: Term, operators: Operators) -> Term:
 def _would_fuse(last: str, first: str) -> bool:
     if _is_symbol(last):
         return _is_symbol(first)
-    return category(last) in _IN_WORDS and (category(first) in _IN_WORDS or first == "'")
+    return _is_in_words(last) and (_is_in_words(first) or first == "'")
 
 
 def write(term: Term, operators: Operators = STANDARD, names: Names | None = None) -> str:

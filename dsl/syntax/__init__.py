@@ -1,4 +1,4 @@
 """From Prolog text to terms.
 
-Start with reader.py: lark finds the tokens and brackets, and precedence.py applies the operators.
+Start with reader.py: scanner.py or lark finds the tokens and brackets, and builder.py applies the operators.
 """

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import Var
-from hornbeam.dsl.syntax.precedence import Piece
+from hornbeam.dsl.syntax.scanner import Piece
 
 if TYPE_CHECKING:
     from lark import Token

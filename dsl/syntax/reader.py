@@ -1,4 +1,4 @@
-"""Read Prolog clauses. lark finds the tokens and the brackets; `Precedence` does the rest."""
+"""Read Prolog clauses. lark defines the tokens and the brackets, and reads each clause that the scanner leaves to it."""
 
 import os
 from collections.abc import Iterator
@@ -9,43 +9,19 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from hornbeam.dsl.disk.decoding import read_source
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.dicts import keyed, make_dict
 from hornbeam.dsl.model.errors import GrammarError, Place
-from hornbeam.dsl.model.literals import read_number, unquote
 from hornbeam.dsl.model.operators import Operators
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import (
-    NIL,
-    String,
-    Struct,
-    Term,
-    Var,
-    args_of,
-    compound,
-    is_a,
-    list_parts,
-    make_list,
-    operands,
-)
-from hornbeam.dsl.syntax import faults
-from hornbeam.dsl.syntax.precedence import (
-    FUNCTOR,
-    NAME,
-    NUMBER,
-    OPERAND,
-    PUNCTUATION,
-    OperatorExpected,
-    Piece,
-    Precedence,
-    SyntaxFault,
-)
+from hornbeam.dsl.model.terms import NIL, Term, list_parts
+from hornbeam.dsl.syntax import builder, faults
+from hornbeam.dsl.syntax.builder import OperatorExpected, SyntaxFault, TermBuilder, nesting
+from hornbeam.dsl.syntax.scanner import Piece, Scanner, piece_for
 
 if TYPE_CHECKING:
     from lark import Lark, Token
 
 QUOTE_FLAGS = ("codes", "chars", "atom", "string")
-# {|Syntax||Text|} is read as a term of this name, with all of it as a string.
-QUASI_QUOTATION = "$quasi_quotation"
+QUASI_QUOTATION = builder.QUASI_QUOTATION_NAME
 
 
 class Read(NamedTuple):
@@ -87,9 +63,7 @@ class Reader:
         self.source = source
         self.double_quotes = double_quotes
         self.back_quotes = "codes"
-        self._operators = operators
-        self._precedence = Precedence(operators)
-        self._variables: dict[str, Var] = {}
+        self._builder = TermBuilder(operators)
 
     def __iter__(self) -> Iterator[Read]:
         for read in self._clauses(self.source.text):
@@ -104,10 +78,22 @@ class Reader:
         return self._clauses(" " * comment + text[comment:])
 
     def _clauses(self, text: str) -> Iterator[Read | Unread]:
+        scanner, at = Scanner(text), 0
+        while (at := scanner.after_layout(at)) < len(text):
+            read: Read | Unread | None = None
+            if tokens := scanner.clause(at):
+                with suppress(GrammarError):
+                    read, at = self._read(tokens), tokens[-1].end
+            if read is None:
+                read, at = self._read_with_lark(text, at)
+            yield read
+
+    def _read_with_lark(self, text: str, start: int) -> tuple[Read | Unread, int]:
+        """Return the clause at an offset, and the offset at which it ends."""
         from lark import UnexpectedToken
 
         stream: Any = lark_parser("hornbeam.dsl.syntax", "prolog.lark").parse_interactive(text)
-        state = stream.parser_state
+        stream.lexer_thread.state.line_ctr.char_pos = start
         fault: GrammarError | None = None
         tokens: list[Token] = []
         for token in _tokens(stream):
@@ -120,144 +106,31 @@ class Reader:
             tokens.append(token)
             try:
                 if fault is None:
-                    state.feed_token(token)
+                    stream.parser_state.feed_token(token)
             except UnexpectedToken:
                 fault = faults.unbalanced(self.source, tokens)
             if token.type == "END":
+                pieces = [piece_for(each.type, each.value, each.start_pos or 0) for each in tokens]
                 try:
-                    read = _unread(fault, tokens) if fault else self._read(stream.feed_eof(token), tokens)
+                    return _unread(fault, tokens) if fault else self._read(pieces), pieces[-1].end
                 except GrammarError as error:
-                    read = _unread(error, tokens)
-                del state.state_stack[1:], state.value_stack[:]
-                yield read
-                tokens, fault = [], None
-        if tokens or fault:
-            # A file that ends within a rule may have been cut short, so any nonterminal may have lost rules.
-            is_rule = "-->" in tokens
-            yield Unread(
-                fault or faults.unfinished(self.source, tokens),
-                [] if is_rule else faults.head_names(tokens),
-                is_rule,
-            )
+                    return _unread(error, tokens), pieces[-1].end
+        # A file that ends within a rule may have been cut short, so any nonterminal may have lost rules.
+        is_rule = "-->" in tokens
+        fault = fault or faults.unfinished(self.source, tokens)
+        return Unread(fault, [] if is_rule else faults.head_names(tokens), is_rule), len(text)
 
-    def _read(self, items: list[Any], tokens: "list[Token]") -> Read:
-        term, place = self._clause(items), self.source.place(tokens[0].start_pos or 0)
-        if len(tokens) > limits.NESTING and _nesting(term) > limits.NESTING:
-            raise self.source.error(place, f"this clause is nested more than {limits.NESTING:,} deep")
-        return Read(term, place)
-
-    def _clause(self, items: list[Any]) -> Term:
-        self._variables = {}
-        # Brackets are finished innermost first, without recursion.
-        opened: list[tuple[list[Any], Iterator[Any], list[Piece]]] = [(items, iter(items[:-1]), [])]
+    def _read(self, tokens: list[Piece]) -> Read:
+        place = self.source.place(tokens[0].start)
         try:
-            while True:
-                group, rest, pieces = opened[-1]
-                for item in rest:
-                    if type(item) is list:
-                        opened.append((item, iter(item[1:-1]), []))
-                        break
-                    pieces.append(self._token(item))
-                else:
-                    if group is items:
-                        return self._term(pieces, items[-1].start_pos)
-                    piece = self._bracket(group[0], pieces, group[-1])
-                    opened.pop()
-                    _append_bracket(opened[-1][2], piece, group[0], self._operators)
+            term = self._builder.build(tokens, self.double_quotes, self.back_quotes)
         except SyntaxFault as fault:
             raise self.source.error(*fault.args) from None
         except OperatorExpected as fault:
-            closer = str(opened[-1][0][-1])
-            raise faults.missing_operator(self.source, fault.before, fault.after, closer) from None
-
-    def _token(self, token: "Token") -> Piece:
-        kind, text, start = token.type, token.value, token.start_pos or 0
-        end = start + len(text)
-        if kind == "VARIABLE" or (kind == "NAME" and _is_capital(text[0])):
-            variable = self._variables.get(text) or Var(text)
-            if text != "_":
-                self._variables[text] = variable
-            return Piece(OPERAND, variable, start, end)
-        if kind == "NAME":
-            return Piece(NAME, text, start, end)
-        if kind == "QUASI_QUOTATION":
-            return Piece(OPERAND, Struct(QUASI_QUOTATION, String(text)), start, end)
-        try:
-            if kind == "NUMBER":
-                return Piece(NUMBER, read_number(text), start, end)
-            if kind == "QUOTED":
-                return Piece(OPERAND, self._quoted(text), start, end)
-        except ValueError as error:
-            hint = "write \\\\ for a backslash" if "escape" in str(error) else ""
-            raise SyntaxFault(start, str(error), hint) from None
-        return Piece(PUNCTUATION, text, start, end)
-
-    def _quoted(self, quoted: str) -> Term:
-        text = unquote(quoted)
-        meaning = {"'": "atom", "`": self.back_quotes, '"': self.double_quotes}[quoted[0]]
-        if meaning == "atom":
-            return text
-        if meaning == "string":
-            return String(text)
-        return make_list(text if meaning == "chars" else map(ord, text))
-
-    def _term(self, pieces: list[Piece], end: int) -> Term:
-        if len(pieces) == 1 and pieces[0].kind != PUNCTUATION:
-            return pieces[0].term
-        if not pieces:
-            raise SyntaxFault(end, f"expected a term before '{self.source.text[end]}'")
-        return self._precedence.resolve(pieces)
-
-    def _arguments(self, pieces: list[Piece], end: int) -> list[Term]:
-        terms, first = [], 0
-        for at, piece in enumerate(pieces):
-            if piece.kind == PUNCTUATION and piece.term == ",":
-                terms.append(self._term(pieces[first:at], piece.start))
-                first = at + 1
-        return [*terms, self._term(pieces[first:], end)]
-
-    def _bracket(self, opener: "Token", pieces: list[Piece], closer: "Token") -> Piece:
-        start, end = opener.start_pos or 0, closer.start_pos or 0
-        kind, operand = OPERAND, None
-        term: Term
-        if opener.type == "FUNCTOR":
-            name = self._functor(opener.value[:-1], start)
-            term = compound(name, tuple(self._arguments(pieces, end)) if pieces else ())
-            kind = FUNCTOR if pieces and opener.value[0] != "'" else OPERAND
-            if kind == FUNCTOR and name in self._operators.infix:
-                with suppress(SyntaxFault, OperatorExpected):
-                    operand = self._term(pieces, end)
-        elif opener.type == "OPEN_LIST":
-            term = self._list(pieces, end)
-        elif opener.type == "OPEN_CURLY":
-            term = Struct("{}", self._term(pieces, end)) if pieces else "{}"
-        else:
-            term = self._term(pieces, end)
-        return Piece(kind, term, start, end + 1, operand)
-
-    def _functor(self, name: str, start: int) -> str:
-        if _is_capital(name[0]):
-            raise SyntaxFault(start, f"{name} is a variable, so it cannot have arguments", faults.CAPITAL)
-        try:
-            return unquote(name) if name[0] == "'" else name
-        except ValueError as error:
-            raise SyntaxFault(start, str(error)) from None
-
-    def _list(self, pieces: list[Piece], end: int) -> Term:
-        if not pieces:
-            return NIL
-        marks = [at for at, piece in enumerate(pieces) if piece.kind == PUNCTUATION]
-        bar = next((at for at in marks if pieces[at].term == "|"), None)
-        if bar is None:
-            return make_list(self._arguments(pieces, end))
-        if bar != marks[-1]:
-            raise SyntaxFault(pieces[marks[-1]].start, "expected ']' after the tail of a list")
-        return make_list(self._arguments(pieces[:bar], pieces[bar].start), self._term(pieces[bar + 1 :], end))
-
-
-def _is_capital(char: str) -> bool:
-    """A circled capital is a symbol."""
-    return char.isupper() and char.isalnum()
+            raise faults.missing_operator(self.source, fault.before, fault.after, fault.closer) from None
+        if len(tokens) > limits.NESTING and nesting(term) > limits.NESTING:
+            raise self.source.error(place, f"this clause is nested more than {limits.NESTING:,} deep")
+        return Read(term, place)
 
 
 def _tokens(stream: Any) -> "Iterator[Token | int]":
@@ -275,34 +148,6 @@ def _tokens(stream: Any) -> "Iterator[Token | int]":
 
 def _unread(error: GrammarError, tokens: "list[Token]") -> Unread:
     return Unread(error, faults.head_names(tokens), "-->" in tokens)
-
-
-def _nesting(term: Term) -> int:
-    """A last argument does not count, as lists and bodies grow there and nothing recurses on it."""
-    deepest, todo = 0, [(term, 0)]
-    while todo:
-        part, depth = todo.pop()
-        deepest = max(deepest, depth)
-        todo += ((arg, depth + (at > 0)) for at, arg in enumerate(reversed(args_of(part))))
-    return deepest
-
-
-def _append_bracket(pieces: list[Piece], bracket: Piece, opener: "Token", operators: Operators) -> None:
-    """Curly brackets that touch an atom or a variable make a dict, unless that atom is an operator there."""
-    tag = pieces[-1] if pieces and opener.type == "OPEN_CURLY" and pieces[-1].end == bracket.start else None
-    if tag is None or type(tag.term) not in (str, Var) or tag.kind == PUNCTUATION:
-        pieces.append(bracket)
-        return
-    pairs = keyed(operands(bracket.term.args[0], ","), ":") if is_a(bracket.term, "{}", 1) else []
-    if pairs is None or (
-        tag.kind == NAME and tag.term != "#" and (tag.term in operators or tag.term in ("!", ";"))
-    ):
-        pieces.append(bracket)
-        return
-    keys = [key for key, _ in pairs]
-    if len(set(keys)) < len(keys):
-        raise SyntaxFault(bracket.start, f"this dict has the key {max(keys, key=keys.count)} twice")
-    pieces[-1] = Piece(OPERAND, make_dict(tag.term, pairs), tag.start, bracket.end)
 
 
 def read_term(text: str, operators: Operators, name: str, double_quotes: str = "string") -> Term:

@@ -1,5 +1,6 @@
 cimport cython
 from hornbeam.engine.native.declarations cimport *
+from hornbeam.dsl.model.values cimport is_simple
 from hornbeam.engine.encoding.items cimport Items
 
 @cython.final
@@ -24,9 +25,12 @@ cdef class Vocabulary:
 
     cpdef list split(self, object sentence)
     cpdef object term_for(self, object token)
+    cpdef list for_machine(self, list tokens)
     @cython.locals(sentence=Sentence, at=int, symbol=int, is_open=bint)
     cpdef Sentence encode(self, list tokens)
     @cython.locals(sentence=Sentence, at=int, label=int, arc=object)
     cdef Sentence encode_uncertain(self, list tokens)
     cdef int symbol_for(self, object term) except -2
     cpdef str spell(self, object term)
+
+cdef bint _has_variable(object term) except -1

@@ -14,6 +14,7 @@ from cython.cimports.hornbeam.engine.native.declarations import (
 
 from hornbeam.dsl.analysis.token_kinds import BYTES, CHARACTER_KINDS, CODES, STRINGS, TERMS, WORDS
 from hornbeam.dsl.model import limits, values
+from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.literals import typed_number
@@ -23,6 +24,7 @@ from hornbeam.dsl.model.terms import (
     String,
     Struct,
     Term,
+    Var,
     constant_key,
     general,
     is_callable,
@@ -30,6 +32,7 @@ from hornbeam.dsl.model.terms import (
     variables,
 )
 from hornbeam.dsl.model.unknown_words import stand_ins
+from hornbeam.dsl.model.values import is_simple
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.nonterminals import likely_meant
 from hornbeam.dsl.notations.start import read_nonterminal
@@ -171,6 +174,14 @@ class Vocabulary:
             self.numerals = {atom for atom in self.grammar.atoms if typed_number(atom) is not None}
         return word if word in self.numerals else number
 
+    def for_machine(self, tokens: list[Any]) -> list[Any]:
+        """Return the terms for some tokens. A simple Term stays as it is, since the machine can read that too."""
+        takes_atoms = self.kind == TERMS and not self.chars
+        return [
+            token if (takes_atoms or type(token) is not str) and is_simple(token, 8) else self.term_for(token)
+            for token in self.as_learned(tokens)
+        ]
+
     def symbol_for(self, term: Term) -> int:
         """NONE if no rule names it."""
         if self.class_of is not None and type(term) is int and term >= 0:
@@ -263,16 +274,21 @@ class Vocabulary:
         return chr(term) if self.codes and type(term) is int and 0 <= term < 0x110000 else write(term)
 
 
+def _has_variable(term: Term) -> bool:
+    return type(term) is Var or (type(term) is Struct and not term.is_ground and bool(variables(term)))
+
+
 def _ground_term(token: Any) -> Term:
     try:
         term = token if type(token) in (Struct, String, Reserved) else values.term_of(token)
     except TypeError:
         raise TypeError(f"a word is a str or a number, or a value such as a Term; not {token!r}") from None
-    if variables(term):
+    if _has_variable(term):
         raise TypeError(f"a word cannot hold a variable, as {token} does")
     return term
 
 
+@collector_paused()
 def _values_in(text: str, grammar: Grammar) -> list[Any]:
     """The items of a Prolog list."""
     from hornbeam.dsl.syntax.reader import item_offsets, read_list
@@ -280,7 +296,7 @@ def _values_in(text: str, grammar: Grammar) -> list[Any]:
     name = getattr(text, "name", None) or UNNAMED
     terms = read_list(str(text), grammar.operators, name, grammar.double_quotes)
     for at, term in enumerate(terms):
-        if variables(term):
+        if _has_variable(term):
             hint = "an atom that begins with a capital needs quotes"
             raise Source(text, name).error(
                 item_offsets(str(text))[at], "a token cannot hold a variable", hint

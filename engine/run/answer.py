@@ -81,6 +81,7 @@ class Answer:
     def __reduce__(self) -> tuple[Any, ...]:
         return Answer, (self.term, self._grammar, self._start, self.end)
 
+    @collector_paused()
     def __str__(self) -> str:
         return self._grammar.show(self.term)
 

@@ -148,7 +148,7 @@ class TopDownRunner(Runner):
             raise LimitReached(f"a sentence may have at most {limits.SENTENCE_WORDS:,} words")
         if is_uncertain(tokens):
             raise Unsupported.uncertain_words()
-        terms = list(map(vocabulary.term_for, vocabulary.as_learned(tokens)))
+        terms = vocabulary.for_machine(tokens)
         known = None if self.takes_unknown_words else self._all_words
         return TokenList(terms) if known is None or known.issuperset(map(constant_key, terms)) else None
 

@@ -1,6 +1,6 @@
 cimport cython
 from hornbeam.dsl.model.terms cimport Struct, Var, compound, deref
-from hornbeam.dsl.model.values cimport ValueBuilder
+from hornbeam.dsl.model.values cimport Term as Value, ValueBuilder
 from hornbeam.engine.solver.machine.declarations cimport *
 
 # A compound term, and how many of its arguments have been visited.
@@ -43,6 +43,8 @@ cdef class Machine:
     cdef str name(self, uint32_t atom)
     @cython.locals(root=uint64_t, cell=uint64_t, todo=list, struct=Struct, at=Py_ssize_t, parts=size_t, built=dict)
     cdef uint64_t put(self, object term, dict cells) except 0
+    @cython.locals(value=Value, cell=uint64_t, at=Py_ssize_t)
+    cdef uint64_t put_token(self, object token, dict atoms) except 0
     cdef uint64_t put_constant(self, object term) except 0
     @cython.locals(done=list, known=dict, functor=uint64_t, arity=Py_ssize_t, tag=int, first=Py_ssize_t)
     cdef object get(self, uint64_t cell, size_t max_size, dict variables, object suffix)

@@ -64,6 +64,7 @@ from cython.cimports.hornbeam.engine.solver.machine.machine import (
 
 from hornbeam.dsl.model.dicts import DICT
 from hornbeam.dsl.model.terms import CONS, NIL, Functor, String, Struct, Term, Var, compound, deref, make_list
+from hornbeam.dsl.model.values import Term as Value
 from hornbeam.dsl.model.values import ValueBuilder
 
 # Each of these takes its values from an enum in C++.
@@ -461,10 +462,27 @@ class Machine:
     def set_text(self, text: str, as_atoms: bool) -> None:
         self.host.set_text(PyUnicode_DATA(text), PyUnicode_KIND(text), len(text), as_atoms)
 
-    def set_tokens(self, tokens: Sequence[Term]) -> None:
+    def set_tokens(self, tokens: Sequence[Any]) -> None:
+        """Each token is a ground term, or a value that `is_simple`."""
         self.host.begin_tokens(len(tokens))
+        atoms: dict[str, int] = {}
         for at, token in enumerate(tokens):
-            self.host.set_token(at, self.put(token, {}))
+            self.host.set_token(at, self.put_token(token, atoms))
+
+    def put_token(self, token: Any, atoms: dict[str, int]) -> int:
+        """`atoms` has the cells of the atoms that have been met. The recursion is no deeper than a simple value."""
+        if type(token) is str:
+            known = atoms.get(token)
+            if known is None:
+                known = atoms[token] = self.atom(token)
+            return known
+        if type(token) is not Value:
+            return self.put(token, {}) if type(token) is Struct else self.put_constant(token)
+        value = token
+        cell = self.host.new_compound(atom_of(self.put_token(value.name, atoms)), len(value.args))
+        for at in range(len(value.args)):
+            first_argument(cell)[at] = self.put_token(value.args[at], atoms)
+        return cell
 
     @cython.locals(limits=Limits, collecting=cython.int)
     def configure(self, limits: Any, collecting: int, logs_arguments: bool) -> None:

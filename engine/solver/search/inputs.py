@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from hornbeam.dsl.model import values
 from hornbeam.dsl.model.terms import CONS, NIL, Term, compound, is_a
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.solver.machine.machine import Machine
 
 
 class TokenList:
-    """A text, whose tokens are its characters as codes or as atoms; or a sequence of ground terms."""
+    """A text, whose tokens are its characters as codes or as atoms; or ground terms and simple values."""
 
     def __init__(
-        self, tokens: str | Sequence[Term], as_codes: bool = False, source: Input | None = None
+        self, tokens: str | Sequence[Term | values.Term], as_codes: bool = False, source: Input | None = None
     ) -> None:
         self._tokens, self._as_codes, self.source = tokens, as_codes, source
 
@@ -29,8 +30,9 @@ class TokenList:
     def _suffixes(self) -> list[Term]:
         suffixes: list[Term] = [NIL]
         for token in reversed(self._tokens):
+            term = values.term_of(token) if isinstance(token, values.Term) else token
             suffixes.append(
-                compound(CONS, (ord(token) if self._as_codes and type(token) is str else token, suffixes[-1]))
+                compound(CONS, (ord(term) if self._as_codes and type(term) is str else term, suffixes[-1]))
             )
         return suffixes[::-1]
 
