@@ -2,7 +2,7 @@ PYTHON ?= python3
 FUZZ_SECONDS ?= 600
 BIN := .venv/bin
 PIP := HORNBEAM_COMPILED_IN_PLACE=1 $(BIN)/pip install -q --disable-pip-version-check
-DECLARATIONS := $(shell find dsl engine -name '*.pxd')
+DECLARATIONS := $(shell find dsl engine prolog -name '*.pxd')
 KERNELS := $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py)) $(shell find engine -name '*.h')
 
 .PHONY: demo install picture test lint sdist fuzz setup browser wasm compilers clean
@@ -84,4 +84,4 @@ wasm:
 
 clean:
 	rm -rf .venv build dist *.egg-info
-	find dsl engine -name '*.so' -delete
+	find dsl engine prolog -name '*.so' -delete

@@ -11,7 +11,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-LAYERS = ("dsl", "engine")
+LAYERS = ("dsl", "engine", "prolog")
 INCLUDE = Path("build/include")
 NATIVE = Path("engine/native")
 CORES = os.cpu_count() or 1

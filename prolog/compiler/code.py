@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from hornbeam.dsl.model.allowed import ALLOWED, MODULES, is_direct
-from hornbeam.dsl.model.builtins import Effect, Trust, built_ins_where, row_of
+from hornbeam.dsl.model.builtins import ROWS, Effect, Trust, built_ins_where, row_of
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal, unqualified
 from hornbeam.dsl.model.grammar import Delegation, Grammar
@@ -30,6 +30,13 @@ _TABLE_MODES = ("index", "+", "-", "first", "last", "min", "max", "sum")
 _PHRASES = built_ins_where(lambda row: "/" in row.goals)
 # In a grammar with operators of its own, these go through `invoke`, which writes terms with them.
 _WRITERS = built_ins_where(lambda row: row.effect is Effect.OUTPUT and row.trust is Trust.DIRECT)
+UNGUARDED = built_ins_where(
+    lambda row: (
+        row.trust in (Trust.CHECKED, Trust.LIBRARY)
+        and row.effect not in (Effect.OUTPUT, Effect.READS)
+        and not row.goals
+    )
+)
 _CATCH = "grammar_catch"
 _TEXT = Predicate(("pure_input:text", 3))
 
@@ -48,6 +55,7 @@ class Code:
         self.has_goals = self.needs_invoke = self.needs_catch = False
         self._has_operators = any(is_a(term, "op", 3) for term in grammar.declarations)
         self._names: dict[Predicate, str] = {}
+        self._unguarded: set[Predicate] = set()
         own = [*grammar.clauses, *sorted(grammar.dynamic)]
         for name, arity in own:
             final = name if trust else _PREFIX + name
@@ -102,6 +110,10 @@ class Code:
                     return term
                 self.needs_catch = True
                 return Struct(_CATCH, *args_of(term))
+            if key not in self._sealed and (
+                key in UNGUARDED or (self.trust and key not in ROWS and key != (":", 2))
+            ):
+                self._unguarded.add(key)
             if key in META and key not in self._sealed:
                 term = self._as_written(term, extra)
         self.needs_invoke = True
@@ -177,6 +189,8 @@ class Code:
             listing.add(Struct("helper", name, arity, final))
         for key in self._grammar.rules_for:
             listing.add(Struct("nonterminal", *key))
+        listing.section("The built-ins that the grammar names, and whose arguments need no guard")
+        listing.facts(("needs_no_guard", 2), sorted(self._unguarded))
         listing.section("The grammar's syntax", "For goals that read or write a term.")
         listing.facts(("operator", 3), operators)
         listing.add(Struct("double_quotes", self._grammar.double_quotes))

@@ -3,7 +3,15 @@
 %
 %   Call a goal that was not known, or not known to be harmless, when the grammar was compiled.
 
-invoke(Goal) :- checked(Goal, Checked), call(Checked).
+invoke(Goal) :-
+    (   callable(Goal),
+        cleared(Goal, Name, Arity),
+        \+ helper(Name, Arity, _)
+    ->  call(Goal)
+    ;   checked(Goal, Checked),
+        ( clear(Goal) -> true ; true ),
+        call(Checked)
+    ).
 invoke(G, A) :- invoke_with(G, [A]).
 invoke(G, A, B) :- invoke_with(G, [A, B]).
 invoke(G, A, B, C) :- invoke_with(G, [A, B, C]).
@@ -11,6 +19,20 @@ invoke(G, A, B, C, D) :- invoke_with(G, [A, B, C, D]).
 invoke(G, A, B, C, D, E) :- invoke_with(G, [A, B, C, D, E]).
 invoke(G, A, B, C, D, E, F) :- invoke_with(G, [A, B, C, D, E, F]).
 invoke(G, A, B, C, D, E, F, H) :- invoke_with(G, [A, B, C, D, E, F, H]).
+
+% A predicate whose arguments need no attention is checked at its first call only.
+:- dynamic cleared/3.
+
+clear(Goal) :-
+    functor(Goal, Name, Arity),
+    needs_no_guard(Name, Arity),
+    functor(General, Name, Arity),
+    checked(General, Checked),
+    Checked == call_outside(General),
+    is_harmless(General, Name, Arity),
+    predicate_property(General, defined),
+    \+ predicate_property(General, meta_predicate(_)),
+    assertz(cleared(General, Name, Arity)).
 
 invoke_with(Closure, More) :-
     with_arguments(Closure, More, Goal),

@@ -10,6 +10,8 @@ call_outside(Goal) :-
     in_own_syntax(Wrapped, Own),
     call(Own).
 
+is_harmless(_, _, _).
+
 is_foreign(Module) :-
     Module \== user,
     module_property(Module, file(_)).

@@ -1,6 +1,7 @@
 """What crosses to and from the worker: any term comes back as it went, and a parse sends no more than is read."""
 
 import gc
+import subprocess
 from fractions import Fraction
 
 import pytest
@@ -8,8 +9,12 @@ import pytest
 from hornbeam import NoVerdict, Parser, loads
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.terms import NIL, String, Struct, Var, make_list, variant_key
+from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.native.clock import Clock
+from hornbeam.prolog.compiler.code import UNGUARDED
+from hornbeam.prolog.compiler.module import module_text
+from hornbeam.prolog.compiler.routing import MEMO
 from hornbeam.prolog.process import solutions, wire
 from hornbeam.prolog.process.fallback import Fallback
 from hornbeam.prolog.process.worker import WORKER
@@ -127,3 +132,36 @@ def test_recorded_derivations_go_with_their_result():
 def test_an_error_after_a_handover_names_its_line():
     result = Parser(loads("s --> {freeze(_, true)}, t.\nt --> [X], {_ is X + 1}.")).parse("a")
     assert result.status == "error" and ":2" in result.verdict
+
+
+@pytest.mark.parametrize("trust", [False, True])
+@pytest.mark.parametrize("goal", ["term_hash(a, _)", "nextto(_, _, [a, b])"])
+def test_a_built_in_without_a_guard_is_checked_once(goal, trust):
+    parser = Parser(
+        loads(f's --> "a", !, {{{goal}}}, s. s --> [].'), "prolog-topdown", chars=True, trust=trust
+    )
+    parser.parse("a")
+    assert parser.parse("a" * LENGTH).work.steps < 12 * LENGTH
+
+
+def test_an_asserted_predicate_replaces_a_built_in_that_has_been_cleared():
+    grammar = loads(
+        "s(X) --> [a], {nextto(_, _, [a, b]), assertz(nextto(mine, _, _)), nextto(X, _, [a, b])}."
+    )
+    assert str(Parser(grammar, "prolog-topdown").read("a")) == "s(mine)"
+
+
+def test_no_guard_is_written_for_a_built_in_that_is_taken_to_need_none(tmp_path):
+    grammar = loads(":- op(200, xfx, of). s(G) --> {G}.")
+    (file := tmp_path / "m.pl").write_text(
+        module_text(Plan(grammar, start_term(grammar, None)), MEMO, "m", False)
+    )
+    keys = write(make_list(Struct("-", *key) for key in sorted(UNGUARDED)))
+    goal = f"""m:forall(( member(Name-Arity, {keys}), member(Arg, [_, a, []]),
+                         length(Args, Arity), maplist(=(Arg), Args), Goal =.. [Name|Args],
+                         \\+ predicate_property(Goal, meta_predicate(_)) ),
+                       ( guarded(Goal, Guarded), in_own_syntax(Guarded, Own), Own == Goal -> true ; print(Goal) ))"""
+    done = subprocess.run(
+        ["swipl", "-q", "-g", goal, "-t", "halt", file], capture_output=True, text=True, check=True
+    )
+    assert done.stdout == ""
