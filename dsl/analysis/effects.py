@@ -34,6 +34,7 @@ Callee = Predicate | None
 _CHANGES = (Effect.STATE, Effect.OUTSIDE)
 _PRINTING = Predicate(("format", 2))
 _READING_INPUT = Predicate(("read", 1))
+MUTATORS = (Predicate(("setarg", 3)), Predicate(("nb_setarg", 3)))
 _ASSERTS = ("assert", "asserta", "assertz")
 
 
@@ -102,6 +103,11 @@ class Effects:
     def outside(self) -> set[Callee]:
         """The predicates that can lead to a goal which reads or changes the world outside the database."""
         return self._leading_to([Effect.CLOCK, Effect.OUTSIDE])
+
+    @cached_property
+    def mutating(self) -> set[Callee]:
+        """The predicates that can change a term in place. Under them, a term and its copy are not the same."""
+        return self.callers_of(MUTATORS)
 
     def reading_changed_state(self, start: Predicate) -> set[Callee]:
         """Return the predicates whose solutions may differ from one call to the next, within a call of `start`."""

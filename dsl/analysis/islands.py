@@ -128,7 +128,14 @@ class _Finder:
         kinds = {type(item) for item in items_of(rule.body)}
         if Clausal in kinds or Dynamic in kinds:
             return "is a plain clause" if Clausal in kinds else "calls a body that is only known when it runs"
-        return order_dependence(rule) or self._effects.effect(rule)
+        return order_dependence(rule) or self._effects.effect(rule) or self._lends_term(rule)
+
+    def _lends_term(self, rule: Rule) -> str:
+        """A chart would pass a copy, and the rule would never see the change."""
+        for key in (nonterminal_key(item.term) for item in items_of(rule.body) if type(item) is Call):
+            if self._inputs.get(key) and predicate_of(key) in self._effects.mutating:
+                return f"hands a term to {self._grammar.indicator(key)}, which may change it in place"
+        return ""
 
     def _spread(self, rule: Rule, reason: str) -> None:
         """Pushback changes the sentence, and a change of state what later goals find, for every caller."""

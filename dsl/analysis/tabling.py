@@ -119,6 +119,9 @@ class Tabling:
     @cached_property
     def with_effect(self) -> set[Nonterminal]:
         effects = self._plan.effects
+        if self._plan.start_predicate in effects.mutating:
+            # A table would give back a copy of a term that a later goal may change.
+            return set(self._rules)
         found = effects.with_effect | (effects.reading_database if effects.changing_state else set())
         return {key for key in self._rules if predicate_of(key) in found}
 

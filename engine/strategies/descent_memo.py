@@ -23,6 +23,9 @@ def settings(plan: Plan) -> Settings:
 
 def _tabled(plan: Plan) -> frozenset[Predicate]:
     """A call with an effect must be made each time, so it is tabled only if it could not end otherwise."""
+    if plan.start_predicate in plan.effects.mutating:
+        # The table would give back a copy of a term that a later goal may change.
+        return plan.left_recursive_predicates
     untabled = plan.effects.with_effect | plan.effects.reading_changed_state(plan.start_predicate)
     nonterminals = frozenset(map(predicate_of, plan.grammar.rules_for))
     return nonterminals - untabled | plan.left_recursive_predicates

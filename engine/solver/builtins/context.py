@@ -1,7 +1,7 @@
 """What a built-in may know of the grammar that calls it."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hornbeam.dsl.model.operators import Operators
 
@@ -24,3 +24,5 @@ class Context(NamedTuple):
     current_line: Callable[[], str] = str
     # Reads a clock, given the name of the goal that does so. A replay gets the reading of the first run.
     read_clock: Callable[[str, Callable[[], float]], float] = lambda _, read: read()
+    # By name, the streams that this run has opened. A closed one is None.
+    streams: dict[str, Any] = {}  # noqa: RUF012

@@ -71,7 +71,7 @@ def _atom_to_term(context: Context, text: Term, _term: Term, names: Term) -> Res
     return None, term, _bindings(term)
 
 
-def _read_with_options(context: Context, text: Term, options: Term) -> tuple[Term, Term]:
+def read_with_options(context: Context, text: Term, options: Term) -> tuple[Term, Term]:
     """The term, and the options with their results filled in."""
     source, values = nonnumeric_text(text), option_values(options, "read_option")
     drop_module(values)
@@ -97,7 +97,7 @@ def _with_result(option: Term, results: dict[str, Term]) -> Term:
 def _term_string(context: Context, term: Term, text: Term, options: Term) -> Result:
     if type(text) is Var:
         return None, String(text_with_options(context, term, options, quoted=True)), None
-    found, filled = _read_with_options(context, text, options)
+    found, filled = read_with_options(context, text, options)
     return found, None, filled
 
 
@@ -118,7 +118,7 @@ WITH_CONTEXT: Table = {
     ("atom_to_term", 3): _atom_to_term,
     ("read_term_from_atom", 3): lambda context, text, _, options: (
         None,
-        *_read_with_options(context, text, options),
+        *read_with_options(context, text, options),
     ),
     ("current_op", 3): _current_op,
 }

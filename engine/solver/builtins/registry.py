@@ -13,6 +13,7 @@ from hornbeam.engine.solver.builtins import (
     output,
     reading,
     sorting,
+    streams,
     substrings,
     terms,
     text,
@@ -29,4 +30,10 @@ BUILT_INS: Table = (
     | text.BUILT_INS
 )
 # These get a Context before their arguments.
-WITH_CONTEXT: Table = arithmetic.WITH_CONTEXT | messages.WITH_CONTEXT | output.WITH_CONTEXT | reading.WITH_CONTEXT
+WITH_CONTEXT: Table = (
+    arithmetic.WITH_CONTEXT
+    | messages.WITH_CONTEXT
+    | output.WITH_CONTEXT
+    | reading.WITH_CONTEXT
+    | streams.WITH_CONTEXT
+)

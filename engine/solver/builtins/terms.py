@@ -100,7 +100,17 @@ def _numbervars(term: Term, start: Term, _: Term) -> Result:
     return substitute(term, name), None, first + len(names)
 
 
+def _set_argument(number: Term, term: Term, _: Term) -> bool:
+    """The machine changes a term itself if it can. What it leaves to this function is an error, or a shared term."""
+    place = natural(number)
+    if type(term) is str or not 1 <= place <= len(_compound(term).args):
+        return False
+    raise NeedsProlog("changing a shared term in place")
+
+
 BUILT_INS: Table = {
+    ("setarg", 3): _set_argument,
+    ("nb_setarg", 3): _set_argument,
     ("functor", 3): _functor,
     ("arg", 3): _arg,
     ("=..", 2): _univ,

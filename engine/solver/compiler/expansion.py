@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
+from hornbeam.dsl.analysis.effects import MUTATORS
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.terms import (
     Predicate,
@@ -42,6 +43,9 @@ class Resolver(Protocol):
     needs_contexts: bool
     optimises: bool
     clock: Clock
+
+    @property
+    def has_mutable_terms(self) -> bool: ...
 
     def is_users(self, key: Predicate) -> bool: ...
 
@@ -101,6 +105,9 @@ class _Expansion:
                 goal = self.resolver.goal(
                     conjunct.goal, conjunct.scope, site, self.procedure.has_known_callers
                 )
+                if (goal.action, len(goal.args)) in MUTATORS and not self.resolver.has_mutable_terms:
+                    # The analysis has not foreseen this goal, so the code may have made two terms of one.
+                    goal = Goal("$needs_prolog", (Struct("/", *predicate_key(conjunct.goal)),))
             else:
                 shared = [
                     variable for variable in found if users[variable] > 1 or variable is rewriter.barrier
@@ -115,7 +122,7 @@ class _Expansion:
                 )
             goals.append(goal._replace(place=source.place))
             seen.update(found)
-        return Clause(source.args, tuple(goals), rewriter.barrier)
+        return Clause(source.args, tuple(goals), rewriter.barrier, self.resolver.has_mutable_terms)
 
     def _folded(self, conjuncts: list[Conjunct]) -> list[Conjunct]:
         """Without the goals on constants, so that their results are constants too."""

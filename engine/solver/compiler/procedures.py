@@ -127,12 +127,14 @@ class Clause(NamedTuple):
     args: tuple[Term, ...]
     goals: tuple[Goal, ...]
     barrier: Var | None = None
+    # Whether a goal may change its terms in place. Each is then built anew, and just once, by each call.
+    has_mutable_terms: bool = False
 
     def mapped(self, change: Callable[[Term], Term]) -> "Clause":
         goals = tuple(goal.mapped(change) for goal in self.goals)
         barrier = self.barrier and change(self.barrier)
         assert barrier is None or type(barrier) is Var
-        return Clause(tuple(map(change, self.args)), goals, barrier)
+        return Clause(tuple(map(change, self.args)), goals, barrier, self.has_mutable_terms)
 
     def renamed(self) -> "Clause":
         fresh: dict[Var, Var] = {}

@@ -219,6 +219,12 @@ class Program:
 
     # What the expansion asks for
 
+    @cached_property
+    def has_mutable_terms(self) -> bool:
+        """While a file loads there is no start symbol, and any goal may come."""
+        start = self._plan.start_predicate
+        return start in self._plan.effects.mutating or not self.is_users(start)
+
     def has_effect(self, goal: Term) -> bool:
         return self._plan.effects.has_effect(goal)
 
@@ -279,7 +285,9 @@ class Program:
 
     def _defined(self, goal: Term, site: CallSite, has_known_callers: bool) -> Goal:
         key = predicate_key(goal)
-        known = self._specialiser.known_arguments(goal) if self.optimises else {}
+        known = (
+            self._specialiser.known_arguments(goal) if self.optimises and not self.has_mutable_terms else {}
+        )
         if self._copies[key] >= _MAX_SPECIALISED or key in self._tabled_helpers:
             known = {}
         known = {

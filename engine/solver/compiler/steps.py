@@ -4,7 +4,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple, TypeGuard
 
 from hornbeam.dsl.model.errors import Place
-from hornbeam.dsl.model.terms import CONS, Struct, Term, Var, args_of, is_a, key_of, occurrences
+from hornbeam.dsl.model.terms import CONS, Struct, Term, Var, args_of, is_a, key_of, list_parts, occurrences
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.compiler.lookahead import is_immediate
 from hornbeam.engine.solver.compiler.procedures import (
@@ -15,11 +15,14 @@ from hornbeam.engine.solver.compiler.procedures import (
     Clause,
     Goal,
     Procedure,
+    count_parts,
     leading_tests,
 )
 
 _TESTS = ("test_type", "test_order", "test_value", "test_character")
 _SIMPLE = {"$cut": "cut_to", "$soft_cut": "soft_cut", "fail": "fail"}
+# Even where terms may be changed, a larger ground term is a constant. The machine refuses to change those.
+_MAX_BUILT_PARTS = 200
 _READINGS = {"$choice": "get_choice", "$ball": "take_ball"}
 
 
@@ -133,6 +136,7 @@ class _Lowering:
 
     def __init__(self, clause: Clause, position: int | None, known: Known, clock: Clock) -> None:
         self._clock = clock
+        self._has_mutable_terms = clause.has_mutable_terms
         self.steps: list[Step] = []
         self.parameters = [Var(arg.name if type(arg) is Var else "") for arg in clause.args]
         # By variable of the clause, what holds its value.
@@ -183,13 +187,22 @@ class _Lowering:
     def _is_new(self, term: Term) -> TypeGuard[Var]:
         return type(term) is Var and term not in self._holders
 
+    def _is_built(self, term: Struct) -> bool:
+        """Whether a term is made on the heap, and is not one of the constants that all calls share."""
+        if not term.is_ground or not self._has_mutable_terms:
+            return not term.is_ground
+        if not term.args or count_parts(term, _MAX_BUILT_PARTS) > _MAX_BUILT_PARTS:
+            return False
+        # A list of codes is nearly always a text to match.
+        return term.name != CONS or any(type(item) is not int for item in list_parts(term)[0])
+
     def _match(self, holder: Term, pattern: Term) -> None:
         todo = [(holder, pattern)]
         while todo:
             holder, pattern = todo.pop()
             if self._is_new(pattern):
                 self._holders[pattern] = holder
-            elif type(pattern) is Struct and not pattern.is_ground:
+            elif type(pattern) is Struct and self._is_built(pattern):
                 parts = [Var() for _ in pattern.args]
                 if is_a(pattern, CONS, 2) and type(holder) is Var:
                     parts[1] = Var(holder.name)
@@ -208,7 +221,7 @@ class _Lowering:
                 first = len(done) - len(part.args)
                 self._add(kind, tuple(done[first:]), result := Var(), detail=key_of(part))
                 done[first:] = [result]
-            elif type(part) is Struct and (_is_function(part) if kind == "apply" else not part.is_ground):
+            elif type(part) is Struct and (_is_function(part) if kind == "apply" else self._is_built(part)):
                 todo += [(part, True), *((arg, False) for arg in reversed(part.args))]
             elif type(part) is Struct and not part.is_ground:
                 done.append(self._operand(part))

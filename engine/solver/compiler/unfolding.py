@@ -50,6 +50,7 @@ class _Simplifier:
 
     def __init__(self, clause: Clause, clock: Clock) -> None:
         self._barrier, self._clock = clause.barrier, clock
+        self._may_repeat = not clause.has_mutable_terms
         self._uses = Counter(occurrences(*clause.terms()))
         self._seen = set(occurrences(*clause.args, *filter(None, [clause.barrier])))
         self.goals: list[Goal] = []
@@ -94,6 +95,8 @@ class _Simplifier:
         if is_seen and not self.is_in_head:
             return False
         is_repeated = type(value) is Struct and self._uses[variable] > 2
+        if is_repeated and not self._may_repeat:
+            return False
         if is_repeated and (inner or count_parts(value, _MAX_REPEATED_PARTS) > _MAX_REPEATED_PARTS):
             return False
         if keeps_name and self._bind(value, variable):
@@ -167,6 +170,8 @@ class Unfolder:
             else:
                 room -= parts
             is_first = len(choices) == 1 and all(earlier.action == "=" for earlier in goals)
+            # Each copy of the clause would build its own terms, and miss what the last has done to them.
+            is_first &= not clause.has_mutable_terms
             if found is not None and len(found) == 1:
                 goals += _in_place(goal, found[0])
             elif found is not None and is_first and len(clause.goals) <= _MAX_COPIED_GOALS:

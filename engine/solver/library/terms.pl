@@ -1,8 +1,8 @@
 % Comparing and searching terms: SWI-Prolog's library(occurs), and a few of its built-ins.
 
 :- module(terms,
-          [ subsumes_term/2, subsumes_chk/2, (?=)/2, term_variables/3, copy_term_nat/2, duplicate_term/2,
-            numbervars/1, sub_term/2, sub_var/2, contains_term/2, contains_var/2, free_of_term/2,
+          [ subsumes_term/2, subsumes_chk/2, (?=)/2, term_variables/3, copy_term_nat/2, term_singletons/2,
+            numbervars/1, numbervars/4, sub_term/2, sub_var/2, contains_term/2, contains_var/2, free_of_term/2,
             free_of_var/2, occurrences_of_term/3, occurrences_of_var/3, variant/2, nonground/2
           ]).
 
@@ -37,15 +37,75 @@ term_variables(Term, Variables, Tail) :-
     append(Found, Tail, Variables).
 
 %!  copy_term_nat(@Term, -Copy) is det.
-%!  duplicate_term(@Term, -Copy) is det.
 
 copy_term_nat(Term, Copy) :- copy_term(Term, Copy).
-duplicate_term(Term, Copy) :- copy_term(Term, Copy).
 
 %!  numbervars(?Term) is det.
 
 numbervars(Term) :-
     numbervars(Term, 0, _).
+
+%!  numbervars(?Term, +Start, -End, +Options) is det.
+%
+%   The machine has no attributed variables, so the option attvar/1 makes no difference.
+
+numbervars(Term, Start, End, Options) :-
+    must_be(integer, Start),
+    must_be(list, Options),
+    option(functor_name(Name), Options, '$VAR'),
+    must_be(atom, Name),
+    (   option(singletons(true), Options)
+    ->  term_singletons(Term, Singletons),
+        name_singletons(Singletons, Name)
+    ;   true
+    ),
+    term_variables(Term, Variables),
+    number_variables(Variables, Name, Start, End).
+
+name_singletons([], _).
+name_singletons([Variable|Variables], Name) :-
+    Variable =.. [Name, '_'],
+    name_singletons(Variables, Name).
+
+number_variables([], _, End, End).
+number_variables([Variable|Variables], Name, Number, End) :-
+    Variable =.. [Name, Number],
+    Next is Number + 1,
+    number_variables(Variables, Name, Next, End).
+
+%!  term_singletons(@Term, -Variables) is det.
+
+term_singletons(Term, Singletons) :-
+    term_variables(Term, Variables),
+    variable_occurrences(Term, Occurrences, []),
+    copy_term(Variables-Occurrences, Marks-Copies),
+    mark_repeated(Copies),
+    unrepeated(Marks, Variables, Singletons).
+
+variable_occurrences(Term, Found, Tail) :-
+    (   var(Term)
+    ->  Found = [Term|Tail]
+    ;   compound(Term)
+    ->  compound_name_arguments(Term, _, Arguments),
+        occurrences_in_each(Arguments, Found, Tail)
+    ;   Found = Tail
+    ).
+
+occurrences_in_each([], Tail, Tail).
+occurrences_in_each([Term|Terms], Found, Tail) :-
+    variable_occurrences(Term, Found, More),
+    occurrences_in_each(Terms, More, Tail).
+
+% A variable becomes seen(_) at its first occurrence, and seen(again) at its second.
+mark_repeated([]).
+mark_repeated([Mark|Marks]) :-
+    ( var(Mark) -> Mark = seen(_) ; Mark = seen(again) ),
+    mark_repeated(Marks).
+
+unrepeated([], [], []).
+unrepeated([seen(Again)|Marks], [Variable|Variables], Found) :-
+    ( var(Again) -> Found = [Variable|More] ; Found = More ),
+    unrepeated(Marks, Variables, More).
 
 %!  sub_term(?Part, +Term) is nondet.
 

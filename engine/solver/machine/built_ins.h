@@ -1,6 +1,8 @@
 // The list of built-in predicates, and those that reach into the machine. A name with a $ is for library/control.pl
 // and the compiler alone.
 #pragma once
+#include "cleanups.h"
+#include "mutation.h"
 #include "probes.h"
 #include "substring_built_ins.h"
 #include "tabling.h"
@@ -213,6 +215,12 @@ inline const std::vector<BuiltIn>& built_ins() {
         {"functor", 3, functor},
         {"arg", 3, arg},
         {"=..", 2, univ},
+        {"compound_name_arguments", 3, compound_name_arguments},
+        {"compound_name_arity", 3, compound_name_arity},
+        {"numbervars", 3, numbervars},
+        {"duplicate_term", 2, duplicate_term},
+        {"setarg", 3, setarg},
+        {"nb_setarg", 3, nb_setarg},
         {"is_list", 1, is_proper_list},
         {"memberchk", 2, memberchk},
         {"sort", 2, sort},
@@ -228,6 +236,9 @@ inline const std::vector<BuiltIn>& built_ins() {
         {"number_codes", 2, number_text<AS_CODES>},
         {"number_chars", 2, number_text<AS_CHARS>},
         {"atom_number", 2, atom_number},
+        {"number_string", 2, number_string},
+        {"string_code", 3, string_code},
+        {"string_to_list", 2, convert<AS_STRING, AS_CODES>},
         {"name", 2, name_2},
         {"char_code", 2, char_code},
         {"atom_length", 2, text_length},
@@ -254,6 +265,10 @@ inline const std::vector<BuiltIn>& built_ins() {
         {"$must_be_list", 1, must_be_list},
         {"$skip_list", 3, skip_list_3},
         {"$exit_catch", 2, exit_catch},
+        {"$begin_cleanup", 1, begin_cleanup},
+        {"$exit_cleanup", 2, exit_cleanup},
+        {"$cleanup_reason", 1, cleanup_reason},
+        {"$count", 2, count},
         {"$new_bag", 1, new_bag},
         {"$add_to_bag", 2, add_to_bag},
         {"$empty_bag", 3, empty_bag},

@@ -10,10 +10,11 @@ inline void note_backtrace(Machine& m, const Code* instruction) {
         m.backtrace.push_back(frame->continuation - 1);
 }
 
-// Makes the nearest active catch/3 the last choice point. Its last argument is bound while it is inactive.
+// Makes the nearest cleanup or active catch/3 the last choice point. An inactive one has its last argument bound.
 inline bool unwind_to_catch(Machine& m) {
     for (Choice* choice = m.choice; choice != choice->previous; choice = choice->previous) {
         if (choice->alternative == m.on_table_redo) abandon(m, choice);
+        if (m.cleanups != NIL && choice == pending_cleanup(m)) return m.cut_to(choice), m.is_throwing = true;
         if (choice->alternative->handler == m.ball_handler && is_variable(deref(choice->saved[choice->size - 1])))
             return m.cut_to(choice), m.is_throwing = true;
     }
@@ -56,14 +57,14 @@ COLD inline bool wants_pause(Machine& m) {
 // Backtracking will undo the trailed bindings, so they are noted. The rest of the heap is put out of its reach.
 inline void keep_first_solution(Machine& m) {
     for (Cell* entry = m.trail_top; entry > m.trail.base;) {
-        if (*--entry & 1)
-            --entry;
-        else
-            m.first_bindings.emplace_back(address(*entry), *address(*entry));
+        Cell place = *--entry;
+        bool is_assignment = place & 1;
+        if (!is_assignment || m.heap.holds(place)) m.first_bindings.emplace_back(address(place), *address(place));
+        if (is_assignment) --entry;
     }
     for (Choice* choice = m.choice; choice->heap_top = m.heap_top, choice != choice->previous;)
         choice = choice->previous;
-    m.heap_mark = m.heap_top;
+    m.first_solution_top = m.heap_mark = m.heap_top;
 }
 
 // True if more solutions are wanted.

@@ -44,6 +44,7 @@ public:
         failure = stub(Opcode::fail), on_solution = stub(Opcode::solution), on_finish = stub(Opcode::finish);
         on_next_solution = stub(Opcode::next_solution), on_table_redo = stub(Opcode::table_redo);
         on_table_exit = stub(Opcode::table_exit, EXIT_SLOTS);
+        on_cleaned_up = stub(Opcode::cleaned_up, INTERRUPTED_SLOTS);
         ball_handler = handlers[int(Opcode::take_ball)];
         limits = Limits{};
         limits.term_size = limits.bytes = UINT32_MAX;
@@ -190,7 +191,8 @@ public:
         continuation = on_solution;
         choice = new (frame->slots)
             Choice{reinterpret_cast<Choice*>(frame->slots), on_finish, frame, on_solution, heap_top, trail_top, 0};
-        log = watched_calls = NIL;
+        log = watched_calls = cleanups = NIL;
+        heap_top_at_table = first_solution_top = nullptr;
         generator = made_cycle = last_move = point = 0;
         if (profile.is_on()) profile = Profile{};
         if (is_profiled) profile.visits.push_back(Visit{GENERATE_PORT, -1, -1, 0, 0, 0});
@@ -198,12 +200,13 @@ public:
         // A small budget brings the first poll forward.
         fuel = limits.budget ? std::min<int64_t>(limits.budget, steps_per_poll) : steps_per_poll;
         steps -= steps_per_poll - fuel, work_left = work_per_poll;
-        is_throwing = is_out_of_time = false;
+        is_throwing = is_cutting = is_out_of_time = false;
         probes = Probes{limits.frontier, 0, 0, integer_cell(0), {Activation{0, -1, 0}}};
         tables->reset(*this);
         for (auto& [functor, relation] : database.relations) relation.forget_erased();
         todo.clear(), marked.clear(), bags.clear(), copies.clear(), first_bindings.clear(), backtrace.clear();
         global_values.clear();
+        if (!first_arguments.empty()) first_arguments = {};
         if (!seen_copies.empty()) seen_copies = {};
         if (!seen_constituents.empty()) seen_constituents = {};
     }
@@ -227,6 +230,7 @@ public:
         try {
             Outcome outcome = interpret(this);
             if (outcome != FINISHED) return outcome;
+            for (auto [place, value] : first_arguments) *place = value;
             for (auto [place, value] : first_bindings) *place = value;
             bytes_in_use(*this);
             return outcome;

@@ -73,6 +73,7 @@ namespace wam {
     X(unify_and_proceed, "rr")    /* unify_input, proceed */                                                         \
     X(undefined, "n")             /* ask the host to compile the procedure a */                                      \
     X(solution, "")               /* the query has succeeded */                                                      \
+    X(cleaned_up, "")             /* go on with the clause that a cleanup has interrupted */ \
     X(finish, "")                 /* it has no more solutions */
 // clang-format on
 

@@ -375,9 +375,18 @@ do_get_choice:
     R(1) = m.barrier_for(m.choice);
     NEXT(2);
 do_cut_to:
-    m.next_instruction = P;
-    m.cut_to(std::min(m.choice, m.choice_at(deref(R(1)))));
-    NEXT(2);
+    {
+        m.next_instruction = P;
+        Choice* survivor = m.choice_at(deref(R(1)));
+        if (UNLIKELY(m.cleanups != NIL) && pending_cleanup(m) > survivor) goto clean_up;
+        m.cut_to(std::min(m.choice, survivor));
+        NEXT(2);
+    }
+clean_up:
+    OUTSIDE(P = interrupt_for_cleanup(m, P));
+    GO(P);
+do_cleaned_up:
+    GO(resume_after_cleanup(m));
 do_soft_cut:
     {
         m.next_instruction = P;
@@ -439,12 +448,15 @@ do_scan_into:
     }
 do_table_call:
     OUTSIDE(P = table_call(m, uint32_t(N(1))));
+    m.heap_top_at_table = H;
     GO(P);
 do_table_exit:
     OUTSIDE(P = table_exit(m));
+    m.heap_top_at_table = H;
     GO(P);
 do_table_redo:
     OUTSIDE(P = table_redo(m));
+    m.heap_top_at_table = H;
     GO(P);
 do_undefined:
     if (m.procedures[N(1)].code != P) GO(m.procedures[N(1)].code);
@@ -457,6 +469,10 @@ do_solution:
         if (wants_more) goto do_fail;
     }
 do_finish:
+    if (UNLIKELY(m.cleanups != NIL)) {
+        P = m.on_finish;
+        goto clean_up;
+    }
     RETURN(FINISHED, m.on_finish);
 
 poll:

@@ -127,12 +127,16 @@ struct Machine {
 
     // These are restored on backtracking, through the trail.
     Cell log, watched_calls, generator, made_cycle, last_move, point;
+    // So is this list of the choice points that stand for a cleanup, newest first.
+    Cell cleanups;
 
     // The input is one array of list cells, so that a position in it is the list of the remaining tokens.
     Area input, heap, stack, trail, table;
     size_t input_length = 0;
     // Below this, the heap holds the compound tokens of the input.
     Cell* heap_start = nullptr;
+    // The heap's top when the table was last used.
+    Cell* heap_top_at_table = nullptr;
     Area* full_area = nullptr;
 
     Atoms atoms;
@@ -142,7 +146,7 @@ struct Machine {
     // By the two halves of a functor and by context, the procedure that a closure stands for.
     hornbeam::IntMap closures;
     // Places to go on at that belong to no procedure.
-    const Code *failure, *on_solution, *on_finish, *on_next_solution, *on_table_exit, *on_table_redo;
+    const Code *failure, *on_solution, *on_finish, *on_next_solution, *on_table_exit, *on_table_redo, *on_cleaned_up;
     const void* ball_handler;
 
     Database database;
@@ -164,6 +168,8 @@ struct Machine {
     Copy ball;
     // Whether the machine is backtracking to a catch/3, and not after a failure.
     bool is_throwing;
+    // Whether a cleanup is being entered because of a cut.
+    bool is_cutting;
     // Where the last exception or stop came from: the instruction, and then its callers.
     std::vector<const Code*> backtrace;
 
@@ -179,6 +185,9 @@ struct Machine {
     std::unordered_set<uint64_t> seen_constituents;
     // The bindings of the first solution, which later backtracking undoes.
     std::vector<std::pair<Cell*, Cell>> first_bindings;
+    // What nb_setarg/3 has overwritten since, below the heap's top at that solution.
+    std::unordered_map<Cell*, Cell> first_arguments;
+    Cell* first_solution_top;
 
     // Work space.
     std::vector<Cell> todo, marked;

@@ -64,6 +64,15 @@ Verdict sub_text(Machine& m, const Cell* a) {
     return verdict(has_part ? part == m.other_text : unify(m, a[4], make_text(m, part, form)));
 }
 
+inline Verdict string_code(Machine& m, const Cell* a) {
+    bool is_atom = tag_of(a[1]) == ATOM && a[1] != NIL;
+    if (!is_natural(a[0]) || !(is_atom || is_box(a[1], STRING)) || !is_variable(a[2])) return DEFERS;
+    std::string_view text = is_atom ? m.atoms.text(atom_of(a[1])) : box_bytes(a[1]);
+    size_t at = skip_characters(text, 0, integer_of(a[0]) - 1);
+    m.spend(std::min(at, text.size()));
+    return verdict(at < text.size() && unify(m, a[2], integer_cell(next_character(text, at))));
+}
+
 inline std::string_view stripped(std::string_view text, std::string_view padding) {
     size_t first = text.find_first_not_of(padding);
     return first == text.npos ? "" : text.substr(first, text.find_last_not_of(padding) + 1 - first);

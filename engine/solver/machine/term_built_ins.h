@@ -104,7 +104,17 @@ inline Verdict functor(Machine& m, const Cell* a) {
     return verdict(unify<false>(m, a[0], term));
 }
 
+// arg(-Number, +Term, ?Argument)
+inline Verdict each_argument(Machine& m, const Cell* a) {
+    m.spend(arguments(a[1]).count);
+    m.request = NIL;
+    for (size_t at = arguments(a[1]).count; at--;)
+        m.request = m.new_list(m.new_term(name::TUPLE, {integer_cell(at + 1), a[1], arguments(a[1])[at]}), m.request);
+    return HAS_SOLUTIONS;
+}
+
 inline Verdict arg(Machine& m, const Cell* a) {
+    if (is_variable(a[0]) && is_compound(a[1])) return each_argument(m, a);
     if (!is_natural(a[0]) || !is_compound(a[1])) return DEFERS;
     size_t at = integer_of(a[0]) - 1;
     return verdict(at < arguments(a[1]).count && unify(m, a[2], arguments(a[1])[at]));
@@ -121,6 +131,31 @@ inline Verdict univ(Machine& m, const Cell* a) {
     if (!is_variable(a[0]) || !read_list(m, a[1], parts) || parts.empty() || tag_of(parts[0]) != ATOM) return DEFERS;
     return verdict(unify(
         m, a[0], parts.size() == 1 ? parts[0] : m.new_term(atom_of(parts[0]), parts.data() + 1, parts.size() - 1)));
+}
+
+inline Verdict compound_name_arguments(Machine& m, const Cell* a) {
+    if (is_compound(a[0]) && may_be_list(m, a[2]))
+        return verdict(unify(m, a[1], atom_cell(name_of(functor_of(a[0])))) &&
+                       unify(m, a[2], m.list_of(arguments(a[0]).first, arguments(a[0]).count)));
+    std::vector<Cell> args;
+    if (!is_variable(a[0]) || tag_of(a[1]) != ATOM || a[1] == NIL || !read_list(m, a[2], args)) return DEFERS;
+    return verdict(unify(m, a[0], m.new_term(atom_of(a[1]), args.data(), args.size())));
+}
+
+inline Verdict compound_name_arity(Machine& m, const Cell* a) {
+    bool builds = is_variable(a[0]) && a[1] != NIL && is_natural(a[2]) && integer_of(a[2]) > 0;
+    return builds || is_compound(a[0]) ? functor(m, a) : DEFERS;
+}
+
+inline Verdict numbervars(Machine& m, const Cell* a) {
+    if (!is_natural(a[1]) || integer_of(a[1]) > max_integer / 2) return DEFERS;
+    Cell list = m.new_variable(), both[] = {a[0], list};
+    term_variables(m, both);
+    int64_t next = integer_of(a[1]);
+    uint32_t name = m.atoms.intern("$VAR");
+    for (list = deref(list); list != NIL; list = arguments(list)[1])
+        m.bind(arguments(list)[0], m.new_term(name, {integer_cell(next++)}));
+    return verdict(unify(m, a[2], integer_cell(next)));
 }
 
 inline Verdict is_proper_list(Machine& m, const Cell* a) {

@@ -85,7 +85,8 @@ Verdict convert(Machine& m, const Cell* a) {
     m.text.clear();
     if (!is_variable(a[0])) {
         m.other_text.clear();
-        if (!append_atomic(m, a[0], m.text)) return DEFERS;
+        bool takes_list = left == AS_STRING && is_list(a[0]);
+        if (!(takes_list ? append_listed(m, a[0], m.text) : append_atomic(m, a[0], m.text))) return DEFERS;
         if (right >= AS_CODES && append_listed(m, a[1], m.other_text)) return verdict(m.text == m.other_text);
         return give_text(m, a[1], right);
     }
@@ -134,6 +135,10 @@ inline Verdict atom_number(Machine& m, const Cell* a) {
     bool has_digit = std::any_of(m.text.begin(), m.text.end(),
                                  [](char byte) { return byte & 0x80 || ('0' <= byte && byte <= '9'); });
     return has_digit ? DEFERS : FAILS;
+}
+
+inline Verdict number_string(Machine& m, const Cell* a) {
+    return is_variable(a[1]) || is_box(a[1], STRING) ? number_text<AS_STRING>(m, a) : DEFERS;
 }
 
 inline Verdict name_2(Machine& m, const Cell* a) {
@@ -213,9 +218,30 @@ HOT int known_type(Machine& m, uint32_t type, Cell character, int form) {
     return m.character_types.get(type, int(character >> 3), int(tag_of(character)) | form << 3);
 }
 
+// The code of the character that a type has as its argument, as in to_lower(0'a); or -1.
+inline int given_argument(Machine& m, Cell type) {
+    if (tag_of(type) != STRUCTURE || arguments(type).count != 1) return -1;
+    Cell argument = arguments(type)[0];
+    return is_code(argument)          ? int(integer_of(argument))
+           : tag_of(argument) == ATOM ? m.atoms.code_of(atom_of(argument))
+                                      : -1;
+}
+
+// The last two parts of the key for such a type. The character may be unbound.
+inline std::pair<int, int> key_with_argument(Cell character, Form form, int argument) {
+    return {is_variable(character) ? 0 : int(character >> 3), int(tag_of(character)) | form << 3 | (argument + 1) << 5};
+}
+
+HOT bool may_be_character(Cell term) { return is_variable(term) || tag_of(term) == ATOM || is_code(term); }
+
 // `form` is 0 for a type without an argument.
 template <Form form>
 Verdict character_type(Machine& m, const Cell* a) {
+    if (int argument = given_argument(m, a[1]); argument >= 0 && may_be_character(a[0])) {
+        auto [character, rest] = key_with_argument(a[0], form, argument);
+        int known = m.character_types.get(name_of(*address(a[1])), character, rest);
+        return known < 0 ? DEFERS : verdict(m.character_values[known] && unify(m, a[0], m.character_values[known]));
+    }
     bool has_argument = tag_of(a[1]) == STRUCTURE && arguments(a[1]).count == 1 && is_variable(arguments(a[1])[0]);
     if (!has_argument && tag_of(a[1]) != ATOM) return DEFERS;
     int known = known_type(m, has_argument ? name_of(*address(a[1])) : atom_of(a[1]), a[0], has_argument ? form : 0);
@@ -228,8 +254,14 @@ Verdict character_type(Machine& m, const Cell* a) {
 inline void remember_type(Machine& m, Form form, Cell goal, Cell solutions) {
     Cell character = arguments(goal)[0], type = arguments(goal)[1], value = solutions == NIL ? 0 : NIL;
     bool has_argument = tag_of(type) == STRUCTURE && arguments(type).count == 1 && is_variable(arguments(type)[0]);
-    if ((tag_of(character) != ATOM && !is_code(character)) || (!has_argument && tag_of(type) != ATOM)) return;
     if (solutions != NIL && arguments(solutions)[1] != NIL) return;
+    if (int argument = given_argument(m, type); argument >= 0 && may_be_character(character)) {
+        auto [given, rest] = key_with_argument(character, form, argument);
+        m.character_types.put(name_of(*address(type)), given, rest, int(m.character_values.size()));
+        if (value) value = is_variable(character) ? arguments(arguments(solutions)[0])[0] : character;
+        return m.character_values.push_back(value);
+    }
+    if ((tag_of(character) != ATOM && !is_code(character)) || (!has_argument && tag_of(type) != ATOM)) return;
     if (solutions != NIL && has_argument) value = arguments(arguments(arguments(solutions)[0])[1])[0];
     if (value && is_pointer(value)) return;
     m.character_types.put(has_argument ? name_of(*address(type)) : atom_of(type), int(character >> 3),

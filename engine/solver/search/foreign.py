@@ -68,6 +68,7 @@ class Foreign:
             partial(self._print, depth=0),
             self._current_line,
             lambda name, read: self.journal.answer(name, None, read),
+            {},
         )
         self.journal = Journal()
         self.input: Input | None = None
@@ -94,6 +95,7 @@ class Foreign:
     def begin_run(self, seed: int) -> None:
         self._printed, self._printed_size, self._seed = [[]], 0, seed
         self._generator = None
+        self._context.streams.clear()
         self.journal.rewind()
         if self.tracer is not None:
             self.tracer("begin")
