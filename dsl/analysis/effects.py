@@ -100,6 +100,11 @@ class Effects:
         return self._leading_to(set(ORDERED_EFFECTS) - {Effect.OUTPUT})
 
     @cached_property
+    def with_lasting_effect(self) -> set[Callee]:
+        """The predicates with an effect that outlasts the parse. A change to a term or to a handle does not."""
+        return self._leading_to(set(ORDERED_EFFECTS) - {Effect.MUTABLE})
+
+    @cached_property
     def outside(self) -> set[Callee]:
         """The predicates that can lead to a goal which reads or changes the world outside the database."""
         return self._leading_to([Effect.CLOCK, Effect.OUTSIDE])

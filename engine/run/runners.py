@@ -145,8 +145,14 @@ class Runners:
         quiet, budgets = self._quiet, routing.BUDGETS
         rounds = range(budgets.rounds_before_chart if is_brief else budgets.rounds + 1)
         route = routing.machine_route(quiet.facts, rounds, budgets)
-        allowed = (each for each in route if each.engine is Engine.MACHINE or not self.facts.has_effects)
+        allowed = (each for each in route if each.engine is Engine.MACHINE or self._is_repeatable)
         return quiet.follow(allowed, Request(input, first, timeout))[0]
+
+    @property
+    def _is_repeatable(self) -> bool:
+        """Whether SWI-Prolog, which keeps no journal, can parse a sentence again without a second effect."""
+        plan = self.setup.plan
+        return not self.facts.has_effects or plan.start_predicate not in plan.effects.with_lasting_effect
 
     @cached_property
     def _quiet(self) -> "Runners":
