@@ -34,7 +34,7 @@ from hornbeam.dsl.notations.clauses import (
 from hornbeam.dsl.notations.delegation import delegation_of
 from hornbeam.dsl.notations.directives import OWN_OPERATORS, Directives
 from hornbeam.dsl.notations.dot_notation import without_dots
-from hornbeam.dsl.notations.environment import CannotRun, Environment, GoalError
+from hornbeam.dsl.notations.environment import CannotRun, Environment, GoalError, Refused
 from hornbeam.dsl.notations.expansion import Expansion
 from hornbeam.dsl.notations.extraposition import promises, thread
 from hornbeam.dsl.notations.free_order import expand
@@ -75,7 +75,7 @@ class _Loader:
             first_rule = self._build()
         except GrammarError as error:
             raise self._omissions.first or error from None
-        self._omissions.check(self._program.reached, first_rule)
+        self._omissions.check(self._program.reached, self._program.defines, first_rule)
         return self._grammar
 
     def _build(self) -> Place | None:
@@ -134,9 +134,10 @@ class _Loader:
             if term == "end_of_file":
                 break
             site, is_directive = Site(place, reader, module), is_a(term, ":-", 1) or is_a(term, "?-", 1)
-            if (
-                is_directive and directives.is_block(unqualified(args_of(term)[0]), site)
-            ) or directives.skipping:
+            if is_directive and directives.is_block(unqualified(args_of(term)[0]), site):
+                continue
+            directives.note_conditional(term, self._meant_for)
+            if directives.skipping:
                 continue
             self._expand(term, site)
             if not is_directive:
@@ -171,12 +172,17 @@ class _Loader:
         self._directives.context.site, self._program.last_place = site, place
         try:
             self._take_all(self._expansion.of_term(term, site.module), site)
-        except BadBody as fault:
-            self._omissions.clause(error(place, *fault.args), self._meant_for(term), is_a(term, "-->", 2))
+        except BadBody as bad:
+            self._omissions.clause(error(place, *bad.args), self._meant_for(term), is_a(term, "-->", 2))
         except RecursionError:
             raise error(place, "this clause is nested too deeply") from None
         except CannotRun as obstacle:
-            raise error(place, f"this cannot be expanded: {obstacle}") from None
+            fault = error(place, f"this cannot be expanded: {obstacle}")
+            if not isinstance(obstacle, Refused):
+                raise fault from None
+            unknown = self._omissions.unknown(fault, f"skipped this, as it cannot be expanded: {obstacle}")
+            unknown.names.update(self._meant_for(term), self._expansion.may_define(term))
+            unknown.may_define_any, unknown.is_rule = True, is_a(term, "-->", 2)
         except GoalError as thrown:
             self._builder.note(place, f"skipped this, as its expansion has thrown {thrown}")
 

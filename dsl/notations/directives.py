@@ -1,7 +1,7 @@
 """Directives. Declarations are obeyed, and a goal is run only if it can leave something behind."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from hornbeam.dsl.model.builtins import STATEFUL, Effect, built_ins_where
 from hornbeam.dsl.model.goals import unqualified
@@ -32,6 +32,7 @@ from hornbeam.dsl.notations.importing import Importer, indicators, members
 from hornbeam.dsl.notations.load_context import DECLARATIONS, IGNORED, LOADS, LoadContext, Site
 from hornbeam.dsl.notations.modules import Module
 from hornbeam.dsl.notations.nonterminals import complete_start
+from hornbeam.dsl.notations.omissions import Unknown
 from hornbeam.dsl.notations.priorities import Priorities
 from hornbeam.dsl.notations.records import record_clauses
 from hornbeam.dsl.notations.running import PartialProgram
@@ -67,7 +68,9 @@ class Directives:
     ) -> None:
         self._builder, self._grammar = builder, builder.grammar
         self.context = LoadContext(
-            lambda key: self.program.defines(key), lambda path, site: self.importer.has_source(path, site)
+            lambda key: self.program.defines(key),
+            lambda path, site: self.importer.has_source(path, site),
+            lambda: self.importer.module_names(),
         )
         self.program: PartialProgram = PartialProgram(self._grammar, environment, self.context)
         self.importer: Importer = Importer(builder, environment, self.program, consult)
@@ -83,6 +86,8 @@ class Directives:
         # For each open `:- if` or block of tests: whether it is being read, or None if it is over.
         self._blocks: list[bool | None] = []
         self._block_sites: list[Site] = []
+        # By its depth, each open block whose condition could not be run.
+        self._undecided: dict[int, Unknown] = {}
         self._defining_files: dict[tuple[Module, Predicate], str] = {}
 
     @property
@@ -123,6 +128,7 @@ class Directives:
 
     def end_file(self, source: Source) -> None:
         while self._block_sites and self._block_sites[-1].reader.source is source:
+            self._undecided.pop(len(self._blocks), None)
             self._blocks.pop()
             self._builder.note(
                 self._block_sites.pop().place, "this block is still open at the end of the file"
@@ -160,13 +166,17 @@ class Directives:
             blocks.append(None)
             self._block_sites.append(site)
         elif name == "if" and args_of(goal):
-            blocks.append(None if self.skipping else self._holds(args_of(goal)[0], site))
+            is_skipped = self.skipping
+            blocks.append(None)
             self._block_sites.append(site)
+            if not is_skipped:
+                blocks[-1] = self._holds(args_of(goal)[0], site)
         elif name not in ("elif", "else", "endif", "end_tests"):
             return False
         elif not blocks:
             raise site.reader.source.error(site.place, f"this {name} has no beginning")
         elif name.startswith("end"):
+            self._undecided.pop(len(blocks), None)
             blocks.pop()
             self._block_sites.pop()
         else:
@@ -176,9 +186,24 @@ class Directives:
     def _holds(self, condition: Term, site: Site) -> bool:
         try:
             return self._succeeds(condition, site)
-        except (GoalError, CannotRun) as trouble:
-            self._builder.note(site.place, f"took this condition to be false: {trouble}")
-            return False
+        except GoalError as thrown:
+            self._builder.note(site.place, f"took this condition to be false: {thrown}")
+        except CannotRun as obstacle:
+            error = site.reader.source.error(site.place, f"this condition cannot be decided: {obstacle}")
+            unknown = self.importer.omissions.unknown(error, f"took this condition to be false: {obstacle}")
+            self._undecided.setdefault(len(self._blocks), unknown)
+        return False
+
+    def note_conditional(self, term: Term, names: Callable[[Term], Iterable[str]]) -> None:
+        """A term in any branch of an undecided condition is in doubt. `names` gives the predicates that it defines."""
+        for unknown in self._undecided.values():
+            if is_a(term, ":-", 1) or is_a(term, "?-", 1):
+                is_global = any(map(_may_change_any_clause, operands(term.args[0], ",")))
+            else:
+                unknown.names.update(names(term))
+                is_global = not unknown.names.isdisjoint(("term_expansion", "goal_expansion"))
+            if is_global:
+                raise unknown.error
 
     def _obey(self, name: str, args: tuple[Term, ...], site: Site) -> bool:
         grammar = self._grammar
@@ -326,6 +351,18 @@ class Directives:
                     module.tabled.add(key)
             elif type(spec) is Struct:
                 self._grammar.delegations.append(moded_table(spec, site.place))
+
+
+def _may_change_any_clause(directive: Term) -> bool:
+    """Whether a directive changes how the rest is read, or brings in code of the user's."""
+    if not is_callable(directive := unqualified(directive)) or not args_of(directive):
+        return False
+    name, first = key_of(directive)[0], args_of(directive)[0]
+    if name in (*LOADS, "include", CONS):
+        return not all(is_a(path, "library", 1) for path in members(first))
+    return name in ("op", "start") or (
+        name == "set_prolog_flag" and first in ("double_quotes", "back_quotes")
+    )
 
 
 def _operator_problem(priority: Term, kind: Term, name: Term) -> str:

@@ -19,6 +19,10 @@ class CannotRun(Exception):
     """A goal was refused, or has met a limit. Nothing is known of what it would have done."""
 
 
+class Refused(CannotRun):
+    """A goal needs trust."""
+
+
 class Database(NamedTuple):
     """The clauses of the dynamic predicates, each as Head :- Body, and the global variables."""
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from hornbeam.dsl.model.goals import Visitor, map_body, map_goal, unqualified
+from hornbeam.dsl.model.builtins import ROWS
+from hornbeam.dsl.model.goals import Visitor, calls, map_body, map_goal, unqualified
 from hornbeam.dsl.model.grammar import Call, Clause, Rule, items_of
 from hornbeam.dsl.model.terms import (
     CONS,
@@ -12,6 +13,7 @@ from hornbeam.dsl.model.terms import (
     Struct,
     Term,
     Var,
+    args_of,
     chain,
     extended,
     is_a,
@@ -21,6 +23,7 @@ from hornbeam.dsl.model.terms import (
     make_list,
     renamed,
     substitute,
+    subterms,
     variables,
     variant_key,
 )
@@ -53,12 +56,25 @@ class Expansion:
     def __init__(self, program: PartialProgram) -> None:
         self._program = program
         self._patterns: dict[_Hook, list[Term]] = {}
+        self._term_hooks: list[Clause] = []
 
     def notice(self, entry: Rule | Clause, module: Module) -> None:
         """Take note of a clause that has been added to a module."""
         if isinstance(entry, Clause) and type(head := entry.head) is Struct and key_of(head) in _HOOKS:
             hook = _Hook(*key_of(head), module.name if module.name in ANCESTORS else "own", module)
             self._patterns.setdefault(hook, []).append(head.args[0])
+            if hook.name == "term_expansion":
+                self._term_hooks.append(entry)
+
+    def may_define(self, term: Term) -> set[str]:
+        """The names that stand as data in the hooks for a term. Its expansion may have clauses for any of them."""
+        names: set[str] = set()
+        for hook in self._term_hooks:
+            if _unifiable(args_of(hook.head)[0], term):
+                parts = (part for whole in (*args_of(hook.head)[1:], hook.body) for part in subterms(whole))
+                called = {key[0] for key in calls(hook.body) if key}
+                names |= {key_of(part)[0] for part in parts if is_callable(part)} - called
+        return names - {name for name, _ in ROWS}
 
     def of_term(self, term: Term, module: Module) -> list[Term]:
         terms = [term]

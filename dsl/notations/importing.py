@@ -39,6 +39,7 @@ from hornbeam.dsl.notations.search_paths import alias_folders
 from hornbeam.dsl.syntax.reader import Reader, Unread
 
 _DEEPEST_NESTING = 40
+_CURRENT_MODULE = Predicate(("current_module", 1))
 # The exports of two of SWI-Prolog's libraries, as far as programs often have predicates of the same names.
 _FOREIGN_EXPORTS = {
     "lists": [
@@ -142,11 +143,29 @@ class Importer:
         name, file = _path_text(path.args[0]), self._library_file(path, site)
         if file is None:
             self._leave_to_prolog(Struct("library", "clpfd") if name == "clpz" else path, only, site)
+            if name in libraries.PARTS:
+                self._import_part(libraries.PARTS[name], only, site)
         else:
             self._import(file, only, site)
         if name in libraries.ONLY_IN_SCRYER and file == libraries.own_file(name):
             self._for_scryer.add(site.module)
             site.reader.double_quotes = "chars"
+
+    def _import_part(self, file: str, only: Term | None, site: Site) -> None:
+        """An import list may also name predicates of the library that our part of it lacks."""
+        module, before = site.module, set(site.module.imports)
+        self._import(os.path.join(LIBRARY, file), only, site)
+        for key in module.imports.keys() - before:
+            part, original = module.imports[key]
+            if original in part.exports:
+                module.foreign.pop(key, None)
+            else:
+                del module.imports[key]
+
+    def module_names(self) -> list[str]:
+        """The solutions of current_module/1. A library's module is taken to be named after its file."""
+        loaded = (name.rpartition("/")[2] for name in sorted(self.foreign))
+        return list(dict.fromkeys(("user", "system", "prolog", *(m.name for m in self._modules), *loaded)))
 
     def has_source(self, path: Term, site: Site) -> bool:
         if is_a(path, "library", 1):
@@ -165,6 +184,12 @@ class Importer:
             if module in self._for_scryer and ("char_type", 2) in missing:
                 renaming = Struct("as", Struct("/", "scryer char_type", 2), "char_type")
                 self._import(os.path.join(LIBRARY, "scryer.pl"), make_list([renaming]), site)
+        if not self._program.defines(_CURRENT_MODULE) and any(
+            _CURRENT_MODULE in module.called() for module in self._modules
+        ):
+            for name in self.module_names():
+                fact = Clause(Struct("current_module", name), "true", Place(self._grammar.file, 1))
+                self._program.add(self._modules.named("user"), fact)
 
     def _wanted_from(self, module: Module) -> set[Predicate | None]:
         """Another module may call the predicate too, with a qualifier or by inheritance."""

@@ -14,8 +14,14 @@ _OWN = {
     "http/dcg_basics": "basics.pl",
     "dcg/high_order": "high_order.pl",
     "dcgs": "dcgs.pl",
+    "format": "format.pl",
     "lambda": "lambda.pl",
     "reif": "reif.pl",
+}
+# The libraries of which Hornbeam has a part. The rest of each is left to SWI-Prolog.
+PARTS = {
+    "arithmetic": "arithmetic.pl",
+    **dict.fromkeys(("semweb/rdf_db", "semweb/rdf11", "semweb/rdf_prefixes"), "rdf_prefixes.pl"),
 }
 # A file that loads one of these was written for Scryer Prolog.
 ONLY_IN_SCRYER = ("dcgs", "clpz", "iso_ext", "si")

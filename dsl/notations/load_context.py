@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hornbeam.dsl.model.builtins import MODES, PROTECTED
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, unqualified
+from hornbeam.dsl.model.system_predicates import system_predicates
 from hornbeam.dsl.model.terms import (
     NIL,
     Predicate,
@@ -71,9 +72,12 @@ class LoadContext:
     site: Site
 
     def __init__(
-        self, defines: Callable[[Predicate], bool], has_source: Callable[[Term, Site], bool]
+        self,
+        defines: Callable[[Predicate], bool],
+        has_source: Callable[[Term, Site], bool],
+        module_names: Callable[[], list[str]],
     ) -> None:
-        self._defines, self._has_source = defines, has_source
+        self._defines, self._has_source, self._module_names = defines, has_source, module_names
         self._flags = dict(_FLAGS)
         self.pending: list[Term] = []
 
@@ -95,6 +99,8 @@ class LoadContext:
             case "current_prolog_flag", 2:
                 flags = self._flags | {"double_quotes": site.reader.double_quotes}
                 return [Struct(name, *flag) for flag in flags.items()]
+            case "current_module", 1:
+                return [Struct(name, found) for found in self._module_names()]
             case "exists_source", 1:
                 return [goal] if self._has_source(args[0], site) else []
             case "predicate_property", 2:
@@ -116,7 +122,8 @@ class LoadContext:
 
     def _properties(self, head: Term) -> Iterator[str]:
         key = predicate_key(plain if is_callable(plain := unqualified(head)) else "")
-        if key in PROTECTED:
+        is_system = key in PROTECTED or (key in system_predicates() and not self._defines(key))
+        if is_system:
             yield from ("built_in", "system")
-        if key in PROTECTED or key in MODES or key in META or self._defines(key):
+        if is_system or key in MODES or key in META or self._defines(key):
             yield from ("defined", "visible")

@@ -13,7 +13,7 @@ state_guard(abolish(Indicator), Guarded) :-
 state_guard(abolish(Name, Arity), retractall(Own)) :-
     functor(Head, Name, Arity),
     own_head(Head, Own).
-state_guard(current_predicate(Indicator), ( Plain = Name/Arity, own_predicate(Name, Arity) )) :-
+state_guard(current_predicate(Indicator), ( Plain = Name/Arity, visible_predicate(Name, Arity) )) :-
     (   nonvar(Indicator),
         Indicator = (_:Bare)/Count
     ->  Plain = Bare/Count
@@ -62,6 +62,17 @@ state_guard(recorded(Key, Term, Reference), own_record(Own, Term, Reference)) :-
     ).
 state_guard(erase(Reference), erase_record(Reference)) :-
     error:must_be(ground, Reference).
+
+% A program may ask whether it has a certain built-in, but not list them.
+visible_predicate(Name, Arity) :-
+    (   atom(Name),
+        integer(Arity),
+        current_predicate(system:Name/Arity),
+        functor(Head, Name, Arity),
+        predicate_property(system:Head, system)
+    ->  true
+    ;   own_predicate(Name, Arity)
+    ).
 
 own_predicate(Name, Arity) :-
     (   helper(Name, Arity, Own),
