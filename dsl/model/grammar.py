@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from hornbeam.dsl.model import display
+from hornbeam.dsl.model.builtins import ROWS, Effect
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.operators import Operators
 from hornbeam.dsl.model.report import LoadReport
@@ -42,7 +43,11 @@ CODE_NONTERMINALS = frozenset(
     | {("csv", 3), ("csv", 4), ("format_spec", 3)}
 )
 LIBRARY_NONTERMINALS |= CODE_NONTERMINALS
-# These compare the two lists. A built-in whose name is a word, such as length/2, is more likely a missing rule.
+# A pure built-in may take the two lists as its last arguments. If its name is one word, as that of length/2 is,
+# it is more likely a missing rule.
+LIBRARY_NONTERMINALS |= {
+    key for key, row in ROWS.items() if "_" in key[0] and key[1] > 1 and row.effect is Effect.PURE and not row.goals
+}
 LIBRARY_NONTERMINALS |= {
     (name, 2) for name in ("=", "\\=", "==", "\\==", "=@=", "\\=@=", "@<", "@>", "@=<", "@>=")
 }

@@ -4,12 +4,20 @@ from hornbeam.dsl.features.layout import Layout
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Term
+from hornbeam.dsl.model.terms import Struct, Term
 from hornbeam.dsl.notations.nonterminals import complete_start
 
 
 def start_term(grammar: Grammar, text: str | None) -> Term:
-    """The grammar's own start term, or the one that `text` spells."""
+    """The grammar's own start term, or the one that `text` spells. gap() names the same nonterminal as gap."""
+    return without_empty_brackets(written_start(grammar, text))
+
+
+def without_empty_brackets(term: Term) -> Term:
+    return term.name if type(term) is Struct and not term.args else term
+
+
+def written_start(grammar: Grammar, text: str | None) -> Term:
     if text is None:
         if grammar.start is None:
             hint = "a rule looks like this: s --> np, vp.  To start from plain clauses, give a start term"

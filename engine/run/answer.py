@@ -41,6 +41,9 @@ class Answer:
             self._term = self._unread.term()
         return self._term
 
+    def with_term(self, term: Term) -> "Answer":
+        return Answer(term, self._grammar, self._start, self.end)
+
     @property
     def has_arguments(self) -> bool:
         return type(self._start) is not str

@@ -7,7 +7,7 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.terms import CONS, Struct, Term, args_of, is_a, key_of, list_parts, predicate_key
 from hornbeam.dsl.model.writer import write
-from hornbeam.dsl.notations.environment import CannotRun, Database, GoalError, Host
+from hornbeam.dsl.notations.environment import CannotRun, Database, GoalError, Host, Refused
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import UNTRUSTED, GoalThrew, NoVerdict
 from hornbeam.engine.run.leaves import Prolog
@@ -41,8 +41,9 @@ class LoadTimeSolver:
         except NeedsProlog as lack:
             raise CannotRun(f"{lack} is beyond the built-in solver") from None
         except NoVerdict as stop:
-            is_thrown = isinstance(stop, GoalThrew) and stop.kind != UNTRUSTED
-            raise (GoalError if is_thrown else CannotRun)(str(stop)) from None
+            if not isinstance(stop, GoalThrew):
+                raise CannotRun(str(stop)) from None
+            raise (Refused if stop.kind == UNTRUSTED else GoalError)(str(stop)) from None
         return found[0] if found else None
 
     def database(self) -> Database:

@@ -141,6 +141,7 @@ class Result:
         "_explanation",
         "_message",
         "_tokens",
+        "bracketed_start",
         "explain",
         "file",
         "parses",
@@ -172,6 +173,8 @@ class Result:
         self.search: Any = None
         self.route: tuple[str, ...] = ()
         self.file: str | None = None
+        # A start term such as gap(). It is parsed as the atom, but is its own only instance.
+        self.bracketed_start: Term | None = None
         self._count = count
         self.parses = parses
         self.stop: Exception | None = None
@@ -318,7 +321,9 @@ class Result:
 
     def answers(self) -> Iterator[Answer]:
         """The distinct instances of the start term, made as they are read."""
-        return islice(self.parses.answers(), self._max_parses()) if self.parses else iter(())
+        found = islice(self.parses.answers(), self._max_parses()) if self.parses else iter(())
+        start = self.bracketed_start
+        return found if start is None else (answer.with_term(start) for answer in found)
 
     def _max_parses(self) -> int | None:
         # A search that stopped at its first parse has no count.

@@ -69,7 +69,7 @@ visible_predicate(Name, Arity) :-
         integer(Arity),
         current_predicate(system:Name/Arity),
         functor(Head, Name, Arity),
-        predicate_property(system:Head, system)
+        predicate_property(system:Head, built_in)
     ->  true
     ;   own_predicate(Name, Arity)
     ).

@@ -75,3 +75,28 @@ def test_the_tables_of_libraries_are_open(strategy):
 )
 def test_a_refusal_names_its_cause_and_its_line(strategy, text, message):
     assert parse(text, strategy).message == message
+
+
+REFUSED_CONDITION = ":- if(getenv(a, _)).\n{}\n:- else.\nt --> [b].\n:- endif.\n"
+REFUSED_EXPANSION = "term_expansion(kinds, [kind(K)]) :- getenv(a, K).\nkinds.\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s --> t.\n" + REFUSED_CONDITION.format(""),
+        "s --> [a], {h}.\n" + REFUSED_CONDITION.format("h."),
+        "s --> [a].\n" + REFUSED_CONDITION.format(":- op(200, xfy, -)."),
+        REFUSED_EXPANSION + "s --> [K], {kind(K)}.",
+        REFUSED_EXPANSION + "kind(a). s --> [K], {kind(K)}.",
+    ],
+)
+def test_a_refusal_at_load_time_is_an_error_if_the_start_needs_its_outcome(text):
+    with pytest.raises(hornbeam.GrammarError, match=r"(?s):2:.*getenv/2 is not allowed without --trust"):
+        hornbeam.loads(text)
+
+
+@pytest.mark.parametrize("part", [REFUSED_CONDITION.format("h."), REFUSED_EXPANSION])
+def test_a_refusal_that_the_start_does_not_need_is_a_warning(part):
+    with pytest.warns(hornbeam.GrammarWarning, match="getenv/2 is not allowed without --trust"):
+        assert parse("s --> [a].\n" + part, "descent")

@@ -20,7 +20,7 @@ from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.grammar import Grammar, trusted
 from hornbeam.dsl.model.source import LINE_END
 from hornbeam.dsl.model.terms import Term
-from hornbeam.dsl.notations.start import start_term
+from hornbeam.dsl.notations.start import without_empty_brackets, written_start
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Options, Setup
 from hornbeam.engine.input.document import Document, Input
@@ -93,7 +93,9 @@ class Parser:
         if most_reductions is not None:
             max_reductions = most_reductions
         options = Options(table, beam, order, max_reductions, threads)
-        term = _start_term(grammar, start)
+        written = _written_start(grammar, start)
+        term = without_empty_brackets(written)
+        self._bracketed_start = None if term is written else written
         kind = _token_kind(grammar, term, tokens, chars)
         self.grammar = grammar = spelled_out(grammar, kind.kind)
         self.setup = Setup(
@@ -145,6 +147,8 @@ class Parser:
         else:
             parse = self.runners.parse_prefixes if partial else self.runners.parse
             result = parse(input, self._timeout, first)
+        if self._bracketed_start is not None:
+            result.bracketed_start = self._bracketed_start
         if type(sentence) is Document:
             result.file = sentence.name
         if result.status is not _PARSED:
@@ -313,11 +317,11 @@ class Parser:
         return WrightTable(plan), Vocabulary(Items(plan, merged=True), self.setup.tokens.kind)
 
 
-def _start_term(grammar: Grammar, text: str | None) -> Term:
+def _written_start(grammar: Grammar, text: str | None) -> Term:
     if text is None or grammar.notation != "dcg":
-        return start_term(grammar, text)
+        return written_start(grammar, text)
     return term_from(
-        remembered(grammar, None, f"start {text!r}", lambda: plain_term(start_term(grammar, text)))
+        remembered(grammar, None, f"start {text!r}", lambda: plain_term(written_start(grammar, text)))
     )
 
 
