@@ -10,6 +10,7 @@ from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.bodies import rule_term
 from hornbeam.dsl.model.deadline import DEADLINE, timed
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.system_predicates import system_predicates
 from hornbeam.dsl.model.terms import (
     Functor,
     Predicate,
@@ -216,6 +217,8 @@ class Foreign:
         grammar = self._grammar
         static = [*grammar.clauses, *map(predicate_of, grammar.rules_for)]
         kinds = dict.fromkeys(static, "static") | dict.fromkeys(self._machine.dynamic_keys(), "dynamic")
+        if type(name) is str and type(arity) is int and (name, arity) in system_predicates():
+            kinds.setdefault(Predicate((name, arity)), "static")
         return ((*key, kind) for key, kind in kinds.items() if type(name) is Var or key[0] == name)
 
 
