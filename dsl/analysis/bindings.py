@@ -6,7 +6,7 @@ are kept in one group, and taint spreads through a group.
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from typing import NamedTuple
 
 from hornbeam.dsl.model.terms import Term, Var, occurrences
@@ -60,7 +60,10 @@ class Bindings:
         self.tainted |= self._sharers(self.open(*terms))
 
     def _sharers(self, variables: Iterable[Var]) -> frozenset[Var]:
-        return frozenset().union(*(self.groups.get(variable, (variable,)) for variable in variables))
+        return frozenset().union(*self._groups_of(variables))
+
+    def _groups_of(self, variables: Iterable[Var]) -> set[frozenset[Var]]:
+        return {self.groups.get(variable) or frozenset((variable,)) for variable in variables}
 
     def share(self, *terms: Term) -> None:
         group = self._sharers(self.open(*terms)) - self.ground
@@ -75,15 +78,24 @@ class Bindings:
 
     def succeed(self, args: Sequence[Term], summary: Summary) -> None:
         self.make_ground(*(args[at] for at in summary.ground))
-        for arg in args:
-            self.share(arg)
-        for pair in summary.sharing:
-            if not any(self.is_ground(args[at]) for at in pair):
-                self.share(*(args[at] for at in pair))
+        # Each set of arguments that the pairs connect is made one group at once, as there can be very many pairs.
+        linked = {at: [at] for at, arg in enumerate(args) if not self.is_ground(arg)}
+        for left, right in summary.sharing:
+            if left in linked and right in linked and linked[left] is not linked[right]:
+                longer, shorter = sorted((linked[left], linked[right]), key=len, reverse=True)
+                longer += shorter
+                linked |= dict.fromkeys(shorter, longer)
+        for at, places in linked.items():
+            if at == places[0]:
+                self.share(*(args[place] for place in places))
 
     def summary(self, args: Sequence[Term]) -> Summary:
-        reach = [self._sharers(self.open(arg)) for arg in args]
-        pairs = (pair for pair in combinations(range(len(args)), 2) if reach[pair[0]] & reach[pair[1]])
+        reach = [self._groups_of(self.open(arg)) for arg in args]
+        places: dict[frozenset[Var], list[int]] = {}
+        for at, groups in enumerate(reach):
+            for group in groups:
+                places.setdefault(group, []).append(at)
+        pairs = chain.from_iterable(combinations(found, 2) for found in places.values())
         return Summary(frozenset(at for at, found in enumerate(reach) if not found), frozenset(pairs))
 
     def become_either(self, branches: "list[Bindings]") -> None:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
+import cython
+
 from hornbeam.dsl.model.terms import CONS, Functor, Term, Var, postfix
 
 
 class Shape:
     """A set of terms. Only the root of the shapes that have been merged is up to date."""
-
-    __slots__ = ("has_variable", "is_flat", "parent", "terms")
 
     def __init__(self) -> None:
         self.parent: Shape | None = None
@@ -28,7 +28,8 @@ class Shape:
 
     def root(self) -> "Shape":
         shape = self
-        while (parent := shape.parent) is not None:
+        while shape.parent is not None:
+            parent = shape.parent
             shape.parent = parent.parent or parent
             shape = parent
         return shape
@@ -42,11 +43,13 @@ class Shape:
         return element.root()
 
 
+@cython.locals(kept=Shape, lost=Shape)
 def merge(first: Shape, *others: Shape) -> None:
     """Make several shapes one, and likewise the arguments of the functors that they share."""
     todo = [(first, other) for other in others]
     while todo:
-        kept, lost = (shape.root() for shape in todo.pop())
+        kept, lost = todo.pop()
+        kept, lost = kept.root(), lost.root()
         if kept is lost:
             continue
         if (lost.is_flat, len(lost.terms)) > (kept.is_flat, len(kept.terms)):
@@ -56,7 +59,7 @@ def merge(first: Shape, *others: Shape) -> None:
         for functor, args in lost.terms.items():
             own = kept.terms.setdefault(functor, args)
             if kept.is_flat:
-                todo += ((kept, arg) for arg in args)
+                todo += [(kept, arg) for arg in args]
             elif own is not args:
                 todo += zip(own, args, strict=True)
 

@@ -1,12 +1,11 @@
 """Goals within goals: which arguments of a built-in are called, and a walk over them."""
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from hornbeam.dsl.model.bodies import BadBody, body_term, read_body
 from hornbeam.dsl.model.builtins import CONTROL as CONTROL
 from hornbeam.dsl.model.builtins import META as META
-from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Control, Dynamic, Goal, Item, Rule
+from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Control, Dynamic, Goal, Item, Rule, Word
 from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.terms import (
     NIL,
@@ -26,6 +25,10 @@ from hornbeam.dsl.model.terms import (
 
 # A visitor gets a goal or a closure and the number of arguments that calling it will add.
 Visitor = Callable[[Term, int], Term]
+# The control constructs whose arguments are all goals.
+_CONNECTIVES = frozenset(key for key in CONTROL if set(META.get(key, "?")) == {"0"})
+# A goal with any other name calls none of its arguments.
+_CALLING_NAMES = frozenset({":", ">>", *(name for name, _ in (*META, *CONTROL))})
 
 
 def unqualified(term: Term) -> Term:
@@ -98,7 +101,7 @@ def map_body(body: Body, visit: Visitor, sealed: Container[Functor] = ()) -> Bod
 
 def _map_item(item: Item, visit: Visitor, sealed: Container[Functor]) -> Item:
     if isinstance(item, Control):
-        return replace(item, bodies=tuple(map_body(body, visit, sealed) for body in item.bodies))
+        return Control(item.name, tuple([map_body(body, visit, sealed) for body in item.bodies]))
     if isinstance(item, Goal):
         return Goal(map_goal(item.term, visit, 0, sealed))
     if isinstance(item, Dynamic):
@@ -135,10 +138,27 @@ def goals_in(code: Term | Body, sealed: Container[Functor] = ()) -> list[tuple[P
                 found.append((None, term))
         return term
 
-    if isinstance(code, tuple):
-        map_body(code, visit, sealed)
-    else:
-        map_goal(code, visit, 0, sealed)
+    # Most of a program is connectives and plain calls, which need not be rebuilt to be listed.
+    todo: list[Term | Body | Item] = [code]
+    while todo:
+        part = todo.pop()
+        if type(part) is Struct:
+            if part.name not in _CALLING_NAMES:
+                found.append((Predicate((part.name, len(part.args))), part))
+            elif (key := (part.name, len(part.args))) in _CONNECTIVES and key not in sealed:
+                todo += part.args[::-1]
+            else:
+                map_goal(part, visit, 0, sealed)
+        elif isinstance(part, tuple):
+            todo += part[::-1]
+        elif isinstance(part, Control):
+            todo += part.bodies[::-1]
+        elif isinstance(part, Goal):
+            todo.append(part.term)
+        elif isinstance(part, (Call, Dynamic, Clausal)):
+            _map_item(part, visit, sealed)
+        elif not isinstance(part, Word):
+            map_goal(part, visit, 0, sealed)
     return found
 
 

@@ -1,4 +1,4 @@
-"""Read Prolog clauses. lark defines the tokens and the brackets, and reads each clause that the scanner leaves to it."""
+"""Read Prolog clauses. lark defines the tokens and brackets, and reads what the scanner leaves to it."""
 
 import os
 from collections.abc import Iterator

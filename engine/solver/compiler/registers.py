@@ -1,5 +1,7 @@
 """A clause's steps as instructions. A variable lives in a register, and also in the frame if it outlasts a call."""
 
+from heapq import heappop, heappush
+
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.terms import CONS, Term, Var
 from hornbeam.engine.native.clock import Clock
@@ -38,7 +40,9 @@ class ClauseCoder:
         self._targets: list[dict[Var, int]] = []
         chunks = dict.fromkeys(layout.parameters, 0)
         for at, step in enumerate(steps):
-            for variable in (term for term in (*step.inputs, *step.outputs) if type(term) is Var):
+            for variable in step.inputs + step.outputs:
+                if type(variable) is not Var:
+                    continue
                 self._last_use[variable] = at
                 if chunks.setdefault(variable, len(self._targets)) < len(self._targets):
                     self._permanent.add(variable)
@@ -54,6 +58,9 @@ class ClauseCoder:
         self._registers = {variable: at for at, variable in enumerate(layout.parameters)}
         self._holders = dict(enumerate(layout.parameters))
         self._slots: dict[Var, int] = {}
+        # Two heaps of temporaries: those that are free again, and the others by the last step that needs them.
+        self._free: list[int] = []
+        self._busy: list[tuple[int, int]] = []
         self._at = self._calls_made = self._unchecked_cells = 0
 
     def guard(self, on_failure: Label, on_doubt: Label) -> None:
@@ -122,13 +129,21 @@ class ClauseCoder:
         is_in_body = self._at >= len(self._layout.guard) and self._calls_made < len(self._targets)
         register = self._targets[self._calls_made].get(variable) if is_in_body else None
         if register is None or not self._is_free(register, may_be_input):
-            register = self._first_temporary
-            while not self._is_free(register, False):
-                register += 1
-        self._use_register(register)
+            register = self._temporary(variable)
         if register in self._holders:
             self._registers.pop(self._holders[register], None)
         self._registers[variable], self._holders[register] = register, variable
+        return register
+
+    def _temporary(self, variable: Var) -> int:
+        """Take the lowest free temporary. The registers for arguments have been counted already."""
+        while self._busy and self._busy[0][0] < self._at:
+            heappush(self._free, heappop(self._busy)[1])
+        if self._free:
+            register = heappop(self._free)
+        else:
+            self._use_register(register := self._first_temporary + len(self._busy))
+        heappush(self._busy, (self._last_use[variable], register))
         return register
 
     def _use_register(self, register: int) -> None:
@@ -213,7 +228,7 @@ class ClauseCoder:
             self._emit("call", step.detail, len(self._slots) << 32 | len(self._permanent))
         self._calls_made += 1
         self._unchecked_cells = 0
-        self._registers, self._holders = {}, {}
+        self._registers, self._holders, self._free, self._busy = {}, {}, [], []
 
     def _pass_arguments(self, step: Step) -> None:
         at_hand = {
