@@ -6,13 +6,13 @@ nonterminal over a few classes, however many characters it has, and lookahead ca
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cached_property
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.productions import Daughter, Production
 from hornbeam.dsl.model.character_sets import CharacterSet, tested_by
 from hornbeam.dsl.model.grammar import Call, Goal, Word
+from hornbeam.dsl.model.records import replace
 
 
 class CharacterClasses:

@@ -6,11 +6,11 @@ ground is inferred from the words up, and which arguments a caller may bind from
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from hornbeam.dsl.analysis.bindings import Bindings, Summary
 from hornbeam.dsl.analysis.effects import Effects
 from hornbeam.dsl.analysis.inputs import input_positions
+from hornbeam.dsl.analysis.productions import Island
 from hornbeam.dsl.analysis.safety import Safety, has_cut
 from hornbeam.dsl.model.bodies import is_conditional
 from hornbeam.dsl.model.errors import Place
@@ -36,16 +36,6 @@ from hornbeam.dsl.model.terms import (
     predicate_of,
 )
 from hornbeam.dsl.model.writer import own_names, write
-
-
-class Island(NamedTuple):
-    """Why a nonterminal must be called top-down, and the rule that shows it."""
-
-    place: Place
-    reason: str
-
-    def __str__(self) -> str:
-        return f"{self.reason} ({self.place})"
 
 
 def order_dependence(rule: Rule) -> str:

@@ -1,23 +1,18 @@
 """A grammar made ready for one start term. Both back ends, Python and Prolog, work from a plan."""
 
-import json
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
-from hornbeam.dsl.analysis.backbone import Backbone
-from hornbeam.dsl.analysis.effects import Effects
-from hornbeam.dsl.analysis.islands import Island, find_islands, order_dependence
 from hornbeam.dsl.analysis.outputs import Outputs, find_outputs
-from hornbeam.dsl.analysis.productions import Production, flattened
-from hornbeam.dsl.disk import cache
+from hornbeam.dsl.analysis.productions import Island, Production, flattened
+from hornbeam.dsl.disk.findings import remembered
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import Place
-from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word, distinct_items, items_of
 from hornbeam.dsl.model.graphs import components, reachable
+from hornbeam.dsl.model.records import record
 from hornbeam.dsl.model.terms import (
     Nonterminal,
     Predicate,
@@ -30,6 +25,11 @@ from hornbeam.dsl.model.terms import (
 )
 from hornbeam.dsl.model.writer import own_names, write
 
+# An analysis is imported when it first runs. A parse that finds all in the cache runs none of these.
+if TYPE_CHECKING:
+    from hornbeam.dsl.analysis.backbone import Backbone
+    from hornbeam.dsl.analysis.effects import Effects
+
 START = Nonterminal(("$start", 1))
 # The cost of a rule that weighs nothing. It is finite, so that such trees can still be ranked.
 # No sum of other costs comes near half of it.
@@ -38,7 +38,7 @@ IMPOSSIBLE = 1e9
 _MIN_CACHED_RULES = 1_000
 
 
-@dataclass(frozen=True, eq=False)
+@record(frozen=True, eq=False)
 class Plan:
     """All that the analysis finds out about a grammar and a start term. Each part is worked out when it is first read.
 
@@ -103,28 +103,36 @@ class Plan:
         grammar = self.grammar
         if not (self.is_plain and grammar.digest and len(grammar.rules) >= _MIN_CACHED_RULES):
             return list(self.callees)
-        name = cache.digest("reached", grammar.digest, self.start, self.any_start)
-        if (stored := cache.fetch(name)) is not None:
-            return list(map(nonterminal_key, json.loads(stored)))
-        cache.store(name, json.dumps([key[0] for key in self.callees]).encode())
-        return list(self.callees)
+        return remembered(grammar, self.start, f"reached {self.any_start}", lambda: list(self.callees))
 
     @cached_property
     def called_by_goals(self) -> list[Nonterminal]:
         """The user's nonterminals that the start reaches through a goal, such as phrase/2."""
+        from hornbeam.dsl.model.goals import calls
+
         rules = (rule for key in self.callees for rule in self.grammar.rules_for.get(key, ()))
         goals = tuple(item for rule in rules for item in items_of(rule.body) if type(item) is Goal)
         keys = map(nonterminal_of, self.effects.named_from(calls(goals)))
         return [key for key in keys if key in self.grammar.rules_for and not self.grammar.is_built_in(key)]
 
     @cached_property
-    def backbone(self) -> Backbone:
+    def backbone(self) -> "Backbone":
+        from hornbeam.dsl.analysis.backbone import Backbone
+
         if self.base and not self.any_start:
             return self.base.backbone
         return Backbone(self.grammar, list(self.callees))
 
     @cached_property
-    def effects(self) -> Effects:
+    def cyclic(self) -> frozenset[Nonterminal]:
+        """The nonterminals that can derive themselves."""
+        question = f"cyclic {self.any_start}"
+        return remembered(self.grammar, self.start, question, lambda: frozenset(self.backbone.cyclic))
+
+    @cached_property
+    def effects(self) -> "Effects":
+        from hornbeam.dsl.analysis.effects import Effects
+
         return self.base.effects if self.base else Effects(self.grammar)
 
     @cached_property
@@ -173,6 +181,8 @@ class Plan:
 
     def cut_in_recursion(self, key: Nonterminal) -> Rule | None:
         """A rule that depends on the order of the search, among those by which `key` is left-recursive."""
+        from hornbeam.dsl.analysis.islands import order_dependence
+
         corners = self.backbone.corners
         component = next(found for found in components([key], corners.__getitem__) if key in found)
         return next(
@@ -185,6 +195,8 @@ class Plan:
             return self.base.islands
         if self.is_plain:
             return {}
+        from hornbeam.dsl.analysis.islands import find_islands
+
         return find_islands(self.grammar, self.callees, None if self.any_start else self.start, self.effects)
 
     @cached_property

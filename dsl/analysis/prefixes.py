@@ -3,10 +3,9 @@
 Its start term is '$partial'(Start, Rest), where Rest tells how many tokens are left over.
 """
 
-from dataclasses import replace
-
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Call, Clausal, Grammar, Rule, Word
+from hornbeam.dsl.model.records import replace
 from hornbeam.dsl.model.terms import NIL, Nonterminal, Struct, Term, Var, args_of, renamed
 
 PARTIAL, _REST = "$partial", "$rest"

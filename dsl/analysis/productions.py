@@ -1,10 +1,12 @@
 """Rules as flat sequences of daughters, which is all that a table-driven parser can run."""
 
-from dataclasses import dataclass
 from itertools import product
 from math import prod
+from typing import NamedTuple
 
+from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
+from hornbeam.dsl.model.records import record
 from hornbeam.dsl.model.terms import (
     Nonterminal,
     Struct,
@@ -25,7 +27,17 @@ Daughter = Word | Goal | Call
 _MAX_COMBINATIONS = 64
 
 
-@dataclass(slots=True, eq=False)
+class Island(NamedTuple):
+    """Why a nonterminal must be called top-down, and the rule that shows it."""
+
+    place: Place
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.reason} ({self.place})"
+
+
+@record(slots=True, eq=False)
 class Production:
     """`rule` is the rule that this comes from; a hidden production is a part of it, and weighs nothing."""
 

@@ -1,10 +1,9 @@
 """A grammar in NLTK's notation, for parsing characters: a terminal matches its characters in turn."""
 
-from dataclasses import replace
-
 from hornbeam.dsl.analysis.token_kinds import BYTES, CHARACTER_KINDS, CHARS
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.grammar import NLTK_NOTATIONS, Grammar, Item, Rule, Word
+from hornbeam.dsl.model.records import replace
 
 
 def spelled_out(grammar: Grammar, kind: str) -> Grammar:

@@ -45,7 +45,6 @@ from hornbeam.dsl.model.terms import (
     predicate_of,
     subterms,
 )
-from hornbeam.dsl.notations.clauses import as_rule
 
 TOKEN_KINDS = WORDS, ATOMS, STRINGS, CODES, CHARS, BYTES, TERMS = (
     *("words", "atoms", "strings"),
@@ -242,6 +241,8 @@ def reading_rules(grammar: Grammar, start: Term) -> list[Rule]:
     def rules_for(key: Nonterminal) -> list[Rule]:
         """A start symbol that is written as plain clauses reads the input too."""
         if key == nonterminal_key(start) and key not in grammar.rules_for:
+            from hornbeam.dsl.notations.clauses import as_rule
+
             return list(map(as_rule, grammar.clauses.get(predicate_of(key), ())))
         return grammar.rules_for.get(key, [])
 

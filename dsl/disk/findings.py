@@ -34,7 +34,7 @@ def remembered(
     finding = analyse()
     if len(known) < _MAX_FINDINGS:
         known[key] = finding
-        cache.store(name, marshal.dumps(known))
+        cache.store(name, marshal.dumps(known, 2))
     return finding
 
 

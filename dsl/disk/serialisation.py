@@ -1,12 +1,12 @@
-"""A grammar as JSON, for the cache and for other processes. Only the same code ever reads it back."""
+"""A grammar as plain data, for the cache and for other processes. Only the same code ever reads it back."""
 
-import json
+import marshal
 from array import array
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from itertools import accumulate, repeat
 from typing import Any
 
+from hornbeam.dsl.disk.plain import plain_part, restored_part
 from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.grammar import (
     Body,
@@ -27,23 +27,25 @@ from hornbeam.dsl.model.grammar import (
 from hornbeam.dsl.model.operators import Operator
 from hornbeam.dsl.model.report import LoadReport
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import NIL, Nonterminal, Predicate, String, Term, Var, from_postfix, postfix
+from hornbeam.dsl.model.terms import Nonterminal, Predicate, Term, constant_key, from_postfix, postfix
 
 _ITEMS = (Word, Goal, Call, Dynamic, Clausal)
 _PLAIN_FIELDS = ("notation", "double_quotes", "weighted")
+# This version of marshal's format gives the same bytes for the same data.
+_FORMAT = 2
 _OPERATOR_KINDS = ("prefix", "infix", "postfix")
 
 
 def encode(grammar: Grammar) -> bytes:
     """Without the texts of its sources."""
-    return json.dumps(_Encoder().grammar(grammar), separators=(",", ":")).encode()
+    return marshal.dumps(_Encoder().grammar(grammar), _FORMAT)
 
 
 def decode(
     data: bytes, sources: dict[str, Source], make_layout: Callable[..., FeatureLayout] | None = None
 ) -> Grammar:
     """A feature grammar needs `make_layout`, the inverse of its layout's `as_data`."""
-    fields = json.loads(data)
+    fields = marshal.loads(data)
     grammar = _Decoder(fields).grammar(sources)
     if fields["layout"]:
         assert make_layout is not None
@@ -52,10 +54,10 @@ def decode(
 
 
 class _Encoder:
-    """An atom is itself, and any other term a flat list. Variables, items and files are numbered."""
+    """An atom is itself, and any other term a flat list. Its parts are numbered, as are items and files."""
 
     def __init__(self) -> None:
-        self._variables: dict[Var, int] = {}
+        self._parts: dict[Any, int] = {}
         self._files: dict[str, int] = {}
         self._numbers: dict[Item, int] = {}
         self._items: list[Any] = []
@@ -85,11 +87,19 @@ class _Encoder:
             "labels": list(grammar.labels.items()),
             "layout": grammar.layout and grammar.layout.as_data(),
         }
-        return fields | {
-            "variables": [v.name for v in self._variables],
-            "files": list(self._files),
-            "items": self._items,
-        }
+        large = {name: fields.pop(name) for name in ("rules", "clauses")}
+        return (
+            _without_names(fields)
+            | large
+            | {
+                "parts": [
+                    plain_part(float(part[0]) if type(part) is tuple and len(part) == 1 else part)
+                    for part in self._parts
+                ],
+                "files": list(self._files),
+                "items": self._items,
+            }
+        )
 
     def _rules(self, rules: list[Rule]) -> dict[str, Any]:
         """As columns, which can be read back without a step of Python for each number."""
@@ -107,7 +117,7 @@ class _Encoder:
         )
         return {
             "heads": [head if type(head) is str else self._term(head.head) for head in heads],
-            "columns": [array("i", column).tobytes().hex() for column in columns],
+            "columns": [array("i", column).tobytes() for column in columns],
             "details": [
                 (at, self._terms(r.pushback), r.weight, r.frequency, r.is_generated)
                 for at, r in enumerate(rules)
@@ -131,14 +141,10 @@ class _Encoder:
         return list(map(self._term, terms))
 
     def _term(self, term: Term) -> Any:
-        return term if type(term) is str else list(map(self._part, postfix(term)))
-
-    def _part(self, part: Any) -> Any:
-        if type(part) is Var:
-            return self._variables.setdefault(part, len(self._variables))
-        if type(part) in (int, Fraction):
-            return {"number": [hex(part.numerator), hex(part.denominator)], "is_whole": type(part) is int}
-        return None if part is NIL else {"text": part.text} if type(part) is String else part
+        if type(term) is str:
+            return term
+        parts = self._parts
+        return [parts.setdefault(constant_key(part), len(parts)) for part in postfix(term)]
 
 
 class _Decoder:
@@ -146,7 +152,7 @@ class _Decoder:
 
     def __init__(self, fields: dict[str, Any]) -> None:
         self._fields, self._files = fields, fields["files"]
-        self._variables = list(map(Var, fields["variables"]))
+        self._part = list(map(restored_part, fields["parts"])).__getitem__
         self._items: list[Item] = []
         for kind, content in fields["items"]:
             self._items.append(self._item(kind, content))
@@ -182,9 +188,7 @@ class _Decoder:
         return grammar
 
     def _rules(self, stored: dict[str, Any]) -> list[Rule]:
-        numbers, daughters, ends, files, lines, columns = (
-            array("i", bytes.fromhex(c)) for c in stored["columns"]
-        )
+        numbers, daughters, ends, files, lines, columns = (array("i", c) for c in stored["columns"])
         heads = map(list(map(self._term, stored["heads"])).__getitem__, numbers)
         bodies = map(self._body(daughters).__getitem__, map(slice, ends, ends[1:]))
         triples = zip(map(self._files.__getitem__, files), lines, columns, strict=True)
@@ -211,15 +215,12 @@ class _Decoder:
     def _term(self, stored: Any) -> Term:
         return stored if type(stored) is str else from_postfix(map(self._part, stored))
 
-    def _part(self, part: Any) -> Any:
-        if type(part) is int:
-            return self._variables[part]
-        if type(part) is not dict:
-            return tuple(part) if type(part) is list else NIL if part is None else part
-        if "text" in part:
-            return String(part["text"])
-        numerator, denominator = (int(number, 16) for number in part["number"])
-        return numerator if part["is_whole"] else Fraction(numerator, denominator)
+
+def _without_names(data: Any) -> Any:
+    """Return the data with a list for each tuple, as marshal takes no named tuple."""
+    if isinstance(data, tuple | list):
+        return list(map(_without_names, data))
+    return {key: _without_names(value) for key, value in data.items()} if isinstance(data, dict) else data
 
 
 def _predicate(stored: list[Any]) -> Predicate:

@@ -1,7 +1,6 @@
 """A grammar: its rules, its helper clauses and its start term."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, groupby
 from operator import attrgetter
@@ -11,6 +10,7 @@ from hornbeam.dsl.model import display
 from hornbeam.dsl.model.builtins import ROWS, Effect
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.operators import Operators
+from hornbeam.dsl.model.records import field, record, replace
 from hornbeam.dsl.model.report import LoadReport
 from hornbeam.dsl.model.terms import (
     Nonterminal,
@@ -46,42 +46,44 @@ LIBRARY_NONTERMINALS |= CODE_NONTERMINALS
 # A pure built-in may take the two lists as its last arguments. If its name is one word, as that of length/2 is,
 # it is more likely a missing rule.
 LIBRARY_NONTERMINALS |= {
-    key for key, row in ROWS.items() if "_" in key[0] and key[1] > 1 and row.effect is Effect.PURE and not row.goals
+    key
+    for key, row in ROWS.items()
+    if "_" in key[0] and key[1] > 1 and row.effect is Effect.PURE and not row.goals
 }
 LIBRARY_NONTERMINALS |= {
     (name, 2) for name in ("=", "\\=", "==", "\\==", "=@=", "\\=@=", "@<", "@>", "@=<", "@>=")
 }
 
 
-@dataclass(slots=True, eq=False)
+@record(slots=True, eq=False)
 class Word:
     """A terminal: one word that unifies with `term`."""
 
     term: Term
 
 
-@dataclass(slots=True, eq=False)
+@record(slots=True, eq=False)
 class Goal:
     """{Goal}."""
 
     term: Term
 
 
-@dataclass(slots=True, eq=False)
+@record(slots=True, eq=False)
 class Call:
     """A nonterminal."""
 
     term: Term
 
 
-@dataclass(slots=True, eq=False)
+@record(slots=True, eq=False)
 class Dynamic:
     """A body that is only known when it runs: a variable, or call//N."""
 
     term: Term
 
 
-@dataclass(slots=True, eq=False)
+@record(slots=True, eq=False)
 class Clausal:
     """The whole body of a rule that was written as a plain clause, as the term (Before-After :- Body)."""
 
@@ -94,7 +96,7 @@ class Clausal:
         return before, after, body
 
 
-@dataclass(slots=True, eq=False)
+@record(slots=True, eq=False)
 class Control:
     """One of Prolog's control constructs over whole bodies.
 
@@ -115,7 +117,7 @@ Item = Word | Goal | Call | Dynamic | Clausal | Control
 Body = tuple[Item, ...]
 
 
-@dataclass(slots=True, eq=False)
+@record(slots=True, eq=False)
 class Rule:
     """Head, Pushback --> Body. Each branch of an outermost `;` is a rule of its own."""
 
@@ -133,7 +135,7 @@ class Rule:
         return nonterminal_key(self.head)
 
 
-@dataclass(slots=True, eq=False)
+@record(slots=True, eq=False)
 class Clause:
     """A helper clause. A fact has the body `true`."""
 
@@ -168,7 +170,7 @@ class FeatureLayout(Protocol):
     def as_data(self) -> tuple[Any, Any]: ...
 
 
-@dataclass
+@record()
 class LearnedModel:
     """What the directives of a learned grammar say about its words and names."""
 
@@ -179,7 +181,7 @@ class LearnedModel:
     latent_cycles: int | None = None
 
 
-@dataclass(eq=False, repr=False)
+@record(eq=False)
 class Grammar:
     """The program that `load` returns. It does not change once it is loaded."""
 

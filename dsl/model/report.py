@@ -1,13 +1,12 @@
 """What the loader has to tell about a grammar, apart from the grammar itself."""
 
-from dataclasses import dataclass, field
-
 from hornbeam.dsl.model.errors import WITHHELD, GrammarError, Note, Place, withheld_error
+from hornbeam.dsl.model.records import field, record
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import Nonterminal
 
 
-@dataclass(eq=False)
+@record(eq=False)
 class LoadReport:
     """The texts that a grammar was read from, and the notes about them. No parse depends on the notes."""
 

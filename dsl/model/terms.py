@@ -5,12 +5,13 @@ Terms can be as deep as a sentence is long, so nothing in this file recurses.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NewType, TypeGuard, final, overload
 
 import cython
+
+from hornbeam.dsl.model.records import record
 
 if TYPE_CHECKING:
     from typing_extensions import TypeIs
@@ -84,7 +85,7 @@ class Struct:
 
 
 @final
-@dataclass(frozen=True)
+@record(frozen=True)
 class String:
     """SWI-Prolog's string type."""
 

@@ -5,13 +5,13 @@ proper list  list        dict  dict        any other compound  Term
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import cython
 
 from hornbeam.dsl.model import terms
 from hornbeam.dsl.model.dicts import dict_items, make_dict
+from hornbeam.dsl.model.records import record
 from hornbeam.dsl.model.terms import CONS, NIL, NUMBERS, Functor, Struct, Var, compound, deref, is_a
 from hornbeam.dsl.model.writer import letter_names, own_names, write
 
@@ -31,7 +31,7 @@ class String(str):
         return f"String({str.__repr__(self)})"
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Variable:
     """An unbound variable. Within one answer they are named A, B, ... in the order in which they occur."""
 
@@ -74,7 +74,7 @@ class Term:
         return _from_postfix, (list(in_postfix(self)),)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Joint:
     """In the flat form of a value: a Term, a list or a dict of the last so many parts. `label` is its name or keys."""
 

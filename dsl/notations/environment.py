@@ -1,10 +1,10 @@
 """What reading a Prolog file needs from outside, and what it tells the cache."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.records import field, record
 from hornbeam.dsl.model.terms import Predicate, Term
 
 # Gives the instances of a goal that only makes sense while a file loads, or None for any other goal.
@@ -33,8 +33,9 @@ class Database(NamedTuple):
 class Interpreter(Protocol):
     """Runs goals of one program. What they assert lasts from one to the next."""
 
-    # Whether a goal has gone to SWI-Prolog, where it may have read a file.
-    has_used_prolog: bool
+    @property
+    def may_vary(self) -> bool:
+        """Whether another load of the same files could go differently."""
 
     def first(self, goal: Term, wanted: Term) -> Term | None:
         """A copy of `wanted` for the first solution. Raises GoalError or CannotRun."""
@@ -42,7 +43,7 @@ class Interpreter(Protocol):
     def database(self) -> Database: ...
 
 
-@dataclass
+@record()
 class Environment:
     """For one load. The engine comes as `make_interpreter`, since nothing in dsl may import it."""
 

@@ -1,10 +1,10 @@
 """What `library(Name)` stands for: a file of ours, a file in a pack, or one of SWI-Prolog's own."""
 
-import glob
 import os
 import re
 from collections.abc import Iterator, Sequence
 
+from hornbeam.dsl.disk.folders import installed_packs
 from hornbeam.dsl.model.errors import LIBRARY
 from hornbeam.dsl.model.terms import Predicate
 
@@ -85,14 +85,8 @@ def candidates(library: str, user: str, folders: Sequence[str]) -> Iterator[str]
         # Any folder may be called prolog, and hold an exercise called lists.pl.
         if not os.path.isfile(path) or _is_module(path):
             yield path
-    packs = glob.glob(os.path.join(glob.escape(user_packs()), "*", "prolog"))
-    yield from (os.path.join(pack, name) for pack in sorted(packs) if not pack.endswith("hornbeam/prolog"))
-
-
-def user_packs() -> str:
-    """The folder in which SWI-Prolog finds the user's packs."""
-    data = os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")
-    return os.path.join(data, "swi-prolog", "pack")
+    packs = (pack for pack in installed_packs() if os.path.basename(pack) != "hornbeam")
+    yield from (os.path.join(pack, "prolog", name) for pack in packs)
 
 
 def _is_module(path: str) -> bool:

@@ -1,7 +1,7 @@
 """Read a grammar: from the cache, or by the reader for its notation."""
 
 import copyreg
-import json
+import marshal
 import os
 from contextlib import suppress
 from importlib import import_module
@@ -10,11 +10,10 @@ from typing import Any
 from hornbeam.dsl.disk import cache, serialisation
 from hornbeam.dsl.disk.decoding import FilePath, read_grammar_source
 from hornbeam.dsl.disk.folders import installed_packs
-from hornbeam.dsl.features.layout import Layout
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import GrammarError, Place, withheld_error
-from hornbeam.dsl.model.grammar import SPECIFICATION_NOTATIONS, Grammar
+from hornbeam.dsl.model.grammar import SPECIFICATION_NOTATIONS, FeatureLayout, Grammar
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.notations.environment import Environment
 from hornbeam.dsl.notations.other_tools import likelier_error, refuse_by_suffix
@@ -88,8 +87,8 @@ def read_file(
     if (grammar := _restored(cache.fetch(name), source)) is None:
         grammar = _read(source, notation, environment)
         if environment.may_be_cached:
-            heading = json.dumps([_digests(grammar.report.sources), environment.absent])
-            cache.store(name, heading.encode() + b"\n" + serialisation.encode(grammar))
+            entry = _digests(grammar.report.sources), environment.absent, serialisation.encode(grammar)
+            cache.store(name, marshal.dumps(entry, 2))
     if environment.may_be_cached:
         grammar.digest = cache.digest(name, _digests(grammar.report.sources))
     withhold_private_text(grammar, environment)
@@ -102,10 +101,9 @@ def _digests(sources: dict[str, Source]) -> dict[str, str]:
 
 
 def _restored(entry: bytes | None, main: Source) -> Grammar | None:
-    with suppress(GrammarError):
+    with suppress(GrammarError, EOFError, LookupError, TypeError, ValueError):
         if entry is not None:
-            heading, _, data = entry.partition(b"\n")
-            digests, absent = json.loads(heading)
+            digests, absent, data = marshal.loads(entry)
             sources = {main.name: main} | {name: read_grammar_source(name, main.encoding) for name in digests}
             is_current = _digests(sources) == digests and not any(map(os.path.isfile, absent))
             return decoded(data, sources) if is_current else None
@@ -114,7 +112,13 @@ def _restored(entry: bytes | None, main: Source) -> Grammar | None:
 
 def decoded(data: bytes, sources: dict[str, Source]) -> Grammar:
     """From its stored form."""
-    return serialisation.decode(data, sources, Layout.from_data)
+    return serialisation.decode(data, sources, _layout)
+
+
+def _layout(*data: Any) -> FeatureLayout:
+    from hornbeam.dsl.features.layout import Layout
+
+    return Layout.from_data(*data)
 
 
 def _pickled(grammar: Grammar) -> tuple[Any, ...]:

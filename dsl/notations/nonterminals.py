@@ -1,7 +1,5 @@
 """A nonterminal that the user names: its arguments if they are left out, and a hint if it has no rule."""
 
-from difflib import get_close_matches
-
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
@@ -60,6 +58,8 @@ def likely_meant(grammar: Grammar, key: Nonterminal) -> str:
     """A hint for a nonterminal that is not defined."""
     others = [other for other in grammar.rules_for if other[0] == key[0]]
     if not others:
+        from difflib import get_close_matches
+
         by_name = {other[0].lower(): other for other in grammar.rules_for}
         others = [by_name[name] for name in get_close_matches(key[0].lower(), by_name, 1)]
     return f"did you mean {' or '.join(map(grammar.indicator, others))}?" if others else ""

@@ -93,7 +93,7 @@ class PartialProgram:
             return self._interpreter.first(query, wanted)
         finally:
             self._is_running = False
-            self._environment.may_be_cached &= not self._interpreter.has_used_prolog
+            self._environment.may_be_cached &= not self._interpreter.may_vary
 
     def _declarations(self) -> list[tuple[object, ...]]:
         """Return what changes when a module is added or declares something."""

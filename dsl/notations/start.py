@@ -1,6 +1,5 @@
 """The start term of a parse."""
 
-from hornbeam.dsl.features.layout import Layout
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.source import Source
@@ -29,9 +28,11 @@ def written_start(grammar: Grammar, text: str | None) -> Term:
 
 
 def read_nonterminal(grammar: Grammar, text: str, name: str = "<start>") -> Term:
-    if isinstance(grammar.layout, Layout):
+    if grammar.layout:
+        from hornbeam.dsl.features.layout import Layout
         from hornbeam.dsl.notations.fcfg import read_category
 
+        assert isinstance(grammar.layout, Layout)
         return read_category(text, grammar.layout)
     if grammar.is_specification:
         name = " ".join(text.strip("<>").split())

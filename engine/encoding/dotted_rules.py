@@ -5,7 +5,7 @@ with the dot at the start, and an edge moves the dot over one daughter. A rule i
 no unification. Where `merged`, the plain rules of one mother share the slots of their common prefixes, as a trie.
 """
 
-import json
+import marshal
 from collections.abc import Callable
 
 import cython
@@ -76,7 +76,7 @@ class DottedRules(Symbols):
             self.transfer(cached)
             if names is None:
                 names = [[key[0] for key in self.nonterminals][1:], list(self.words)]
-                cache.store(entry_name(plan, "names"), json.dumps(names).encode())
+                cache.store(entry_name(plan, "names"), marshal.dumps(names, 2))
         self.is_plain = self.steps.empty()
 
     def transfer(self, cached: CachedTable) -> int:
@@ -233,7 +233,7 @@ class DottedRules(Symbols):
 def _stored_names(plan: Plan) -> list[list[str]] | None:
     """The nonterminals and the words, in the order of their symbols."""
     data = cache.fetch(entry_name(plan, "names"))
-    return None if data is None else json.loads(data)
+    return None if data is None else marshal.loads(data)
 
 
 def _grown(so_far: Range, size: int) -> Range:

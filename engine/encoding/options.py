@@ -1,7 +1,6 @@
 """What a parser is given."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
 
@@ -9,12 +8,13 @@ from hornbeam.dsl.analysis.character_classes import PlanOverClasses
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.token_kinds import BYTES, CHARACTER_KINDS, CODES, WORDS, TokenKind
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.records import field, record
 from hornbeam.dsl.model.terms import Term
 
 TABLE_KINDS = ("lr0", "slr", "lalr", "clr")
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Options:
     """Settings that only some strategies look at."""
 
@@ -35,14 +35,14 @@ class Options:
             raise ValueError(f"unknown table {self.table!r}; the kinds are {', '.join(TABLE_KINDS)}")
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Setup:
     """All that is needed to make a parser. It holds nothing about any sentence."""
 
     strategy: str
     grammar: Grammar
     start: Term
-    tokens: TokenKind = TokenKind(WORDS)  # noqa: RUF009 - it cannot change
+    tokens: TokenKind = TokenKind(WORDS)
     trust: bool = False
     options: Options = field(default_factory=Options)
     # Makes, for a plan, the way to SWI-Prolog that run/leaves.py describes.

@@ -77,7 +77,7 @@ class Symbols:
         for key in nonterminals:
             term = category_of(general(key), outputs)
             self.nonterminals[key] = self.add_symbol(ISLAND if key in islands else NONTERMINAL, key, term)
-            self.symbols.back().cyclic = type(term) is Struct and key in plan.backbone.cyclic
+            self.symbols.back().cyclic = type(term) is Struct and key in plan.cyclic
             self.has_islands |= key in islands
         self.any_word = self.add_symbol(ANY_WORD, None, word_pattern(Var()))
         self.any_goal = self.add_symbol(GOAL, None, goal_pattern("true"))

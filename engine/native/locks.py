@@ -2,8 +2,8 @@
 
 import os
 import sys
+from _thread import RLock
 from functools import cached_property
-from threading import RLock
 from typing import Any
 from weakref import WeakSet
 

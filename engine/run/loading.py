@@ -28,7 +28,7 @@ class LoadTimeSolver:
         self._has_called_prolog = False
 
     @property
-    def has_used_prolog(self) -> bool:
+    def may_vary(self) -> bool:
         """Whether another load could go differently: a goal has gone to SWI-Prolog, drawn a number or read a clock."""
         foreign = self._solver.foreign
         return self._has_called_prolog or foreign.has_drawn or not foreign.journal.is_empty

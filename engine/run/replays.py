@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count, islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hornbeam.dsl.model.collector import collector_paused
+from hornbeam.dsl.model.records import replace
 from hornbeam.dsl.model.terms import NIL, Struct, Term, variables, variant_key
 from hornbeam.dsl.model.values import ValueBuilder
 from hornbeam.engine.forest.chart import Chart

@@ -5,14 +5,14 @@ attempt always runs. A later one runs only `after` certain setbacks, and never o
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import Flag, IntEnum, auto
 from typing import NamedTuple
 
+from hornbeam.dsl.model.records import record
 from hornbeam.engine.run.facts import GrammarFacts, Tables
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Budgets:
     """All the thresholds of routing."""
 

@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.prefixes import for_prefixes
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.records import replace
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.document import Input

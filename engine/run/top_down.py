@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.builtins import CONSTRAINTS, META
 from hornbeam.dsl.model.grammar import Call, Word, items_of
+from hornbeam.dsl.model.records import replace
 from hornbeam.dsl.model.terms import Struct, Term, Var, args_of, constant_key, key_of, predicate_key
 from hornbeam.dsl.model.writer import write
 from hornbeam.engine.encoding.options import Setup
@@ -24,7 +23,7 @@ from hornbeam.engine.run.result import DeferredWork, Result, Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, Thrown
-from hornbeam.engine.solver.compiler.program import Settings
+from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.machine.machine import ATOM_TAG, CODE_TAG
 from hornbeam.engine.solver.search.counting import count_derivations
 from hornbeam.engine.solver.search.inputs import NO_INPUT, TokenList
@@ -172,6 +171,8 @@ def _optimising(setup: Setup) -> Settings:
 
 def _pure_goal_in_prolog(plan: Plan, prolog: Callable[[Plan], Any], clock: Clock, goal: Term) -> list[Term]:
     """A goal with an effect must run in the same Prolog as the goals around it, so it hands the whole parse over."""
+    from hornbeam.dsl.model.builtins import CONSTRAINTS, META
+
     name, key = write(Struct("/", *key_of(goal))), predicate_key(goal)
     is_pure = not (key in CONSTRAINTS or key in META or plan.effects.has_effect(goal))
     if plan.start_predicate in plan.effects.changing_state or not is_pure:

@@ -5,10 +5,10 @@ import sys
 from importlib.resources import files
 from pathlib import Path
 
+from hornbeam.dsl.disk.folders import user_packs
 from hornbeam.dsl.disk.saving import write_safely
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.terms import Struct
-from hornbeam.dsl.notations.libraries import user_packs
 from hornbeam.prolog.compiler.listing import Listing
 
 PACK = Path(str(files("hornbeam.prolog") / "pack"))

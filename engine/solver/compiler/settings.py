@@ -1,15 +1,15 @@
 """How to compile. This file imports none of the compiler, as code from the cache runs without it."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from hornbeam.dsl.model.records import record
 from hornbeam.dsl.model.terms import Predicate
 
 if TYPE_CHECKING:
     from hornbeam.engine.solver.compiler.sources import Observer
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Settings:
     """The keys are those of predicates, in which a nonterminal has two more arguments."""
 

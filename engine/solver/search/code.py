@@ -18,7 +18,7 @@ from hornbeam.engine.solver.search.linker import Linked, Linker
 if TYPE_CHECKING:
     from hornbeam.engine.solver.compiler.program import Program
 
-# So many words of code are loaded in advance. The rest wait until they are called.
+# So many words of new code are loaded in advance. Other code, and all from the cache, waits until it is called.
 _MAX_PRELOADED_WORDS = 100_000
 # A grammar that calls its input as goals has no end of closures.
 _MAX_CACHED_ENTRIES = 2_000
@@ -75,9 +75,9 @@ class Code:
         """Return the machine's number for the procedure that a run begins with."""
         if (number := self.numbers.get(request)) is None:
             try:
-                number = self._entry(request, preloads=True)
+                number = self._entry(request, preloads=request[0] == "start")
             except Replaced:
-                number = self._entry(request, preloads=True)
+                number = self._entry(request, preloads=request[0] == "start")
             self.numbers[request] = number
             self.save()
         return number
@@ -90,7 +90,7 @@ class Code:
         if request not in self.image.entries:
             self.image.entries[request] = self._compiler().entry(request)
         try:
-            if preloads and request[0] == "start":
+            if preloads and self._program:
                 self._preload()
             return self._linker.procedure(self._linked, self.image.entries[request])
         except _UNSOUND:

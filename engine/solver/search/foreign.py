@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from importlib import import_module
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -47,6 +48,16 @@ def _tables() -> tuple[dict[Functor, Function], dict[Functor, Function]]:
     from hornbeam.engine.solver.builtins.registry import BUILT_INS, WITH_CONTEXT
 
     return BUILT_INS, WITH_CONTEXT
+
+
+@cache
+def _plain_function(key: Functor) -> Function | None:
+    """Grammars mostly call those for characters and text. The other files are imported only if these lack it."""
+    for name in ("characters", "text", "numbers"):
+        table: dict[Functor, Function] = import_module(f"hornbeam.engine.solver.builtins.{name}").BUILT_INS
+        if key in table:
+            return table[key]
+    return _tables()[0].get(key)
 
 
 class Foreign:
@@ -106,10 +117,10 @@ class Foreign:
 
     def solutions(self, goal: Term) -> Solutions:
         """The arguments of each solution, where None is the argument as it was given. Raises Thrown or NeedsProlog."""
-        key, (plain, with_context) = key_of(goal), _tables()
-        function = self._own.get(key) or plain.get(key)
+        key = key_of(goal)
+        function = self._own.get(key) or _plain_function(key)
         if function is None:
-            function = partial(with_context[key], self._context)
+            function = partial(_tables()[1][key], self._context)
         outcomes = self._outcomes(function, args_of(goal))
         if len(outcomes) > limits.FOREIGN_SOLUTIONS:
             raise LimitReached(f"{key[0]}/{key[1]} has more than {limits.FOREIGN_SOLUTIONS:,} solutions here")

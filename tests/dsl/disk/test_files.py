@@ -1,6 +1,6 @@
 """Files as people save them, and the cache on disk."""
 
-import json
+import marshal
 import os
 import pickle
 import tomllib
@@ -106,7 +106,7 @@ def test_a_damaged_entry_is_rebuilt_in_silence(cli, cache, damage):
     arguments = ["table", "examples/english.dcg", "--kind", "lalr", "--items"]
     first = cli(*arguments)
     entries = {path: (path.read_bytes(), path.stat().st_ino) for path in cache.iterdir()}
-    assert len(entries) == 2 and cli(*arguments).stdout == first.stdout
+    assert len(entries) == 3 and cli(*arguments).stdout == first.stdout
     assert all(path.stat().st_ino == inode for path, (_, inode) in entries.items())
     for path, (data, _) in entries.items():
         path.write_bytes(damage(data))
@@ -171,7 +171,7 @@ def test_every_grammar_survives_storage():
     grammar = hornbeam.loads(odd["grammar"])
     assert serialisation.decode(data := serialisation.encode(grammar), {}).rules[0].head == grammar.rules[
         0
-    ].head and json.loads(data)
+    ].head and marshal.loads(data)
 
 
 def test_a_sentence_on_the_command_line_is_read_in_any_locale(cli, tmp_path):
