@@ -86,7 +86,8 @@ class Answer:
 
     @collector_paused()
     def __str__(self) -> str:
-        return self._grammar.show(self.term)
+        is_bracketed = type(self._start) is str and type(self.term) is not str
+        return self._grammar.show(self.term) + ("()" if is_bracketed else "")
 
     def __repr__(self) -> str:
         return f"<Answer {self}>"

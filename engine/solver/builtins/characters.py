@@ -126,7 +126,9 @@ def _with_argument(char: str | None, key: Functor, argument: str, make: Callable
     """The argument is read as a character even where it is a weight."""
     fitting = (argument, ord(argument))
     if char is not None:
-        return _value(key, char) in fitting
+        # With both given, either direction of a conversion will do: code_type(0'a, to_lower(0'a)) holds.
+        is_inverse = key[0].endswith(("lower", "upper")) and _INVERSES[key](argument) == char
+        return is_inverse or _value(key, char) in fitting
     if key in _INVERSES:
         member = _INVERSES[key](argument)
         return member is not None and (make(member), None)
