@@ -18,7 +18,7 @@ from hornbeam.dsl.model.terms import (
     Struct,
     Term,
     args_of,
-    compound,
+    functors_in,
     is_a,
     is_callable,
     key_of,
@@ -112,7 +112,8 @@ class Effects:
     @cached_property
     def mutating(self) -> set[Callee]:
         """The predicates that can change a term in place. Under them, a term and its copy are not the same."""
-        return self.callers_of(MUTATORS)
+        is_named = not {name for name, _ in self._functors}.isdisjoint(name for name, _ in MUTATORS)
+        return self.callers_of(MUTATORS) if is_named else set(MUTATORS)
 
     def reading_changed_state(self, start: Predicate) -> set[Callee]:
         """Return the predicates whose solutions may differ from one call to the next, within a call of `start`."""
@@ -227,13 +228,18 @@ class Effects:
     @cached_property
     def _has_impure_data(self) -> bool:
         """Whether an impure function reaches arithmetic through a variable. Few grammars name one at all."""
+        return not self._functors.isdisjoint(IMPURE_FUNCTIONS) and bool(self.flow.evaluated)
+
+    @cached_property
+    def _functors(self) -> set[Functor]:
+        """All that the grammar's text holds. To look here is much quicker than to follow the flow of terms."""
         grammar = self._grammar
         terms = [*grammar.globals.values()]
         terms += (
             term for rule in grammar.rules for term in (rule.head, *terms_of(rule.body), *rule.pushback)
         )
         terms += (term for clauses in grammar.clauses.values() for c in clauses for term in (c.head, c.body))
-        return any(_impure_functions(compound("", tuple(terms)))) and bool(self.flow.evaluated)
+        return functors_in(*terms)
 
 
 def _impure_functions(term: Term) -> Iterator[Predicate]:

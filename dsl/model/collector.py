@@ -3,6 +3,11 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
+
+_LARGE_BATCH = 5000
+_MAX_PROMOTIONS = 3
+_promotions = count()
 
 
 @contextmanager
@@ -14,7 +19,18 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_on:
+            _promote()
             gc.enable()
+
+
+def _promote() -> None:
+    """Move a large batch of new objects to the oldest generation, which spares them two collections.
+
+    Any garbage among them waits for a full collection, so this is done only a few times, while a process starts.
+    """
+    if gc.get_count()[0] > _LARGE_BATCH and next(_promotions) < _MAX_PROMOTIONS and not gc.get_freeze_count():
+        gc.freeze()
+        gc.unfreeze()
 
 
 @contextmanager

@@ -246,6 +246,20 @@ def subterms(term: Term) -> Iterator[Term]:
             todo += part.args[::-1]
 
 
+def functors_in(*terms: Term) -> set[Functor]:
+    """Return the name and arity of every atom and compound term within some terms."""
+    found: set[Functor] = set()
+    todo = list(terms)
+    while todo:
+        part = deref(todo.pop())
+        if type(part) is Struct:
+            found.add((part.name, len(part.args)))
+            todo += part.args
+        elif type(part) is str:
+            found.add((part, 0))
+    return found
+
+
 def occurrences(*terms: Term) -> list[Var]:
     """The variables from left to right, each as often as it occurs."""
     found = []

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import cache
 
 from hornbeam.dsl.disk.decoding import read_grammar_source
 from hornbeam.dsl.model.allowed import LIBRARIES
@@ -120,15 +121,15 @@ class Importer:
 
     def load_postponed(self, called_in: Callable[[Module], set[Predicate | None]]) -> None:
         """Read the files of autoload/2 whose predicates may be called. None stands for any predicate."""
-        at = 0
+        at, wanted_from = 0, cache(called_in)
         while at < len(self._postponed):
             path, only, site = self._postponed[at]
-            keys, called = _imports([], only), called_in(site.module)
+            keys, called = _imports([], only), wanted_from(site.module)
             if None not in called and called.isdisjoint(keys):
                 at += 1
                 continue
             del self._postponed[at]
-            at = 0
+            at, wanted_from = 0, cache(called_in)
             if self.has_source(path, site):
                 self.load(path, only, site)
                 continue

@@ -6,6 +6,7 @@ from typing import Any
 
 from hornbeam.dsl.analysis.token_kinds import CHARACTER_KINDS, TERMS
 from hornbeam.dsl.model.errors import Place
+from hornbeam.engine.input.lattice import is_uncertain
 
 UNNAMED = "<text>"
 
@@ -25,12 +26,20 @@ class Document(str):
 class Input:
     """The tokens of one parse, with the text that they were made from. Under a kind of characters, they are a str."""
 
-    __slots__ = ("_kind", "_line_starts", "_text", "given", "tokens")
+    __slots__ = ("_is_uncertain", "_kind", "_line_starts", "_text", "given", "tokens")
 
     def __init__(self, tokens: list[Any] | str, kind: str, given: object = None) -> None:
         self.tokens, self._kind, self.given = tokens, kind, given
+        self._is_uncertain: bool | None = None
         self._text: str | None = None
         self._line_starts: list[int] | None = None
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether it has tagged words, or is a lattice."""
+        if self._is_uncertain is None:
+            self._is_uncertain = type(self.tokens) is list and is_uncertain(self.tokens)
+        return self._is_uncertain
 
     @property
     def is_whole(self) -> bool:

@@ -12,7 +12,6 @@ from hornbeam.dsl.model.records import replace
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.document import Input
-from hornbeam.engine.input.lattice import is_uncertain
 from hornbeam.engine.input.sentence import Vocabulary
 from hornbeam.engine.native import verdicts
 from hornbeam.engine.native.locks import new_lock
@@ -110,7 +109,7 @@ class Runners:
 
     def parse(self, input: Input, timeout: float | None, first: bool) -> Result:
         tokens, request = input.tokens, Request(input, first, timeout)
-        last = self._first_attempt(len(tokens), type(tokens) is list and is_uncertain(tokens), first)
+        last = self._first_attempt(len(tokens), input.is_uncertain, first)
         result = self._attempt(last, request, timeout)
         if result.stop is not None:
             later = islice(routing.route(self.facts, _facts_of(input), first, routing.BUDGETS), 1, None)
@@ -209,8 +208,7 @@ def _first_attempt(grammar: GrammarFacts, length: int, is_uncertain: bool, first
 
 def _facts_of(input: Input) -> InputFacts:
     tokens: Any = input.tokens
-    is_plain = type(tokens) is not list or not is_uncertain(tokens)
-    return InputFacts(len(tokens), not is_plain, len(tokens) <= limits.SENTENCE_WORDS)
+    return InputFacts(len(tokens), input.is_uncertain, len(tokens) <= limits.SENTENCE_WORDS)
 
 
 def _name(attempt: Attempt, earlier: Result) -> str:

@@ -13,7 +13,6 @@ from hornbeam.dsl.model.terms import Struct, Term, Var, args_of, constant_key, k
 from hornbeam.dsl.model.writer import write
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.document import Input
-from hornbeam.engine.input.lattice import is_uncertain
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached, Unsupported
 from hornbeam.engine.run import routing
@@ -145,7 +144,7 @@ class TopDownRunner(Runner):
             return TokenList(tokens, vocabulary.codes, input)
         if len(tokens) > limits.SENTENCE_WORDS and not self.setup.chars:
             raise LimitReached(f"a sentence may have at most {limits.SENTENCE_WORDS:,} words")
-        if is_uncertain(tokens):
+        if input.is_uncertain:
             raise Unsupported.uncertain_words()
         terms = vocabulary.for_machine(tokens)
         known = None if self.takes_unknown_words else self._all_words

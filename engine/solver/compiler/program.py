@@ -223,7 +223,7 @@ class Program:
     def has_mutable_terms(self) -> bool:
         """While a file loads there is no start symbol, and any goal may come."""
         start = self._plan.start_predicate
-        return start in self._plan.effects.mutating or not self.is_users(start)
+        return not self.is_users(start) or start in self._plan.effects.mutating
 
     def has_effect(self, goal: Term) -> bool:
         return self._plan.effects.has_effect(goal)
