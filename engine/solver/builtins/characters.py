@@ -128,7 +128,7 @@ def _with_argument(char: str | None, key: Functor, argument: str, make: Callable
     if char is not None:
         # With both given, either direction of a conversion will do: code_type(0'a, to_lower(0'a)) holds.
         is_inverse = key[0].endswith(("lower", "upper")) and _INVERSES[key](argument) == char
-        return is_inverse or _value(key, char) in fitting
+        return (is_inverse and (char != argument or key[0].startswith("to_"))) or _value(key, char) in fitting
     if key in _INVERSES:
         member = _INVERSES[key](argument)
         return member is not None and (make(member), None)
