@@ -4,7 +4,7 @@ A predicate keeps its name, unless another module or SWI-Prolog has the better c
 in one atom.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from hornbeam.dsl.model.builtins import PROTECTED, ROWS
@@ -31,17 +31,22 @@ class Namespace:
         self.own = {module: module.defined() for module in modules}
         self._ancestors = [module for name in ANCESTORS if (module := modules.find(name))]
         self._files = [module for module in modules if module.has_file and not module.is_library]
-        if sum(not module.is_library for module in modules) > 1:
-            self._add_asserted()
+        self._add_asserted()
         # By key, the module whose predicate is linked under that very key.
         self._owners: dict[Predicate, Module] = {}
         self._choose_owners()
         # The keys that are left to SWI-Prolog's predicates, although some module has one of that name.
-        self._reserved = {key for key in self.contested() if self._is_built_in_somewhere(key)}
+        self._reserved: set[Predicate] = set()
+        imported = {key for module in modules for key in module.foreign.values()}
+        self.reserve(
+            key
+            for key in self._owners
+            if (key in ROWS or key in imported) and self._is_built_in_somewhere(key)
+        )
 
     def _add_asserted(self) -> None:
         """A predicate that is not declared belongs to the module in which it is asserted."""
-        for module in self._modules:
+        for module in list(self._modules):
             for entry in () if module.is_library else module.entries:
                 if entry.body != "true":
                     self.add_asserted_by(entry.body, module.contexts.get(entry, module).name)
@@ -56,11 +61,18 @@ class Namespace:
                 name, head = split_module(goal.args[0], context)
                 if is_a(head, ":-", 2):
                     name, head = split_module(head.args[0], name)
-                module = self._modules.find(name)
-                if module is None or module not in self.own or not is_callable(head) or is_a(head, ":", 2):
+                if not is_callable(head) or is_a(head, ":", 2):
                     continue
-                if self.visible(module, asserted := predicate_key(head)) is None:
-                    self.own[module][asserted] = None
+                module, asserted = self._modules.named(name), predicate_key(head)
+                own = self.own.setdefault(module, {})
+                if module.name in ANCESTORS and module not in self._ancestors:
+                    self._ancestors.append(module)
+                # An assertion that names its module does not add to a predicate of user.
+                known = (
+                    self.visible(module, asserted) if name == context else self._imported(module, asserted)
+                )
+                if known is None:
+                    own[asserted] = None
                     added.append(Definition(module, asserted))
         return added
 
@@ -82,15 +94,21 @@ class Namespace:
                 if not module.is_library or key in module.exports:
                     self._owners.setdefault(key, module)
 
-    def contested(self) -> Iterator[Predicate]:
-        """Yield the keys that a predicate of the grammar shares with one of SWI-Prolog's, and could give up."""
-        imported = {key for module in self._modules for key in module.foreign.values()}
-        for key, module in self._owners.items():
-            if (key in ROWS or key in imported) and key not in PROTECTED and not module.is_library:
-                # A nonterminal that the main module sees may be a start symbol, and so keeps its name.
-                is_seen = self.visible(self._modules.main, key) == (module, key)
-                if not (is_seen and any(isinstance(e, Rule) for e in self.entries(Definition(module, key)))):
-                    yield key
+    def reserve(self, keys: Iterable[Predicate]) -> bool:
+        """Leave these keys to SWI-Prolog's predicates, and return whether any predicate is renamed for that."""
+        new = {key for key in keys if key not in self._reserved and self._can_give_up(key)}
+        self._reserved |= new
+        return bool(new)
+
+    def _can_give_up(self, key: Predicate) -> bool:
+        module = self._owners.get(key)
+        if module is None or module.is_library or key in PROTECTED:
+            return False
+        # A nonterminal that the main module sees may be a start symbol, and so keeps its name.
+        is_seen = self.visible(self._modules.main, key) == (module, key)
+        return not is_seen or not any(
+            isinstance(each, Rule) for each in self.entries(Definition(module, key))
+        )
 
     def _is_built_in_somewhere(self, key: Predicate) -> bool:
         return any(
@@ -98,10 +116,6 @@ class Namespace:
             for module in self._files
             if key not in self.own[module]
         )
-
-    def reserve(self, keys: set[Predicate]) -> None:
-        """Leave these keys to SWI-Prolog's predicates."""
-        self._reserved |= keys
 
     def entries(self, definition: Definition) -> list[Rule | Clause]:
         module, key = definition
@@ -121,7 +135,7 @@ class Namespace:
 
     def _imported(self, module: Module, key: Predicate) -> Definition | None:
         passed = set()
-        while key not in self.own[module]:
+        while key not in self.own.get(module, ()):
             if key not in module.imports or module in passed:
                 return Definition(None, module.foreign[key]) if key in module.foreign else None
             passed.add(module)

@@ -43,6 +43,7 @@ from hornbeam.dsl.model.terms import (
     make_list,
     nonterminal_of,
     occurrences,
+    operands,
     predicate_key,
 )
 from hornbeam.dsl.model.writer import write
@@ -85,17 +86,19 @@ class Resolver:
         # What is called, but not defined in the grammar; and the predicates of the grammar that are called.
         self.outside: set[Predicate] = set()
         self._called: set[Definition] = set()
-        if contested := set(self._names.contested()):
-            # A draft, to learn which of SWI-Prolog's predicates are called beside the grammar's own of that name.
-            self._resolved_entries()
-            self._names.reserve(contested & self.outside)
-        self._renamings = list(self._names.renamings())
-        self._is_ambiguous = bool(self._renamings)
+        # The modules of SWI-Prolog's libraries, which are named after their files.
+        loads = (args_of(term)[0] for term in grammar.declarations if key_of(term)[0] == "use_module")
+        self._foreign = {operands(args_of(path)[0], "/")[-1] for path in loads}
+        self._renamings: list[tuple[Module, Predicate, str]] = []
+        self._entries = self._resolved_entries()
+        if self._names.reserve(self.outside):
+            # One of SWI-Prolog's predicates is called beside the grammar's own of that name.
+            self._entries = self._resolved_entries()
         self.definitions = self._names.definitions()
 
     def entries(self) -> list[Rule | Clause]:
         """Return every rule and clause, and declare them in the grammar."""
-        grammar, names, entries = self._grammar, self._names, self._resolved_entries()
+        grammar, names, entries = self._grammar, self._names, self._entries
         grammar.report.notes += self._warnings.values()
         for module in self._modules:
             hooks = {key for key in module.multifile if (module, key) in self._called}
@@ -131,6 +134,8 @@ class Resolver:
         return map_goal(goal, restored) if self._is_ambiguous or module is not self._modules.main else goal
 
     def _resolved_entries(self) -> list[Rule | Clause]:
+        self._renamings = list(self._names.renamings())
+        self._is_ambiguous = bool(self._renamings)
         return [self._entry(entry, module) for module in self._modules for entry in module.entries]
 
     def _entry(self, entry: Rule | Clause, owner: Module) -> Rule | Clause:
@@ -143,6 +148,9 @@ class Resolver:
 
     def _find(self, context: str, key: Predicate) -> Definition:
         module = self._module if context == self._module.name else self._modules.find(context)
+        if module is None and context in self._foreign:
+            self.outside.add(key)
+            return Definition(None, key)
         if (module, key) not in self._found:
             found = self._names.visible(module, key)
             if found is None:
@@ -235,6 +243,8 @@ class Resolver:
             return Struct(
                 ":-", head, body if mark == "P" and type(body) is Var else self._goal(body, context)
             )
+        if mark == "I" and (linked := self._indicator(arg, context)):
+            return linked
         if type(arg) is Var or is_a(arg, ":", 2) or mark == "I":
             return self._resolved_first(arg, mark, context, before) if self._defers else arg
         if mark == "^":
@@ -242,6 +252,19 @@ class Resolver:
         if not is_callable(arg):
             return arg
         return _with_name(arg, self._names.linked_name(self._find(context, predicate_key(arg))))
+
+    def _indicator(self, term: Term, context: str) -> Term | None:
+        """Link Name/Arity, if both are known. It never names a predicate that only another module has."""
+        if not is_a(term, "/", 2):
+            return None
+        (context, name), arity = split_module(term.args[0], context), deref(term.args[1])
+        if type(name) is not str or type(arity) is not int:
+            return None
+        key = Predicate((name, arity))
+        found = self._names.visible(self._modules.find(context), key)
+        if found is None and self._names.elsewhere(key).module:
+            return Struct("/", f"{context}:{name}", arity)
+        return Struct("/", self._names.linked_name(found) if found else name, arity)
 
     def _resolved_first(self, arg: Term, mark: str, context: str, before: list[Term] | None) -> Term:
         if before is None:

@@ -23,6 +23,7 @@ from hornbeam.dsl.model.terms import (
     is_a,
     is_callable,
     key_of,
+    make_list,
 )
 from hornbeam.engine.solver.builtins.arguments import (
     Result,
@@ -150,6 +151,26 @@ def _get_time(context: Context, _: Term) -> Result:
     return (context.read_clock("get_time/1", time.time),)
 
 
+# The processor's clock as statistics/2 has last read it, in milliseconds. Like the clock, it belongs to the process.
+_last_reading = {"runtime": 0}
+
+
+def _statistics(context: Context, key: Term, _: Term) -> Result:
+    """Only the processor's clock is read here. The other keys describe SWI-Prolog itself."""
+    if key not in ("cputime", "process_cputime", "runtime"):
+        raise NeedsProlog("statistics/2")
+    seconds = context.read_clock("statistics/2", time.process_time)
+    if key != "runtime":
+        return None, seconds
+    now = int(seconds * 1000)
+
+    def since_last() -> int:
+        last, _last_reading["runtime"] = _last_reading["runtime"], now
+        return max(now - last, 0)
+
+    return None, make_list([now, int(context.read_clock("statistics/2", since_last))])
+
+
 BUILT_INS: Table = {
     ("succ", 2): _succ,
     ("plus", 3): _plus,
@@ -159,6 +180,7 @@ BUILT_INS: Table = {
 }
 WITH_CONTEXT: Table = {
     ("get_time", 1): _get_time,
+    ("statistics", 2): _statistics,
     ("is", 2): _is,
     ("<", 2): _comparison(operator.lt),
     (">", 2): _comparison(operator.gt),

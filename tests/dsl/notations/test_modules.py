@@ -35,7 +35,7 @@ def answers(grammar, engine="auto", **options):
 @pytest.mark.parametrize("case", cases(lambda case: "warning" not in case))
 def test_a_name_means_what_it_does_in_its_module(case, engine, tmp_path):
     need(engine != "prolog-topdown" or shutil.which("swipl"), "SWI-Prolog")
-    if engine == "earley" and "retractall" in case["main"]:
+    if engine == "earley" and "assertz" in case["main"].partition("-->")[2]:
         pytest.skip("a chart declines a start symbol that changes the database")
     assert answers(hornbeam.load(written(tmp_path, case)), engine) == case["answers"]
 
@@ -98,3 +98,13 @@ def test_an_import_list_reaches_swi_prolog(tmp_path):
         "s(X) --> [a], { all_different([Y, _]), fd_var(Y) -> X = clpfd ; X = other }.\n"
     )
     assert answers(hornbeam.load(written(tmp_path, {"main": main})), trust=True) == ["clpfd"]
+
+
+def test_a_module_that_times_and_matches_its_goals_stays_on_the_machine(tmp_path):
+    main = ":- use_module(timer).\ns(X) --> [W], { timed(subsumes(f(X), f(W)), T), T >= 0 }.\n"
+    timer = (
+        ":- module(timer, [timed/2]).\n:- meta_predicate timed(0, -).\n"
+        "timed(G, T) :- statistics(runtime, [A, _]), G, statistics(runtime, [B, T]), T =:= B - A.\n"
+    )
+    result = hornbeam.Parser(hornbeam.load(written(tmp_path, {"main": main, "timer": timer}))).parse("a")
+    assert ([str(answer) for answer in result.answers()], result.route) == (["s(a)"], ("machine",))
