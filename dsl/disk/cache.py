@@ -25,7 +25,7 @@ _SUFFIX, _SEAL = ".entry", 32
 def digest(*parts: object) -> str:
     whole = blake2b(digest_size=_SEAL)
     for part in (_version(), *parts):
-        whole.update(str(part).encode("utf-8", "surrogatepass"))
+        whole.update(part if type(part) is bytes else str(part).encode("utf-8", "surrogatepass"))
         whole.update(b"\0")
     return whole.hexdigest()
 

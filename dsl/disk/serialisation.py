@@ -82,24 +82,17 @@ class _Encoder:
             "remarks": grammar.report.remarks,
             "undefined": list(grammar.report.undefined.items()),
             "operators": [getattr(grammar.operators, kind) for kind in _OPERATOR_KINDS],
-            "dynamic": list(grammar.dynamic),
-            "tabled": list(grammar.tabled),
+            "dynamic": sorted(grammar.dynamic),
+            "tabled": sorted(grammar.tabled),
             "labels": list(grammar.labels.items()),
             "layout": grammar.layout and grammar.layout.as_data(),
         }
         large = {name: fields.pop(name) for name in ("rules", "clauses")}
-        return (
-            _without_names(fields)
-            | large
-            | {
-                "parts": [
-                    plain_part(float(part[0]) if type(part) is tuple and len(part) == 1 else part)
-                    for part in self._parts
-                ],
-                "files": list(self._files),
-                "items": self._items,
-            }
-        )
+        small: dict[str, Any] = _without_names(fields)
+        # `constant_key` has made each float a tuple of its text.
+        parts = [float(part[0]) if type(part) is tuple and len(part) == 1 else part for part in self._parts]
+        tables = {"parts": list(map(plain_part, parts)), "files": list(self._files), "items": self._items}
+        return small | large | tables
 
     def _rules(self, rules: list[Rule]) -> dict[str, Any]:
         """As columns, which can be read back without a step of Python for each number."""

@@ -7,7 +7,6 @@ from operator import attrgetter
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from hornbeam.dsl.model import display
-from hornbeam.dsl.model.builtins import ROWS, Effect
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.operators import Operators
 from hornbeam.dsl.model.records import field, record, replace
@@ -43,13 +42,6 @@ CODE_NONTERMINALS = frozenset(
     | {("csv", 3), ("csv", 4), ("format_spec", 3)}
 )
 LIBRARY_NONTERMINALS |= CODE_NONTERMINALS
-# A pure built-in may take the two lists as its last arguments. If its name is one word, as that of length/2 is,
-# it is more likely a missing rule.
-LIBRARY_NONTERMINALS |= {
-    key
-    for key, row in ROWS.items()
-    if "_" in key[0] and key[1] > 1 and row.effect is Effect.PURE and not row.goals
-}
 LIBRARY_NONTERMINALS |= {
     (name, 2) for name in ("=", "\\=", "==", "\\==", "=@=", "\\=@=", "@<", "@>", "@=<", "@>=")
 }
@@ -296,6 +288,7 @@ class Grammar:
             or predicate in self.dynamic
             or predicate in self.delegated
             or predicate in LIBRARY_NONTERMINALS
+            or _takes_lists(predicate)
         )
 
     def show(self, term: Term) -> str:
@@ -316,6 +309,18 @@ class Grammar:
     def indicator(self, key: Nonterminal) -> str:
         """A nonterminal's name in a message: np//1 in a DCG, NP in NLTK's notations."""
         return f"{atom_text(key[0])}//{key[1]}" if self.notation == "dcg" else key[0]
+
+
+def _takes_lists(key: Predicate) -> bool:
+    """A pure built-in may take the two lists as its last arguments.
+
+    If its name is one word, as that of length/2 is, it is more likely a missing rule.
+    """
+    if "_" not in key[0] or key[1] < 2:
+        return False
+    from hornbeam.dsl.model.builtins import ROWS, Effect
+
+    return key in ROWS and ROWS[key].effect is Effect.PURE and not ROWS[key].goals
 
 
 def trusted(grammar: Grammar) -> Grammar:

@@ -84,13 +84,14 @@ def read_file(
     environment = environment or Environment()
     libraries = environment.folders, installed_packs() if notation == "dcg" else ()
     name = cache.digest("grammar", notation, source.name, os.path.abspath(path), libraries, source.text)
-    if (grammar := _restored(cache.fetch(name), source)) is None:
+    if (grammar := _restored(entry := cache.fetch(name), source)) is None:
         grammar = _read(source, notation, environment)
         if environment.may_be_cached:
-            entry = _digests(grammar.report.sources), environment.absent, serialisation.encode(grammar)
-            cache.store(name, marshal.dumps(entry, 2))
+            parts = _digests(grammar.report.sources), environment.absent, serialisation.encode(grammar)
+            cache.store(name, entry := marshal.dumps(parts, 2))
     if environment.may_be_cached:
-        grammar.digest = cache.digest(name, _digests(grammar.report.sources))
+        # The same files can give another grammar, as when a condition asks whether some other file exists.
+        grammar.digest = cache.digest(name, entry)
     withhold_private_text(grammar, environment)
     return grammar
 

@@ -1,7 +1,6 @@
 """Messages do not quote the files that an untrusted grammar loads from outside its own folder."""
 
 import os
-from pathlib import Path
 
 from hornbeam.dsl.model.errors import LIBRARY
 from hornbeam.dsl.model.grammar import Grammar
@@ -12,9 +11,9 @@ def is_private(file: str, main: str, environment: Environment) -> bool:
     """Whether it lies outside the folder of an untrusted grammar, and outside those of the libraries."""
     if environment.trust or file == main:
         return False
-    path = Path(os.path.realpath(file))
+    path = os.path.join(os.path.realpath(file), "")
     folders = (os.path.dirname(main), LIBRARY, *environment.folders)
-    return not any(path.is_relative_to(os.path.realpath(folder)) for folder in folders)
+    return not any(path.startswith(os.path.join(os.path.realpath(folder), "")) for folder in folders)
 
 
 def withhold_private_text(grammar: Grammar, environment: Environment) -> None:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from hornbeam.dsl.model.deadline import timed
+from hornbeam.dsl.model.records import record
 from hornbeam.dsl.model.terms import NIL, String, Term, Var
 from hornbeam.engine.solver.builtins.arguments import Result, Table, as_codes, is_char, is_code, text_if_any
 from hornbeam.engine.solver.builtins.context import Context
@@ -22,7 +22,7 @@ _TOKEN = re.compile(
 )
 
 
-@dataclass
+@record()
 class TextStream:
     text: str
     position: int = 0

@@ -7,6 +7,7 @@
     steps        a clause as steps on single cells, and its first tests
     registers    steps as instructions
     selection    the instructions that choose among a procedure's clauses
+    assembly     instructions as the words of an image, which ../search/linker.py loads
 
 program.py holds these together.
 

@@ -41,7 +41,7 @@ class Assembler:
         self.image = image
         # By the number of its symbol.
         self.procedures: dict[int, Procedure] = {}
-        self._symbols: dict[Hashable, Symbol] = {}
+        self._symbols: dict[object, Symbol] = {}
 
     def _new(self, meaning: Meaning) -> Symbol:
         self.image.symbols.append(meaning)

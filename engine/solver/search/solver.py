@@ -194,7 +194,7 @@ class Solver:
     def parse_query(self, settings: Settings, first: bool, words: TokenList) -> Query:
         """Return the query that parses all the words from the start term."""
         start, before, code = self.plan.start, Var(), self._code(settings)
-        entry = self._entry(code, ("start", first and code.image.needs_contexts))
+        entry = self._entry(code, ("start", bool(first) and code.image.needs_contexts))
         return Query(entry, (*variables(start), before), start, words, {before: 0})
 
     def has_table(self, query: Query) -> bool:
