@@ -144,7 +144,7 @@ def _shallow_term(value: Any, depth: int) -> terms.Term | None:
         if term is None:
             return None
         parts.append(term)
-    return terms.make_list(parts) if type(value) is list else compound(value.name, tuple(parts))
+    return compound(value.name, tuple(parts)) if type(value) is Term else terms.make_list(parts)
 
 
 def is_simple(value: Any, depth: int) -> bool:

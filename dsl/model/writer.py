@@ -100,12 +100,13 @@ class Writer:
     def _step(self, jobs: list[Any], done: list[str]) -> None:
         """Do the last job."""
         job = jobs.pop()
-        if type(job) is tuple or type(job) is Struct:
+        if type(job) is Struct or type(job) is tuple:
             if self._check is not None:
                 self._check()
-            parts = (
-                self._expand(deref(job[0]), job[1]) if type(job) is tuple else self._compound(job, ARGUMENT)
-            )
+            if type(job) is Struct:
+                parts = self._compound(job, ARGUMENT)
+            else:
+                parts = self._expand(deref(job[0]), job[1])
             while parts:
                 jobs.append(parts.pop())
         elif job:

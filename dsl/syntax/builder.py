@@ -162,7 +162,7 @@ class TermBuilder:
     def __init__(self, operators: Operators) -> None:
         self.operators, self.precedence = operators, Precedence(operators)
 
-    def build(self, tokens: list[Piece], double_quotes: str, back_quotes: str) -> Term:
+    def build(self, tokens: list[Piece], double_quotes: str, back_quotes: str) -> Any:
         """The last token is the full stop. The tokens are changed, so they cannot be used again."""
         self.pieces, self.variables = [], {}
         self.double_quotes, self.back_quotes = double_quotes, back_quotes

@@ -6,7 +6,6 @@ another form, or with a fault, to lark.
 
 from typing import Any
 
-import cython
 from cython.cimports.hornbeam.dsl.syntax.scanner import (
     CLOSE,
     NAME,
@@ -68,8 +67,6 @@ class Scanner:
     def __init__(self, text: str) -> None:
         self.text, self.length = text, len(text)
 
-    @cython.boundscheck(False)
-    @cython.wraparound(False)
     def char_at(self, at: int) -> str:
         return self.text[at] if at < self.length else "\0"
 

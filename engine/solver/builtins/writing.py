@@ -15,7 +15,7 @@ from hornbeam.engine.solver.builtins.errors import NeedsProlog, domain_error, ty
 # The options of write_term/2 that are implemented, and those that change nothing in a grammar.
 _FLAGS = ("quoted", "ignore_ops", "numbervars", "portray", "cycles")
 
-_Jobs = list[str | tuple[Term, int]]
+_Jobs = list[str | tuple[Term, int] | Struct]
 
 
 class _OptionWriter(Writer):
