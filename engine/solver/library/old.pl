@@ -5,8 +5,14 @@
             apply/2, checklist/2, sublist/3, on_exception/3, raise_exception/1, write_ln/1, sformat/2, sformat/3,
             format_to_chars/3, format_to_codes/3, atom_to_chars/2, number_to_chars/2, write_to_chars/2,
             write_to_codes/2, with_output_to_chars/2, with_output_to_codes/2, read_from_chars/2, read_from_codes/2,
-            read_term_from_chars/3, read_term_from_codes/3, subsumes/2
+            read_term_from_chars/3, read_term_from_codes/3, subsumes/2, garbage_collect/0
           ]).
+
+%!  garbage_collect is det.
+%
+%   The machine manages its memory without this hint.
+
+garbage_collect.
 
 %!  subsumes(?General, @Specific) is semidet.
 

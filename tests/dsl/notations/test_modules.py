@@ -101,7 +101,7 @@ def test_an_import_list_reaches_swi_prolog(tmp_path):
 
 
 def test_a_module_that_times_and_matches_its_goals_stays_on_the_machine(tmp_path):
-    main = ":- use_module(timer).\ns(X) --> [W], { timed(subsumes(f(X), f(W)), T), T >= 0 }.\n"
+    main = ":- use_module(timer).\ns(X) --> [W], { timed(subsumes(f(X), f(W)), T), garbage_collect }.\n"
     timer = (
         ":- module(timer, [timed/2]).\n:- meta_predicate timed(0, -).\n"
         "timed(G, T) :- statistics(runtime, [A, _]), G, statistics(runtime, [B, T]), T =:= B - A.\n"
