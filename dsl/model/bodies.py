@@ -4,6 +4,7 @@ from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Go
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
+    NUMBERS,
     String,
     Struct,
     Term,
@@ -61,6 +62,9 @@ def _item(term: Term) -> Item:
     if isinstance(term, str):
         return Control("!", ()) if term == "!" else Call(term)
     if is_a(term, "{}", 1):
+        for goal in operands(term.args[0], ",", ";", "|", "->", "*->"):
+            if type(goal) is String or type(goal) in NUMBERS:
+                raise BadBody(f"{write(goal)} is not a goal", f"write a word in brackets: [{write(goal)}]")
         return Goal(term.args[0])
     if is_a(term, "phrase", 1) or is_a(term, "call_dcg", 1):
         return Dynamic(term.args[0])

@@ -8,7 +8,9 @@ from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal, unqualified
 from hornbeam.dsl.model.grammar import Delegation, Grammar
 from hornbeam.dsl.model.terms import (
+    NUMBERS,
     Predicate,
+    String,
     Struct,
     Term,
     Var,
@@ -17,6 +19,7 @@ from hornbeam.dsl.model.terms import (
     is_a,
     is_callable,
     key_of,
+    operands,
     predicate_of,
     subterms,
 )
@@ -216,6 +219,11 @@ def _is_checked(term: Term, key: Predicate) -> bool:
     if lambda_surplus(term, key[1] - len(args_of(term))) is not None:
         return True
     spec = META.get(key, "")
+    goals = (arg for arg, mark in zip(args_of(term), spec, strict=False) if mark == "0")
+    parts = (part for goal in goals for part in operands(goal, ",", ";", "|", "->", "*->"))
+    if any(is_a(part, "invoke", 1) and type(part.args[0]) in (*NUMBERS, String) for part in parts):
+        # Such a goal is an error as a whole, before any of it runs.
+        return False
     if any(
         mark == "^" and Predicate(("invoke", 1)) in calls(arg)
         for arg, mark in zip(args_of(term), spec, strict=False)

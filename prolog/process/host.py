@@ -4,6 +4,7 @@ pyswip takes over signals and `sys.exit` and can crash its process, so it is imp
 Run as a script, this imports nothing of Hornbeam.
 """
 
+import locale
 import os
 import sys
 import threading
@@ -19,8 +20,22 @@ def die_with(parent: int) -> None:
     os._exit(0)
 
 
+def use_unicode_locale() -> None:
+    """SWI-Prolog asks the locale what a letter is. The machine always answers as a UTF-8 locale does."""
+    for name in ("C.UTF-8", "en_US.UTF-8", "UTF-8"):
+        try:
+            locale.setlocale(locale.LC_CTYPE, name)
+        except locale.Error:
+            continue
+        if overall := os.environ.pop("LC_ALL", None):
+            os.environ["LANG"] = overall
+        os.environ["LC_CTYPE"] = name
+        return
+
+
 def main(requests: int, replies: int, parent: int) -> None:
     threading.Thread(target=die_with, args=(parent,), daemon=True).start()
+    use_unicode_locale()
     try:
         # The parent imports this module too, and must not load pyswip.
         from pyswip import Prolog

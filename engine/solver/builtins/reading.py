@@ -1,6 +1,7 @@
 """Text as a term, and the predicates that convert the two."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.deadline import timed
@@ -8,7 +9,9 @@ from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.operators import TYPES
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import String, Struct, Term, Var, is_a, make_list, variables
+from hornbeam.dsl.syntax.builder import OperatorExpected, SyntaxFault, TermBuilder
 from hornbeam.dsl.syntax.reader import QUOTE_FLAGS, Reader
+from hornbeam.dsl.syntax.scanner import Scanner
 from hornbeam.engine.solver.builtins.arguments import (
     Maker,
     Result,
@@ -42,11 +45,20 @@ def _read(context: Context, text: str, double_quotes: str | None = None) -> Term
     if len(text) > limits.TERM_CHARACTERS:
         # The reader does not see the clock.
         raise NeedsProlog(f"reading a term of more than {limits.TERM_CHARACTERS:,} characters")
-    reader = Reader(Source(text + "\n.", "text"), context.operators, double_quotes or context.double_quotes)
+    clause, quotes = text + "\n.", double_quotes or context.double_quotes
+    # Grammars often try whether a text is a term. The reader would take long to word each fault.
+    scanner = Scanner(clause)
+    if (tokens := scanner.clause(scanner.after_layout(0))) and len(tokens) <= limits.NESTING:
+        try:
+            with suppress(SyntaxFault):
+                return TermBuilder(context.operators).build(tokens, quotes, "codes")
+        except OperatorExpected:
+            raise syntax_error("operator_expected") from None
+    reader = Reader(Source(clause, "text"), context.operators, quotes)
     try:
         return next(iter(reader)).term
     except GrammarError as fault:
-        kinds = (kind for phrase, kind in _SYNTAX_ERRORS if phrase in str(fault).partition("\n")[0])
+        kinds = (kind for phrase, kind in _SYNTAX_ERRORS if phrase in fault.problem)
         raise syntax_error(next(kinds, "operator_expected")) from None
 
 

@@ -83,11 +83,13 @@ def _character(as_code: bool, advances: bool) -> Callable[[Context, Term, Term],
     return read
 
 
-def _line(make: Callable[[str], Term], at_end: Term) -> Callable[[Context, Term, Term], Result]:
+def _line(make: Callable[[str], Term]) -> Callable[[Context, Term, Term], Result]:
     def read(context: Context, name: Term, _: Term) -> Result:
         stream = _stream(context, name)
         line = stream.take(stream.text.find("\n", stream.position) + 1 or len(stream.text))
-        return None, make(line[:-1].removesuffix("\r") if line.endswith("\n") else line) if line else at_end
+        if not line:
+            return None, "end_of_file"
+        return None, make(line[:-1].removesuffix("\r") if line.endswith("\n") else line)
 
     return read
 
@@ -106,7 +108,7 @@ WITH_CONTEXT: Table = {
     ("get_code", 2): _character(as_code=True, advances=True),
     ("peek_char", 2): _character(as_code=False, advances=False),
     ("peek_code", 2): _character(as_code=True, advances=False),
-    ("read_line_to_codes", 2): _line(as_codes, -1),
-    ("read_line_to_string", 2): _line(lambda line: String(line.strip("\r")), "end_of_file"),
+    ("read_line_to_codes", 2): _line(as_codes),
+    ("read_line_to_string", 2): _line(lambda line: String(line.strip("\r"))),
     ("at_end_of_stream", 1): _is_at_end,
 }

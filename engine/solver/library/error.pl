@@ -107,9 +107,9 @@ passes_type_test(between(Low, High), X) :-
 passes_type_test(boolean, X) :- atom(X), memberchk(X, [true, false]).
 passes_type_test(callable, X) :- callable(X).
 passes_type_test(char, X) :- atom(X), atom_length(X, 1).
-passes_type_test(chars, X) :- passes_type_test(list(char), X).
+passes_type_test(chars, X) :- '$is_text_list'(X), ( X = [First|_] -> atom(First) ; true ).
 passes_type_test(code, X) :- integer(X), between(0, 0x10FFFF, X).
-passes_type_test(codes, X) :- passes_type_test(list(code), X).
+passes_type_test(codes, X) :- '$is_text_list'(X), ( X = [First|_] -> integer(First) ; true ).
 passes_type_test(compound, X) :- compound(X).
 passes_type_test(constant, X) :- atomic(X).
 passes_type_test(float, X) :- float(X).

@@ -129,6 +129,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
         uint64_t stack_size()
         uint64_t table_size()
         bint has_packed_outputs()
+        string take_printed() except +raise_in_python
         string take_visits() except +raise_in_python
         vector[pair[uint32_t, uint64_t]] profiled_entries() except +raise_in_python
         vector[uint64_t] backtrace_addresses() except +raise_in_python

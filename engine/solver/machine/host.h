@@ -263,6 +263,8 @@ public:
         return unwind_to_catch(*this);
     }
 
+    std::string take_printed() { return std::exchange(printed, {}); }
+
     void set_last_move(uint64_t move) { assign(last_move, move); }
 
     // After AREA_FULL. False if that area is as large as all memory may be.

@@ -600,6 +600,10 @@ class Machine:
         entries = list(self.host.profiled_entries())
         return entries, self.host.take_visits()
 
+    def take_printed(self) -> str:
+        """Return what write/1 has printed on the machine since the last call."""
+        return str(self.host.take_printed().decode("utf-8", "surrogatepass"))
+
     # Results
 
     @property

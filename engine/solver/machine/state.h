@@ -159,6 +159,8 @@ struct Machine {
     // By code, and 1 for upper case or 0 for lower, the code in that case.
     hornbeam::IntMap other_cases;
     std::vector<Copy> bags;
+    // What write/1 has printed since the host last took it.
+    std::string printed;
     Probes probes;
     Profile profile;
     std::unique_ptr<Tables> tables;

@@ -132,6 +132,18 @@ inline Verdict text_to_string(Machine& m, const Cell* a) {
     return append_text(m, a[0], m.text) ? give_text(m, a[1], AS_STRING) : DEFERS;
 }
 
+// The host takes the text before its own next goal, and keeps count of how much has been printed.
+inline Verdict write_1(Machine& m, const Cell* a) {
+    constexpr size_t max_held_bytes = 1 << 16;
+    return m.printed.size() < max_held_bytes && append_atomic(m, a[0], m.printed) ? SUCCEEDS : DEFERS;
+}
+
+// $is_text_list(+Term) holds for a list that is all codes or all characters.
+inline Verdict is_text_list(Machine& m, const Cell* a) {
+    m.text.clear();
+    return verdict(!is_box(a[0], STRING) && append_listed(m, a[0], m.text));
+}
+
 // format/3 into a text, with the directives ~w, ~a, ~d and ~s on plain text and small integers.
 inline Verdict format_3(Machine& m, const Cell* a) {
     static constexpr std::string_view sinks[] = {"atom", "string", "codes", "chars"};

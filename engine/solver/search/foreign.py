@@ -108,15 +108,19 @@ class Foreign:
         self._printed, self._printed_size, self._seed = [[]], 0, seed
         self._generator = None
         self._context.streams.clear()
+        self._machine.take_printed()
         self.journal.rewind()
         if self.tracer is not None:
             self.tracer("begin")
 
     def printed(self) -> str:
+        self._printed[-1].append(self._machine.take_printed())
         return "".join(self._printed[0])
 
     def solutions(self, goal: Term) -> Solutions:
         """The arguments of each solution, where None is the argument as it was given. Raises Thrown or NeedsProlog."""
+        if text := self._machine.take_printed():
+            self._print(text)
         key = key_of(goal)
         function = self._own.get(key) or _plain_function(key)
         if function is None:

@@ -39,6 +39,8 @@ first(Goal) :-
     ( Count =:= 5 -> ! ; true ).
 """
 ORACLE = """
+:- use_module(library(readutil)).
+
 main :- forall(case(_, Goal), show(Goal)).
 
 show(Goal) :-
@@ -148,8 +150,10 @@ def texts_of(goals):
     return dict.fromkeys(Writer(STANDARD, letter_names(), spaced=True).write(goal, 999) for goal in goals)
 
 
-def grid(heading):
-    unspecified = texts_of(entries("unspecified"))
+def grid(heading, version):
+    unspecified = texts_of(
+        entries("unspecified") + (entries("changed after 9.0") if version >= 90100 else [])
+    )
     goals = texts_of(goal for entry in entries(heading) for goal in VARIATIONS[heading](entry))
     return [goal for goal in goals if goal not in unspecified]
 
@@ -173,7 +177,8 @@ def refuse_fallback(*_):
 def test_goals_have_prologs_solutions_and_errors(tmp_path, monkeypatch, heading):
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     monkeypatch.setattr("hornbeam.prolog.process.fallback.Fallback", refuse_fallback)
-    goals = grid(heading)
+    (version,) = swipl(tmp_path, "main :- current_prolog_flag(version, Version), writeln(Version).")
+    goals = grid(heading, int(version))
     source = PROGRAM + "".join(f"case({at}, {goal}).\n" for at, goal in enumerate(goals))
     outcomes = swipl(tmp_path, f":- style_check(-singleton).\n{source}{ORACLE}")
     parser = hornbeam.Parser(hornbeam.loads(source), "descent", timeout=5)
