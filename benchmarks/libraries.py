@@ -27,8 +27,8 @@ PROLOG = """
     current_prolog_flag(argv, [Grammar, Text, Parses]), load_files(Grammar, []),
     read_file_to_codes(Text, Codes, []), once(phrase(document(Value), Codes)),
     \\+ \\+ ( numbervars(Value, 0, _), writeq(document(Value)), nl ), atom_number(Parses, N),
-    (   aggregate_all(min(T), ( between(1, N, _), garbage_collect, statistics(cputime, T0),
-                                once(phrase(document(_), Codes)), statistics(cputime, T1), T is T1 - T0 ), Best)
+    (   aggregate_all(min(T), ( between(1, N, _), garbage_collect, get_time(T0),
+                                once(phrase(document(_), Codes)), get_time(T1), T is T1 - T0 ), Best)
     ->  writeln(Best)
     ;   true
     )
