@@ -23,7 +23,8 @@ class Handover(Runner):
             with machine.lock:
                 prolog.goal(machine.solver.state_as_goal(), NIL, missing, clock)
                 machine.missing = missing
-        return prolog.parse(request, self, not machine.settings.watched, missing, clock)
+        found: Found = prolog.parse(request, self, not machine.settings.watched, missing, clock)
+        return found
 
     def work(self) -> Work:
         return Work(0, 0, self.rules.clock.elapsed())

@@ -132,7 +132,8 @@ def _built(row: str, text: str) -> Term:
                 for character in reversed(piece):
                     term = compound(CONS, (ord(character), term))
         done.append(term)
-    return done[0]
+    whole: Term = done[0]
+    return whole
 
 
 def as_integer(term: Term) -> int:
