@@ -40,7 +40,8 @@ def _escaped(match: re.Match[str]) -> str:
 
 
 def quote(text: str, mark: str) -> str:
-    if text.isprintable() and mark not in text and "\\" not in text:
+    # A long text goes the way that sees the clock.
+    if len(text) < 1000 and text.isprintable() and mark not in text and "\\" not in text:
         return mark + text + mark
 
     def spell(char: str) -> str:

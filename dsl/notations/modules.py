@@ -38,12 +38,19 @@ class Module:
     marks: dict[Predicate, str] = field(default_factory=dict)
     own_operators: list[OperatorDefinition] = field(default_factory=list)
     exported_operators: list[OperatorDefinition] = field(default_factory=list)
+    # What each entry calls. The modules are linked again whenever a goal runs at load time, and that asks each time.
+    _calls: dict[Rule | Clause, frozenset[Predicate | None]] = field(default_factory=dict)
 
     def defined(self) -> dict[Predicate, None]:
         return dict.fromkeys((*map(defined_by, self.entries), *sorted(self.dynamic | self.multifile)))
 
     def called(self) -> set[Predicate | None]:
-        return {key for entry in self.entries if entry.body != "true" for key in calls(entry.body)}
+        return set().union(*(self.called_by(entry) for entry in self.entries if entry.body != "true"))
+
+    def called_by(self, entry: Rule | Clause) -> frozenset[Predicate | None]:
+        if entry not in self._calls:
+            self._calls[entry] = frozenset(calls(entry.body))
+        return self._calls[entry]
 
 
 def defined_by(entry: Rule | Clause) -> Predicate:

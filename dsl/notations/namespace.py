@@ -48,7 +48,7 @@ class Namespace:
         """A predicate that is not declared belongs to the module in which it is asserted."""
         for module in list(self._modules):
             for entry in () if module.is_library else module.entries:
-                if entry.body != "true":
+                if entry.body != "true" and not module.called_by(entry).isdisjoint(_ASSERTIONS):
                     self.add_asserted_by(entry.body, module.contexts.get(entry, module).name)
 
     def add_asserted_by(self, code: Term | Body, context: str) -> list[Definition]:
