@@ -10,6 +10,7 @@ from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.syntax.reader import read_term
 from hornbeam.engine.native.verdicts import LimitReached, OutOfTime
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
+from hornbeam.engine.solver.machine.machine import Machine
 from hornbeam.engine.solver.search.foreign import Foreign
 
 
@@ -52,7 +53,7 @@ LARGE = {
 
 def solve(text, clock):
     goal = substitute(read_term(text, STANDARD, "goal"), lambda variable: LARGE.get(variable.name, variable))
-    return Foreign(hornbeam.loads("s --> []."), None, clock).solutions(goal)
+    return Foreign(hornbeam.loads("s --> []."), Machine(), clock).solutions(goal)
 
 
 @pytest.mark.parametrize(
@@ -159,7 +160,7 @@ def test_prolog_reads_a_long_text(monkeypatch):
 def test_sorting_in_batches_is_stable(order):
     pairs = [(at * 7919 % 1000, at) for at in range(10_000)]
     goal = Struct("sort", 1, order, make_list(Struct("-", *pair) for pair in pairs), Var())
-    [solution] = Foreign(hornbeam.loads("s --> []."), None, FakeClock(10**9)).solutions(goal)
+    [solution] = Foreign(hornbeam.loads("s --> []."), Machine(), FakeClock(10**9)).solutions(goal)
     # The first thousand pairs have each key once.
     expected = sorted(pairs if "=" in order else pairs[:1000], key=lambda pair: pair[0], reverse=">" in order)
     assert solution[3] == make_list(Struct("-", *pair) for pair in expected)
