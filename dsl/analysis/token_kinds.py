@@ -188,7 +188,7 @@ def _terminals_of_start(start: Term, rules: list[Rule]) -> Iterator[_Clue]:
     """The lists and strings among the start term's arguments, if some rule calls a variable as a body."""
     if any(type(item) is Dynamic for rule in rules for item in items_of(rule.body)):
         for arg in args_of(start):
-            words = [*map(ord, arg.text)] if type(arg) is String else list_parts(arg)[0]
+            words: list[Term] = [*map(ord, arg.text)] if type(arg) is String else list_parts(arg)[0]
             yield from _constants(words, _Weight.TERMINAL)
 
 

@@ -14,6 +14,7 @@ from hornbeam.dsl.model.terms import (
     Predicate,
     Struct,
     Term,
+    Var,
     args_of,
     is_a,
     is_callable,
@@ -241,6 +242,9 @@ class Directives:
                 self.context.set_flag(flag, value)
                 level = "warning" if (flag, write(value)) in _UNHEEDED_FLAGS else "note"
                 self._builder.note(site.place, f"the flag {flag} has no effect on a grammar", level)
+            case "module", [Var(), exports, *_]:
+                # The module is named after its file.
+                self._obey(name, (os.path.splitext(os.path.basename(site.place.file))[0], exports), site)
             case "module", [str(module), exports, *_]:
                 self._declare_module(module, exports, site)
             case "dynamic" | "thread_local", [specs, *_]:

@@ -14,7 +14,7 @@ def _text(context: Context, message: Term) -> str:
     """A format that is faulty, or that would call a goal, is written as a term like any other message."""
     if is_a(message, "format", 2) and type(message.args[0]) is not Var and prints_only(message.args[0]):
         try:
-            return formatted(context, *message.args)
+            return formatted(context, message.args[0], message.args[1])
         except (Thrown, NeedsProlog):
             pass
     return quoted_text(context, message)
