@@ -117,5 +117,8 @@ def test_a_compiled_module_lets_its_callers_time_limit_through(cli, tmp_path):
 def test_a_change_to_the_callers_term_is_not_lost(strategy):
     grammar = hornbeam.loads("s(N) --> {C = c(0)}, t(C), {arg(1, C, N)}. t(C) --> [a], {nb_setarg(1, C, 1)}.")
     result = hornbeam.Parser(grammar, strategy).parse("a")
-    assert result.status == "unsupported" and "changed in place" in result.message
+    if strategy == "earley":
+        assert result.status == "unsupported" and "may change it in place" in result.message
+    else:
+        assert list(map(str, result.answers())) == ["s(1)"]
     assert [str(answer) for answer in hornbeam.Parser(grammar).parse("a").answers()] == ["s(1)"]

@@ -51,7 +51,8 @@ def _read(context: Context, text: str, double_quotes: str | None = None) -> Term
     if (tokens := scanner.clause(scanner.after_layout(0))) and len(tokens) <= limits.NESTING:
         try:
             with suppress(SyntaxFault):
-                return TermBuilder(context.operators).build(tokens, quotes, "codes")
+                term: Term = TermBuilder(context.operators).build(tokens, quotes, "codes")
+                return term
         except OperatorExpected:
             raise syntax_error("operator_expected") from None
     reader = Reader(Source(clause, "text"), context.operators, quotes)

@@ -42,7 +42,8 @@ def _open(context: Context, text: Term, stream: Term) -> Result:
 
 
 def _stream(context: Context, name: Term) -> TextStream:
-    if type(name) is not str or (stream := context.streams.get(name)) is None:
+    stream: TextStream | None = context.streams.get(name) if type(name) is str else None
+    if stream is None:
         raise NeedsProlog("a stream that is not open on a text")
     return stream
 
