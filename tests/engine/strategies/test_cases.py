@@ -11,7 +11,7 @@ from declining import UNSHARED, declined
 
 import hornbeam
 
-FILES = sorted((ROOT / "tests/cases").glob("*.toml"))
+FILES = sorted((ROOT / "tests/cases").rglob("*.toml"))
 CASES = [case for file in FILES for case in tomllib.loads(file.read_text("utf-8"))["case"]]
 # Some cases have more trees than can be listed.
 MAX_LISTED = 200
@@ -25,9 +25,18 @@ def squeezed(items):
     return sorted("".join(str(item).split()) for item in items)
 
 
+def loaded(case, folder):
+    """The `files` of a case lie beside its grammar."""
+    if "files" not in case:
+        return hornbeam.loads(case["grammar"], format=case.get("format", "dcg"))
+    for name, text in {**case["files"], "main.pl": case["grammar"]}.items():
+        (folder / name).write_text(text, "utf-8")
+    return hornbeam.load(folder / "main.pl")
+
+
 @pytest.mark.parametrize("case", cases(faulty=False))
-def test_case(case, strategy):
-    grammar = hornbeam.loads(case["grammar"], format=case.get("format", "dcg"))
+def test_case(case, strategy, tmp_path_factory):
+    grammar = loaded(case, tmp_path_factory.mktemp("case") if "files" in case else None)
     options = {key: case[key] for key in ("start", "chars", "tokens") if key in case}
     parser = hornbeam.Parser(grammar, strategy, timeout=60, **options)
     for want in case["inputs"]:
@@ -38,6 +47,9 @@ def test_case(case, strategy):
         if declined(result, case.get("traits", [])):
             continue
         if refused_cycle(result) and want.get("cyclic"):
+            continue
+        if "count" not in want:
+            assert result.status == want["status"], (want["text"], result.message)
             continue
         assert result.status == ("parsed" if want["count"] else "rejected"), (want["text"], result.message)
         if strategy != "best-first":
