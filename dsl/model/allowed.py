@@ -21,8 +21,8 @@ MODULES = _names("""
 # A compiled module repeats the grammar's use_module/1 for these. SWI-Prolog loads the rest on demand.
 LIBRARIES = _names("""
     aggregate apply assoc clp/clpb clp/clpfd clp/clpr clp/simplex clpb clpfd clpr ctypes debug dif error gensym heaps
-    http/json http/mimetype lists nb_set occurs option ordsets pairs random rbtrees simplex solution_sequences strings terms
-    ugraphs unicode/blocks utf8 varnumbers when yall
+    http/json http/mimetype lists nb_set occurs option ordsets pairs random rbtrees simplex solution_sequences strings
+    terms ugraphs unicode/blocks utf8 varnumbers when yall
 """)
 
 _BY_NAME = (Trust.DIRECT, Trust.CHECKED, Trust.GUARDED)

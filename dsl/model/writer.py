@@ -103,10 +103,8 @@ class Writer:
         if type(job) is Struct or type(job) is tuple:
             if self._check is not None:
                 self._check()
-            if type(job) is Struct:
-                parts = self._compound(job, ARGUMENT)
-            else:
-                parts = self._expand(deref(job[0]), job[1])
+            is_bare = type(job) is Struct
+            parts = self._compound(job, ARGUMENT) if is_bare else self._expand(deref(job[0]), job[1])
             while parts:
                 jobs.append(parts.pop())
         elif job:
