@@ -103,8 +103,9 @@ class Writer:
         if type(job) is Struct or type(job) is tuple:
             if self._check is not None:
                 self._check()
-            is_bare = type(job) is Struct
-            parts = self._compound(job, ARGUMENT) if is_bare else self._expand(deref(job[0]), job[1])
+            parts = (
+                self._compound(job, ARGUMENT) if type(job) is Struct else self._expand(deref(job[0]), job[1])
+            )
             while parts:
                 jobs.append(parts.pop())
         elif job:
