@@ -161,7 +161,8 @@ def test_every_grammar_survives_storage():
     }
     for case in (case for case in cases if "inputs" in case):
         grammar = hornbeam.loads(case["grammar"], case.get("format", "dcg"))
-        parsers = [parser := hornbeam.Parser(grammar, "auto", case.get("start"), case.get("chars", False))]
+        options = {name: case[name] for name in ("start", "chars", "tokens") if name in case}
+        parsers = [parser := hornbeam.Parser(grammar, **options)]
         parsers.append(pickle.loads(pickle.dumps(parser)))
         given = case["inputs"][0]
         results = [parser.parse(given["text"] * given.get("times", 1)) for parser in parsers]
