@@ -5,7 +5,7 @@ different predicates in different modules. Otherwise such a goal stays as it is,
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 from hornbeam.dsl.disk.decoding import read_grammar_source
@@ -73,10 +73,13 @@ _CALL, _PHRASE = "call in", "phrase in"
 
 
 class Resolver:
-    """Links the modules as they are now into `grammar`. A context is the name of the module in which a goal runs."""
+    """Links the modules as they are now into `grammar`. A context is the name of the module in which a goal runs.
 
-    def __init__(self, modules: Modules, grammar: Grammar) -> None:
-        self._modules, self._grammar = modules, grammar
+    If `only` is given, the rules and clauses of predicates with other names are left out.
+    """
+
+    def __init__(self, modules: Modules, grammar: Grammar, only: Container[str] | None = None) -> None:
+        self._modules, self._grammar, self._only = modules, grammar, only
         self._names = Namespace(modules)
         self._module, self._place = modules.main, Place(grammar.file, 1)
         self._found: dict[tuple[Module | None, Predicate], Definition] = {}
@@ -136,7 +139,12 @@ class Resolver:
     def _resolved_entries(self) -> list[Rule | Clause]:
         self._renamings = list(self._names.renamings())
         self._is_ambiguous = bool(self._renamings)
-        return [self._entry(entry, module) for module in self._modules for entry in module.entries]
+        return [
+            self._entry(entry, module)
+            for module in self._modules
+            for entry in module.entries
+            if self._only is None or key_of(entry.head)[0] in self._only
+        ]
 
     def _entry(self, entry: Rule | Clause, owner: Module) -> Rule | Clause:
         head = _with_name(entry.head, self._names.linked_name(Definition(owner, defined_by(entry))))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 
+from hornbeam.dsl.model.builtins import CONTROL, ROWS
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Clause, Grammar, Rule
@@ -15,9 +16,20 @@ from hornbeam.dsl.notations.linking import link
 from hornbeam.dsl.notations.modules import Module, Modules, defined_by
 from hornbeam.dsl.notations.resolution import Resolver
 
+# A built-in whose name begins so may read, change or call a predicate that no goal names.
+_REFLECTIVE = (
+    *("assert", "retract", "abolish", "clause", "current_predicate", "predicate_property", "listing"),
+    *("expand_", "print", "portray", "message_", "format", "write_term", "put_attr"),
+)
+# The loader answers these itself, and they call nothing.
+_OF_LOADER = {
+    *(("prolog_load_context", 2), ("source_location", 2), ("current_module", 1), ("exists_source", 1)),
+    *(("set_prolog_flag", 2), ("create_prolog_flag", 3)),
+}
+
 
 class PartialProgram:
-    """The modules so far. They are linked again only if a goal could call what has been added since."""
+    """The modules so far. Only what the goals reach is linked, and again only if a goal could call something new."""
 
     def __init__(self, grammar: Grammar, environment: Environment, host: Host) -> None:
         self._grammar, self._environment, self._host = grammar, environment, host
@@ -36,6 +48,9 @@ class PartialProgram:
         self._lengths: dict[Module, int] = {}
         self._added: set[str] = set()
         self._is_running = False
+        # What the goals so far have reached, and the names that are linked. None stands for all names.
+        self._wanted: set[Predicate | None] = set()
+        self._linked_names: set[str] | None = None
 
     def add(self, module: Module, entry: Rule | Clause, context: Module | None = None) -> None:
         """`context` is the module in which the entry's body runs, if that is another."""
@@ -81,12 +96,18 @@ class PartialProgram:
         self.autoload_for(goal)
         if self._interpreter is None or self._is_stale_for(goal):
             self.settle()
-            self._interpreter = self._link()
+            self._interpreter = self._link(self._names_to_link(goal))
+        elif not self._has_linked_all_for(goal):
+            # A series of directives must not link the program once for each.
+            self.settle()
+            self._interpreter = self._link(None)
+            if self._names_in(reached := self.reached(goal)) is not None:
+                self._wanted = self._wanted | reached
         assert self._resolver is not None
         had_library, query = self._resolver.needs_library, self._resolver.query(goal, module)
         if self._resolver.needs_library and not had_library:
             self.settle()
-            self._interpreter = self._link(with_library=True)
+            self._interpreter = self._link(self._linked_names, with_library=True)
             query = self._resolver.query(goal, module)
         self._is_running = True
         try:
@@ -109,7 +130,36 @@ class PartialProgram:
         names = {key and key[0] for key in (*reached, *(k for m in self.modules for k in m.dynamic))}
         return bool(reached) and not names.isdisjoint({*self._added, None, "clause", "current_predicate"})
 
-    def _link(self, with_library: bool = False) -> Interpreter:
+    def _names_in(self, reached: set[Predicate | None]) -> set[str] | None:
+        """Return the names of the reached predicates, or None if they may lead to any other."""
+        names = set()
+        for key in reached:
+            if key is None or (key in ROWS and key[0].startswith(_REFLECTIVE)):
+                return None
+            is_known = key in ROWS or key in CONTROL or key in _OF_LOADER or self.defines(key)
+            # Any other of SWI-Prolog's predicates may call its arguments.
+            if not is_known and not any(key in module.dynamic for module in self.modules):
+                return None
+            names.add(key[0])
+        return names
+
+    def _names_to_link(self, goal: Term) -> set[str] | None:
+        """Return the names that this goal and the earlier ones reach, as goals often take turns."""
+        reached = self.reached(goal)
+        if self._names_in(reached) is None:
+            return None
+        wanted = set(reachable(reached | self._wanted, lambda key: self._called_by(key[0]) if key else ()))
+        if (names := self._names_in(wanted)) is None:
+            wanted, names = reached, self._names_in(reached)
+        self._wanted = wanted
+        # An import under another name leads to a predicate that no goal names.
+        renamed = (key for m in self.modules for key, (_, source) in m.imports.items() if key != source)
+        return names if wanted.isdisjoint(renamed) else None
+
+    def _has_linked_all_for(self, goal: Term) -> bool:
+        return self._linked_names is None or self._wanted.issuperset(calls(goal))
+
+    def _link(self, names: set[str] | None, with_library: bool = False) -> Interpreter:
         if self._environment.make_interpreter is None:
             raise CannotRun("there is no engine to run it")
         grammar = self._grammar
@@ -123,7 +173,8 @@ class PartialProgram:
             dynamic=set(),
             tabled=set(),
         )
-        self._resolver, self._linked_declarations = Resolver(self.modules, self._linked), self._declarations()
+        self._resolver, self._linked_names = Resolver(self.modules, self._linked, names), names
+        self._linked_declarations = self._declarations()
         self._resolver.needs_library |= with_library
         self._lengths, self._added = {module: len(module.entries) for module in self.modules}, set()
         link(self._resolver.entries(), builder)

@@ -8,6 +8,7 @@ import pytest
 
 import hornbeam
 from hornbeam.dsl.model.writer import atom_text
+from hornbeam.dsl.notations import running
 
 MODULE = ":- module(words, [word//1]).\nword(W) --> [W].\n"
 USER = ":- use_module(library(my/words)).\ns(W) --> word(W).\n"
@@ -232,3 +233,44 @@ def test_a_condition_may_ask_the_loader_for_a_file(tmp_path, paths):
     rules = ":- if((member(F, [verbs, nouns]), exists_source(lexicon(F)))).\ns --> [yes].\n:- else.\ns --> [no].\n:- endif."
     (tmp_path / "g.pl").write_text(paths + rules)
     assert hornbeam.load(tmp_path / "g.pl").terminals == {"yes" if paths else "no"}
+
+
+@pytest.fixture
+def linked(monkeypatch):
+    """The number of rules and clauses in each program that is linked for a load-time goal."""
+    sizes, link = [], running.link
+
+    def counting(entries, builder):
+        sizes.append(len(entries))
+        return link(entries, builder)
+
+    monkeypatch.setattr(running, "link", counting)
+    return sizes
+
+
+FACTS = "".join(f"fact{n}({n}).\n" for n in range(100))
+
+
+def conditional(goal):
+    return f":- if(({goal})).\ns(yes) --> [].\n:- else.\ns(no) --> [].\n:- endif.\n"
+
+
+def test_a_load_time_goal_links_only_what_it_reaches(linked):
+    grammar = hornbeam.loads(FACTS + "seven :- fact7(7).\n" + conditional("seven"))
+    assert answers(grammar, "") == ["s(yes)"] and linked == [2]
+
+
+def test_a_series_of_load_time_goals_links_at_most_twice(linked):
+    tests = "".join(f":- if(fact{n}({n})).\n:- endif.\n" for n in range(20))
+    assert answers(hornbeam.loads(FACTS + tests + conditional("fact99(99)")), "") == ["s(yes)"]
+    assert len(linked) <= 2
+
+
+@pytest.mark.parametrize(
+    "goal",
+    ["atom_concat(fact, 7, Name), call(Name, 7)", "current_predicate(fact7/1)", "clause(fact7(7), true)"],
+)
+def test_a_load_time_goal_finds_a_predicate_that_it_does_not_call_by_name(goal):
+    assert answers(hornbeam.loads(FACTS + ":- if(fact1(1)).\n:- endif.\n" + conditional(goal)), "") == [
+        "s(yes)"
+    ]
