@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from enum import Enum
 from functools import cached_property, wraps
+from typing import NamedTuple
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.disk.findings import remembered
@@ -21,6 +22,17 @@ class Tables(Enum):
     LEFT_RECURSIVE = "machine with left recursion tabled"
     ALL = "machine with tables"
     NONE = "machine without tables"
+
+
+class Experience(NamedTuple):
+    """What earlier sentences have shown of the machine's first attempt."""
+
+    # Whether that attempt needs the table for left recursion.
+    needs_table: bool = False
+    # The round in which it has last won, after the other attempts had had their turns.
+    winning_round: int = 0
+    # Whether more tables, or a chart, have beaten it.
+    has_lost: bool = False
 
 
 def _fact(analyse: "Callable[[GrammarFacts], bool]") -> "cached_property[bool]":
@@ -44,8 +56,12 @@ class GrammarFacts:
             grammar.learned.latent_cycles is not None and setup.start == grammar.start and not setup.chars
         )
         self.is_on_machine, self.is_top_down = is_on_machine, is_top_down
-        # Whether an earlier sentence has needed the table for its left recursion.
-        self.has_needed_table = False
+        self.experience = Experience()
+
+    @cached_property
+    def clauses(self) -> int:
+        """The number of rules and clauses."""
+        return self.rules + sum(map(len, self.plan.grammar.clauses.values()))
 
     @cached_property
     def is_dense(self) -> bool:

@@ -9,7 +9,7 @@ from enum import Flag, IntEnum, auto
 from typing import NamedTuple
 
 from hornbeam.dsl.model.records import record
-from hornbeam.engine.run.facts import GrammarFacts, Tables
+from hornbeam.engine.run.facts import Experience, GrammarFacts, Tables
 
 
 @record(frozen=True)
@@ -19,6 +19,10 @@ class Budgets:
     # The machine's first attempt may take so many steps, and so many more for each token that it reaches.
     first_steps: int = 4_000
     first_steps_per_token: int = 24
+    # Code with other tables is slow to compile for a large program. So until another attempt has beaten the first,
+    # the first gets its steps once for every so many clauses, up to a maximum.
+    clauses_per_first_steps: int = 10
+    max_head_start: int = 500
     # Each round of attempts gets so many times the steps of the round before. The last round has no budget.
     growth: int = 6
     rounds: int = 12
@@ -77,6 +81,8 @@ class Attempt(NamedTuple):
     steps_per_token: int = 0
     # Whether it finds all parses even if only the first is wanted.
     finds_all: bool = False
+    # The round whose budget it has, if it runs with the tables that the machine tries first.
+    leading_round: int | None = None
 
 
 class InputFacts(NamedTuple):
@@ -142,6 +148,17 @@ def machine_route(grammar: GrammarFacts, rounds: range, budgets: Budgets) -> Ite
     yield _SWI_PROLOG
 
 
+def learn(before: Experience, winner: Attempt, had_given_up: bool) -> Experience:
+    """Return the experience after `winner` has given a verdict, perhaps when the machine `had_given_up` before."""
+    if winner.engine is Engine.MACHINE and winner.tables is Tables.LEFT_RECURSIVE and not before.needs_table:
+        return Experience(needs_table=True)
+    if not had_given_up or winner.engine in (Engine.SWI_PROLOG, Engine.OWN):
+        return before
+    if winner.leading_round is not None:
+        return before._replace(winning_round=winner.leading_round)
+    return before._replace(winning_round=max(before.winning_round - 1, 0), has_lost=True)
+
+
 def _as_named(grammar: GrammarFacts) -> Iterator[Attempt]:
     yield Attempt(grammar.strategy, Engine.OWN)
     if grammar.is_on_machine:
@@ -200,14 +217,28 @@ def _rounds(grammar: GrammarFacts, rounds: range, budgets: Budgets) -> Iterator[
     """Yield backtracking, then a table for left recursion, then a table for all; each round with a larger budget.
 
     The steps may be the grammar's own, which no table would save. Taking turns costs only a constant factor more
-    than the best of the three.
+    than the best of the three. The first of them begins with the budget with which it has won on an earlier sentence.
     """
+    experience = grammar.experience
+    leader = Tables.LEFT_RECURSIVE if experience.needs_table else Tables.OWN
+    won = min(experience.winning_round, budgets.rounds - 1)
+    head_start = min(grammar.clauses // budgets.clauses_per_first_steps, budgets.max_head_start)
     for round in rounds:
-        factor = 0 if round == budgets.rounds else budgets.growth**round
-        steps = budgets.first_steps * factor, budgets.first_steps_per_token * factor
-        if not grammar.has_needed_table:
-            yield Attempt(Tables.OWN.value, Engine.MACHINE, _ANY_TABLES, Tables.OWN, *steps)
+        if round == 0 or round > won:
+            leading_round = max(round, won)
+            steps, per_token = _steps(leading_round, budgets)
+            if steps and not experience.has_lost:
+                steps = max(steps, budgets.first_steps * head_start)
+            yield Attempt(
+                leader.value, Engine.MACHINE, _ANY_TABLES, leader, steps, per_token, False, leading_round
+            )
         for tables in grammar.distinct_tables[1:]:
-            # Fewer tables may avoid a cyclic term, but more cannot.
-            after = _ANY_TABLES & ~Setback.CYCLIC_TERM if tables is Tables.ALL else _ANY_TABLES
-            yield Attempt(tables.value, Engine.MACHINE, after, tables, *steps)
+            if tables is not leader:
+                # Fewer tables may avoid a cyclic term, but more cannot.
+                after = _ANY_TABLES & ~Setback.CYCLIC_TERM if tables is Tables.ALL else _ANY_TABLES
+                yield Attempt(tables.value, Engine.MACHINE, after, tables, *_steps(round, budgets))
+
+
+def _steps(round: int, budgets: Budgets) -> tuple[int, int]:
+    factor = 0 if round == budgets.rounds else budgets.growth**round
+    return budgets.first_steps * factor, budgets.first_steps_per_token * factor

@@ -171,8 +171,9 @@ class Runners:
         """Follow the rest of a route, after its first attempt has given a result."""
         # The attempts that have ended for another reason than their budget, and would only do so again.
         exhausted: set[tuple[Engine, Tables]] = set()
-        telling = result
+        telling, had_given_up = result, False
         while setback := _setback(attempt, result.stop):
+            had_given_up |= setback is Setback.MACHINE_GIVES_UP
             if type(result.stop) is not verdicts.OverBudget:
                 exhausted.add((attempt.engine, attempt.tables))
             due = (a for a in route if setback & a.after and (a.engine, a.tables) not in exhausted)
@@ -185,8 +186,9 @@ class Runners:
             if type(telling.stop) is verdicts.OverBudget or not _has_declined(attempt, result.stop):
                 telling = result
         if result.stop is None:
-            if attempt.engine is Engine.MACHINE and attempt.tables is Tables.LEFT_RECURSIVE:
-                self.facts.has_needed_table = True
+            experience = routing.learn(self.facts.experience, attempt, had_given_up)
+            if experience != self.facts.experience:
+                self.facts.experience = experience
                 self._first_attempt.cache_clear()
         elif type(telling.stop) is verdicts.OutOfTime:
             result.stop_with(verdicts.OutOfTime.after(request.timeout or 0))

@@ -14,6 +14,7 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.disk import cache
 from hornbeam.dsl.disk.plain import plain_term
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.terms import (
     CONS,
@@ -149,7 +150,8 @@ class Solver:
     def _compiling(self) -> Iterator[None]:
         started, was_damaged, self.is_damaged = time.perf_counter(), self.is_damaged, True
         try:
-            yield
+            with collector_paused():
+                yield
         except (NoVerdict, Stopped, RecursionError, Replaced):
             self.is_damaged = was_damaged
             raise

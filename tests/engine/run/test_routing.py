@@ -61,6 +61,30 @@ def test_the_route_names_the_attempts(grammar, options, sentence, first, route):
     assert result and result.route == route
 
 
+# The steps are the goal's own, so no table saves any.
+COUNTING = "s --> n, n, !. n --> w, w. w --> [N], !, {forall(between(1, N, X), X > 0)}."
+# Backtracking takes exponential time to reject a sentence.
+DOUBLING = "s --> t, [end], !. t --> [x], t, [a] ; [x], t, [b] ; []."
+
+
+def test_backtracking_begins_with_the_budget_that_it_has_won_with():
+    parser = Parser(loads(COUNTING))
+    first, second = parser.parse([10_000] * 4), parser.parse([10_000] * 4)
+    assert first and first.route.count("machine") > 2 and first.route[-1] == "machine"
+    assert second and second.route == ("machine",) and second.work.steps < first.work.steps
+
+
+def test_a_large_program_backtracks_for_longer_before_it_compiles_tables():
+    facts = "".join(f" fact({n})." for n in range(1000))
+    assert Parser(loads(COUNTING + facts)).parse([10_000] * 4).route == ("machine",)
+
+
+def test_a_large_program_loses_its_head_start_when_tables_win():
+    parser = Parser(loads(DOUBLING + "".join(f" fact({n})." for n in range(1000))))
+    first, second = (parser.parse("x " * 30 + "b " * 30 + "end") for _ in range(2))
+    assert first and second and second.work.steps * 10 < first.work.steps
+
+
 @pytest.mark.prolog
 @pytest.mark.parametrize(("strategy", "first_attempt"), [("auto", "machine"), ("descent", "descent")])
 def test_the_route_says_why_swi_prolog_took_over(strategy, first_attempt):
