@@ -39,6 +39,7 @@ from hornbeam.engine.solver.compiler.expansion import expanded, output_positions
 from hornbeam.engine.solver.compiler.image import Image
 from hornbeam.engine.solver.compiler.library import library
 from hornbeam.engine.solver.compiler.lookahead import Lookahead, Tokens
+from hornbeam.engine.solver.compiler.loops import LoopFinder
 from hornbeam.engine.solver.compiler.procedures import (
     INPUT,
     PRIMITIVES,
@@ -180,7 +181,10 @@ class Program:
             clauses, dispatch = self._clauses(procedure), None
             if procedure.position is not None:
                 viable = [self._lookahead.viable(procedure, clause) for clause in clauses]
-                dispatch = Dispatch(self._tokens, viable, self.optimises, self._observer.watches_frontier)
+                has_characters = self._settings.character_tag is not None
+                finder = LoopFinder(procedure, self._clauses, self._tokens, self.clock, has_characters)
+                loops = finder if self.optimises else None
+                dispatch = Dispatch(self._tokens, viable, loops, self._observer.watches_frontier)
             coder = ProcedureCoder(assembler, procedure, clauses, has_guards=True, clock=self.clock)
             instructions = coder.instructions(dispatch)
         assembler.load(procedure, instructions)

@@ -20,6 +20,7 @@ from hornbeam.engine.solver.compiler.lookahead import (
     is_immediate,
     switch_key,
 )
+from hornbeam.engine.solver.compiler.loops import Loop, LoopFinder
 from hornbeam.engine.solver.compiler.procedures import Clause, Instruction, Procedure, leading_tests
 from hornbeam.engine.solver.compiler.registers import ClauseCoder
 from hornbeam.engine.solver.compiler.steps import Known, Layout, lay_out
@@ -54,11 +55,11 @@ class _Suffix:
 
 
 class Dispatch(NamedTuple):
-    """By clause, the tokens for which it is worth trying. With `scans`, a run of characters is taken in one loop."""
+    """By clause, the tokens for which it is worth trying. With `loops`, a run of characters is taken in one loop."""
 
     tokens: Tokens
     viable: list[int]
-    scans: bool
+    loops: LoopFinder | None
     # Whether every clause is tried at the frontier of the probes.
     stops_at_frontier: bool
 
@@ -122,7 +123,9 @@ class ProcedureCoder:
 
     def _is_worth(self, dispatch: Dispatch) -> bool:
         if len(self._clauses) == 1:
-            return bool(leading_tests(self._clauses[0], self._token(0)))
+            if leading_tests(self._clauses[0], self._token(0)):
+                return True
+            return bool(dispatch.loops and any(dispatch.loops.loops(self._clauses, CHARACTERS)))
         return any(tokens != -1 for tokens in dispatch.viable)
 
     def _token(self, clause: int) -> Term | None:
@@ -169,8 +172,8 @@ class ProcedureCoder:
         unknown = self._label(self._without_guards, self._linked(everything))
         if dispatch.stops_at_frontier:
             self._code.append(("jump_at_frontier", self._procedure.position, unknown))
-        elif dispatch.scans:
-            self._scan(dispatch.tokens, by_class, () if named else otherwise)
+        elif dispatch.loops:
+            self._scan(dispatch.loops, by_class, () if named else otherwise)
 
         table = [FAIL] * 256
         for characters, chain in by_class.items():
@@ -204,20 +207,23 @@ class ProcedureCoder:
                 )
             self._switch_on_key(arity, FAIL, label(otherwise), targets)
 
-    def _scan(self, tokens: Tokens, by_class: dict[int, Chain], otherwise: Chain) -> None:
+    def _scan(self, finder: LoopFinder, by_class: dict[int, Chain], otherwise: Chain) -> None:
         """One loop for the tokens whose only effect is that the procedure calls itself on the rest."""
-        loops: dict[int | None, bytearray] = {}
+        loops: dict[Loop, int] = {}
         for characters, chain in [*by_class.items(), (END, otherwise)]:
-            if chain and chain[0][1] is Known.TOKEN and (loop := self._loop(chain[0][0])) is not None:
-                output, commits = loop
-                for code in _members(characters) if commits or len(chain) == 1 else ():
-                    loops.setdefault(output, bytearray(264))[code] = 1
-        for output, members in loops.items():
-            words = [int.from_bytes(members[at : at + 8], "little") for at in range(0, len(members), 8)]
-            registers = [self._procedure.position] if output is None else [self._procedure.position, output]
-            self._code.append(
-                ("scan" if output is None else "scan_into", *registers, tokens.character_tag, words)
-            )
+            plain = self._loop(chain[0][0]) if chain and chain[0][1] is Known.TOKEN else None
+            if plain and (plain[1] or len(chain) == 1):
+                found = [(Loop(plain[0]), characters)]
+            else:
+                found = list(finder.loops([self._clauses[at] for at, _ in chain], characters & CHARACTERS))
+            for loop, members in found:
+                loops[loop] = loops.get(loop, 0) | members
+        position, tag = self._procedure.position, finder.tokens.character_tag
+        for (output, stop), members in loops.items():
+            flags = bytes(members >> code & 1 for code in range(264))
+            words = [int.from_bytes(flags[at : at + 8], "little") for at in range(0, len(flags), 8)]
+            front = ("scan", position) if output is None else ("scan_into", position, output)
+            self._code.append((*front, position if stop is None else stop, tag, words))
 
     def _loop(self, number: int) -> tuple[int | None, bool] | None:
         """Of a clause that takes a token and recurs: the argument that collects such tokens, and whether it cuts."""

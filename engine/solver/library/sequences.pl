@@ -1,6 +1,6 @@
-% Choosing among a goal's solutions by their number: part of SWI-Prolog's library(solution_sequences).
+% Choosing among a goal's solutions by their number or novelty: part of SWI-Prolog's library(solution_sequences).
 
-:- module(sequences, [call_nth/2, limit/2, offset/2]).
+:- module(sequences, [call_nth/2, distinct/1, distinct/2, limit/2, offset/2]).
 
 %!  call_nth(:Goal, ?Nth) is nondet.
 
@@ -16,6 +16,18 @@ numbered_solution(Goal, Number) :-
     functor(Counter, count, 1),
     call(Goal),
     '$count'(Counter, Number).
+
+%!  distinct(:Goal) is nondet.
+%!  distinct(?Witness, :Goal) is nondet.
+
+distinct(Goal) :-
+    distinct(Goal, Goal).
+
+distinct(Witness, Goal) :-
+    term_variables(Witness, Variables),
+    functor(Seen, seen, 1),
+    call(Goal),
+    '$add_new'(Seen, Variables).
 
 %!  limit(+Count, :Goal) is nondet.
 

@@ -271,6 +271,7 @@ inline const std::vector<BuiltIn>& built_ins() {
         {"$exit_cleanup", 2, exit_cleanup},
         {"$cleanup_reason", 1, cleanup_reason},
         {"$count", 2, count},
+        {"$add_new", 2, add_new},
         {"$new_bag", 1, new_bag},
         {"$add_to_bag", 2, add_to_bag},
         {"$empty_bag", 3, empty_bag},

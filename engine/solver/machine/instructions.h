@@ -59,8 +59,8 @@ namespace wam {
     X(take_ball, "r")             /* a := what was thrown. A choice point that goes on here is a catch/3 */          \
     X(switch_on_key, "rll*")      /* to b if a is unbound, else to the label of its key, else to c */                \
     X(switch_on_token, "rrnlll*") /* a is [b|b+1]; to d if unknown, e at the end, by code if its tag is c, else f */ \
-    X(scan, "rn*")                /* move a past the characters, with tag b, that are in this set */                 \
-    X(scan_into, "rrn*")          /* the same, if b is a variable: it becomes their list, and then its open tail */  \
+    X(scan, "rrn*")               /* move a past the characters with tag c in this set, up to b unless that is a */  \
+    X(scan_into, "rrrn*")         /* the same, if b is a variable: it becomes their list, and then its open tail */  \
     X(table_call, "n")            /* look up a call of the tabled predicate a */                                     \
     X(table_exit, "")             /* enter a solution in the table */                                                \
     X(table_redo, "")             /* go on with a tabled call after backtracking */                                  \

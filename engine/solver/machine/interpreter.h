@@ -1,18 +1,8 @@
 // The loop that runs instructions. instructions.h says what each means.
 #pragma once
-#include "control.h"
+#include "scanning.h"
 
 namespace wam {
-
-// A set of characters has a byte for each code below 256, and one for all other tokens.
-constexpr size_t set_words = 33;
-
-HOT const Cell* end_of_run(const Machine& m, const Cell* token, Cell tag, const Code* set) {
-    const uint8_t* holds = reinterpret_cast<const uint8_t*>(set);
-    const Cell* end = m.input.base + 2 * m.input_length;
-    while (token < end && holds[std::min<uint64_t>(character_index(*token, tag), 256)]) token += 2;
-    return token;
-}
 
 // Runs from `next_instruction` until it has something to tell. Without a machine, it gives the address of each handler.
 #if defined(__GNUC__) && !defined(__clang__)
@@ -424,18 +414,26 @@ do_switch_on_token:
     }
 do_scan:
     {
-        if (Cell list = deref(R(1)); LIKELY(m.is_input(list))) {
-            const Cell* end = end_of_run(m, pair_of(list), N(2), P + 4);
+        Cell list = deref(R(1));
+        Run run{N(3), P + 5, N(2) == N(1) ? 0 : deref(R(2))};
+        if (run.stop && !can_stop_run(run.stop)) NEXT(5 + set_words);
+        if (LIKELY(m.is_input(list))) {
+            const Cell* end = run.end_in_input(m, pair_of(list));
             m.fuel -= (end - pair_of(list)) / 2;
             R(1) = end == pair_of(list) ? list : end[-1];
+        } else {
+            m.fuel -= run.take<false>(list, nullptr);
+            R(1) = list;
         }
-        NEXT(4 + set_words);
+        NEXT(5 + set_words);
     }
 do_scan_into:
     {
         Cell list = deref(R(1)), output = deref(R(2));
-        if (LIKELY(m.is_input(list) && is_variable(output))) {
-            const Cell *token = pair_of(list), *end = end_of_run(m, token, N(3), P + 5);
+        Run run{N(4), P + 6, N(3) == N(1) ? 0 : deref(R(3))};
+        if (!is_variable(output) || (run.stop && !can_stop_run(run.stop))) NEXT(6 + set_words);
+        if (LIKELY(m.is_input(list))) {
+            const Cell *token = pair_of(list), *end = run.end_in_input(m, token);
             if (end > token) {
                 if (UNLIKELY(m.heap_limit - H < end - token)) m.extend_heap(H, end - token);
                 m.fuel -= (end - token) / 2;
@@ -443,8 +441,16 @@ do_scan_into:
                 for (; token < end; token += 2, H += 2) H[0] = *token, H[1] = tagged(H + 2, LIST);
                 R(1) = end[-1], R(2) = make_unbound(H - 1);
             }
+        } else {
+            if (UNLIKELY(m.heap_limit - H < 2 * max_scanned)) m.extend_heap(H, 2 * max_scanned);
+            if (ptrdiff_t count = run.take<true>(list, H)) {
+                m.fuel -= count;
+                m.bind(output, tagged(H, LIST));
+                H += 2 * count;
+                R(1) = list, R(2) = make_unbound(H - 1);
+            }
         }
-        NEXT(5 + set_words);
+        NEXT(6 + set_words);
     }
 do_table_call:
     OUTSIDE(P = table_call(m, uint32_t(N(1))));

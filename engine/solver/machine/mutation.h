@@ -42,6 +42,15 @@ inline Cell duplicate(Machine& m, Cell term) { return is_pointer(term) ? restore
 
 inline Verdict duplicate_term(Machine& m, const Cell* a) { return verdict(unify(m, a[1], duplicate(m, a[0]))); }
 
+// A new value must last as long as the term with this place, so no choice point that keeps the term may free it.
+inline void keep_heap_for(Machine& m, const Cell* place) {
+    for (Choice* choice = m.choice; choice->heap_top > place; choice = choice->previous) {
+        m.spend(1);
+        m.heap_mark = choice->heap_top = m.heap_top;
+        if (choice == choice->previous) break;
+    }
+}
+
 inline Verdict nb_setarg(Machine& m, const Cell* a) {
     if (!is_natural(a[0]) || !may_change(m, a[1]) || is_in_global(m, a[1])) return DEFERS;
     Cell* place = argument_at(a[0], a[1]);
@@ -49,13 +58,27 @@ inline Verdict nb_setarg(Machine& m, const Cell* a) {
     if (place < m.first_solution_top) m.first_arguments.try_emplace(place, *place);
     *place = duplicate(m, a[2]);
     if (!is_pointer(*place)) return SUCCEEDS;
-    // The new value must last as long as the term, so no choice point that keeps the term may free it.
-    for (Choice* choice = m.choice; choice->heap_top > place; choice = choice->previous) {
+    return keep_heap_for(m, place), SUCCEEDS;
+}
+
+// $add_new(+Set, +Term) fails if the set has a variant of the term. Backtracking does not take the term out again.
+// The set's one argument is a search tree, ordered by hash.
+inline Verdict add_new(Machine& m, const Cell* a) {
+    enum { HASH, TERM, LOWER, HIGHER };
+    constexpr size_t max_hashed_parts = 10000;
+    // A piece of the input has another hash than a list like it, but its duplicate has not.
+    Cell term = duplicate(m, a[1]);
+    Cell hash = integer_cell(variant_hash(m, term, max_hashed_parts) >> 4);
+    Cell *root = arguments(a[0]).first, *place = root;
+    while (tag_of(*place) == STRUCTURE) {
         m.spend(1);
-        m.heap_mark = choice->heap_top = m.heap_top;
-        if (choice == choice->previous) break;
+        Cell* node = arguments(*place).first;
+        Cell pair[] = {deref(node[TERM]), term};
+        if (node[HASH] == hash && variant(m, pair) == SUCCEEDS) return FAILS;
+        place = node + (hash < node[HASH] ? LOWER : HIGHER);
     }
-    return SUCCEEDS;
+    *place = m.new_term(name::TUPLE, {hash, term, NIL, NIL});
+    return keep_heap_for(m, root), SUCCEEDS;
 }
 
 // $count(+Counter, -Count) adds one to the integer in a term that the library has just built. Backtracking leaves it.
