@@ -142,6 +142,16 @@ class Program:
                 self.compile(procedure)
             symbol += 1
 
+    def compile_ahead(self, words: int) -> None:
+        """Compile procedures that no run has called yet, until so many words have been added."""
+        symbol, image = 0, self._assembler.image
+        while words > 0 and symbol < len(image.symbols):
+            procedure = self._assembler.procedures.get(symbol)
+            if procedure and symbol not in image.blocks:
+                self.compile(procedure)
+                words -= len(image.blocks[symbol][0])
+            symbol += 1
+
     def query(
         self,
         args: tuple[Term, ...],

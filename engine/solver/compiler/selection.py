@@ -7,6 +7,7 @@ been passed, and not even then if the clause is sure to reach its cut.
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from hornbeam.dsl.model.terms import CONS, Term, Var, is_a, variables
@@ -32,6 +33,8 @@ _MAX_TOKEN_LINKS = 100_000
 _MAX_SWITCHED_ARGUMENTS = 3
 # After one key has matched, only a chain longer than this is switched on again.
 _SHORT_CHAIN = 4
+# Where a guard cannot tell, a longer chain is compiled as a whole, with switches of its own.
+_MAX_SHARED_CHAIN = 64
 
 # Clauses by number, each with what is known of the input when it is entered.
 Link = tuple[int, Known]
@@ -83,6 +86,7 @@ class ProcedureCoder:
         self._labels: dict[Hashable, Label] = {}
         self._unwritten: list[tuple[Label, Callable[[], None]]] = []
         self._layouts: dict[Hashable, Layout] = {}
+        self._unguarded: dict[tuple[int, ...], Procedure] = {}
         others = [at for at in range(procedure.arity) if at not in (procedure.position, procedure.rest)]
         keyed = [at for at in others if any(type(clause.args[at]) is not Var for clause in clauses)]
         self._switchable = () if procedure.keeps_choice else tuple(keyed[:_MAX_SWITCHED_ARGUMENTS])
@@ -308,7 +312,7 @@ class ProcedureCoder:
         needs_choice = bool(rest) and not (layout.commits and layout.is_nothing_left)
         following = self._label(self._try, rest, bound) if needs_choice or layout.guard else FAIL
         if layout.guard:
-            coder.guard(following, self._label(self._without_guards, chain))
+            coder.guard(following, self._label(self._in_doubt, chain))
         saved = self._procedure.arity + (2 if rest and rest.needs_token else 0)
         if needs_choice and layout.commits and layout.output:
             self._code.append(
@@ -321,6 +325,34 @@ class ProcedureCoder:
         else:
             self._code.append(("label", self._labels.setdefault(id(layout), Label())))
             coder.body()
+
+    def _in_doubt(self, chain: _Suffix) -> None:
+        """Go on where a guard cannot tell. The switches have been passed, so a short chain needs none again."""
+        numbers = tuple(islice(chain.clauses(), _MAX_SHARED_CHAIN + 1))
+        if len(numbers) > _MAX_SHARED_CHAIN:
+            self._without_guards(chain)
+        else:
+            self._code.append(("execute", self._one_by_one(numbers)))
+
+    def _one_by_one(self, numbers: tuple[int, ...]) -> Procedure:
+        """Return a procedure with the code of the first clause only, so that chains share the code of their ends."""
+
+        def instructions() -> list[Instruction]:
+            code: list[Instruction] = []
+            if rest := numbers[1:]:
+                code.append(("try_else", procedure.arity, following := Label()))
+            layout = lay_out(self._clauses[numbers[0]], procedure.position, Known.NOTHING, None, self._clock)
+            ClauseCoder(self._assembler, layout, code, self._clock).body()
+            if rest:
+                code += [("label", following), ("execute", self._one_by_one(rest))]
+            return code
+
+        procedure = self._procedure
+        if numbers not in self._unguarded:
+            self._unguarded[numbers] = Procedure(
+                procedure.name, procedure.arity, make_instructions=instructions
+            )
+        return self._unguarded[numbers]
 
     def _without_guards(self, chain: _Suffix) -> None:
         procedure = self._procedure

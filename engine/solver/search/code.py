@@ -2,6 +2,7 @@
 
 The compiler cannot add to an image that another process has made, as it needs all that it knew then. So if a cached
 image lacks something, the program is compiled anew, with all that the old image had, and replaces it in the cache.
+The new image also gets code that no run has called yet, so that it seldom has to be replaced in its turn.
 """
 
 from collections.abc import Callable
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 _MAX_PRELOADED_WORDS = 100_000
 # A grammar that calls its input as goals has no end of closures.
 _MAX_CACHED_ENTRIES = 2_000
+# An image that is replaced gains at least so many words, if the program has them.
+_MIN_WORDS_AHEAD = 20_000
 _UNSOUND = (LookupError, OverflowError, TypeError, ValueError)
 
 
@@ -108,12 +111,23 @@ class Code:
     def load(self, symbol: int) -> None:
         """Give the machine a procedure that a run has called. Raises Replaced."""
         if symbol not in self.image.blocks:
+            if self._program is None:
+                self._replace_with_larger()
             self._compiler().compile_symbol(symbol)
         try:
             self._linker.load(self._linked, symbol)
         except _UNSOUND:
             self._compiler()
             raise
+
+    def _replace_with_larger(self) -> None:
+        """Replace a cached image with a larger one, and raise Replaced."""
+        words = sum(len(block[0]) for block in self.image.blocks.values())
+        program, self._is_unsaved = self.program(), True
+        # The run that comes to a faulty procedure reports it.
+        with suppress(LimitReached, Stopped, RecursionError, *_UNSOUND):
+            program.compile_ahead(max(words, _MIN_WORDS_AHEAD))
+        raise Replaced
 
     def _compiler(self) -> "Program":
         """Return the compiler of the present image. If that is from the cache, replace it and raise Replaced."""

@@ -14,6 +14,7 @@ import hornbeam
 from hornbeam.dsl.disk import cache
 from hornbeam.engine.solver.compiler.image import Image
 from hornbeam.engine.solver.compiler.program import Program
+from hornbeam.engine.solver.compiler.registers import ClauseCoder
 
 GRAMMAR = """
 :- use_module(library(dcg/basics)).
@@ -76,6 +77,17 @@ def test_an_image_that_lacks_code_grows_and_no_effect_happens_twice(path, progra
     outcomes(path, ["c:"])
     programs.clear()
     assert outcomes(path, ["s:,n:7,c:"])[0][0] == "parsed" and not programs
+
+
+def test_an_image_that_lacks_a_procedure_is_replaced_only_once(path, programs, monkeypatch):
+    monkeypatch.setattr("hornbeam.engine.solver.compiler.program._MAX_PREPARED_CLAUSES", 0)
+    rules = (f'items({c}) --> "{c}", {c}. {c} --> "x", {c}, "y". {c} --> [].' for c in "abcd")
+    path.write_text("\n".join(rules))
+    for text in ("axy", "bxy"):
+        outcomes(path, [text])
+    programs.clear()
+    assert [found[0] for *_, found in outcomes(path, ["cxy", "dxy"])] == ["items(c)", "items(d)"]
+    assert not programs
 
 
 def spoil(kind, value):
@@ -183,3 +195,14 @@ def test_a_relative_folder_for_caches_is_ignored(path, monkeypatch):
     monkeypatch.setenv("HOME", str(path.parent))
     hornbeam.load(path)
     assert os.listdir(".cache/hornbeam") and not os.path.exists("relative")
+
+
+def test_code_without_guards_grows_linearly_with_the_clauses(path, monkeypatch):
+    """A guard that meets an unbound variable goes on in such code, from any clause of a chain."""
+    bodies, original = [], ClauseCoder.body
+    monkeypatch.setattr(ClauseCoder, "body", lambda coder: bodies.append(1) or original(coder))
+    clauses = "".join(f"pick(N, X, {n}) :- N =< {n}, var(X).\n" for n in range(30))
+    path.write_text(clauses + "items(Ys) --> [N], { findall(Y, pick(N, _, Y), Ys) }.")
+    parser = hornbeam.Parser(hornbeam.load(path), start="items(X)", tokens="codes")
+    found = [str(next(iter(parser.parse(chr(n)).answers()))) for n in range(30)]
+    assert found[28] == "items([28,29])" and len(bodies) < 200
