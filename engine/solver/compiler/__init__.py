@@ -4,6 +4,7 @@
     expansion    control constructs become procedures, and each call learns what is demanded of it
     unfolding    small procedures are put in place of their calls
     lookahead    which tokens each clause can begin with
+    loops        the runs of characters that one instruction can scan
     steps        a clause as steps on single cells, and its first tests
     registers    steps as instructions
     selection    the instructions that choose among a procedure's clauses

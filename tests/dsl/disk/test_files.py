@@ -159,7 +159,7 @@ def test_every_grammar_survives_storage():
         "grammar": f"s(1r3, 1.0Inf, -0.0, \"a\", [], '[]', f(), 0x{'f' * 5000}) --> [].",
         "inputs": [{"text": ""}],
     }
-    for case in (case for case in cases if "inputs" in case and "files" not in case):
+    for case in (case for case in cases if "inputs" in case):
         grammar = hornbeam.loads(case["grammar"], case.get("format", "dcg"))
         options = {name: case[name] for name in ("start", "chars", "tokens") if name in case}
         parsers = [parser := hornbeam.Parser(grammar, **options)]
