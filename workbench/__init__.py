@@ -23,6 +23,7 @@ with _collector_paused():
     from hornbeam.dsl.model.grammar import Grammar
     from hornbeam.dsl.model.values import String, Term, Variable
     from hornbeam.engine.input.lattice import Lattice, Tagged
+    from hornbeam.engine.input.location import Location
     from hornbeam.engine.native.verdicts import NoVerdict, Status
     from hornbeam.engine.reading.tree import Tree
     from hornbeam.engine.run.answer import Answer
@@ -57,6 +58,7 @@ __all__ = [
     "GrammarError",
     "GrammarWarning",
     "Lattice",
+    "Location",
     "NoVerdict",
     "ParseError",
     "Parser",

@@ -1,14 +1,19 @@
 """The input of one parse, and the places of its tokens."""
 
 import re
-from itertools import islice
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 from hornbeam.dsl.analysis.token_kinds import CHARACTER_KINDS, TERMS
 from hornbeam.dsl.model.errors import Place
 from hornbeam.engine.input.lattice import is_uncertain
+from hornbeam.engine.input.location import Location, Origin
 
 UNNAMED = "<text>"
+_BEGINNING = Origin()
+_WORD, _VISIBLE = re.compile(r"\S+"), re.compile(r"\S")
 
 
 class Document(str):
@@ -26,10 +31,22 @@ class Document(str):
 class Input:
     """The tokens of one parse, with the text that they were made from. Under a kind of characters, they are a str."""
 
-    __slots__ = ("_is_uncertain", "_kind", "_line_starts", "_text", "given", "tokens")
+    __slots__ = (
+        "_is_uncertain", "_kind", "_line_starts", "_text", "_word_bounds", "bounds", "given", "origin", "tokens",
+    )  # fmt: skip
 
-    def __init__(self, tokens: list[Any] | str, kind: str, given: object = None) -> None:
+    def __init__(
+        self,
+        tokens: list[Any] | str,
+        kind: str,
+        given: object = None,
+        origin: Origin = _BEGINNING,
+        bounds: tuple[Sequence[int], Sequence[int]] | None = None,
+    ) -> None:
+        """`bounds` has the start and the end of each token in the text `given`, if spans are to count characters."""
         self.tokens, self._kind, self.given = tokens, kind, given
+        self.origin, self.bounds = origin, bounds
+        self._word_bounds: tuple[Sequence[int], Sequence[int]] | None = None
         self._is_uncertain: bool | None = None
         self._text: str | None = None
         self._line_starts: list[int] | None = None
@@ -62,7 +79,9 @@ class Input:
     def text(self) -> str:
         """A sequence of tokens is taken as it would be typed."""
         if self._text is None:
-            if isinstance(self.tokens, str):
+            if self.bounds is not None and isinstance(self.given, str):
+                self._text = self.given
+            elif isinstance(self.tokens, str):
                 self._text = self.tokens
             elif self.has_characters:
                 self._text = "".join(map(_character, self.tokens))
@@ -78,40 +97,88 @@ class Input:
     @property
     def line_starts(self) -> list[int]:
         if self._line_starts is None:
-            self._line_starts = [0, *(found.end() for found in re.finditer("\n", self.text))]
+            self._line_starts = [0, *(found.end() for found in re.finditer(self._line_end, self.text))]
         return self._line_starts
 
+    def span(self, start: int, end: int) -> tuple[int, int]:
+        """Turn two positions between tokens into the offsets of `span//1`.
+
+        The machine (`spans.h`) and the Prolog runtime do the same. An empty span lies at the end of the token before.
+        """
+        if self.bounds is not None:
+            start, end = _between(self.bounds, start, end)
+        return start + self.origin.offset, end + self.origin.offset
+
+    def locate(self, start: int, end: int) -> Location:
+        """Return the location of a span, which is given by its offsets."""
+        if type(start) is not int or type(end) is not int:
+            raise TypeError(f"the offsets of a span are integers, not {start!r} and {end!r}")
+        first = self.origin.offset
+        last = first + len(self.tokens if self.bounds is None else self.text)
+        if not first <= start <= end <= last:
+            raise ValueError(f"span({start},{end}) is not within the input, which is span({first},{last})")
+        return Location._within(self, start, end)
+
+    def extent(self, start: int, end: int) -> tuple[int, int]:
+        """Turn the offsets of a span into indices of `text`."""
+        start, end = start - self.origin.offset, end - self.origin.offset
+        if self.bounds is not None or self.has_characters:
+            return start, end
+        return _between(self._token_bounds(), start, end)
+
+    def line_and_column(self, index: int) -> tuple[int, int]:
+        """Return the line and the column in the whole stream, both from 1, of an index of `text`."""
+        starts = self.line_starts
+        line = bisect_right(starts, index) - 1
+        return self.origin.line + line, index - starts[line] + (1 if line else self.origin.column)
+
     def offset(self, position: int) -> int:
-        """Of the token at a position, or of the end of the last one."""
-        words = self.tokens
-        if self.has_characters:
+        """Return the index in `text` of the token at a position, or of the end of the last token."""
+        if self.has_characters and self.bounds is None:
             return position
-        if self._kind == TERMS and isinstance(self.given, str):
+        starts, ends = self._token_bounds()
+        if position < len(starts):
+            return starts[position]
+        return ends[-1] if len(ends) else 0
+
+    def _token_bounds(self) -> tuple[Sequence[int], Sequence[int]]:
+        if self.bounds is not None:
+            return self.bounds
+        if self._word_bounds is None:
+            self._word_bounds = self._find_words()
+        return self._word_bounds
+
+    def _find_words(self) -> tuple[list[int], list[int]]:
+        words, text = self.tokens, self.text
+        if not isinstance(self.given, str):
+            limits = [0, *accumulate(len(str(word)) + 1 for word in words)]
+            return limits[:-1], [limit - 1 for limit in limits[1:]]
+        if self._kind == TERMS:
             from hornbeam.dsl.syntax.reader import item_offsets
 
-            return [*item_offsets(self.text), 0][min(position, len(words))]
-        if position >= len(words):
-            return len(self.text.rstrip())
-        if not isinstance(self.given, str):
-            return sum(len(str(word)) + 1 for word in words[:position])
-        if len(self.text.split()) == len(words):
-            return next(islice(re.finditer(r"\S+", self.text), position, None)).start()
+            starts = list(item_offsets(text))[: len(words)]
+            starts += [len(text)] * (len(words) - len(starts))
+            limits = [*starts[1:], len(text.rstrip().removesuffix("]"))]
+            return starts, [
+                start + len(text[start:limit].rstrip().removesuffix(",").rstrip())
+                for start, limit in zip(starts, limits, strict=False)
+            ]
+        spaced = [found.span() for found in _WORD.finditer(text)]
+        if len(spaced) == len(words):
+            return [start for start, _ in spaced], [end for _, end in spaced]
         # Punctuation has been split off, so only the words' lengths can tell.
-        offset = 0
-        for word in words[:position]:
-            offset = self._after_layout(offset) + len(str(word))
-        return self._after_layout(offset)
-
-    def _after_layout(self, offset: int) -> int:
-        found = re.compile(r"\S").search(self.text, offset)
-        return found.start() if found else len(self.text)
+        starts, ends, end = [], [], 0
+        for word in words:
+            found = _VISIBLE.search(text, end)
+            starts.append(found.start() if found else len(text))
+            end = min(starts[-1] + len(str(word)), len(text))
+            ends.append(end)
+        if ends:
+            ends[-1] = max(starts[-1], len(text.rstrip()))
+        return starts, ends
 
     def place(self, position: int) -> Place:
-        offset = self.offset(position)
-        line_start = self.text.rfind(self._line_end, 0, offset) + 1
-        return Place(
-            self.file or UNNAMED, self.text.count(self._line_end, 0, offset) + 1, offset - line_start + 1
-        )
+        return Place(self.file or UNNAMED, *self.line_and_column(self.offset(position)))
 
     def line_at(self, position: int) -> str:
         offset = self.offset(position)
@@ -121,6 +188,14 @@ class Input:
     @property
     def _line_end(self) -> str:
         return "\n" if "\n" in self.text else "\r"
+
+
+def _between(bounds: tuple[Sequence[int], Sequence[int]], start: int, end: int) -> tuple[int, int]:
+    starts, ends = bounds
+    if not len(starts):
+        return 0, 0
+    last = ends[end - 1] if end > 0 else starts[0]
+    return starts[start] if start < end else last, last
 
 
 def _character(token: Any) -> str:
