@@ -116,6 +116,35 @@ class Tree:
         return _unflattened, (_flattened(self), self.logprob, spans, self.has_characters)
 
 
+def tree_of_nodes(nodes: Any, labels: list[Any], words: list[str], input: Any, vocabulary: Any) -> Tree:
+    """Make a tree of a vector of TreeNode, which is left empty. The Vocabulary spells the Input's tokens."""
+    path, ends, position = [Tree("")], [-1], nodes[0].start
+    for at in range(nodes.size() + 1):
+        while True:
+            mother, is_over = path[-1], ends[-1] == at
+            if len(path) > 1:
+                tokens = input.tokens[position : mother.end if is_over else nodes[at].start]
+                mother.children.extend([vocabulary.spell(vocabulary.term_for(token)) for token in tokens])
+            if not is_over:
+                break
+            position = mother.end
+            del path[-1], ends[-1]
+        if at == nodes.size():
+            break
+        if nodes[at].label < 0:
+            mother.children.append(words[~nodes[at].label])
+            position = nodes[at].end
+            continue
+        tree = Tree(labels[nodes[at].label])
+        tree.span, tree.has_characters = (nodes[at].start, nodes[at].end), input.has_characters
+        mother.children.append(tree)
+        path.append(tree)
+        ends.append(nodes[at].after)
+        position = tree.start
+    nodes.clear()
+    return path[0].children[0]
+
+
 def _as_leaf(word: str) -> str:
     """Brackets are spelled as in the Penn Treebank. A last backslash must not seem to escape one."""
     if "(" in word or ")" in word:
