@@ -65,11 +65,22 @@ class Effects:
         """Whether a goal has an effect, or might come out otherwise another time."""
         return self._leads_to(goal, self._depending_on_state, (*ORDERED_EFFECTS, Effect.READS))
 
+    def python_obstacle(self, key: Predicate) -> str:
+        """Say why SWI-Prolog cannot run a predicate, if that can lead to a Python predicate."""
+        functions = self._grammar.functions
+        for called in reachable([key], self._successors) if functions else ():
+            if called is not None and called in functions:
+                return f"SWI-Prolog cannot call the Python predicate {functions.indicator(called)}"
+        return ""
+
     def effect_of(self, key: Predicate) -> Effect:
         """Return what a predicate does by itself, apart from the goals that its clauses or arguments hold."""
         grammar = self._grammar
         if key in grammar.dynamic:
             return Effect.READS
+        if key in grammar.functions:
+            # Like a clock, it answers from outside, through the journal, and leaves the database alone.
+            return Effect.CLOCK
         if key in grammar.clauses or nonterminal_of(key) in grammar.rules_for:
             return Effect.PURE
         if key in ROWS:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import chain, groupby
 from operator import attrgetter
+from threading import get_ident
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from hornbeam.dsl.model import display
@@ -12,12 +13,14 @@ from hornbeam.dsl.model.operators import Operators
 from hornbeam.dsl.model.records import field, record, replace
 from hornbeam.dsl.model.report import LoadReport
 from hornbeam.dsl.model.terms import (
+    Functor,
     Nonterminal,
     Predicate,
     Struct,
     Term,
     args_of,
     callable_term,
+    functors_in,
     is_callable,
     key_of,
     nonterminal_key,
@@ -173,6 +176,28 @@ class LearnedModel:
     latent_cycles: int | None = None
 
 
+class PythonFunctions(dict[Predicate, Callable[..., Any]]):
+    """The functions of a parser's Python predicates, by the goal that calls each. python_predicates.py makes them."""
+
+    PREFIX = "python:"
+
+    def __init__(self) -> None:
+        # The threads that are within one of the functions.
+        self.callers: set[int] = set()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """An answer is pickled with its grammar, and needs no function."""
+        return PythonFunctions, ()
+
+    def indicator(self, key: Predicate) -> str:
+        return f"{key[0].removeprefix(self.PREFIX)}/{key[1]}"
+
+    def refuse_reentry(self) -> None:
+        """The machine is in the middle of a run while a function is called."""
+        if self.callers and get_ident() in self.callers:
+            raise RuntimeError("a Python predicate cannot use the parser that calls it; make a second Parser")
+
+
 @record(eq=False)
 class Grammar:
     """The program that `load` returns. It does not change once it is loaded."""
@@ -203,6 +228,8 @@ class Grammar:
     open_categories: list[Term] = field(default_factory=list)
     # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
     labels: dict[Nonterminal, str | None] = field(default_factory=dict)
+
+    functions: PythonFunctions = field(default_factory=PythonFunctions)
 
     # Of all that it was read from, if that was files. A changed copy has none, and so shares no cached table.
     digest: str | None = field(default=None, init=False)
@@ -275,6 +302,13 @@ class Grammar:
         terms += [term for rule in self.rules for term in rule.pushback]
         terms += [term for clauses in self.clauses.values() for c in clauses for term in (c.head, c.body)]
         return {part for term in (*self.terminals, *terms) for part in subterms(term) if type(part) is str}
+
+    @cached_property
+    def data_functors(self) -> set[Functor]:
+        """The functors within the arguments of its heads, calls and goals."""
+        terms = [term for rule in self.rules for term in (rule.head, *terms_of(rule.body))]
+        terms += [term for clauses in self.clauses.values() for c in clauses for term in (c.head, c.body)]
+        return functors_in(*(arg for term in terms for arg in args_of(term)))
 
     def is_built_in(self, key: Nonterminal) -> bool:
         """Whether a nonterminal is from one of Hornbeam's own libraries."""

@@ -8,12 +8,12 @@ cdef class Term:
 
 @cython.final
 cdef class ValueBuilder:
-    cdef dict functions
+    cdef dict functions, arities
     cdef Py_ssize_t parts_left
     cdef object variable_name
 
     cdef int count(self, Py_ssize_t parts) except -1
-    @cython.locals(by_arity=dict)
+    @cython.locals(by_arity=dict, met=set)
     cdef object function_for(self, str name, Py_ssize_t arity)
     cdef object atom(self, str name)
     cdef object constant(self, object term)

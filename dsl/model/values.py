@@ -195,8 +195,10 @@ class ValueBuilder:
         # By name, and then by arity.
         self.functions: dict[str, dict[int, Callable[..., Any]]] = {}
         for indicator, function in (functions or {}).items():
-            name, arity = _key(indicator, function)
+            name, arity = functor_for(indicator, function)
             self.functions.setdefault(name, {})[arity] = function
+        # By each of those names, the arities with which it has been met.
+        self.arities: dict[str, set[int]] = {name: set() for name in self.functions}
         self.parts_left = max_parts
         self.variable_name = letter_names()
 
@@ -208,7 +210,20 @@ class ValueBuilder:
 
     def function_for(self, name: str, arity: int) -> Any:
         by_arity = self.functions.get(name) if self.functions else None
-        return None if by_arity is None else by_arity.get(arity)
+        if by_arity is None:
+            return None
+        met = self.arities[name]
+        met.add(arity)
+        return by_arity.get(arity)
+
+    def near_misses(self) -> list[tuple[str, int, list[int]]]:
+        """List each key that has matched nothing, with the arities of its name that have had no function."""
+        return [
+            (name, arity, sorted(others))
+            for name, by_arity in self.functions.items()
+            for arity in by_arity
+            if arity not in self.arities[name] and (others := self.arities[name] - by_arity.keys())
+        ]
 
     def atom(self, name: str) -> Any:
         function = self.function_for(name, 0)
@@ -287,7 +302,8 @@ def _taken_apart(term: Struct) -> tuple[Any, Any, Any]:
     return Term, term.name, term.args
 
 
-def _key(indicator: Any, function: Any) -> Functor:
+def functor_for(indicator: Any, function: Any) -> Functor:
+    """Check one entry of a table of functions, and return the name and arity of its key."""
     name, slash, arity = str(indicator).rpartition("/")
     if not (isinstance(indicator, str) and slash and arity.isascii() and arity.isdigit()):
         raise ValueError(f'expected a name and an arity, such as "pair/2" or "null/0", not {indicator!r}')

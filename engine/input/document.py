@@ -32,7 +32,8 @@ class Input:
     """The tokens of one parse, with the text that they were made from. Under a kind of characters, they are a str."""
 
     __slots__ = (
-        "_is_uncertain", "_kind", "_line_starts", "_text", "_word_bounds", "bounds", "given", "origin", "tokens",
+        "_is_uncertain", "_kind", "_line_starts", "_text", "_word_bounds", "bounds", "given", "journal", "origin",
+        "tokens",
     )  # fmt: skip
 
     def __init__(
@@ -47,6 +48,8 @@ class Input:
         self.tokens, self._kind, self.given = tokens, kind, given
         self.origin, self.bounds = origin, bounds
         self._word_bounds: tuple[Sequence[int], Sequence[int]] | None = None
+        # What the outside world has answered, which all attempts and replays share.
+        self.journal: dict[Any, list[Any]] = {}
         self._is_uncertain: bool | None = None
         self._text: str | None = None
         self._line_starts: list[int] | None = None

@@ -42,6 +42,10 @@ class Unsupported(NoVerdict):
     def uncertain_words(cls) -> "Unsupported":
         return cls("it reads only one list of plain words; try left-corner or auto")
 
+    @classmethod
+    def beyond_machine(cls, missing: str, obstacle: str) -> "Unsupported":
+        return cls(f"{missing} is not defined here, or is beyond the built-in solver, and {obstacle}")
+
 
 class OutOfTime(NoVerdict, TimeoutError):
     """The time limit has passed."""
@@ -91,6 +95,10 @@ class GoalThrew(NoVerdict):
 
 class OverBudget(Exception):
     """A strategy has taken more steps than its caller allowed, who has another to try."""
+
+
+class FunctionRaised(BaseException):
+    """Carries what a Python predicate has raised past every handler of the engine. The runner raises that again."""
 
 
 class Unrepeatable(Unsupported):

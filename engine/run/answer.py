@@ -1,5 +1,6 @@
 """An instance of the start term, as text and as Python values."""
 
+import warnings
 from typing import Any, Protocol
 
 from hornbeam.dsl.model import limits
@@ -60,9 +61,17 @@ class Answer:
         """A new value, built from the leaves up. A function under "name/arity" gets that term's arguments."""
         builder = ValueBuilder(functions, limits.VALUE_SIZE)
         try:
-            return builder.of_term(self.term) if self._unread is None else self._unread.value(builder)
+            value = builder.of_term(self.term) if self._unread is None else self._unread.value(builder)
         except TooLarge:
             raise LimitReached(f"a value may have at most {limits.VALUE_SIZE:,} parts") from None
+        for name, arity, others in builder.near_misses():
+            # Another answer may well have a term that the grammar names.
+            if (name, arity) not in self._grammar.data_functors:
+                found = " and ".join(f"{name}/{other}" for other in others)
+                warnings.warn(
+                    f'the key "{name}/{arity}" matches nothing; the answer has {found}', stacklevel=3
+                )
+        return value
 
     def __getitem__(self, name: str) -> Any:
         """The value of the start term's variable of this name."""

@@ -56,6 +56,7 @@ class GrammarFacts:
             grammar.learned.latent_cycles is not None and setup.start == grammar.start and not setup.chars
         )
         self.is_on_machine, self.is_top_down = is_on_machine, is_top_down
+        self.calls_python = bool(grammar.functions)
         self.experience = Experience()
 
     @cached_property

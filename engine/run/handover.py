@@ -2,6 +2,7 @@
 
 from hornbeam.dsl.model.terms import NIL
 from hornbeam.engine.encoding.options import Setup
+from hornbeam.engine.native.verdicts import Unsupported
 from hornbeam.engine.run.result import Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner
@@ -18,6 +19,8 @@ class Handover(Runner):
 
     def search(self, request: Request, attempt: Attempt) -> Found:
         machine, plan, clock, missing = self._machine, self.plan, self.rules.clock, str(request.stop)
+        if obstacle := plan.effects.python_obstacle(plan.start_predicate):
+            raise Unsupported.beyond_machine(missing, obstacle)
         prolog = machine.prolog(plan)
         if plan.start_predicate in plan.effects.changing_state and not machine.missing:
             with machine.lock:

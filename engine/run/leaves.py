@@ -16,6 +16,7 @@ from hornbeam.dsl.model.terms import (
     key_of,
     make_list,
     nonterminal_key,
+    predicate_of,
     renamed,
     variables,
 )
@@ -34,6 +35,7 @@ from hornbeam.engine.solver.search.code import Entry
 from hornbeam.engine.solver.search.counting import count_derivations
 from hornbeam.engine.solver.search.derivations import RECORDER, Recording
 from hornbeam.engine.solver.search.inputs import TokenList
+from hornbeam.engine.solver.search.journal import Journal
 from hornbeam.engine.solver.search.solver import Query, Solver
 
 _NOWHERE = -1
@@ -76,6 +78,7 @@ class Leaves:
 
     def begin(self, source: Input | None = None) -> None:
         self._source = source
+        self._current.foreign.journal = Journal() if source is None else Journal(source.journal, True)
         self.error: NoVerdict | None = None
         self.made_cycle = False
         self.inferences = 0
@@ -147,6 +150,8 @@ class Leaves:
             found = self._island_solutions(symbol, call, words, position)
         except NeedsProlog as missing:
             named = f"{missing} ({plan.islands[rules.meanings[symbol]].place})"
+            if obstacle := plan.effects.python_obstacle(predicate_of(nonterminal_key(call))):
+                raise Unsupported.beyond_machine(named, obstacle) from None
             found = self._prolog(plan).island(call, words.source, words.suffix(position), named, rules.clock)
         placed = ((call, self._end(call, rest, words), make_list([tree])) for call, rest, tree in found)
         return Grafter(rules, chart).solutions(symbol, position, placed)
@@ -163,6 +168,7 @@ class Leaves:
             recording = Recording(solver, query, None, with_arguments=False)
         finally:
             self.inferences += solver.counts.steps
+            solver.foreign.journal.settle()
         solutions = []
         for root in recording.roots:
             found, rest = args_of(root.instance)

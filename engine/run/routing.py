@@ -192,7 +192,8 @@ def _machine_first(
         else budgets.rounds_before_chart + (input.length >= budgets.long_for_machine)
     )
     yield from _rounds(grammar, range(early), budgets)
-    if input.fits_chart and not grammar.starts_with_island:
+    # A chart would call Python predicates in another order, and so get the journal's answers to other calls.
+    if input.fits_chart and not grammar.starts_with_island and not grammar.calls_python:
         yield from _charts(input, budgets, _GIVES_UP)
     yield from machine_route(grammar, range(early, budgets.rounds + 1), budgets)
 

@@ -10,7 +10,14 @@ from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.sentence import Sentence, Vocabulary
 from hornbeam.engine.native.locks import new_lock
-from hornbeam.engine.native.verdicts import LimitReached, NoVerdict, OverBudget, Status, Unsupported
+from hornbeam.engine.native.verdicts import (
+    FunctionRaised,
+    LimitReached,
+    NoVerdict,
+    OverBudget,
+    Status,
+    Unsupported,
+)
 from hornbeam.engine.run.result import Parses, Result, Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
@@ -72,7 +79,9 @@ class Runner:
         raise NotImplementedError
 
     def run(self, request: Request, attempt: Attempt, seconds: float | None) -> Result:
-        name, tokens = self.setup.strategy, request.input.tokens
+        name, tokens, raised = self.setup.strategy, request.input.tokens, None
+        if self._is_unfinished:
+            self.setup.grammar.functions.refuse_reentry()
         with self.lock:
             if self.must_prepare():
                 self.prepare()
@@ -86,12 +95,17 @@ class Runner:
                     result = Result(name, tokens, Status.REJECTED, work, f"unknown word '{word}'", 0)
                 except (NoVerdict, OverBudget, NeedsProlog, MemoryError) as stop:
                     result = Result(name, tokens, Status.ERROR, self.work()).stop_with(stop)
+                except FunctionRaised as carrier:
+                    raised = carrier.args[0]
                 else:
                     if parses is None:
                         result = Result(name, tokens, Status.REJECTED, self.work(), "no parse", 0)
                     else:
                         count = None if request.first or self.stops_at_first else count
                         result = Result(name, tokens, _PARSED, self.work(), None, count, parses)
+            if raised is not None:
+                # Outside the handler, it keeps its own context.
+                raise raised
             self._is_unfinished = False
         result.route = (attempt.name,)
         return result

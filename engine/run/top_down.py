@@ -92,7 +92,10 @@ class TopDownRunner(Runner):
 
     def search(self, request: Request, attempt: Attempt) -> Found:
         solver, self._work = self.solver, Work()
-        words, journal = request.shared = request.shared or (self.token_list(request.input), Journal())
+        words, journal = request.shared = request.shared or (
+            self.token_list(request.input),
+            Journal(request.input.journal, calls_functions=not solver.is_muted),
+        )
         if words is None:
             return 0, None
         if self.missing:

@@ -101,6 +101,8 @@ class PrologRunner(Runner):
         )
         self._work = Work()
         self._refusal = "" if takes_island_start else self.plan.refusal_of_start()
+        if obstacle := self.plan.effects.python_obstacle(self.plan.start_predicate):
+            self._refusal = f"{obstacle}; try descent or auto"
         rules = (rule for key in self.plan.callees for rule in setup.grammar.rules_for.get(key, ()))
         self._has_effects = bool(self.plan.islands) and any(map(self.plan.effects.effect, rules))
         self._is_repeatable = not self._has_effects or is_repeatable(self.plan)

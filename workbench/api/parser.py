@@ -1,11 +1,12 @@
 """A grammar, a start term and a strategy, prepared once for any number of sentences."""
 
 import functools
+import io
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from hornbeam.api.errors import error_for
 from hornbeam.api.registry import check_name, ignored_options, own_strategy, prolog_fallback
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from hornbeam.engine.assist.repair import Repair
     from hornbeam.engine.lr.wright import WrightTable
 
+TokenKindName = Literal["words", "atoms", "strings", "codes", "chars", "bytes", "terms"]
 # Looking up a member of an enum is slow.
 _PARSED, _REJECTED = Status.PARSED, Status.REJECTED
 
@@ -58,6 +60,7 @@ class Parser:
     `max_reductions` are for `best-first`. With `guess`, an unknown word is taken as any open category.
     `ignore_case` and `split_punctuation` apply to words that the grammar does not have as they stand.
     `threads` is how many threads share the cells of a long sentence, under `auto` on a dense weighted grammar.
+    `predicates` has Python functions for the grammar's goals to call, under keys such as "known/1".
     `most_reductions` and `most_edits` are the older names of `max_reductions` and `max_edits`.
     """
 
@@ -81,7 +84,8 @@ class Parser:
         ignore_case: bool = False,
         split_punctuation: bool = False,
         threads: int = 1,
-        tokens: str | None = None,
+        tokens: TokenKindName | None = None,
+        predicates: Mapping[str, Callable[..., Any]] | None = None,
         most_reductions: int | None = None,
     ) -> None:
         if not isinstance(grammar, Grammar):
@@ -98,6 +102,10 @@ class Parser:
         self._bracketed_start = None if term is written else written
         kind = _token_kind(grammar, term, tokens, chars)
         self.grammar = grammar = spelled_out(grammar, kind.kind)
+        if predicates is not None and predicates != {}:
+            from hornbeam.dsl.model.python_predicates import with_functions
+
+            grammar, predicates = with_functions(grammar, predicates), dict(predicates)
         self.setup = Setup(
             strategy, trusted(grammar) if trust else grammar, term, kind, trust, options, prolog_fallback
         )
@@ -118,8 +126,10 @@ class Parser:
                 grammar, ignore_case, split_punctuation, self._guess if guess else None
             )
         allowances = {"guess": guess, "ignore_case": ignore_case, "split_punctuation": split_punctuation}
-        given = grammar, strategy, start, chars, timeout, trust
-        self._again = functools.partial(Parser, *given, tokens=tokens, **vars(options), **allowances)
+        given = self.grammar, strategy, start, chars, timeout, trust
+        self._again = functools.partial(
+            Parser, *given, tokens=tokens, predicates=predicates, **vars(options), **allowances
+        )
         self._lock = new_lock()
         self._cached_assistant: Assistant | None = None
         self._last_prefix: Prefix | None = None
@@ -188,6 +198,11 @@ class Parser:
 
         Raises ParseError if it is rejected, and NoVerdict if there is no verdict.
         """
+        if type(text) is not str and isinstance(text, io.IOBase):
+            raise TypeError(
+                "read takes a text, not an open file; use read_file(path), read(file.read()), "
+                "or read_each(file) for one record after another"
+            )
         if isinstance(text, str) and type(text) is not Document and self.setup.tokens.kind != BYTES:
             text = Document(text)
         result = self.parse(text, first=True, partial=partial)

@@ -22,6 +22,11 @@ cdef enum:
 cdef enum:
     MAX_UNSHARED_PARTS = 1 << 14
 
+cdef enum:
+    MAX_FLAT_ITEMS = 1 << 22
+
+cdef bint _is_plain(uint64_t cell) noexcept
+
 cdef class Machine
 
 @cython.final

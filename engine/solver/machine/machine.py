@@ -56,6 +56,7 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
     vector,
 )
 from cython.cimports.hornbeam.engine.solver.machine.machine import (
+    MAX_FLAT_ITEMS,
     MAX_UNSHARED_PARTS,
     PAST_TAIL,
     ValueVisit,
@@ -541,6 +542,52 @@ class Machine:
         ]
         self.host.reply(self.put(make_list(instances), self.variable_cells))
 
+    def wanted_functor(self) -> int:
+        """Return the name and arity of the goal of WANTS_SOLUTIONS, as `functor` gives them."""
+        return functor_of(self.host.request)
+
+    @cython.locals(builder=ValueBuilder)
+    def wanted_value(self, builder: ValueBuilder) -> Any:
+        return self.get_value(self.host.request, MAX_UNSHARED_PARTS, builder)
+
+    @cython.locals(
+        variables=list, values=list, items=list, cell=uint64_t, at=cython.size_t, seen=cython.size_t
+    )
+    def wanted_flat_values(self, variables: list[Any]) -> tuple[Any, ...] | None:
+        """The quick way to that goal's arguments, if they are atoms, integers, lists of those, or `variables`."""
+        values: list[Any] = []
+        cells = cython.declare(vector[uint64_t])
+        for at in range(arity_of(functor_of(self.host.request))):
+            cell = dereferenced(first_argument(self.host.request)[at])
+            if tag_of(cell) == REFERENCE:
+                seen = 0
+                while seen < cells.size() and cells[seen] != cell:
+                    seen += 1
+                if seen == cells.size():
+                    cells.push_back(cell)
+                values.append(variables[seen])
+            elif _is_plain(cell):
+                values.append(self.get_constant(cell, None))
+            else:
+                items = []
+                # The bound also ends a cyclic list.
+                while tag_of(cell) == LIST and len(items) < MAX_FLAT_ITEMS:
+                    if not _is_plain(dereferenced(first_argument(cell)[0])):
+                        return None
+                    items.append(self.get_constant(dereferenced(first_argument(cell)[0]), None))
+                    cell = dereferenced(first_argument(cell)[1])
+                if cell != EMPTY_LIST:
+                    return None
+                values.append(items)
+        return tuple(values)
+
+    def reply_with_instances(self, instances: Term) -> None:
+        """The reply to WANTS_SOLUTIONS: a list of terms, each of which is unified with the goal in turn."""
+        if instances is NIL:
+            self.host.reply(EMPTY_LIST)
+        else:
+            self.host.reply(self.put(instances, {}))
+
     def reply_by_throwing(self, ball: Term) -> bool:
         """False if nothing catches it."""
         return self.host.reply_by_throwing(self.put(ball, self.variable_cells))
@@ -654,6 +701,10 @@ class Machine:
         numbers = cython.declare(vector[uint32_t])
         size = self.host.export_forest(numbers, with_records)
         return list(numbers), size
+
+
+def _is_plain(cell: int) -> bool:
+    return tag_of(cell) == INTEGER or (tag_of(cell) == ATOM and cell != EMPTY_LIST)
 
 
 def _nearest_float(number: int | Fraction) -> float:

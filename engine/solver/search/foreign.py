@@ -79,7 +79,7 @@ class Foreign:
             self._random,
             partial(self._print, depth=0),
             self._current_line,
-            lambda name, read: self.journal.answer(name, None, read),
+            lambda name, read: self.journal.answer(name, read),
             {},
         )
         self.journal = Journal()
@@ -102,7 +102,7 @@ class Foreign:
         }
 
     def __contains__(self, key: object) -> bool:
-        return key in self._own or any(key in table for table in _tables())
+        return key in self._own or key in self._grammar.functions or any(key in table for table in _tables())
 
     def begin_run(self, seed: int) -> None:
         self._printed, self._printed_size, self._seed = [[]], 0, seed

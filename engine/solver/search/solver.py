@@ -55,6 +55,7 @@ from hornbeam.engine.solver.search.outcomes import verdict
 if TYPE_CHECKING:
     from hornbeam.engine.solver.compiler.procedures import Context
     from hornbeam.engine.solver.compiler.program import Host, Program
+    from hornbeam.engine.solver.search.calls import Calls
 
 _NO_LIMIT = (1 << 64) - 1
 # In place of an outcome: the code that the run began with has been replaced.
@@ -110,6 +111,11 @@ class Solver:
         self.plan, self.clock, self.lock = plan, clock, new_lock()
         self.machine = Machine()
         self.foreign = Foreign(plan.grammar, self.machine, clock)
+        self._calls: Calls | None = None
+        if plan.grammar.functions:
+            from hornbeam.engine.solver.search import calls
+
+            self._calls = calls.Calls(plan.grammar.functions, self.machine, clock)
         self._linker, self._compiler = (
             Linker(plan.grammar, self.machine),
             _Compiler(plan, self.foreign, clock),
@@ -279,6 +285,8 @@ class Solver:
     # State
 
     def state(self) -> State:
+        if self._calls:
+            self.plan.grammar.functions.refuse_reentry()
         return State(self.machine.snapshot(), self._seed, self.foreign.journal)
 
     @contextmanager
@@ -330,7 +338,10 @@ class Solver:
         self.machine.configure(bounds, collect, logs_arguments)
 
     def _attempt(self, query: Query, state: State) -> int:
-        machine, clock = self.machine, self.clock
+        machine, clock, calls = self.machine, self.clock, self._calls
+        run = partial(calls.serve, self.foreign.journal) if calls else machine.run
+        if calls:
+            calls.seconds = 0.0
         # One step can take long, if its terms are large.
         last_second = clock.elapsed() + limits.SOLVER_SECONDS + len(query.input) / 10_000
         self.foreign.begin_run(state.seed)
@@ -345,9 +356,9 @@ class Solver:
             machine.start(
                 number, Struct("", *query.args), query.wanted, query.input_at, self.has_table(query)
             )
-            while Outcome.FINISHED < (outcome := machine.run()) < Outcome.THREW:
+            while Outcome.FINISHED < (outcome := run()) < Outcome.THREW:
                 clock.check()
-                if clock.limit is None and clock.elapsed() > last_second:
+                if clock.limit is None and clock.elapsed() > last_second + (calls.seconds if calls else 0):
                     raise LimitReached.endless(f"{limits.SOLVER_SECONDS} s")
                 if outcome == Outcome.WANTS_SOLUTIONS and not self._reply():
                     return Outcome.THREW

@@ -54,11 +54,11 @@ def test_a_replay_reads_the_clock_of_the_first_run(strategy, goal):
 
 def test_a_replay_that_asks_more_than_the_first_run_has_a_status():
     journal = Journal()
-    assert journal.answer("get_time/1", None, lambda: 1) == 1
+    assert journal.answer("get_time/1", lambda: 1) == 1
     replay = journal.closed()
-    assert replay.answer("get_time/1", None, lambda: 2) == 1
+    assert replay.answer("get_time/1", lambda: 2) == 1
     with pytest.raises(NoVerdict, match=r"cannot be repeated.*get_time/1") as caught:
-        replay.answer("get_time/1", None, lambda: 3)
+        replay.answer("get_time/1", lambda: 3)
     assert caught.value.status == "unsupported"
 
 
