@@ -16,6 +16,7 @@ from hornbeam.engine.forest.grafting import Grafter
 from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import NoVerdict, OverBudget, Unrepeatable
 from hornbeam.engine.reading.answers import Demand, answers
+from hornbeam.engine.reading.logged import logged_tree
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import heaviest, instances, trees
 from hornbeam.engine.run.answer import Answer
@@ -29,6 +30,7 @@ from hornbeam.engine.solver.search.solver import Budget, Counts, Query, Solver
 
 # These import the compiler, which a first parse with cached code does not need.
 if TYPE_CHECKING:
+    from hornbeam.engine.native.event_log import EventLog
     from hornbeam.engine.solver.compiler.sources import Observer
     from hornbeam.engine.solver.search.derivations import Recording
 
@@ -77,11 +79,18 @@ class Search:
         from hornbeam.engine.solver.search.derivations import RECORDER, Recording
 
         recording = Recording(self.solver, self.query(RECORDER), solutions, with_arguments)
-        if len(recording.roots) != solutions:
-            raise Unrepeatable.because(
-                f"a second run has {len(recording.roots)} solutions in place of {solutions}"
-            )
+        _check_repeated(len(recording.roots), solutions)
         return recording
+
+    def logged(self, skipped: int, solutions: int, timeout: float | None) -> "EventLog":
+        """Return the derivations of so many solutions, without the first `skipped`."""
+        from hornbeam.engine.solver.machine.logs import LOG, take_log
+        from hornbeam.engine.solver.search.tree_log import TreeLogger
+
+        with self.repeated(timeout) as solver:
+            _check_repeated(solver.run(self.query(TreeLogger(solver.plan)), LOG, solutions), solutions)
+            with solver.guarded():
+                return take_log(solver.machine, skipped)
 
     def count_rebuilt(self, budget: Budget, timeout: float | None) -> int | None:
         from hornbeam.engine.solver.search.derivations import REPETITION_COUNTER
@@ -94,6 +103,11 @@ class Search:
                 return solver.counts.rebuilt
         except (NoVerdict, OverBudget):
             return None
+
+
+def _check_repeated(found: int, solutions: int) -> None:
+    if found != solutions:
+        raise Unrepeatable.because(f"a second run has {found} solutions in place of {solutions}")
 
 
 class _Kept(NamedTuple):
@@ -131,12 +145,25 @@ class Replays(Parses):
         return self._forest
 
     def trees(self, arguments: bool) -> Iterator[Tree]:
-        for forest in self._forests(arguments):
-            yield from trees(forest, self.timeout, arguments)
+        for given, end in self._batches(first_size=1):
+            made = 0
+            if not arguments:
+                log = self._search.logged(given, end, self.timeout)
+                plan, total = self._rules.plan, log.count
+                labels = [*plan.labels, plan.start_key[0]]
+                while made < total and not log.has_cycle:
+                    if (tree := logged_tree(log, made, labels, self._input, self._vocabulary)) is None:
+                        break
+                    made += 1
+                    yield tree
+                if made == total and not log.has_cycle:
+                    continue
+            # Arguments, words that were pushed back, and the smallest of endless trees all need a forest.
+            yield from islice(trees(self._grafted(given, end, arguments), self.timeout, arguments), made, None)
 
     def instances(self) -> Iterator[tuple[Tree, Term]]:
-        for forest in self._forests(with_arguments=True):
-            yield from instances(forest, self.timeout)
+        for given, end in self._batches():
+            yield from instances(self._grafted(given, end, with_arguments=True), self.timeout)
 
     def best(self, k: int, arguments: bool) -> list[Tree]:
         forest = self._grafted(0, self._search.counts.solutions, True) if arguments else self.forest()
@@ -153,19 +180,14 @@ class Replays(Parses):
                 Answer(term, plan.grammar, plan.start, end) for term in later if variant_key(term) != known
             )
 
-    def _batches(self) -> Iterator[tuple[int, int]]:
+    def _batches(self, first_size: int = _FIRST_BATCH) -> Iterator[tuple[int, int]]:
         """How many solutions have been given, and how many there are with the next batch."""
         given, has_table = 0, self._search.has_table
         for power in count():
-            end = self._search.counts.solutions if has_table else _FIRST_BATCH * _BATCH_GROWTH**power
+            end = self._search.counts.solutions if has_table else first_size * _BATCH_GROWTH**power
             yield given, min(end, self._search.counts.solutions)
             if (given := end) >= self._search.counts.solutions:
                 return
-
-    def _forests(self, with_arguments: bool) -> Iterator[Forest]:
-        for given, end in self._batches():
-            is_whole = (given, end, with_arguments) == (0, self._search.counts.solutions, False)
-            yield self.forest() if is_whole else self._grafted(given, end, with_arguments)
 
     def _chart(self) -> Chart:
         chart = Chart(self._rules)

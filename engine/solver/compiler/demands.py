@@ -13,7 +13,7 @@ from hornbeam.engine.solver.machine.machine import Demand
 # These run once for each solution, and so see repetitions.
 _COUNTING = {"$add_to_bag", "$exit_catch"}
 # These report on a parse, and take no part in it.
-OBSERVING = {"$log", "$built", "$trace", "$position", "$enter", "$call", "$expect", "$visit"}
+OBSERVING = {"$log", "$note", "$built", "$trace", "$position", "$enter", "$call", "$expect", "$visit"}
 
 
 class CallSite(NamedTuple):

@@ -19,7 +19,7 @@ from hornbeam.engine.solver.machine.machine import ATOM_TAG
 CHARACTERS, END, ANYTHING = (1 << 256) - 1, 1 << 256, -1
 _ANY_TOKEN = ANYTHING & ~END
 # The machine's own goals that only take a note, and succeed.
-_NOTING = frozenset({"$log", "$visit", "$watch", "$unwatch", "$enter", "$call", "$expect"})
+_NOTING = frozenset({"$log", "$note", "$visit", "$watch", "$unwatch", "$enter", "$call", "$expect"})
 
 
 # What a switch tells apart: a constant, or the functor of a compound term.

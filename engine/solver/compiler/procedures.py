@@ -42,7 +42,7 @@ TYPE_TESTS = {
 # The goals that are instructions. Those with a $ are only for the library and the compiler.
 PRIMITIVES: frozenset[Functor] = frozenset(
     {
-        *((name, 2) for name in (*VALUE_TESTS, *ORDER_TESTS, "=")),
+        *((name, 2) for name in (*VALUE_TESTS, *ORDER_TESTS, "=", "$note")),
         *((name, 1) for name in (*TYPE_TESTS, "$cut", "$soft_cut", "$choice", "$ball")),
         ("!", 0),
         ("fail", 0),

@@ -20,7 +20,7 @@ from hornbeam.engine.solver.compiler.procedures import (
 )
 
 _TESTS = ("test_type", "test_order", "test_value", "test_character")
-_SIMPLE = {"$cut": "cut_to", "$soft_cut": "soft_cut", "fail": "fail"}
+_SIMPLE = {"$cut": "cut_to", "$soft_cut": "soft_cut", "$note": "note", "fail": "fail"}
 # Even where terms may be changed, a larger ground term is a constant. The machine refuses to change those.
 _MAX_BUILT_PARTS = 200
 _READINGS = {"$choice": "get_choice", "$ball": "take_ball"}

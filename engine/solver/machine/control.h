@@ -71,7 +71,16 @@ inline void keep_first_solution(Machine& m) {
 inline bool collect_solution(Machine& m) {
     if (m.made_cycle) throw Stop{CYCLIC_TERM};
     bytes_in_use(m);
-    if (m.collecting != KEEP_FIRST) {
+    if (m.collecting == LOG) {
+        // The last solution's log stays where it is.
+        if (m.solutions + 1 != m.limits.solutions) {
+            size_t before = m.logged_events.size();
+            for (Cell rest = m.log; rest != NIL; rest = pair_of(rest)[1])
+                m.spend(1), m.logged_events.push_back(integer_of(pair_of(rest)[0]));
+            m.logged_ends.push_back(m.logged_events.size());
+            m.copied_bytes += 2 * sizeof(Cell) * (m.logged_events.size() - before + 1);
+        }
+    } else if (m.collecting != KEEP_FIRST) {
         bool records = m.collecting == RECORD;
         Copy copy = copy_of(m, records ? m.new_term(name::TUPLE, {m.query, m.log}) : m.query, records);
         size_t bytes = copy.size() * sizeof(Cell);
@@ -81,7 +90,7 @@ inline bool collect_solution(Machine& m) {
         m.copied_bytes += 2 * bytes + 100;
         m.copies.push_back(std::move(copy));
     }
-    if (m.log != NIL) {
+    if (m.log != NIL && (m.collecting != LOG || m.tables->solution_count)) {
         std::vector<uint32_t>& links = m.tables->root_links;
         size_t at = links.size();
         links.push_back(0);

@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libcpp.string cimport string
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
+from hornbeam.engine.native.event_log cimport Derivations
 
 ctypedef uint64_t* CellAddress
 
@@ -20,11 +21,9 @@ cdef extern from "binding.h" namespace "wam" nogil:
         OUT_OF_MEMORY, OUT_OF_STEPS, OVER_BUDGET, LOOPS, DESCENDS_FOREVER, CYCLIC_TERM, TERM_TOO_LARGE
         PRUNES_TABLE
     cdef enum Collecting:
-        KEEP_FIRST, COPY_ALL, COPY_DISTINCT, RECORD
+        KEEP_FIRST, COPY_ALL, COPY_DISTINCT, RECORD, LOG
     cdef enum:
         ALL, FIRST, ORDERED
-    cdef enum:
-        ENTER_RULE, EXIT_RULE, ENTER_GOAL, EXIT_GOAL, USE_SOLUTION
     cdef enum:
         CALL_PORT, GENERATE_PORT, RULE_PORT, EXIT_PORT, SOLUTION_PORT, RESUME_PORT, TAKE_PORT, REDO_PORT
         SUSPEND_PORT, PARSE_PORT
@@ -138,8 +137,13 @@ cdef extern from "binding.h" namespace "wam" nogil:
         void keep_copy(size_t, Kept&)
         void keep_first(Kept&) except +raise_in_python
         size_t export_forest(vector[uint32_t]&, bint) except +raise_in_python
+        void export_log(Derivations&, size_t) except +raise_in_python
         void release_large_areas() except +raise_in_python
         size_t lasting_bytes()
+
+cdef extern from "event_log.h" namespace "hornbeam" nogil:
+    cdef enum:
+        ENTER_RULE, EXIT_RULE, ENTER_GOAL, EXIT_GOAL, USE_SOLUTION
 
 cdef extern from "Python.h":
     void* PyUnicode_DATA(object)

@@ -205,7 +205,7 @@ public:
         tables->reset(*this);
         for (auto& [functor, relation] : database.relations) relation.forget_erased();
         todo.clear(), marked.clear(), bags.clear(), copies.clear(), first_bindings.clear(), backtrace.clear();
-        global_values.clear();
+        global_values.clear(), logged_events.clear(), logged_ends.clear();
         if (!first_arguments.empty()) first_arguments = {};
         if (!seen_copies.empty()) seen_copies = {};
         if (!seen_constituents.empty()) seen_constituents = {};
@@ -379,11 +379,40 @@ public:
         return roots.size();
     }
 
+    // After a run under LOG that has stopped at its last solution. So many of the first solutions are left out.
+    void export_log(hornbeam::Derivations& derivations, size_t skipped) {
+        auto add = [&](uint64_t event) {
+            if (hornbeam::kind_of_event(event) == USE_SOLUTION)
+                event = hornbeam::packed_event(USE_SOLUTION, tables->node_number(hornbeam::solution_of_event(event)));
+            derivations.add_event(event);
+        };
+        auto add_link = [&](Cell events) {
+            for (; events != NIL; events = pair_of(events)[1]) add(integer_of(pair_of(events)[0]));
+            derivations.end_link();
+        };
+        // Pages that are not written to cost nothing.
+        derivations.reserve(logged_events.size() + ((heap_top - heap.base) + (tables->top - table.base)) / 2);
+        std::vector<Cell> records;
+        for (uint32_t solution : tables->forest()) {
+            for (uint32_t link = tables->at<Solution>(solution).links; link; link = tables->at<Link>(link).next)
+                records.push_back(tables->at<Link>(link).record);
+            for (; !records.empty(); records.pop_back()) add_link(records.back());
+            derivations.end_node();
+        }
+        for (size_t root = skipped; root < logged_ends.size(); ++root) {
+            for (size_t at = root ? logged_ends[root - 1] : 0; at < logged_ends[root]; ++at) add(logged_events[at]);
+            derivations.end_link();
+        }
+        add_link(log);
+        derivations.end_node();
+    }
+
     // Between sentences.
     void release_large_areas() {
         for (Area* area : {&input, &heap, &stack, &trail, &table})
             if (area->touched > small_use || area->capacity() > 16 * small_use) area->release();
         bags = {}, copies = {}, first_bindings = {};
+        logged_events.clear(), logged_events.shrink_to_fit();
         heap_bytes = stack_bytes = table_bytes = first_bytes;
         reserve_input(0);
         reset(false);

@@ -61,6 +61,7 @@ namespace wam {
     X(switch_on_token, "rrnlll*") /* a is [b|b+1]; to d if unknown, e at the end, by code if its tag is c, else f */ \
     X(scan, "rrn*")               /* move a past the characters with tag c in this set, up to b unless that is a */  \
     X(scan_into, "rrrn*")         /* the same, if b is a variable: it becomes their list, and then its open tail */  \
+    X(note, "rr")                 /* log the event a, with the position of the list b added to it */                 \
     X(table_call, "n")            /* look up a call of the tabled predicate a */                                     \
     X(table_exit, "")             /* enter a solution in the table */                                                \
     X(table_redo, "")             /* go on with a tabled call after backtracking */                                  \

@@ -452,6 +452,20 @@ do_scan_into:
         }
         NEXT(6 + set_words);
     }
+do_note:
+    {
+        Cell list = deref(R(2));
+        uint64_t event = integer_of(R(1));
+        if (LIKELY(m.is_input(list)))
+            event += (pair_of(list) - m.input.base) / 2;
+        else if (list == NIL)
+            event += m.input_length;
+        else
+            OUTSIDE(event = event_at(m, event, list));
+        m.extend_log(H, event);
+        H += 2;
+        NEXT(3);
+    }
 do_table_call:
     OUTSIDE(P = table_call(m, uint32_t(N(1))));
     m.heap_top_at_table = H;

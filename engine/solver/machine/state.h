@@ -7,6 +7,7 @@
 #include "areas.h"
 #include "containers.h"
 #include "database.h"
+#include "event_log.h"
 #include "instructions.h"
 #include "visits.h"
 
@@ -61,6 +62,7 @@ enum Collecting {
     COPY_ALL,
     COPY_DISTINCT,
     RECORD,  // copy each with its derivation
+    LOG,     // keep only the packed events of its derivation
 };
 
 struct Limits {
@@ -183,6 +185,9 @@ struct Machine {
     // Only a run is ended by the deadline. Its results may be read later.
     bool is_running = false;
     std::vector<Copy> copies;
+    // The events of the logged solutions, each list newest first, and where each ends. The last may still be in `log`.
+    hornbeam::LongVector<uint64_t> logged_events;
+    std::vector<size_t> logged_ends;
     std::unordered_set<std::string> seen_copies;
     std::unordered_set<uint64_t> seen_constituents;
     // The bindings of the first solution, which later backtracking undoes.
@@ -301,6 +306,16 @@ struct Machine {
         if (UNLIKELY(trail_top > trail_limit)) extend_trail();
         *trail_top++ = std::exchange(place, value);
         *trail_top++ = reinterpret_cast<Cell>(&place) + 1;
+    }
+
+    // Puts a pair from the top of the heap in front of the log. A log that is newer than the last choice point has
+    // been trailed already.
+    HOT void extend_log(Cell* pair, uint64_t event) {
+        pair[0] = integer_cell(event), pair[1] = log;
+        if (LIKELY(log - reinterpret_cast<Cell>(heap_mark) < Cell(pair - heap_mark) * sizeof(Cell)))
+            log = tagged(pair, LIST);
+        else
+            assign(log, tagged(pair, LIST));
     }
 
     HOT void undo(Cell* mark) {

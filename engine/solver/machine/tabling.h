@@ -33,8 +33,23 @@ struct TabledCall {
 // The slots of the frame that a tabled clause returns to.
 enum { EXIT_VARIABLES, EXIT_ENTRY, EXIT_CALL, EXIT_SLOTS };
 
-// An entry of the log, if derivations are recorded, is tuple(Event, Number, Before, After, Term).
-enum Event { ENTER_RULE, EXIT_RULE, ENTER_GOAL, EXIT_GOAL, USE_SOLUTION };
+// An entry of the log is a packed event. Under RECORD it is tuple(Event, Number, Before, After, Term).
+using hornbeam::Event;
+using hornbeam::USE_SOLUTION;
+
+// Adds the position of any list to an event. A list that a clause has built may still be the rest of the input.
+COLD inline uint64_t event_at(Machine& m, uint64_t event, Cell list) {
+    constexpr size_t max_built = 256;
+    constexpr uint64_t off_input = hornbeam::packed_event(hornbeam::OFF_INPUT, 0);
+    size_t built = 0;
+    Cell rest = list;
+    for (; is_list(rest) && !m.is_input(rest) && built < max_built; rest = arguments(rest)[1]) ++built;
+    if ((rest != NIL && !m.is_input(rest)) || m.position_of(rest) < built) return off_input;
+    size_t position = m.position_of(rest) - built;
+    for (size_t at = position; list != rest; list = arguments(list)[1], ++at)
+        if (compare(m, arguments(list)[0], m.input.base[2 * at]) != EQUAL) return off_input;
+    return event + position;
+}
 
 inline void log_event(Machine& m, Event event, uint32_t number, Cell before, Cell after, Cell term) {
     Cell entry = m.new_term(name::TUPLE,
@@ -47,10 +62,12 @@ inline void append_used_solutions(Machine& m, std::vector<uint32_t>& used) {
     for (Cell rest = m.log; rest != NIL; rest = deref(pair_of(rest)[1])) {
         m.spend(1);
         Cell entry = deref(pair_of(rest)[0]);
-        if (tag_of(entry) == INTEGER)
-            used.push_back(uint32_t(integer_of(entry)));
-        else if (arguments(entry)[0] == integer_cell(USE_SOLUTION))
-            used.push_back(uint32_t(integer_of(arguments(entry)[1])));
+        if (tag_of(entry) != INTEGER) {
+            if (arguments(entry)[0] == integer_cell(USE_SOLUTION))
+                used.push_back(uint32_t(integer_of(arguments(entry)[1])));
+        } else if (hornbeam::kind_of_event(integer_of(entry)) == USE_SOLUTION) {
+            used.push_back(hornbeam::solution_of_event(integer_of(entry)));
+        }
     }
 }
 
@@ -66,17 +83,17 @@ inline const Code* give(Machine& m, const Entry& entry, uint32_t number, Cell va
     Tables& tables = *m.tables;
     Solution& solution = tables.at<Solution>(number);
     Arguments unbound = arguments(variables);
-    bool is_helper = tables.predicate_of(entry).position < 0, records = m.collecting == RECORD && !is_helper;
+    bool is_helper = tables.predicate_of(entry).position < 0, records = m.collecting >= RECORD && !is_helper;
     if (records) unbound.count = tables.at<Pattern>(entry.pattern).input_variables;
     tables.slots.clear();
     --m.fuel;
     if (is_profiled(m, entry)) visit(m, TAKE_PORT, profiled_number(m.profile.solution_numbers, number), 0, 1);
     for (size_t at = 0; at < unbound.count; ++at)
         if (!unify<false>(m, unbound.first[at], tables.thaw(solution.values[at]))) return m.failure;
-    if (records)
+    if (records && m.collecting == RECORD)
         log_event(m, USE_SOLUTION, number, NIL, NIL, variables);
     else if (!is_helper && (solution.links || entry.is_recursive()))
-        m.assign(m.log, m.new_list(integer_cell(number), m.log));
+        m.extend_log(m.allocate(2), hornbeam::packed_event(USE_SOLUTION, number));
     return m.continuation;
 }
 
@@ -283,7 +300,7 @@ inline uint32_t enter_solution(Machine& m, Entry& entry, Cell variables, TabledC
     Demand demand = tables.predicate_of(entry).demand;
     size_t inputs = tables.at<Pattern>(entry.pattern).input_variables;
     // A helper's solutions are a set, and have no derivations.
-    bool records = m.collecting == RECORD && tables.predicate_of(entry).position >= 0;
+    bool records = m.collecting >= RECORD && tables.predicate_of(entry).position >= 0;
     Cell* start = tables.top;
     uint64_t hash = 0;
     tables.values.clear();
@@ -321,7 +338,7 @@ inline uint32_t enter_solution(Machine& m, Entry& entry, Cell variables, TabledC
     parts.clear();
     if (!is_new && !found.links) tables.add_link(found, parts, 0);
     append_used_solutions(m, parts);
-    Cell pair = records ? m.new_term(name::TUPLE, {variables, m.log}) : NIL;
+    Cell pair = !records ? NIL : m.collecting == LOG ? m.log : m.new_term(name::TUPLE, {variables, m.log});
     Numbering numbering(m);
     tables.add_link(found, parts, tables.freeze(pair, numbering).term);
     return solution;
