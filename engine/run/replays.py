@@ -159,7 +159,9 @@ class Replays(Parses):
                 if made == total and not log.has_cycle:
                     continue
             # Arguments, words that were pushed back, and the smallest of endless trees all need a forest.
-            yield from islice(trees(self._grafted(given, end, arguments), self.timeout, arguments), made, None)
+            yield from islice(
+                trees(self._grafted(given, end, arguments), self.timeout, arguments), made, None
+            )
 
     def instances(self) -> Iterator[tuple[Tree, Term]]:
         for given, end in self._batches():

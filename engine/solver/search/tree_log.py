@@ -57,7 +57,11 @@ class TreeLogger(Observer):
                 words, length = args_of(args_of(goal)[1])[1], length + 1
         front, back = goals[: plain - leading], goals[plain - leading :]
         if plain == len(rule.body) and length <= 1:
-            return [*front, note(Event.TOKEN_RULE if length else Event.EMPTY_RULE, words, label, length), *back]
+            return [
+                *front,
+                note(Event.TOKEN_RULE if length else Event.EMPTY_RULE, words, label, length),
+                *back,
+            ]
         return [*front, note(Event.ENTER_RULE, words, label, length), *back, note(Event.EXIT_RULE, lists[1])]
 
 

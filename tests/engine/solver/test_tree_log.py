@@ -68,5 +68,7 @@ def test_a_node_can_open_around_the_last_one(monkeypatch):
 
     monkeypatch.setattr(TreeLogger, "clause", clause)
     monkeypatch.setattr(TreeLogger, "is_stateless", False)
-    result = parsed("s --> n, more.  more --> [+], n, more.  more --> [].  n --> [a].", "a + a + a", "descent")
+    result = parsed(
+        "s --> n, more.  more --> [+], n, more.  more --> [].  n --> [a].", "a + a + a", "descent"
+    )
     assert str(next(result.trees())) == "(s (more (more (n a) + (n a)) + (n a)))"
