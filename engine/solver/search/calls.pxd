@@ -17,5 +17,6 @@ cdef class Calls:
     cdef object _solutions(self, tuple entry, tuple args)
     cdef object _instance(self, tuple entry, object solution)
 
+cdef object _as_term(str name, tuple instances)
 @cython.locals(parts=list)
 cdef tuple _question(tuple args, object functor)

@@ -7,7 +7,7 @@ from typing import Any
 
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.grammar import PythonFunctions
-from hornbeam.dsl.model.terms import NIL, Term, Var, compound, make_list
+from hornbeam.dsl.model.terms import CONS, NIL, Term, Var, compound, make_list
 from hornbeam.dsl.model.values import Term as Value
 from hornbeam.dsl.model.values import TooLarge, ValueBuilder, in_postfix, term_of
 from hornbeam.engine.native.clock import Clock
@@ -17,9 +17,13 @@ from hornbeam.engine.solver.search.journal import Journal
 
 _WANTS_SOLUTIONS, _PAUSED = int(Outcome.WANTS_SOLUTIONS), int(Outcome.PAUSED)
 _SECONDS_BETWEEN_PAUSES = 0.05
+_MAX_UNCHECKED_PARTS = 1 << 14
 _EXPECTED = "a truth value, or an iterable with a tuple for each solution"
 # The function, the name and the arity of its goal, and its name in a message.
 Entry = tuple[Any, str, int, str]
+
+# An instance of a goal; or only its arguments, if those are atoms and integers, which the collector can then ignore.
+Instance = Term | tuple[Term, ...]
 
 
 class Calls:
@@ -54,7 +58,7 @@ class Calls:
                     return outcome
                 args = wanted_values(self._variables)
                 if args is None:
-                    args = machine.wanted_value(ValueBuilder(None, limits.VALUE_SIZE)).args
+                    args = self._wanted_values()
                     question = (functor, None, *_typed_parts(args))
                 else:
                     question = _question(args, functor)
@@ -70,7 +74,7 @@ class Calls:
                     if found is None:
                         raise Unrepeatable.because(f"it would make a new call of {entry[3]}")
                 if found is not True:
-                    reply(found)
+                    reply(_as_term(entry[1], found))
                 clock.check()
                 if started > pause:
                     return _PAUSED
@@ -79,34 +83,40 @@ class Calls:
         finally:
             self._callers.discard(thread)
 
+    def _wanted_values(self) -> Any:
+        try:
+            return self._machine.wanted_value(ValueBuilder(None, _MAX_UNCHECKED_PARTS)).args
+        except TooLarge:
+            # This way is slower, but finds a cycle.
+            return ValueBuilder(None, limits.VALUE_SIZE).of_term(self._machine.wanted_goal()).args
+
     def _solutions(self, entry: Entry, args: tuple[Any, ...]) -> Any:
-        """Call a function. Return True if the goal holds as it is, and else the list of its instances, as a term."""
-        instances: list[Term] = []
+        """Call a function. Return True if the goal holds as it is, and else a tuple of its instances."""
+        instances: list[Instance] = []
         try:
             result = entry[0](*args)
             if result is True:
                 return True
             if result is False or result is None:
-                return NIL
+                return ()
             if type(result) is not list:
                 if isinstance(result, str | bytes | Value):
                     raise TypeError(f"{entry[3]} must return {_EXPECTED}, not {brief(result)}")
                 if not isinstance(result, Iterable):
-                    return True if result else NIL
+                    return True if result else ()
             for solution in result:
                 instances.append(self._instance(entry, solution))
-                if len(instances) > limits.FOREIGN_SOLUTIONS or self._clock.elapsed() > (
-                    self._clock.limit or 1e18
-                ):
+                is_late = self._clock.limit is not None and self._clock.elapsed() > self._clock.limit
+                if is_late or len(instances) > limits.FOREIGN_SOLUTIONS:
                     break
         except Exception as error:
             raise FunctionRaised(error) from None
         self._clock.check()
         if len(instances) > limits.FOREIGN_SOLUTIONS:
             raise LimitReached(f"{entry[3]} has more than {limits.FOREIGN_SOLUTIONS:,} solutions here")
-        return make_list(instances)
+        return tuple(instances)
 
-    def _instance(self, entry: Entry, solution: Any) -> Term:
+    def _instance(self, entry: Entry, solution: Any) -> Instance:
         if not isinstance(solution, tuple):
             raise TypeError(f"{entry[3]} must return {_EXPECTED}, but one solution is {brief(solution)}")
         if len(solution) != entry[2]:
@@ -117,11 +127,18 @@ class Calls:
             if type(value) is not str and type(value) is not int:
                 break
         else:
-            return compound(entry[1], tuple(solution))
+            return tuple(solution)
         try:
             return term_of(Value(entry[1], solution))
         except TypeError as error:
             raise TypeError(f"in a solution of {entry[3]}: {error}") from None
+
+
+def _as_term(name: str, instances: tuple[Instance, ...]) -> Term:
+    term: Term = NIL
+    for instance in reversed(instances):
+        term = compound(CONS, (compound(name, instance) if isinstance(instance, tuple) else instance, term))
+    return term
 
 
 def _question(args: tuple[Any, ...], functor: int) -> tuple[Hashable, ...]:

@@ -71,6 +71,12 @@ def test_arguments_are_values():
     assert calls == [(Term("g", (a, 1.5)), String("s"), [b, a]), (a, b, a), (["a", 1], [], 7)]
 
 
+def test_large_and_cyclic_arguments():
+    assert values("length(L, 20000), f(g(L), X)", lambda g, _: [(g, len(g.args[0]))], 2) == [20000]
+    result = Parser(loads("s --> {X = g(X), f(X)}."), predicates={"f/1": bool}).parse([])
+    assert "cyclic" in result.message
+
+
 def test_solutions():
     assert values("f(X)", lambda _: [(1,), ("a",), ([Term("g", (2.5,))],)]) == [1, "a", [Term("g", (2.5,))]]
     assert values("f(2, X)", lambda *_: ((n, n * n) for n in range(4)), 2) == [4]
