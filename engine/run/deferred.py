@@ -1,4 +1,4 @@
-"""Parses whose trees come from a second parser, which only runs if one is asked for."""
+"""Parses whose forest comes from a second parser, which only runs if that is needed."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -11,11 +11,14 @@ from hornbeam.engine.run.result import Parses, Result
 
 
 class DeferredTrees(Parses):
-    """If the second parser has no verdict, the trees are the first one's after all."""
+    """If the second parser has no verdict, the forest is the first one's after all.
 
-    def __init__(self, found: Parses, parse_again: Callable[[], Result]) -> None:
+    If the first parser `has_trees`, those without arguments need no forest.
+    """
+
+    def __init__(self, found: Parses, parse_again: Callable[[], Result], has_trees: bool) -> None:
         super().__init__(None, found.timeout)
-        self._found, self._parse_again = found, parse_again
+        self._found, self._parse_again, self._has_trees = found, parse_again, has_trees
 
     @cached_property
     def _source(self) -> Parses:
@@ -25,7 +28,7 @@ class DeferredTrees(Parses):
         return self._source.forest()
 
     def trees(self, arguments: bool) -> Iterator[Tree]:
-        yield from self._source.trees(arguments)
+        yield from (self._found if self._has_trees and not arguments else self._source).trees(arguments)
 
     def instances(self) -> Iterator[tuple[Tree, Term]]:
         return self._source.instances()

@@ -51,6 +51,8 @@ class Engine(IntEnum):
 
     OWN = auto()
     MACHINE = auto()
+    # The machine with every nonterminal tabled and no optimisation, whose one program also logs trees.
+    PLAIN_MACHINE = auto()
     LEFT_CORNER = auto()
     EARLEY = auto()
     VITERBI = auto()
@@ -119,18 +121,32 @@ def route(grammar: GrammarFacts, input: InputFacts, first: bool, budgets: Budget
 def route_for_trees(
     grammar: GrammarFacts, input: InputFacts, first: bool, engine: Engine, count: object, budgets: Budgets
 ) -> Iterator[Attempt] | None:
-    """Return the route that gives the trees, if that is not the `engine` which has found `count` parses."""
+    """Return the route that gives the forest, if that is not the `engine` which has found `count` parses."""
     if grammar.strategy != "auto" or input.is_uncertain:
         return None
     if engine is not Engine.MACHINE:
         # Only the machine knows which tree phrase/2 finds first.
         is_open = first and grammar.is_specification and count != 1
-        return machine_route(grammar, range(budgets.rounds + 1), budgets) if is_open else None
-    # The machine counts faster than a chart, but takes far longer to give a large tree.
+        return _for_first_tree(grammar, budgets) if is_open else None
+    # A chart has the better forest: its nodes have spans, and its trees come in the order of the rules.
     wants_chart = grammar.is_specification or not (grammar.reads_characters or grammar.has_islands)
     if wants_chart and not first and input.length <= budgets.max_tokens_for_trees:
         return _charts(input, budgets)
     return None
+
+
+def has_own_trees(grammar: GrammarFacts, engine: Engine, count: object) -> bool:
+    """Say whether plain trees come from the first run's engine, although another one gives the forest."""
+    # Backtracking finds a specification's greedy tree first, as a chart does.
+    return engine is Engine.MACHINE and (
+        count == 1 or (grammar.is_specification and not grammar.is_left_recursive)
+    )
+
+
+def _for_first_tree(grammar: GrammarFacts, budgets: Budgets) -> Iterator[Attempt]:
+    """The text is short and has a parse, so to optimise the rules would take far longer than to run them."""
+    yield Attempt(Tables.ALL.value, Engine.PLAIN_MACHINE, Setback.NONE, Tables.OWN, *_steps(1, budgets))
+    yield from machine_route(grammar, range(budgets.rounds + 1), budgets)
 
 
 def route_for_prefixes(grammar: GrammarFacts, input: InputFacts, budgets: Budgets) -> bool | None:

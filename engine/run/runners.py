@@ -86,6 +86,15 @@ class Runners:
                 from hornbeam.engine.run.top_down import TopDownRunner
 
                 return TopDownRunner(self.setup, None, self._is_quiet)
+            case Engine.PLAIN_MACHINE:
+                from hornbeam.engine.run.top_down import TopDownRunner
+                from hornbeam.engine.solver.search.tree_log import TreeLogger
+                from hornbeam.engine.strategies import descent_memo
+
+                settings = replace(
+                    descent_memo.settings(plan := self.setup.plan.top_down), observer=TreeLogger(plan)
+                )
+                return TopDownRunner(self.setup, lambda _: settings, self._is_quiet)
             case Engine.VITERBI:
                 from hornbeam.engine.run.dense import DenseRunner
 
@@ -119,7 +128,8 @@ class Runners:
             route = routing.route_for_trees(self.facts, facts, first, last.engine, result.count, budgets)
             if route is not None:
                 again = Request(input, first, timeout)
-                result.parses = DeferredTrees(result.parses, lambda: self.follow(route, again)[0])
+                has_trees = routing.has_own_trees(self.facts, last.engine, result.count)
+                result.parses = DeferredTrees(result.parses, lambda: self.follow(route, again)[0], has_trees)
             if first:
                 result.forget_count()
         return result

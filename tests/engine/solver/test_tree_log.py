@@ -8,6 +8,7 @@ import hornbeam
 from hornbeam.dsl.model.terms import args_of, list_parts
 from hornbeam.engine.reading.trees import trees
 from hornbeam.engine.run.replays import Replays
+from hornbeam.engine.solver.compiler.program import Program
 from hornbeam.engine.solver.machine.logs import Event
 from hornbeam.engine.solver.search.tree_log import TreeLogger, note
 
@@ -72,3 +73,14 @@ def test_a_node_can_open_around_the_last_one(monkeypatch):
         "s --> n, more.  more --> [+], n, more.  more --> [].  n --> [a].", "a + a + a", "descent"
     )
     assert str(next(result.trees())) == "(s (more (more (n a) + (n a)) + (n a)))"
+
+
+def test_the_first_tree_of_a_short_ambiguous_text_compiles_one_program(monkeypatch):
+    monkeypatch.setenv("HORNBEAM_CACHE", "off")
+    compiled, plain = [], Program.__init__
+    monkeypatch.setattr(Program, "__init__", lambda *args: compiled.append(plain(*args)))
+    grammar = hornbeam.loads('s = *w\nw = 1*"a" / ""\n', "abnf")
+    result = hornbeam.Parser(grammar).parse("aaa", first=True)
+    compiled.clear()
+    assert next(result.trees()).find("w").text == "aaa"
+    assert len(compiled) == 1
