@@ -16,7 +16,7 @@ from hornbeam.engine.latent.lexicon import Lexicon
 from hornbeam.engine.latent.model import Array, Model, Weights
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached
-from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.reading.tree import Tree, tree_of_rows
 
 _MIDDLE_SPLITS = 2
 
@@ -121,16 +121,17 @@ class LatentParser:
 
 def _tree(nodes: list[int], labels: list[str | None], words: list[str]) -> Tree:
     """From the postfix form. A symbol without a label puts its daughters in its place."""
-    built: list[list[Tree | str]] = []
-    for at in range(0, len(nodes), 4):
-        symbol, start, end, daughters = nodes[at : at + 4]
-        children: list[Tree | str] = [] if daughters else [words[start]]
-        for _ in range(daughters):
-            children = built.pop() + children
-        if (label := labels[symbol]) is not None:
-            tree = Tree(label, children)
-            tree.span, children = (start, end), [tree]
-        built.append(children)
-    root = built[0][0]
-    assert isinstance(root, Tree)
-    return root
+    # Read backwards, the postfix form has each mother before her daughters, and the last daughter first.
+    rows: list[tuple[int, int, int, int]] = []
+    # For each symbol that is open: its place in `nodes`, how many rows came before it, and its daughters to come.
+    path: list[list[int]] = []
+    for at in range(len(nodes) - 4, -1, -4):
+        path.append([at, len(rows), nodes[at + 3]])
+        while path and not path[-1][2]:
+            place, rows_before, _ = path.pop()
+            if labels[nodes[place]] is not None:
+                rows.append((nodes[place], nodes[place + 1], nodes[place + 2], rows_before))
+            if path:
+                path[-1][2] -= 1
+    preorder = [(symbol, start, end, len(rows) - later) for symbol, start, end, later in reversed(rows)]
+    return tree_of_rows(preorder, labels, words)

@@ -34,3 +34,11 @@ cdef class KBest(Ranking):
     cpdef double cost(self, int node, uint64_t rank) except? -1
     @cython.locals(at=int, left=uint64_t, right=uint64_t)
     cdef int extend(self, int node) except -2
+
+cdef class Chosen(Ranking):
+    cdef vector[Backpointer] choices
+    cdef Ranking rest
+
+    cdef uint64_t add(self, int link, uint64_t left, uint64_t right) except 0
+    cdef Chosen completed(self, Ranking rest)
+    cdef Backpointer backpointer(self, int node, uint64_t rank) except *

@@ -161,3 +161,27 @@ class KBest(Ranking):
                 )
         heapify(heap)
         return heap
+
+
+class Chosen(Ranking):
+    """Derivations that are put together link by link. Rank 0 is a node's first derivation in another order."""
+
+    choices: vector[Backpointer]
+    rest: Ranking
+
+    def __init__(self, forest: Forest) -> None:
+        self.forest = forest
+
+    def add(self, link: int, left: int, right: int) -> int:
+        """Return the rank of a new derivation, which has this link and these ranks for its parts."""
+        self.choices.push_back(Backpointer(link, left, right))
+        return self.choices.size()
+
+    def completed(self, rest: Ranking) -> "Chosen":
+        """Take the derivations that nothing has been chosen for from this order."""
+        rest.has(0)
+        self.rest, self.clock = rest, rest.clock
+        return self
+
+    def backpointer(self, node: int, rank: int) -> Backpointer:
+        return self.choices[rank - 1] if rank else self.rest.backpointer(node, 0)

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import cython
 from cython.cimports.hornbeam.engine.native.declarations import GOAL, NONE, vector
+from cython.cimports.hornbeam.engine.native.tree_nodes import TreeNode
+from cython.cimports.hornbeam.engine.reading.tree import flat_tree
 from cython.cimports.hornbeam.engine.reading.trees import Task
 
 from hornbeam.dsl.analysis.plan import IMPOSSIBLE
-from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.literals import typed_number
 from hornbeam.dsl.model.terms import Term, args_of
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.reading.arguments import Parts, resolved, show_arguments
-from hornbeam.engine.reading.ranking import KBest, Ranking
+from hornbeam.engine.reading.ranking import Chosen, KBest, Ranking
 from hornbeam.engine.reading.tree import Tree
-
-_MANY_NODES = 10_000
 
 
 def trees(forest: Forest, timeout: float | None, arguments: bool = False) -> Iterator[Tree]:
@@ -48,35 +48,56 @@ def instances(forest: Forest, timeout: float | None) -> Iterator[tuple[Tree, Ter
         yield tree, args_of(resolved(forest, parts or [])[0])[0]
 
 
+def heaviest_instances(forest: Forest, k: int, timeout: float | None) -> Iterator[Term]:
+    """The instance of the start term for each of the k heaviest trees."""
+    order = KBest(forest, Clock(timeout), forest.rules.plan.rule_costs)
+    for rank in range(k):
+        order.clock.restart(timeout)
+        if not order.has(rank):
+            return
+        parts: Parts = []
+        tree_at(order, rank, parts)
+        yield args_of(resolved(forest, parts)[0])[0]
+
+
+def chosen_tree(choices: Chosen, choice: int, timeout: float | None) -> Tree:
+    """The tree of a derivation that the search for answers has noted."""
+    return tree_at(choices.completed(_order(choices.forest, Clock(timeout))), choice, None)
+
+
+def _order(forest: Forest, clock: Clock) -> Ranking:
+    if forest.is_infinite:
+        return KBest(forest, clock, [1.0] * len(forest.rules.plan.labels))
+    return Ranking(forest, clock)
+
+
 def _derivations(
     forest: Forest, timeout: float | None, with_parts: bool
 ) -> Iterator[tuple[Tree, Parts | None]]:
     clock = Clock(timeout)
-    sizes = [1.0] * len(forest.rules.plan.labels) if forest.is_infinite else None
-    order = Ranking(forest, clock) if sizes is None else KBest(forest, clock, sizes)
-    rank = 0
+    order, rank = _order(forest, clock), 0
     while order.has(rank):
         parts: Parts | None = [] if with_parts else None
-        if forest.root < _MANY_NODES:
-            tree = tree_at(order, rank, parts)
-        else:
-            with collector_paused():
-                tree = tree_at(order, rank, parts)
-        yield tree, parts
+        yield tree_at(order, rank, parts), parts
         clock.restart(timeout)
         rank += 1
 
 
-def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
-    """Given a list, it also collects the parts of the derivation there."""
+def tree_at(order: Ranking, rank: int, parts: list[Any] | None) -> Tree:
+    """Given a list, it also collects the Parts of the derivation there."""
     forest = order.forest
     labels, pushbacks, tokens = forest.rules.plan.labels, forest.rules.plan.pushbacks, forest.sentence.tokens
     position, vocabulary = 0, forest.sentence.vocabulary
-    has_characters, has_classes = vocabulary.chars, vocabulary.class_of is not None
+    has_classes = vocabulary.class_of is not None
     word_texts: dict[int, str | None] = {}
-    siblings: list[Tree | str] = []
-    path: list[list[Tree | str]] = []
-    open_trees: list[Tree] = []
+    words: list[str] = []
+    # The labels that are no rule's. Their numbers follow those of the rules.
+    more_labels: list[str] = []
+    # The first node is the root only if the derivation has no single topmost node.
+    nodes = cython.declare(vector[TreeNode])
+    nodes.push_back(TreeNode(0, 0, 0, 0))
+    topmost = 0
+    open_nodes = cython.declare(vector[cython.int])
     todo = cython.declare(vector[Task])
     todo.push_back(Task(forest.root, rank))
     # Below this height of `todo`, the walk has left the island that it was in.
@@ -87,32 +108,40 @@ def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
         todo.pop_back()
         island = island if island <= cython.cast(cython.int, todo.size()) else -1
         is_noted = parts is not None and (island < 0 or forest.records is not None)
+        at = nodes.size()
         if task.node == NONE:
             if labels[task.rank] is not None:
-                siblings, tree = path.pop(), open_trees.pop()
-                tree.end = max(position, tree.start)
+                nodes[open_nodes.back()].end = max(position, nodes[open_nodes.back()].start)
+                nodes[open_nodes.back()].after = at
+                open_nodes.pop_back()
             position = max(position - pushbacks[task.rank], 0) if pushbacks else position
         elif forest.is_leaf(task.node):
             category = forest.nodes[task.node].label
             if parts is not None and is_noted:
                 parts.append((NONE, category, None))
+            token = tokens[position] if position < len(tokens) else None
             if forest.arcs and task.node in forest.arcs:
-                arc = forest.arcs[task.node]
-                siblings.append(arc.text if arc.given is None else _tag(forest, category, arc.text, position))
-                position += 1
-                if parts and isinstance(siblings[-1], Tree):
-                    parts[-1] = (NONE, category, siblings[-1])
-                continue
-            if has_classes:
-                token = tokens[position]
-                siblings.append(token if type(token) is str else vocabulary.spell(vocabulary.term_for(token)))
-                position += 1
-                continue
-            if category not in word_texts:
-                word_texts[category] = _word_text(forest, category)
-            if (word := word_texts[category]) is not None:
-                siblings.append(_as_typed(forest, word, tokens[position]) if position < len(tokens) else word)
-                position += 1
+                arc, token = forest.arcs[task.node], None
+                word = arc.text
+                if arc.given is not None:
+                    nodes.push_back(TreeNode(len(labels) + len(more_labels), position, position + 1, at + 2))
+                    more_labels.append(_name(forest, category))
+                    if parts:
+                        parts[-1] = (NONE, category, at)
+            elif has_classes:
+                word = token if type(token) is str else vocabulary.spell(vocabulary.term_for(token))
+            else:
+                if category not in word_texts:
+                    word_texts[category] = _word_text(forest, category)
+                if (word := word_texts[category]) is None:
+                    continue
+                if token is not None:
+                    word = str(token) if vocabulary.is_learned else _as_typed(forest, word, token)
+            if pushbacks or type(token) is not str or word != token:
+                nodes.push_back(TreeNode(~len(words), position, position + 1, nodes.size() + 1))
+                words.append(word)
+            topmost += open_nodes.empty()
+            position += 1
         else:
             backpointer = order.backpointer(task.node, task.rank)
             link = forest.links[backpointer.link]
@@ -124,33 +153,26 @@ def tree_at(order: Ranking, rank: int, parts: Parts | None) -> Tree:
                 parts.append((link.production, forest.nodes[task.node].label, None))
                 island = todo.size() if link.production == NONE else -1
             if link.production != NONE and (label := labels[link.production]) is not None:
-                tree = Tree.__new__(Tree)
-                tree.label, tree.children, tree.has_span, tree.start = label, [], True, position
-                tree.has_characters = has_characters
-                open_trees.append(tree)
-                siblings.append(tree)
+                topmost += open_nodes.empty()
+                open_nodes.push_back(at)
+                nodes.push_back(TreeNode(link.production, position, position, 0))
                 if parts and (is_noted or (parts[-1][2] is None and label == _name(forest, parts[-1][1]))):
-                    parts[-1] = (*parts[-1][:2], tree)
-                path.append(siblings)
-                siblings = tree.children
+                    parts[-1] = (*parts[-1][:2], at)
             if link.production != NONE and (label is not None or pushbacks):
                 todo.push_back(Task(NONE, link.production))
             if link.right != NONE:
                 todo.push_back(Task(link.right, backpointer.right))
             if link.left != NONE:
                 todo.push_back(Task(link.left, backpointer.left))
-    whole = siblings[0] if len(siblings) == 1 else None
-    if not isinstance(whole, Tree):
-        whole = Tree(forest.rules.plan.start_key[0], siblings)
-        whole.span, whole.has_characters = (0, position), has_characters
-    replaces_tokens = forest.sentence.vocabulary.is_learned and not forest.arcs
-    return _with_tokens(whole, forest.sentence.tokens) if replaces_tokens else whole
-
-
-def _tag(forest: Forest, category: int, word: str, position: int) -> Tree:
-    tree = Tree(_name(forest, category), [word])
-    tree.span = (position, position + 1)
-    return tree
+    has_root = topmost == 1 and nodes.size() > 1 and nodes[1].label >= 0
+    if not has_root:
+        nodes[0] = TreeNode(len(labels) + len(more_labels), 0, position, nodes.size())
+        more_labels.append(forest.rules.plan.start_key[0])
+    flat = flat_tree(nodes, labels + more_labels if more_labels else labels, words, tokens, vocabulary.chars)
+    flat.root = 1 if has_root else 0
+    if parts:
+        parts[:] = [(*part[:2], None if part[2] is None else flat.tree_at(part[2])) for part in parts]
+    return flat.tree_at(flat.root)
 
 
 def _as_typed(forest: Forest, word: str, token: object) -> str:
@@ -164,20 +186,6 @@ def _as_typed(forest: Forest, word: str, token: object) -> str:
 def _is_labelled(forest: Forest, node: int) -> bool:
     label = forest.nodes[node].label
     return label >= 0 if forest.records is None else label != NONE
-
-
-def _with_tokens(tree: Tree, tokens: list[Term]) -> Tree:
-    """With the words as they were given, in place of the terminals that stood for them."""
-    words, path = iter(tokens), [(tree.children, 0)]
-    while path:
-        children, at = path.pop()
-        if at < len(children):
-            path.append((children, at + 1))
-            if isinstance(child := children[at], Tree):
-                path.append((child.children, 0))
-            else:
-                children[at] = str(next(words, child))
-    return tree
 
 
 def _name(forest: Forest, category: int) -> str:
