@@ -28,6 +28,7 @@ from hornbeam.dsl.model.grammar import (
     items_of,
 )
 from hornbeam.dsl.model.graphs import reachable
+from hornbeam.dsl.model.spans import is_span
 from hornbeam.dsl.model.terms import (
     Nonterminal,
     Term,
@@ -51,9 +52,13 @@ def order_dependence(rule: Rule) -> str:
 
 
 def find_islands(
-    grammar: Grammar, callees: dict[Nonterminal, list[Nonterminal]], start: Term | None, effects: Effects
+    grammar: Grammar,
+    callees: dict[Nonterminal, list[Nonterminal]],
+    start: Term | None,
+    effects: Effects,
+    known: dict[Nonterminal, Island],
 ) -> dict[Nonterminal, Island]:
-    """Without a start term, any nonterminal may be called with any arguments."""
+    """Without a start term, any nonterminal may be called with any arguments. `known` are islands already."""
     rules = [rule for key in callees for rule in grammar.rules_for.get(key, ())]
     has_code = any(type(item) not in (Call, Word) for rule in rules for item in rule.body)
     if (
@@ -62,7 +67,7 @@ def find_islands(
         and not any(map(grammar.is_handwritten, callees))
     ):
         return {}
-    return _Finder(grammar, callees, start, effects, rules).find()
+    return _Finder(grammar, callees, start, effects, rules).find(known)
 
 
 class _Finder:
@@ -86,8 +91,9 @@ class _Finder:
             for callee in called:
                 self._callers.setdefault(callee, []).append(key)
 
-    def find(self) -> dict[Nonterminal, Island]:
+    def find(self, known: dict[Nonterminal, Island]) -> dict[Nonterminal, Island]:
         grammar = self._grammar
+        self._islands |= known
         for key in self._callees:
             if key not in grammar.rules_for and grammar.is_handwritten(key):
                 place = next(
@@ -155,7 +161,7 @@ class _Finder:
     def _faults(self, body: Body, state: Bindings) -> Iterator[str]:
         """Bring `state` past a body; yield each way in which that body needs its caller's bindings."""
         for item in body:
-            if type(item) is Word:
+            if type(item) is Word or is_span(item):
                 state.make_ground(item.term)
             elif type(item) is Call:
                 key = nonterminal_key(item.term)

@@ -15,6 +15,7 @@ from hornbeam.dsl.model.terms import (
     Struct,
     Var,
     args_of,
+    is_a,
     nonterminal_key,
     occurrences,
 )
@@ -38,15 +39,33 @@ def find_outputs(productions: Iterable[Production]) -> Outputs:
     return {key: positions for key, positions in outputs.items() if positions}
 
 
+def tests_span(production: Production, outputs: Outputs) -> bool:
+    """Whether the parse needs one of a production's spans, which therefore cannot wait until an answer is read."""
+    if not production.spans:
+        return False
+    parts = [
+        part for _, span in production.spans for part in (span.args if is_a(span, "span", 2) else (span,))
+    ]
+    uses = _uses(production, outputs)
+    # A hidden production does not know where its rule began.
+    return production.hidden or any(type(part) is not Var or uses[part] > 1 for part in parts)
+
+
+def _uses(production: Production, outputs: Outputs) -> Counter[Var]:
+    """Count the occurrences of each variable, but for those in the outputs of the head."""
+    own = outputs.get(production.key, ())
+    kept = [arg for at, arg in enumerate(args_of(production.head)) if at not in own]
+    daughters = (daughter.term for daughter in production.daughters)
+    return Counter(occurrences(*kept, *daughters, *(span for _, span in production.spans)))
+
+
 def _inputs(production: Production, outputs: Outputs) -> Iterator[tuple[Nonterminal, int]]:
     """The supposed outputs of the daughters that this production shows to be none."""
     calls = [d.term for d in production.daughters if type(d) is Call and type(d.term) is Struct]
     calls = [term for term in calls if outputs.get(nonterminal_key(term))]
     if not calls:
         return
-    own = outputs.get(production.key, ())
-    kept = [arg for at, arg in enumerate(args_of(production.head)) if at not in own]
-    uses = Counter(occurrences(*kept, *(daughter.term for daughter in production.daughters)))
+    uses = _uses(production, outputs)
     for term in calls:
         for position in outputs[nonterminal_key(term)]:
             if type(arg := term.args[position]) is not Var or uses[arg] > 1:

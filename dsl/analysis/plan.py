@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
-from hornbeam.dsl.analysis.outputs import Outputs, find_outputs
+from hornbeam.dsl.analysis.outputs import Outputs, find_outputs, tests_span
 from hornbeam.dsl.analysis.productions import Island, Production, flattened
 from hornbeam.dsl.disk.findings import remembered
 from hornbeam.dsl.model.collector import collector_paused
@@ -13,6 +13,7 @@ from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word, distinct_items, items_of
 from hornbeam.dsl.model.graphs import components, reachable
 from hornbeam.dsl.model.records import record
+from hornbeam.dsl.model.spans import has_spans
 from hornbeam.dsl.model.terms import (
     Nonterminal,
     Predicate,
@@ -197,25 +198,45 @@ class Plan:
             return {}
         from hornbeam.dsl.analysis.islands import find_islands
 
-        return find_islands(self.grammar, self.callees, None if self.any_start else self.start, self.effects)
+        start, testing = None if self.any_start else self.start, dict[Nonterminal, Island]()
+        while True:
+            islands = find_islands(self.grammar, self.callees, start, self.effects, testing)
+            if not self.has_spans or not (more := self._testing_spans(islands)):
+                return islands
+            testing |= more
+
+    @cached_property
+    def has_spans(self) -> bool:
+        return has_spans(self.grammar)
+
+    def _testing_spans(self, islands: dict[Nonterminal, Island]) -> dict[Nonterminal, Island]:
+        """Find the nonterminals outside these islands that do more with a span than put it in the answer."""
+        productions = [self._first_production, *flattened(self.grammar, self._rules_outside(islands))]
+        outputs = find_outputs(productions)
+        rules = (production.rule for production in productions if tests_span(production, outputs))
+        return {rule.key: Island(rule.place, "has a span that the parse depends on") for rule in rules}
 
     @cached_property
     def _rules_outside_islands(self) -> list[Rule]:
-        islands, outside = self.islands, set(self._reached)
+        return self._rules_outside(self.islands)
+
+    def _rules_outside(self, islands: dict[Nonterminal, Island]) -> list[Rule]:
+        outside = set(self._reached)
         if islands:
             outside = set(reachable(self._roots, lambda key: () if key in islands else self.callees[key]))
             outside -= islands.keys()
         return [rule for rule in self.grammar.rules if key_of(rule.head) in outside]
 
     @cached_property
+    def _first_production(self) -> Production:
+        top = Rule(Struct(START[0], self.start), (Call(self.start),), Place(self.grammar.file, 0))
+        return Production(top.head, (Call(self.start),), top, hidden=True)
+
+    @cached_property
     @collector_paused()
     def productions(self) -> list[Production]:
         """The rules outside islands, in file order, after one that leads to the start term."""
-        top = Rule(Struct(START[0], self.start), (Call(self.start),), Place(self.grammar.file, 0))
-        first, rules = (
-            Production(top.head, (Call(self.start),), top, hidden=True),
-            self._rules_outside_islands,
-        )
+        first, rules = self._first_production, self._rules_outside_islands
         if self.is_plain:
             return [first, *(Production(rule.head, rule.body, rule) for rule in rules)]  # type: ignore[arg-type]
         return [first, *flattened(self.grammar, rules)]

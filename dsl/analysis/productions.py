@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word, terms_of
 from hornbeam.dsl.model.records import record
+from hornbeam.dsl.model.spans import is_span, span_of
 from hornbeam.dsl.model.terms import (
     Nonterminal,
     Struct,
@@ -39,12 +40,16 @@ class Island(NamedTuple):
 
 @record(slots=True, eq=False)
 class Production:
-    """`rule` is the rule that this comes from; a hidden production is a part of it, and weighs nothing."""
+    """`rule` is the rule that this comes from; a hidden production is a part of it, and weighs nothing.
+
+    A span is no daughter. `spans` has the argument of each, with the number of daughters before it.
+    """
 
     head: Term
     daughters: tuple[Daughter, ...]
     rule: Rule
     hidden: bool = False
+    spans: tuple[tuple[int, Term], ...] = ()
 
     @property
     def key(self) -> Nonterminal:
@@ -120,9 +125,12 @@ def _solved(production: Production) -> Production:
         return substitute(term, lambda variable: values.get(variable, variable))
 
     daughters: list[Daughter] = []
+    spans: list[tuple[int, Term]] = []
     for daughter in production.daughters:
         term = filled(daughter.term)
-        if type(daughter) is Goal and all(is_a(part, "=", 2) for part in operands(term, ",")):
+        if is_span(daughter):
+            spans.append((len(daughters), span_of(daughter)))
+        elif type(daughter) is Goal and all(is_a(part, "=", 2) for part in operands(term, ",")):
             for part in operands(term, ","):
                 left, right = args_of(filled(part))
                 left, right = (left, right) if type(left) is Var and left not in seen else (right, left)
@@ -135,4 +143,5 @@ def _solved(production: Production) -> Production:
         elif type(daughter) is not Goal or term != "true":
             daughters.append(type(daughter)(term))
             seen.update(variables(term))
-    return Production(filled(production.head), tuple(daughters), production.rule, production.hidden)
+    placed = tuple((dot, filled(span)) for dot, span in spans)
+    return Production(filled(production.head), tuple(daughters), production.rule, production.hidden, placed)

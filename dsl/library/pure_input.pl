@@ -17,9 +17,11 @@ lazy_list_character_count(Count) -->
     lazy_list_location(Location),
     { Location = file(_, _, _, Offset) -> Count = Offset ; Count = Location }.
 
-tokens_left(Left, Rest, Rest) :- length(Rest, Left).
+tokens_left(Left, Rest, Rest) :- count_tokens(Rest, Left).
 
-% Hornbeam's machine has a built-in for this, which asks the input.
+% Hornbeam's machine has built-ins for these two, which ask the input.
+count_tokens(Words, Count) :- length(Words, Count).
+
 location(Left, Location) :-
     once(text(Name, Length, Starts)),
     (   Length == none

@@ -7,6 +7,7 @@ from hornbeam.dsl.model.builtins import CONTROL as CONTROL
 from hornbeam.dsl.model.builtins import META as META
 from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Control, Dynamic, Goal, Item, Rule, Word
 from hornbeam.dsl.model.graphs import reachable
+from hornbeam.dsl.model.spans import SPAN_BETWEEN, SPAN_HERE
 from hornbeam.dsl.model.terms import (
     NIL,
     Functor,
@@ -143,6 +144,9 @@ def goals_in(code: Term | Body, sealed: Container[Functor] = ()) -> list[tuple[P
     while todo:
         part = todo.pop()
         if type(part) is Struct:
+            if part.name in (SPAN_HERE, SPAN_BETWEEN[0]):
+                # A span is no predicate: each engine binds it in its own way.
+                continue
             if part.name not in _CALLING_NAMES:
                 found.append((Predicate((part.name, len(part.args))), part))
             elif (key := (part.name, len(part.args))) in _CONNECTIVES and key not in sealed:

@@ -8,6 +8,7 @@ from typing import Protocol
 
 from hornbeam.dsl.model.bodies import is_conditional
 from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Control, Dynamic, Goal, Item, Rule, Word
+from hornbeam.dsl.model.spans import SPAN_BETWEEN, is_span, span_of
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
@@ -30,7 +31,7 @@ class Target(Protocol):
     def call(self, nonterminal: Term, tree: Var | None, before: Term, after: Term) -> Term: ...
 
     def support(self, name: str, *args: Term) -> Term:
-        """A call of consumed/4 or derive_body/5."""
+        """A call of consumed/4, derive_body/5 or SPAN_BETWEEN."""
 
 
 class Translation:
@@ -39,6 +40,8 @@ class Translation:
     def __init__(self, owner: Target, rule: Rule, trees: bool) -> None:
         self._owner, self._rule, self._trees = owner, rule, trees
         self._lists, self._daughters = count(1), count(1)
+        # The list after the rule's leading words, and their number.
+        self._start: tuple[Term, int] = NIL, 0
 
     def translate(self, daughters: Var) -> tuple[Term, Term, list[Term]]:
         """The words before, the words after, and the goals. `daughters` is bound to the derivations."""
@@ -53,6 +56,7 @@ class Translation:
         rest = Var("Rest") if rule.pushback else after
         inner = rest if leading == len(body) else self._list() if leading else before
         words = [item.term for item in body[:leading] if type(item) is Word]
+        self._start = inner, leading
         tail = Var("Ds")
         daughters.value = make_list((Struct("word", word) for word in words), tail)
         goals = self._sequence(body[leading:], inner, rest, tail, NIL, is_branch=False)
@@ -89,6 +93,8 @@ class Translation:
         return goals
 
     def _test(self, item: Item, words: Term) -> Term:
+        if is_span(item):
+            return self._owner.support(SPAN_BETWEEN[0], *self._start, words, span_of(item))
         if type(item) is Goal:
             return self._goal(item.term)
         assert isinstance(item, Control)
@@ -138,6 +144,8 @@ class _Plain:
         return extended(nonterminal, before, after)
 
     def support(self, name: str, *args: Term) -> Term:
+        if name == SPAN_BETWEEN[0]:
+            return Struct(name, *args)
         body, _, _, before, after = args
         is_closure = type(body) is Struct and body.name == "call"
         return extended(body, before, after) if is_closure else Struct("phrase", body, before, after)

@@ -26,6 +26,7 @@ from hornbeam.dsl.model.grammar import (
     Rule,
 )
 from hornbeam.dsl.model.operators import STANDARD
+from hornbeam.dsl.model.spans import SPAN, calls_span, with_spans
 from hornbeam.dsl.model.terms import (
     Functor,
     Nonterminal,
@@ -150,7 +151,10 @@ class Resolver:
         head = _with_name(entry.head, self._names.linked_name(Definition(owner, defined_by(entry))))
         self._module, self._place = owner.contexts.get(entry, owner), entry.place
         if isinstance(entry, Rule):
-            return replace(entry, head=head, body=self._body(entry.body, self._module.name))
+            items = self._body(entry.body, self._module.name)
+            if calls_span(items) and self._find(self._module.name, SPAN).module is None:
+                items = with_spans(items)
+            return replace(entry, head=head, body=items)
         body = entry.body if entry.body == "true" else self._goal(entry.body, self._module.name)
         return Clause(head, body, entry.place)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from hornbeam.dsl.analysis.token_kinds import BYTES
 from hornbeam.dsl.model.terms import Struct, Term, Var, is_a, operands, variables
 from hornbeam.dsl.model.writer import own_names, write
 from hornbeam.engine.input.sentence import Vocabulary
@@ -72,9 +73,27 @@ def described(wanted: list[Wanted], vocabulary: Vocabulary) -> list[Expected]:
             tokens |= texts
         elif variables(pattern):
             others.append(_pattern(pattern, test))
+    if vocabulary.kind == BYTES:
+        binary = {token for token in tokens if is_binary(token)}
+        tokens -= binary
+        others[:0] = _bytes(binary)
     found = _characters(tokens) if vocabulary.chars else (Expected(word, True) for word in sorted(tokens))
     end = [Expected(END, False)] if any(each.expectation.pattern is None for each in wanted) else []
     return list(dict.fromkeys([*found, *others, *end]))
+
+
+def is_binary(byte: str) -> bool:
+    """Whether a message shows a byte by its number, as it is no character that one could type."""
+    return len(byte) == 1 and not (byte.isascii() and (byte.isprintable() or byte in string.whitespace))
+
+
+def _bytes(binary: set[str]) -> Iterator[Expected]:
+    for _, run in groupby(enumerate(sorted(map(ord, binary))), lambda pair: pair[1] - pair[0]):
+        codes = [code for _, code in run]
+        if len(codes) >= _MIN_RANGE:
+            yield Expected(f"a byte from 0x{codes[0]:02x} to 0x{codes[-1]:02x}", False)
+        else:
+            yield from (Expected(f"the byte 0x{code:02x}", False) for code in codes)
 
 
 def _all_but(missing: frozenset[str]) -> Expected:

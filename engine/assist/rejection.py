@@ -18,6 +18,8 @@ from hornbeam.engine.input.document import Input
 
 MAX_QUOTED, MAX_LISTED = 6, 12
 _MAX_RULES_SHOWN = 3
+# On either side of a fault.
+_BYTES_SHOWN = 8
 
 
 class Cause(Enum):
@@ -98,12 +100,31 @@ def worded(rejection: Rejection, is_thrown_at_input: bool = False) -> str:
 def _at_place(rejection: Rejection, problem: str, details: list[str]) -> str:
     assert rejection.position is not None
     input, rules = rejection.input, rejection.open_rules
-    lines = pointing_at(input.place(rejection.position), input.line_at(rejection.position), problem)
+    lines = _pointing(input, rejection.position, problem)
     shown = rules if len(rules) <= _MAX_RULES_SHOWN + 1 else [*rules[:_MAX_RULES_SHOWN], rules[-1]]
     for at, rule in enumerate(shown):
-        place = input.place(rule.position)
-        lines.append(f"  {'within' if at else 'while reading'} {rule.name}, from {place.line}:{place.column}")
+        place, offset = input.place(rule.position), input.origin.offset + input.offset(rule.position)
+        start = f"offset {offset}" if input.has_bytes else f"{place.line}:{place.column}"
+        lines.append(f"  {'within' if at else 'while reading'} {rule.name}, from {start}")
     return "\n".join([*lines, *(f"  {detail}" for detail in details)])
+
+
+def _pointing(input: Input, position: int, problem: str) -> list[str]:
+    """Return the place and the problem, and then an excerpt with a marker. Bytes are shown in hexadecimal."""
+    place, index = input.place(position), input.offset(position)
+    if not input.has_bytes:
+        # The first line of an input that begins within a line lacks the columns before it.
+        missing = input.origin.column - 1 if place.line == input.origin.line else 0
+        excerpt = pointing_at(place._replace(column=place.column - missing), input.line_at(position), problem)
+        return [*pointing_at(place, "", problem), *excerpt[1:]]
+    first = max(index - _BYTES_SHOWN, 0)
+    margin = f"  {input.origin.offset + first} | "
+    row = " ".join(f"{ord(byte):02x}" for byte in input.text[first : index + _BYTES_SHOWN])
+    return [
+        f"{place.file}: offset {input.origin.offset + index}: {problem}",
+        margin + row,
+        f"{'| ':>{len(margin)}}{'   ' * (index - first)}^",
+    ]
 
 
 def _details(rejection: Rejection, position: int) -> Iterator[str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
-from hornbeam.dsl.analysis.token_kinds import CHARACTER_KINDS, TERMS
+from hornbeam.dsl.analysis.token_kinds import BYTES, CHARACTER_KINDS, TERMS
 from hornbeam.dsl.model.errors import Place
 from hornbeam.engine.input.lattice import is_uncertain
 from hornbeam.engine.input.location import Location, Origin
@@ -71,6 +71,10 @@ class Input:
         return self._kind in CHARACTER_KINDS
 
     @property
+    def has_bytes(self) -> bool:
+        return self._kind == BYTES
+
+    @property
     def has_words(self) -> bool:
         return not self.has_characters and self._kind != TERMS
 
@@ -120,7 +124,7 @@ class Input:
         last = first + len(self.tokens if self.bounds is None else self.text)
         if not first <= start <= end <= last:
             raise ValueError(f"span({start},{end}) is not within the input, which is span({first},{last})")
-        return Location._within(self, start, end)
+        return Location.within(self, start, end)
 
     def extent(self, start: int, end: int) -> tuple[int, int]:
         """Turn the offsets of a span into indices of `text`."""

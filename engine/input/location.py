@@ -38,7 +38,7 @@ class Location:
         self._input: _Text | None = None
 
     @classmethod
-    def _within(cls, input: _Text, start: int, end: int) -> "Location":
+    def within(cls, input: _Text, start: int, end: int) -> "Location":
         """Make a location that asks the input for its lines, columns and text only when they are read."""
         location = cls.__new__(cls)
         location.start, location.end, location._input, location._details = start, end, input, None

@@ -9,6 +9,7 @@ cdef class Sentence:
     cdef readonly int length
     cdef readonly Py_ssize_t unknown
     cdef readonly Vocabulary vocabulary
+    cdef public object source
     cdef vector[Node] arcs
     cdef vector[int] first_arc
     cdef vector[int] next_word

@@ -67,12 +67,18 @@ class Sentence:
     length: int
     unknown: int
     vocabulary: "Vocabulary"
+    # The Input that it was made from, if there is one.
+    source: Any
     arcs: vector[Node]
     first_arc: vector[int]
     next_word: vector[int]
 
     def lookaheads(self) -> list[int]:
         return [self.next_word[at] for at in range(self.length + 1)]
+
+    def span(self, start: int, end: int) -> Term:
+        """Return what span//1 gives for two positions."""
+        return Struct("span", *((start, end) if self.source is None else self.source.span(start, end)))
 
     def terms(self) -> list[Term]:
         return [self.vocabulary.term_for(token) for token in self.vocabulary.as_learned(self.tokens)]

@@ -12,14 +12,14 @@ cdef class _Stream:
 @cython.final
 cdef class _EncodedRule:
     cdef readonly int first_step
-    cdef readonly list demands
+    cdef readonly list demands, steps, spans
 
 @cython.final
 cdef class Answers:
     cdef Forest forest
     cdef Items rules
     cdef object patterns
-    cdef dict streams, encoded_rules
+    cdef dict streams, encoded_rules, lengths
     cdef int round
     cdef Py_ssize_t max_values
     cdef bint changed, met_cycle
@@ -28,5 +28,5 @@ cdef class Answers:
     cdef _EncodedRule encoded_rule(self, int production, frozenset demand)
     @cython.locals(stream=_Stream)
     cdef _Stream stream(self, tuple key)
-    cdef bint combine(self, _Stream stream, int step, list lefts, list rights) except -1
+    cdef bint combine(self, _Stream stream, int step, list lefts, list rights, list spans) except -1
     cdef int derive(self, int step, int known, int value) except -2

@@ -4,6 +4,8 @@ Each node has a stream of distinct values, made by running its links' production
 of the daughters. Only the outputs that the answer can show are demanded of a daughter. A round
 gives each stream up to so many values, and each round allows more than the last; so the first answers
 come at once, be there 10^15 of them or one with 10^15 derivations.
+
+A span that is demanded is bound by a step of its own, after the daughter that it follows.
 """
 
 from collections.abc import Callable, Generator, Iterator
@@ -19,8 +21,9 @@ from hornbeam.engine.forest.forest import Forest
 
 # The output positions that are wanted.
 Demand = frozenset[int]
-# A constituent with a demand, or an item node with its encoded rule and its number of daughters.
-StreamKey = tuple[int, Demand] | tuple[int, "_EncodedRule", int]
+# A constituent with a demand, or an item node with its encoded rule and its number of daughters. The last
+# number is its start, which a node that several places share does not know. It is 0 if the grammar has no span.
+StreamKey = tuple[int, Demand, int] | tuple[int, "_EncodedRule", int, int]
 
 
 class _Stream:
@@ -34,8 +37,11 @@ class _Stream:
 class _EncodedRule:
     """A production, encoded with just the demanded outputs."""
 
-    first_step: int
     demands: list[Demand]
+    # By number of daughters: the step that takes the last of them, and for each span that is bound then,
+    # whether it reaches to the end of those daughters or is empty.
+    steps: list[int]
+    spans: list[list[bool]]
 
 
 # For a production and a demand: the head, the daughters, and what is demanded of each.
@@ -45,7 +51,9 @@ Patterns = Callable[[int, Demand], tuple[Term, list[Term], list[Demand]]]
 def answers(forest: Forest, timeout: float | None, patterns: Patterns | None = None) -> Iterator[Term]:
     """By default the productions are those of the forest's plan."""
     rules = forest.rules
-    search = Answers(forest, patterns or partial(_patterns, rules.plan))
+    search = Answers(
+        forest, patterns or partial(_patterns, rules.plan), not patterns and rules.plan.has_spans
+    )
     given = 0
     for values in search.rounds(timeout):
         for value in values[given:]:
@@ -67,15 +75,16 @@ class Answers:
     changed: bool
     met_cycle: bool
 
-    def __init__(self, forest: Forest, patterns: Patterns) -> None:
+    def __init__(self, forest: Forest, patterns: Patterns, binds_spans: bool) -> None:
         forest.sort_links()
+        self.lengths = forest.lengths() if binds_spans else None
         self.forest, self.rules, self.patterns = forest, forest.rules, patterns
         self.streams: dict[StreamKey, _Stream] = {}
         self.encoded_rules: dict[tuple[int, Demand], _EncodedRule] = {}
 
     def rounds(self, timeout: float | None) -> Iterator[list[int]]:
         """The root's values so far, each time that there are more."""
-        key = (self.forest.root, frozenset([0]))
+        key = (self.forest.root, frozenset([0]), 0)
         root = self.stream(key)
         self.max_values = 1
         is_over = False
@@ -121,7 +130,8 @@ class Answers:
         stream.round = self.round
         is_complete = True
         links = self.forest.links_of(key[0])
-        if len(key) == 2 and key[0] in self.forest.arcs:
+        is_constituent, start = len(key) == 3, key[-1]
+        if is_constituent and key[0] in self.forest.arcs:
             word = self.forest.arcs[key[0]].given
             assert word is not None
             given = category_of(word, self.rules.plan.outputs, key[1])
@@ -131,16 +141,17 @@ class Answers:
             if len(stream.values) >= self.max_values:
                 return
             link = self.forest.links[at]
-            rule = self.encoded_rule(link.production, key[1]) if len(key) == 2 else key[1]
-            dot = len(rule.demands) if len(key) == 2 else key[2]
+            rule = self.encoded_rule(link.production, key[1]) if is_constituent else key[1]
+            dot = len(rule.demands) if is_constituent else key[2]
+            middle = 0 if self.lengths is None else start + self.lengths[link.left]
             lefts, rights = (
                 [NONE],
                 [NONE if dot == 0 else self.rules.categories[self.forest.nodes[link.right].label].term],
             )
             for part, values in (
-                ((link.left, rule, dot - 1) if dot > 1 else None, lefts),
+                ((link.left, rule, dot - 1, start) if dot > 1 else None, lefts),
                 (
-                    (link.right, rule.demands[dot - 1]) if dot and rule.demands[dot - 1] else None,
+                    (link.right, rule.demands[dot - 1], middle) if dot and rule.demands[dot - 1] else None,
                     rights,
                 ),
             ):
@@ -151,17 +162,27 @@ class Answers:
                     values[:] = source.values
                     is_complete &= source.is_complete
                     self.met_cycle |= not self.forest.cycles.empty()
-            if not self.combine(stream, rule.first_step + dot, lefts, rights):
+            spans = [self.span(start, key[0] if reaches else NONE) for reaches in rule.spans[dot]]
+            if not self.combine(stream, rule.steps[dot], lefts, rights, spans):
                 return
         stream.is_complete = is_complete
 
-    def combine(self, stream: _Stream, step: int, lefts: list[int], rights: list[int]) -> bool:
+    def span(self, start: int, node: int) -> int:
+        """Encode the span of a node that begins at `start`."""
+        assert self.lengths is not None
+        return self.rules.term_table.encode(self.forest.sentence.span(start, start + self.lengths[node]))
+
+    def combine(
+        self, stream: _Stream, step: int, lefts: list[int], rights: list[int], spans: list[int]
+    ) -> bool:
         """False if the stream has enough before every pair is tried."""
         for left in lefts:
             for right in rights:
                 if len(stream.values) >= self.max_values:
                     return False
                 value = self.derive(step, left, right)
+                for at, span in enumerate(spans, step + 1):
+                    value = NONE if value == NONE else self.derive(at, value, span)
                 if value != NONE and value not in stream.values:
                     stream.values[value] = None
                     self.changed = True
@@ -176,7 +197,23 @@ class Answers:
             return self.encoded_rules[production, demand]
         rule = self.encoded_rules[production, demand] = _EncodedRule()
         head, daughters, rule.demands = self.patterns(production, demand)
-        rule.first_step = self.rules.add_steps(passages(head, daughters))
+        shown = set(variables(head))
+        spans = () if self.lengths is None else self.rules.plan.productions[production].spans
+        parts: list[Term] = []
+        steps, rule.spans = [], []
+        for dot in range(len(daughters) + 1):
+            parts += daughters[dot - 1 : dot] if dot else []
+            steps.append(len(parts))
+            # The first step is skipped if there is a daughter, so a span before that daughter is bound after it.
+            due = [
+                (at, span)
+                for at, span in spans
+                if dot == (at or min(len(daughters), 1)) and not shown.isdisjoint(variables(span))
+            ]
+            parts += [span for _, span in due]
+            rule.spans.append([at > 0 for at, _ in due])
+        first_step = self.rules.add_steps(passages(head, parts))
+        rule.steps = [first_step + step for step in steps]
         return rule
 
 

@@ -6,8 +6,11 @@ from typing import Any, Protocol
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.spans import has_spans
 from hornbeam.dsl.model.terms import CONS, Term, Var, args_of, deref, is_a, variables, variant_key
 from hornbeam.dsl.model.values import Functions, TooLarge, ValueBuilder
+from hornbeam.engine.input.document import Input
+from hornbeam.engine.input.location import Location
 from hornbeam.engine.native.verdicts import LimitReached
 
 _NOT_BUILT: Any = object()
@@ -24,7 +27,7 @@ class Unread(Protocol):
 class Answer:
     """An instance of the start term. `str` gives it as Prolog prints it, and `end` is how many tokens it covers."""
 
-    __slots__ = ("_grammar", "_start", "_term", "_unread", "_value", "end")
+    __slots__ = ("_grammar", "_start", "_term", "_unread", "_value", "end", "source")
 
     def __init__(
         self, term: Term | None, grammar: Grammar, start: Term, end: int = 0, unread: Unread | None = None
@@ -33,6 +36,8 @@ class Answer:
         self._term, self._unread, self._grammar, self._start = term, unread, grammar, start
         self._value = _NOT_BUILT
         self.end = end
+        # The input that it was read from. The Result sets it.
+        self.source: Input | None = None
 
     @property
     def term(self) -> Term:
@@ -73,6 +78,12 @@ class Answer:
                 )
         return value
 
+    def locate(self, start: int, end: int) -> Location:
+        """Return the lines, columns and text of `span(start, end)`. Raises ValueError if that is not in the input."""
+        if self.source is None:
+            raise ValueError("this answer has no input to locate a span in")
+        return self.source.locate(start, end)
+
     def __getitem__(self, name: str) -> Any:
         """The value of the start term's variable of this name."""
         todo = [(self._start, self.value)]
@@ -91,7 +102,8 @@ class Answer:
     __iter__ = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Answer, (self.term, self._grammar, self._start, self.end)
+        state = None, {"source": self.source if has_spans(self._grammar) else None}
+        return Answer, (self.term, self._grammar, self._start, self.end), state
 
     @collector_paused()
     def __str__(self) -> str:

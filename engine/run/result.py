@@ -12,6 +12,7 @@ from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.terms import Term
 from hornbeam.engine.encoding.labels import Labels
 from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.lattice import Tagged
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached, NoVerdict, Status
@@ -74,6 +75,7 @@ class Explanation(NamedTuple):
     message: str
     place: Place | None
     expected: list[str]
+    offset: int | None = None
 
 
 class Parses:
@@ -147,6 +149,7 @@ class Result:
         "parses",
         "route",
         "search",
+        "source",
         "status",
         "stop",
         "strategy",
@@ -173,6 +176,7 @@ class Result:
         self.search: Any = None
         self.route: tuple[str, ...] = ()
         self.file: str | None = None
+        self.source: Input | None = None
         # A start term such as gap(). It is parsed as the atom, but is its own only instance.
         self.bracketed_start: Term | None = None
         self._count = count
@@ -225,6 +229,12 @@ class Result:
     def column(self) -> int | None:
         place = (explanation := self._explained()) and explanation.place
         return place.column if place else None
+
+    @property
+    def offset(self) -> int | None:
+        """From 0, of that place in the text: in characters, or in bytes."""
+        explanation = self._explained()
+        return explanation.offset if explanation else None
 
     @property
     def expected(self) -> list[str]:
@@ -322,8 +332,12 @@ class Result:
     def answers(self) -> Iterator[Answer]:
         """The distinct instances of the start term, made as they are read."""
         found = islice(self.parses.answers(), self._max_parses()) if self.parses else iter(())
-        start = self.bracketed_start
-        return found if start is None else (answer.with_term(start) for answer in found)
+        return map(self._completed, found)
+
+    def _completed(self, answer: Answer) -> Answer:
+        answer = answer if self.bracketed_start is None else answer.with_term(self.bracketed_start)
+        answer.source = self.source
+        return answer
 
     def _max_parses(self) -> int | None:
         # A search that stopped at its first parse has no count.

@@ -116,6 +116,7 @@ class Runner:
         if len(tokens) > limits.SENTENCE_WORDS:
             raise LimitReached(f"a sentence may have at most {limits.SENTENCE_WORDS:,} words")
         sentence = self.vocabulary.encode(tokens if type(tokens) is list else list(tokens))
+        sentence.source = input
         if sentence.unknown >= 0:
             raise UnknownWord(tokens[sentence.unknown])
         if sentence.details is not None:

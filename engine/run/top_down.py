@@ -151,7 +151,8 @@ class TopDownRunner(Runner):
             raise Unsupported.uncertain_words()
         terms = vocabulary.for_machine(tokens)
         known = None if self.takes_unknown_words else self._all_words
-        return TokenList(terms) if known is None or known.issuperset(map(constant_key, terms)) else None
+        is_known = known is None or known.issuperset(map(constant_key, terms))
+        return TokenList(terms, source=input) if is_known else None
 
     @cached_property
     def _all_words(self) -> set[Any] | None:

@@ -80,6 +80,11 @@ def block_text(
 
 
 def _entry(module: Module, call: Term, before: Term, after: Term) -> Term:
+    goal = _parse(module, call, before, after)
+    return Struct("within_input", before, goal) if module.has_spans else goal
+
+
+def _parse(module: Module, call: Term, before: Term, after: Term) -> Term:
     solution, top_down = Struct("solution", call, before, after), module.top_down
     if module.is_bottom_up(nonterminal_key(call)):
         checks = [Struct(":", "error", Struct("must_be", kind, before)) for kind in ("list", "ground")]

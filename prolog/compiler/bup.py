@@ -48,7 +48,7 @@ class Bup:
         tree: Term = Struct("word", corner.term) if type(corner) is Word else Var(f"D{len(trees) + 1}")
         trees.append(tree)
         is_cyclic = production.key in self._plan.backbone.cyclic
-        if at or is_cyclic or self._corners.is_island(corner):
+        if at or is_cyclic or production.spans or self._corners.is_island(corner):
             top = Struct("top", Var("Goal"), Var("Tree"), start)
         if self._corners.is_island(corner):
             head = Struct("island_corner", name, top, rest)
@@ -57,16 +57,25 @@ class Bup:
             seen = unseen(corner, goals) if at else corner.term
             found = ("word_corner", seen) if type(corner) is Word else ("corner", seen, tree)
             head = Struct(*found, name, top, words, rest)
+        lists = [*[start] * (at + 1), words]
         for place, daughter in enumerate(production.daughters[at + 1 :], 2):
             following = words if type(daughter) is Goal else Var(f"S{place}")
             goals.append(self._daughter(daughter, production, trees, words, following))
             words = following
+            lists.append(words)
+        goals += self._spans(production, lists)
         if is_cyclic:
             cycle = ", ".join(map(outline, self._plan.backbone.cycle(production.key)))
             category = category_of(mother, self._plan.outputs)
             goals.append(Struct("not_rebuilt", category, start, words, cycle))
         tree = derivation(self._plan, number, make_list(trees))
         return clause(head, [*goals, Struct("climb", mother, tree, name, top, words, rest)])
+
+    def _spans(self, production: Production, lists: list[Var]) -> list[Term]:
+        """`lists` has the words before each daughter, and after the last."""
+        return [
+            self._code.span("span_between", lists[0], 0, lists[dot], span) for dot, span in production.spans
+        ]
 
     def _daughter(
         self, daughter: Daughter, production: Production, trees: list[Term], words: Term, rest: Term
@@ -103,5 +112,6 @@ class Bup:
         trees: list[Term] = []
         words = Var("S")
         goals = [self._empty(daughter, production, trees, words) for daughter in production.daughters]
+        goals += self._spans(production, [words] * (len(production.daughters) + 1))
         tree = derivation(self._plan, number, make_list(trees, NIL))
         return clause(Struct("empty_rule", production.head, tree, words), goals)

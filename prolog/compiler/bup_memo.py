@@ -49,6 +49,7 @@ class BupMemo:
 
     def _empty_clause(self, number: int, production: Production) -> Term:
         daughters, at = self._empty(production, len(production.daughters))
+        daughters.bind_spans(at)
         head = Struct("expand_empty", production.key[0], production.head, at, daughters.derivation(number))
         return clause(head, daughters.goals)
 
@@ -60,6 +61,7 @@ class BupMemo:
             head, end = Struct("island_corner", mother, start), daughters.find(corner, start)
             daughters.goals.append(Struct(">", end, start))
         else:
+            daughters.starts.append(start)
             seen = unseen(corner, daughters.goals) if at else corner.term
             if type(corner) is Word:
                 head = Struct("word_corner", seen, mother, start, end)
@@ -71,6 +73,7 @@ class BupMemo:
                 daughters.records.append(Struct("node", corner.term, node))
         for daughter in production.daughters[at + 1 :]:
             end = daughters.find(daughter, end)
+        daughters.bind_spans(end)
         return clause(
             head,
             [

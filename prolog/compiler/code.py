@@ -1,12 +1,13 @@
 """The user's own Prolog code, made fit to stand beside the generated clauses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from hornbeam.dsl.model.allowed import ALLOWED, MODULES, is_direct
 from hornbeam.dsl.model.builtins import ROWS, Effect, Trust, built_ins_where, row_of
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import META, calls, lambda_surplus, map_goal, unqualified
 from hornbeam.dsl.model.grammar import Delegation, Grammar
+from hornbeam.dsl.model.spans import SPAN_BETWEEN
 from hornbeam.dsl.model.terms import (
     NUMBERS,
     Predicate,
@@ -55,7 +56,7 @@ class Code:
         self._grammar = grammar
         self.trust = trust
         self._located = located
-        self.has_goals = self.needs_invoke = self.needs_catch = False
+        self.has_goals = self.needs_invoke = self.needs_catch = self.needs_spans = False
         self._has_operators = any(is_a(term, "op", 3) for term in grammar.declarations)
         self._names: dict[Predicate, str] = {}
         self._unguarded: set[Predicate] = set()
@@ -102,7 +103,14 @@ class Code:
         self.needs_invoke = True
         return Struct("derive_body", body, *trees_and_lists)
 
+    def span(self, name: str, *args: Term) -> Term:
+        """Return a call of a predicate in runtime/spans.pl."""
+        self.needs_spans = True
+        return Struct(name, *args)
+
     def _visit(self, term: Term, extra: int) -> Term:
+        if is_a(term, *SPAN_BETWEEN) and not extra:
+            return self.span("span_between", *term.args)
         if is_callable(term):
             key = Predicate((key_of(term)[0], key_of(term)[1] + extra))
             if key in self._names:
@@ -206,6 +214,12 @@ def given_text(
     if _TEXT not in grammar.dynamic:
         return None
     return Struct(_TEXT[0] if trust else _PREFIX + _TEXT[0], name, length, Struct("lines", *line_starts()))
+
+
+def span_mapping(length: int, offset: int, bounds: tuple[Sequence[int], Sequence[int]] | None) -> Term:
+    """Return the fact that tells a module how to turn the positions of an input into spans."""
+    arrays = Struct("bounds", *(Struct("at", *each) for each in bounds)) if bounds and length else "none"
+    return Struct("span_mapping", length, offset, arrays)
 
 
 def write_harmless(listing: Listing) -> None:

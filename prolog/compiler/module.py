@@ -97,6 +97,7 @@ class Module:
                 "expansion",
                 *(["trusting"] if code.trust else _SANDBOX),
             ]
+        runtime.append("spans" if code.needs_spans else "no_spans")
         has_border = not code.trust and (code.has_goals or code.needs_invoke)
         runtime.append("border" if has_border else "no_border")
         if has_border:
@@ -118,6 +119,10 @@ class Module:
         doubtful = effects.callers_of({None, *others, *grammar.dynamic})
         inert = own - doubtful
         return [key for key in self._starts if predicate_of(key) in inert]
+
+    @property
+    def has_spans(self) -> bool:
+        return self._code.needs_spans
 
     def is_bottom_up(self, start: Nonterminal) -> bool:
         """Whether a start symbol is parsed by the strategy's own clauses."""

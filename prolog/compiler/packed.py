@@ -27,10 +27,13 @@ class Daughters:
         self._corners, self._code, self._production = corners, code, production
         self.goals: list[Term] = []
         self.records: list[Term] = []
+        # Where each daughter begins.
+        self.starts: list[Term] = []
 
     def find(self, daughter: Daughter, start: Term) -> Term:
         """Add a daughter that begins at `start`; return where it ends."""
         term, place = daughter.term, len(self.records) + 1
+        self.starts.append(start)
         if type(daughter) is Goal:
             nth = self._numbered(self._code.goal(term, self._production.rule.place))
             self.records.append(Struct("solved", make_list(variables(term)), nth))
@@ -59,9 +62,16 @@ class Daughters:
         elif self._corners.is_island(daughter):
             self.goals.append(Struct("=:=", self.find(daughter, position), position))
         else:
+            self.starts.append(position)
             node = Var(f"N{len(self.records) + 1}")
             self.goals.append(Struct("empty", key_of(daughter.term)[0], daughter.term, position, node))
             self.records.append(Struct("node", daughter.term, node))
+
+    def bind_spans(self, end: Term) -> None:
+        """Add the goals for the spans, once all daughters are found. The forest has no record of them."""
+        positions = [*self.starts, end]
+        for dot, span in self._production.spans:
+            self.goals.append(self._code.span("span_at", positions[0], positions[dot], span))
 
     def derivation(self, number: int) -> Term:
         return derivation(self._corners.plan, number, make_list(self.records))

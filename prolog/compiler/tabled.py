@@ -30,6 +30,7 @@ class Tabled:
             end: Term = start
             for daughter in production.daughters:
                 end = daughters.find(daughter, end)
+            daughters.bind_spans(end)
             head = Struct(
                 "expand", production.key[0], production.head, start, end, daughters.derivation(number)
             )

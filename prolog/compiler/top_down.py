@@ -10,6 +10,7 @@ from hornbeam.dsl.analysis.restriction import restricted
 from hornbeam.dsl.analysis.tabling import Tabling
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Rule
+from hornbeam.dsl.model.spans import SPAN_BETWEEN
 from hornbeam.dsl.model.terms import (
     NIL,
     Nonterminal,
@@ -63,6 +64,8 @@ class TopDown:
         self._watched = set() if has_table else scope.backbone.left_recursive
         # The goals of the clause at hand that may come to the table.
         self._table_goals: list[Term] = []
+        # The goal that finds where the clause at hand begins, if it has a span.
+        self._span_start: Term | None = None
 
     def plain(self, call: Term, before: Term, after: Term, suffix: str = "") -> Term:
         """The prefix keeps a nonterminal such as length//0 from clashing with a built-in."""
@@ -95,6 +98,11 @@ class TopDown:
         return goal
 
     def support(self, name: str, *args: Term) -> Term:
+        if name == SPAN_BETWEEN[0]:
+            words, leading, rest, span = args
+            if self._span_start is None:
+                self._span_start = self._code.span("span_start", words, leading, Var("Start"))
+            return self._code.span("span_until", args_of(self._span_start)[2], rest, span)
         if name != "derive_body":
             return Struct(name, *args)
         self._table_goals.append(goal := self._code.body(*args))
@@ -195,9 +203,11 @@ class TopDown:
     def _write_rules(self, listing: Listing, key: Nonterminal, trees: bool) -> None:
         for rule in self._grammar.rules_for[key]:
             listing.source(rule)
-            number, self._table_goals = self._numbers[rule], []
+            number, self._table_goals, self._span_start = self._numbers[rule], [], None
             translated = restricted(rule, self._scope.everything) if key in self.tabled else rule
             before, after, goals = Translation(self, translated, trees).translate(daughters := Var("Ds"))
+            if self._span_start is not None:
+                goals.insert(0, self._span_start)
             if key in self._reaching_table:
                 commits = Commits(
                     lambda goal: any(goal is known for known in self._table_goals), outline(rule)

@@ -9,6 +9,7 @@ from itertools import count, islice
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.spans import has_spans
 from hornbeam.dsl.model.terms import NIL, Struct, Term, args_of, key_of, list_parts
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.forest import Forest
@@ -34,7 +35,7 @@ from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Parses, Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner
-from hornbeam.prolog.compiler.code import given_text
+from hornbeam.prolog.compiler.code import given_text, span_mapping
 from hornbeam.prolog.compiler.module import module_text
 from hornbeam.prolog.compiler.routing import STYLES
 from hornbeam.prolog.process.forests import from_derivations, from_packed
@@ -76,8 +77,14 @@ def keeps_state(plan: Plan) -> bool:
 
 
 def about_input(question: Term, input: Input | None, grammar: Grammar, trust: bool) -> Term:
-    """Add to a question what the grammar may ask about the lines of its input."""
-    if input is None or not input.has_lines:
+    """Add to a question what the grammar may ask about places in its input."""
+    if input is None:
+        return question
+    if has_spans(grammar):
+        question = Struct(
+            "given", span_mapping(len(input.tokens), input.origin.offset, input.bounds), question
+        )
+    if not input.has_lines:
         return question
     fact = given_text(grammar, trust, input.file or UNNAMED, len(input.tokens), lambda: input.line_starts)
     return question if fact is None else Struct("given", fact, question)

@@ -121,7 +121,7 @@ value(first(Start, Input), Module, Count-0) :-
     ).
 value(forest(Start, Input), Module, Roots-Links) :-
     words(Input, Words),
-    Module:forest(Start, Words, forest(Roots, Links, _)).
+    Module:with_input(Words, forest(Start, Words, forest(Roots, Links, _))).
 value(solve(Start, Input, Most, Mode, Wanted), Module, Found) :-
     words(Input, Words),
     parse_goal(Wanted, Mode, Start, Words, Solution, Goal),
@@ -139,7 +139,8 @@ value(attempt(Goal), Module, Found) :-
     findall(Outcome, Module:grammar_catch(( invoke(Goal), Outcome = true(Goal) ), Ball, Outcome = threw(Ball)), Found).
 value(island(Call, Words), Module, Found) :-
     duplicate_term(Call, Given),
-    findall(solution(Call, Rest, Tree), Module:search(derive(Call, Tree, Words, Rest), Call, Words), Found),
+    findall(solution(Call, Rest, Tree),
+            Module:with_input(Words, search(derive(Call, Tree, Words, Rest), Call, Words)), Found),
     (   term_attvars(Found, []),
         is_unchanged(Given, [solution(Call, _, _)|Found])
     ->  true
@@ -161,11 +162,12 @@ words(chars(Text), Words) :-
 % record(Key) for answers whose derivations stay here until they are asked for.
 parse_goal(answers, usual, Start, Words, Start, solution(Start, Words)) :-
     !.
-parse_goal(answers, Mode, Start, Words, Start, search(Mode, plain(Start, Words, []), Start, Words)) :-
+parse_goal(answers, Mode, Start, Words, Start, with_input(Words, search(Mode, plain(Start, Words, []), Start, Words))) :-
     !.
 parse_goal(_, usual, Start, Words, Start-Tree, derivation(Start, Words, Tree)) :-
     !.
-parse_goal(_, Mode, Start, Words, Start-Tree, search(Mode, derive(Start, Tree, Words, []), Start, Words)).
+parse_goal(_, Mode, Start, Words, Start-Tree,
+           with_input(Words, search(Mode, derive(Start, Tree, Words, []), Start, Words))).
 
 % The caller would not see what setarg/3 and its kin have done to its terms.
 is_unchanged(Given, Solutions) :-

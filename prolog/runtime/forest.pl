@@ -105,7 +105,7 @@ forest(Start, Words, Forest) :-
 
 forest(Start, Words, Extent, Forest, Lengths) :-
     (   nb_current(hornbeam_parse, parse(_, _, _, _))
-    ->  setup_call_cleanup(engine_create(Found-Ends, forest(Start, Words, Extent, Found, Ends), Engine),
+    ->  setup_call_cleanup(engine_create(Found-Ends, with_input(Words, forest(Start, Words, Extent, Found, Ends)), Engine),
                            engine_next(Engine, Forest-Lengths),
                            engine_destroy(Engine))
     ;   setup_call_cleanup(trie_new(Nodes),

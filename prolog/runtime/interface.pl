@@ -2,6 +2,10 @@
 :- use_module(library(error), []).
 :- use_module(library(lists), []).
 
+% span_mapping(Length, Offset, Bounds) is given if the words are not all that spans count. The whole input has Length
+% tokens and begins at Offset. Bounds is `none`, or bounds(Starts, Ends) with each token's offsets in a text.
+:- dynamic span_mapping/3.
+
 %!  parse(+Start:callable, +Words:list) is nondet.
 %
 %   Words is a Start. Succeeds once for each derivation, as phrase/2 does.
@@ -58,7 +62,7 @@ must_be_query(Start, Words, Caller) :-
 %   A start symbol is either run top-down, or parsed by the strategy's own rules.
 
 solution(Start, Words) :-
-    solution(Start, Words, []).
+    with_input(Words, solution(Start, Words, [])).
 
 solution(Start, Words, Rest) :-
     (   start_symbol(Start, top_down)
@@ -67,12 +71,18 @@ solution(Start, Words, Rest) :-
     ).
 
 derivation(Start, Words, Derivation) :-
+    with_input(Words, derivation_of_input(Start, Words, Derivation)).
+
+derivation_of_input(Start, Words, Derivation) :-
     (   start_symbol(Start, top_down)
     ->  search(derive(Start, Derivation, Words, []), Start, Words)
     ;   by_rules(Start, Derivation, Words, [])
     ).
 
 count(Start, Words, Count, Stored) :-
+    with_input(Words, count_of_input(Start, Words, Count, Stored)).
+
+count_of_input(Start, Words, Count, Stored) :-
     (   start_symbol(Start, top_down)
     ->  search_count(plain(Start, Words, []), Start, Words, Count, Stored)
     ;   count_by_rules(Start, Words, Count, Stored)

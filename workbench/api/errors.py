@@ -7,7 +7,10 @@ from hornbeam.engine.run.result import Result
 
 
 class ParseError(ValueError):
-    """A rejected input. `line` and `column` count from 1, and are None if the place could not be found in time."""
+    """A rejected input. `line` and `column` count from 1, and `offset` from 0, in characters or in bytes.
+
+    All three are None if the place could not be found in time.
+    """
 
     def __init__(
         self,
@@ -16,12 +19,14 @@ class ParseError(ValueError):
         line: int | None = None,
         column: int | None = None,
         expected: list[str] | None = None,
+        offset: int | None = None,
     ) -> None:
         super().__init__(message)
         self.file, self.line, self.column, self.expected = file, line, column, expected or []
+        self.offset = offset
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (str(self), self.file, self.line, self.column, self.expected)
+        return type(self), (str(self), self.file, self.line, self.column, self.expected, self.offset)
 
 
 class ThrownSyntaxError(ParseError, NoVerdict):
@@ -33,5 +38,5 @@ def error_for(result: Result) -> Exception:
     is_syntax = type(result.stop) is GoalThrew and result.stop.kind == SYNTAX_ERROR
     if result.status is Status.REJECTED or is_syntax:
         kind = ThrownSyntaxError if is_syntax else ParseError
-        return kind(message, result.file, result.line, result.column, result.expected)
+        return kind(message, result.file, result.line, result.column, result.expected, result.offset)
     return type(result.stop)(message) if isinstance(result.stop, NoVerdict) else NoVerdict(message)

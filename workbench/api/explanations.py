@@ -1,15 +1,16 @@
 """Fills the record of a rejection: first from the machine's probes, and then from the assistant's chart."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from hornbeam.dsl.analysis.token_kinds import BYTES
-from hornbeam.dsl.model.grammar import Rule
-from hornbeam.dsl.model.terms import Term, is_a
+from hornbeam.dsl.model.grammar import Call, Rule, items_of
+from hornbeam.dsl.model.terms import Term, is_a, key_of, nonterminal_of
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.diagnosis import diagnose
-from hornbeam.engine.assist.expectations import END, Expected, alphabet, described, quoted
+from hornbeam.engine.assist.expectations import END, Expected, alphabet, described, is_binary, quoted
 from hornbeam.engine.assist.rejection import OpenRule, Rejection, worded
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.lattice import Lattice, is_uncertain
@@ -24,6 +25,8 @@ from hornbeam.engine.run.runners import Runners
 _SECONDS, _PARSES = 3.0, 10
 # The assistant's chart is too slow for more tokens than this.
 _MAX_TOKENS_FOR_CHART = 2_000
+_LOCATION = ("pure_input:location", 2)
+_ASKING_FOR_PLACE = ("lazy_list_location", "lazy_list_character_count")
 
 
 class Explainer:
@@ -36,8 +39,12 @@ class Explainer:
     def __call__(self, input: Input, result: Result) -> Explanation:
         rejection = self.rejection(input, result)
         message = worded(rejection, type(result.stop) is GoalThrew and result.stop.kind == SYNTAX_ERROR)
-        place = None if rejection.position is None else input.place(rejection.position)
-        return Explanation(message, place, [each.text for each in rejection.expected])
+        position, expected = rejection.position, [each.text for each in rejection.expected]
+        if position is None:
+            return Explanation(message, None, expected)
+        return Explanation(
+            message, input.place(position), expected, input.origin.offset + input.offset(position)
+        )
 
     def rejection(self, input: Input, result: Result) -> Rejection:
         tokens, spent = input.tokens, result.work.seconds
@@ -58,8 +65,24 @@ class Explainer:
             rejection.expected += [Expected(END, False)] if rejection.may_end else []
         if rejection.position is not None and rejection.position < len(tokens):
             rejection.found = self._shown(tokens[rejection.position])
-        rejection.hints += filter(None, [self._setup.tokens.doubt])
+        rejection.hints += filter(None, [self._setup.tokens.doubt, self._hint_on_location(input)])
         return rejection
+
+    def _hint_on_location(self, input: Input) -> str:
+        """Say so if the grammar asks for a place that only a whole text has."""
+        plan = self._setup.plan
+        if input.has_lines or not input.has_characters or _LOCATION not in plan.grammar.clauses:
+            return ""
+        for key in plan.effects.named_from([plan.start_predicate]):
+            for rule in plan.grammar.rules_for.get(nonterminal_of(key), ()):
+                called = (key_of(item.term)[0] for item in items_of(rule.body) if type(item) is Call)
+                name = next((name for name in called if name in _ASKING_FOR_PLACE), None)
+                if name and not rule.place.is_built_in:
+                    return (
+                        f"{name}//1 ({rule.place}) gives end_of_file-N in a sentence, and a place only "
+                        "in a whole text; try read or --file, or span//1, which works in both"
+                    )
+        return ""
 
     def _stop(self, input: Input, result: Result, clock: Clock, fits_chart: bool) -> Stop | None:
         """Return None if the machine cannot run this, or not in time."""
@@ -82,7 +105,7 @@ class Explainer:
         return None
 
     def _fill(self, rejection: Rejection, stop: Stop) -> None:
-        named = _position_named_by(stop.ball, len(rejection.input.tokens))
+        named = _position_named_by(stop.ball, rejection.input)
         # Where a goal has failed and nothing was looked for, it has refused what was read before it.
         is_refusal = bool(stop.position and stop.failed_rules and not stop.wanted)
         rejection.position, rejection.ball = stop.position - is_refusal if named is None else named, stop.ball
@@ -99,7 +122,7 @@ class Explainer:
         return f"{self._setup.grammar.indicator(rule.key)} ({rule.place})"
 
     def _shown(self, token: Any) -> str:
-        if self._setup.tokens.kind == BYTES and isinstance(token, str) and not token.isascii():
+        if self._setup.tokens.kind == BYTES and isinstance(token, str) and is_binary(token):
             return f"the byte 0x{ord(token):02x}"
         is_typed = isinstance(token, str) or not self._setup.chars
         text = str(token) if is_typed else self._runners.vocabulary.spell(token)
@@ -111,11 +134,12 @@ def _left(clock: Clock) -> float:
     return (clock.limit or 0) - clock.elapsed()
 
 
-def _position_named_by(ball: Term | None, length: int) -> int | None:
+def _position_named_by(ball: Term | None, input: Input) -> int | None:
     """Return the position in an error's context, if lazy_list_location//1 has given that."""
-    context = ball.args[1] if is_a(ball, "error", 2) else None
+    context, length = ball.args[1] if is_a(ball, "error", 2) else None, len(input.tokens)
     if is_a(context, "file", 4) and type(offset := context.args[3]) is int:
-        return min(max(offset, 0), length)
+        index = offset - input.origin.offset
+        return min(max(index if input.bounds is None else bisect_left(input.bounds[0], index), 0), length)
     if is_a(context, "-", 2) and context.args[0] == "end_of_file" and type(left := context.args[1]) is int:
         return min(max(length - left, 0), length)
     return None

@@ -157,6 +157,7 @@ class Parser:
         else:
             parse = self.runners.parse_prefixes if partial else self.runners.parse
             result = parse(input, self._timeout, first)
+        result.source = input
         if self._bracketed_start is not None:
             result.bracketed_start = self._bracketed_start
         if type(sentence) is Document:

@@ -66,6 +66,7 @@ def record(
         "file": result.file,
         "line": result.line,
         "column": result.column,
+        "offset": result.offset,
     }
     if limit is not None:
         trees = result.trees(arguments=arguments) if best is None else ranked(result, best, arguments)

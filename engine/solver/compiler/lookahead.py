@@ -11,6 +11,7 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
 from hornbeam.dsl.model.builtins import row_of
+from hornbeam.dsl.model.spans import SPAN_BETWEEN
 from hornbeam.dsl.model.terms import CONS, NIL, Functor, Struct, Term, Var, is_a, key_of
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.solver.compiler.procedures import Clause, Goal, Procedure
@@ -81,7 +82,9 @@ def is_immediate(term: Term | None) -> bool:
 def _is_harmless(goal: Goal) -> bool:
     """Tell whether a goal can do nothing but succeed or fail."""
     name = goal.action
-    return type(name) is str and (name in _NOTING or row_of((name, len(goal.args))).is_total)
+    return type(name) is str and (
+        name in _NOTING or name == SPAN_BETWEEN[0] or row_of((name, len(goal.args))).is_total
+    )
 
 
 class _Reach(NamedTuple):

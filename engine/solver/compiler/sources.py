@@ -8,6 +8,7 @@ from hornbeam.dsl.analysis.restriction import restricted
 from hornbeam.dsl.model.builtins import CONTROL
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Clausal, Rule, terms_of
+from hornbeam.dsl.model.spans import SPAN_BETWEEN
 from hornbeam.dsl.model.terms import (
     Predicate,
     Struct,
@@ -163,6 +164,8 @@ class _Target:
         return self._observer.call(nonterminal, before, after)
 
     def support(self, name: str, *args: Term) -> Term:
+        if name == SPAN_BETWEEN[0]:
+            return Struct(name, *args)
         body, _, _, before, after = args
         return Struct("call", body, before, after)
 

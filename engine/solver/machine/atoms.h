@@ -13,7 +13,7 @@ namespace wam {
     X(TUPLE, "tuple") X(INTEGER_DIVISION, "//") X(MOD, "mod") X(REM, "rem") X(DIV, "div") X(MIN, "min")  \
     X(MAX, "max") X(ABS, "abs") X(SHIFT_LEFT, "<<") X(SHIFT_RIGHT, ">>") X(BIT_AND, "/\\")               \
     X(BIT_OR, "\\/") X(XOR, "xor") X(POWER, "**") X(TO_FLOAT, "float") X(TRUNCATE, "truncate")           \
-    X(ROUND, "round") X(TO_INTEGER, "integer")
+    X(ROUND, "round") X(TO_INTEGER, "integer") X(SPAN, "span") X(FILE_NAME, "file")
 // clang-format on
 
 namespace name {

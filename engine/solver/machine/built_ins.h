@@ -3,6 +3,7 @@
 #pragma once
 #include "cleanups.h"
 #include "mutation.h"
+#include "place_built_ins.h"
 #include "probes.h"
 #include "substring_built_ins.h"
 #include "tabling.h"
@@ -262,6 +263,9 @@ inline const std::vector<BuiltIn>& built_ins() {
         {"throw", 1, throw_1},
         {"b_setval", 2, b_setval},
         {"nb_setval", 2, nb_setval},
+        {"span between", 4, span_between},
+        {"pure_input:count_tokens", 2, count_tokens},
+        {"pure_input:location", 2, location},
         {"$global", 2, global},
         {"$must_be_list", 1, must_be_list},
         {"$is_text_list", 1, is_text_list},

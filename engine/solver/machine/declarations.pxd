@@ -76,6 +76,11 @@ cdef extern from "binding.h" namespace "wam" nogil:
         int64_t latest_activation
         vector[Activation] activations
 
+    cdef cppclass Places:
+        int64_t offset, line, column
+        vector[int64_t] starts, ends, line_starts
+        uint64_t file
+
     cdef cppclass Snapshot:
         pass
 
@@ -89,6 +94,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
         bint logs_arguments, is_profiled
         uint64_t request, context, solutions, rebuilt, last_move, furthest
         Probes probes
+        Places places
         uint64_t* heap_top
         size_t registers_used
         vector[vector[uint64_t]] copies

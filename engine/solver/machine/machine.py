@@ -470,6 +470,19 @@ class Machine:
         for at, token in enumerate(tokens):
             self.host.set_token(at, self.put_token(token, atoms))
 
+    def set_places(
+        self, offset: int, line: int, column: int, bounds: tuple[Sequence[int], Sequence[int]] | None
+    ) -> None:
+        """Say where the input begins in its stream, and where its tokens start and end if spans count characters."""
+        self.host.places.offset, self.host.places.line, self.host.places.column = offset, line, column - 1
+        self.host.places.starts = () if bounds is None else bounds[0]
+        self.host.places.ends = () if bounds is None else bounds[1]
+        self.host.places.line_starts.clear()
+
+    def set_lines(self, file: str, line_starts: list[int]) -> None:
+        """From now until the next input, lazy_list_location//1 needs no help."""
+        self.host.places.file, self.host.places.line_starts = self.atom(file), line_starts
+
     def put_token(self, token: Any, atoms: dict[str, int]) -> int:
         """`atoms` has the cells of the atoms that have been met. The recursion is no deeper than a simple value."""
         if type(token) is str:

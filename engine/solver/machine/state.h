@@ -9,6 +9,7 @@
 #include "database.h"
 #include "event_log.h"
 #include "instructions.h"
+#include "places.h"
 #include "visits.h"
 
 namespace wam {
@@ -135,6 +136,7 @@ struct Machine {
     // The input is one array of list cells, so that a position in it is the list of the remaining tokens.
     Area input, heap, stack, trail, table;
     size_t input_length = 0;
+    Places places;
     // Below this, the heap holds the compound tokens of the input.
     Cell* heap_start = nullptr;
     // The heap's top when the table was last used.

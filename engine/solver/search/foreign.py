@@ -1,6 +1,5 @@
 """The goals that the machine hands to Python: the rarer built-ins, output, and what only the grammar knows."""
 
-from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from importlib import import_module
@@ -179,9 +178,11 @@ class Foreign:
     def _location(self, left: int, _: Term) -> tuple[Term | None, ...]:
         if self.input is None or not self.input.has_lines:
             return None, Struct("-", "end_of_file", left)
-        offset, starts = len(self.input.tokens) - left, self.input.line_starts
-        line = max(bisect_right(starts, offset), 1)
-        return None, Struct("file", self.input.file or UNNAMED, line, offset - starts[line - 1], offset)
+        input, file = self.input, self.input.file or UNNAMED
+        self._machine.set_lines(file, input.line_starts)
+        index = input.offset(max(len(input.tokens) - left, 0))
+        line, column = input.line_and_column(index)
+        return None, Struct("file", file, line, column - 1, input.origin.offset + index)
 
     def _undefined(self, goal: Term) -> Iterator[tuple[Term]]:
         if self.elsewhere is None:

@@ -6,6 +6,7 @@ from functools import cached_property
 from hornbeam.dsl.model import values
 from hornbeam.dsl.model.terms import CONS, NIL, Term, compound, is_a
 from hornbeam.engine.input.document import Input
+from hornbeam.engine.input.location import Origin
 from hornbeam.engine.solver.machine.machine import Machine
 
 
@@ -25,6 +26,8 @@ class TokenList:
             machine.set_text(self._tokens, not self._as_codes)
         else:
             machine.set_tokens(self._tokens)
+        origin, bounds = (Origin(), None) if self.source is None else (self.source.origin, self.source.bounds)
+        machine.set_places(*origin, bounds)
 
     @cached_property
     def _suffixes(self) -> list[Term]:
