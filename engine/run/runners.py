@@ -94,7 +94,7 @@ class Runners:
                 settings = replace(
                     descent_memo.settings(plan := self.setup.plan.top_down), observer=TreeLogger(plan)
                 )
-                return TopDownRunner(self.setup, lambda _: settings, self._is_quiet)
+                return TopDownRunner(self.setup, lambda _: settings, self._is_quiet, first=True)
             case Engine.VITERBI:
                 from hornbeam.engine.run.dense import DenseRunner
 

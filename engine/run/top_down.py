@@ -41,11 +41,17 @@ class TopDownRunner(Runner):
 
     A quiet runner is for a parse that the user has not asked for. It prints nothing, and runs even on a sentence
     with a word that no rule has. Under `auto` it also leaves the database as it was.
+    `first` says that the code to prepare is that for a first parse.
     """
 
     def __init__(
-        self, setup: Setup, settings: Callable[[Plan], Settings] | None, is_quiet: bool = False
+        self,
+        setup: Setup,
+        settings: Callable[[Plan], Settings] | None,
+        is_quiet: bool = False,
+        first: bool = False,
     ) -> None:
+        self._expects_first = first
         self.prolog, self.takes_unknown_words = setup.lazy_prolog(), is_quiet
         self._undoes_changes = is_quiet and settings is None
         # Once SWI-Prolog holds what the grammar has asserted, every sentence must go there. This says why.
@@ -68,7 +74,7 @@ class TopDownRunner(Runner):
         self.solver.clock.restart(None)
         if self._usual_bytes:
             self.solver = self.solver.successor()
-        self.solver.parse_query(self.settings, False, NO_INPUT)
+        self.solver.parse_query(self.settings, self._expects_first, NO_INPUT)
         self._usual_bytes = max(self.solver.machine.lasting_bytes, 1)
 
     def must_prepare(self) -> bool:
