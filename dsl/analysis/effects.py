@@ -68,7 +68,8 @@ class Effects:
     def python_obstacle(self, key: Predicate) -> str:
         """Say why SWI-Prolog cannot run a predicate, if that can lead to a Python predicate."""
         functions = self._grammar.functions
-        for called in reachable([key], self._successors) if functions else ():
+        roots: list[Callee] = [key]
+        for called in reachable(roots, self._successors) if functions else ():
             if called is not None and called in functions:
                 return f"SWI-Prolog cannot call the Python predicate {functions.indicator(called)}"
         return ""

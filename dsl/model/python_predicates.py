@@ -49,6 +49,6 @@ def _fault(grammar: Grammar, key: Predicate) -> str:
         return "it is built into Prolog"
     if key in grammar.dynamic:
         return "the grammar declares it dynamic"
-    for own in grammar.clauses.get(key) or grammar.rules_for.get(nonterminal_of(key), ()):
-        return f"the grammar defines it, at {own.place}"
+    if own := grammar.clauses.get(key) or grammar.rules_for.get(nonterminal_of(key)):
+        return f"the grammar defines it, at {own[0].place}"
     return "the grammar defines it" if key in grammar.delegated else ""

@@ -582,7 +582,7 @@ class Machine:
             elif _is_plain(cell):
                 values.append(self.get_constant(cell, None))
             else:
-                items = []
+                items: list[Term] = []
                 # The bound also ends a cyclic list.
                 while tag_of(cell) == LIST and len(items) < MAX_FLAT_ITEMS:
                     if not _is_plain(dereferenced(first_argument(cell)[0])):

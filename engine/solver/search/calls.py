@@ -143,7 +143,7 @@ def _as_term(name: str, instances: tuple[Instance, ...]) -> Term:
 
 def _question(args: tuple[Any, ...], functor: int) -> tuple[Hashable, ...]:
     """Make a key of flat values. It is a copy, as the function may change a list."""
-    parts = [functor]
+    parts: list[Hashable] = [functor]
     for arg in args:
         if type(arg) is list:
             parts.append(tuple(arg))
