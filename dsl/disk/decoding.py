@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain
 
@@ -23,6 +24,8 @@ _MARKS = (
 # How files of gzip, zip, xz and zstd begin.
 _ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _CHUNK = 1 << 16
+# A CRLF in UTF-32 becomes one character.
+_MAX_CHARACTER_BYTES = 8
 
 
 def wide_encoding(first: bytes) -> str | None:
@@ -33,6 +36,11 @@ def wide_encoding(first: bytes) -> str | None:
     if encoding is None and max(even, odd) > len(first[:200]) // 4:
         encoding = "utf-16-be" if even > odd else "utf-16-le"
     return encoding
+
+
+def may_begin_mark(first: bytes) -> bool:
+    """Whether more bytes are needed to tell if a file begins with a mark."""
+    return any(len(first) < len(mark) and mark.startswith(first) for mark, _ in _MARKS)
 
 
 def check_encoding(encoding: str | None) -> str | None:
@@ -46,7 +54,7 @@ def check_encoding(encoding: str | None) -> str | None:
     return encoding
 
 
-def _decoder(first: bytes, name: str, stated: str | None, option: str) -> codecs.IncrementalDecoder:
+def decoder_for(first: bytes, name: str, stated: str | None, option: str) -> codecs.IncrementalDecoder:
     """`option` is the one that states the encoding of such a file."""
     if first.startswith(_ARCHIVES):
         raise GrammarError("this is a compressed file", Place(name, 0, 0), hint="unpack it first")
@@ -73,7 +81,7 @@ def _undecodable(error: UnicodeError, name: str, encoding: str | None, lines_bef
 def decoded_text(data: bytes, name: str, encoding: str | None = None, option: str = "--encoding") -> str:
     """Only the byte-order mark is taken away."""
     try:
-        return _decoder(data, name, encoding, option).decode(data, final=True).removeprefix("\ufeff")
+        return decoder_for(data, name, encoding, option).decode(data, final=True).removeprefix("\ufeff")
     except UnicodeError as error:
         raise _undecodable(error, name, encoding) from None
 
@@ -92,7 +100,7 @@ def stream_lines(read: Callable[[int], bytes], name: str, encoding: str | None =
     """The lines of a stream, decoded, each as soon as it has arrived. An endless one is cut beyond the limit."""
     chunks: Iterable[bytes] = iter(partial(read, _CHUNK), b"")
     first = next(iter(chunks), b"")
-    decoder, length, count = _decoder(first, name, encoding, "--encoding"), 0, 0
+    decoder, length, count = decoder_for(first, name, encoding, "--encoding"), 0, 0
     unfinished: list[str] = []
     after_return = False
     for chunk in chain([first], chunks, [b""]):
@@ -126,6 +134,11 @@ def file_lines(path: FilePath, encoding: str | None = None) -> Iterator[str]:
         raise unreadable(path, error) from None
 
 
+def too_long(name: str, limit: int, unit: str) -> GrammarError:
+    hint = "Parser.read_each and hornbeam parse --each read a file of any length, record by record"
+    return GrammarError(f"an input may have at most {limit:,} {unit}", Place(name, 0, 0), hint=hint)
+
+
 def stream_bytes(read: Callable[[int], bytes], name: str) -> bytes:
     chunks, size = [], 0
     while chunk := read(1 << 24):
@@ -141,6 +154,35 @@ def read_bytes(path: FilePath) -> bytes:
             return stream_bytes(stream.read, os.fspath(path))
     except OSError as error:
         raise unreadable(path, error) from None
+
+
+def read_input(path: FilePath, encoding: str | None, as_bytes: bool) -> bytes:
+    """Read a file that is to be parsed whole. A file that is too long is refused without being held in memory."""
+    name, limit = os.fspath(path), limits.SENTENCE_CHARACTERS
+    try:
+        with open(path, "rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            if size > (limit if as_bytes else _MAX_CHARACTER_BYTES * (limit + 1)):
+                raise too_long(name, limit, "bytes" if as_bytes else "characters")
+            if size > limit:
+                if _min_characters(stream.read, name, encoding) > limit:
+                    raise too_long(name, limit, "characters")
+                stream.seek(0)
+            return stream_bytes(stream.read, name)
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
+def _min_characters(read: Callable[[int], bytes], name: str, encoding: str | None) -> int:
+    """Count a file's characters, but for the returns of CRLF and a mark, as far as the limit."""
+    chunk, count = read(_CHUNK), -1
+    decoder = decoder_for(chunk, name, encoding, "--encoding")
+    # Whoever decodes the whole file reports the place of the fault.
+    with suppress(UnicodeError):
+        while chunk and count <= limits.SENTENCE_CHARACTERS:
+            text, chunk = decoder.decode(chunk), read(_CHUNK)
+            count += len(text) - text.count("\r\n") - text.endswith("\r")
+    return count
 
 
 def read_source(path: FilePath, encoding: str | None = None, option: str = "--encoding") -> Source:

@@ -113,9 +113,11 @@ def _pointing(input: Input, position: int, problem: str) -> list[str]:
     """Return the place and the problem, and then an excerpt with a marker. Bytes are shown in hexadecimal."""
     place, index = input.place(position), input.offset(position)
     if not input.has_bytes:
-        # The first line of an input that begins within a line lacks the columns before it.
-        missing = input.origin.column - 1 if place.line == input.origin.line else 0
-        excerpt = pointing_at(place._replace(column=place.column - missing), input.line_at(position), problem)
+        # The first line of an input that begins within a line may lack some columns before it.
+        line, missing = input.line_at(position), 0
+        if place.line == input.origin.line:
+            line, missing = input.line_before + line, input.origin.column - 1 - len(input.line_before)
+        excerpt = pointing_at(place._replace(column=place.column - missing), line, problem)
         return [*pointing_at(place, "", problem), *excerpt[1:]]
     first = max(index - _BYTES_SHOWN, 0)
     margin = f"  {input.origin.offset + first} | "

@@ -32,8 +32,8 @@ class Input:
     """The tokens of one parse, with the text that they were made from. Under a kind of characters, they are a str."""
 
     __slots__ = (
-        "_is_uncertain", "_kind", "_line_starts", "_text", "_word_bounds", "bounds", "given", "journal", "origin",
-        "tokens",
+        "_is_uncertain", "_kind", "_line_starts", "_text", "_word_bounds", "bounds", "given", "is_open", "journal",
+        "line_before", "origin", "tokens",
     )  # fmt: skip
 
     def __init__(
@@ -50,6 +50,10 @@ class Input:
         self._word_bounds: tuple[Sequence[int], Sequence[int]] | None = None
         # What the outside world has answered, which all attempts and replays share.
         self.journal: dict[Any, list[Any]] = {}
+        # Whether it is part of a stream, of which more may follow.
+        self.is_open = False
+        # If it begins within a line of a stream, the last characters of that line before it.
+        self.line_before = ""
         self._is_uncertain: bool | None = None
         self._text: str | None = None
         self._line_starts: list[int] | None = None

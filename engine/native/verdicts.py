@@ -101,6 +101,10 @@ class FunctionRaised(BaseException):
     """Carries what a Python predicate has raised past every handler of the engine. The runner raises that again."""
 
 
+class WantsInput(NoVerdict):
+    """The parse has looked beyond the part of a stream that it was given. It has had no effect."""
+
+
 class Unrepeatable(Unsupported):
     """A second run, which was to give a tree or a place, has not gone as the first one went."""
 

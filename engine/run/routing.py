@@ -157,6 +157,13 @@ def route_for_prefixes(grammar: GrammarFacts, input: InputFacts, budgets: Budget
     return grammar.is_top_down or (None if grammar.starts_with_island else False)
 
 
+def route_for_records(grammar: GrammarFacts) -> Iterator[Attempt]:
+    """Yield the attempts on one record of a stream. Only the machine can tell if it has looked at the end."""
+    is_auto = grammar.strategy == "auto"
+    attempts = machine_route(grammar, range(BUDGETS.rounds + 1), BUDGETS) if is_auto else _as_named(grammar)
+    return (attempt for attempt in attempts if attempt.engine is not Engine.SWI_PROLOG)
+
+
 def machine_route(grammar: GrammarFacts, rounds: range, budgets: Budgets) -> Iterator[Attempt]:
     """Yield some rounds on the machine, and then what can rescue it from a cut or a missing built-in."""
     yield from _rounds(grammar, rounds, budgets)

@@ -6,13 +6,13 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import IO, TYPE_CHECKING, Any, Literal
 
 from hornbeam.api.errors import error_for
 from hornbeam.api.registry import check_name, ignored_options, own_strategy, prolog_fallback
 from hornbeam.dsl.analysis.spelling import spelled_out
 from hornbeam.dsl.analysis.token_kinds import BYTES, TokenKind, names_carriage_return, token_kind
-from hornbeam.dsl.disk.decoding import FilePath, decoded_text, read_bytes
+from hornbeam.dsl.disk.decoding import FilePath, decoded_text, read_input
 from hornbeam.dsl.disk.findings import remembered
 from hornbeam.dsl.disk.plain import plain_term, term_from
 from hornbeam.dsl.model import limits
@@ -37,6 +37,7 @@ from hornbeam.engine.run.runners import OwnStrategy, Runners
 
 if TYPE_CHECKING:
     from hornbeam.api.explanations import Explainer
+    from hornbeam.api.streams import StreamReader
     from hornbeam.api.tokens import Tokeniser
     from hornbeam.engine.assist.assistant import Assistant
     from hornbeam.engine.assist.prefix import Prefix
@@ -215,13 +216,30 @@ class Parser:
         self, path: FilePath, encoding: str | None = None, *, first: bool = False, partial: bool = False
     ) -> Result:
         """Parse a whole file as one input. Raises GrammarError if it cannot be read."""
-        return self.parse(
-            self.document(read_bytes(path), os.fspath(path), encoding), first=first, partial=partial
-        )
+        return self.parse(self.file_document(path, encoding), first=first, partial=partial)
 
     def read_file(self, path: FilePath, encoding: str | None = None, *, partial: bool = False) -> Answer:
         """As `read`, for a whole file."""
-        return self.read(self.document(read_bytes(path), os.fspath(path), encoding), partial=partial)
+        return self.read(self.file_document(path, encoding), partial=partial)
+
+    def read_each(self, source: FilePath | IO[Any], encoding: str | None = None) -> Iterator[Answer]:
+        """Yield the start symbol's first answer again and again, until a file or a pipe ends.
+
+        `source` is a path, or a file that is open for text or for bytes. Places are those of the whole input.
+        A record that is rejected or empty raises ParseError, after the answers before it.
+        """
+        return self._stream_reader.answers(source, encoding)
+
+    @cached_property
+    def _stream_reader(self) -> "StreamReader":
+        from hornbeam.api.streams import StreamReader
+
+        own = self._own_strategy or own_strategy(self.strategy)
+        return StreamReader(self.runners, own, self.input, self._timeout, self._reads_returns)
+
+    def file_document(self, path: FilePath, encoding: str | None) -> Document:
+        data = read_input(path, encoding, self.setup.tokens.kind == BYTES)
+        return self.document(data, os.fspath(path), encoding)
 
     def document(self, data: bytes, name: str, encoding: str | None) -> Document:
         """The content of a file, as this parser reads it."""

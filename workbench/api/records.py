@@ -14,7 +14,7 @@ _MAX_TOKENS_FOR_TREES = 20_000
 _MAX_JSON_DEPTH = 600
 
 
-def _as_json(value: Any) -> Any:
+def as_json(value: Any) -> Any:
     """None if it is so deep that readers of JSON would fail on the whole row."""
 
     def join(joint: Joint, parts: list[tuple[Any, int]]) -> tuple[Any, int]:
@@ -77,7 +77,7 @@ def record(
             found, trouble = first_few(items, best if best and name == "trees" else limit)
             fields[name] = [str(item) for item in found]
             if name == "answers":
-                fields["values"] = [_as_json(answer.value) for answer in found]
+                fields["values"] = [as_json(answer.value) for answer in found]
             if best and name == "trees":
                 fields["logprobs"] = [_finite(tree.logprob) for tree in found]
             if trouble:

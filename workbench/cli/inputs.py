@@ -11,7 +11,7 @@ import click
 from hornbeam.api.grammars import environment
 from hornbeam.api.parser import Parser
 from hornbeam.cli.output import complain, misuse
-from hornbeam.dsl.disk.decoding import file_lines, read_bytes, stream_bytes, stream_lines
+from hornbeam.dsl.disk.decoding import file_lines, stream_bytes, stream_lines
 from hornbeam.dsl.model.errors import Note
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.notations.loading import read_file
@@ -66,9 +66,9 @@ def read_documents(paths: Sequence[str], parser: Parser) -> Iterator[Document]:
     encoding = input_encoding()
 
     def document(path: str) -> Document:
-        name = "<stdin>" if path == "-" else path
-        data = stream_bytes(partial(os.read, 0), name) if path == "-" else read_bytes(path)
-        return parser.document(data, name, encoding)
+        if path != "-":
+            return parser.file_document(path, encoding)
+        return parser.document(stream_bytes(partial(os.read, 0), "<stdin>"), "<stdin>", encoding)
 
     return map(document, paths)
 

@@ -71,6 +71,7 @@ def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
 @options.table
 @options.first
 @options.partial
+@click.option("--each", is_flag=True, help="Read a file or a pipe record by record.")
 @click.option("--trees", is_flag=True, help="Show them even for a long file.")
 @click.option("--arguments", "--features", is_flag=True, help="Show them in the trees.")
 @click.option("--differences", is_flag=True, help="Show just where the readings differ.")
@@ -117,6 +118,7 @@ def command(
     symbols: str | None,
     transducer: bool | None,
     normalise: bool,
+    each: bool,
     jobs: int,
     scheduler: str | None,
     html: str | None,
@@ -142,6 +144,16 @@ def command(
     if view.partial and (view.max_edits or view.differences or export_forest):
         misuse("--repair, --differences and --export-forest need a whole parse; leave out --partial")
     paths = (html, export, export_forest)
+    if each:
+        from hornbeam.cli.each import print_each
+
+        if sentences or input_file or lattices:
+            misuse("--each reads --file FILE or standard input; leave out sentences, -i and --lattice")
+        if any(paths) or scheduler or jobs > 1 or view.needs_whole_input:
+            misuse(
+                "--each gives each record's first answer, and its tree with --trees; leave out the other outputs"
+            )
+        sys.exit(print_each(make_parser(), files or ("-",), view))
     for path in paths:
         must_differ(path, grammar, input_file, symbols, *lattices, *files)
     if not (sentences or input_file or files or lattices or any(paths)) and is_at_terminal():

@@ -47,6 +47,10 @@ class View:
     # Whether even a long file gets its trees.
     all_trees: bool = False
 
+    @property
+    def needs_whole_input(self) -> bool:
+        return bool(self.differences or self.best or self.max_edits or self.has_tags or self.partial)
+
     def __call__(self, parser: Parser, text: str) -> tuple[Shown, Exit]:
         return self.show(parser, text, self.parse(parser, text))
 

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import Any, cast
 
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.prefixes import POSITION
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Call, Rule
 from hornbeam.dsl.model.grammar import Goal as GoalItem
@@ -250,7 +251,7 @@ class Program:
 
     def goal(self, goal: Term, scope: Scope, site: CallSite, has_known_callers: bool) -> Goal:
         key, args = predicate_key(goal), args_of(goal)
-        is_visible = scope is Scope.LIBRARY or not key[0].startswith("$")
+        is_visible = scope is Scope.LIBRARY or not key[0].startswith("$") or key == POSITION
         if scope is Scope.USER and key in self._grammar.delegated:
             return Goal("$needs_prolog", (Struct("/", *key),))
         # The machine has its own code for a few private predicates of our libraries.

@@ -16,7 +16,7 @@ inline Verdict throw_1(Machine& m, const Cell* a) {
 
 // As phrase/3 does, it looks no further than the first cell.
 inline Verdict must_be_list(Machine& m, const Cell* a) {
-    return is_list(a[0]) || a[0] == NIL || is_variable(a[0]) ? SUCCEEDS : throw_type_error(m, "list", a[0]);
+    return is_list(a[0]) || is_end(a[0]) || is_variable(a[0]) ? SUCCEEDS : throw_type_error(m, "list", a[0]);
 }
 
 // $exit_catch(+Choice, -Exited): a catch/3 whose goal has left choices stays, but is inactive until they are taken.
@@ -191,7 +191,8 @@ inline Verdict built(Machine& m, const Cell* a) {
 // $position(+Words, -Position) is where a list begins, counted back from the end of the input.
 inline Verdict position(Machine& m, const Cell* a) {
     size_t length;
-    skip_list(m, a[0], length);
+    // A rule that leaves [] has taken all of a stream.
+    if (skip_list(m, a[0], length) == NIL) look_at(m.input_end);
     return verdict(unify(m, a[1], integer_cell(length > m.input_length ? 0 : m.input_length - length)));
 }
 

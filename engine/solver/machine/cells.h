@@ -60,6 +60,10 @@ HOT Kind kind_of(Cell mark) { return Kind(mark >> 3 & 7); }
 HOT uint64_t number_of(Cell mark) { return mark >> 6; }
 HOT bool is_mark(Cell cell, Kind kind) { return (cell & 63) == mark_cell(kind, 0); }
 
+// The part of a stream that has not been read yet. It stands in place of the [] at the end of the input.
+// A run may pass it around. A run that looks at it stops, and begins again when the host has read more.
+constexpr Cell OPEN_END = mark_cell(EXPIRED, 1);
+
 HOT bool is_variable(Cell cell) { return tag_of(cell) == REFERENCE; }
 HOT bool is_list(Cell cell) { return tag_of(cell) == LIST; }
 HOT bool is_compound(Cell cell) { return tag_of(cell) == STRUCTURE || tag_of(cell) == LIST; }

@@ -67,10 +67,16 @@ inline void keep_first_solution(Machine& m) {
     m.first_solution_top = m.heap_mark = m.heap_top;
 }
 
+// An answer that holds the rest of a stream has to wait for it.
+inline void look_at_all(const Copy& copy) {
+    if (std::count(copy.begin(), copy.end(), OPEN_END)) want_input();
+}
+
 // True if more solutions are wanted.
 inline bool collect_solution(Machine& m) {
     if (m.made_cycle) throw Stop{CYCLIC_TERM};
     bytes_in_use(m);
+    if (m.input_end == OPEN_END && m.collecting == KEEP_FIRST) look_at_all(copy_of(m, m.query));
     if (m.collecting == LOG) {
         // The last solution's log stays where it is.
         if (m.solutions + 1 != m.limits.solutions) {
@@ -83,6 +89,7 @@ inline bool collect_solution(Machine& m) {
     } else if (m.collecting != KEEP_FIRST) {
         bool records = m.collecting == RECORD;
         Copy copy = copy_of(m, records ? m.new_term(name::TUPLE, {m.query, m.log}) : m.query, records);
+        if (m.input_end == OPEN_END) look_at_all(copy);
         size_t bytes = copy.size() * sizeof(Cell);
         m.fuel -= copy.size() / 8;
         if (m.collecting == COPY_DISTINCT && !m.seen_copies.emplace(reinterpret_cast<char*>(copy.data()), bytes).second)

@@ -88,6 +88,7 @@ inline Verdict throw_error(Machine& m, Cell formal) {
 }
 
 inline Verdict throw_type_error(Machine& m, const char* type, Cell culprit) {
+    look_at(culprit);
     if (is_variable(culprit)) return throw_error(m, m.new_atom("instantiation_error"));
     return throw_error(m, m.new_term(name::TYPE_ERROR, {m.new_atom(type), culprit}));
 }

@@ -19,6 +19,9 @@ inline Cell clause_key(Cell term) {
     return tag_of(term) == BOX ? hash_bytes(box_bytes(term)) << 3 | BOX : index_key(term);
 }
 
+// Whether an argument of a call rules out no clause by its key.
+inline bool may_match_any(Cell term) { return is_variable(term) || term == OPEN_END; }
+
 // The clauses of one predicate, numbered in their order.
 class Relation {
 public:
@@ -59,7 +62,7 @@ private:
         work += 1 + call.count;
         for (size_t at = 0; at < call.count; ++at) {
             Cell key = entry.clause->keys[at];
-            if (key && !is_variable(call[at]) && key != clause_key(call[at])) return false;
+            if (key && !may_match_any(call[at]) && key != clause_key(call[at])) return false;
         }
         return entry.added <= generation && generation < entry.erased;
     }
@@ -81,7 +84,7 @@ private:
         const Numbers *keyed = nullptr, *open = nullptr;
         size_t fewest = live.size();
         for (size_t at = 0; at < call.count && fewest > few; ++at) {
-            if (is_variable(call[at])) continue;
+            if (may_match_any(call[at])) continue;
             const Numbers &with_key = listed(index(at), clause_key(call[at])), &without = listed(index(at), 0);
             if (with_key.size() + without.size() < fewest)
                 keyed = &with_key, open = &without, fewest = with_key.size() + without.size();

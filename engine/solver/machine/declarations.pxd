@@ -20,6 +20,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
         FINISHED, PAUSED, WANTS_PROCEDURE, WANTS_CLOSURE, WANTS_SOLUTIONS, OUT_OF_TIME, THREW, AREA_FULL
         OUT_OF_MEMORY, OUT_OF_STEPS, OVER_BUDGET, LOOPS, DESCENDS_FOREVER, CYCLIC_TERM, TERM_TOO_LARGE
         PRUNES_TABLE
+        WANTS_INPUT
     cdef enum Collecting:
         KEEP_FIRST, COPY_ALL, COPY_DISTINCT, RECORD, LOG
     cdef enum:
@@ -33,6 +34,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
         IS_VARIABLE, IS_ATOM, IS_NIL, IS_INTEGER, IS_RATIONAL, IS_FLOAT, IS_STRING, IS_COMPOUND
 
     const uint64_t EMPTY_LIST "wam::NIL"
+    const uint64_t OPEN_END
     const int64_t max_integer
     const size_t first_constant "wam::Machine::first_constant"
 
@@ -120,9 +122,13 @@ cdef extern from "binding.h" namespace "wam" nogil:
         uint64_t database_as_term() except +raise_in_python
         void set_text(void*, int, size_t, bint) except +raise_in_python
         void begin_tokens(size_t) except +raise_in_python
+        void leave_input_open()
+        bint reads_records
+        vector[size_t] record_ends
+        void keep_record(size_t, Kept&)
         void set_token(size_t, uint64_t)
         void reset(bint) except +raise_in_python
-        void start(int, uint64_t, uint64_t)
+        void start(int, uint64_t, uint64_t) except +raise_in_python
         int run() except +raise_in_python
         void reply(uint64_t) except +raise_in_python
         bint reply_by_throwing(uint64_t) except +raise_in_python

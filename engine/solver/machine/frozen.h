@@ -48,7 +48,7 @@ class Freezer {
     Frozen close(Cell term) {
         size_t arity = arguments(term).count, first = parts.size() - arity;
         m.spend(arity);
-        if (is_list(term) && (parts.back().term == NIL || m.is_input(parts.back().term))) {
+        if (is_list(term) && (parts.back().term == m.input_end || m.is_input(parts.back().term))) {
             // Pushback can make a list that is the input from one token earlier.
             size_t position = m.position_of(parts.back().term);
             if (position && m.input.base[2 * position - 2] == parts[first].term) {

@@ -22,6 +22,9 @@ class Host : public Machine {
     static constexpr size_t first_bytes = 4 << 20;
     size_t heap_bytes = first_bytes, stack_bytes = first_bytes, table_bytes = first_bytes;
     bool is_out_of_time = false;
+    // What the run for each record begins with: a procedure, and a copy of its goal and of the query.
+    int record_procedure = 0;
+    Copy record_goal;
 
     const Code* stub(Opcode opcode, uint64_t slots = 0) {
         std::vector<Code>& block = blocks.emplace_back(2);
@@ -32,12 +35,18 @@ class Host : public Machine {
     Cell* reserve_input(size_t length) {
         input.reserve(std::max<size_t>(2 * length * sizeof(Cell), 1 << 16));
         input.note_use(input.base + 2 * length);
-        input_length = length;
+        input_length = length, input_end = NIL;
         clear_heap();
         return input.base;
     }
 
 public:
+    // Whether a run goes on to the next record after each solution. Its query is then a term whose arguments begin with
+    // the answer and the position at which that ends, and its goal's last argument is the input.
+    bool reads_records = false;
+    std::vector<Copy> records;
+    std::vector<size_t> record_ends;
+
     Host() {
         interpret(nullptr, &handlers);
         tables = std::make_unique<Tables>(*this);
@@ -180,6 +189,12 @@ public:
         heap_start = heap_top;
     }
 
+    // After the tokens have been set: more may follow them.
+    void leave_input_open() {
+        input_end = OPEN_END;
+        if (input_length) input.base[2 * input_length - 1] = OPEN_END;
+    }
+
     // Running.
 
     // Before the terms of a query are built.
@@ -213,11 +228,31 @@ public:
 
     // Calls a procedure with the arguments of `goal`. A solution is what `wanted` then is.
     void start(int procedure, Cell goal, Cell wanted) {
+        records.clear(), record_ends.clear();
+        if (reads_records) record_procedure = procedure, record_goal = copy_of(*this, new_list(goal, wanted), true);
+        enter(procedure, goal, wanted);
+    }
+
+    void enter(int procedure, Cell goal, Cell wanted) {
         std::copy(arguments(goal).begin(), arguments(goal).end(), registers.begin());
         query = wanted;
         choice->heap_top = heap_mark = heap_start, choice->trail_top = trail_top;
         choice_at_call = choice;
         next_instruction = procedures[procedure].code;
+    }
+
+    // Keeps the solution that has been found, unless it is empty. Returns false if no record can follow it.
+    bool begin_next_record() {
+        if (!solutions) return false;
+        size_t end = integer_of(arguments(deref(query))[1]);
+        if (end <= (record_ends.empty() ? 0 : record_ends.back())) return false;
+        records.push_back(std::move(copies[0])), record_ends.push_back(end);
+        if (end == input_length) return false;
+        reset(table.base != nullptr);
+        Arguments parts = arguments(restore(*this, record_goal));
+        arguments(parts[0]).end()[-1] = input_at(end);
+        enter(record_procedure, parts[0], parts[1]);
+        return true;
     }
 
     int run() {
@@ -229,6 +264,8 @@ public:
         } running{is_running = true};
         try {
             Outcome outcome = interpret(this);
+            while (reads_records && outcome == FINISHED && begin_next_record())
+                outcome = record_ends.size() % 64 == 0 && wants_pause(*this) ? PAUSED : interpret(this);
             if (outcome != FINISHED) return outcome;
             for (auto [place, value] : first_arguments) *place = value;
             for (auto [place, value] : first_bindings) *place = value;
@@ -301,6 +338,11 @@ public:
     void keep_copy(size_t number, Kept& kept) {
         kept.copy = std::move(copies[number]);
         kept.term = relocate(kept.copy.data(), kept.copy.size());
+    }
+
+    void keep_record(size_t number, Kept& kept) {
+        kept.copy = std::move(records[number]);
+        kept.term = arguments(relocate(kept.copy.data(), kept.copy.size()))[0];
     }
 
     // Makes them the copies, and gives the activation of each.

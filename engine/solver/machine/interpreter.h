@@ -124,6 +124,7 @@ do_get_list:
         if (is_list(term)) {
             R(2) = pair_of(term)[0], R(3) = pair_of(term)[1];
         } else {
+            look_at(term);
             if (!is_variable(term)) goto do_fail;
             m.bind(term, tagged(H, LIST));
             R(2) = make_unbound(H), R(3) = make_unbound(H + 1);
@@ -139,6 +140,7 @@ do_get_list_with:
             if (pair_of(term)[0] != head && !unify(m, pair_of(term)[0], head)) goto do_fail;
             R(3) = pair_of(term)[1];
         } else {
+            look_at(term);
             if (!is_variable(term)) goto do_fail;
             H[0] = head, R(3) = make_unbound(H + 1);
             if (UNLIKELY(head == term || (is_compound(head) && occurs_near_top(m, term, head))))
@@ -165,7 +167,7 @@ do_get_structure:
 do_read_list:
     {
         Cell term = deref(R(1));
-        if (!is_list(term)) GO(is_variable(term) ? P[5].label : P[4].label);
+        if (!is_list(term)) GO(is_variable(term) ? P[5].label : (look_at(term), P[4].label));
         R(2) = pair_of(term)[0], R(3) = pair_of(term)[1];
         NEXT(6);
     }
@@ -179,13 +181,15 @@ do_read_structure:
 do_read_constant:
     {
         Cell term = deref(R(1));
-        if (term != R(2)) GO(is_variable(term) ? P[4].label : P[3].label);
+        if (term != R(2)) GO(is_variable(term) ? P[4].label : (look_at(term), P[3].label));
         NEXT(5);
     }
 do_test_bound:
     if (is_variable(deref(R(1)))) GO(P[2].label);
     NEXT(3);
 do_test_type:
+    // Whatever the open end holds, it is no variable.
+    if (N(2) != IS_VARIABLE) look_at(deref(R(1)));
     if (!(type_of(deref(R(1))) & N(2))) GO(P[3].label);
     NEXT(4);
 do_test_order:
@@ -193,6 +197,7 @@ do_test_order:
         Cell a = deref(R(1)), b = deref(R(2));
         bool only_equality = N(3) == EQUAL || N(3) == (LESS | GREATER);
         m.heap_top = H;
+        if (a != b) look_at_both(m, a, b);
         Order order = a == b ? EQUAL : only_equality && !(is_pointer(a) && is_pointer(b)) ? LESS : compare(m, a, b);
         if (!(order & N(3))) GO(P[4].label);
         NEXT(5);
@@ -261,7 +266,10 @@ do_built_in:
     {
         Cell args[5];
         size_t arity = N(2);
-        for (size_t at = 0; at < arity; ++at) args[at] = deref(R(3 + at));
+        for (size_t at = 0; at < arity; ++at) {
+            args[at] = deref(R(3 + at));
+            if (UNLIKELY(args[at] == OPEN_END) && !P[1].built_in->is_internal()) want_input();
+        }
         Verdict verdict;
         OUTSIDE(verdict = P[1].built_in->function(m, args));
         if (LIKELY(verdict == SUCCEEDS)) {
@@ -395,6 +403,7 @@ do_switch_on_key:
     {
         Cell term = deref(R(1));
         if (is_variable(term)) GO(P[2].label);
+        look_at(term);
         // Pairs of a key and a label, in the order of the keys.
         const Code* pairs = P + 5;
         Cell key = index_key(term);

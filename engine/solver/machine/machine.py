@@ -17,6 +17,7 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
     INTEGER,
     LIST,
     MARK,
+    OPEN_END,
     POSITION,
     RATIONAL,
     REFERENCE,
@@ -90,6 +91,7 @@ class Outcome(IntEnum):
     CYCLIC_TERM = declarations.CYCLIC_TERM
     TERM_TOO_LARGE = declarations.TERM_TOO_LARGE
     PRUNES_TABLE = declarations.PRUNES_TABLE
+    WANTS_INPUT = declarations.WANTS_INPUT
 
 
 class Collect(IntEnum):
@@ -366,6 +368,8 @@ class Machine:
             return NIL if cell == EMPTY_LIST else self.name(atom_of(cell))
         if tag_of(cell) == INTEGER:
             return integer_of(cell)
+        if cell == OPEN_END:
+            raise Stopped(Outcome.WANTS_INPUT)
         if tag_of(cell) == MARK:
             return suffix(number_of(cell)) if suffix and kind_of(cell) == POSITION else NIL
         kind = kind_of(address(cell)[0])
@@ -482,6 +486,10 @@ class Machine:
     def set_lines(self, file: str, line_starts: list[int]) -> None:
         """From now until the next input, lazy_list_location//1 needs no help."""
         self.host.places.file, self.host.places.line_starts = self.atom(file), line_starts
+
+    def leave_input_open(self) -> None:
+        """More may follow the tokens that have been set. A run that looks beyond them ends with WANTS_INPUT."""
+        self.host.leave_input_open()
 
     def put_token(self, token: Any, atoms: dict[str, int]) -> int:
         """`atoms` has the cells of the atoms that have been met. The recursion is no deeper than a simple value."""
@@ -703,6 +711,23 @@ class Machine:
             found.append(kept)
         self.host.copies.clear()
         return found
+
+    def begin_records(self) -> None:
+        """Until `take_records`, a run that has a solution goes on from the end of that solution. See host.h."""
+        self.host.reads_records = True
+        self.host.record_ends.clear()
+
+    @cython.locals(kept=KeptTerm)
+    def take_records(self) -> tuple[list[KeptTerm], list[int]]:
+        """Return the answers that the run has found before it ended or was stopped, and where each ends."""
+        self.host.reads_records = False
+        found = []
+        for at in range(self.host.record_ends.size()):
+            kept = KeptTerm.__new__(KeptTerm)
+            kept.machine = self
+            self.host.keep_record(at, kept.kept)
+            found.append(kept)
+        return found, list(self.host.record_ends)
 
     def small_count(self) -> int | None:
         """Of derivations, unless it is beyond 64 bits or infinite."""

@@ -32,12 +32,22 @@ enum Outcome {
     CYCLIC_TERM,
     TERM_TOO_LARGE,
     PRUNES_TABLE,
+    WANTS_INPUT,  // the run has looked at OPEN_END
 };
 
 // Ends a run from within any operation.
 struct Stop {
     Outcome outcome;
 };
+
+// Stops a run that has looked at OPEN_END.
+[[noreturn]] COLD inline void want_input() { throw Stop{WANTS_INPUT}; }
+
+HOT void look_at(Cell term) {
+    if (UNLIKELY(term == OPEN_END)) want_input();
+}
+
+HOT bool is_end(Cell list) { return list == NIL || list == OPEN_END; }
 
 // The variables of a clause that outlast a call.
 struct Frame {
@@ -137,6 +147,8 @@ struct Machine {
     Area input, heap, stack, trail, table;
     size_t input_length = 0;
     Places places;
+    // NIL or OPEN_END.
+    Cell input_end = NIL;
     // Below this, the heap holds the compound tokens of the input.
     Cell* heap_start = nullptr;
     // The heap's top when the table was last used.
@@ -291,9 +303,9 @@ struct Machine {
     Cell new_atom(std::string_view written) { return atom_cell(atoms.intern(written)); }
 
     HOT bool is_input(Cell cell) const { return is_list(cell) && input.holds(cell); }
-    size_t position_of(Cell list) const { return list == NIL ? input_length : (pair_of(list) - input.base) / 2; }
+    size_t position_of(Cell list) const { return is_end(list) ? input_length : (pair_of(list) - input.base) / 2; }
     Cell input_at(size_t position) const {
-        return position == input_length ? NIL : tagged(input.base + 2 * position, LIST);
+        return position == input_length ? input_end : tagged(input.base + 2 * position, LIST);
     }
 
     // No variable is on the trail twice, so the room beyond `trail_limit` is enough, and this needs no check.
@@ -378,6 +390,9 @@ struct BuiltIn {
     uint32_t arity;
     // The arguments are dereferenced.
     Verdict (*function)(Machine&, const Cell*);
+
+    // One with such a name takes OPEN_END as a position, or else calls `look_at` itself.
+    bool is_internal() const { return std::strpbrk(name, "$ :"); }
 };
 
 }  // namespace wam

@@ -263,7 +263,7 @@ inline const Code* table_call(Machine& m, uint32_t number) {
     TabledPredicate& predicate = tables.predicates[number];
     Cell* registers = m.registers.data();
     Cell position = predicate.position < 0 ? 0 : deref(registers[predicate.position]), variables;
-    if (position != NIL && !m.is_input(position)) position = 0;
+    if (position != m.input_end && !m.is_input(position)) position = 0;
 
     Cell rest = predicate.ignores_rest ? std::exchange(registers[predicate.inputs.back()], m.new_variable()) : 0;
     bool is_usual = position && predicate.inputs.size() == 2 && is_variable(deref(registers[predicate.inputs[1]]));

@@ -20,7 +20,7 @@ inline bool read_list(Machine& m, Cell list, std::vector<Cell>& items) {
 inline bool may_be_list(Machine& m, Cell term) {
     size_t length;
     Cell tail = skip_list(m, term, length);
-    return tail == NIL || is_variable(tail);
+    return is_end(tail) || is_variable(tail);
 }
 
 inline Verdict is(Machine& m, const Cell* a) {
@@ -160,7 +160,7 @@ inline Verdict numbervars(Machine& m, const Cell* a) {
 
 inline Verdict is_proper_list(Machine& m, const Cell* a) {
     size_t length;
-    return verdict(skip_list(m, a[0], length) == NIL);
+    return verdict(is_end(skip_list(m, a[0], length)));
 }
 
 // skip_list(+List, -Length, -Tail)

@@ -30,7 +30,7 @@ inline bool append_atomic(Machine& m, Cell term, std::string& text) {
 // The text of a string, or of a list that is all codes or all characters.
 HOT bool append_listed(Machine& m, Cell list, std::string& text) {
     if (is_box(list, STRING)) return append_bytes(m, box_bytes(list), text), true;
-    if (!is_list(list)) return list == NIL;
+    if (!is_list(list)) return look_at(list), list == NIL;
     Guard guard(m, list);
     Tag tag = tag_of(deref(pair_of(list)[0]));
     char ascii[64];
@@ -49,6 +49,7 @@ HOT bool append_listed(Machine& m, Cell list, std::string& text) {
         append_character(text, uint32_t(code));
     }
     text.append(ascii, count);
+    look_at(list);
     return list == NIL && (tag == ATOM || tag == INTEGER);
 }
 

@@ -117,10 +117,15 @@ HOT bool are_equal_boxes(Machine& m, Cell a, Cell b) {
     return tag_of(a) == BOX && tag_of(b) == BOX && (m.spend(box_cells(*address(a))), same_box(a, b));
 }
 
+// Before two terms are found to differ. The open end is shorter than any list in the input, whatever it holds.
+HOT void look_at_both(const Machine& m, Cell a, Cell b) {
+    if (UNLIKELY(a == OPEN_END || b == OPEN_END) && !m.is_input(a) && !m.is_input(b)) want_input();
+}
+
 __attribute__((noinline)) inline bool unify_bound(Machine& m, Cell left, Cell right) {
     if (m.is_input(left) && m.is_input(right)) return false;
     return walk_together(m, left, right, [&](Cell a, Cell b) {
-        if (!is_variable(a) && !is_variable(b)) return are_equal_boxes(m, a, b);
+        if (!is_variable(a) && !is_variable(b)) return look_at_both(m, a, b), are_equal_boxes(m, a, b);
         bind_either<true>(m, a, b);
         return true;
     });
@@ -131,6 +136,7 @@ HOT bool unify(Machine& m, Cell a, Cell b) {
     a = deref(a), b = deref(b);
     if (a == b) return true;
     if (is_variable(a) || is_variable(b)) return bind_either<watches_cycles>(m, a, b), true;
+    look_at_both(m, a, b);
     return tag_of(a) == tag_of(b) && tag_of(a) != ATOM && tag_of(a) != INTEGER && unify_bound(m, a, b);
 }
 
@@ -171,6 +177,7 @@ HOT Cell functor_of(Cell compound) { return is_list(compound) ? functor_cell(nam
 // Of two terms that differ at the top.
 inline Order order_at_top(Machine& m, Cell a, Cell b) {
     auto text = [&](uint32_t atom) { return m.spend(m.atoms.text(atom).size() / sizeof(Cell)), m.atoms.text(atom); };
+    look_at(a), look_at(b);
     m.spend(tag_of(a) == BOX ? box_cells(*address(a)) : 1);
     auto rank = [](Cell term) {
         unsigned type = type_of(term);
@@ -259,11 +266,11 @@ inline uint64_t variant_hash(Machine& m, Cell term, size_t max_parts) {
     return hash | 1;
 }
 
-// Returns what a list ends in, which is NIL for a proper one, and counts its elements.
+// Returns what a list ends in, which is NIL or OPEN_END for a proper one, and counts its elements.
 inline Cell skip_list(Machine& m, Cell list, size_t& length) {
     Guard guard(m, list);
     for (length = 0, list = deref(list); is_list(list); list = deref(pair_of(list)[1]), ++length) {
-        if (m.is_input(list)) return length += m.input_length - m.position_of(list), NIL;
+        if (m.is_input(list)) return length += m.input_length - m.position_of(list), m.input_end;
         guard.step();
     }
     return list;

@@ -28,6 +28,8 @@ class TokenList:
             machine.set_tokens(self._tokens)
         origin, bounds = (Origin(), None) if self.source is None else (self.source.origin, self.source.bounds)
         machine.set_places(*origin, bounds)
+        if self.source is not None and self.source.is_open:
+            machine.leave_input_open()
 
     @cached_property
     def _suffixes(self) -> list[Term]:

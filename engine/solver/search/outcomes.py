@@ -16,6 +16,7 @@ from hornbeam.engine.native.verdicts import (
     Loops,
     NoVerdict,
     Unbounded,
+    WantsInput,
     cut_in_recursion,
 )
 from hornbeam.engine.solver.machine.machine import Machine, Outcome
@@ -46,6 +47,8 @@ def verdict(
             return cut_in_recursion(outline(rules[0]) if rules else where.strip(" ()"))
         case Outcome.OUT_OF_STEPS:
             return LimitReached.endless(f"{limits.SOLVER_INFERENCES:,} inferences")
+        case Outcome.WANTS_INPUT:
+            return WantsInput("the parse needs more of the stream")
         case Outcome.CYCLIC_TERM:
             return CyclicTerm()
         case Outcome.TERM_TOO_LARGE:

@@ -32,7 +32,7 @@ from hornbeam.dsl.model.terms import (
 )
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.locks import new_lock
-from hornbeam.engine.native.verdicts import LimitReached, NoVerdict, OverBudget
+from hornbeam.engine.native.verdicts import LimitReached, NoVerdict, OverBudget, WantsInput
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, Thrown
 from hornbeam.engine.solver.compiler.image import Image
 from hornbeam.engine.solver.compiler.settings import Settings
@@ -226,7 +226,7 @@ class Solver:
         logs_arguments: bool = False,
         max_bytes: int | None = None,
     ) -> int:
-        """Returns the number of solutions. Raises NoVerdict; or OverBudget or NeedsProlog, undoing its effects."""
+        """Returns the number of solutions. Raises NoVerdict. OverBudget, NeedsProlog and WantsInput undo it."""
         machine, before = self.machine, self.state()
         self._max_bytes = max_bytes
         self._configure(query, collect, max_solutions, budget, logs_arguments)
@@ -241,7 +241,7 @@ class Solver:
                 raise OverBudget
             if outcome != Outcome.FINISHED:
                 raise self._verdict(outcome)
-        except (OverBudget, NeedsProlog):
+        except (OverBudget, NeedsProlog, WantsInput):
             machine.restore(before.database)
             self.foreign.begin_run(before.seed)
             raise
