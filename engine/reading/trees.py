@@ -118,7 +118,7 @@ def tree_at(order: Ranking, rank: int, parts: list[Any] | None) -> Tree:
         elif forest.is_leaf(task.node):
             category = forest.nodes[task.node].label
             if parts is not None and is_noted:
-                parts.append((NONE, category, None))
+                parts.append((NONE, category, None, position))
             token = tokens[position] if position < len(tokens) else None
             if forest.arcs and task.node in forest.arcs:
                 arc, token = forest.arcs[task.node], None
@@ -127,7 +127,7 @@ def tree_at(order: Ranking, rank: int, parts: list[Any] | None) -> Tree:
                     nodes.push_back(TreeNode(len(labels) + len(more_labels), position, position + 1, at + 2))
                     more_labels.append(_name(forest, category))
                     if parts:
-                        parts[-1] = (NONE, category, at)
+                        parts[-1] = (NONE, category, at, position)
             elif has_classes:
                 word = token if type(token) is str else vocabulary.spell(vocabulary.term_for(token))
             else:
@@ -150,14 +150,14 @@ def tree_at(order: Ranking, rank: int, parts: list[Any] | None) -> Tree:
                 and is_noted
                 and (link.production != NONE or _is_labelled(forest, task.node))
             ):
-                parts.append((link.production, forest.nodes[task.node].label, None))
+                parts.append((link.production, forest.nodes[task.node].label, None, position))
                 island = todo.size() if link.production == NONE else -1
             if link.production != NONE and (label := labels[link.production]) is not None:
                 topmost += open_nodes.empty()
                 open_nodes.push_back(at)
                 nodes.push_back(TreeNode(link.production, position, position, 0))
                 if parts and (is_noted or (parts[-1][2] is None and label == _name(forest, parts[-1][1]))):
-                    parts[-1] = (*parts[-1][:2], at)
+                    parts[-1] = (*parts[-1][:2], at, parts[-1][3])
             if link.production != NONE and (label is not None or pushbacks):
                 todo.push_back(Task(NONE, link.production))
             if link.right != NONE:
@@ -171,7 +171,9 @@ def tree_at(order: Ranking, rank: int, parts: list[Any] | None) -> Tree:
     flat = flat_tree(nodes, labels + more_labels if more_labels else labels, words, tokens, vocabulary.chars)
     flat.root = 1 if has_root else 0
     if parts:
-        parts[:] = [(*part[:2], None if part[2] is None else flat.tree_at(part[2])) for part in parts]
+        parts[:] = [
+            (*part[:2], None if part[2] is None else flat.tree_at(part[2]), part[3]) for part in parts
+        ]
     return flat.tree_at(flat.root)
 
 

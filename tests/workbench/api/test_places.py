@@ -2,6 +2,8 @@
 
 import pickle
 import subprocess
+from itertools import product
+from random import Random
 
 import pytest
 
@@ -117,3 +119,64 @@ def test_an_error_in_bytes_shows_bytes():
         "  0 | 89 0a 00",
         "    |       ^",
     ]
+
+
+@pytest.mark.parametrize("name", ["earley", "glr", "descent-memo", "prolog-tabled"])
+def test_the_arguments_of_a_tree_have_their_spans(name):
+    rules = "s(A, B, C) --> span(A), [x], t(B), span(C), [z].\nt(At) --> [y], [y], span(At)."
+    tree = next(Parser(loads(rules), name).parse("x y y z").trees(arguments=True))
+    assert (tree.label, tree.children[1].label) == ("s(span(0,0),span(1,3),span(0,3))", "t(span(1,3))")
+
+
+def _random_rules(random):
+    """Return, for each of three nonterminals, some bodies. A daughter is a word, a later nonterminal or a span."""
+    return [
+        [
+            [
+                random.choice(["a", "b", "span", "span", *range(key + 1, 3)])
+                for _ in range(random.randrange(5))
+            ]
+            for _ in range(2)
+        ]
+        for key in range(3)
+    ]
+
+
+def _readings(rules, key, words, start):
+    """Yield each value of a nonterminal with its end, by plain backtracking."""
+    for number, body in enumerate(rules[key]):
+        ways = [([], start)]
+        for item in body:
+            if item == "span":
+                ways = [([*values, f"span({start},{at})"], at) for values, at in ways]
+            elif type(item) is str:
+                ways = [(values, at + 1) for values, at in ways if words[at : at + 1] == [item]]
+            else:
+                ways = [
+                    ([*values, value], end)
+                    for values, at in ways
+                    for value, end in _readings(rules, item, words, at)
+                ]
+        yield from ((f"r({','.join([str(number), *values])})", end) for values, end in ways)
+
+
+def _rule_text(key, number, body):
+    names = [f"V{at}" for at, item in enumerate(body) if item not in ("a", "b")]
+    daughters = [
+        f"[{item}]" if item in ("a", "b") else f"{item if item == 'span' else f'n{item}'}(V{at})"
+        for at, item in enumerate(body)
+    ]
+    return f"n{key}(r({','.join([str(number), *names])})) --> {', '.join(daughters) or '[]'}.\n"
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_spans_in_random_grammars_equal_those_of_backtracking(strategy):
+    for seed in range(12):
+        rules = _random_rules(Random(seed))
+        text = "".join(_rule_text(key, *rule) for key in range(3) for rule in enumerate(rules[key]))
+        parser = Parser(loads(text), strategy)
+        for words in (list(each) for length in range(4) for each in product("ab", repeat=length)):
+            wanted = {f"n0({value})" for value, end in _readings(rules, 0, words, 0) if end == len(words)}
+            result = parser.parse(words)
+            found = set(map(str, result.answers()))
+            assert found == wanted if result.count is not None else found <= wanted, (text, words)
