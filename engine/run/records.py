@@ -161,8 +161,8 @@ class _SingleAnswer(Answer):
         assert result.parses is not None
         self.source, self._parses = input, PartialParses(result.parses, setup)
 
-    def tree(self, *, arguments: bool = False) -> Tree:
-        return next(self._parses.trees(arguments))
+    def tree(self) -> Tree:
+        return next(self._parses.trees(False))
 
 
 class _Batch:
@@ -204,10 +204,10 @@ class _BatchedAnswer(Answer):
                 return super().value
         return self._value
 
-    def tree(self, *, arguments: bool = False) -> Tree:
-        return self._alone().tree(arguments=arguments)
+    def tree(self) -> Tree:
+        return self._alone().tree()
 
-    def _alone(self) -> Answer:
+    def _alone(self) -> _SingleAnswer:
         """Parse this record again, on its own."""
         reader, window = self._batch.reader, self._batch.input
         size = self.end - self._begin

@@ -61,7 +61,7 @@ def _print_answers(answers: Iterator[Answer], name: str, view: View) -> None:
         else:
             print(answer)
             if view.all_trees:
-                print(printable(draw(answer.tree(arguments=view.arguments), view.width)), end="\n\n")
+                print(printable(draw(answer.tree(), view.width)), end="\n\n")
         start = answer.end
 
 
@@ -74,7 +74,7 @@ def _row(answer: Answer, name: str, start: int, view: View) -> dict[str, Any]:
         "column": location.column,
         "offset": start,
         "ends": [answer.end],
-        "trees": [str(answer.tree(arguments=view.arguments))] if view.all_trees else None,
+        "trees": [str(answer.tree())] if view.all_trees else None,
         "answers": [str(answer)],
         "values": [as_json(answer.value)],
     }

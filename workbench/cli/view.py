@@ -49,7 +49,9 @@ class View:
 
     @property
     def needs_whole_input(self) -> bool:
-        return bool(self.differences or self.best or self.max_edits or self.has_tags or self.partial)
+        return bool(
+            self.differences or self.best or self.max_edits or self.has_tags or self.partial or self.arguments
+        )
 
     def __call__(self, parser: Parser, text: str) -> tuple[Shown, Exit]:
         return self.show(parser, text, self.parse(parser, text))
