@@ -1,5 +1,6 @@
 cimport cython
 from hornbeam.engine.forest.forest cimport Forest
+from hornbeam.engine.reading.ranking cimport Chosen
 from hornbeam.engine.native.declarations cimport *
 from hornbeam.engine.encoding.items cimport Items
 
@@ -17,6 +18,7 @@ cdef class _EncodedRule:
 @cython.final
 cdef class Answers:
     cdef Forest forest
+    cdef readonly Chosen choices
     cdef Items rules
     cdef object patterns
     cdef dict streams, encoded_rules, lengths
@@ -28,5 +30,5 @@ cdef class Answers:
     cdef _EncodedRule encoded_rule(self, int production, frozenset demand)
     @cython.locals(stream=_Stream)
     cdef _Stream stream(self, tuple key)
-    cdef bint combine(self, _Stream stream, int step, list lefts, list rights, list spans) except -1
+    cdef bint combine(self, _Stream stream, int step, int link, list lefts, list rights, list spans) except -1
     cdef int derive(self, int step, int known, int value) except -2

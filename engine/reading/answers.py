@@ -18,6 +18,9 @@ from hornbeam.dsl.model.grammar import Call
 from hornbeam.dsl.model.terms import Term, args_of, nonterminal_key, variables
 from hornbeam.engine.encoding.patterns import category_of, passages, pattern_of
 from hornbeam.engine.forest.forest import Forest
+from hornbeam.engine.reading.ranking import Chosen
+from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.reading.trees import chosen_tree
 
 # The output positions that are wanted.
 Demand = frozenset[int]
@@ -29,7 +32,8 @@ StreamKey = tuple[int, Demand, int] | tuple[int, "_EncodedRule", int, int]
 class _Stream:
     """The distinct values of a node so far, in the order found. They are only added to."""
 
-    values: dict[int, None]
+    # For each value, the rank of the first derivation that gave it, among the search's choices.
+    values: dict[int, int]
     round: int
     is_complete: bool
 
@@ -50,17 +54,24 @@ Patterns = Callable[[int, Demand], tuple[Term, list[Term], list[Demand]]]
 
 def answers(forest: Forest, timeout: float | None, patterns: Patterns | None = None) -> Iterator[Term]:
     """By default the productions are those of the forest's plan."""
+    return (answer for answer, _ in derived_answers(forest, timeout, patterns))
+
+
+def derived_answers(
+    forest: Forest, timeout: float | None, patterns: Patterns | None = None
+) -> Iterator[tuple[Term, Callable[[], Tree]]]:
+    """Each answer, with a function that makes the tree of a derivation of it."""
     rules = forest.rules
     search = Answers(
         forest, patterns or partial(_patterns, rules.plan), not patterns and rules.plan.has_spans
     )
     given = 0
     for values in search.rounds(timeout):
-        for value in values[given:]:
+        for value, choice in values[given:]:
             with rules.lock:
                 rules.clock.restart(timeout)
                 answer = args_of(rules.term_table.decode(value))[0]
-            yield answer
+            yield answer, partial(chosen_tree, search.choices, choice, timeout)
         given = len(values)
 
 
@@ -79,10 +90,11 @@ class Answers:
         forest.sort_links()
         self.lengths = forest.lengths() if binds_spans else None
         self.forest, self.rules, self.patterns = forest, forest.rules, patterns
+        self.choices = Chosen(forest)
         self.streams: dict[StreamKey, _Stream] = {}
         self.encoded_rules: dict[tuple[int, Demand], _EncodedRule] = {}
 
-    def rounds(self, timeout: float | None) -> Iterator[list[int]]:
+    def rounds(self, timeout: float | None) -> Iterator[list[tuple[int, int]]]:
         """The root's values so far, each time that there are more."""
         key = (self.forest.root, frozenset([0]), 0)
         root = self.stream(key)
@@ -94,7 +106,7 @@ class Answers:
                 self.rules.clock.restart(timeout)
                 while len(root.values) == known and not is_over:
                     is_over = self.run_round(key)
-            yield list(root.values)
+            yield list(root.values.items())
 
     def run_round(self, key: StreamKey) -> bool:
         """True if no stream can have any more values."""
@@ -136,7 +148,7 @@ class Answers:
             assert word is not None
             given = category_of(word, self.rules.plan.outputs, key[1])
             self.changed |= not stream.values
-            stream.values[self.rules.term_table.encode(given)] = None
+            stream.values[self.rules.term_table.encode(given)] = 0
         for at in range(links.first, links.last):
             if len(stream.values) >= self.max_values:
                 return
@@ -145,8 +157,8 @@ class Answers:
             dot = len(rule.demands) if is_constituent else key[2]
             middle = 0 if self.lengths is None else start + self.lengths[link.left]
             lefts, rights = (
-                [NONE],
-                [NONE if dot == 0 else self.rules.categories[self.forest.nodes[link.right].label].term],
+                [(NONE, 0)],
+                [(NONE if dot == 0 else self.rules.categories[self.forest.nodes[link.right].label].term, 0)],
             )
             for part, values in (
                 ((link.left, rule, dot - 1, start) if dot > 1 else None, lefts),
@@ -159,11 +171,11 @@ class Answers:
                     source = self.stream(part)
                     if source.round < self.round and not source.is_complete:
                         yield part
-                    values[:] = source.values
+                    values[:] = source.values.items()
                     is_complete &= source.is_complete
                     self.met_cycle |= not self.forest.cycles.empty()
             spans = [self.span(start, key[0] if reaches else NONE) for reaches in rule.spans[dot]]
-            if not self.combine(stream, rule.steps[dot], lefts, rights, spans):
+            if not self.combine(stream, rule.steps[dot], at, lefts, rights, spans):
                 return
         stream.is_complete = is_complete
 
@@ -173,18 +185,24 @@ class Answers:
         return self.rules.term_table.encode(self.forest.sentence.span(start, start + self.lengths[node]))
 
     def combine(
-        self, stream: _Stream, step: int, lefts: list[int], rights: list[int], spans: list[int]
+        self,
+        stream: _Stream,
+        step: int,
+        link: int,
+        lefts: list[tuple[int, int]],
+        rights: list[tuple[int, int]],
+        spans: list[int],
     ) -> bool:
         """False if the stream has enough before every pair is tried."""
-        for left in lefts:
-            for right in rights:
+        for left, left_rank in lefts:
+            for right, right_rank in rights:
                 if len(stream.values) >= self.max_values:
                     return False
                 value = self.derive(step, left, right)
                 for at, span in enumerate(spans, step + 1):
                     value = NONE if value == NONE else self.derive(at, value, span)
                 if value != NONE and value not in stream.values:
-                    stream.values[value] = None
+                    stream.values[value] = self.choices.add(link, left_rank, right_rank)
                     self.changed = True
         return True
 

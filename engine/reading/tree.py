@@ -5,6 +5,9 @@ A user may change that object or its list of children, so a Walk reads the objec
 changed, and the array elsewhere. A tree that is built by hand has only objects.
 """
 
+# The three classes share their fields, which Python code cannot see.
+# ruff: noqa: SLF001
+
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 

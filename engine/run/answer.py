@@ -1,6 +1,7 @@
 """An instance of the start term, as text and as Python values."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from hornbeam.dsl.model import limits
@@ -12,6 +13,7 @@ from hornbeam.dsl.model.values import Functions, TooLarge, ValueBuilder
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.location import Location
 from hornbeam.engine.native.verdicts import LimitReached
+from hornbeam.engine.reading.tree import Tree
 
 _NOT_BUILT: Any = object()
 
@@ -27,7 +29,17 @@ class Unread(Protocol):
 class Answer:
     """An instance of the start term. `str` gives it as Prolog prints it, and `end` is how many tokens it covers."""
 
-    __slots__ = ("_grammar", "_start", "_term", "_unread", "_value", "end", "source")
+    __slots__ = (
+        "_grammar",
+        "_start",
+        "_term",
+        "_unread",
+        "_value",
+        "derivation",
+        "end",
+        "find_tree",
+        "source",
+    )
 
     def __init__(
         self, term: Term | None, grammar: Grammar, start: Term, end: int = 0, unread: Unread | None = None
@@ -38,6 +50,9 @@ class Answer:
         self.end = end
         # The input that it was read from. The Result sets it.
         self.source: Input | None = None
+        # The Result sets `find_tree`. A search that knows which derivation gave the answer sets `derivation`.
+        self.find_tree: Callable[[Answer], Tree] | None = None
+        self.derivation: Callable[[], Tree] | None = None
 
     @property
     def term(self) -> Term:
@@ -48,7 +63,22 @@ class Answer:
         return self._term
 
     def with_term(self, term: Term) -> "Answer":
-        return Answer(term, self._grammar, self._start, self.end)
+        answer = Answer(term, self._grammar, self._start, self.end)
+        answer.source, answer.find_tree = self.source, self.find_tree
+        return answer
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the start term has no variable, so that every derivation gives this answer."""
+        return not variables(self._start)
+
+    def tree(self) -> Tree:
+        """Return the tree of a derivation that gives this answer."""
+        if self.find_tree is None:
+            raise ValueError(
+                "this answer has been copied or unpickled, so it has no parse to take a tree from"
+            )
+        return self.find_tree(self)
 
     @property
     def has_arguments(self) -> bool:

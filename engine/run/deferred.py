@@ -33,5 +33,14 @@ class DeferredTrees(Parses):
     def instances(self) -> Iterator[tuple[Tree, Term]]:
         return self._source.instances()
 
+    def tree_instances(self, arguments: bool) -> Iterator[Term]:
+        return (self._found if self._has_trees and not arguments else self._source).tree_instances(arguments)
+
+    def best_instances(self, k: int) -> Iterator[Term]:
+        return self._source.best_instances(k)
+
+    def is_first_paired(self, arguments: bool) -> bool:
+        return self._has_trees and not arguments and self._found.is_first_paired(arguments)
+
     def answers(self) -> Iterator[Answer]:
         return self._found.answers()

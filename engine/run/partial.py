@@ -1,14 +1,16 @@
 """The parses of a grammar from dsl/analysis/prefixes.py, as those of the user's own."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from hornbeam.dsl.analysis.prefixes import PARTIAL, taken_apart
-from hornbeam.dsl.model.terms import Term, args_of, key_of
+from hornbeam.dsl.model.terms import Term, args_of, deref, key_of
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.forest.forest import Forest
-from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.reading.tree import Tree, tree_of_rows
 from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.pairing import derivation_of
 from hornbeam.engine.run.result import Parses
 
 if TYPE_CHECKING:
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
 class PartialParses(Parses):
     """`setup` has the user's grammar and start term."""
+
+    is_partial = True
 
     def __init__(self, whole: Parses, setup: Setup) -> None:
         super().__init__(None, whole.timeout)
@@ -38,15 +42,30 @@ class PartialParses(Parses):
         return list(map(self._own_tree, self._whole.best(k, arguments)))
 
     def instances(self) -> Iterator[tuple[Tree, Term]]:
-        return ((self._own_tree(tree), args_of(term)[0]) for tree, term in self._whole.instances())
+        return ((self._own_tree(tree), args_of(deref(term))[0]) for tree, term in self._whole.instances())
+
+    def tree_instances(self, arguments: bool) -> Iterator[Term]:
+        return (args_of(deref(term))[0] for term in self._whole.tree_instances(arguments))
+
+    def best_instances(self, k: int) -> Iterator[Term]:
+        return (args_of(deref(term))[0] for term in self._whole.best_instances(k))
 
     def answers(self) -> Iterator[Answer]:
         for answer in self._whole.answers():
             term, left_over = taken_apart(answer.term)
-            yield Answer(term, self._setup.grammar, self._setup.start, max(answer.end - left_over, 0))
+            own = Answer(term, self._setup.grammar, self._setup.start, max(answer.end - left_over, 0))
+            own.derivation = partial(self._tree_of, answer)
+            yield own
+
+    def _tree_of(self, whole: Answer) -> Tree:
+        return self._own_tree(derivation_of(self._whole, whole))
 
     def _own_tree(self, whole: Tree) -> Tree:
         first = whole.children[0] if whole.children else None
-        tree = first if isinstance(first, Tree) else Tree(key_of(self._setup.start)[0])
-        tree.logprob, tree.span = whole.logprob, tree.span or (0, 0)
+        tree = (
+            first
+            if isinstance(first, Tree)
+            else tree_of_rows([(0, 0, 0, 1)], [key_of(self._setup.start)[0]], [])
+        )
+        tree.logprob = whole.logprob
         return tree

@@ -18,7 +18,7 @@ from hornbeam.engine.native.verdicts import NoVerdict, OverBudget, Unrepeatable
 from hornbeam.engine.reading.answers import Demand, answers
 from hornbeam.engine.reading.logged import logged_tree
 from hornbeam.engine.reading.tree import Tree
-from hornbeam.engine.reading.trees import heaviest, instances, trees
+from hornbeam.engine.reading.trees import heaviest, heaviest_instances, instances, trees
 from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.result import Parses
 from hornbeam.engine.run.runner import Request, Runner
@@ -171,9 +171,20 @@ class Replays(Parses):
         forest = self._grafted(0, self._search.counts.solutions, True) if arguments else self.forest()
         return heaviest(forest, k, self.timeout, arguments)
 
+    def best_instances(self, k: int) -> Iterator[Term]:
+        return heaviest_instances(self._grafted(0, self._search.counts.solutions, True), k, self.timeout)
+
+    def is_first_paired(self, arguments: bool) -> bool:
+        return not self._has_packed_outputs
+
+    def _first_tree(self) -> Tree:
+        return next(self.trees(False))
+
     def answers(self) -> Iterator[Answer]:
         plan, end = self._rules.plan, len(self._search.words)
         first = Answer(None, plan.grammar, plan.start, end, self._first)
+        if not self._has_packed_outputs:
+            first.derivation = self._first_tree
         yield first
         if (self._search.counts.solutions > 1 or self._has_packed_outputs) and variables(plan.start):
             known = variant_key(first.term)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,10 +16,11 @@ from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.lattice import Tagged
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached, NoVerdict, Status
-from hornbeam.engine.reading.answers import answers
+from hornbeam.engine.reading.answers import derived_answers
 from hornbeam.engine.reading.tree import Tree
-from hornbeam.engine.reading.trees import heaviest, instances, trees
+from hornbeam.engine.reading.trees import heaviest, heaviest_instances, instances, trees
 from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.pairing import paired_best, paired_trees, tree_of
 
 if TYPE_CHECKING:
     from hornbeam.engine.reading.weights import Inside
@@ -82,6 +83,8 @@ class Parses:
     """The parses of a sentence, in a forest. A subclass may fetch them only when they are asked for."""
 
     __slots__ = ("_forest", "timeout")
+    # Whether a parse may leave input over.
+    is_partial = False
 
     def __init__(self, forest: Forest | None, timeout: float | None) -> None:
         self._forest = forest
@@ -105,6 +108,18 @@ class Parses:
         """Each tree with its own instance of the start term."""
         return instances(self.forest(), self.timeout)
 
+    def tree_instances(self, arguments: bool) -> Iterator[Term]:
+        """The instance of the start term for each tree that `trees(arguments)` gives."""
+        return (instance for _, instance in self.instances())
+
+    def best_instances(self, k: int) -> Iterator[Term]:
+        """The instance of the start term for each of the k best trees."""
+        return heaviest_instances(self.forest(), k, self.timeout)
+
+    def is_first_paired(self, arguments: bool) -> bool:
+        """Whether the first answer is known to be that of the first tree."""
+        return False
+
     def inside(self) -> "Inside":
         from hornbeam.engine.reading.weights import Inside
 
@@ -126,8 +141,10 @@ class Parses:
 
     def answers(self) -> Iterator[Answer]:
         forest = self.forest()
-        for term in answers(forest, self.timeout):
-            yield Answer(term, forest.rules.plan.grammar, forest.rules.plan.start, forest.sentence.length)
+        for term, derivation in derived_answers(forest, self.timeout):
+            answer = Answer(term, forest.rules.plan.grammar, forest.rules.plan.start, forest.sentence.length)
+            answer.derivation = derivation
+            yield answer
 
 
 class Result:
@@ -278,7 +295,9 @@ class Result:
         """The k heaviest trees, each with its `logprob`."""
         if k < 0:
             raise ValueError(f"cannot give {k} trees")
-        return self.parses.best(min(k, self._max_parses() or k), arguments) if self.parses and k else []
+        if not (self.parses and k):
+            return []
+        return paired_best(self, self.parses.best(min(k, self._max_parses() or k), arguments))
 
     def posteriors(self) -> dict[tuple[str, int, int], float]:
         """By (label, start, end), the probability of that phrase; its expected number, if it can hold itself."""
@@ -327,7 +346,9 @@ class Result:
 
         With `arguments`, each label shows the node's arguments or features, as the whole tree resolves them.
         """
-        return islice(self.parses.trees(arguments), self._max_parses()) if self.parses else iter(())
+        if not self.parses:
+            return iter(())
+        return paired_trees(self, islice(self.parses.trees(arguments), self._max_parses()), arguments)
 
     def answers(self) -> Iterator[Answer]:
         """The distinct instances of the start term, made as they are read."""
@@ -336,7 +357,7 @@ class Result:
 
     def _completed(self, answer: Answer) -> Answer:
         answer = answer if self.bracketed_start is None else answer.with_term(self.bracketed_start)
-        answer.source = self.source
+        answer.source, answer.find_tree = self.source, partial(tree_of, self)
         return answer
 
     def _max_parses(self) -> int | None:

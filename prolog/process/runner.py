@@ -32,6 +32,7 @@ from hornbeam.engine.native.verdicts import (
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import trees
 from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.pairing import matching_instances
 from hornbeam.engine.run.result import Parses, Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner
@@ -210,12 +211,19 @@ class _Enumerated(_Fetched):
                 return
             given = batch_size
 
-    def trees(self, arguments: bool) -> Iterator[Tree]:
+    def best_instances(self, k: int) -> Iterator[Term]:
+        return matching_instances(self, k)
+
+    def instances(self) -> Iterator[tuple[Tree, Term]]:
         for solution in self._stream("derivations"):
             for tree in trees(from_derivations(self._rules, self._sentence, [solution]), self.timeout):
-                # Prolog's derivation does not record its goals, so only the root's arguments are known.
-                tree.label = self._rules.plan.grammar.show(args_of(solution)[0]) if arguments else tree.label
-                yield tree
+                yield tree, args_of(solution)[0]
+
+    def trees(self, arguments: bool) -> Iterator[Tree]:
+        for tree, instance in self.instances():
+            # Prolog's derivation does not record its goals, so only the root's arguments are known.
+            tree.label = self._rules.plan.grammar.show(instance) if arguments else tree.label
+            yield tree
 
     def answers(self) -> Iterator[Answer]:
         plan, end = self._rules.plan, self._sentence.length

@@ -13,6 +13,7 @@ from hornbeam.engine.input.sentence import Vocabulary
 from hornbeam.engine.native.verdicts import GoalThrew, Unsupported
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.pairing import matching_instances
 from hornbeam.engine.run.result import Parses
 from hornbeam.engine.run.runner import Request, Runner
 from hornbeam.prolog.process import wire
@@ -102,6 +103,9 @@ class Solutions(Parses):
 
     def best(self, k: int, arguments: bool) -> list[Tree]:
         return super().best(k, False)
+
+    def best_instances(self, k: int) -> Iterator[Term]:
+        return matching_instances(self, k)
 
     def answers(self) -> Iterator[Answer]:
         plan, end = self._rules.plan, len(self._input.tokens)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
+from itertools import chain
 from typing import Any
 
 from hornbeam.dsl.model.values import Joint, Term, Variable, folded, in_postfix
@@ -70,7 +71,8 @@ def record(
     }
     if limit is not None:
         trees = result.trees(arguments=arguments) if best is None else ranked(result, best, arguments)
-        for name, items in (("trees", trees), ("answers", result.answers() if is_cheap else iter(()))):
+        answers = _best_answers_first(result, best) if best else result.answers()
+        for name, items in (("trees", trees), ("answers", answers if is_cheap else iter(()))):
             if name == "trees" and not (all_trees or best) and is_long_file(result, _MAX_TOKENS_FOR_TREES):
                 fields[name] = None
                 continue
@@ -96,6 +98,15 @@ def record(
 
 def ranked(result: Result, k: int, arguments: bool) -> Iterator[Any]:
     yield from result.best(k, arguments=arguments)
+
+
+def _best_answers_first(result: Result, k: int) -> Iterator[Any]:
+    """The distinct answers, beginning with those of the k best trees."""
+    given = set()
+    for answer in chain((tree.answer for tree in result.best(k)), result.answers()):
+        if (answer, answer.end) not in given:
+            given.add((answer, answer.end))
+            yield answer
 
 
 def logprob(result: Result) -> float | None:

@@ -106,3 +106,43 @@ def test_a_deep_tree():
     tree = next(hornbeam.Parser(hornbeam.loads("s --> [a], s ; [b].")).parse("a " * 20_000 + "b").trees())
     assert tree.transform({"s": lambda node, depth=0: depth + 1}) == 20_001
     assert pickle.loads(pickle.dumps(tree)) == tree
+
+
+def test_location():
+    parser = hornbeam.Parser(hornbeam.loads("s --> [a], t.  t --> [bb, c]."))
+    tree = parser.read("a\n bb\nc").tree()
+    assert tuple(tree.find("t").location) == (1, 3, 2, 2, 3, 2, "bb\nc")
+    assert Tree("s").location is Tree("s").answer is None
+
+
+CHOICES = """
+s(A-B) --> w(A), w(B).
+w(x) --> x.
+w(y) --> y.
+x --> [a].
+y --> [a].
+"""
+
+
+@pytest.mark.parametrize("partial", [False, True])
+@pytest.mark.parametrize("strategy", ["auto", "earley", "descent", "descent-memo", "glr"])
+def test_answers_and_trees_belong_together(strategy, partial):
+    def shown(tree):
+        return "s({}-{})".format(*(w.children[0].label for w in tree.children))
+
+    result = hornbeam.Parser(hornbeam.loads(CHOICES), strategy).parse("a a", partial=partial)
+    answers = list(result.answers())
+    assert len(answers) == 4
+    for answer in answers:
+        assert shown(answer.tree()) == str(answer)
+        assert answer.tree().answer is answer
+    for tree in [*result.trees(), *result.best(4)]:
+        assert (str(tree.answer), tree.answer.end) == (shown(tree), 2)
+        assert tree.answer.tree() is tree
+        assert tree.answer.value == answers[answers.index(tree.answer)].value
+
+
+def test_the_tree_of_an_answer_that_follows_very_many_derivations():
+    grammar = hornbeam.loads("s(x) --> t.  s(y) --> u.  u --> t.  t --> t, t ; [a].")
+    _, second = hornbeam.Parser(grammar, "earley").parse("a " * 40).answers()
+    assert second.tree().children[0].label == "u"
