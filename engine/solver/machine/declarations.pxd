@@ -160,3 +160,4 @@ cdef extern from "event_log.h" namespace "hornbeam" nogil:
 cdef extern from "Python.h":
     void* PyUnicode_DATA(object)
     int PyUnicode_KIND(object)
+    void PyObject_GC_UnTrack(object)

@@ -28,6 +28,7 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
     Host,
     Kept,
     Limits,
+    PyObject_GC_UnTrack,
     PyUnicode_DATA,
     PyUnicode_KIND,
     Snapshot,
@@ -333,6 +334,21 @@ class Machine:
                 done.append(builder.atom(self.name(atom_of(cell))))
             elif tag == INTEGER:
                 done.append(integer_of(cell))
+            elif (
+                tag == STRUCTURE
+                and arity_of(functor_of(cell)) == 2
+                and tag_of(first_argument(cell)[0]) == INTEGER
+                and tag_of(first_argument(cell)[1]) == INTEGER
+                and functor_of(cell) != dict_functor
+            ):
+                # Half of an answer's compounds may be spans. They need no visit, and can be in no cycle of garbage.
+                pair = integer_of(first_argument(cell)[0]), integer_of(first_argument(cell)[1])
+                value = builder.compound(self.name(name_of(functor_of(cell))), pair)
+                if not builder.functions:
+                    PyObject_GC_UnTrack(pair)
+                    PyObject_GC_UnTrack(value)
+                done.append(value)
+                builder.count(2)
             elif tag == LIST or (tag == STRUCTURE and functor_of(cell) != dict_functor):
                 path.push_back(ValueVisit(cell, len(done), tag == LIST))
             elif tag in (REFERENCE, STRUCTURE):
