@@ -21,7 +21,7 @@ from hornbeam.dsl.model.values import TooLarge, ValueBuilder
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.stream import MakeInput, Stream, rest_of
 from hornbeam.engine.native.verdicts import NoVerdict, OverBudget, Unsupported, WantsInput
-from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.reading.tree import Tree, attach
 from hornbeam.engine.run import routing
 from hornbeam.engine.run.answer import _NOT_BUILT, Answer
 from hornbeam.engine.run.partial import PartialParses
@@ -162,7 +162,7 @@ class _SingleAnswer(Answer):
         self.source, self._parses = input, PartialParses(result.parses, setup)
 
     def tree(self) -> Tree:
-        return next(self._parses.trees(False))
+        return attach(next(self._parses.trees(False)), self.source, self, None)
 
 
 class _Batch:
@@ -205,7 +205,8 @@ class _BatchedAnswer(Answer):
         return self._value
 
     def tree(self) -> Tree:
-        return self._alone().tree()
+        alone = self._alone()
+        return attach(alone.tree(), alone.source, self, None)
 
     def _alone(self) -> _SingleAnswer:
         """Parse this record again, on its own."""

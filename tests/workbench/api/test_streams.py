@@ -127,7 +127,9 @@ def test_answers_outlast_later_ones(tmp_path):
         )
         assert pickle.loads(pickle.dumps(answer)) == answer
         assert tuple(answer.locate(6 * n + 1, 6 * n + 5))[2:] == (n + 1, 2, n + 1, 6, word[1:])
-        assert "".join(answer.tree().leaves()) == word + "\n"
+        tree = answer.tree()
+        assert (tree.text, tree.location.start, tree.location.line) == (word + "\n", 6 * n, n + 1)
+        assert tree.answer is answer
 
 
 def test_a_rejection_has_its_place_in_the_whole_input():
