@@ -20,6 +20,7 @@ from hornbeam.api.wording import duration
 
 TEXT = TEXTS["json_cuts"](1_000_000, 1)
 CONSTANTS = {"true": True, "false": False, "null": None}
+MIN_RATIO_FOR_ABNF = 2
 MIN_RATIO, MAX_SECONDS_FOR_ERROR, DAMAGED_PLACES = 7, 1.0, 100
 
 LARK = r"""
@@ -95,6 +96,19 @@ def with_value():
     return lambda text: parser.read(text).value
 
 
+def with_abnf():
+    parser = hornbeam.Parser(hornbeam.load(Path(__file__).parent / "text/json.abnf"))
+    functions = {name: (lambda node, v=v: v) for name, v in CONSTANTS.items()} | {
+        "JSON-text": lambda node, value: value,
+        "object": lambda node, *members: dict(members),
+        "member": lambda node, key, value: (key, value),
+        "array": lambda node, *values: list(values),
+        "string": lambda node: unescaped(node.text[1:-1]),
+        "number": lambda node: number(node.text),
+    }
+    return lambda text: parser.read(text).tree().transform(functions)
+
+
 def plain(value):
     """What json.loads gives, from the terms of json_cuts.dcg."""
     match value:
@@ -150,10 +164,15 @@ def main():
         "pe": with_pe,
         "read().value": with_value,
         "read().transform()": with_transform,
+        "ABNF, tree().transform()": with_abnf,
     }
     timings = {name: isolated(timed, prepare) for name, prepare in ways.items()}
     ratio = max(MIN_RATIO, timings["lark"].seconds / timings["pe"].seconds)
-    met = report("A megabyte of JSON", timings, "lark", {"read().value": (round(ratio, 1), float("inf"))})
+    targets = {
+        "read().value": (round(ratio, 1), float("inf")),
+        "ABNF, tree().transform()": (MIN_RATIO_FOR_ABNF, float("inf")),
+    }
+    met = report("A megabyte of JSON", timings, "lark", targets)
     seconds = isolated(slowest_error).seconds
     print(f"The slowest of {DAMAGED_PLACES} errors is placed in {duration(seconds)}.")
     return 0 if met and seconds <= MAX_SECONDS_FOR_ERROR else 1
