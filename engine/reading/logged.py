@@ -1,14 +1,16 @@
 """Trees straight from the machine's log, with no forest in between."""
 
 import cython
-from cython.cimports.hornbeam.engine.native.event_log import TREE_OFF_INPUT, TREE_TOO_LARGE, EventLog, vector
+from cython.cimports.hornbeam.engine.native.event_log import TREE_OFF_INPUT, TREE_TOO_LARGE, vector
 from cython.cimports.hornbeam.engine.native.tree_nodes import TreeNode
-from cython.cimports.hornbeam.engine.reading.tree import Tree, tree_of_nodes
+from cython.cimports.hornbeam.engine.reading.tree import tree_of_nodes  # type: ignore[attr-defined]
 
 from hornbeam.dsl.model import limits
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.sentence import Vocabulary
+from hornbeam.engine.native.event_log import EventLog
 from hornbeam.engine.native.verdicts import LimitReached
+from hornbeam.engine.reading.tree import Tree
 
 
 def logged_tree(

@@ -1,13 +1,16 @@
 """The machine's log of derivations as Python sees it."""
 
 from enum import IntEnum
+from typing import Any
 
 from cython.cimports.hornbeam.engine.native import event_log
-from cython.cimports.hornbeam.engine.native.event_log import EventLog
 from cython.cimports.hornbeam.engine.solver.machine import declarations
-from cython.cimports.hornbeam.engine.solver.machine.machine import Machine
 
-LOG = declarations.LOG
+from hornbeam.engine.native.event_log import EventLog
+from hornbeam.engine.solver.machine.machine import Machine
+
+# The mode of a run that keeps packed events.
+LOG: Any = declarations.LOG
 
 
 class Event(IntEnum):
