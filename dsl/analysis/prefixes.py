@@ -8,6 +8,7 @@ from functools import partial
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Call, Clausal, Grammar, Rule, Word
 from hornbeam.dsl.model.records import replace
+from hornbeam.dsl.model.spans import has_spans
 from hornbeam.dsl.model.terms import NIL, Nonterminal, Struct, Term, Var, args_of, renamed
 
 PARTIAL, _REST = "$partial", "$rest"
@@ -33,7 +34,9 @@ def for_prefixes(grammar: Grammar, start: Term, is_top_down: bool) -> tuple[Gram
             rule(Struct(_REST, term, Struct("s", rest)), Call(Struct(_REST, term, rest)), Word(Var())),
         ]
     labels = grammar.labels | {Nonterminal((_REST, arity)): None for arity in (1, 2)}
-    return replace(grammar, rules=[*grammar.rules, *rules], labels=labels), Struct(PARTIAL, start, Var())
+    # The rules have the start term. To ask for it here too would keep its spans from being outputs.
+    asked = Var() if has_spans(grammar) and not is_top_down else start
+    return replace(grammar, rules=[*grammar.rules, *rules], labels=labels), Struct(PARTIAL, asked, Var())
 
 
 def for_records(grammar: Grammar, start: Term) -> tuple[Grammar, Term]:

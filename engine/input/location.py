@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
 
-_FIELDS = ("start", "end", "line", "column", "end_line", "end_column", "text")
-
 
 class Origin(NamedTuple):
     """The place in a longer stream at which an input begins."""
@@ -28,7 +26,7 @@ class Location:
     """
 
     __slots__ = ("_details", "_input", "end", "start")
-    __match_args__ = _FIELDS
+    __match_args__ = ("start", "end", "line", "column", "end_line", "end_column", "text")
 
     def __init__(
         self, start: int, end: int, line: int, column: int, end_line: int, end_column: int, text: str
@@ -40,9 +38,9 @@ class Location:
     @classmethod
     def within(cls, input: _Text, start: int, end: int) -> "Location":
         """Make a location that asks the input for its lines, columns and text only when they are read."""
-        location = cls.__new__(cls)
-        location.start, location.end, location._input, location._details = start, end, input, None
-        return location
+        self = cls.__new__(cls)
+        self.start, self.end, self._input, self._details = start, end, input, None
+        return self
 
     def _line_and_column(self, side: int) -> tuple[int, int]:
         if self._input is None:
@@ -87,5 +85,5 @@ class Location:
         return Location, tuple(self)
 
     def __repr__(self) -> str:
-        fields = ", ".join(f"{name}={value!r}" for name, value in zip(_FIELDS, self, strict=True))
+        fields = ", ".join(f"{name}={value!r}" for name, value in zip(self.__match_args__, self, strict=True))
         return f"Location({fields})"

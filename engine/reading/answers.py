@@ -142,8 +142,8 @@ class Answers:
         stream.round = self.round
         is_complete = True
         links = self.forest.links_of(key[0])
-        is_constituent, start = len(key) == 3, key[-1]
-        if is_constituent and key[0] in self.forest.arcs:
+        start = key[-1]
+        if len(key) == 3 and key[0] in self.forest.arcs:
             word = self.forest.arcs[key[0]].given
             assert word is not None
             given = category_of(word, self.rules.plan.outputs, key[1])
@@ -153,8 +153,8 @@ class Answers:
             if len(stream.values) >= self.max_values:
                 return
             link = self.forest.links[at]
-            rule = self.encoded_rule(link.production, key[1]) if is_constituent else key[1]
-            dot = len(rule.demands) if is_constituent else key[2]
+            rule = self.encoded_rule(link.production, key[1]) if len(key) == 3 else key[1]
+            dot = len(rule.demands) if len(key) == 3 else key[2]
             middle = 0 if self.lengths is None else start + self.lengths[link.left]
             lefts, rights = (
                 [(NONE, 0)],

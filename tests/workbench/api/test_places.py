@@ -180,3 +180,9 @@ def test_spans_in_random_grammars_equal_those_of_backtracking(strategy):
             result = parser.parse(words)
             found = set(map(str, result.answers()))
             assert found == wanted if result.count is not None else found <= wanted, (text, words)
+
+
+@pytest.mark.parametrize("name", ["earley", "descent-memo", "prolog-bup-memo"])
+def test_a_partial_parse_has_spans(name):
+    result = Parser(loads("s(A) --> [a], w(A).\nw(A) --> [b], span(A)."), name).parse("a b b", partial=True)
+    assert [str(answer) for answer in result.answers()] == ["s(span(1,2))"]
