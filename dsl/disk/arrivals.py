@@ -45,7 +45,8 @@ class Arrivals:
                 stream.reconfigure(encoding=stream.encoding, errors=stream.errors)
                 self._encoding = stream.encoding
                 self._decoder = codecs.getincrementaldecoder(stream.encoding)(stream.errors or "strict")
-                return getattr(stream.buffer, "read1", stream.buffer.read)
+                read: Callable[[int], Any] = getattr(stream.buffer, "read1", stream.buffer.read)
+                return read
         return stream.readline
 
     def read(self, wanted: int, patience: float) -> str:
