@@ -93,6 +93,10 @@ class FlatTree:
 class Tree:
     """A `label` over `children`, which are trees and words. A whole tree may have a `logprob`."""
 
+    # Its node is at `index` in `flat`, which is None for a tree that is built by hand.
+    flat: FlatTree
+    index: int
+
     def __init__(self, label: str, children: "Iterable[Tree | str]" = ()) -> None:
         self._label = label
         self._children: list[Tree | str] | None = list(children)
@@ -234,7 +238,8 @@ class Tree:
         return self.matches(name, False)
 
     def matches(self, name: str, only_first: bool) -> "list[Tree]":
-        walk, exact, alike, first_alike = _walk_of(self), [], [], None
+        walk, exact, first_alike = _walk_of(self), [], None
+        alike: list[Tree] = []
         walk.lowered = name.lower()
         while (event := walk.step()) != FINISHED:
             if event != OPEN:
@@ -461,7 +466,8 @@ def derivation_key(tree: Tree) -> bytes:
 
 
 def _transformed(tree: Tree, functions: dict[str, Any]) -> Any:
-    walk, values = _walk_of(tree), []
+    walk = _walk_of(tree)
+    values: list[Any] = []
     walk.wanted = functions
     has_function = tree._label in functions
     # For each tree that is open, how many values there were before it.
@@ -545,7 +551,8 @@ def _as_leaf(word: str) -> str:
 
 def _packed(tree: Tree) -> tuple[bytes, list[str], list[str], Any, int]:
     """Return the part of the array that a tree covers, with only the labels, words and tokens that it uses."""
-    flat, labels, words = tree.flat, {}, []
+    flat, words = tree.flat, []
+    labels: dict[str, int] = {}
     nodes = cython.declare(vector[TreeNode])
     first = last = flat.nodes[tree.index].start
     for at in range(tree.index, flat.nodes[tree.index].after):
@@ -560,7 +567,7 @@ def _packed(tree: Tree) -> tuple[bytes, list[str], list[str], Any, int]:
         nodes.push_back(node)
     last = min(last, flat.first_token + len(flat.tokens))
     if flat.is_text:
-        tokens = str(flat.tokens[first - flat.first_token : last - flat.first_token])
+        tokens: Any = str(flat.tokens[first - flat.first_token : last - flat.first_token])
     else:
         tokens = [flat.word_at(at) for at in range(first, last)]
     data = cython.cast(cython.p_char, nodes.data())[: nodes.size() * cython.sizeof(TreeNode)]

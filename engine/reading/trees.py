@@ -7,7 +7,7 @@ from typing import Any
 import cython
 from cython.cimports.hornbeam.engine.native.declarations import GOAL, NONE, vector
 from cython.cimports.hornbeam.engine.native.tree_nodes import TreeNode
-from cython.cimports.hornbeam.engine.reading.tree import flat_tree
+from cython.cimports.hornbeam.engine.reading.tree import flat_tree  # type: ignore[attr-defined]
 from cython.cimports.hornbeam.engine.reading.trees import Task
 
 from hornbeam.dsl.analysis.plan import IMPOSSIBLE
@@ -90,7 +90,8 @@ def tree_at(order: Ranking, rank: int, parts: list[Any] | None) -> Tree:
     position, vocabulary = 0, forest.sentence.vocabulary
     has_classes = vocabulary.class_of is not None
     word_texts: dict[int, str | None] = {}
-    words: list[str] = []
+    words: list[Any] = []
+    word: Any
     # The labels that are no rule's. Their numbers follow those of the rules.
     more_labels: list[str] = []
     # The first node is the root only if the derivation has no single topmost node.
@@ -174,7 +175,8 @@ def tree_at(order: Ranking, rank: int, parts: list[Any] | None) -> Tree:
         parts[:] = [
             (*part[:2], None if part[2] is None else flat.tree_at(part[2]), part[3]) for part in parts
         ]
-    return flat.tree_at(flat.root)
+    root: Tree = flat.tree_at(flat.root)
+    return root
 
 
 def _as_typed(forest: Forest, word: str, token: object) -> str:
