@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import islice
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from hornbeam.dsl.model.values import Joint, Term, Variable, folded, in_postfix
