@@ -22,6 +22,7 @@ from hornbeam.dsl.model.grammar import (
     Item,
     LearnedModel,
     Rule,
+    Stratum,
     Word,
 )
 from hornbeam.dsl.model.operators import Operator
@@ -84,6 +85,8 @@ class _Encoder:
             "operators": [getattr(grammar.operators, kind) for kind in _OPERATOR_KINDS],
             "dynamic": sorted(grammar.dynamic),
             "tabled": sorted(grammar.tabled),
+            "longest": sorted(grammar.longest),
+            "strata": list(grammar.strata.items()),
             "labels": list(grammar.labels.items()),
             "layout": grammar.layout and grammar.layout.as_data(),
         }
@@ -177,6 +180,8 @@ class _Decoder:
         grammar.dynamic, grammar.tabled = (
             set(map(_predicate, fields[name])) for name in ("dynamic", "tabled")
         )
+        grammar.longest = set(map(_nonterminal, fields["longest"]))
+        grammar.strata = {_nonterminal(key): Stratum(*stratum) for key, stratum in fields["strata"]}
         grammar.labels = {_nonterminal(key): label for key, label in fields["labels"]}
         return grammar
 

@@ -151,6 +151,17 @@ class Delegation(NamedTuple):
     predicates: tuple[Predicate, ...]
 
 
+class Stratum(NamedTuple):
+    """One of the parts into which `priorities` divides the nonterminal named `owner`."""
+
+    owner: str
+    priority: int
+    # Whether its operators have a y on their left.
+    is_upper: bool
+    # Whether it stands for the strata up to this one, and has none of the user's rules itself.
+    is_union: bool
+
+
 class FeatureLayout(Protocol):
     """Which argument of a category is which feature. features/layout.py works that out."""
 
@@ -228,6 +239,10 @@ class Grammar:
     open_categories: list[Term] = field(default_factory=list)
     # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
     labels: dict[Nonterminal, str | None] = field(default_factory=dict)
+    # If one of these is left-recursive, a call from outside its recursion gives the longest solutions first.
+    longest: set[Nonterminal] = field(default_factory=set)
+    # The nonterminals that `priorities` has made.
+    strata: dict[Nonterminal, Stratum] = field(default_factory=dict)
 
     functions: PythonFunctions = field(default_factory=PythonFunctions)
 

@@ -40,6 +40,7 @@ from hornbeam.dsl.notations.extraposition import promises, thread
 from hornbeam.dsl.notations.free_order import expand
 from hornbeam.dsl.notations.linking import link
 from hornbeam.dsl.notations.load_context import Site
+from hornbeam.dsl.notations.longest import declare_longest
 from hornbeam.dsl.notations.modules import Module, defined_by
 from hornbeam.dsl.notations.nonterminals import named_after
 from hornbeam.dsl.notations.priorities import stratify
@@ -104,6 +105,7 @@ class _Loader:
         grammar.labels |= dict.fromkeys(filter(grammar.is_built_in, _SHORTHANDS))
         first_rule = self._choose_start(rules)
         self._builder.finish()
+        declare_longest(grammar, directives.longest)
         if directives.priorities:
             stratify(grammar, directives.priorities)
         return first_rule

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 
 from hornbeam.dsl.model.builtins import STATEFUL, Effect, built_ins_where
+from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Clause
 from hornbeam.dsl.model.operators import TYPES
@@ -80,6 +81,7 @@ class Directives:
         self.extraposition = self.annotated = False
         self.precedences: list[Precedence] = []
         self.priorities: list[Priorities] = []
+        self.longest: list[tuple[Term, Place]] = []
         # The start term can only be completed once every rule has been read.
         self.start: Callable[[], Term] | None = None
         # The goals of initialization/1, which wait for the end of their file.
@@ -220,6 +222,8 @@ class Directives:
                 Predicate(("priorities", 2))
             ):
                 self.priorities.append(Priorities(nonterminal, operators, site.place))
+            case "longest", [nonterminals] if not self.program.defines(Predicate(("longest", 1))):
+                self.longest.append((nonterminals, site.place))
             case "open_categories", [categories] if all(map(is_callable, members(categories))):
                 grammar.open_categories += members(categories)
             case "labels", ["annotated"]:

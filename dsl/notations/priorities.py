@@ -14,7 +14,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hornbeam.dsl.model.errors import Note, Place
-from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Word
+from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Stratum, Word
 from hornbeam.dsl.model.operators import STANDARD, TYPES
 from hornbeam.dsl.model.terms import (
     NIL,
@@ -40,7 +40,7 @@ _EXAMPLE = "write :- priorities(expr//1, [op(400, yfx, [*, /]), op(500, yfx, [+,
 _USUAL = {PREFIX: (200, "fy"), INFIX: (500, "yfx"), POSTFIX: (100, "yf")}
 
 # A priority, and whether it is that one's upper stratum.
-Stratum = tuple[int, bool]
+Level = tuple[int, bool]
 
 
 class Priorities(NamedTuple):
@@ -86,7 +86,7 @@ def _spelled(words: list[Term]) -> str:
 def stratify(grammar: Grammar, declarations: list[Priorities]) -> None:
     tables: dict[Nonterminal, dict[Shape, tuple[int, str]]] = {}
     for declaration in declarations:
-        key = _nonterminal(grammar, declaration)
+        key = declared_nonterminal(grammar, declaration.nonterminal, declaration.place, _EXAMPLE)
         table, shapes = (
             tables.setdefault(key, {}),
             {shape_of(rule) for rule in grammar.rules if rule.key == key},
@@ -104,16 +104,14 @@ def stratify(grammar: Grammar, declarations: list[Priorities]) -> None:
         _divide(grammar, key, table)
 
 
-def _nonterminal(grammar: Grammar, declaration: Priorities) -> Nonterminal:
-    term = declaration.nonterminal
+def declared_nonterminal(grammar: Grammar, term: Term, place: Place, example: str) -> Nonterminal:
+    """Return the nonterminal that a directive names as Name//Arity."""
     name, arity = term.args if is_a(term, "//", 2) else (None, None)
     if type(name) is not str or type(arity) is not int:
-        raise grammar.error(
-            declaration.place, f"expected Name//Arity, not {write(term, names=own_names)}", _EXAMPLE
-        )
+        raise grammar.error(place, f"expected Name//Arity, not {write(term, names=own_names)}", example)
     key = Nonterminal((name, arity))
     if not any(rule.key == key for rule in grammar.rules):
-        raise grammar.error(declaration.place, f"{grammar.indicator(key)} has no rule", _EXAMPLE)
+        raise grammar.error(place, f"{grammar.indicator(key)} has no rule", example)
     return key
 
 
@@ -140,10 +138,10 @@ def _divide(grammar: Grammar, key: Nonterminal, table: dict[Shape, tuple[int, st
     operators = {rule: table.get(shape) if (shape := shape_of(rule)) else None for rule in own}
     strata = sorted({(0, False), *map(_stratum, operators.values())})
 
-    def rules_of(stratum: Stratum) -> str:
+    def rules_of(stratum: Level) -> str:
         return f"{key[0]}@{stratum[0]}{'y' if stratum[1] else ''}"
 
-    def up_to(limit: Stratum) -> str:
+    def up_to(limit: Level) -> str:
         highest = max(stratum for stratum in strata if stratum <= limit)
         return f"{rules_of(highest)}+" if highest[0] else rules_of(highest)
 
@@ -174,10 +172,18 @@ def _divide(grammar: Grammar, key: Nonterminal, table: dict[Shape, tuple[int, st
     for lower, stratum in pairwise(strata):
         links += [link(up_to(stratum), rules_of(stratum)), link(up_to(stratum), up_to(lower))]
     grammar.labels |= {Nonterminal((rules_of(stratum), key[1])): key[0] for stratum in strata}
+    parts = {
+        Nonterminal((name, key[1])): Stratum(key[0], *stratum, is_union=name != rules_of(stratum))
+        for stratum in strata
+        for name in (rules_of(stratum), up_to(stratum))
+    }
+    grammar.strata |= parts
+    if key in grammar.longest:
+        grammar.longest.update(parts)
     grammar.replace_rules([moved(rule) if rule in operators else rule for rule in grammar.rules] + links)
 
 
-def _stratum(operator: tuple[int, str] | None) -> Stratum:
+def _stratum(operator: tuple[int, str] | None) -> Level:
     return (operator[0], operator[1][0] == "y") if operator else (0, False)
 
 
