@@ -87,6 +87,7 @@ class _Encoder:
             "tabled": sorted(grammar.tabled),
             "longest": sorted(grammar.longest),
             "strata": list(grammar.strata.items()),
+            "recovering": grammar.recovering,
             "labels": list(grammar.labels.items()),
             "layout": grammar.layout and grammar.layout.as_data(),
         }
@@ -182,6 +183,7 @@ class _Decoder:
         )
         grammar.longest = set(map(_nonterminal, fields["longest"]))
         grammar.strata = {_nonterminal(key): Stratum(*stratum) for key, stratum in fields["strata"]}
+        grammar.recovering = list(map(_nonterminal, fields["recovering"]))
         grammar.labels = {_nonterminal(key): label for key, label in fields["labels"]}
         return grammar
 

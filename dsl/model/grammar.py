@@ -237,6 +237,8 @@ class Grammar:
     layout: FeatureLayout | None = None
     # What an unknown word may be, if the grammar says so.
     open_categories: list[Term] = field(default_factory=list)
+    # The nonterminals whose phrases may be skipped, so that reading goes on after a fault.
+    recovering: list[Nonterminal] = field(default_factory=list)
     # How trees show a nonterminal, if not by its name. None puts its daughters in its place.
     labels: dict[Nonterminal, str | None] = field(default_factory=dict)
     # If one of these is left-recursive, a call from outside its recursion gives the longest solutions first.

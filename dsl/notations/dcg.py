@@ -44,6 +44,7 @@ from hornbeam.dsl.notations.longest import declare_longest
 from hornbeam.dsl.notations.modules import Module, defined_by
 from hornbeam.dsl.notations.nonterminals import named_after
 from hornbeam.dsl.notations.priorities import stratify
+from hornbeam.dsl.notations.recovering import declare_recovering
 from hornbeam.dsl.notations.resolution import Resolver
 from hornbeam.dsl.syntax.reader import QUASI_QUOTATION, Read, Reader, Unread
 
@@ -104,6 +105,7 @@ class _Loader:
             grammar.labels[rule.key] = None if is_hidden else name[:1] + name[1:].partition("^")[0]
         grammar.labels |= dict.fromkeys(filter(grammar.is_built_in, _SHORTHANDS))
         first_rule = self._choose_start(rules)
+        declare_recovering(grammar, directives.recovering)
         self._builder.finish()
         declare_longest(grammar, directives.longest)
         if directives.priorities:

@@ -82,6 +82,7 @@ class Directives:
         self.precedences: list[Precedence] = []
         self.priorities: list[Priorities] = []
         self.longest: list[tuple[Term, Place]] = []
+        self.recovering: list[tuple[Term, Place]] = []
         # The start term can only be completed once every rule has been read.
         self.start: Callable[[], Term] | None = None
         # The goals of initialization/1, which wait for the end of their file.
@@ -224,6 +225,8 @@ class Directives:
                 self.priorities.append(Priorities(nonterminal, operators, site.place))
             case "longest", [nonterminals] if not self.program.defines(Predicate(("longest", 1))):
                 self.longest.append((nonterminals, site.place))
+            case "recover", [nonterminals] if not self.program.defines(Predicate(("recover", 1))):
+                self.recovering.append((nonterminals, site.place))
             case "open_categories", [categories] if all(map(is_callable, members(categories))):
                 grammar.open_categories += members(categories)
             case "labels", ["annotated"]:
