@@ -14,13 +14,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hornbeam.dsl.model.errors import Note, Place
-from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Rule, Stratum, Word
+from hornbeam.dsl.model.grammar import Call, Grammar, Rule, Stratum
 from hornbeam.dsl.model.operators import STANDARD, TYPES
 from hornbeam.dsl.model.terms import (
     NIL,
     NUMBERS,
     Nonterminal,
-    String,
     Struct,
     Term,
     args_of,
@@ -33,8 +32,17 @@ from hornbeam.dsl.model.terms import (
     variables,
 )
 from hornbeam.dsl.model.writer import Writer, own_names, write
+from hornbeam.dsl.notations.operator_rules import (
+    INFIX,
+    POSTFIX,
+    PREFIX,
+    Operator,
+    OperatorRules,
+    Shape,
+    shape_of,
+    spelled,
+)
 
-PREFIX, INFIX, POSTFIX = "prefix", "infix", "postfix"
 _EXAMPLE = "write :- priorities(expr//1, [op(400, yfx, [*, /]), op(500, yfx, [+, -])])."
 # For an operator that Prolog does not have.
 _USUAL = {PREFIX: (200, "fy"), INFIX: (500, "yfx"), POSTFIX: (100, "yf")}
@@ -51,57 +59,25 @@ class Priorities(NamedTuple):
     place: Place
 
 
-class Shape(NamedTuple):
-    """Where an operator stands in a rule, and its name."""
-
-    position: str
-    name: str
-
-
-def shape_of(rule: Rule) -> Shape | None:
-    """None unless the rule is, goals aside, some terminals with its own nonterminal on one side or both."""
-    items = [item for item in rule.body if type(item) is not Goal]
-    left, right = (
-        bool(items) and type(item := items[at]) is Call and nonterminal_key(item.term) == rule.key
-        for at in (0, -1)
-    )
-    between = items[left : len(items) - right]
-    words = [item.term for item in between if type(item) is Word]
-    if not (left or right) or not words or len(words) < len(between) or variables(*words):
-        return None
-    return Shape(INFIX if left and right else POSTFIX if left else PREFIX, _spelled(words))
-
-
-def _spelled(words: list[Term]) -> str:
-    """So + names the terminal [+], and "+" too."""
-    characters = [chr(word) for word in words if type(word) is int and 0 < word < 0xD800]
-    if len(characters) == len(words):
-        return "".join(characters)
-    texts = [
-        word.text if type(word) is String else word if type(word) is str else write(word) for word in words
-    ]
-    return ("" if all(len(text) == 1 for text in texts) else " ").join(texts)
-
-
 def stratify(grammar: Grammar, declarations: list[Priorities]) -> None:
-    tables: dict[Nonterminal, dict[Shape, tuple[int, str]]] = {}
+    tables: dict[Nonterminal, dict[Shape, tuple[Operator, list[Term]]]] = {}
+    places: dict[tuple[Nonterminal, Shape], Place] = {}
     for declaration in declarations:
         key = declared_nonterminal(grammar, declaration.nonterminal, declaration.place, _EXAMPLE)
-        table, shapes = (
-            tables.setdefault(key, {}),
-            {shape_of(rule) for rule in grammar.rules if rule.key == key},
-        )
-        for shape, operator in _operators(grammar, declaration):
-            if table.setdefault(shape, operator) != operator:
+        table = tables.setdefault(key, {})
+        for shape, operator, words in _operators(grammar, declaration):
+            if table.setdefault(shape, (operator, words))[0] != operator:
                 problem = f"the {shape.position} operator {shape.name} is listed twice"
                 raise grammar.error(declaration.place, problem, "give it one priority and one type")
-            if shape not in shapes:
-                text = (
-                    f"no rule of {grammar.indicator(key)} has {shape.name} as its {shape.position} operator"
-                )
-                grammar.report.notes.append(Note(declaration.place, "warning", text))
+            places[key, shape] = declaration.place
     for key, table in tables.items():
-        _divide(grammar, key, table)
+        finder = OperatorRules(grammar, key, table)
+        operators = {rule: finder.of(rule) for rule in grammar.rules_for[key]}
+        for shape in (shape for shape in table if shape not in finder.found):
+            text = f"no rule of {grammar.indicator(key)} has {shape.name} as its {shape.position} operator"
+            grammar.report.notes.append(Note(places[key, shape], "warning", text))
+        grammar.replace_rules(grammar.rules + [rule for rules in finder.parts.values() for rule in rules])
+        _divide(grammar, key, operators)
 
 
 def declared_nonterminal(grammar: Grammar, term: Term, place: Place, example: str) -> Nonterminal:
@@ -115,7 +91,7 @@ def declared_nonterminal(grammar: Grammar, term: Term, place: Place, example: st
     return key
 
 
-def _operators(grammar: Grammar, declaration: Priorities) -> list[tuple[Shape, tuple[int, str]]]:
+def _operators(grammar: Grammar, declaration: Priorities) -> list[tuple[Shape, Operator, list[Term]]]:
     terms, tail = list_parts(declaration.operators)
     found = []
     for term in terms if tail is NIL else [tail]:
@@ -129,14 +105,18 @@ def _operators(grammar: Grammar, declaration: Priorities) -> list[tuple[Shape, t
             )
         position = INFIX if len(kind) == 3 else PREFIX if kind[0] == "f" else POSTFIX
         for name in list_parts(names)[0] or [names]:
-            found.append((Shape(position, _spelled(list_parts(name)[0] or [name])), (priority, kind)))
+            words = list_parts(name)[0] or [name]
+            found.append((Shape(position, spelled(words)), Operator(priority, kind), words))
     return found
 
 
-def _divide(grammar: Grammar, key: Nonterminal, table: dict[Shape, tuple[int, str]]) -> None:
-    own = [rule for rule in grammar.rules if rule.key == key]
-    operators = {rule: table.get(shape) if (shape := shape_of(rule)) else None for rule in own}
-    strata = sorted({(0, False), *map(_stratum, operators.values())})
+def _divide(
+    grammar: Grammar, key: Nonterminal, operators: dict[Rule, list[tuple[Rule, Operator | None]]]
+) -> None:
+    own = list(operators)
+    strata = sorted(
+        {(0, False), *(_stratum(operator) for rules in operators.values() for _, operator in rules)}
+    )
 
     def rules_of(stratum: Level) -> str:
         return f"{key[0]}@{stratum[0]}{'y' if stratum[1] else ''}"
@@ -145,11 +125,15 @@ def _divide(grammar: Grammar, key: Nonterminal, table: dict[Shape, tuple[int, st
         highest = max(stratum for stratum in strata if stratum <= limit)
         return f"{rules_of(highest)}+" if highest[0] else rules_of(highest)
 
-    def moved(rule: Rule) -> Rule:
+    def moved(rule: Rule, operator: Operator | None) -> Rule:
         body = list(rule.body)
-        if operator := operators[rule]:
+        if operator:
             priority, kind = operator
-            operands = [(at, item) for at, item in enumerate(body) if type(item) is Call]
+            operands = [
+                (at, item)
+                for at, item in enumerate(body)
+                if type(item) is Call and nonterminal_key(item.term) == key
+            ]
             sides = [(letter, at == 0) for at, letter in enumerate(kind) if letter != "f"]
             for (at, call), (letter, is_left) in zip(operands, sides, strict=True):
                 limit = (priority, is_left) if letter == "y" else (priority - 1, True)
@@ -180,10 +164,11 @@ def _divide(grammar: Grammar, key: Nonterminal, table: dict[Shape, tuple[int, st
     grammar.strata |= parts
     if key in grammar.longest:
         grammar.longest.update(parts)
-    grammar.replace_rules([moved(rule) if rule in operators else rule for rule in grammar.rules] + links)
+    divided = {rule: [moved(*instance) for instance in instances] for rule, instances in operators.items()}
+    grammar.replace_rules([new for rule in grammar.rules for new in divided.get(rule, [rule])] + links)
 
 
-def _stratum(operator: tuple[int, str] | None) -> Level:
+def _stratum(operator: Operator | None) -> Level:
     return (operator[0], operator[1][0] == "y") if operator else (0, False)
 
 
