@@ -19,11 +19,14 @@ lazy_list_character_count(Count) -->
 
 tokens_left(Left, Rest, Rest) :- count_tokens(Rest, Left).
 
-% Hornbeam's machine has built-ins for these two, which ask the input.
+% Hornbeam's machine has built-ins for count_tokens/2 and location/2, which ask the input. The Prolog compiler
+% replaces count_tokens/2 and input_text/3, which take linear time as they stand here.
 count_tokens(Words, Count) :- length(Words, Count).
 
+input_text(Name, Length, Starts) :- once(text(Name, Length, Starts)).
+
 location(Left, Location) :-
-    once(text(Name, Length, Starts)),
+    input_text(Name, Length, Starts),
     (   Length == none
     ->  Location = end_of_file-Left
     ;   Count is Length - Left,

@@ -13,6 +13,8 @@ SPAN_HERE = "span here"
 # The goal in a rule's clause. It takes the list after the rule's leading words, the number of those words,
 # the list that is left, and the span.
 SPAN_BETWEEN = Predicate(("span between", 4))
+# The nonterminal for a span within a body that is an argument. notations/passed_spans.py defines it.
+SPAN_SINCE = "span since"
 
 
 def is_span(item: Item) -> TypeGuard[Goal]:

@@ -50,6 +50,7 @@ from hornbeam.dsl.model.terms import (
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.modules import Module, Modules, defined_by, split_module
 from hornbeam.dsl.notations.namespace import Definition, Namespace
+from hornbeam.dsl.notations.passed_spans import SUPPORT, with_passed_spans
 from hornbeam.dsl.syntax.reader import Reader
 
 # The built-ins that name a predicate without calling it: by a Clause, a Pattern for clauses, a Head or an Indicator.
@@ -113,7 +114,15 @@ class Resolver:
             if owner and linked != key:
                 is_shown = key in owner.exports or not owner.is_library
                 grammar.labels[nonterminal_of(linked)] = key[0] if is_shown else None
-        return [*entries, *self._library()] if self.needs_library else entries
+        if self.needs_library:
+            entries = [*entries, *self._library()]
+        is_mentioned = any(SPAN[0] in source.text for source in grammar.report.sources.values())
+        if is_mentioned and self.definitions.get(SPAN, Definition(None, SPAN)).module is None:
+            count = len(entries)
+            entries = with_passed_spans(entries, Place(os.path.join(LIBRARY, "spans.pl"), 1))
+            if len(entries) > count:
+                grammar.labels |= dict.fromkeys(SUPPORT)
+        return entries
 
     def query(self, goal: Term, module: Module) -> Term:
         self._module = module

@@ -7,6 +7,7 @@ from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Grammar, Item, Rule
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.spans import SPAN, SPAN_SINCE, has_spans
 from hornbeam.dsl.model.terms import (
     Nonterminal,
     String,
@@ -23,6 +24,7 @@ from hornbeam.dsl.model.terms import (
     postfix,
     predicate_key,
     predicate_of,
+    subterms,
 )
 from hornbeam.dsl.notations.loading import read_grammar
 from hornbeam.dsl.notations.omissions import SKIPPED_CLAUSE
@@ -47,10 +49,10 @@ def block_text(
         lines[-1] += text + " . "
     read = read_grammar(Source("\n".join(lines), file), "dcg")
     # A nonterminal that the block does not define is a predicate of the program, which may match anything.
-    outside = set(map(predicate_of, read.report.undefined))
+    outside = set(map(predicate_of, read.report.undefined)) | (read.dynamic & {SPAN})
     grammar = replace(
         read,
-        rules=[_restored(rule, read) for rule in read.rules],
+        rules=[_restored(rule, read, name) for rule in read.rules],
         dynamic=outside,
         report=replace(read.report, undefined={}),
     )
@@ -66,6 +68,7 @@ def block_text(
     text, listing = module.text(name, exports=()), Listing(STANDARD)
     listing.section("For the program", "Its clause for each nonterminal, and the messages, with their lines.")
     listing.verbatim(":- dynamic block_message/3.")
+    listing.add(Struct("block_has_spans", "true" if has_spans(grammar) else "false"))
     for note in (note for note in read.report.notes if note not in read.report.undefined.values()):
         kind = "error" if note.text.startswith(SKIPPED_CLAUSE) else "warning"
         listing.add(Struct("block_message", kind, note.place.line, String(note.text)))
@@ -114,30 +117,46 @@ class _HostCode(Code):
         # No tree is ever asked of a block.
         return Struct(",", Struct(":", self._host, goal), Struct("=", first, last))
 
+    def _asking_input(self, head: Term, body: Term) -> Term:
+        """A program may call a block at each token, so its input is only indexed for the sake of span//1."""
+        return body
+
     def write_helpers(self, listing: Listing) -> None:
         self._is_in_helpers = True
         super().write_helpers(listing)
         self._is_in_helpers = False
 
 
-def _restored(rule: Rule, grammar: Grammar) -> Rule:
+def _restored(rule: Rule, grammar: Grammar, module: str) -> Rule:
     if rule.key == _QUALIFIED:
         raise grammar.error(rule.place, "a rule in a grammar cannot be for another module")
-    pushback = tuple(map(_with_modules, rule.pushback))
-    return replace(rule, head=_with_modules(rule.head), body=_restored_body(rule.body), pushback=pushback)
+    head, pushback = _with_modules(rule.head), tuple(map(_with_modules, rule.pushback))
+    return replace(rule, head=head, body=_restored_body(rule.body, module), pushback=pushback)
 
 
-def _restored_body(body: Body) -> Body:
-    return tuple(map(_restored_item, body))
+def _restored_body(body: Body, module: str) -> Body:
+    return tuple(_restored_item(item, module) for item in body)
 
 
-def _restored_item(item: Item) -> Item:
+def _restored_item(item: Item, module: str) -> Item:
     if isinstance(item, Control):
-        return replace(item, bodies=tuple(map(_restored_body, item.bodies)))
+        return replace(item, bodies=tuple(_restored_body(body, module) for body in item.bodies))
     if isinstance(item, Clausal):
         return Clausal(Struct(item.term.name, *map(_with_modules, item.term.args)))
     is_qualified = type(item) is Call and key_of(item.term) == _QUALIFIED
-    return (Dynamic if is_qualified else type(item))(_with_modules(item.term))
+    term = _with_modules(item.term)
+    if any(type(part) is Struct and part.name == SPAN_SINCE for part in subterms(term)):
+        term = _with_runtime_spans(term, module)
+    return (Dynamic if is_qualified else type(item))(term)
+
+
+def _with_runtime_spans(term: Term, module: str) -> Term:
+    """A body that is an argument runs in the program, so its spans name the predicate of the block's module."""
+    if type(term) is not Struct:
+        return term
+    if term.name == SPAN_SINCE:
+        return Struct(":", module, Struct("span_since", *term.args))
+    return Struct(term.name, *(_with_runtime_spans(arg, module) for arg in term.args))
 
 
 def _with_modules(term: Term) -> Term:

@@ -43,6 +43,7 @@ UNGUARDED = built_ins_where(
 )
 _CATCH = "grammar_catch"
 _TEXT = Predicate(("pure_input:text", 3))
+_COUNT_TOKENS, _INPUT_TEXT = ("pure_input:count_tokens", 2), ("pure_input:input_text", 3)
 
 
 class Code:
@@ -170,7 +171,15 @@ class Code:
             for helper in grammar.clauses.get(key, ()):
                 self.has_goals = True
                 body = self._locating_refusals(helper.body, helper.place)
+                if helper.place.is_built_in:
+                    body = self._asking_input(helper.head, body)
                 listing.add(clause(callable_term(name, args_of(helper.head)), [body]))
+
+    def _asking_input(self, head: Term, body: Term) -> Term:
+        """Return the body for a clause of Hornbeam's libraries. Two of them would take time linear in the input."""
+        if key_of(head) == _COUNT_TOKENS:
+            return self.span("tokens_left", *args_of(head))
+        return self.span("once_for_input", body) if key_of(head) == _INPUT_TEXT else body
 
     def _moded(self, name: str, table: Delegation) -> Term:
         """A mode may name a predicate, which the table then calls unchecked. So it must be the grammar's own."""

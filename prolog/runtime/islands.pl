@@ -46,7 +46,9 @@ empty_island(Call, Tree, Words) :-
 %   The words that a plain clause has taken, as far as its two lists show them.
 
 consumed(Words, Rest, Leaves, Tail) :-
-    (   is_list(Words),
+    (   same_term(Words, Rest)
+    ->  Leaves = Tail
+    ;   is_list(Words),
         is_list(Rest)
     ->  length(Words, Before),
         length(Rest, After),

@@ -43,6 +43,12 @@ island_at(Call, Tree, Start, End) :-
     b_getval(hornbeam_parse, parse(Positions, _, _, _)),
     arg(Start, Positions, at(Words, _)),
     island(Call, Tree, Words, Rest),
-    length(Rest, Left),
-    functor(Positions, _, Last),
-    End is Last - Left.
+    position_of(Rest, Words, Start, End).
+
+position_of(Rest, Words, Start, End) :-
+    (   same_term(Words, Rest)
+    ->  End = Start
+    ;   Words = [_|Later],
+        Next is Start + 1,
+        position_of(Rest, Later, Next, End)
+    ).

@@ -1,8 +1,8 @@
 % span//1. The rules pass lists, and a list's length takes linear time to find. So the input's suffixes are kept in an
 % array, and a list is looked for around the last few positions that were found.
 %
-% The global variable hornbeam_input holds input(Suffixes, Hints, Length, Offset, Bounds). Argument N of Suffixes has
-% N-1 tokens, and a hint is such an N. The rest is as in span_mapping/3.
+% The global variable hornbeam_input holds input(Suffixes, Hints, Length, Offset, Bounds, Kept). Argument N of Suffixes
+% has N-1 tokens, and a hint is such an N. Kept is for once_for_input/1. The rest is as in span_mapping/3.
 
 %!  with_input(+Words, +Goal) is nondet.
 %
@@ -23,7 +23,7 @@ with_input(Words, Goal) :-
 %   counting in that list. So a program's own rules may call a block's rules piece by piece.
 
 within_input(Words, Goal) :-
-    (   nb_current(hornbeam_input, input(Suffixes, Hints, _, _, _)),
+    (   nb_current(hornbeam_input, input(Suffixes, Hints, _, _, _, _)),
         tokens_in(Words, Suffixes, Hints, Count),
         Index is Count + 1,
         arg(Index, Suffixes, Known),
@@ -49,7 +49,7 @@ begin_input(Words) :-
         Bounds = none
     ),
     Whole is Count + 1,
-    b_setval(hornbeam_input, input(Suffixes, hints(Whole, Whole, Whole), Length, Offset, Bounds)).
+    b_setval(hornbeam_input, input(Suffixes, hints(Whole, Whole, Whole), Length, Offset, Bounds, none)).
 
 suffixes(0, Words, Longer, [Words|Longer]) :-
     !.
@@ -63,7 +63,7 @@ suffixes(Count, Words, Longer, Suffixes) :-
 %   Start is the position that lies so many Leading tokens before Words. A rule asks on entry, while a hint is near.
 
 span_start(Words, Leading, Start) :-
-    b_getval(hornbeam_input, input(Suffixes, Hints, Length, _, _)),
+    b_getval(hornbeam_input, input(Suffixes, Hints, Length, _, _, _)),
     tokens_in(Words, Suffixes, Hints, Count),
     Start is max(0, Length - Count - Leading).
 
@@ -79,13 +79,39 @@ span_between(Words, Leading, Rest, Span) :-
     span_start(Words, Leading, Start),
     span_until(Start, Rest, Span).
 
+%!  span_since(+Before, +Words, ?Span)// is semidet.
+%
+%   For a body that a block's rule passes to the program. The rule had the span Before when it came to Words.
+
+span_since(span(Start, End), Words, Span, Rest, Rest) :-
+    span_between(Words, 0, Rest, span(First, Last)),
+    ( Start < End -> Span = span(Start, Last) ; Span = span(First, Last) ).
+
+%!  tokens_left(+Words, -Count) is det.
+%!  once_for_input(:Goal) is semidet.
+%
+%   For library(pure_input). Goal reads the fact that has the input's lines, which each call would copy.
+
+tokens_left(Words, Count) :-
+    (   nb_current(hornbeam_input, input(Suffixes, Hints, _, _, _, _))
+    ->  tokens_in(Words, Suffixes, Hints, Count)
+    ;   length(Words, Count)
+    ).
+
+once_for_input(Goal) :-
+    (   nb_current(hornbeam_input, Input),
+        Input = input(_, _, _, _, _, Kept)
+    ->  ( Kept == none -> once(Goal), nb_setarg(6, Input, Goal) ; Goal = Kept )
+    ;   once(Goal)
+    ).
+
 %!  span_at(+Start, +End, ?Span) is semidet.
 %
 %   For the tabling strategies, whose positions count from 1 in the words that they were given.
 
 span_at(Start, End, Span) :-
     b_getval(hornbeam_parse, parse(Positions, _, _, _)),
-    b_getval(hornbeam_input, input(_, _, Length, _, _)),
+    b_getval(hornbeam_input, input(_, _, Length, _, _, _)),
     functor(Positions, _, Final),
     First is Length - (Final - Start),
     Last is Length - (Final - End),
@@ -93,7 +119,7 @@ span_at(Start, End, Span) :-
 
 % An empty span lies at the end of the token before it.
 span_offsets(Start, End, Span) :-
-    b_getval(hornbeam_input, input(_, _, _, Offset, Bounds)),
+    b_getval(hornbeam_input, input(_, _, _, Offset, Bounds, _)),
     (   Bounds = bounds(Starts, Ends)
     ->  ( End > 0 -> arg(End, Ends, To) ; arg(1, Starts, To) ),
         ( Start < End -> Next is Start + 1, arg(Next, Starts, From) ; From = To )

@@ -13,6 +13,8 @@ The file gets one clause for each nonterminal, which calls that module. So it ow
 
 :- thread_local open_block/3,           % Source, Strategy-Tabled, File:Line
                 block_rule/3.           % Source, Line, Text
+:- multifile block_with_spans/2.        % Module, Block
+:- dynamic compiled_again/2.            % Module, and the module that calls the program's span//1
 
 %!  begin_grammar is det.
 %!  begin_grammar(+Options) is det.
@@ -50,8 +52,11 @@ expansion((:- end_grammar), Source, Clauses) :-
     ).
 expansion((Head --> Body), Source, []) :-
     add_to_block(Source, (Head --> Body)).
-expansion((:- priorities(Nonterminal, Operators)), Source, []) :-
-    add_to_block(Source, (:- priorities(Nonterminal, Operators))).
+expansion((:- Directive), Source, []) :-
+    open_block(Source, _, _),
+    nonvar(Directive),
+    is_declaration(Directive),
+    add_to_block(Source, (:- Directive)).
 expansion(begin_of_file, Source, _) :-
     retractall(open_block(Source, _, _)),
     retractall(block_rule(Source, _, _)),
@@ -61,6 +66,18 @@ expansion(end_of_file, Source, Terms) :-
     report(error, File, Line, "this begin_grammar has no end_grammar"),
     close_block(Source, Clauses),
     findall(Term, ( member(Term, Clauses) ; Term = end_of_file ), Terms).
+
+is_declaration(priorities(_, _)).
+is_declaration(Directive) :-
+    memberchk(Directive, [tokens(_), tokens(_, _), layout(_), longest(_), recover(_)]),
+    functor(Directive, Name, Arity),
+    prolog_load_context(module, Host),
+    \+ program_defines(Host, Name/Arity).
+
+program_defines(Host, Indicator) :-
+    default_module(Host, Module),
+    current_predicate(Module:Indicator),
+    !.
 
 add_to_block(Source, Term) :-
     open_block(Source, _, _),
@@ -127,13 +144,62 @@ close_block(Source, Clauses) :-
     findall(Line-Text, retract(block_rule(Source, Line, Text)), Rules),
     prolog_load_context(module, Host),
     (   Rules \== [],
-        block_module(block(Host, File, Strategy, Tabled, Rules), Module)
+        Block = block(Host, File, Strategy, Tabled, Rules),
+        (   program_defines(Host, span/3),
+            \+ ( member(_-Rule, Rules), sub_string(Rule, 0, _, _, "-->(span(") )
+        ->  module_with_own_span(Block, Module)
+        ;   block_module(Block, Module)
+        )
     ->  forall(Module:block_message(Kind, Line, Text), report(Kind, File, Line, Text)),
         findall('$source_location'(File, Line):Clause,
-                ( Module:block_clause(Line, Clause), is_new(Clause, Source, File:Line) ),
-                Clauses)
+                (   Module:block_clause(Line, Compiled),
+                    is_new(Compiled, Source, File:Line),
+                    yielding_span(Module, Host, Compiled, Clause)
+                ),
+                Entries),
+        (   Module:block_has_spans(true)
+        ->  Clauses = [ hornbeam_block:block_with_spans(Module, Block),
+                        (:- initialization(hornbeam_block:prepare_own_span(Module)))
+                      | Entries
+                      ]
+        ;   Clauses = Entries
+        )
     ;   Clauses = []
     ).
+
+% The program may define a span//1 of its own after the block. The block is then compiled again, to call that one.
+yielding_span(Module, Host, (Head :- Body), Clause) :-
+    (   Module:block_has_spans(true)
+    ->  Clause = (Head :- (   hornbeam_block:program_defines(Host, span/3)
+                          ->  hornbeam_block:call_with_own_span(Module, Head)
+                          ;   Body
+                          ))
+    ;   Clause = (Head :- Body)
+    ).
+
+call_with_own_span(Module, Head) :-
+    prepare_own_span(Module),
+    compiled_again(Module, Other),
+    once(Other:block_clause(_, (Head :- Body))),
+    call(Body).
+
+prepare_own_span(Module) :-
+    (   \+ compiled_again(Module, _),
+        block_with_spans(Module, Block),
+        arg(1, Block, Host),
+        program_defines(Host, span/3)
+    ->  with_mutex(hornbeam_block,
+                   (   compiled_again(Module, _)
+                   ->  true
+                   ;   module_with_own_span(Block, Other),
+                       assertz(compiled_again(Module, Other))
+                   ))
+    ;   true
+    ).
+
+module_with_own_span(block(Host, File, Strategy, Tabled, Rules), Module) :-
+    Rules = [Line-_|_],
+    block_module(block(Host, File, Strategy, Tabled, [Line-":-(dynamic(/(span,3)))"|Rules]), Module).
 
 % The block's own calls would not see a nonterminal's other rules.
 is_new((Head :- _), Source, File:Line) :-
