@@ -11,7 +11,7 @@ from functools import cached_property
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.productions import Daughter, Production
 from hornbeam.dsl.model.character_sets import CharacterSet, tested_by
-from hornbeam.dsl.model.grammar import Call, Goal, Word
+from hornbeam.dsl.model.grammar import Call, Goal, Grammar, Word
 from hornbeam.dsl.model.records import replace
 
 
@@ -47,7 +47,7 @@ class PlanOverClasses(Plan):
     @cached_property
     def _divided(self) -> tuple[list[Production], CharacterClasses]:
         assert self.base is not None
-        return _divided(self.base.productions)
+        return _divided(self.base.productions, self.grammar)
 
     @cached_property
     def productions(self) -> list[Production]:
@@ -58,7 +58,7 @@ class PlanOverClasses(Plan):
         return self._divided[1].of
 
 
-def _divided(productions: list[Production]) -> tuple[list[Production], CharacterClasses]:
+def _divided(productions: list[Production], grammar: Grammar) -> tuple[list[Production], CharacterClasses]:
     bodies = [list(_with_sets(production.daughters)) for production in productions]
     classes = CharacterClasses({part for body in bodies for part in body if isinstance(part, tuple)})
     named: dict[CharacterSet, Daughter] = {}
@@ -73,6 +73,9 @@ def _divided(productions: list[Production]) -> tuple[list[Production], Character
                 added.extend(Production(name, (word,), production.rule, hidden=True) for word in words)
         return named[members]
 
+    # A repetition is not in trees, and each of its productions is empty or ends with a call of itself.
+    repetitions = {key for key, label in grammar.labels.items() if label is None}
+    repetitions -= {each.key for each in productions if each.daughters and not _ends_with_head(each)}
     rewritten: list[Production] = []
     for production, body in zip(productions, bodies, strict=True):
         if len(body) == 1 and isinstance(body[0], tuple) and body[0]:
@@ -81,10 +84,14 @@ def _divided(productions: list[Production]) -> tuple[list[Production], Character
             continue
         daughters = tuple(daughter(part, production) if isinstance(part, tuple) else part for part in body)
         # A chart takes linear time on a repetition that recurses on the left, whatever follows it.
-        if production.rule.is_generated and daughters and daughters[-1].term == production.head:
+        if daughters and production.key in repetitions:
             daughters = (daughters[-1], *daughters[:-1])
         rewritten.append(replace(production, daughters=daughters))
     return rewritten + added, classes
+
+
+def _ends_with_head(production: Production) -> bool:
+    return type(last := production.daughters[-1]) is Call and last.term == production.head
 
 
 def _with_sets(daughters: tuple[Daughter, ...]) -> Iterator[Daughter | CharacterSet]:

@@ -5,6 +5,8 @@ GRAMMAR_CHARACTERS = 30_000_000
 # Of a term in a grammar, through arguments other than the last.
 NESTING = 1_000
 RULE_LENGTH = 5_000
+# In a specification's grammar: for the right side of A - B or a token rule, and for all the subtractions together.
+AUTOMATON_STATES, SUBTRACTION_STEPS = 5_000, 500_000
 SENTENCE_CHARACTERS = 20_000_000
 SENTENCE_WORDS = 2_000_000
 # Of a grammar that is trained on text, which has a rule for every three of them.

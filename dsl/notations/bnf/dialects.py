@@ -26,6 +26,7 @@ _FIRST_RULE = re.compile(r"^[^\S\n]*+(?:\[\w++\]\s*+)?(?:(<[^<>\n]++>)|\w[\w. -]
 _USUAL_NESTING = 3
 _INNERMOST_COMMENT = re.compile(rf"{_QUOTED}|(\(\*(?:(?!\(\*)[\s\S])*?\*\)|/\*[\s\S]*?\*/)")
 _RULE_NUMBER = re.compile(r"^[^\S\n]*+\[[0-9]++[a-z]?\](?=(\s*+)[\w.-]++\s*+::=)", re.MULTILINE)
+_WORDS = re.compile(r"(\w[\w\s-]*+)(=?)")
 _ISO_TOKEN = re.compile(rf"{_QUOTED}|\?[^?]*+\?|\(\*")
 _ISO_BRACKET = re.compile(r"\(\*|\*\)")
 # A page's footer, its form feed, and the next page's header, as an RFC or a draft has them.
@@ -51,8 +52,18 @@ def dialect_of(text: str, notation: str) -> Dialect:
     has_stops = re.search(r"[;.][^\S\n]*+$", bare, re.MULTILINE)
     if notation == "abnf" or re.search(r"%[xdb][0-9A-Fa-f]", bare) or (not has_stops and "/" in bare):
         return ABNF
-    has_spaced_name = re.search(r"\w[^\S\n]++\w++\s*+=", bare)
-    return ISO if "," in bare or has_spaced_name or re.search(r"[0-9]\s*+\*|\}\s*+-|\([/:]", bare) else WIRTH
+    bare = re.sub(r"//[^\n]*+", "", bare)
+    is_iso = re.search(r",|[0-9]\s*+\*|\}\s*+-|-\s*+[;.|/!)\]}]|\([/:]", bare) or _has_gap_in_name(bare)
+    return ISO if is_iso else WIRTH
+
+
+def _has_gap_in_name(text: str) -> bool:
+    """Whether a rule's name is several words, or some words in a row only name a rule when they are joined."""
+    if re.search(r"\w[^\S\n]++\w++\s*+=", text):
+        return True
+    heads = {"".join(words.split()) for words, sign in _WORDS.findall(text) if sign}
+    rows = (words.split() for words, _ in _WORDS.findall(text))
+    return any(len(row) > 1 and "".join(row) in heads and not heads.issuperset(row) for row in rows)
 
 
 def grammar_text(source: Source, dialect: Dialect) -> str:

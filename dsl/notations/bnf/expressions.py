@@ -1,9 +1,13 @@
 """The right-hand sides of a specification's rules, whichever notation they were written in."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from hornbeam.dsl.model.character_sets import CharacterSet
 from hornbeam.dsl.model.errors import Place
+
+# A larger count is halved, so that 1*998text makes a few dozen rules, and not two thousand.
+MAX_UNROLLED = 8
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class Name:
 
 @dataclass(frozen=True)
 class Prose:
-    """A description in words, which matches nothing."""
+    """A description in words, or a link to another standard, which matches nothing."""
 
     text: str
     place: Place = field(compare=False)
@@ -33,6 +37,11 @@ class Sequence:
     """Each part in turn. With no part, it is the empty text."""
 
     parts: "tuple[Expression, ...]"
+
+
+@dataclass(frozen=True)
+class Quoted(Sequence):
+    """A string of several characters. Above a token layer it is one token."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +62,7 @@ class Repetition:
 
 @dataclass(frozen=True)
 class Difference:
-    """A - B, where both must come to sets of characters."""
+    """A - B: the texts of A that are not texts of B."""
 
     left: "Expression"
     right: "Expression"
@@ -63,6 +72,7 @@ class Difference:
 Expression = Characters | Name | Prose | Sequence | Choice | Repetition | Difference
 
 EMPTY = Sequence(())
+NOTHING = Characters(())
 
 
 @dataclass
@@ -87,6 +97,39 @@ def choice(parts: list[Expression]) -> Expression:
 
 def alternatives(expression: Expression) -> tuple[Expression, ...]:
     return expression.parts if type(expression) is Choice else (expression,)
+
+
+def parts_of(expression: Expression) -> tuple[Expression, ...]:
+    match expression:
+        case Sequence(parts) | Choice(parts):
+            return parts
+        case Repetition(part):
+            return (part,)
+        case Difference(left, right):
+            return left, right
+    return ()
+
+
+def subexpressions(expression: Expression) -> Iterator[Expression]:
+    yield expression
+    for part in parts_of(expression):
+        yield from subexpressions(part)
+
+
+def unrolled(repetition: Repetition) -> Expression:
+    """One step of a repetition. Longer ways come first, so that the first parse is greedy."""
+    part, least, most = repetition.part, repetition.least, repetition.most
+    if most == 0:
+        return EMPTY
+    if least and least != most:
+        return Sequence((Repetition(part, least, least), Repetition(part, 0, most and most - least)))
+    if least:
+        half = Repetition(part, least // 2, least // 2)
+        return part if least == 1 else sequence([half, half, part] if least % 2 else [half, half])
+    if most is None or most <= MAX_UNROLLED:
+        return Choice((sequence([part, Repetition(part, 0, most and most - 1)]), EMPTY))
+    power = 1 << (most.bit_length() - 1)
+    return Choice((Repetition(part, power, most), Repetition(part, 0, power - 1)))
 
 
 def shown(expression: Expression, is_operand: bool = False) -> str:

@@ -14,7 +14,6 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}", "(/": "/)", "(:": ":)"}
 _ABNF_HINTS = {
     "|": "ABNF separates alternatives with /",
     "'": "a string in ABNF stands in double quotes",
-    "#": 'HTTP\'s 1#item is not ABNF; write item *( OWS "," OWS item )',
     "%": 'write a character as %x41, a range as %x41-5A, and a string of exact case as %s"Ab"',
     "+": "ABNF repeats with a prefix: 1*item",
     "?": "what is optional stands in [ ]",

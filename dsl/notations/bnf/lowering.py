@@ -5,18 +5,24 @@ and that has one derivation for each way to divide its text into items. A set is
 """
 
 import os
-from collections import deque
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from hornbeam.dsl.disk.decoding import read_source
+from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.character_sets import CharacterSet, difference, membership_test, union
 from hornbeam.dsl.model.errors import LIBRARY, Place
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Rule, Word
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import Var, nonterminal_key
-from hornbeam.dsl.notations.bnf.dialects import ABNF, dialect_of
+from hornbeam.dsl.notations.bnf.automata import Automata, NotRegular, TooLarge
+from hornbeam.dsl.notations.bnf.dialects import ABNF, ISO, Dialect, dialect_of
 from hornbeam.dsl.notations.bnf.expressions import (
     EMPTY,
+    MAX_UNROLLED,
+    NOTHING,
     Characters,
     Choice,
     Definition,
@@ -28,15 +34,14 @@ from hornbeam.dsl.notations.bnf.expressions import (
     Sequence,
     alternatives,
     choice,
-    sequence,
     shown,
+    unrolled,
 )
 from hornbeam.dsl.notations.bnf.faults import example
 from hornbeam.dsl.notations.bnf.reading import read_definitions
+from hornbeam.dsl.notations.bnf.subtraction import Subtraction
 from hornbeam.dsl.notations.builder import Builder
 
-# A larger count is halved, so that 1*998text makes a few dozen rules, and not two thousand.
-_MAX_UNROLLED = 8
 _MAX_NAME_LENGTH = 40
 
 
@@ -44,9 +49,8 @@ def read_specification(source: Source, notation: str) -> Grammar:
     dialect = dialect_of(source.text, notation)
     if not (definitions := read_definitions(source, dialect)):
         raise source.fault("there is no grammar rule here", example(dialect))
-    return _Lowering(
-        Builder(source, "abnf" if dialect is ABNF else notation.replace("abnf", "ebnf")), definitions
-    ).grammar()
+    builder = Builder(source, "abnf" if dialect is ABNF else notation.replace("abnf", "ebnf"))
+    return _Lowering(builder, dialect, definitions).grammar()
 
 
 @cache
@@ -58,14 +62,19 @@ def _core() -> tuple[Source, dict[str, Definition]]:
 class _Lowering:
     """`_pending` has the definitions whose rules are still to be made. Each gets there once."""
 
-    def __init__(self, builder: Builder, definitions: list[Definition]) -> None:
+    def __init__(self, builder: Builder, dialect: Dialect, definitions: list[Definition]) -> None:
         self._builder, self._grammar = builder, builder.grammar
-        self._is_abnf = self._grammar.notation == "abnf"
+        self._dialect, self._is_abnf = dialect, dialect is ABNF
         self._definitions: dict[str, list[Definition]] = {}
         for definition in definitions:
             self._define(definition)
         self._pending = deque(self._definitions.values())
         self._repetitions: dict[Repetition, str] = {}
+        self._name_uses: Counter[str] = Counter()
+        self._automata = Automata(self._meaning)
+        self._subtraction = Subtraction(self._automata, self._copy)
+        # The rules that a subtraction has named, and whose bodies it has yet to give.
+        self._copies: deque[tuple[str, Callable[[], Expression]]] = deque()
         self._place = definitions[0].place
         self._grammar.start = definitions[0].name
 
@@ -81,6 +90,8 @@ class _Lowering:
         return self._builder.finish()
 
     def _key(self, name: str) -> str:
+        if self._dialect is ISO:
+            return name.replace(" ", "")
         return name.lower() if self._is_abnf else name
 
     def _define(self, definition: Definition) -> None:
@@ -110,6 +121,21 @@ class _Lowering:
             self._pending.append([core])
         return self._definitions.get(self._key(name), [])
 
+    def _meaning(self, part: Name | Prose) -> Expression:
+        """What an automaton reads in place of a name, or of prose."""
+        if isinstance(part, Prose):
+            self._warn_of(part)
+        elif found := self._lookup(part.text):
+            return choice(list(dict.fromkeys(way for each in found for way in alternatives(each.expression))))
+        elif self._is_empty(part.text):
+            return EMPTY
+        else:
+            self._warn(self._place, f"{part.text} is not defined, so it matches nothing")
+        return NOTHING
+
+    def _is_empty(self, name: str) -> bool:
+        return name == "empty" and self._grammar.notation == "bnf" and not self._lookup(name)
+
     def _ways(self, expression: Expression) -> list[Expression]:
         """Its alternatives. Neighbouring sets are joined unless they overlap, which would lose a parse."""
         ways: list[Expression] = []
@@ -129,15 +155,15 @@ class _Lowering:
         match expression:
             case Characters(members):
                 return _terminal(members)
-            case Difference(place=place):
-                return _terminal(self._members(expression, place, ()))
+            case Difference():
+                return self._body(self._subtracted(expression))
             case Prose():
                 self._warn_of(expression)
                 return _terminal(())
+            case Name(text) if self._is_empty(text):
+                return ()
             case Name(text):
                 found = self._lookup(text)
-                if not found and text == "empty" and self._grammar.notation == "bnf":
-                    return ()
                 return (Call(found[0].name if found else text),)
             case Sequence(parts):
                 return tuple(item for part in parts for item in self._body(part))
@@ -148,51 +174,66 @@ class _Lowering:
                 return self._repeated(expression)
 
     def _warn_of(self, prose: Prose) -> None:
-        if not any(note.place == prose.place for note in self._grammar.report.notes):
-            self._builder.note(prose.place, f"{prose.text} is prose, so it matches nothing")
+        kind = "a link" if prose.text.startswith("[") else "prose"
+        self._warn(prose.place, f"{prose.text} is {kind}, so it matches nothing")
+
+    def _warn(self, place: Place, text: str) -> None:
+        if not any((note.place, note.text) == (place, text) for note in self._grammar.report.notes):
+            self._builder.note(place, text)
 
     def _repeated(self, repetition: Repetition) -> Body:
         part, least, most = repetition.part, repetition.least, repetition.most
-        if most == 0:
-            return ()
+        if most == 0 or (least and least != most):
+            return self._body(unrolled(repetition))
         if (least, most) == (0, 1):
             return (Control(";", (*map(self._body, self._ways(part)), ())),)
-        if least and least != most:
-            rest = Repetition(part, 0, None if most is None else most - least)
-            return self._repeated(Repetition(part, least, least)) + self._repeated(rest)
-        if least == 1 or (0 < least <= _MAX_UNROLLED and type(part) in (Name, Characters)):
+        if least == 1 or (0 < least <= MAX_UNROLLED and type(part) in (Name, Characters)):
             return self._body(Sequence((part,) * least))
         return (Call(self._nonterminal_for(repetition)),)
 
     def _nonterminal_for(self, repetition: Repetition) -> str:
         """It is named as it is written, and all the rules that have it share it."""
         if repetition not in self._repetitions:
-            text = shown(repetition)
-            name = text if len(text) <= _MAX_NAME_LENGTH else f"{text[: _MAX_NAME_LENGTH - 3]}..."
-            while (name, 0) in self._grammar.labels or name in self._definitions:
-                name += "'"
-            self._repetitions[repetition], self._grammar.labels[nonterminal_key(name)] = name, None
-            self._pending.appendleft([Definition(name, _unrolled(repetition), self._place)])
+            self._repetitions[repetition] = name = self._new_name(shown(repetition))
+            self._pending.appendleft([Definition(name, unrolled(repetition), self._place)])
         return self._repetitions[repetition]
 
-    def _members(self, expression: Expression, place: Place, within: tuple[str, ...]) -> CharacterSet:
-        """Of an operand of A - B. `within` has the rules on the way to it."""
-        match expression:
-            case Characters(members):
-                return members
-            case Prose():
-                self._warn_of(expression)
-                return ()
-            case Choice(parts):
-                return union(pair for part in parts for pair in self._members(part, place, within))
-            case Difference(left, right):
-                return difference(self._members(left, place, within), self._members(right, place, within))
-            case Name(text) if text not in within and (found := self._lookup(text)):
-                return self._members(choice([each.expression for each in found]), place, (*within, text))
-        problem = f"both sides of - must be sets of single characters, and {shown(expression)[:60]} is not"
-        raise self._grammar.error(
-            place, problem, "a context-free grammar cannot subtract longer texts; spell it out"
-        )
+    def _new_name(self, text: str, label: str | None = None) -> str:
+        """Name a generated rule. Without a label, trees leave it out."""
+        name = stem = text if len(text) <= _MAX_NAME_LENGTH else f"{text[: _MAX_NAME_LENGTH - 3]}..."
+        while (name, 0) in self._grammar.labels or self._key(name) in self._definitions:
+            self._name_uses[stem] += 1
+            name = f"{stem}'{self._name_uses[stem]}"
+        self._grammar.labels[nonterminal_key(name)] = label
+        return name
+
+    def _subtracted(self, subtraction: Difference) -> Expression:
+        with self._explaining(subtraction.place, "this subtraction"):
+            expression = self._subtraction.rewritten(subtraction)
+            while self._copies:
+                name, body = self._copies.popleft()
+                self._pending.append([Definition(name, body(), self._place)])
+        return expression
+
+    def _copy(self, original: Expression, body: Callable[[], Expression]) -> Name:
+        """A copy of one of the user's rules has that rule's label."""
+        label = self._lookup(original.text)[0].name if type(original) is Name else None
+        name = self._new_name(label or f"{shown(original, True)} - ...", label)
+        self._copies.append((name, body))
+        return Name(name)
+
+    @contextmanager
+    def _explaining(self, place: Place, subject: str) -> Iterator[None]:
+        try:
+            yield
+        except NotRegular as error:
+            problem = f"what follows - must be regular, but {error} embeds itself"
+            hint = "a rule there may call itself only at its start, or only at its end"
+            raise self._grammar.error(place, problem, hint) from None
+        except TooLarge:
+            problem = f"{subject} is too large to build"
+            hint = f"an automaton may have {limits.AUTOMATON_STATES:,} states; large counts need many"
+            raise self._grammar.error(place, problem, hint) from None
 
 
 def _terminal(members: CharacterSet) -> Body:
@@ -200,15 +241,3 @@ def _terminal(members: CharacterSet) -> Body:
         return (Word(members[0][0]),)
     code = Var("C")
     return Word(code), Goal(membership_test(members, code))
-
-
-def _unrolled(repetition: Repetition) -> Expression:
-    """One step of an exact count, or of one from nought. Longer ways come first, so that the first parse is greedy."""
-    part, least, most = repetition.part, repetition.least, repetition.most
-    if least:
-        half = Repetition(part, least // 2, least // 2)
-        return sequence([half, half, part] if least % 2 else [half, half])
-    if most is None or most <= _MAX_UNROLLED:
-        return Choice((sequence([part, Repetition(part, 0, most and most - 1)]), EMPTY))
-    power = 1 << (most.bit_length() - 1)
-    return Choice((Repetition(part, power, most), Repetition(part, 0, power - 1)))

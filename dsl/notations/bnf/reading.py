@@ -4,7 +4,7 @@ import re
 
 from lark import Token, Tree, UnexpectedInput
 
-from hornbeam.dsl.model.character_sets import MAX_CODE, complement, union
+from hornbeam.dsl.model.character_sets import MAX_CODE, difference, union
 from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.notations.bnf.dialects import ABNF, Dialect, grammar_text
@@ -16,6 +16,7 @@ from hornbeam.dsl.notations.bnf.expressions import (
     Expression,
     Name,
     Prose,
+    Quoted,
     Repetition,
     choice,
     sequence,
@@ -27,6 +28,8 @@ _BASES = {"b": (2, "binary"), "d": (10, "decimal"), "x": (16, "hexadecimal")}
 _SUFFIXES = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _EPSILONS = ("\u03b5", "\u03f5")
 _MAX_DIGITS = 9
+# The rule Char of XML 1.0, over which the W3C's [^x] ranges.
+_XML_CHARACTERS = ((0x9, 0xA), (0xD, 0xD), (0x20, 0xD7FF), (0xE000, 0xFFFD), (0x10000, MAX_CODE))
 _IN_CLASS = r"#x[0-9A-Fa-f]+|."
 _CLASS_MEMBER = re.compile(rf"({_IN_CLASS})(?:-({_IN_CLASS}))?")
 
@@ -47,11 +50,13 @@ class _Reader:
         self._source, self._dialect = source, dialect
 
     def definition(self, tree: Tree[Token]) -> Definition:
-        head, sign, body = tree.children
+        *words, sign, body = tree.children
+        head = words[0]
         assert isinstance(head, Token)
         if self._dialect is ABNF:
             self._check_indentation(head, tree)
-        return Definition(_name(head), self._expression(body), self._place(head), sign == "=/")
+        name = _name(" ".join(map(str, words)))
+        return Definition(name, self._expression(body), self._place(head), sign == "=/")
 
     def _check_indentation(self, head: Token, tree: Tree[Token]) -> None:
         """Otherwise a rule without its =, or a line of prose, would pass for the rest of the rule before."""
@@ -74,30 +79,26 @@ class _Reader:
                 return Repetition(self._expression(part), 0, None)
             case "suffixed", [part, Token() as suffix]:
                 return Repetition(self._expression(part), *_SUFFIXES[suffix])
+            case "repetition", [Token() as count, part] if "#" in count:
+                return _list_of(self._expression(part), *self._bounds(count))
             case "repetition", [Token() as count, part]:
                 return Repetition(self._expression(part), *self._bounds(count))
             case "difference", [left, Token() as minus, *right]:
-                return self._difference(self._expression(left), minus, list(map(self._expression, right)))
+                excepted = sequence(list(map(self._expression, right)))
+                return Difference(self._expression(left), excepted, self._place(minus))
             case "span", [Token() as first, Token() as last] if len(first) == len(last) == 3:
                 return Characters((self._range(first, ord(first[1]), ord(last[1])),))
         raise self._error(next(node.scan_values(bool)), "a range goes from one character to another")
-
-    def _difference(self, left: Expression, minus: Token, right: list[Expression]) -> Expression:
-        if right and right[0] != EMPTY:
-            return Difference(left, right[0], self._place(minus))
-        if type(left) is not Repetition:
-            raise self._error(minus, "expected something after -")
-        return Repetition(left.part, max(left.least, 1), left.most)
 
     def _leaf(self, token: Token) -> Expression:
         match token.type:
             case "NAME" | "ANGLED":
                 return Name(_name(token))
-            case "PROSE":
+            case "PROSE" | "LINK":
                 return Prose(" ".join(token.split()), self._place(token))
             case "CASELESS":
                 letters = token[token.index('"') + 1 : -1]
-                return sequence(
+                return _quoted(
                     [_one_of(char + char.swapcase() if char.isascii() else char) for char in letters]
                 )
             case "NUMBERS":
@@ -107,13 +108,12 @@ class _Reader:
             case "CLASS":
                 return self._class(token)
             case "BARE":
-                return EMPTY if token in _EPSILONS else sequence(list(map(_one_of, token)))
-        return sequence(list(map(_one_of, token[3:-1] if token.type == "EXACT" else token[1:-1])))
+                return EMPTY if token in _EPSILONS else _quoted(list(map(_one_of, token)))
+        return _quoted(list(map(_one_of, token[3:-1] if token.type == "EXACT" else token[1:-1])))
 
     def _bounds(self, count: Token) -> tuple[int, int | None]:
-        least, star, most = (
-            count.rstrip("* \t\n").partition("*") if count.type == "TIMES" else count.partition("*")
-        )
+        text = count.rstrip("* \t\n") if count.type == "TIMES" else count.replace("#", "*")
+        least, star, most = text.partition("*")
         if max(len(least), len(most)) > _MAX_DIGITS:
             raise self._error(
                 count, f"a count may have at most {_MAX_DIGITS} digits", "for any number, leave it out"
@@ -133,13 +133,13 @@ class _Reader:
                 raise self._error(token, f"{numeral[:20]} is not a {adjective} code of a character", hint)
         codes = [int(numeral, base) for numeral in numerals]
         pairs = [codes] if "-" in token else [[code, code] for code in codes]
-        return sequence([Characters((self._range(token, *pair),)) for pair in pairs])
+        return _quoted([Characters((self._range(token, *pair),)) for pair in pairs])
 
     def _class(self, token: Token) -> Expression:
         is_negated = token.startswith("[^") and len(token) > 3
         pairs = _CLASS_MEMBER.findall(token[2 if is_negated else 1 : -1])
         members = union(self._range(token, _code(first), _code(last or first)) for first, last in pairs)
-        return Characters(complement(members) if is_negated else members)
+        return Characters(difference(_XML_CHARACTERS, members) if is_negated else members)
 
     def _range(self, token: Token, first: int, last: int) -> tuple[int, int]:
         if first > last:
@@ -155,8 +155,21 @@ class _Reader:
         return self._source.error(self._place(token), problem, hint or example(self._dialect))
 
 
-def _name(token: Token) -> str:
+def _name(token: str) -> str:
     return " ".join(token.strip("<>").split())
+
+
+def _quoted(characters: list[Expression]) -> Expression:
+    return Quoted(tuple(characters)) if len(characters) > 1 else sequence(characters)
+
+
+def _list_of(item: Expression, least: int, most: int | None) -> Expression:
+    """HTTP's list, in the form that RFC 9110 allows a sender: it has no empty items."""
+    if most == 0:
+        return EMPTY
+    blanks = Repetition(_one_of(" \t"), 0, None)
+    further = Repetition(sequence([blanks, _one_of(","), blanks, item]), max(least - 1, 0), most and most - 1)
+    return sequence([item, further]) if least else Repetition(sequence([item, further]), 0, 1)
 
 
 def _one_of(characters: str) -> Expression:

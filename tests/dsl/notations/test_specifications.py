@@ -192,3 +192,28 @@ def test_control_characters_can_come_next():
 def test_a_result_with_a_vast_count_can_be_printed():
     result = hornbeam.Parser(hornbeam.loads('s = *("x" / t)\nt = "x"', "abnf")).parse("x" * 15_000)
     assert (result.count, repr(result)) == (2**15_000, "<Result parsed: count 2.818e+4515>")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        's = "a" / "b" ! "cd";',
+        's = "a" | ot her;\nother = "b" | "cd";',
+        's = "a" | the\n  other one;\nthe oth\ner one = "b" | "c", "d";',
+        's = ["a" / "b" / "cd"]-;',
+    ],
+)
+def test_iso_has_gaps_in_names_and_other_bars(text):
+    assert counts(text, "ebnf", ["a", "b", "cd", "", "ab"]) == [1, 1, 1, 0, 0]
+
+
+def test_a_negated_class_ranges_over_the_characters_of_xml():
+    assert counts("s ::= [^x]", "ebnf", "\t\U0001f600x\x00\x1f\ufffe") == [1, 1, 0, 0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("count", "lengths"), [("#", range(5)), ("2#3", [2, 3]), ("#1", [0, 1]), ("#0", [0])]
+)
+def test_a_list_has_its_bounds(count, lengths):
+    texts = [" ,\t".join("x" * length) for length in range(5)]
+    assert counts(f's = {count}"x"', "abnf", texts) == [length in lengths for length in range(5)]

@@ -28,7 +28,7 @@ def squeezed(items):
 def loaded(case, folder):
     """The `files` of a case lie beside its grammar."""
     if "files" not in case:
-        return hornbeam.loads(case["grammar"], format=case.get("format", "dcg"))
+        return hornbeam.loads(case["grammar"], format=case.get("format", "dcg"), **case.get("load", {}))
     for name, text in {**case["files"], "main.pl": case["grammar"]}.items():
         (folder / name).write_text(text, "utf-8")
     return hornbeam.load(folder / "main.pl")
