@@ -69,6 +69,9 @@ class Backbone:
     def may_be_empty(self, body: Body) -> bool:
         return _may_be_empty(body, self.nullable)
 
+    def corners_of(self, body: Body) -> Iterator[Nonterminal]:
+        return _corners(body, self.nullable)
+
     def _units(self, body: Body) -> Iterator[Nonterminal]:
         solid = [item for item in body if not _may_be_empty((item,), self.nullable)]
         for item in () if len(solid) > 1 else solid or body:

@@ -8,6 +8,7 @@ from typing import Protocol
 
 from hornbeam.dsl.model.bodies import is_conditional
 from hornbeam.dsl.model.grammar import Body, Call, Clausal, Clause, Control, Dynamic, Goal, Item, Rule, Word
+from hornbeam.dsl.model.marks import BEGIN, NODE_MARKS, SPAN_FROM, Mark
 from hornbeam.dsl.model.spans import SPAN_BETWEEN, is_span, span_of
 from hornbeam.dsl.model.terms import (
     CONS,
@@ -31,7 +32,7 @@ class Target(Protocol):
     def call(self, nonterminal: Term, tree: Var | None, before: Term, after: Term) -> Term: ...
 
     def support(self, name: str, *args: Term) -> Term:
-        """A call of consumed/4, derive_body/5 or SPAN_BETWEEN."""
+        """A call of consumed/4, derive_body/5, SPAN_BETWEEN or one of NODE_MARKS."""
 
 
 class Translation:
@@ -77,7 +78,7 @@ class Translation:
         goals: list[Term] = []
         daughters = hole = Var("Ds")
         for at, item in enumerate(body):
-            if type(item) is Goal or (type(item) is Control and item.name in ("!", "\\+")):
+            if isinstance(item, Goal) or (type(item) is Control and item.name in ("!", "\\+")):
                 goals.append(self._test(item, before))
                 continue
             following, rest = after if at == len(body) - 1 else self._list(), Var("Ds")
@@ -93,6 +94,8 @@ class Translation:
         return goals
 
     def _test(self, item: Item, words: Term) -> Term:
+        if isinstance(item, Mark):
+            return self._mark(item, words)
         if is_span(item):
             return self._owner.support(SPAN_BETWEEN[0], *self._start, words, span_of(item))
         if type(item) is Goal:
@@ -101,6 +104,13 @@ class Translation:
         return (
             "!" if item.name == "!" else Struct("\\+", self._branch(item.bodies[0], words, Var(), Var(), NIL))
         )
+
+    def _mark(self, mark: Mark, words: Term) -> Term:
+        if mark.kind == BEGIN:
+            return Struct("=", mark.operands[0], words)
+        if mark.kind == SPAN_FROM:
+            return self._owner.support(SPAN_BETWEEN[0], mark.operands[0], 0, words, mark.operands[1])
+        return self._owner.support(mark.kind, *mark.operands, words)
 
     def _item(self, item: Item, before: Term, after: Term, first: Var, last: Var) -> Term:
         if type(item) is Word:
@@ -146,6 +156,8 @@ class _Plain:
     def support(self, name: str, *args: Term) -> Term:
         if name == SPAN_BETWEEN[0]:
             return Struct(name, *args)
+        if name in NODE_MARKS:
+            return "true"
         body, _, _, before, after = args
         is_closure = type(body) is Struct and body.name == "call"
         return extended(body, before, after) if is_closure else Struct("phrase", body, before, after)

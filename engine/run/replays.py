@@ -45,16 +45,23 @@ class Search:
     def __init__(self, solver: Solver, settings: Settings, first: bool, words: TokenList) -> None:
         self.solver, self.settings, self.first, self.words = solver, settings, first, words
         self._state, self.counts = solver.state(), Counts()
+        # If the settings are for rewritten rules, those under which the written rules have the same parses.
+        self.written_settings: Settings | None = None
 
     def query(self, observer: "Observer | None" = None) -> Query:
         """Return the query, in a program that tells an observer what it does."""
-        settings = self.settings if observer is None else replace(self.settings, observer=observer)
+        settings = self.settings
+        if observer is not None:
+            own = settings if observer.follows_rewriting else self.written_settings or settings
+            settings = replace(own, observer=observer)
         return self.solver.parse_query(settings, self.first, self.words)
 
-    def run(self, budget: Budget) -> int:
+    def run(self, budget: Budget, max_solutions: int | None = None) -> int:
         self.has_table = self.solver.has_table(query := self.query())
         try:
-            return self.solver.run(query, max_solutions=1 if self.first else None, budget=budget)
+            return self.solver.run(
+                query, max_solutions=max_solutions or (1 if self.first else None), budget=budget
+            )
         finally:
             self.counts = self.solver.counts
 

@@ -15,7 +15,7 @@ from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import LimitReached, Unsupported
-from hornbeam.engine.run import routing
+from hornbeam.engine.run import rewriting, routing
 from hornbeam.engine.run.facts import Tables, tabled_by_auto
 from hornbeam.engine.run.replays import Replays, Search
 from hornbeam.engine.run.result import DeferredWork, Result, Work
@@ -110,6 +110,8 @@ class TopDownRunner(Runner):
             solver.foreign.journal, compile_seconds = journal, solver.compile_seconds
             solver.clock.restart(self.rules.clock.limit)
             try:
+                if found := self._search_rewritten(words, request, attempt):
+                    return found
                 return self.search_words(
                     Search(solver, self._settings_for(attempt.tables), request.first, words), request, attempt
                 )
@@ -117,6 +119,26 @@ class TopDownRunner(Runner):
                 solver.release()
                 seconds = self.rules.clock.elapsed() - (solver.compile_seconds - compile_seconds)
                 self._work = self._work._replace(seconds=seconds)
+
+    @cached_property
+    def _rewriting(self) -> rewriting.Findings | None:
+        return rewriting.findings(self.plan) if self.settings.optimises else None
+
+    def _search_rewritten(self, words: TokenList, request: Request, attempt: Attempt) -> Found | None:
+        """Return None if the rewritten rules leave the result open."""
+        if attempt.leading_round is None or not attempt.steps or (known := self._rewriting) is None:
+            return None
+        solver, settings = self.solver, replace(self.settings, tabled=known.tabled, rewrites=True)
+        search = Search(solver, settings, request.first, words)
+        search.written_settings = self._settings_for(Tables.ALL)
+        if (solutions := rewriting.solutions(search, attempt, known.keeps_order)) is None:
+            return None
+        count = count_derivations(solver.machine, solutions, solver.clock) if solutions else 0
+        is_packed = solver.machine.has_packed_outputs and count > solutions
+        if is_packed or (count > 1 and not known.keeps_order):
+            return None
+        self._search, self._work = search, Work(search.counts.steps, search.counts.stack_cells, 0.0, None)
+        return count, rewriting.RewrittenReplays(search, self, request) if solutions else None
 
     def search_words(self, search: Search, request: Request, attempt: Attempt) -> Found:
         solver, settings, self._search = search.solver, search.settings, search

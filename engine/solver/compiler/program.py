@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.prefixes import POSITION
+from hornbeam.dsl.analysis.rewriting.rewriter import rewritten
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Call, Rule
 from hornbeam.dsl.model.grammar import Goal as GoalItem
@@ -84,10 +85,14 @@ class Program:
     """Each procedure is made when a call of it is first met, and compiled at the latest when it is first called."""
 
     def __init__(self, plan: Plan, settings: Settings, host: Host, image: Image) -> None:
+        rewriting = rewritten(plan) if settings.rewrites else None
+        written, plan = plan.grammar.rules, rewriting.plan if rewriting else plan
         self._plan, self._grammar, self._settings, self._host = plan, plan.grammar, settings, host
         self.clock = clock = host.clock
         self._assembler, self._observer = Assembler(image), settings.observer or SILENT
-        self._sources = Sources(plan, settings.tabled, self._observer, clock)
+        self._sources = Sources(
+            plan, settings.tabled, self._observer, clock, written, rewriting.origins if rewriting else {}
+        )
         self._specialiser, self._unfolder = Specialiser(self._sources, clock), Unfolder(clock)
         self._tokens = Tokens(settings.character_tag or CODE_TAG)
         self._lookahead = Lookahead(self._tokens, self._clauses, settings.optimises, clock)

@@ -26,6 +26,8 @@ class Settings:
     unshared: frozenset[Predicate] = frozenset()
     # Whether a call that a cut follows gives its repeated solutions, as backtracking would.
     keeps_repetitions: bool = False
+    # Whether to compile the rules of dsl/analysis/rewriting in place of those that were written.
+    rewrites: bool = False
 
     def cache_key(self) -> str | None:
         """Return a text that is the same in every process, or None if the code must not be cached."""

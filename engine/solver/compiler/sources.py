@@ -5,9 +5,11 @@ from functools import cached_property
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.restriction import restricted
+from hornbeam.dsl.analysis.rewriting.corners import Origin
 from hornbeam.dsl.model.builtins import CONTROL
 from hornbeam.dsl.model.errors import Place
 from hornbeam.dsl.model.grammar import Body, Clausal, Rule, terms_of
+from hornbeam.dsl.model.marks import NODE_MARKS, Mark
 from hornbeam.dsl.model.spans import SPAN_BETWEEN
 from hornbeam.dsl.model.terms import (
     Predicate,
@@ -51,6 +53,9 @@ class Observer:
     watches_frontier = False
     # Whether the code that it adds depends on its class alone, so that the cache may keep that code.
     is_stateless = False
+    # Whether it can watch rewritten rules, and whether it then needs their marks for the nodes of trees.
+    follows_rewriting = False
+    sees_nodes = False
 
     def query(self, goal: Term) -> Term:
         """What to run in place of the call of the start term."""
@@ -72,6 +77,14 @@ class Observer:
         """The goals of a rule's clause. `lists` are its input, the rest before any pushback, and the rest after."""
         return goals
 
+    def rewritten_clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
+        """As `clause`, for a part of the written rule with this number. The first list is where that rule began."""
+        return self.clause(number, head, lists, goals)
+
+    def node(self, kind: str, number: int, words_before: int, words: Term) -> Term:
+        """The goal for one of NODE_MARKS."""
+        return "true"
+
 
 SILENT = Observer()
 
@@ -79,8 +92,17 @@ SILENT = Observer()
 class Sources:
     """Each predicate's clauses are made once. A nonterminal is the predicate with two more arguments."""
 
-    def __init__(self, plan: Plan, tabled: frozenset[Predicate], observer: Observer, clock: Clock) -> None:
-        self._clock = clock
+    def __init__(
+        self,
+        plan: Plan,
+        tabled: frozenset[Predicate],
+        observer: Observer,
+        clock: Clock,
+        written: list[Rule],
+        origins: dict[Rule, Origin],
+    ) -> None:
+        """An observer knows each rule by its number among the `written` ones, or by that of its origin."""
+        self._clock, self._written, self._origins = clock, written, origins
         self._plan, self._grammar, self._tabled, self._observer = plan, plan.grammar, tabled, observer
         self._made: dict[tuple[Predicate, Scope], list[SourceClause]] = {}
 
@@ -115,17 +137,22 @@ class Sources:
 
     @cached_property
     def _numbers(self) -> dict[Rule, int]:
-        return {rule: at for at, rule in enumerate(self._grammar.rules)}
+        return {rule: at for at, rule in enumerate(self._written)}
 
     def _translated(self, rule: Rule) -> SourceClause:
         self._clock.check()
-        number = self._numbers[rule]
+        origin = self._origins.get(rule)
+        number = origin.number if origin else self._numbers[rule]
+        if origin and not self._observer.sees_nodes:
+            body = tuple(item for item in rule.body if not (type(item) is Mark and item.kind in NODE_MARKS))
+            rule = replace(rule, body=body)
         if predicate_of(rule.key) in self._tabled:
             rule = restricted(rule, self._plan.everything)
         observed = replace(rule, body=self._observer.body(number, rule))
         before, after, goals = _translation(observed, self._observer)
         rest = list_parts(args_of(goals[-1])[1])[1] if rule.pushback else after
-        goals = self._observer.clause(number, rule.head, [before, rest, after], goals)
+        observe = self._observer.rewritten_clause if origin else self._observer.clause
+        goals = observe(number, rule.head, [(origin and origin.start) or before, rest, after], goals)
         return SourceClause((*args_of(rule.head), before, after), chain(",", goals), rule.place, Scope.USER)
 
 
@@ -166,6 +193,10 @@ class _Target:
     def support(self, name: str, *args: Term) -> Term:
         if name == SPAN_BETWEEN[0]:
             return Struct(name, *args)
+        if name in NODE_MARKS:
+            number, words_before, words = args
+            assert type(number) is int and type(words_before) is int
+            return self._observer.node(name, number, words_before, words)
         body, _, _, before, after = args
         return Struct("call", body, before, after)
 

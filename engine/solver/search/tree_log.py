@@ -5,6 +5,7 @@ from functools import cached_property
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.grammar import Control, Goal, Item, Word
+from hornbeam.dsl.model.marks import CLOSE, OPEN
 from hornbeam.dsl.model.terms import NIL, Predicate, Term, args_of, chain, list_parts, predicate_of
 from hornbeam.engine.solver.compiler.procedures import private
 from hornbeam.engine.solver.compiler.sources import Observer
@@ -19,7 +20,7 @@ def note(event: Event, words: Term, rule: int = 0, words_before: int = 0) -> Ter
 class TreeLogger(Observer):
     """A rule that trees leave out logs nothing, and so keeps its last call and its scans."""
 
-    is_stateless = True
+    is_stateless = follows_rewriting = sees_nodes = True
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
@@ -41,6 +42,15 @@ class TreeLogger(Observer):
         if self._parsing.isdisjoint(calls(goal)):
             return goal
         return chain(",", [note(Event.ENTER_GOAL, NIL), goal, note(Event.EXIT_GOAL, NIL)])
+
+    def node(self, kind: str, number: int, words_before: int, words: Term) -> Term:
+        if kind == CLOSE:
+            return note(Event.EXIT_RULE, words)
+        event = Event.ENTER_RULE if kind == OPEN else Event.ENTER_AROUND
+        return note(event, words, self._plan.rule_number(number), words_before)
+
+    def rewritten_clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
+        return goals
 
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
         rule, label = self._plan.grammar.rules[number], self._plan.rule_number(number)

@@ -1,0 +1,202 @@
+"""From a plan's grammar to rules that have the same derivations, and need a table less often.
+
+A group of nonterminals is transformed only if no cut stands in its rules, and if each argument is either unbound at
+every call or handed on unchanged. A grammar with an effect is left as it is.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.rewriting.corners import Group, Origin, Transform, corner_of, state_of
+from hornbeam.dsl.analysis.rewriting.modes import Modes, is_cut
+from hornbeam.dsl.analysis.rewriting.order import Order, overlap
+from hornbeam.dsl.model.grammar import Call, Goal, Rule, items_of, terms_of
+from hornbeam.dsl.model.graphs import components, reachable
+from hornbeam.dsl.model.records import replace
+from hornbeam.dsl.model.terms import Nonterminal, Var, args_of, nonterminal_key, occurrences, predicate_of
+
+# Each member of a left recursion gets a copy of all the rules of its group.
+_MAX_NEW_RULES = 5_000
+
+
+class Rewriting(NamedTuple):
+    """`origins` has each new rule of the plan's grammar. The others are the written rules themselves.
+
+    Unless it `keeps_order`, the solutions may come in another order. No cut sees that, but if an input has several
+    parses, then only the grammar as written tells which is the first.
+    """
+
+    plan: Plan
+    origins: dict[Rule, Origin]
+    keeps_order: bool
+
+
+def rewritten(plan: Plan) -> Rewriting | None:
+    """Return None if nothing can be gained."""
+    grammar, start = plan.grammar, plan.start_predicate
+    if plan.any_start or not (grammar.longest or plan.left_recursive_predicates):
+        return None
+    if start in plan.effects.with_effect or start in plan.effects.changing_state:
+        return None
+    return _Rewriter(plan).result()
+
+
+class _Rewriter:
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._grammar, self._modes = plan, plan.grammar, Modes(plan)
+        self._rules, self._backbone = plan.grammar.rules_for, plan.everything.backbone
+        self._numbers = {rule: at for at, rule in enumerate(plan.grammar.rules)}
+
+    def result(self) -> Rewriting | None:
+        keys = self._modes.reached
+        if any(rule.pushback for key in keys for rule in self._rules[key]):
+            return None
+        # By goal, the groups to try, the largest first.
+        options: dict[Nonterminal, list[Group]] = {}
+        for component in components(
+            keys, lambda key: [c for c in self._backbone.corners[key] if c in self._rules]
+        ):
+            options.update(dict.fromkeys(component, self._groups(component)))
+        while groups := {goal: found[0] for goal, found in options.items() if found}:
+            plan, origins = self._transformed(groups)
+            order = Order(plan.everything, list(plan.grammar.rules_for))
+            called = {*plan.callees, *self._modes.pruned}
+            reordered = [
+                goal
+                for goal, group in groups.items()
+                if goal in called and not self._keeps_order(goal, group, plan, order)
+            ]
+            if not (seen := self._modes.pruned.intersection(reordered)):
+                return Rewriting(plan, origins, not reordered)
+            options.update(
+                (key, found[1:]) for key, found in options.items() if any(found is options[g] for g in seen)
+            )
+        return None
+
+    def _transformed(self, groups: dict[Nonterminal, Group]) -> tuple[Plan, dict[Rule, Origin]]:
+        origins: dict[Rule, Origin] = {}
+        for goal, group in groups.items():
+            origins.update(
+                Transform(self._grammar, self._numbers, group, goal).rules(self._backbone.may_be_empty)
+            )
+        rules = [*(rule for rule in self._grammar.rules if rule.key not in groups), *origins]
+        return Plan(replace(self._grammar, rules=rules), self._plan.start), origins
+
+    # Which groups there are
+
+    def _groups(self, component: list[Nonterminal]) -> list[Group]:
+        component = [key for key in self._rules if key in component] if len(component) > 1 else component
+        groups = [self._with_shared_corners(component)]
+        if component[0] in self._backbone.left_recursive:
+            groups.append(Group(component, []))
+        found = (self._checked(group, len(component)) for group in groups if group)
+        return [group for group in found if group]
+
+    @cached_property
+    def _recursion(self) -> dict[Nonterminal, Nonterminal]:
+        callees = self._plan.everything.callees
+        return {key: keys[0] for keys in components(callees, callees.__getitem__) for key in keys}
+
+    def _first_calls(self, key: Nonterminal) -> list[Nonterminal]:
+        return [corner for rule in self._rules[key] if (corner := corner_of(rule)) and corner in self._rules]
+
+    def _with_shared_corners(self, goals: list[Nonterminal]) -> Group | None:
+        """Add the nonterminals that lead from several rules to one first call, if that may call the goals again.
+
+        Each level of nesting would otherwise multiply the work.
+        """
+        recursion = self._recursion[goals[0]]
+
+        def below(key: Nonterminal) -> list[Nonterminal]:
+            return [c for c in self._first_calls(key) if c not in goals and self._recursion[c] == recursion]
+
+        seen, shared = set[Nonterminal](), set[Nonterminal]()
+        for corner in (corner for goal in goals for corner in below(goal)):
+            shared |= seen.intersection(reached := reachable([corner], below))
+            seen.update(reached)
+        if not shared:
+            return None
+        above = reachable(goals, lambda key: [] if key in shared else below(key))
+        meeting = shared.intersection(above)
+        order = reachable(goals, below)
+        members = [key for key in order if key in goals or meeting.intersection(reachable(below(key), below))]
+        seeds = [key for key in order if key in meeting and key not in members]
+        return Group(members, seeds)
+
+    def _checked(self, group: Group, goals: int) -> Group | None:
+        """Return the group with its passed arguments, if its transform has the same derivations and trees."""
+        grammar, backbone = self._grammar, self._backbone
+        inner = [*group.members, *group.seeds]
+        rules = [rule for key in group.members for rule in self._rules[key]]
+        climbing = [rule for rule in rules if corner_of(rule) in inner]
+        if len(rules) * goals > _MAX_NEW_RULES or not backbone.cyclic.isdisjoint(group.members):
+            return None
+        if any(grammar.is_built_in(key) or predicate_of(key) in grammar.dynamic for key in group.members):
+            return None
+        if any(is_cut(item) for rule in rules for item in items_of(rule.body)):
+            return None
+        if not group.seeds and len(climbing) == len(rules):
+            return None
+        # A recursion that stands behind something else needs the table.
+        recursive = backbone.left_recursive.intersection(group.members)
+        for rule in rules:
+            rest = rule.body if rule not in climbing else rule.body[1:] * backbone.may_be_empty(rule.body[:1])
+            corners = reachable(backbone.corners_of(rest), backbone.corners.__getitem__)
+            if rule.key in recursive and rule.key in corners:
+                return None
+        if not all(
+            self._is_one_node(corner_of(r)) for r in climbing if grammar.labels.get(r.key, "") is not None
+        ):
+            return None
+        passed = frozenset(at for key in inner for at in range(key[1]) if at not in self._modes.unbound[key])
+        if passed and any(key[1] != inner[0][1] for key in inner):
+            return None
+        return group._replace(passed=passed) if all(_passes(rule, passed) for rule in climbing) else None
+
+    def _is_one_node(self, key: Nonterminal | None) -> bool:
+        """A node can open around one daughter only. A nonterminal that trees leave out may stand for any number."""
+        todo, seen = [key], set()
+        while todo:
+            if (key := todo.pop()) is None or key not in self._rules:
+                return False
+            if self._grammar.labels.get(key, "") is None and key not in seen:
+                seen.add(key)
+                for rule in self._rules[key]:
+                    items = [item for item in rule.body if not isinstance(item, Goal)]
+                    is_link = len(items) == 1 and type(items[0]) is Call
+                    todo.append(nonterminal_key(terms_of(tuple(items))[0]) if is_link else None)
+        return True
+
+    # The order of solutions
+
+    def _keeps_order(self, goal: Nonterminal, group: Group, plan: Plan, order: Order) -> bool:
+        recursive = self._backbone.left_recursive
+        if not recursive.intersection(group.members) <= self._grammar.longest:
+            return False
+        if goal in recursive:
+            return order.shapes[goal].is_longest_first
+        # The written order is that of the rules. It is kept where it puts the longer phrases first.
+        inner, may_be_empty = {*group.members, *group.seeds}, self._backbone.may_be_empty
+        for key in set(group.members) - recursive:
+            tails = [rule.body[1:] for rule in self._rules[key] if corner_of(rule) in inner]
+            if any(map(may_be_empty, tails[:-1])):
+                return False
+        own = state_of(goal, goal, group)
+        bodies = [rule.body for rule in plan.grammar.rules_for[goal]]
+        moved = [body for body in bodies if nonterminal_key(terms_of(body)[-1]) != own]
+        return all(
+            order.of(body).is_longest_first
+            and not may_be_empty(body[:-1])
+            and not any(overlap(order.of(body).first, order.of(b).first) for b in bodies if b is not body)
+            for body in moved
+        )
+
+
+def _passes(rule: Rule, positions: frozenset[int]) -> bool:
+    """Tell whether a rule hands these arguments to its first call, and its head binds none of them."""
+    head, corner = args_of(rule.head), args_of(terms_of(rule.body)[0])
+    given = occurrences(*(head[at] for at in positions))
+    return all(
+        type(head[at]) is Var and head[at] is corner[at] and given.count(head[at]) == 1 for at in positions
+    )
