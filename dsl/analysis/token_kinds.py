@@ -101,6 +101,14 @@ class _Clue(NamedTuple):
 
 def token_kind(grammar: Grammar, start: Term, stated: str | None, chars: bool) -> TokenKind:
     """With `chars`, the choice is between codes and chars; without, between words and strings."""
+    if (layer := grammar.token_layer) is not None:
+        if stated not in (None, CODES, CHARS, TERMS):
+            raise grammar.error(
+                layer.place, f"this grammar makes its own tokens from a text, and takes no {stated}"
+            )
+        if nonterminal_key(start) not in layer.character_rules:
+            return TokenKind(TERMS)
+        chars = stated != TERMS
     if grammar.is_specification and stated in (None, CODES, CHARS):
         return TokenKind(CODES)
     if stated is None:

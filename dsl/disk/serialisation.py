@@ -29,6 +29,7 @@ from hornbeam.dsl.model.operators import Operator
 from hornbeam.dsl.model.report import LoadReport
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.terms import Nonterminal, Predicate, Term, constant_key, from_postfix, postfix
+from hornbeam.dsl.model.token_layer import TokenLayer
 
 _ITEMS = (Word, Goal, Call, Dynamic, Clausal)
 _PLAIN_FIELDS = ("notation", "double_quotes", "weighted")
@@ -88,6 +89,7 @@ class _Encoder:
             "longest": sorted(grammar.longest),
             "strata": list(grammar.strata.items()),
             "recovering": grammar.recovering,
+            "token_layer": grammar.token_layer,
             "labels": list(grammar.labels.items()),
             "layout": grammar.layout and grammar.layout.as_data(),
         }
@@ -184,6 +186,7 @@ class _Decoder:
         grammar.longest = set(map(_nonterminal, fields["longest"]))
         grammar.strata = {_nonterminal(key): Stratum(*stratum) for key, stratum in fields["strata"]}
         grammar.recovering = list(map(_nonterminal, fields["recovering"]))
+        grammar.token_layer = fields["token_layer"] and _token_layer(*fields["token_layer"])
         grammar.labels = {_nonterminal(key): label for key, label in fields["labels"]}
         return grammar
 
@@ -229,6 +232,18 @@ def _predicate(stored: list[Any]) -> Predicate:
 
 def _nonterminal(stored: list[Any]) -> Nonterminal:
     return Nonterminal((stored[0], stored[1]))
+
+
+def _token_layer(*fields: Any) -> TokenLayer:
+    stored = TokenLayer(*fields)
+    tokens, layout, below = (tuple(map(_nonterminal, keys)) for keys in (fields[0], fields[1], fields[-1]))
+    return stored._replace(
+        tokens=tokens,
+        layout=layout,
+        place=Place(*stored.place),
+        literals=tuple(stored.literals),
+        character_rules=below,
+    )
 
 
 def _note(fields: list[Any]) -> Note:

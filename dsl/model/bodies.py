@@ -29,7 +29,7 @@ def read_body(term: Term) -> Body:
     items: list[Item] = []
     for part in operands(term, ","):
         if is_terminal(part):
-            items += map(Word, terminals(part))
+            items += [Word(word, at > 0) for at, word in enumerate(terminals(part))]
         elif part != "{}":
             items.append(_item(part))
     return tuple(items)
@@ -93,33 +93,33 @@ def is_conditional(branch: Body) -> bool:
     return len(branch) == 1 and type(branch[0]) is Control and branch[0].name in ("->", "*->")
 
 
-def body_term(body: Body) -> Term:
+def body_term(body: Body, keeps_lists: bool = False) -> Term:
+    """Words that follow each other become one list, unless it `keeps_lists` as they were written."""
     parts: list[Term] = []
     words: list[Term] = []
     for item in (*body, None):
-        if type(item) is Word:
-            words.append(item.term)
-            continue
-        if words:
+        if words and (type(item) is not Word or (keeps_lists and not item.continues)):
             parts.append(make_list(words))
             words = []
-        if item is not None:
-            parts.append(_item_term(item))
+        if type(item) is Word:
+            words.append(item.term)
+        elif item is not None:
+            parts.append(_item_term(item, keeps_lists))
     return chain(",", parts, NIL)
 
 
-def _item_term(item: Item) -> Term:
+def _item_term(item: Item, keeps_lists: bool) -> Term:
     if not isinstance(item, Control):
         return Struct("{}", item.term) if type(item) is Goal else item.term
-    parts = [body_term(body) for body in item.bodies]
+    parts = [body_term(body, keeps_lists) for body in item.bodies]
     if item.name == ";":
         return chain(";", parts)
     return Struct(item.name, *parts) if parts else item.name
 
 
-def rule_term(rule: Rule) -> Term:
+def rule_term(rule: Rule, keeps_lists: bool = False) -> Term:
     if rule.body and isinstance(rule.body[0], Clausal):
         before, after, goal = rule.body[0].parts
         return Struct(":-", extended(rule.head, before, after), goal)
     head = Struct(",", rule.head, make_list(rule.pushback)) if rule.pushback else rule.head
-    return Struct("-->", head, body_term(rule.body))
+    return Struct("-->", head, body_term(rule.body, keeps_lists))

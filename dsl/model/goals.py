@@ -91,7 +91,7 @@ def _map_argument(arg: Term, mark: str, visit: Visitor, sealed: Container[Functo
     if mark != "/":
         return map_goal(arg, visit, 0 if mark == "^" else int(mark), sealed)
     try:
-        return body_term(map_body(read_body(arg), visit, sealed))
+        return body_term(map_body(read_body(arg), visit, sealed), keeps_lists=True)
     except BadBody:
         return arg
 

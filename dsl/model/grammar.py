@@ -28,6 +28,7 @@ from hornbeam.dsl.model.terms import (
     predicate_of,
     subterms,
 )
+from hornbeam.dsl.model.token_layer import TokenLayer
 from hornbeam.dsl.model.writer import atom_text, letter_names, write
 
 _BODY = attrgetter("body")
@@ -55,6 +56,8 @@ class Word:
     """A terminal: one word that unifies with `term`."""
 
     term: Term
+    # Whether it was written in one string or list with the word before it. Only the loader reads this.
+    continues: bool = False
 
 
 @record(slots=True, eq=False)
@@ -245,6 +248,8 @@ class Grammar:
     longest: set[Nonterminal] = field(default_factory=set)
     # The nonterminals that `priorities` has made.
     strata: dict[Nonterminal, Stratum] = field(default_factory=dict)
+    # If it has one, the rules read tokens, but for the layer's `character_rules`.
+    token_layer: TokenLayer | None = None
 
     functions: PythonFunctions = field(default_factory=PythonFunctions)
 

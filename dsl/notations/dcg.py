@@ -46,6 +46,8 @@ from hornbeam.dsl.notations.nonterminals import named_after
 from hornbeam.dsl.notations.priorities import stratify
 from hornbeam.dsl.notations.recovering import declare_recovering
 from hornbeam.dsl.notations.resolution import Resolver
+from hornbeam.dsl.notations.token_directives import declared_layer, operator_literals
+from hornbeam.dsl.notations.token_split import character_side, split_at_tokens
 from hornbeam.dsl.syntax.reader import QUASI_QUOTATION, Read, Reader, Unread
 
 _AROUND_A_HEAD = {(name, 2) for name in ("-->", ":-", "->", "=>", "==>", "::", DOT)}
@@ -94,7 +96,10 @@ class _Loader:
             grammar.operators.define(0, "xfx", name)
         modules.share_operators()
         resolver = Resolver(modules, grammar)
-        rules = link(resolver.entries(), self._builder)
+        declared = [
+            d for d in directives.layer if not self._program.defines(Predicate((d.name, len(d.args))))
+        ]
+        rules = link(resolver.entries(), self._builder, bool(declared))
         directives.importer.complete_foreign_imports(resolver.outside)
         expand(grammar, directives.precedences)
         if directives.extraposition:
@@ -104,9 +109,14 @@ class _Loader:
             is_hidden = name.startswith("@") and not name.startswith("@^")
             grammar.labels[rule.key] = None if is_hidden else name[:1] + name[1:].partition("^")[0]
         grammar.labels |= dict.fromkeys(filter(grammar.is_built_in, _SHORTHANDS))
-        first_rule = self._choose_start(rules)
+        layer = declared_layer(grammar, declared, resolver.linked_nonterminal) if declared else None
+        below = set(character_side(grammar, (*layer.tokens, *layer.layout))) if layer else ()
+        first_rule = self._choose_start([rule for rule in rules if rule.key not in below] or rules)
         declare_recovering(grammar, directives.recovering)
         self._builder.finish()
+        if layer:
+            operators = (text for each in directives.priorities for text in operator_literals(each.operators))
+            split_at_tokens(grammar, layer, operators)
         declare_longest(grammar, directives.longest)
         if directives.priorities:
             stratify(grammar, directives.priorities)

@@ -38,6 +38,7 @@ from hornbeam.dsl.notations.omissions import Unknown
 from hornbeam.dsl.notations.priorities import Priorities
 from hornbeam.dsl.notations.records import record_clauses
 from hornbeam.dsl.notations.running import PartialProgram
+from hornbeam.dsl.notations.token_directives import LayerDirective
 from hornbeam.dsl.syntax.reader import QUOTE_FLAGS
 
 # Hornbeam's own operators. A file that declares one of them means something else by it.
@@ -81,6 +82,7 @@ class Directives:
         self.extraposition = self.annotated = False
         self.precedences: list[Precedence] = []
         self.priorities: list[Priorities] = []
+        self.layer: list[LayerDirective] = []
         self.longest: list[tuple[Term, Place]] = []
         self.recovering: list[tuple[Term, Place]] = []
         # The start term can only be completed once every rule has been read.
@@ -227,6 +229,10 @@ class Directives:
                 self.longest.append((nonterminals, site.place))
             case "recover", [nonterminals] if not self.program.defines(Predicate(("recover", 1))):
                 self.recovering.append((nonterminals, site.place))
+            case ("tokens", [_] | [_, _]) | ("layout", [_]) if not self.program.defines(
+                Predicate((name, len(args)))
+            ):
+                self.layer.append(LayerDirective(name, args, site.place, site.module.name))
             case "open_categories", [categories] if all(map(is_callable, members(categories))):
                 grammar.open_categories += members(categories)
             case "labels", ["annotated"]:

@@ -15,8 +15,8 @@ from hornbeam.dsl.notations.modules import defined_by
 _UPDATES = ("assert", "asserta", "assertz", "retract", "retractall", "abolish")
 
 
-def link(merged: Iterable[Rule | Clause], builder: Builder) -> list[Rule]:
-    """Returns the rules that were written as rules."""
+def link(merged: Iterable[Rule | Clause], builder: Builder, has_literals: bool = False) -> list[Rule]:
+    """Returns the rules that were written as rules. If the grammar `has_literals`, "a", "b" differs from "ab"."""
     grammar, entries = builder.grammar, list(merged)
     grammar.dynamic -= PROTECTED | CONTROL
     plain = _plain_predicates(entries, grammar)
@@ -26,7 +26,7 @@ def link(merged: Iterable[Rule | Clause], builder: Builder) -> list[Rule]:
     nonterminals = {predicate_of(nonterminal_key(term)) for term in (*called, *(r.head for r in rules))}
     for entry in entries:
         if isinstance(entry, Rule):
-            builder.add(entry, variant_key(rule_term(entry)))
+            builder.add(entry, variant_key(rule_term(entry, has_literals)))
         elif (key := predicate_key(entry.head)) in nonterminals and key not in plain:
             grammar.rules.append(as_rule(entry))
         elif key in PROTECTED:

@@ -131,6 +131,11 @@ class Resolver:
             self._found.clear()
         return self._goal(goal, module.name)
 
+    def linked_nonterminal(self, key: Nonterminal, context: str) -> Nonterminal:
+        """Return the key in the grammar of the nonterminal that a module means."""
+        found = self._names.visible(self._modules.find(context), Predicate((key[0], key[1] + 2)))
+        return Nonterminal((self._names.linked_name(found), key[1])) if found else key
+
     def as_written(self, goal: Term, module: Module) -> Term:
         """Undo `query`, for a clause that has been asserted: the next linking may choose other names."""
 
@@ -322,7 +327,7 @@ class Resolver:
     def _body_term(self, term: Term, context: str) -> Term:
         if type(term) is not Var:
             try:
-                return body_term(self._body(read_body(term), context))
+                return body_term(self._body(read_body(term), context), keeps_lists=True)
             except BadBody:
                 pass
         return self._deferred(_PHRASE, context, term)

@@ -53,6 +53,11 @@ class Setup:
         """Whether each character of a text is a token."""
         return self.tokens.kind in CHARACTER_KINDS
 
+    @cached_property
+    def has_lexer(self) -> bool:
+        """Whether a text goes through the grammar's token layer. It does not if the start symbol is below that."""
+        return self.grammar.token_layer is not None and not self.chars
+
     @property
     def reads_codes(self) -> bool:
         return self.tokens.kind in (CODES, BYTES)
@@ -65,7 +70,7 @@ class Setup:
     @cached_property
     def is_specification(self) -> bool:
         # A partial parse has a start term with arguments, and a rule that takes any character.
-        return self.grammar.is_specification and type(self.start) is str
+        return self.grammar.is_specification and type(self.start) is str and not self.has_lexer
 
     @cached_property
     def chart_plan(self) -> Plan:

@@ -33,7 +33,7 @@ class Input:
 
     __slots__ = (
         "_is_uncertain", "_kind", "_line_starts", "_text", "_word_bounds", "bounds", "given", "is_open", "journal",
-        "line_before", "origin", "tokens",
+        "layout", "line_before", "origin", "tokens",
     )  # fmt: skip
 
     def __init__(
@@ -47,6 +47,8 @@ class Input:
         """`bounds` has the start and the end of each token in the text `given`, if spans are to count characters."""
         self.tokens, self._kind, self.given = tokens, kind, given
         self.origin, self.bounds = origin, bounds
+        # Under a token layer, three numbers for each stretch of layout: its rule, its start and its end.
+        self.layout: Sequence[int] = ()
         self._word_bounds: tuple[Sequence[int], Sequence[int]] | None = None
         # What the outside world has answered, which all attempts and replays share.
         self.journal: dict[Any, list[Any]] = {}

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from hornbeam.engine.assist.prefix import Prefix
     from hornbeam.engine.assist.repair import Repair
     from hornbeam.engine.lr.wright import WrightTable
+    from hornbeam.engine.run.lexing import Lexer
 
 TokenKindName = Literal["words", "atoms", "strings", "codes", "chars", "bytes", "terms"]
 # Looking up a member of an enum is slow.
@@ -152,7 +153,7 @@ class Parser:
         """
         try:
             input = self.input(sentence)
-        except _Unreadable as fault:
+        except NoVerdict as fault:
             input = Input([], self.setup.tokens.kind, sentence)
             result = Result(self.strategy, [], Status.ERROR, Work()).stop_with(fault)
         else:
@@ -168,13 +169,15 @@ class Parser:
         return result
 
     def input(self, sentence: Any) -> Input:
-        """Raises _Unreadable if it cannot be made into tokens."""
+        """Raises NoVerdict if it cannot be made into tokens."""
         vocabulary, kind, given = self._vocabulary, self.setup.tokens.kind, sentence
         if kind == BYTES and isinstance(sentence, bytes | bytearray | str):
             sentence = vocabulary.characters(sentence)
         if isinstance(sentence, str):
             if len(sentence) > limits.SENTENCE_CHARACTERS:
                 raise _Unreadable(f"a sentence may have at most {limits.SENTENCE_CHARACTERS:,} characters")
+            if self.setup.has_lexer:
+                return self.lexer.input(sentence, self._timeout)
             if self._takes_text and self._tokeniser is None:
                 return Input(vocabulary.characters(sentence), kind, given)
         try:
@@ -182,6 +185,13 @@ class Parser:
         except GrammarError as fault:
             raise _Unreadable(str(fault)) from None
         return Input(self._tokeniser(tokens) if self._tokeniser else tokens, kind, given)
+
+    @cached_property
+    def lexer(self) -> "Lexer":
+        """For a grammar with a token layer."""
+        from hornbeam.engine.run.lexing import Lexer
+
+        return Lexer(self.setup)
 
     @property
     def has_effects(self) -> bool:
@@ -302,6 +312,8 @@ class Parser:
         return dict(sorted(self._follow(prefix)[1].items(), key=lambda entry: -entry[1]))
 
     def _tokens(self, sentence: str | Iterable[Any] | Lattice) -> list[Any]:
+        if self.setup.has_lexer and isinstance(sentence, str):
+            return list(self.input(sentence).tokens)
         tokens = self._vocabulary.split(sentence)
         return self._tokeniser(tokens) if self._tokeniser else tokens
 
