@@ -83,6 +83,13 @@ def block_text(
 
 
 def _entry(module: Module, call: Term, before: Term, after: Term) -> Term:
+    if module.layer is None or nonterminal_key(call) in module.layer.character_rules:
+        return _on_words(module, call, before, after)
+    tokens, left = Var("Tokens"), Var("Left")
+    return Struct("on_tokens", before, after, tokens, left, _on_words(module, call, tokens, left))
+
+
+def _on_words(module: Module, call: Term, before: Term, after: Term) -> Term:
     goal = _parse(module, call, before, after)
     return Struct("within_input", before, goal) if module.has_spans else goal
 

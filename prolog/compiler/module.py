@@ -24,6 +24,7 @@ from hornbeam.dsl.model.terms import (
 from hornbeam.dsl.model.writer import write
 from hornbeam.prolog.compiler.code import Code, write_harmless
 from hornbeam.prolog.compiler.exports import Declaration, declared_operators, harmless_operators
+from hornbeam.prolog.compiler.lexer import write_lexer
 from hornbeam.prolog.compiler.listing import Listing
 from hornbeam.prolog.compiler.routing import MAX_AMBIGUOUS_TOKENS, Style, top_down_starts
 from hornbeam.prolog.compiler.top_down import TopDown
@@ -67,6 +68,9 @@ class Module:
         self._starts = list(plan.callees) if plan.any_start else [plan.start_key]
         self._top_down_starts = top_down_starts(plan, style, self._starts)
         self.top_down: TopDown | None = None
+        # Under a `prolog-*` strategy the machine has lexed the text already.
+        layer = self.layer = plan.grammar.token_layer if plan.any_start else None
+        self._lexer_starts = [*layer.tokens, *layer.layout] if layer else []
 
     def text(self, name: str, exports: tuple[Functor, ...] = _EXPORTS) -> str:
         plan, style, code, listing = self._plan, self._style, self._code, self._listing
@@ -81,6 +85,9 @@ class Module:
             "loops",
             *self._write_top_down(),
         ]
+        if self.layer:
+            write_lexer(listing, plan.grammar, code, self.top_down)
+        runtime.append("lexer" if self.layer else "no_lexer")
         listing.section("Where a parse can start", "start_symbol(Nonterminal, How).")
         for key in self._starts:
             listing.add(
@@ -118,6 +125,8 @@ class Module:
         others = {key for key in effects.named_from(own) if key not in own and key not in _INERT}
         doubtful = effects.callers_of({None, *others, *grammar.dynamic})
         inert = own - doubtful
+        if not inert.issuperset(map(predicate_of, self._lexer_starts)):
+            return []
         return [key for key in self._starts if predicate_of(key) in inert]
 
     @property
@@ -131,7 +140,8 @@ class Module:
     def _write_top_down(self) -> list[str]:
         """Returns the files of runtime/ that these clauses need."""
         plan, code, listing = self._plan, self._code, self._listing
-        roots = [key for key in plan.callees if key in self._top_down_starts or key in plan.islands]
+        wanted = {*self._top_down_starts, *plan.islands, *self._lexer_starts}
+        roots = [key for key in plan.callees if key in wanted]
         keys = reachable(roots, plan.callees.__getitem__)
         # A draft, to learn whether these rules make up a call at run time.
         if not code.needs_invoke:

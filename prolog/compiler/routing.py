@@ -57,7 +57,8 @@ def style_for(plan: Plan, strategy: str, is_block: bool = False) -> Style | None
     # BUP suits a grammar of words, where ambiguity is the rule. Code and long texts are for the top-down parser,
     # and so is a block, whose callers expect the order of phrase/2.
     has_words = any(type(word) is str and len(word) > 1 for word in plan.grammar.terminals)
-    return STYLES["prolog-bup-memo"] if has_words and not (is_block or plan.islands) else MEMO
+    is_code = is_block or plan.islands or plan.grammar.token_layer
+    return STYLES["prolog-bup-memo"] if has_words and not is_code else MEMO
 
 
 def top_down_starts(plan: Plan, style: Style, starts: list[Nonterminal]) -> set[Nonterminal]:

@@ -8,22 +8,25 @@
 
 %!  parse(+Start:callable, +Words:list) is nondet.
 %
-%   Words is a Start. Succeeds once for each derivation, as phrase/2 does.
+%   Words is a Start. Succeeds once for each derivation, as phrase/2 does. A grammar with a token layer takes a text.
 %
 %   @error existence_error(nonterminal, Name//Arity) if the grammar has no such nonterminal.
 
-parse(Start, Words) :-
-    must_be_query(Start, Words, parse/2),
-    across_border(Start, solution(Start, Words)).
+parse(Start, Input) :-
+    must_be_query(Start, Input, parse/2, List),
+    across_border(Start, input_solution(Start, List)).
+
+input_solution(Start, List) :-
+    with_words(Start, List, Words, solution(Start, Words)).
 
 %!  parse_tree(+Start:callable, +Words:list, -Tree) is nondet.
 %
 %   As parse/2, with the derivation as a term such as s(np(kim), vp(v(runs))). A rule that
 %   covers no word gives a term such as gap([]).
 
-parse_tree(Start, Words, Tree) :-
-    must_be_query(Start, Words, parse_tree/3),
-    across_border(Start, derivation(Start, Words, Derivation)),
+parse_tree(Start, Input, Tree) :-
+    must_be_query(Start, Input, parse_tree/3, List),
+    across_border(Start, input_derivation(Start, List, Derivation)),
     shown([Derivation], Trees, []),
     (   Trees = [Whole], compound(Whole)
     ->  Tree = Whole
@@ -31,23 +34,31 @@ parse_tree(Start, Words, Tree) :-
         tree_term(Name, Trees, Tree)
     ).
 
+input_derivation(Start, List, Derivation) :-
+    with_words(Start, List, Words, derivation(Start, Words, Derivation)).
+
 %!  parse_count(+Start:callable, +Words:list, -Count) is det.
 %
 %   Count is the number of derivations, or `infinite`. Start is left as it was.
 
-parse_count(Start, Words, Count) :-
-    must_be_query(Start, Words, parse_count/3),
+parse_count(Start, Input, Count) :-
+    must_be_query(Start, Input, parse_count/3, List),
     (   ( var(Count) ; Count == infinite )
     ->  true
     ;   error:must_be(nonneg, Count)
     ),
-    across_border(Start, count(Start, Words, Found, _)),
+    across_border(Start, input_count(Start, List, Found)),
     Count = Found.
 
-must_be_query(Start, Words, Caller) :-
+input_count(Start, List, Count) :-
+    (   with_words(Start, List, Words, count(Start, Words, Found, _))
+    ->  Count = Found
+    ;   Count = 0
+    ).
+
+must_be_query(Start, Input, Caller, List) :-
     error:must_be(callable, Start),
-    error:must_be(list, Words),
-    error:must_be(ground, Words),
+    input_list(Input, List),
     (   \+ start_symbol(Start, _)
     ->  functor(Start, Name, Arity),
         throw(error(existence_error(nonterminal, Name//Arity), context(Caller, _)))

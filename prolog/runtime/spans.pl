@@ -42,7 +42,11 @@ begin_input(Words) :-
     '$skip_list'(Count, Words, _),
     suffixes(Count, Words, [], Shortest),
     compound_name_arguments(Suffixes, suffixes, Shortest),
-    (   span_mapping(Length, Offset, Bounds)
+    (   nb_current(hornbeam_bounds, mapping(Tokens, Length, Offset, Bounds)),
+        same_term(Tokens, Words),
+        ( Words \== [] ; Length =:= 0 )
+    ->  true
+    ;   span_mapping(Length, Offset, Bounds)
     ->  true
     ;   Length = Count,
         Offset = 0,

@@ -141,8 +141,9 @@ escaped_list([Term|Terms], [Escaped|More]) :-
 
 close_block(Source, Clauses) :-
     retract(open_block(Source, Strategy-Tabled, File:_)),
-    findall(Line-Text, retract(block_rule(Source, Line, Text)), Rules),
+    findall(Line-Text, retract(block_rule(Source, Line, Text)), Written),
     prolog_load_context(module, Host),
+    findall(Import, library_import(Host, Written, Import), Rules, Written),
     (   Rules \== [],
         Block = block(Host, File, Strategy, Tabled, Rules),
         (   program_defines(Host, span/3),
@@ -166,6 +167,26 @@ close_block(Source, Clauses) :-
         )
     ;   Clauses = []
     ).
+
+% A token layer must see into these libraries: for the first characters of a token, and for the literals in arguments.
+library_import(Host, Rules, Line-Text) :-
+    once(( member(Line-Rule, Rules),
+           member(Beginning, [":-(tokens(", ":-(layout("]),
+           sub_string(Rule, 0, _, _, Beginning)
+         )),
+    member(Library-Module, [dcg/basics-dcg_basics, dcg/high_order-dcg_high_order]),
+    current_module(Module),
+    module_property(Module, exports(Exports)),
+    findall(Name/Arity,
+            (   member(Name/Arity, Exports),
+                program_defines(Host, Name/Arity),
+                functor(Head, Name, Arity),
+                predicate_property(Host:Head, implementation_module(Module))
+            ),
+            Imported),
+    Imported \== [],
+    msort(Imported, Sorted),
+    format(string(Text), "~k", [(:- use_module(library(Library), Sorted))]).
 
 % The program may define a span//1 of its own after the block. The block is then compiled again, to call that one.
 yielding_span(Module, Host, (Head :- Body), Clause) :-
