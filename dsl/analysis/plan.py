@@ -162,6 +162,13 @@ class Plan:
         """Of all rules, each with the two more arguments that its clauses have."""
         return frozenset(map(predicate_of, self.everything.backbone.left_recursive))
 
+    @cached_property
+    def longest_first(self) -> frozenset[Predicate]:
+        """The left-recursive predicates that give their longest solutions first."""
+        grammar = self.grammar
+        declared = frozenset(predicate_of(key) for key in grammar.longest if not grammar.is_built_in(key))
+        return declared and declared & self.left_recursive_predicates
+
     def check_needs_no_trust(self) -> None:
         """Raises GrammarError if the start reaches a predicate that one of SWI-Prolog's libraries must expand."""
         grammar = self.grammar

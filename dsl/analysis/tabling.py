@@ -50,7 +50,8 @@ class Tabling:
             for key, rules in self._rules.items()
         }
         declared = {key for key in self._rules if predicate_of(key) in self._grammar.tabled}
-        return self._own(on_cycles(first) | ((repeated | declared) - self.with_effect))
+        longest = {key for key in self._rules if predicate_of(key) in self._plan.longest_first}
+        return self._own(on_cycles(first) | longest | ((repeated | declared) - self.with_effect))
 
     @cached_property
     def if_recurring(self) -> set[Nonterminal]:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.grammar import Call, Grammar, Rule, Stratum
 from hornbeam.dsl.model.operators import STANDARD, TYPES
+from hornbeam.dsl.model.strata import Level
 from hornbeam.dsl.model.terms import (
     NIL,
     NUMBERS,
@@ -46,9 +47,6 @@ from hornbeam.dsl.notations.operator_rules import (
 _EXAMPLE = "write :- priorities(expr//1, [op(400, yfx, [*, /]), op(500, yfx, [+, -])])."
 # For an operator that Prolog does not have.
 _USUAL = {PREFIX: (200, "fy"), INFIX: (500, "yfx"), POSTFIX: (100, "yf")}
-
-# A priority, and whether it is that one's upper stratum.
-Level = tuple[int, bool]
 
 
 class Priorities(NamedTuple):

@@ -100,6 +100,10 @@ class GrammarFacts:
     def is_left_recursive(self) -> bool:
         return bool(self.plan.backbone.left_recursive)
 
+    @_fact
+    def has_longest_first(self) -> bool:
+        return bool(self.plan.longest_first)
+
     @cached_property
     def distinct_tables(self) -> tuple[Tables, ...]:
         choices: dict[frozenset[Predicate], Tables] = {}
@@ -109,7 +113,7 @@ class GrammarFacts:
 
 
 def tabled_by_auto(plan: Plan, tables: Tables) -> frozenset[Predicate]:
-    if tables is Tables.OWN and not plan.grammar.tabled:
+    if tables is Tables.OWN and not (plan.grammar.tabled or plan.grammar.longest):
         return frozenset()
     return remembered(plan.grammar, plan.start, tables.value, lambda: _tabled(plan, tables))
 
@@ -117,7 +121,7 @@ def tabled_by_auto(plan: Plan, tables: Tables) -> frozenset[Predicate]:
 def _tabled(plan: Plan, tables: Tables) -> frozenset[Predicate]:
     grammar = plan.grammar
     if tables is Tables.OWN:
-        return plan.left_recursive_predicates & grammar.tabled
+        return plan.left_recursive_predicates & grammar.tabled | plan.longest_first
     if tables is Tables.LEFT_RECURSIVE:
         return plan.left_recursive_predicates
     from hornbeam.engine.strategies import descent_memo

@@ -167,7 +167,9 @@ def route_for_records(grammar: GrammarFacts) -> Iterator[Attempt]:
 def machine_route(grammar: GrammarFacts, rounds: range, budgets: Budgets) -> Iterator[Attempt]:
     """Yield some rounds on the machine, and then what can rescue it from a cut or a missing built-in."""
     yield from _rounds(grammar, rounds, budgets)
-    yield _WITHOUT_TABLES
+    # Backtracking would give the solutions of a left recursion in another order.
+    if not grammar.has_longest_first:
+        yield _WITHOUT_TABLES
     yield _SWI_PROLOG
 
 
@@ -197,7 +199,7 @@ def _begins_on_machine(grammar: GrammarFacts, input: InputFacts, first: bool, bu
         return input.length >= budgets.long_text
     is_small = grammar.rules <= budgets.max_rules_for_machine
     # The first parse is that of phrase/2. On a large grammar with left recursion, phrase/2 has none.
-    if first and (is_small or not grammar.is_left_recursive):
+    if first and (is_small or not grammar.is_left_recursive or grammar.has_longest_first):
         return True
     if is_small and not grammar.is_weighted:
         if grammar.reads_characters or (input.length >= budgets.long_for_chart and grammar.has_goals):

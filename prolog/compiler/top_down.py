@@ -27,6 +27,7 @@ from hornbeam.dsl.model.terms import (
     nonterminal_key,
     nonterminal_of,
     predicate_key,
+    predicate_of,
 )
 from hornbeam.dsl.model.translation import Translation
 from hornbeam.prolog.compiler.code import Code
@@ -151,6 +152,13 @@ class TopDown:
             )
         if not recursive:
             listing.nothing(("left_recursion", 2))
+        listing.gap()
+        listing.comment("longest_first(Call): its longest solutions come first.")
+        longest = [key for key in keys if predicate_of(key) in self._scope.longest_first]
+        for key in longest:
+            listing.add(Struct("longest_first", self._split(general(key))[0]))
+        if not longest:
+            listing.nothing(("longest_first", 1))
         listing.gap()
         listing.comment("is_pure(Nonterminal): nothing that it reaches has a side effect.")
         pure = [general(key) for key in self._keys if key not in self._tabling.with_effect]

@@ -7,6 +7,8 @@
 % The inner call follows the list of solutions while that grows. If the list grows after some call has come to its
 % end, the leader runs its rules in another pass.
 %
+% If longest_first/1 holds for a call, its entry is completed at once, and gives its solutions from the furthest end.
+%
 %   entry(Key, State, Solutions, Last, Derivations, Leader, Members, IsRunning, HasGrown, Nearest, Furthest)
 %   solution(Next, Bindings, End, FirstLink, IsFirstKnown, OtherLinks, Count)
 %
@@ -33,14 +35,20 @@ tabled(Rules, Call, Outputs, Tree, Words, Rest) :-
         ),
         term_variables(Key, Variables),
         entry(Position, Key, Entry),
-        entry_solution(Entry, Position, Search, Solution),
+        (   longest_first(Call)
+        ->  longest_solution(Entry, Position, Search, Solution)
+        ;   entry_solution(Entry, Position, Search, Solution)
+        ),
         take_solution(Solution, Variables, Deferred, Search, Rest),
         ( is_unfinished(Entry) -> count_unfinished(Search) ; true )
     ).
 
 untabled(Call, Outputs, Words, Goal) :-
     (   left_recursion(Call, Cycle)
-    ->  unless_looping(Call-Outputs, Words, Goal, Cycle)
+    ->  (   longest_first(Call)
+        ->  throw(error(resource_error(loop), context(_, Cycle)))
+        ;   unless_looping(Call-Outputs, Words, Goal, Cycle)
+        )
     ;   call(Goal)
     ).
 
@@ -89,6 +97,49 @@ entry_solution(Entry, Position, Search, Solution) :-
         Given = given(Solutions),
         ( true ; evaluate(Entry, Position, Search) ),
         new_solution(Given, Solution)
+    ).
+
+%!  longest_solution(+Entry, +Position, +Search, -Solution) is nondet.
+%
+%   An entry that is still unfinished after its rules have run has been called from within its own recursion.
+
+longest_solution(Entry, Position, Search, Solution) :-
+    Entry = entry(_, State, _, _, _, Leader, _, IsRunning, _, _, _),
+    (   State == incomplete,
+        IsRunning == false
+    ->  ( Leader == none -> true ; depend_on(Entry, Search) ),
+        forall(evaluate(Entry, Position, Search), true)
+    ;   true
+    ),
+    (   Entry = entry(_, complete, Solutions, _, _, _, _, _, _, _, _)
+    ->  solutions_by_rest(Solutions, Pairs),
+        keysort(Pairs, Sorted),
+        lists:member(_-Solution, Sorted)
+    ;   entry_solution(Entry, Position, Search, Solution)
+    ).
+
+% Each key is the number of words that a solution leaves, less a constant.
+solutions_by_rest(Earlier, Pairs) :-
+    arg(1, Earlier, Next),
+    (   Next = solution(_, bindings(_, Front, _), position(Index, Words, _, _, _), _, _, _, _)
+    ->  (   Front = all(Rest)
+        ->  known_length(Rest, 0, Length),
+            known_length(Words, 0, Ahead),
+            Key is Length - Ahead - Index
+        ;   length(Front, Length),
+            Key is Length - Index
+        ),
+        Pairs = [Key-Next|Others],
+        solutions_by_rest(Next, Others)
+    ;   Pairs = []
+    ).
+
+known_length(Words, Length0, Length) :-
+    (   nonvar(Words),
+        Words = [_|Tail]
+    ->  Length1 is Length0 + 1,
+        known_length(Tail, Length1, Length)
+    ;   Length = Length0
     ).
 
 later_solution(Earlier, Solution) :-

@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from hornbeam.api.parser import Parser
+from hornbeam.dsl.analysis.early_cuts import early_cuts
 from hornbeam.dsl.analysis.guards import Guards
 from hornbeam.dsl.analysis.lengths import min_lengths
 from hornbeam.dsl.analysis.plan import Plan, outline
@@ -69,6 +70,7 @@ class Checker:
             *self._unreachable(),
             *self._unwanted(),
             *self._recursion(),
+            *(Note(cut.rule.place, "warning", cut.describe(grammar)) for cut in early_cuts(self.plan)),
             *self._missing_priorities(),
             *self._islands(),
         )
@@ -123,6 +125,8 @@ class Checker:
         grammar = self._grammar
         roots = [self.plan.start_key, *(key for key in grammar.rules_for if key[0] in self._hidden_calls)]
         reached = set(reachable(roots, self.plan.everything.callees.__getitem__))
+        # Priorities may have replaced an operator nonterminal with parts that have its name as their label.
+        reached |= {Nonterminal((label, key[1])) for key in reached if (label := grammar.labels.get(key))}
         start = grammar.indicator(self.plan.start_key)
         for key, rules in grammar.rules_for.items():
             if key not in reached and not rules[0].is_generated:

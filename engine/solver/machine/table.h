@@ -27,6 +27,8 @@ struct TabledPredicate {
     std::vector<uint32_t> outputs, inputs;
     // That of a call with nothing but a position, its rest unbound, and outputs.
     uint32_t usual_pattern = 0;
+    // Whether a call finds all its solutions, and then gives the longest first. That needs `ignores_rest`.
+    bool is_longest_first = false;
 };
 
 // A call without its position. Its variables are those of the inputs, and then the outputs.
@@ -90,6 +92,7 @@ struct Tables : Freezer {
     // Work space.
     std::vector<Cell> values;
     std::vector<uint32_t> parts_used;
+    std::vector<std::pair<size_t, uint32_t>> by_rest;
     // By position, the first entry there.
     uint32_t* entries_at = nullptr;
     uint64_t entry_count = 0, solution_count = 0, link_count = 0, next_depth_check = 0;
@@ -176,6 +179,29 @@ struct Tables : Freezer {
         entry.listed = std::min<uint32_t>(entry.listed + 1, short_list);
         ++solution_count;
         return entry.last_solution = offset_of(&solution);
+    }
+
+    // An entry has all its solutions. Those of one length stay in the order in which they were found.
+    void complete(Machine& m, Entry& entry) {
+        if (entry.is_complete()) return;
+        entry.status = Entry::COMPLETE;
+        if (entry.listed < 2 || !predicate_of(entry).is_longest_first) return;
+        size_t rest = at<Pattern>(entry.pattern).input_variables - 1;
+        by_rest.clear();
+        for (uint32_t solution = after(entry, 0); solution; solution = after(entry, solution))
+            by_rest.emplace_back(tokens_in(m, at<Solution>(solution).values[rest]), solution);
+        m.spend(by_rest.size());
+        std::sort(by_rest.begin(), by_rest.end());
+        uint32_t earlier = entry.last_solution = by_rest.back().second;
+        for (auto [tokens, solution] : by_rest) earlier = at<Solution>(earlier).next = solution;
+    }
+
+    // The length of a frozen list.
+    static size_t tokens_in(Machine& m, Cell list) {
+        size_t built = 0;
+        for (; is_list(list) && !m.is_input(list); list = arguments(list)[1]) ++built;
+        m.spend(built);
+        return is_list(list) ? built + m.input_length - m.position_of(list) : built;
     }
 
     void add_link(Solution& solution, const std::vector<uint32_t>& parts, Cell record) {

@@ -6,6 +6,8 @@
 //   resume    a consumer has not seen a solution          =>  it goes on with that one
 //   complete  no clause or consumer has more to do        =>  the entry is complete, with all that waited for it
 //
+// A predicate that gives its longest solutions first gives none, except to consumers, until its entry is complete.
+//
 // Each function returns the instruction to go on at.
 #pragma once
 #include "profile.h"
@@ -203,7 +205,8 @@ inline const Code* next_from_table(Machine& m) {
         return suspend(m, entry, call.last_given, call.variables);
     }
     uint32_t solution = tables.after(entry, call.last_given);
-    if (!solution && !entry.is_complete()) return generate(m, call, entry);
+    if (!entry.is_complete() && (!solution || tables.predicate_of(entry).is_longest_first))
+        return generate(m, call, entry);
     // A profile must see whether the caller asks for more.
     if (!solution || (entry.is_complete() && solution == entry.last_solution && !m.profile.is_on()))
         m.cut_to(m.choice->previous);
@@ -380,7 +383,7 @@ inline const Code* table_exit(Machine& m) {
     uint32_t solution = enter_solution(m, entry, slots[EXIT_VARIABLES], call);
     // Where the clauses have no choice left, failing completes the entry and frees all their memory.
     bool goes_on = !call || entry.is_recursive() || m.choice == choice || solution <= call->last_given ||
-                   tables.predicate_of(entry).demand == ALL;
+                   tables.predicate_of(entry).demand == ALL || tables.predicate_of(entry).is_longest_first;
     if (is_profiled(m, entry)) visit_solution(m, solution, goes_on);
     if (goes_on) return m.failure;
     m.assign(entry.is_running, 0);
@@ -404,9 +407,7 @@ inline Consumer* consumer_with_work(Machine& m, TabledCall& leader) {
     return nullptr;
 }
 
-inline void end_recursion(Tables& tables, const TabledCall& leader, uint32_t status) {
-    for (size_t at = leader.first_entry; at < tables.recursive_entries.size(); ++at)
-        tables.at<Entry>(tables.recursive_entries[at]).status = status;
+inline void end_recursion(Tables& tables, const TabledCall& leader) {
     tables.recursive_entries.resize(leader.first_entry);
     if (leader.first_consumer < tables.consumers.size())
         tables.suspended.resize(tables.consumers[leader.first_consumer].first);
@@ -427,9 +428,11 @@ inline const Code* table_redo(Machine& m) {
         if (call.first_entry != TabledCall::unmarked) {
             if (Consumer* consumer = consumer_with_work(m, call))
                 return resume(m, *consumer, tables.after(tables.at<Entry>(consumer->entry), consumer->last_fed));
-            end_recursion(tables, call, Entry::COMPLETE);
+            for (size_t at = call.first_entry; at < tables.recursive_entries.size(); ++at)
+                tables.complete(m, tables.at<Entry>(tables.recursive_entries[at]));
+            end_recursion(tables, call);
         }
-        entry.status = Entry::COMPLETE;
+        tables.complete(m, entry);
         call.is_generating = false;
     }
     return next_from_table(m);
@@ -438,8 +441,11 @@ inline const Code* table_redo(Machine& m) {
 // An exception is leaving this call, so nothing waits for it any longer.
 inline void abandon(Machine& m, Choice* choice) {
     TabledCall& call = call_of(choice);
-    if (call.is_generating && call.first_entry != TabledCall::unmarked && !call.depends_on_older)
-        end_recursion(*m.tables, call, Entry::INCOMPLETE);
+    if (!call.is_generating || call.first_entry == TabledCall::unmarked || call.depends_on_older) return;
+    Tables& tables = *m.tables;
+    for (size_t at = call.first_entry; at < tables.recursive_entries.size(); ++at)
+        tables.at<Entry>(tables.recursive_entries[at]).status = Entry::INCOMPLETE;
+    end_recursion(tables, call);
 }
 
 }  // namespace wam
