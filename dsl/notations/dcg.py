@@ -117,6 +117,7 @@ class _Loader:
         if layer:
             operators = (text for each in directives.priorities for text in operator_literals(each.operators))
             split_at_tokens(grammar, layer, operators)
+            grammar.longest.update(grammar.rules_for)
         declare_longest(grammar, directives.longest)
         if directives.priorities:
             stratify(grammar, directives.priorities)
