@@ -39,6 +39,7 @@ from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.generation import sentences
 from hornbeam.engine.native.verdicts import NoVerdict, OutOfTime
 from hornbeam.engine.reading.ambiguity import Readings
+from hornbeam.tools.lexer_checks import LexerChecker
 from hornbeam.tools.subcategories import likeliest_words
 
 
@@ -74,6 +75,8 @@ class Checker:
             *self._missing_priorities(),
             *self._islands(),
         )
+        if grammar.token_layer:
+            found += LexerChecker(self._parser, grammar.token_layer, self._seconds).findings()
         try:
             assistant = self._parser.assistant
             with assistant.working(10 * self._seconds):
@@ -124,6 +127,8 @@ class Checker:
     def _unreachable(self) -> Iterator[Note]:
         grammar = self._grammar
         roots = [self.plan.start_key, *(key for key in grammar.rules_for if key[0] in self._hidden_calls)]
+        if grammar.token_layer:
+            roots += (key for key in grammar.token_layer.character_rules if key in grammar.rules_for)
         reached = set(reachable(roots, self.plan.everything.callees.__getitem__))
         # Priorities may have replaced an operator nonterminal with parts that have its name as their label.
         reached |= {Nonterminal((label, key[1])) for key in reached if (label := grammar.labels.get(key))}
@@ -144,10 +149,12 @@ class Checker:
                     wanted.setdefault(nonterminal_key(item.term), {})[variant_key(item.term)] = renamed(
                         item.term
                     )
+        layer = self._grammar.token_layer
+        lexed = (*layer.tokens, *layer.layout) if layer else ()
         for rule in self._grammar.rules:
             terms = (
                 ()
-                if rule.key[0] in self._hidden_calls or rule.is_generated
+                if rule.key[0] in self._hidden_calls or rule.is_generated or rule.key in lexed
                 else wanted.get(rule.key, {}).values()
             )
             if terms and not any(_unifiable(renamed(rule.head), call) for call in terms):
@@ -205,9 +212,13 @@ class Checker:
                 else guards.originals(unguarded.left_recursion(key))
             )
             doubt = _caveat(plan, rules) if is_guarded else ""
-            yield Note(
-                rules[0].place, "note", f"{indicator(key)} is left-recursive{doubt}: {_outlines(rules)}"
-            )
+            if stratum := self._grammar.strata.get(key):
+                # Each level of `priorities` gives the same note, which is then printed once.
+                owner = Nonterminal((stratum.owner, key[1]))
+                text = f"{indicator(owner)} is left-recursive in its operators"
+            else:
+                text = f"{indicator(key)} is left-recursive{doubt}: {_outlines(rules)}"
+            yield Note(rules[0].place, "note", text)
             if not is_guarded and (rule := guards.plan.cut_in_recursion(key)):
                 text = "a cut, negation or if-then-else within left recursion has no meaning"
                 yield Note(rule.place, "warning" if key[1] else "error", text)
