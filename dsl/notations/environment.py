@@ -52,6 +52,9 @@ class Environment:
     folders: tuple[str, ...] = ()
     # Whether a message may quote a file outside the grammar's folder.
     trust: bool = False
+    # For a specification's grammar: the names of its token rules, or "capitals", and those of its layout rules.
+    token_rules: tuple[str, ...] = ()
+    layout: tuple[str, ...] = ()
     # The files that were looked for in vain. If one of them appears, the grammar must be read again.
     absent: list[str] = field(default_factory=list)
     may_be_cached: bool = True

@@ -61,11 +61,17 @@ def _read_notation(source: Source, notation: str, environment: Environment) -> G
         raise ValueError(f"unknown format {notation!r}; the formats are {', '.join(_READERS)}")
     if len(source.text) > limits.GRAMMAR_CHARACTERS:
         raise source.fault(f"a grammar may have at most {limits.GRAMMAR_CHARACTERS:,} characters")
+    # Only Prolog files load others, or run code.
+    options: list[object] = [environment if notation == "dcg" else notation]
+    if notation in SPECIFICATION_NOTATIONS:
+        options += [environment.token_rules, environment.layout]
+    elif environment.token_rules or environment.layout:
+        hint = "a DCG declares them with :- tokens([...]). and :- layout([...])."
+        raise source.fault("token rules and layout can only be given for ABNF, EBNF and BNF", hint)
     module, function = _READERS[notation]
     try:
         read = getattr(import_module(f"hornbeam.dsl.notations.{module}"), function)
-        # Only Prolog files load others, or run code.
-        grammar: Grammar = read(source, environment if notation == "dcg" else notation)
+        grammar: Grammar = read(source, *options)
     except RecursionError:
         raise source.fault("something in this grammar is nested too deeply") from None
     if not grammar.clauses:
@@ -83,7 +89,8 @@ def read_file(
     source, notation = read_grammar_source(path, encoding), notation or notation_of(path)
     environment = environment or Environment()
     libraries = environment.folders, installed_packs() if notation == "dcg" else ()
-    name = cache.digest("grammar", notation, source.name, os.path.abspath(path), libraries, source.text)
+    options = libraries, environment.token_rules, environment.layout
+    name = cache.digest("grammar", notation, source.name, os.path.abspath(path), options, source.text)
     if (grammar := _restored(entry := cache.fetch(name), source)) is None:
         grammar = _read(source, notation, environment)
         if environment.may_be_cached:

@@ -24,27 +24,45 @@ def load(
     encoding: str | None = None,
     library: Iterable[FilePath] | FilePath = (),
     trust: bool = False,
+    *,
+    token_rules: Iterable[str] | str = (),
+    layout: Iterable[str] | str = (),
 ) -> Grammar:
     """Read a grammar file. Without `format` its extension tells the notation, and the default is a DCG.
 
     Without `encoding`, it is Unicode or a Western code page. `library` names folders in which library(...) is
     looked for. With `trust`, the goals that run while the file loads may use files, processes and the network,
     and a message may quote a file outside the grammar's folder.
+    `token_rules` and `layout` give a specification's grammar a lexer. Each is a list of rules' names, and
+    token_rules="capitals" stands for the rules named in capitals that the other rules call.
     Raises GrammarError if the file is faulty or cannot be read.
     """
-    return _with_warnings(read_file(path, format, encoding, environment(library, trust)))
+    return _with_warnings(read_file(path, format, encoding, environment(library, trust, token_rules, layout)))
 
 
 def loads(
-    text: str, format: str = "dcg", library: Iterable[FilePath] | FilePath = (), trust: bool = False
+    text: str,
+    format: str = "dcg",
+    library: Iterable[FilePath] | FilePath = (),
+    trust: bool = False,
+    *,
+    token_rules: Iterable[str] | str = (),
+    layout: Iterable[str] | str = (),
 ) -> Grammar:
     """Read a grammar from a string. Raises GrammarError if it is faulty."""
     if not isinstance(text, str):
         raise TypeError(f"loads takes the text of a grammar, not {type(text).__name__}; load takes a file")
-    return _with_warnings(read_grammar(Source(text), format, environment(library, trust)))
+    return _with_warnings(
+        read_grammar(Source(text), format, environment(library, trust, token_rules, layout))
+    )
 
 
-def environment(library: Iterable[FilePath] | FilePath, trust: bool) -> Environment:
+def environment(
+    library: Iterable[FilePath] | FilePath,
+    trust: bool,
+    token_rules: Iterable[str] | str = (),
+    layout: Iterable[str] | str = (),
+) -> Environment:
     def make_interpreter(grammar: Grammar, host: Host) -> Interpreter:
         # Most files run nothing while they load, and start sooner without these.
         from hornbeam.engine.run.loading import LoadTimeSolver
@@ -57,7 +75,14 @@ def environment(library: Iterable[FilePath] | FilePath, trust: bool) -> Environm
     )
     for folder in (folder for folder in folders if not os.path.isdir(folder)):
         raise GrammarError("there is no such folder to look for libraries in", Place(folder, 0, 0))
-    return Environment(make_interpreter, folders, trust)
+    return Environment(make_interpreter, folders, trust, _names(token_rules), _names(layout))
+
+
+def _names(given: Iterable[str] | str | None) -> tuple[str, ...]:
+    names = (given,) if isinstance(given, str) else tuple(given or ())
+    if not all(isinstance(name, str) for name in names):
+        raise TypeError(f"token_rules and layout take the names of rules, not {given!r}")
+    return names
 
 
 def from_nltk(grammar: object) -> Grammar:

@@ -61,6 +61,7 @@ class Parser:
     grammar drops each phrase whose log probability is so far below the best of its span. `order` and
     `max_reductions` are for `best-first`. With `guess`, an unknown word is taken as any open category.
     `ignore_case` and `split_punctuation` apply to words that the grammar does not have as they stand.
+    Under a token layer, `ignore_case` applies to the literals.
     `threads` is how many threads share the cells of a long sentence, under `auto` on a dense weighted grammar.
     `predicates` has Python functions for the grammar's goals to call, under keys such as "known/1".
     `most_reductions` and `most_edits` are the older names of `max_reductions` and `max_edits`.
@@ -104,6 +105,10 @@ class Parser:
         self._bracketed_start = None if term is written else written
         kind = _token_kind(grammar, term, tokens, chars)
         self.grammar = grammar = spelled_out(grammar, kind.kind)
+        if ignore_case and grammar.token_layer is not None:
+            from hornbeam.api.tokens import with_caseless_literals
+
+            grammar = with_caseless_literals(grammar)
         if predicates is not None and predicates != {}:
             from hornbeam.dsl.model.python_predicates import with_functions
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.records import replace
 from hornbeam.dsl.model.source import PUNCTUATION, composed
 from hornbeam.engine.input.lattice import Lattice, Tagged
 
@@ -60,3 +61,11 @@ def tagged(sentence: str) -> list[Any]:
         Tagged(word, *tags.split("|")) if word and all(tags.split("|")) else token
         for token, word, _, tags in parts
     ]
+
+
+def with_caseless_literals(grammar: Grammar) -> Grammar:
+    """Return a copy of a grammar with a token layer, whose literals match in any case."""
+    assert grammar.token_layer is not None
+    copy = replace(grammar, token_layer=grammar.token_layer._replace(ignore_case=True))
+    copy.digest = grammar.digest and f"{grammar.digest} caseless"
+    return copy

@@ -88,7 +88,7 @@ def command(
     must_differ(html, grammar, input_file, suite, *files)
     must_differ(csv, grammar, input_file, suite, *files)
     loaded, kept = load_grammar(grammar), list[Round]()
-    chars |= loaded.is_specification
+    chars |= loaded.is_specification and not loaded.token_layer
     if grow is not None and (sentences or input_file or suite or files):
         misuse("--grow makes its own sentences, so give no others")
     try:

@@ -26,7 +26,12 @@ def input_encoding() -> str | None:
 
 def read_grammar(path: str) -> Grammar:
     context = click.get_current_context()
-    surroundings = environment(context.meta.get("library", ()), context.params.get("trust", False))
+    surroundings = environment(
+        context.meta.get("library", ()),
+        context.params.get("trust", False),
+        context.meta.get("token_rules", ()),
+        context.meta.get("layout", ()),
+    )
     return read_file(path, None, context.meta.get("grammar_encoding"), surroundings)
 
 

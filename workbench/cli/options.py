@@ -66,6 +66,16 @@ def _keep_encoding(ctx: click.Context, param: click.Parameter, value: str | None
         raise click.BadParameter(str(error)) from None
 
 
+def _keep_names(ctx: click.Context, param: click.Parameter, value: tuple[str, ...]) -> None:
+    _keep(ctx, param, [name.strip() for names in value for name in names.split(",") if name.strip()])
+
+
+def _rule_names(flag: str, help: str) -> Decorator:
+    return click.option(
+        flag, multiple=True, metavar="NAMES", callback=_keep_names, expose_value=False, help=help
+    )
+
+
 def _encoding(flag: str, help: str) -> Decorator:
     return click.option(flag, metavar="CODEC", callback=_keep_encoding, expose_value=False, help=help)
 
@@ -95,6 +105,8 @@ grammar = _together(
         expose_value=False,
         help="Repeatable: a folder in which to look for library(...).",
     ),
+    _rule_names("--token-rules", "In ABNF or EBNF: the rules that are tokens, as in A,B; or capitals."),
+    _rule_names("--layout", "In ABNF or EBNF: the rules to skip between tokens."),
 )
 encoding = _encoding("--encoding", "Of the input files, such as gbk or cp1251.")
 corpus = _together(click.argument("paths", nargs=-1, required=True, metavar="PATH..."), encoding)

@@ -51,7 +51,7 @@ def command(
     with progress() as show:
         show("building the table")
         plan = Plan(loaded, start_term(loaded, start))
-        if loaded.is_specification:
+        if loaded.is_specification and not loaded.token_layer:
             plan = PlanOverClasses(plan.grammar, plan.start, base=plan)
         table = LrTable.whole(plan, kind)
         cells = table.conflict_cells()

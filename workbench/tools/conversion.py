@@ -21,6 +21,8 @@ def convert(grammar: Grammar, notation: str, chars: bool = False) -> tuple[str, 
     """The text, and what it has lost. Raises GrammarError for what would change the language."""
     if notation == "dcg":
         return as_dcg(grammar) if grammar.is_specification else _dcg(grammar), []
+    if grammar.token_layer is not None and grammar.is_specification:
+        raise grammar.error(grammar.token_layer.place, f"a .{notation} file cannot have a token layer")
     writer = _NltkWriter(grammar, notation, chars or grammar.is_specification)
     return writer.text(), list(dict.fromkeys(writer.notes))
 

@@ -12,6 +12,7 @@ from hornbeam.dsl.model.character_sets import CharacterSet, tested_by
 from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Item, Rule, Word
 from hornbeam.dsl.model.operators import STANDARD
 from hornbeam.dsl.model.terms import Var, key_of
+from hornbeam.dsl.model.token_layer import TokenLayer
 from hornbeam.dsl.notations.start import start_term
 
 _WIDTH = 100
@@ -29,14 +30,33 @@ def as_dcg(grammar: Grammar) -> str:
     plan = Plan(grammar, start_term(grammar, None), any_start=True)
     file = re.sub(r"[^\w. -]", "_", os.path.basename(grammar.file))
     lines = [f"% From {file}. It reads character codes.", ""]
-    if recursive := [
+    if layer := grammar.token_layer:
+        lines = [
+            f"% From {file}. It needs Hornbeam for its token layer.",
+            "",
+            *_directives(grammar, layer, names),
+            "",
+        ]
+    elif recursive := [
         f"{names[key[0]]}//0" for key in grammar.rules_for if key in plan.backbone.left_recursive
     ]:
         lines += [*wrap(f":- table {', '.join(recursive)}.", _WIDTH, subsequent_indent=" " * 9), ""]
     for rules in grammar.rules_for.values():
-        lines += [*(_RuleWriter(names).text(rule) for rule in rules), ""]
+        lines += [*(_RuleWriter(names, layer).text(rule) for rule in rules), ""]
     lines += (f"{names[name]} --> {{fail}}.  % not defined" for name, _ in grammar.report.undefined)
     return "\n".join(lines).rstrip() + "\n"
+
+
+def _directives(grammar: Grammar, layer: TokenLayer, names: dict[str, str]) -> list[str]:
+    if layer.takes_longest:
+        problem = "a token rule here is not regular, and in a DCG it would not take its longest match"
+        raise grammar.error(layer.place, problem)
+    tokens, layout = (
+        ", ".join(f"{names[key[0]]}//0" for key in keys) for keys in (layer.tokens, layer.layout)
+    )
+    options = ", [ignore_case(true)]" if layer.ignore_case else ""
+    texts = f":- tokens([{tokens}]{options}).", f":- layout([{layout}])."
+    return [line for text in texts for line in wrap(text, _WIDTH, subsequent_indent=" " * 11)]
 
 
 def _prolog_names(grammar: Grammar) -> dict[str, str]:
@@ -69,8 +89,8 @@ def _snake_case(name: str) -> str:
 class _RuleWriter:
     """For one rule, whose variables it numbers."""
 
-    def __init__(self, names: dict[str, str]) -> None:
-        self._names, self._variables = names, 0
+    def __init__(self, names: dict[str, str], layer: TokenLayer | None) -> None:
+        self._names, self._layer, self._variables = names, layer, 0
 
     def text(self, rule: Rule) -> str:
         head, parts = self._names[rule.key[0]], self._parts(rule.body)
@@ -81,13 +101,18 @@ class _RuleWriter:
         # A set is written whole when its goal comes.
         items = [item for item in body if type(item) is not Word or type(item.term) is not Var]
         parts: list[str] = []
-        for is_text, group in groupby(items, lambda item: type(item) is Word):
+        for is_text, group in groupby(items, lambda item: type(item) is Word and type(item.term) is int):
             run = list(group)
             codes = [item.term for item in run if type(item) is Word and type(item.term) is int]
             parts += [_string(codes)] if is_text else map(self._item, run)
         return parts or ["[]"]
 
     def _item(self, item: Item) -> str:
+        if type(item) is Word:
+            key = self._layer and self._layer.rule_of(item.term)
+            return self._names[key[0]] if key else _string(list(map(ord, str(item.term))))
+        if type(item) is Control and item.name == "!":
+            return "!"
         if type(item) is Control:
             return f"({' | '.join(', '.join(self._parts(body)) for body in item.bodies)})"
         assert isinstance(item, Call | Goal)

@@ -1,10 +1,12 @@
 """The right-hand sides of a specification's rules, whichever notation they were written in."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
-from hornbeam.dsl.model.character_sets import CharacterSet
+from hornbeam.dsl.model.character_sets import CharacterSet, membership_test
 from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.grammar import Body, Goal, Word
+from hornbeam.dsl.model.terms import Var
 
 # A larger count is halved, so that 1*998text makes a few dozen rules, and not two thousand.
 MAX_UNROLLED = 8
@@ -12,9 +14,10 @@ MAX_UNROLLED = 8
 
 @dataclass(frozen=True)
 class Characters:
-    """One character of a set."""
+    """One character of a set. With `is_caseless`, it is a letter of a string that matches in any case."""
 
     members: CharacterSet
+    is_caseless: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,15 @@ class Sequence:
 @dataclass(frozen=True)
 class Quoted(Sequence):
     """A string of several characters. Above a token layer it is one token."""
+
+
+@dataclass(frozen=True)
+class Token(Sequence):
+    """A literal, or a call of a token rule. Its one part is only there to tell an automaton that it is not empty."""
+
+    parts: "tuple[Expression, ...]" = (Characters(((0, 0),)),)
+    text: str = ""
+    is_rule: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,6 +85,8 @@ Expression = Characters | Name | Prose | Sequence | Choice | Repetition | Differ
 
 EMPTY = Sequence(())
 NOTHING = Characters(())
+# What may stand around the commas of HTTP's lists.
+BLANKS = Repetition(Characters(((0x9, 0x9), (0x20, 0x20))), 0, None)
 
 
 @dataclass
@@ -116,6 +130,31 @@ def subexpressions(expression: Expression) -> Iterator[Expression]:
         yield from subexpressions(part)
 
 
+def mapped(expression: Expression, rewrite: Callable[[Expression], Expression | None]) -> Expression:
+    """Rewrite from the top down. Where `rewrite` gives None, the parts are rewritten."""
+    if (rewritten := rewrite(expression)) is not None:
+        return rewritten
+    parts = tuple(mapped(part, rewrite) for part in parts_of(expression))
+    match expression:
+        case Choice():
+            return choice(list(parts))
+        case Sequence():
+            return replace(expression, parts=parts)
+        case Repetition():
+            return replace(expression, part=parts[0])
+        case Difference():
+            return replace(expression, left=parts[0], right=parts[1])
+    return expression
+
+
+def terminal(members: CharacterSet) -> Body:
+    """The items of a grammar rule that read one character of a set."""
+    if len(members) == 1 and members[0][0] == members[0][1]:
+        return (Word(members[0][0]),)
+    code = Var("C")
+    return Word(code), Goal(membership_test(members, code))
+
+
 def unrolled(repetition: Repetition) -> Expression:
     """One step of a repetition. Longer ways come first, so that the first parse is greedy."""
     part, least, most = repetition.part, repetition.least, repetition.most
@@ -137,6 +176,8 @@ def shown(expression: Expression, is_operand: bool = False) -> str:
     match expression:
         case Name(text) | Prose(text):
             return text
+        case Token(_, text, is_rule):
+            return text if is_rule else f'"{text}"'
         case Characters(members):
             texts, gap = [_shown_range(*pair) for pair in members], " / "
         case Repetition(part, least, most):

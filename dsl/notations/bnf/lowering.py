@@ -4,25 +4,19 @@ A group or an option stays in its rule, as a disjunction. A repetition becomes a
 and that has one derivation for each way to divide its text into items. A set is one terminal with a test.
 """
 
-import os
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
+from collections.abc import Callable
 
-from hornbeam.dsl.disk.decoding import read_source
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.character_sets import CharacterSet, difference, membership_test, union
-from hornbeam.dsl.model.errors import LIBRARY, Place
-from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Grammar, Rule, Word
+from hornbeam.dsl.model.character_sets import difference, union
+from hornbeam.dsl.model.grammar import Body, Call, Control, Grammar, Rule, Word
 from hornbeam.dsl.model.source import Source
-from hornbeam.dsl.model.terms import Var, nonterminal_key
+from hornbeam.dsl.model.terms import nonterminal_key
 from hornbeam.dsl.notations.bnf.automata import Automata, NotRegular, TooLarge
-from hornbeam.dsl.notations.bnf.dialects import ABNF, ISO, Dialect, dialect_of
+from hornbeam.dsl.notations.bnf.definitions import Definitions
+from hornbeam.dsl.notations.bnf.dialects import ABNF, dialect_of
 from hornbeam.dsl.notations.bnf.expressions import (
-    EMPTY,
     MAX_UNROLLED,
-    NOTHING,
     Characters,
     Choice,
     Definition,
@@ -32,109 +26,71 @@ from hornbeam.dsl.notations.bnf.expressions import (
     Prose,
     Repetition,
     Sequence,
+    Token,
     alternatives,
-    choice,
     shown,
+    terminal,
     unrolled,
 )
 from hornbeam.dsl.notations.bnf.faults import example
 from hornbeam.dsl.notations.bnf.reading import read_definitions
 from hornbeam.dsl.notations.bnf.subtraction import Subtraction
+from hornbeam.dsl.notations.bnf.tokens import Division
 from hornbeam.dsl.notations.builder import Builder
+from hornbeam.dsl.notations.token_split import split_at_tokens
 
 _MAX_NAME_LENGTH = 40
 
 
-def read_specification(source: Source, notation: str) -> Grammar:
+def read_specification(
+    source: Source, notation: str, token_rules: tuple[str, ...] = (), layout: tuple[str, ...] = ()
+) -> Grammar:
     dialect = dialect_of(source.text, notation)
     if not (definitions := read_definitions(source, dialect)):
         raise source.fault("there is no grammar rule here", example(dialect))
     builder = Builder(source, "abnf" if dialect is ABNF else notation.replace("abnf", "ebnf"))
-    return _Lowering(builder, dialect, definitions).grammar()
-
-
-@cache
-def _core() -> tuple[Source, dict[str, Definition]]:
-    source = read_source(os.path.join(LIBRARY, "core.abnf"))
-    return source, {definition.name.lower(): definition for definition in read_definitions(source, ABNF)}
+    grammar, table = builder.grammar, Definitions(builder, dialect, definitions)
+    if not (token_rules or layout):
+        _Lowering(builder, table).add_rules()
+        return builder.finish()
+    division = Division(grammar, table, token_rules, layout)
+    _Lowering(builder, Definitions(builder, dialect, division.definitions)).add_rules()
+    grammar.rules += division.rules
+    split_at_tokens(builder.finish(), division.layer())
+    return grammar
 
 
 class _Lowering:
     """`_pending` has the definitions whose rules are still to be made. Each gets there once."""
 
-    def __init__(self, builder: Builder, dialect: Dialect, definitions: list[Definition]) -> None:
-        self._builder, self._grammar = builder, builder.grammar
-        self._dialect, self._is_abnf = dialect, dialect is ABNF
-        self._definitions: dict[str, list[Definition]] = {}
-        for definition in definitions:
-            self._define(definition)
-        self._pending = deque(self._definitions.values())
+    def __init__(self, builder: Builder, table: Definitions) -> None:
+        self._builder, self._grammar, self._table = builder, builder.grammar, table
+        self._pending = deque(map(table.lookup, table.names()))
+        self._known = set(table.names())
         self._repetitions: dict[Repetition, str] = {}
         self._name_uses: Counter[str] = Counter()
-        self._automata = Automata(self._meaning)
-        self._subtraction = Subtraction(self._automata, self._copy)
+        self._subtraction = Subtraction(Automata(table.meaning), self._copy)
         # The rules that a subtraction has named, and whose bodies it has yet to give.
         self._copies: deque[tuple[str, Callable[[], Expression]]] = deque()
-        self._place = definitions[0].place
-        self._grammar.start = definitions[0].name
+        self._grammar.start = table.names()[0]
 
-    def grammar(self) -> Grammar:
+    def add_rules(self) -> None:
         while self._pending:
             definitions = self._pending.popleft()
             name = definitions[0].name
             for definition in definitions:
-                self._place, is_generated = definition.place, (name, 0) in self._grammar.labels
+                self._table.place, is_generated = definition.place, (name, 0) in self._grammar.labels
                 for way in self._ways(definition.expression):
-                    rule = Rule(name, self._body(way), self._place, is_generated=is_generated)
+                    rule = Rule(name, self._body(way), definition.place, is_generated=is_generated)
                     self._builder.add(rule, (name, way, len(self._grammar.rules) if is_generated else 0))
-        return self._builder.finish()
 
-    def _key(self, name: str) -> str:
-        if self._dialect is ISO:
-            return name.replace(" ", "")
-        return name.lower() if self._is_abnf else name
-
-    def _define(self, definition: Definition) -> None:
-        name, place = definition.name, definition.place
-        earlier = self._definitions.setdefault(self._key(name), [])
-        # An RFC often has its rules twice: in the text, and collected in an appendix.
-        if any(other.expression == definition.expression for other in earlier):
-            return
-        bases = [other for other in earlier if not other.is_incremental]
-        if self._is_abnf and bases and not definition.is_incremental:
-            problem = f"{name} is already defined, on line {bases[0].place.line}"
-            raise self._grammar.error(place, problem, "to add alternatives, write =/")
-        if not earlier and definition.is_incremental and (core := self._core_rule(name)):
-            earlier.append(core)
-        earlier.append(definition)
-
-    def _core_rule(self, name: str) -> Definition | None:
-        if not self._is_abnf or name.lower() not in _core()[1]:
-            return None
-        source, rules = _core()
-        self._grammar.report.sources[source.name] = source
-        return rules[name.lower()]
-
-    def _lookup(self, name: str) -> list[Definition]:
-        if self._key(name) not in self._definitions and (core := self._core_rule(name)):
-            self._definitions[self._key(name)] = [core]
-            self._pending.append([core])
-        return self._definitions.get(self._key(name), [])
-
-    def _meaning(self, part: Name | Prose) -> Expression:
-        """What an automaton reads in place of a name, or of prose."""
-        if isinstance(part, Prose):
-            self._warn_of(part)
-        elif found := self._lookup(part.text):
-            return choice(list(dict.fromkeys(way for each in found for way in alternatives(each.expression))))
-        elif self._is_empty(part.text):
-            return EMPTY
-        else:
-            self._warn(self._place, f"{part.text} is not defined, so it matches nothing")
-        return NOTHING
-
-    def _is_empty(self, name: str) -> bool:
-        return name == "empty" and self._grammar.notation == "bnf" and not self._lookup(name)
+    def _call(self, text: str) -> Call:
+        """A core rule is only lowered if it is called."""
+        name = self._table.spelling(text)
+        if name not in self._known and (core := self._table.lookup(name)):
+            self._known.add(name)
+            self._pending.append(core)
+        return Call(name)
 
     def _ways(self, expression: Expression) -> list[Expression]:
         """Its alternatives. Neighbouring sets are joined unless they overlap, which would lose a parse."""
@@ -154,17 +110,15 @@ class _Lowering:
     def _body(self, expression: Expression) -> Body:
         match expression:
             case Characters(members):
-                return _terminal(members)
+                return terminal(members)
             case Difference():
                 return self._body(self._subtracted(expression))
             case Prose():
-                self._warn_of(expression)
-                return _terminal(())
-            case Name(text) if self._is_empty(text):
-                return ()
+                return self._body(self._table.meaning(expression))
             case Name(text):
-                found = self._lookup(text)
-                return (Call(found[0].name if found else text),)
+                return () if self._table.is_empty(text) else (self._call(text),)
+            case Token(_, text, is_rule):
+                return (Call(text) if is_rule else Word(text),)
             case Sequence(parts):
                 return tuple(item for part in parts for item in self._body(part))
             case Choice():
@@ -173,21 +127,13 @@ class _Lowering:
             case Repetition():
                 return self._repeated(expression)
 
-    def _warn_of(self, prose: Prose) -> None:
-        kind = "a link" if prose.text.startswith("[") else "prose"
-        self._warn(prose.place, f"{prose.text} is {kind}, so it matches nothing")
-
-    def _warn(self, place: Place, text: str) -> None:
-        if not any((note.place, note.text) == (place, text) for note in self._grammar.report.notes):
-            self._builder.note(place, text)
-
     def _repeated(self, repetition: Repetition) -> Body:
         part, least, most = repetition.part, repetition.least, repetition.most
         if most == 0 or (least and least != most):
             return self._body(unrolled(repetition))
         if (least, most) == (0, 1):
             return (Control(";", (*map(self._body, self._ways(part)), ())),)
-        if least == 1 or (0 < least <= MAX_UNROLLED and type(part) in (Name, Characters)):
+        if least == 1 or (0 < least <= MAX_UNROLLED and type(part) in (Name, Characters, Token)):
             return self._body(Sequence((part,) * least))
         return (Call(self._nonterminal_for(repetition)),)
 
@@ -195,49 +141,37 @@ class _Lowering:
         """It is named as it is written, and all the rules that have it share it."""
         if repetition not in self._repetitions:
             self._repetitions[repetition] = name = self._new_name(shown(repetition))
-            self._pending.appendleft([Definition(name, unrolled(repetition), self._place)])
+            self._pending.appendleft([Definition(name, unrolled(repetition), self._table.place)])
         return self._repetitions[repetition]
 
     def _new_name(self, text: str, label: str | None = None) -> str:
         """Name a generated rule. Without a label, trees leave it out."""
         name = stem = text if len(text) <= _MAX_NAME_LENGTH else f"{text[: _MAX_NAME_LENGTH - 3]}..."
-        while (name, 0) in self._grammar.labels or self._key(name) in self._definitions:
+        while (name, 0) in self._grammar.labels or self._table.lookup(name):
             self._name_uses[stem] += 1
             name = f"{stem}'{self._name_uses[stem]}"
         self._grammar.labels[nonterminal_key(name)] = label
         return name
 
     def _subtracted(self, subtraction: Difference) -> Expression:
-        with self._explaining(subtraction.place, "this subtraction"):
+        try:
             expression = self._subtraction.rewritten(subtraction)
             while self._copies:
                 name, body = self._copies.popleft()
-                self._pending.append([Definition(name, body(), self._place)])
+                self._pending.append([Definition(name, body(), self._table.place)])
+        except NotRegular as error:
+            problem = f"what follows - must be regular, but {error} embeds itself"
+            hint = "a rule there may call itself only at its start, or only at its end"
+            raise self._grammar.error(subtraction.place, problem, hint) from None
+        except TooLarge:
+            problem = "this subtraction is too large to build"
+            hint = f"its automaton may have {limits.AUTOMATON_STATES:,} states, and it may add as many rules"
+            raise self._grammar.error(subtraction.place, problem, hint) from None
         return expression
 
     def _copy(self, original: Expression, body: Callable[[], Expression]) -> Name:
         """A copy of one of the user's rules has that rule's label."""
-        label = self._lookup(original.text)[0].name if type(original) is Name else None
+        label = self._table.spelling(original.text) if type(original) is Name else None
         name = self._new_name(label or f"{shown(original, True)} - ...", label)
         self._copies.append((name, body))
         return Name(name)
-
-    @contextmanager
-    def _explaining(self, place: Place, subject: str) -> Iterator[None]:
-        try:
-            yield
-        except NotRegular as error:
-            problem = f"what follows - must be regular, but {error} embeds itself"
-            hint = "a rule there may call itself only at its start, or only at its end"
-            raise self._grammar.error(place, problem, hint) from None
-        except TooLarge:
-            problem = f"{subject} is too large to build"
-            hint = f"an automaton may have {limits.AUTOMATON_STATES:,} states; large counts need many"
-            raise self._grammar.error(place, problem, hint) from None
-
-
-def _terminal(members: CharacterSet) -> Body:
-    if len(members) == 1 and members[0][0] == members[0][1]:
-        return (Word(members[0][0]),)
-    code = Var("C")
-    return Word(code), Goal(membership_test(members, code))

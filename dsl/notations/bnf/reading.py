@@ -9,6 +9,7 @@ from hornbeam.dsl.model.errors import GrammarError, Place
 from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.notations.bnf.dialects import ABNF, Dialect, grammar_text
 from hornbeam.dsl.notations.bnf.expressions import (
+    BLANKS,
     EMPTY,
     Characters,
     Definition,
@@ -97,10 +98,7 @@ class _Reader:
             case "PROSE" | "LINK":
                 return Prose(" ".join(token.split()), self._place(token))
             case "CASELESS":
-                letters = token[token.index('"') + 1 : -1]
-                return _quoted(
-                    [_one_of(char + char.swapcase() if char.isascii() else char) for char in letters]
-                )
+                return _quoted(list(map(_in_any_case, token[token.index('"') + 1 : -1])))
             case "NUMBERS":
                 return self._numbers(token)
             case "CODE":
@@ -167,12 +165,17 @@ def _list_of(item: Expression, least: int, most: int | None) -> Expression:
     """HTTP's list, in the form that RFC 9110 allows a sender: it has no empty items."""
     if most == 0:
         return EMPTY
-    blanks = Repetition(_one_of(" \t"), 0, None)
-    further = Repetition(sequence([blanks, _one_of(","), blanks, item]), max(least - 1, 0), most and most - 1)
+    further = Repetition(sequence([BLANKS, _one_of(","), BLANKS, item]), max(least - 1, 0), most and most - 1)
     return sequence([item, further]) if least else Repetition(sequence([item, further]), 0, 1)
 
 
-def _one_of(characters: str) -> Expression:
+def _in_any_case(character: str) -> Expression:
+    if not (character.isascii() and character.isalpha()):
+        return _one_of(character)
+    return Characters(_one_of(character + character.swapcase()).members, is_caseless=True)
+
+
+def _one_of(characters: str) -> Characters:
     return Characters(union((code, code) for code in map(ord, characters)))
 
 
