@@ -165,7 +165,7 @@ class _Generator:
     # The longest match
 
     def _longest(self, literals: str | None, keys: tuple[Nonterminal, ...]) -> str:
-        """Return the name of a predicate that takes the longest match of some candidates, and of equals the earliest."""
+        """Return the name of a predicate that takes the longest match of some candidates."""
         if (literals, keys) not in self._shared:
             name = self._shared[literals, keys] = f"longest token {next(self._numbers)}"
             text, token, rest = Var("Text"), Var("Token"), Var("Rest")

@@ -1,6 +1,7 @@
 """The input of one parse, and the places of its tokens."""
 
 import re
+from array import array
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
@@ -8,6 +9,8 @@ from typing import Any
 
 from hornbeam.dsl.analysis.token_kinds import BYTES, CHARACTER_KINDS, TERMS
 from hornbeam.dsl.model.errors import Place
+from hornbeam.dsl.model.terms import Term
+from hornbeam.dsl.model.token_layer import TokenLayer
 from hornbeam.engine.input.lattice import is_uncertain
 from hornbeam.engine.input.location import Location, Origin
 
@@ -28,17 +31,38 @@ class Document(str):
         return document
 
 
+class Lexeme(str):
+    """The text that a lexer has matched. Given to the parser as a word, it stands for its `token`."""
+
+    token: Term
+
+
+class Lexemes:
+    """The texts of an input's tokens, each cut out when it is asked for."""
+
+    def __init__(self, text: str, bounds: tuple[Sequence[int], Sequence[int]]) -> None:
+        self._text, (self._starts, self._ends) = text, bounds
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def __getitem__(self, index: Any) -> Any:
+        if type(index) is slice:
+            return [self[at] for at in range(len(self))[index]]
+        return self._text[self._starts[index] : self._ends[index]]
+
+
 class Input:
     """The tokens of one parse, with the text that they were made from. Under a kind of characters, they are a str."""
 
     __slots__ = (
         "_is_uncertain", "_kind", "_line_starts", "_text", "_word_bounds", "bounds", "given", "is_open", "journal",
-        "layout", "line_before", "origin", "tokens",
+        "layer", "layout", "line_before", "origin", "tokens",
     )  # fmt: skip
 
     def __init__(
         self,
-        tokens: list[Any] | str,
+        tokens: Any,
         kind: str,
         given: object = None,
         origin: Origin = _BEGINNING,
@@ -47,6 +71,8 @@ class Input:
         """`bounds` has the start and the end of each token in the text `given`, if spans are to count characters."""
         self.tokens, self._kind, self.given = tokens, kind, given
         self.origin, self.bounds = origin, bounds
+        # The token layer that has made the tokens, if one has.
+        self.layer: TokenLayer | None = None
         # Under a token layer, three numbers for each stretch of layout: its rule, its start and its end.
         self.layout: Sequence[int] = ()
         self._word_bounds: tuple[Sequence[int], Sequence[int]] | None = None
@@ -121,6 +147,36 @@ class Input:
         if self.bounds is not None:
             start, end = _between(self.bounds, start, end)
         return start + self.origin.offset, end + self.origin.offset
+
+    @property
+    def lexemes(self) -> Lexemes:
+        return Lexemes(self.text, self._token_bounds())
+
+    def words(self) -> list[Any]:
+        """Return the tokens in the form that a user is shown: under a token layer, each as its Lexeme."""
+        if self.layer is None:
+            return list(self.tokens)
+        words = list(map(Lexeme, self.lexemes[:]))
+        for word, token in zip(words, self.tokens, strict=True):
+            word.token = token
+        return words
+
+    def text_between(self, start: int, end: int) -> str:
+        """Return the text from one position between tokens to another."""
+        length = len(self.tokens)
+        return self.text[slice(*_between(self._token_bounds(), min(start, length), min(end, length)))]
+
+    def token_rules(self) -> tuple[list[str], bytes]:
+        """Return the names of the layer's token rules, and for each token a C int: its rule's index, or -1."""
+        layer, tokens = self.layer, self.tokens
+        assert layer is not None
+
+        def number_of(token: Term) -> int:
+            return layer.tokens.index(key) if (key := layer.rule_of(token)) else -1
+
+        is_list = type(tokens) is list
+        numbers = array("i", map(number_of, tokens)).tobytes() if is_list else tokens.classified(number_of)
+        return [name.rpartition(":")[2] for name, _ in layer.tokens], numbers
 
     def locate(self, start: int, end: int) -> Location:
         """Return the location of a span, which is given by its offsets."""

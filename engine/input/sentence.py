@@ -38,7 +38,7 @@ from hornbeam.dsl.notations.nonterminals import likely_meant
 from hornbeam.dsl.notations.start import read_nonterminal
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.patterns import category_of
-from hornbeam.engine.input.document import UNNAMED, Document
+from hornbeam.engine.input.document import UNNAMED, Document, Lexeme
 from hornbeam.engine.input.lattice import Lattice, Tagged, arcs_of
 
 
@@ -158,6 +158,8 @@ class Vocabulary:
 
     def term_for(self, token: Any) -> Term:
         if type(token) is not str and type(token) is not Document:
+            if type(token) is Lexeme:
+                return token.token
             if type(token) is Atom:
                 return str(token)
             if not isinstance(token, str) or isinstance(token, values.String):

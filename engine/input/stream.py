@@ -18,13 +18,21 @@ MakeInput = Callable[[Document], Input]
 class Stream:
     """Hands out windows: inputs that begin at the next record. `make_input` makes the tokens of a text."""
 
-    def __init__(self, arrivals: Arrivals, make_input: MakeInput, has_words: bool) -> None:
+    def __init__(
+        self,
+        arrivals: Arrivals,
+        make_input: MakeInput,
+        has_words: bool,
+        make_open_input: MakeInput | None = None,
+    ) -> None:
+        """A lexer needs `make_open_input`, for a text that may go on."""
+        self._make_open_input = make_open_input or make_input
         self._arrivals, self._make_input, self._has_words = arrivals, make_input, has_words
         # The next record begins at this index of the text, which is at this place in the whole stream.
         self._text, self._index, self._origin = "", 0, Origin()
         self._line_before = ""
-        # The origin counts tokens, which may be words.
-        self.characters_passed = 0
+        # The origin counts what spans count, which may be words.
+        self.characters_passed = self.tokens_passed = 0
 
     @property
     def pending(self) -> int:
@@ -40,7 +48,8 @@ class Stream:
         if is_open and self._has_words and part and not part[-1].isspace():
             # The last word may go on.
             part = part[: -len(part.rsplit(None, 1)[-1])]
-        input = self._make_input(Document(part, self._arrivals.name))
+        make_input = self._make_open_input if is_open else self._make_input
+        input = make_input(Document(part, self._arrivals.name))
         input.origin, input.is_open, input.line_before = self._origin, is_open, self._line_before
         return input
 
@@ -68,7 +77,9 @@ class Stream:
     def advance(self, window: Input, tokens: int) -> None:
         """Move past the first tokens of the latest window. A window of only layout is skipped."""
         passed = window.text[: _index_after(window, tokens)] if tokens else window.text
-        self._index, self._origin = self._index + len(passed), _after(self._origin, passed, tokens)
+        counted = tokens if window.bounds is None else len(passed)
+        self._index, self._origin = self._index + len(passed), _after(self._origin, passed, counted)
+        self.tokens_passed += tokens
         self.characters_passed += len(passed)
         self._line_before = (self._line_before + passed[-_MAX_LINE:])[-_MAX_LINE:].rpartition("\n")[2]
 
@@ -84,7 +95,7 @@ def rest_of(window: Input, tokens: int, size: int, make_input: MakeInput) -> Inp
 
 
 def _index_after(window: Input, tokens: int) -> int:
-    return window.extent(window.origin.offset, window.origin.offset + tokens)[1]
+    return window.extent(*window.span(0, tokens))[1]
 
 
 def _after(origin: Origin, text: str, tokens: int) -> Origin:

@@ -28,7 +28,7 @@ cdef class FlatTree:
     cdef list labels, words
     cdef object tokens, vocabulary, input, answer, find_answer
     cdef int root, first_token
-    cdef bint has_characters, is_text
+    cdef bint has_characters, is_text, has_token_rules
     cdef unordered_map[int, void*] live
     cdef dict kept
     cdef vector[char] is_kept
@@ -51,6 +51,7 @@ cdef class Tree:
     cdef int keep(self) except -1
     @cython.locals(at=int)
     cdef bint is_flat(self) noexcept
+    cdef bint is_unchanged(self) except -1
     cdef list daughters(self)
     @cython.locals(walk=Walk, label=str, first_alike=str)
     cdef list matches(self, str name, bint only_first)
@@ -82,6 +83,11 @@ cdef Walk _walk_of(Tree tree)
 cdef FlatTree flat_tree(vector[TreeNode]& nodes, list labels, list words, object tokens, bint has_characters)
 @cython.locals(flat=FlatTree)
 cdef Tree tree_of_nodes(vector[TreeNode]& nodes, list labels, list words, object input, object vocabulary)
+@cython.locals(
+    old=FlatTree, flat=FlatTree, node=TreeNode, at=int, last=int, position=int, limit=int, length=int, first_name=int,
+    classes=bytes, rules=cython.p_int, labels=list, tree=Tree,
+)
+cdef Tree _with_token_rules(Tree root, object input)
 @cython.locals(walk=Walk, values=list, first=Py_ssize_t, size=Py_ssize_t)
 cdef object _transformed(Tree tree, dict functions)
 @cython.locals(labels=set)

@@ -47,6 +47,8 @@ class FlatTree:
     has_characters: bool
     # Whether the tokens are a str.
     is_text: bool
+    # Whether the tokens are the texts that a lexer has matched, and each token rule has its node.
+    has_token_rules: bool
     input: Any
     answer: Any
     find_answer: Callable[[], Any] | None
@@ -125,6 +127,11 @@ class Tree:
                 if self.flat.is_kept[at]:
                     return False
         return True
+
+    def is_unchanged(self) -> bool:
+        """Whether its leaves are still the tokens that it was made over."""
+        node = self.flat.nodes[self.index]
+        return self.is_flat() or self.leaves() == self.flat.tokens[node.start : node.end]
 
     def daughters(self) -> "list[Tree | str]":
         """Return the children, for a caller that will not change the list."""
@@ -220,8 +227,10 @@ class Tree:
 
     @property
     def text(self) -> str:
-        """Its characters; or its words, with a space between them."""
+        """Its characters; or its words, with a space between them. Under a token layer, the layout within it stays."""
         flat = self.flat
+        if flat is not None and flat.has_token_rules and not flat.words and self.is_unchanged():
+            return str(flat.input.text_between(flat.nodes[self.index].start, flat.nodes[self.index].end))
         if flat is not None and flat.is_text and self._has_characters and not flat.words and self.is_flat():
             node = flat.nodes[self.index]
             text: str = flat.tokens[node.start - flat.first_token : node.end - flat.first_token]
@@ -452,10 +461,57 @@ def tree_of_rows(rows: Iterable[Iterable[int]], labels: list[Any], tokens: list[
 def attach(tree: Tree, input: Any, answer: Any, find_answer: Callable[[], Any] | None) -> Tree:
     """Make a tree the root of its derivation. Tell it its Input, and its Answer or else how to find that."""
     root = cython.cast(Tree, tree)
+    if input is not None and input.layer is not None and not root.flat.has_token_rules:
+        tree = root = _with_token_rules(root, input)
     flat = root.flat
     flat.root, flat.input, flat.answer, flat.find_answer = root.index, input, answer, find_answer
     if input is not None and isinstance(input.tokens, str):
         flat.tokens, flat.is_text = input.tokens, True
+    return tree
+
+
+def _with_token_rules(root: Tree, input: Any) -> Tree:
+    """Copy a tree over the tokens of a token layer, and put a node over each token that a token rule has made."""
+    old, labels, length = root.flat, list(root.flat.labels), len(input.tokens)
+    names, classes = input.token_rules()
+    rules, first_name = cython.cast(cython.p_int, cython.cast(cython.p_char, classes)), len(labels)
+    labels += names
+    nodes = cython.declare(vector[TreeNode])
+    # The open nodes of the copy. Until one is closed, its `after` is that of the original.
+    path = cython.declare(vector[cython.int])
+    words: list[str] = []
+    at, position = root.index, old.nodes[root.index].start
+    while at == root.index or not path.empty():
+        last = NO_INDEX if path.empty() or nodes[path.back()].after != at else path.back()
+        limit = old.nodes[at].start if last == NO_INDEX else nodes[last].end
+        while position < min(limit, length):
+            if rules[position] >= 0:
+                nodes.push_back(
+                    TreeNode(first_name + rules[position], position, position + 1, nodes.size() + 1)
+                )
+            position += 1
+        if last != NO_INDEX:
+            nodes[last].after, position = nodes.size(), nodes[last].end
+            path.pop_back()
+            continue
+        node = old.nodes[at]
+        if node.label >= 0 and (at == root.index or (old.kept is not None and old.is_kept[at])):
+            node.label = len(labels)
+            labels.append(old.tree_at(at)._label)
+        elif node.label < 0 and node.end != node.start + 1:
+            words.append(old.words[~node.label])
+            node.label = -len(words)
+        elif node.label < 0:
+            # This leaf only spells the token at its place.
+            at += 1
+            continue
+        path.push_back(nodes.size())
+        nodes.push_back(node)
+        at, position = at + 1, node.start if node.label >= 0 else node.end
+    flat = flat_tree(nodes, labels, words, input.lexemes, False)
+    flat.has_token_rules = True
+    tree = flat.tree_at(0)
+    tree._logprob = root._logprob
     return tree
 
 

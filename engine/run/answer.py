@@ -1,19 +1,21 @@
 """An instance of the start term, as text and as Python values."""
 
 import warnings
+from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any, Protocol
 
+from hornbeam.dsl.analysis.token_kinds import TERMS
 from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.collector import collector_paused
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.spans import has_spans
 from hornbeam.dsl.model.terms import CONS, Term, Var, args_of, deref, is_a, variables, variant_key
 from hornbeam.dsl.model.values import Functions, TooLarge, ValueBuilder
-from hornbeam.engine.input.document import Input
+from hornbeam.engine.input.document import Input, Lexemes
 from hornbeam.engine.input.location import Location
 from hornbeam.engine.native.verdicts import LimitReached
-from hornbeam.engine.reading.tree import Tree
+from hornbeam.engine.reading.tree import Tree, attach, tree_of_rows
 
 _NOT_BUILT: Any = object()
 
@@ -79,6 +81,32 @@ class Answer:
                 "this answer has been copied or unpickled, so it has no parse to take a tree from"
             )
         return self.find_tree(self)
+
+    def layout(self) -> list[Tree]:
+        """Return a tree for each stretch that a layout rule has taken, in the order of the text."""
+        return self._layout(
+            self.end, takes_rest=self.source is not None and self.end >= len(self.source.tokens)
+        )
+
+    def _layout(self, tokens: int, takes_rest: bool) -> list[Tree]:
+        """The layout after the answer's last token belongs to what follows, unless the answer `takes_rest`."""
+        source = self.source
+        if source is None and self._grammar.token_layer is not None:
+            raise ValueError(
+                "this answer has been copied or unpickled, so it has no text to take layout from"
+            )
+        if source is None or source.layer is None:
+            return []
+        limit = len(source.text) if takes_rest else source.span(0, tokens)[1] - source.origin.offset
+        rules, starts, ends = (source.layout[at::3] for at in range(3))
+        stretches = Input(
+            Lexemes(source.text, (starts, ends)), TERMS, source.text, source.origin, (starts, ends)
+        )
+        names = [name.rpartition(":")[2] for name, _ in source.layer.layout]
+        return [
+            attach(tree_of_rows([(rules[at], at, at + 1, 1)], names, stretches.tokens), stretches, self, None)
+            for at in range(bisect_right(ends, limit))
+        ]
 
     @property
     def has_arguments(self) -> bool:

@@ -1,13 +1,15 @@
 """Runs the lexer of a token layer on the machine, once for a text, whatever the strategy."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any
 
 from hornbeam.dsl.analysis.lexer import NEXT_TOKEN, character_kind, lexer_code
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.dsl.analysis.prefixes import POSITION
+from hornbeam.dsl.analysis.prefixes import POSITION, for_records
 from hornbeam.dsl.analysis.token_kinds import CODES, TERMS
 from hornbeam.dsl.disk.findings import remembered
+from hornbeam.dsl.model import limits
 from hornbeam.dsl.model.grammar import Clausal, Clause, Grammar, Rule
 from hornbeam.dsl.model.records import replace
 from hornbeam.dsl.model.terms import (
@@ -18,26 +20,27 @@ from hornbeam.dsl.model.terms import (
     Var,
     args_of,
     chain,
-    list_parts,
     make_list,
     predicate_key,
+    variables,
 )
 from hornbeam.dsl.model.token_layer import stray
 from hornbeam.engine.encoding.options import Setup
-from hornbeam.engine.input.document import Input
+from hornbeam.engine.input.document import Document, Input
 from hornbeam.engine.input.location import Origin
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.locks import new_lock
-from hornbeam.engine.native.verdicts import NoVerdict
-from hornbeam.engine.run.top_down import _pure_goal_in_prolog
+from hornbeam.engine.native.verdicts import NoVerdict, WantsInput
+from hornbeam.engine.run.top_down import pure_goal_in_prolog
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.settings import Settings
-from hornbeam.engine.solver.machine.machine import ATOM_TAG, CODE_TAG
+from hornbeam.engine.solver.machine.lexed import UNBOUND, BadToken, take_tokens
+from hornbeam.engine.solver.machine.machine import ATOM_TAG, CODE_TAG, Collect
 from hornbeam.engine.solver.search.inputs import TokenList
 from hornbeam.engine.solver.search.journal import Journal
-from hornbeam.engine.solver.search.solver import Solver
+from hornbeam.engine.solver.search.solver import Query, Solver
 
-_ALL, _FROM = "all tokens", "tokens from"
+_ALL, _ONE, _FROM = "all tokens", "one token", "tokens from"
 _BEGINNING = Origin()
 
 
@@ -45,7 +48,8 @@ class Lexer:
     """A character at which nothing matches becomes a stray token. That is the last, unless the lexer `goes_on`."""
 
     def __init__(self, setup: Setup, goes_on: bool = False) -> None:
-        grammar, start = _lexer_grammar(setup.grammar, goes_on), Struct(_ALL, Var())
+        grammar, start = self._program(_lexer_grammar(setup.grammar, goes_on))
+        self._layer = setup.grammar.token_layer
         self._kind, self._lock = character_kind(setup.grammar), new_lock()
         tabled = remembered(
             grammar, None, "left recursion", lambda: Plan(grammar, start, True).left_recursive_predicates
@@ -55,12 +59,27 @@ class Lexer:
         plan = Plan(grammar, start).top_down
         self._solver = Solver(plan, Clock())
         self._solver.foreign.elsewhere = partial(
-            _pure_goal_in_prolog, plan, setup.lazy_prolog(), self._solver.clock
+            pure_goal_in_prolog, plan, setup.lazy_prolog(), self._solver.clock
         )
+
+    def _program(self, grammar: Grammar) -> tuple[Grammar, Term]:
+        return grammar, Struct(_ALL, Var())
 
     def input(self, text: str, timeout: float | None = None, origin: Origin = _BEGINNING) -> Input:
         """Return the tokens of a text, with their bounds. Raises NoVerdict if a token rule throws or does not end."""
         characters = Input(text, self._kind, text, origin)
+        with self._running(characters, timeout) as (solver, query):
+            solver.run(query, max_solutions=1)
+            try:
+                tokens = take_tokens(solver.take_first(), text, limits.VALUE_SIZE)
+            except BadToken as bad:
+                raise _bad_token(characters, *bad.args) from None
+        input = Input(tokens, TERMS, text, origin, tokens.bounds)
+        input.layer, input.layout = self._layer, tokens.layout
+        return input
+
+    @contextmanager
+    def _running(self, characters: Input, timeout: float | None) -> Iterator[tuple[Solver, Query]]:
         with self._lock:
             if self._solver.is_damaged:
                 self._solver = self._solver.successor()
@@ -68,28 +87,53 @@ class Lexer:
             solver.clock.restart(timeout)
             solver.foreign.journal = Journal(characters.journal, calls_functions=True)
             try:
-                words = TokenList(text, self._kind == CODES, characters)
-                solver.run(solver.parse_query(self._settings, True, words), max_solutions=1)
-                items = list_parts(args_of(solver.term_of(solver.take_first()))[0])[0]
+                words = TokenList(characters.tokens, self._kind == CODES, characters)
+                yield solver, solver.parse_query(self._settings, True, words)
             except NeedsProlog as missing:
                 raise NoVerdict(f"a token rule calls {missing}, which only SWI-Prolog can run") from None
             finally:
                 solver.release()
-        tokens: list[Any] = []
-        starts: list[int] = []
-        ends: list[Any] = []
-        layout, start = [], 0
-        for token, end in zip(items[::2], items[1::2], strict=True):
+
+
+class StreamLexer(Lexer):
+    """Reads each token as a record of the machine, and so stops at the first that looks beyond what has arrived."""
+
+    def _program(self, grammar: Grammar) -> tuple[Grammar, Term]:
+        extended, start = for_records(grammar, Struct(_ONE, Var()))
+        extended.digest = grammar.digest and f"{grammar.digest} records"
+        return extended, start
+
+    def input(self, text: str, timeout: float | None = None, origin: Origin = _BEGINNING) -> Input:
+        """Return the tokens that nothing after this text could change. The input's text ends where they do."""
+        characters = Input(text, self._kind, text, origin)
+        characters.is_open = True
+        with self._running(characters, timeout) as (solver, query):
+            solver.machine.begin_records()
+            try:
+                with suppress(WantsInput):
+                    solver.run(query, Collect.COPY_ALL, 1)
+            finally:
+                kept, stops = solver.machine.take_records()
+            found = [args_of(solver.term_of(each))[0] for each in kept]
+        tokens, starts, ends, layout = list[Term](), list[int](), list[int](), list[int]()
+        for token, start, end in zip(found, [0, *stops], stops, strict=False):
             if type(token) is int:
-                layout += [token, start, end]
-            else:
-                tokens.append(stray(text[start]) if token is NIL else token)
-                starts.append(start)
-                ends.append(end)
-            start = end
-        input = Input(tokens, TERMS, text, origin, (starts, ends))
-        input.layout = layout
+                layout += token, start, end
+                continue
+            if variables(token):
+                raise _bad_token(characters, start, UNBOUND)
+            tokens.append(stray(text[start]) if token is NIL else token)
+            starts.append(start)
+            ends.append(end)
+        given = Document(text[: stops[-1] if stops else 0], characters.file)
+        input = Input(tokens, TERMS, given, origin, (starts, ends))
+        input.layer, input.layout = self._layer, layout
         return input
+
+
+def _bad_token(characters: Input, index: int, problem: str) -> NoVerdict:
+    place = characters.place(index)
+    return NoVerdict(f"{place}:{place.column}: the token here {problem}")
 
 
 def _lexer_grammar(grammar: Grammar, goes_on: bool) -> Grammar:
@@ -112,10 +156,15 @@ def _lexer_grammar(grammar: Grammar, goes_on: bool) -> Grammar:
     )
     loop = Clause(Struct(_FROM, text, items), Struct(";", step, Struct("=", items, NIL)), place)
     whole = Clausal(Struct(":-", Struct("-", text, NIL), Struct(_FROM, text, items)))
+    strayed = chain(",", [Struct("=", token, NIL), Struct("=", rest, after)])
+    either = Struct(";", Struct("->", Struct(NEXT_TOKEN, character, text, token, rest), "true"), strayed)
+    first = chain(",", [Struct("=", text, Struct(CONS, character, after)), either])
+    one = Clausal(Struct(":-", Struct("-", text, rest), first))
     clauses = dict(grammar.clauses)
     for clause in (*code.clauses, loop):
         clauses.setdefault(predicate_key(clause.head), []).append(clause)
     rules = [*grammar.rules, *code.rules, Rule(Struct(_ALL, items), (whole,), place, is_generated=True)]
+    rules.append(Rule(Struct(_ONE, token), (one,), place, is_generated=True))
     lexer = replace(grammar, rules=rules, clauses=clauses, token_layer=None)
     lexer.digest = grammar.digest and f"{grammar.digest} lexer {goes_on}"
     return lexer

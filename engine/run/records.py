@@ -3,8 +3,9 @@
 Each run gets a window on the stream, whose list of tokens has an open end. A run that never looks at that end has the
 outcome that the whole stream would give it. A run that does is undone, and begins again on a wider window.
 
-A record on its own follows a route, as any parse does. If the grammar has no effects, the machine then reads a batch
-of records in one call, with the settings that have won. Whatever stops a batch is left to the next record on its own.
+A record on its own follows a route, as any parse does. If the grammar has no effects and no lexer, the machine then
+reads a batch of records in one call, with the settings that have won. Whatever stops a batch is left to the
+next record on its own.
 """
 
 from collections.abc import Callable, Iterator
@@ -79,8 +80,10 @@ class RecordReader:
             before = stream.pending
             stream.advance(input, end)
             size = max(2 * (before - stream.pending), _MIN_WINDOW)
-            yield _SingleAnswer(self, input, result, term, end)
-            if self._has_effects or not stream.pending:
+            answer = _SingleAnswer(self, input, result, term, end)
+            answer.end = stream.tokens_passed
+            yield answer
+            if self._has_effects or self.setup.has_lexer or not stream.pending:
                 continue
             input, before = stream.window(batch_size), stream.pending
             batch, kept, ends = self._batch(input, result, attempt)
@@ -153,13 +156,16 @@ def _record_of(result: Result) -> tuple[Term, int]:
 class _SingleAnswer(Answer):
     """The answer for a record that has had a run of its own, which can be replayed."""
 
-    __slots__ = ("_parses",)
+    __slots__ = ("_parses", "_tokens")
 
     def __init__(self, reader: RecordReader, input: Input, result: Result, term: Term, end: int) -> None:
         setup = reader.setup
         super().__init__(term, setup.grammar, setup.start, input.origin.offset + end)
         assert result.parses is not None
-        self.source, self._parses = input, PartialParses(result.parses, setup)
+        self.source, self._parses, self._tokens = input, PartialParses(result.parses, setup), end
+
+    def layout(self) -> list[Tree]:
+        return self._layout(self._tokens, takes_rest=False)
 
     def tree(self) -> Tree:
         return attach(next(self._parses.trees(False)), self.source, self, None)

@@ -221,9 +221,10 @@ class Result:
 
     @property
     def tokens(self) -> list[Any]:
-        """A text is only made a list of its characters when that is asked for."""
-        if isinstance(self._tokens, str):
-            self._tokens = list(self._tokens)
+        """A text is only made a list of its characters, or of its lexemes, when that is asked for."""
+        if type(self._tokens) is not list:
+            is_lexed = self.source is not None and self.source.layer is not None
+            self._tokens = self.source.words() if self.source and is_lexed else list(self._tokens)
         return self._tokens
 
     @tokens.setter
@@ -325,6 +326,8 @@ class Result:
         message = self._message if self._explanation is None else self.message
         copy = Result(self.strategy, self._tokens, self.status, self.work, message, self.count)
         copy.file, copy.route = self.file, self.route
+        if self.source is not None and self.source.layer is not None:
+            copy.source = self.source
         return copy
 
     def __bool__(self) -> bool:

@@ -23,6 +23,7 @@ from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog, Thrown
 from hornbeam.engine.solver.compiler.settings import Settings
+from hornbeam.engine.solver.machine.lexed import LexedTokens
 from hornbeam.engine.solver.machine.machine import ATOM_TAG, CODE_TAG
 from hornbeam.engine.solver.search.counting import count_derivations
 from hornbeam.engine.solver.search.inputs import NO_INPUT, TokenList
@@ -65,7 +66,7 @@ class TopDownRunner(Runner):
         # To hand a whole parse to SWI-Prolog would not be this algorithm.
         if settings and self.settings.tabled:
             self.solver.foreign.elsewhere = partial(
-                _pure_goal_in_prolog, setup.plan.top_down, self.prolog, self.solver.clock
+                pure_goal_in_prolog, setup.plan.top_down, self.prolog, self.solver.clock
             )
         super().__init__(setup, setup.plan.top_down)
 
@@ -171,7 +172,7 @@ class TopDownRunner(Runner):
     def token_list(self, input: Input) -> TokenList | None:
         """Return None if a word is unknown."""
         tokens, vocabulary = input.tokens, self.vocabulary
-        if isinstance(tokens, str):
+        if isinstance(tokens, str) or type(tokens) is LexedTokens:
             return TokenList(tokens, vocabulary.codes, input)
         if len(tokens) > limits.SENTENCE_WORDS and not self.setup.chars:
             raise LimitReached(f"a sentence may have at most {limits.SENTENCE_WORDS:,} words")
@@ -200,7 +201,7 @@ def _optimising(setup: Setup) -> Settings:
     return Settings(tabled_by_auto(setup.plan, Tables.OWN), optimises=optimises, character_tag=tag)
 
 
-def _pure_goal_in_prolog(plan: Plan, prolog: Callable[[Plan], Any], clock: Clock, goal: Term) -> list[Term]:
+def pure_goal_in_prolog(plan: Plan, prolog: Callable[[Plan], Any], clock: Clock, goal: Term) -> list[Term]:
     """A goal with an effect must run in the same Prolog as the goals around it, so it hands the whole parse over."""
     from hornbeam.dsl.model.builtins import CONSTRAINTS, META
 

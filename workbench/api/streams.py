@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
 from typing import IO, Any, NoReturn
 
 from hornbeam.api.errors import ParseError, error_for
@@ -31,7 +32,7 @@ class StreamReader:
         if not own.is_on_machine and self._setup.strategy != "auto":
             problem = f"{self._setup.strategy} needs its whole input, so it cannot read record by record"
             raise Unsupported(f"{problem}; try auto, descent or descent-memo")
-        if self._setup.tokens.kind == TERMS:
+        if self._setup.tokens.kind == TERMS and not self._setup.has_lexer:
             raise Unsupported(
                 "a list of terms cannot be read record by record; characters, bytes and words can"
             )
@@ -40,6 +41,11 @@ class StreamReader:
                 "a learned grammar cannot read record by record; parse each sentence on its own"
             )
         self._records = RecordReader(whole, own, make_input, timeout)
+        self._make_open_input: MakeInput | None = None
+        if self._setup.has_lexer:
+            from hornbeam.engine.run.lexing import StreamLexer
+
+            self._make_open_input = partial(StreamLexer(self._setup).input, timeout=timeout)
 
     def answers(self, source: FilePath | IO[Any], encoding: str | None) -> Iterator[Answer]:
         """Check the arguments now. A path is opened when the first answer is asked for."""
@@ -58,7 +64,8 @@ class StreamReader:
             name = getattr(source, "name", None)
             name = name if isinstance(name, str) and name else "<stdin>" if name == 0 else "<stream>"
             arrivals = Arrivals(source, name, encoding, self._setup.tokens.kind == BYTES, self._keeps_returns)
-            stream = Stream(arrivals, self._records.make_input, not self._setup.chars)
+            has_words = not (self._setup.chars or self._setup.has_lexer)
+            stream = Stream(arrivals, self._records.make_input, has_words, self._make_open_input)
             yield from self._records.answers(stream, self._error_for)
 
     def _error_for(self, fault: Fault) -> Exception:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from hornbeam.dsl.model import values
 from hornbeam.dsl.model.terms import CONS, NIL, Term, compound, is_a
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.location import Origin
+from hornbeam.engine.solver.machine.lexed import LexedTokens
 from hornbeam.engine.solver.machine.machine import Machine
 
 
@@ -22,19 +24,23 @@ class TokenList:
         return len(self._tokens)
 
     def load(self, machine: Machine) -> None:
-        if isinstance(self._tokens, str):
-            machine.set_text(self._tokens, not self._as_codes)
-        else:
-            machine.set_tokens(self._tokens)
+        tokens: Any = self._tokens
         origin, bounds = (Origin(), None) if self.source is None else (self.source.origin, self.source.bounds)
-        machine.set_places(*origin, bounds)
+        is_lexed = type(tokens) is LexedTokens
+        machine.set_places(*origin, None if is_lexed else bounds)
+        if isinstance(tokens, str):
+            machine.set_text(tokens, not self._as_codes)
+        elif is_lexed:
+            tokens.load(machine)
+        else:
+            machine.set_tokens(tokens)
         if self.source is not None and self.source.is_open:
             machine.leave_input_open()
 
     @cached_property
     def _suffixes(self) -> list[Term]:
         suffixes: list[Term] = [NIL]
-        for token in reversed(self._tokens):
+        for token in reversed(list(self._tokens)):
             term = values.term_of(token) if isinstance(token, values.Term) else token
             suffixes.append(
                 compound(CONS, (ord(term) if self._as_codes and type(term) is str else term, suffixes[-1]))
