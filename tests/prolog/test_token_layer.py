@@ -112,3 +112,34 @@ def test_the_work_is_linear_when_a_program_reads_piece_by_piece(swipl):
     )
     small, large = map(int, swipl(goal, CALLS).split())
     assert large < 2.2 * small
+
+
+def test_the_library_takes_a_text_under_every_kind_of_strategy(swipl):
+    goal = (
+        f"load_grammar('{ROOT}/examples/lua.dcg', G), "
+        "forall(member(S, [tabled, earley, auto]), (parse_tree(G, S, exp(E), `- 1`, T), print(E-T), nl))"
+    )
+    tabled, *others = swipl(goal, "").splitlines()
+    assert tabled == 'unary(-,number("1"),span(0,3))-exp(-,exp(numeral("1")))' and others == [tabled] * 2
+
+
+@pytest.mark.parametrize("strategy", ["auto", "bup", "bup-memo"])
+def test_token_rules_may_recurse_on_the_left_push_back_and_have_spans(cli, swipl, tmp_path, strategy):
+    (tmp_path / "g.dcg").write_text(
+        """
+        :- set_prolog_flag(double_quotes, chars).
+        :- use_module(library(dcg/high_order)).
+        :- tokens([unary//1, letter//1], [ignore_case(true)]).
+        :- layout([space//0]).
+        s(Xs, At) --> "let", optional(("rec", span(At)), []), sequence(item, ",", Xs).
+        item(X) --> unary(X) ; letter(X).
+        unary(N), [C] --> ones(N), [C], { C \\== '1' }.
+        ones(s(N)) --> ones(N), "1".
+        ones(z) --> "1".
+        letter(At) --> "x", span(At).
+        space --> " ".
+        """
+    )
+    cli("compile", tmp_path / "g.dcg", "-s", strategy, "-o", tmp_path / "g.pl")
+    goal = 'findall(Xs-At, parse(s(Xs, At), " Let REC 111, x"), All), print(All)'
+    assert swipl(goal) == "[[s(s(z)),span(14,15)]-span(1,8)]"

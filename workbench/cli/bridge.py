@@ -35,6 +35,7 @@ from hornbeam.dsl.model.terms import (
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.loading import read_file
 from hornbeam.dsl.notations.start import start_term
+from hornbeam.engine.input.document import Lexeme
 from hornbeam.engine.input.sentence import Atom
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.reading.tree import Tree
@@ -108,14 +109,14 @@ class _Server:
         )
         with redirect_stdout(io.StringIO()) as table:
             report = SentenceReport(contest, headed=False)
-            report.add(contest.run(_tokens(words)))
+            report.add(contest.run(_sentence(words, grammar)))
             report.finish()
         return Struct("text", String(table.getvalue()))
 
     def parse(self, handle: Struct, strategy: str, wanted: str, start: Term, words: Term) -> Term:
         grammar = _grammar(*map(wire.as_text, handle.args))
         result = _parser(grammar, strategy, _text(start, grammar), handle.args[1] == "true").parse(
-            _tokens(words)
+            _sentence(words, grammar)
         )
         if not finished(result):
             raise NoVerdict(f"{result.status}: {result.message}")
@@ -153,8 +154,22 @@ def _text(start: Term, grammar: Grammar) -> str:
     return write(start, grammar.operators) if grammar.notation == "dcg" else str(start)
 
 
-def _tokens(words: Term) -> list[Term]:
-    return [Atom(word) if type(word) is str else word for word in list_parts(words)[0]]
+def _sentence(words: Term, grammar: Grammar) -> list[Term] | str:
+    """A grammar with a token layer takes a text, as its compiled module does."""
+    members = list_parts(words)[0]
+    if grammar.token_layer is None:
+        return [Atom(word) if type(word) is str else word for word in members]
+    return "".join(map(_character, members))
+
+
+def _character(word: Term) -> str:
+    if type(word) is int and 0 <= word <= sys.maxunicode:
+        return chr(word)
+    if type(word) is str and len(word) == 1:
+        return word
+    raise ValueError(
+        f"a grammar with a token layer takes a list of codes or chars, and {write(word)} is neither"
+    )
 
 
 def _results(wanted: str, result: Result, grammar: Grammar, start: Term) -> Iterator[Term]:
@@ -162,7 +177,8 @@ def _results(wanted: str, result: Result, grammar: Grammar, start: Term) -> Iter
         assert result.count is not None
         yield "infinite" if result.count == math.inf else result.count
     elif result.parses is not None:
-        leaves = {str(token) if isinstance(token, str) else write(token): token for token in result.tokens}
+        tokens = (word.token if isinstance(word, Lexeme) else word for word in result.tokens)
+        leaves = {str(token) if isinstance(token, str) else write(token): token for token in tokens}
         for tree, answer in result.parses.instances():
             answer = answer if grammar.notation == "dcg" else start
             yield Struct("-", answer, _tree_term(tree, leaves) if wanted == "trees" else NIL)
