@@ -142,8 +142,9 @@ class _Rewriter:
         if not isinstance(item, Call | Dynamic | Goal):
             return (item,)
         before, words = Var("Before"), Var("Words")
+        marks: Body = ()
         if type(item) is Goal:
-            term, marks = self._goal(item.term, before), ()
+            term = self._goal(item.term, before)
         else:
             term = self._replaced(item.term, 0, Struct(SPAN_SINCE, before, words))
             marks = (Call(Struct(_WORDS_HERE, words)),)

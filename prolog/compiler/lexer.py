@@ -32,7 +32,8 @@ def write_lexer(listing: Listing, grammar: Grammar, code: Code, top_down: TopDow
             return goal
         if top_down is None or nonterminal_of(predicate_key(goal)) not in grammar.rules_for:
             return code.goal(goal)
-        return top_down.plain(callable_term(goal.name, goal.args[:-2]), *goal.args[-2:])
+        *args, text, rest = goal.args
+        return top_down.plain(callable_term(goal.name, args), text, rest)
 
     def within(goal: Term) -> Term:
         if type(goal) is Struct and predicate_key(goal) == ("findall", 3):

@@ -53,9 +53,9 @@ class LexerChecker:
         """A literal wins a tie, so it can only lose to another literal, a longer match or an earlier one."""
         if (twin := self._winner(literal)) != literal and twin in self._layer.literals:
             return f"can never win, as it differs from {twin!r} only in case; write both alike"
-        rivals = []
+        rivals: list[Nonterminal] = []
         for follower in _FOLLOWERS:
-            if type(rival := self._winner(literal + follower)) is not tuple:
+            if not isinstance(rival := self._winner(literal + follower), tuple):
                 break
             rivals.append(rival)
         else:
