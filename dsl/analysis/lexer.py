@@ -183,7 +183,7 @@ class _Generator:
         for key in keys:
             call, rest = general(key), Var("Rest")
             goal: Term = extended(call, text, rest)
-            if layer.takes_longest:
+            if key in layer.takes_longest:
                 goal = self._longest_solution(key, goal, text, rest)
             yield goal, layer.token_for(call) if key in layer.tokens else layer.layout.index(key), rest
 

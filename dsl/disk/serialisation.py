@@ -81,6 +81,7 @@ class _Encoder:
             "learned": vars(grammar.learned),
             "private_files": grammar.report.private_files,
             "notes": grammar.report.notes,
+            "inlined": sorted(grammar.report.inlined),
             "remarks": grammar.report.remarks,
             "undefined": list(grammar.report.undefined.items()),
             "operators": [getattr(grammar.operators, kind) for kind in _OPERATOR_KINDS],
@@ -177,6 +178,7 @@ class _Decoder:
         grammar.report.notes, grammar.report.remarks = (
             list(map(_note, fields[name])) for name in ("notes", "remarks")
         )
+        grammar.report.inlined = set(map(_nonterminal, fields["inlined"]))
         grammar.report.undefined = {_nonterminal(key): _note(note) for key, note in fields["undefined"]}
         for kind, table in zip(_OPERATOR_KINDS, fields["operators"], strict=True):
             setattr(grammar.operators, kind, {name: Operator(*numbers) for name, numbers in table.items()})
@@ -241,6 +243,7 @@ def _token_layer(*fields: Any) -> TokenLayer:
         tokens=tokens,
         layout=layout,
         place=Place(*stored.place),
+        takes_longest=tuple(map(_nonterminal, fields[4])),
         literals=tuple(stored.literals),
         character_rules=below,
     )

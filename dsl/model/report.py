@@ -17,6 +17,8 @@ class LoadReport:
     notes: list[Note] = field(default_factory=list)
     # The note about each nonterminal that has no rule.
     undefined: dict[Nonterminal, Note] = field(default_factory=dict)
+    # The rules that a subtraction has used, which may have left no call of them.
+    inlined: set[Nonterminal] = field(default_factory=set)
     # The notes that only `check` shows.
     remarks: list[Note] = field(default_factory=list)
 

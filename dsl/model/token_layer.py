@@ -16,8 +16,8 @@ class TokenLayer(NamedTuple):
     layout: tuple[Nonterminal, ...]
     place: Place
     ignore_case: bool = False
-    # Whether a rule takes its longest match, as in a specification, and not its first.
-    takes_longest: bool = False
+    # The listed nonterminals that take their longest match, as in a specification, and not their first.
+    takes_longest: tuple[Nonterminal, ...] = ()
     # The next two are found when the grammar is split.
     literals: tuple[str, ...] = ()
     # The listed nonterminals, and all that they call.

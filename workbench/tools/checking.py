@@ -130,6 +130,7 @@ class Checker:
         if grammar.token_layer:
             roots += (key for key in grammar.token_layer.character_rules if key in grammar.rules_for)
         reached = set(reachable(roots, self.plan.everything.callees.__getitem__))
+        reached |= grammar.report.inlined
         # Priorities may have replaced an operator nonterminal with parts that have its name as their label.
         reached |= {Nonterminal((label, key[1])) for key in reached if (label := grammar.labels.get(key))}
         start = grammar.indicator(self.plan.start_key)

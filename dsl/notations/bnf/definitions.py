@@ -6,6 +6,7 @@ from functools import cache
 from hornbeam.dsl.disk.decoding import read_source
 from hornbeam.dsl.model.errors import LIBRARY, Place
 from hornbeam.dsl.model.source import Source
+from hornbeam.dsl.model.terms import nonterminal_key
 from hornbeam.dsl.notations.bnf.dialects import ABNF, ISO, Dialect
 from hornbeam.dsl.notations.bnf.expressions import (
     EMPTY,
@@ -59,6 +60,7 @@ class Definitions:
             kind = "a link" if part.text.startswith("[") else "prose"
             self._warn(part.place, f"{part.text} is {kind}, so it matches nothing")
         elif found := self.lookup(part.text):
+            self._grammar.report.inlined.add(nonterminal_key(found[0].name))
             return choice(list(dict.fromkeys(way for each in found for way in alternatives(each.expression))))
         elif self.is_empty(part.text):
             return EMPTY

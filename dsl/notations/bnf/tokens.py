@@ -4,7 +4,6 @@ In the rules above the tokens, each string becomes a literal. A regular token ru
 whose first match is the longest. For any other token rule, the lexer has to compare all the matches.
 """
 
-from collections.abc import Iterator
 from difflib import get_close_matches
 
 from hornbeam.dsl.model.character_sets import CharacterSet
@@ -51,8 +50,9 @@ class Division:
         self._tokens = self._listed(tuple(name for name in token_rules if name != CAPITALS), "token rule")
         self._place = table.place
         upper = self._upper_rules()
-        strings = [text for name in upper for text in _strings(table.meaning(Name(name)))]
-        self._ignores_case = any(map(_is_caseless, strings))
+        self._ignores_case = any(
+            _is_caseless(each.expression) for name in upper for each in table.lookup(name)
+        )
         # Where literals ignore case, each string that does not is a token rule, and wins against the others.
         self._exact: dict[str, Expression] = {}
         self.definitions = [self._above(each) for name in upper for each in table.lookup(name)]
@@ -67,7 +67,8 @@ class Division:
     def layer(self) -> TokenLayer:
         tokens = tuple(map(nonterminal_key, (*self._exact, *self._tokens)))
         layout = tuple(map(nonterminal_key, self._layout))
-        return TokenLayer(tokens, layout, self._place, self._ignores_case, bool(self._irregular))
+        irregular = tuple(map(nonterminal_key, self._irregular))
+        return TokenLayer(tokens, layout, self._place, self._ignores_case, irregular)
 
     # Which rules are on which side
 
@@ -215,9 +216,5 @@ def _sets(string: Quoted | Characters) -> list[CharacterSet]:
     return [part.members for part in subexpressions(string) if type(part) is Characters]
 
 
-def _strings(expression: Expression) -> Iterator[Quoted | Characters]:
-    return (part for part in subexpressions(expression) if isinstance(part, Quoted | Characters))
-
-
-def _is_caseless(string: Quoted | Characters) -> bool:
-    return any(type(part) is Characters and part.is_caseless for part in subexpressions(string))
+def _is_caseless(expression: Expression) -> bool:
+    return any(type(part) is Characters and part.is_caseless for part in subexpressions(expression))

@@ -23,10 +23,7 @@ def parser_of(text, notation="ebnf", token_rules="capitals", layout=("WS",), **o
 
 
 def texts(parser, text, label):
-    """The texts of one rule's tokens."""
-    assert parser.parse(text).count == 1
-    input = parser.input(text)
-    return [text[i:j] for token, i, j in zip(input.tokens, *input.bounds, strict=True) if token == label]
+    return [node.text for node in parser.read(text).tree().find_all(label)]
 
 
 @pytest.mark.parametrize("token_rules", ["capitals", ["NUMBER", "NAME"]])

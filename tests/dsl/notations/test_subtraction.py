@@ -76,3 +76,10 @@ def test_a_long_text_takes_linear_work():
     parser = hornbeam.Parser(hornbeam.loads("s ::= (c* - (c* ']]>' c*)) ']]>'\nc ::= [^&]", "ebnf"))
     short, long = (parser.parse("a]]b]>" * times + "]]>") for times in (2_000, 8_000))
     assert long.count == 1 and long.work.steps < 4.2 * short.work.steps
+
+
+def test_check_does_not_call_a_subtracted_rule_unreachable(cli, tmp_path):
+    (file := tmp_path / "word.ebnf").write_text("s ::= c+ - word\nc ::= [a-z]\nword ::= 'if'\nspare ::= 'x'")
+    for _ in range(2):
+        warnings = [line for line in cli("check", file).stdout.splitlines() if "cannot be reached" in line]
+        assert len(warnings) == 1 and "spare" in warnings[0]
