@@ -9,6 +9,8 @@ RULE_LENGTH = 5_000
 AUTOMATON_STATES, SUBTRACTION_STEPS = 5_000, 500_000
 SENTENCE_CHARACTERS = 20_000_000
 SENTENCE_WORDS = 2_000_000
+# Of one input, under recover=True. The last one costs all the rest.
+RECOVERED_ERRORS = 100
 # Of a grammar that is trained on text, which has a rule for every three of them.
 TRAINED_NONTERMINALS = 200
 # Each cycle of latent annotations may take eight times the memory of the one before.

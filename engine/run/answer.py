@@ -39,6 +39,7 @@ class Answer:
         "_value",
         "derivation",
         "end",
+        "errors",
         "find_tree",
         "source",
     )
@@ -50,6 +51,8 @@ class Answer:
         self._term, self._unread, self._grammar, self._start = term, unread, grammar, start
         self._value = _NOT_BUILT
         self.end = end
+        # The ParseError of each fault that recovery has skipped, in order.
+        self.errors: list[Any] = []
         # The input that it was read from. The Result sets it.
         self.source: Input | None = None
         # The Result sets `find_tree`. A search that knows which derivation gave the answer sets `derivation`.
@@ -160,7 +163,8 @@ class Answer:
     __iter__ = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = None, {"source": self.source if has_spans(self._grammar) else None}
+        source = self.source if self.errors or has_spans(self._grammar) else None
+        state = None, {"source": source, "errors": self.errors}
         return Answer, (self.term, self._grammar, self._start, self.end), state
 
     @collector_paused()

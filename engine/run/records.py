@@ -39,6 +39,7 @@ from hornbeam.engine.solver.search.solver import Budget, Solver
 
 # In characters. Only the window of a long record is larger.
 _MIN_WINDOW, _MAX_BATCH = 256, 1 << 16
+_MIN_WINDOW_TO_RECOVER = 2_048
 # A slow record keeps the answers before it in its batch waiting for no longer than this.
 _MAX_BATCH_SECONDS = 0.1
 
@@ -50,6 +51,10 @@ class Fault(NamedTuple):
     result: Result
     # The number of characters or bytes before the input.
     offset: int
+
+
+# Makes a parse with `errors` of a faulty record, if it can. It stops with WantsInput if the window is too small.
+Recover = Callable[[Fault], Result]
 
 
 class RecordReader:
@@ -70,10 +75,14 @@ class RecordReader:
         assert isinstance(runner, TopDownRunner)
         return runner
 
-    def answers(self, stream: Stream, error_for: Callable[[Fault], Exception]) -> Iterator[Answer]:
+    def answers(
+        self, stream: Stream, error_for: Callable[[Fault], Exception], recover: Recover | None = None
+    ) -> Iterator[Answer]:
         size = batch_size = _MIN_WINDOW
         while found := self._next(stream, size):
             input, result, attempt = found
+            if recover and not result:
+                input, result = _recovered(stream, size, input, result, recover)
             term, end = _record_of(result) if result else ("", 0)
             if not end:
                 raise error_for(Fault(input, result, stream.characters_passed))
@@ -83,7 +92,7 @@ class RecordReader:
             answer = _SingleAnswer(self, input, result, term, end)
             answer.end = stream.tokens_passed
             yield answer
-            if self._has_effects or self.setup.has_lexer or not stream.pending:
+            if self._has_effects or result.errors or self.setup.has_lexer or not stream.pending:
                 continue
             input, before = stream.window(batch_size), stream.pending
             batch, kept, ends = self._batch(input, result, attempt)
@@ -146,6 +155,20 @@ class RecordReader:
         return _Batch(self, input, solver), kept, ends
 
 
+def _recovered(
+    stream: Stream, size: int, first: Input, rejected: Result, recover: Recover
+) -> tuple[Input, Result]:
+    """Recovery looks at the records after a fault too, and so gets a wider window."""
+    size = max(size, len(first.text), _MIN_WINDOW_TO_RECOVER)
+    while True:
+        started, input = perf_counter(), stream.window(size)
+        input.journal = first.journal
+        result = recover(Fault(input, rejected, stream.characters_passed))
+        if type(result.stop) is not WantsInput:
+            return result.source or first, result
+        size = stream.widen(size, 2 * (perf_counter() - started))
+
+
 def _record_of(result: Result) -> tuple[Term, int]:
     """Return the instance of the user's start term, and the number of tokens that it covers."""
     term, end, _ = args_of(next(result.answers()).term)
@@ -163,6 +186,7 @@ class _SingleAnswer(Answer):
         super().__init__(term, setup.grammar, setup.start, input.origin.offset + end)
         assert result.parses is not None
         self.source, self._parses, self._tokens = input, PartialParses(result.parses, setup), end
+        self.errors += result.errors
 
     def layout(self) -> list[Tree]:
         return self._layout(self._tokens, takes_rest=False)

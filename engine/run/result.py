@@ -1,7 +1,7 @@
 """What a parse gives."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property, partial
 from itertools import islice
@@ -161,6 +161,7 @@ class Result:
         "_message",
         "_tokens",
         "bracketed_start",
+        "errors",
         "explain",
         "file",
         "parses",
@@ -191,6 +192,8 @@ class Result:
         self._explanation: Explanation | None = None
         self.explain: Callable[[Result], Explanation] | None = None
         self.search: Any = None
+        # The ParseError of each fault that recovery has skipped.
+        self.errors: Sequence[Any] = ()
         self.route: tuple[str, ...] = ()
         self.file: str | None = None
         self.source: Input | None = None
@@ -361,6 +364,7 @@ class Result:
     def _completed(self, answer: Answer) -> Answer:
         answer = answer if self.bracketed_start is None else answer.with_term(self.bracketed_start)
         answer.source, answer.find_tree = self.source, partial(tree_of, self)
+        answer.errors += self.errors
         return answer
 
     def _max_parses(self) -> int | None:

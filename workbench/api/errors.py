@@ -33,10 +33,15 @@ class ThrownSyntaxError(ParseError, NoVerdict):
     """The grammar has thrown a syntax error. That is the input's fault, though the status is `error`."""
 
 
+def is_fault(result: Result) -> bool:
+    """Say whether the input is to blame for a result."""
+    is_syntax = type(result.stop) is GoalThrew and result.stop.kind == SYNTAX_ERROR
+    return result.status is Status.REJECTED or is_syntax
+
+
 def error_for(result: Result) -> Exception:
     message = result.message or ""
-    is_syntax = type(result.stop) is GoalThrew and result.stop.kind == SYNTAX_ERROR
-    if result.status is Status.REJECTED or is_syntax:
-        kind = ThrownSyntaxError if is_syntax else ParseError
+    if is_fault(result):
+        kind = ParseError if result.status is Status.REJECTED else ThrownSyntaxError
         return kind(message, result.file, result.line, result.column, result.expected, result.offset)
     return type(result.stop)(message) if isinstance(result.stop, NoVerdict) else NoVerdict(message)

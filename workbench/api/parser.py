@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any, Literal
 
-from hornbeam.api.errors import error_for
+from hornbeam.api.errors import error_for, is_fault
 from hornbeam.api.registry import check_name, ignored_options, own_strategy, prolog_fallback
 from hornbeam.dsl.analysis.spelling import spelled_out
 from hornbeam.dsl.analysis.token_kinds import BYTES, TokenKind, names_carriage_return, token_kind
@@ -37,6 +37,7 @@ from hornbeam.engine.run.runners import OwnStrategy, Runners
 
 if TYPE_CHECKING:
     from hornbeam.api.explanations import Explainer
+    from hornbeam.api.recovery import Recoverer
     from hornbeam.api.streams import StreamReader
     from hornbeam.api.tokens import Tokeniser
     from hornbeam.engine.assist.assistant import Assistant
@@ -210,11 +211,14 @@ class Parser:
         if is_rejected or type(result.stop) is GoalThrew:
             result.explain = lambda result: self._explainer(input, result)
 
-    def read(self, text: str | Iterable[Any], *, partial: bool = False) -> Answer:
+    def read(self, text: str | Iterable[Any], *, partial: bool = False, recover: bool = False) -> Answer:
         """The first answer for a whole text, whose characters stay as they are, or for a sequence of tokens.
 
-        Raises ParseError if it is rejected, and NoVerdict if there is no verdict.
+        Raises ParseError if it is rejected, and NoVerdict if there is no verdict. With `recover`, a fault costs only
+        a phrase that the grammar's directive recover/1 names, and the answer has the `errors`.
         """
+        if recover:
+            self.check_can_recover(partial)
         if type(text) is not str and isinstance(text, io.IOBase):
             raise TypeError(
                 "read takes a text, not an open file; use read_file(path), read(file.read()), "
@@ -223,9 +227,31 @@ class Parser:
         if isinstance(text, str) and type(text) is not Document and self.setup.tokens.kind != BYTES:
             text = Document(text)
         result = self.parse(text, first=True, partial=partial)
-        if not result:
+        if not result and not (recover and (result := self.recovered(result))):
             raise error_for(result)
         return next(result.answers())
+
+    def check_can_recover(self, partial: bool = False) -> None:
+        """Raises ValueError if the grammar names no phrase that a fault may cost."""
+        if partial:
+            raise ValueError("a partial parse stops before a fault, so it cannot also recover from it")
+        if not self.grammar.recovering:
+            is_dcg = self.grammar.notation == "dcg"
+            raise ValueError(
+                f"{self.grammar.file} names no phrase that a fault may cost; "
+                f"{'' if is_dcg else 'make it a DCG with hornbeam convert, and '}"
+                "add a directive such as :- recover([statement//1])."
+            )
+
+    def recovered(self, result: Result) -> Result:
+        """For Hornbeam's own tools: make a rejection into a parse with `errors`, if its faults can be skipped."""
+        return self._recoverer(result.source, result) if result.source and is_fault(result) else result
+
+    @cached_property
+    def _recoverer(self) -> "Recoverer":
+        from hornbeam.api.recovery import Recoverer
+
+        return Recoverer(self.runners, self._timeout, lambda: self.assistant)
 
     def parse_file(
         self, path: FilePath, encoding: str | None = None, *, first: bool = False, partial: bool = False
@@ -233,17 +259,23 @@ class Parser:
         """Parse a whole file as one input. Raises GrammarError if it cannot be read."""
         return self.parse(self.file_document(path, encoding), first=first, partial=partial)
 
-    def read_file(self, path: FilePath, encoding: str | None = None, *, partial: bool = False) -> Answer:
+    def read_file(
+        self, path: FilePath, encoding: str | None = None, *, partial: bool = False, recover: bool = False
+    ) -> Answer:
         """As `read`, for a whole file."""
-        return self.read(self.file_document(path, encoding), partial=partial)
+        return self.read(self.file_document(path, encoding), partial=partial, recover=recover)
 
-    def read_each(self, source: FilePath | IO[Any], encoding: str | None = None) -> Iterator[Answer]:
+    def read_each(
+        self, source: FilePath | IO[Any], encoding: str | None = None, *, recover: bool = False
+    ) -> Iterator[Answer]:
         """Yield the start symbol's first answer again and again, until a file or a pipe ends.
 
         `source` is a path, or a file that is open for text or for bytes. Places are those of the whole input.
-        A record that is rejected or empty raises ParseError, after the answers before it.
+        A record that is rejected or empty raises ParseError, after the answers before it. `recover` is as for `read`.
         """
-        return self._stream_reader.answers(source, encoding)
+        if recover:
+            self.check_can_recover()
+        return self._stream_reader.answers(source, encoding, recover)
 
     @cached_property
     def _stream_reader(self) -> "StreamReader":

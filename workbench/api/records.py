@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import chain, islice
 from typing import Any
 
+from hornbeam.api.errors import ParseError
 from hornbeam.dsl.model.values import Joint, Term, Variable, folded, in_postfix
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.run.result import Result
@@ -40,6 +41,12 @@ def _token(token: Any) -> Any:
     return str(token) if type(token) in (Term, list, dict) else token
 
 
+def error_record(error: ParseError) -> dict[str, Any]:
+    return {"message": str(error)} | {
+        key: getattr(error, key) for key in ("line", "column", "offset", "expected")
+    }
+
+
 def is_long_file(result: Result, max_tokens: int) -> bool:
     return result.file is not None and len(result.input) > max_tokens
 
@@ -67,6 +74,7 @@ def record(
         "line": result.line,
         "column": result.column,
         "offset": result.offset,
+        "errors": list(map(error_record, result.errors)),
     }
     if limit is not None:
         trees = result.trees(arguments=arguments) if best is None else ranked(result, best, arguments)

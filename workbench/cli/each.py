@@ -8,7 +8,7 @@ from typing import Any
 
 from hornbeam.api.errors import ParseError
 from hornbeam.api.parser import Parser
-from hornbeam.api.records import as_json
+from hornbeam.api.records import as_json, error_record
 from hornbeam.cli.inputs import input_encoding
 from hornbeam.cli.output import Exit, complain, print_json
 from hornbeam.cli.results import printable
@@ -28,7 +28,7 @@ class _FlushingFile(io.FileIO):
 
 
 def print_each(parser: Parser, paths: Sequence[str], view: View) -> Exit:
-    """Print a line for each record. A fault ends the reading of its file, and the next file follows."""
+    """Print a line for each record. A fault that is not skipped ends the reading of its file, and the next file follows."""
     return max(_print_file(parser, path, view) for path in paths)
 
 
@@ -40,7 +40,7 @@ def _print_file(parser: Parser, path: str, view: View) -> Exit:
     name = "<stdin>" if path == "-" else path
     with file:
         try:
-            _print_answers(parser.read_each(file, input_encoding()), name, view)
+            return _print_answers(parser.read_each(file, input_encoding(), recover=view.recover), name, view)
         except (ParseError, NoVerdict) as fault:
             status = fault.status if isinstance(fault, NoVerdict) else Status.REJECTED
             if view.is_json:
@@ -50,19 +50,25 @@ def _print_file(parser: Parser, path: str, view: View) -> Exit:
                 sys.stdout.flush()
                 complain(str(fault) if isinstance(fault, ParseError) else f"{status}: {fault}")
             return Exit.FAILURE if status is Status.REJECTED else Exit.NO_VERDICT
-    return Exit.SUCCESS
 
 
-def _print_answers(answers: Iterator[Answer], name: str, view: View) -> None:
+def _print_answers(answers: Iterator[Answer], name: str, view: View) -> Exit:
+    status = Exit.SUCCESS
     start, is_ascii = 0, (sys.stdout.encoding or "").lower() != "utf-8"
     for answer in answers:
         if view.is_json:
             print(json.dumps(_row(answer, name, start, view), ensure_ascii=is_ascii, default=str))
         else:
+            for error in answer.errors:
+                sys.stdout.flush()
+                complain(str(error))
             print(answer)
             if view.all_trees:
                 print(printable(draw(answer.tree(), view.width)), end="\n\n")
         start = answer.end
+        if answer.errors:
+            status = Exit.FAILURE
+    return status
 
 
 def _row(answer: Answer, name: str, start: int, view: View) -> dict[str, Any]:
@@ -73,6 +79,7 @@ def _row(answer: Answer, name: str, start: int, view: View) -> dict[str, Any]:
         "line": location.line,
         "column": location.column,
         "offset": start,
+        "errors": list(map(error_record, answer.errors)),
         "ends": [answer.end],
         "trees": [str(answer.tree())] if view.all_trees else None,
         "answers": [str(answer)],

@@ -39,6 +39,7 @@ def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
         max_edits: int,
         has_tags: bool,
         partial: bool,
+        recover: bool,
         trees: bool,
         limit: int,
         output_format: str,
@@ -55,6 +56,7 @@ def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
             has_tags=has_tags,
             partial=partial,
             all_trees=trees,
+            recover=recover,
             width=terminal_width(),
         )
         command(view, **others)
@@ -72,6 +74,7 @@ def _pass_view(command: Callable[..., None]) -> Callable[..., None]:
 @options.first
 @options.partial
 @click.option("--each", is_flag=True, help="Read a file or a pipe record by record.")
+@click.option("--recover", is_flag=True, help="Go on after a fault, and report every error.")
 @click.option("--trees", is_flag=True, help="Show them even for a long file.")
 @click.option("--arguments", "--features", is_flag=True, help="Show them in the trees.")
 @click.option("--differences", is_flag=True, help="Show just where the readings differ.")
@@ -137,8 +140,20 @@ def command(
     def make_parser() -> Parser:
         loaded = load_grammar(grammar)
         threads = jobs if is_single else 1
-        return Parser(loaded.normalised() if normalise else loaded, threads=threads, **parser_options)
+        parser = Parser(loaded.normalised() if normalise else loaded, threads=threads, **parser_options)
+        if view.recover:
+            try:
+                parser.check_can_recover()
+            except ValueError as lack:
+                misuse(str(lack))
+        return parser
 
+    if view.recover and (
+        lattices or view.partial or view.max_edits or view.has_tags or view.differences or export_forest
+    ):
+        misuse(
+            "--recover does not go with --lattice, --partial, --repair, --tagged, --differences or --export-forest"
+        )
     if lattices and (view.max_edits or view.differences or export_forest):
         misuse("--repair, --differences and --export-forest need a sentence, not a lattice")
     if view.partial and (view.max_edits or view.differences or export_forest):

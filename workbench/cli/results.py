@@ -27,6 +27,9 @@ def terminal_width() -> int:
 
 
 def _heading(sentence: str, result: Result) -> list[str]:
+    if result.errors:
+        count = plural(len(result.errors), "error")
+        return [*map(str, result.errors), "", sentence, f"{count}; the rest is parsed"]
     return [sentence, f"{outcome(result)} in {duration(result.work.seconds)}", *_categories(result)]
 
 

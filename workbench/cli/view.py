@@ -46,6 +46,7 @@ class View:
     partial: bool = False
     # Whether even a long file gets its trees.
     all_trees: bool = False
+    recover: bool = False
 
     @property
     def needs_whole_input(self) -> bool:
@@ -62,9 +63,10 @@ class View:
         try:
             is_split = self.has_tags and len(text) <= limits.SENTENCE_CHARACTERS
             with _progress(parser, text):
-                return parser.parse(
+                result = parser.parse(
                     tagged(text) if is_split else text, first=self.first, partial=self.partial
                 )
+                return parser.recovered(result) if self.recover else result
         except (GrammarError, NoVerdict) as fault:
             if isinstance(fault, GrammarError):
                 # As in any other result, which may go into a page that is mailed.
@@ -91,7 +93,7 @@ class View:
                     words, verdict, edits = _in_words(found, parser.setup.chars)
                     kept = words, found.result, f"'{text}' is {verdict} {'; '.join(edits)}."
                 shown = self._repaired(parser, text, result, found)
-            status = exit_for(result)
+            status = Exit.FAILURE if result.errors else exit_for(result)
         except (NoVerdict, MemoryError) as stop:
             stopped = Result(result.strategy, result.tokens, Status.ERROR, result.work).stop_with(stop)
             shown, status = (

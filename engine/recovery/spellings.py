@@ -1,0 +1,71 @@
+"""What a trial inserts for the terminals that a parse has looked for."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import groupby, islice
+from typing import Any
+
+from hornbeam.dsl.analysis.token_kinds import TERMS
+from hornbeam.dsl.model.grammar import Body, Control, Grammar, Word
+from hornbeam.dsl.model.terms import Functor, Struct, Term, Var, key_of
+from hornbeam.engine.input.sentence import Vocabulary
+from hornbeam.engine.recovery.drafts import Source
+
+# Each insertion costs a trial. So many tokens of the input are searched for a sample of a kind of token.
+_MAX_INSERTIONS, _MAX_SAMPLED = 60, 2_000
+_MAX_CODE = 0x10FFFF
+
+
+class Spellings:
+    """A terminal with variables, such as name(N), is spelled as a token of the input that has its functor."""
+
+    def __init__(self, grammar: Grammar, vocabulary: Vocabulary, source: Source) -> None:
+        self._grammar, self._vocabulary, self._source = grammar, vocabulary, source
+
+    def __call__(self, terminals: list[Term]) -> list[Sequence[Any]]:
+        """Return the tokens of each insertion."""
+        if not self._source.is_text:
+            distinct = {key_of(term) if type(term) is Struct else term: term for term in terminals}
+            found = [(token,) for term in distinct.values() for token in self._tokens(term)]
+            return list(found[:_MAX_INSERTIONS])
+        firsts = dict.fromkeys(filter(None, map(_character, terminals)))
+        words = [word for first in firsts for word in self._literals.get(first, [first])]
+        # A keyword may need a space to part it from the next word.
+        return [*words, *(f"{word} " for word in words if word[-1].isalpha())][:_MAX_INSERTIONS]
+
+    def _tokens(self, term: Term) -> list[Any]:
+        if type(term) is Struct:
+            return [self._samples[key_of(term)]] if key_of(term) in self._samples else []
+        if type(term) is Var:
+            return []
+        return [term if self._vocabulary.kind == TERMS else self._vocabulary.spell(term)]
+
+    @cached_property
+    def _samples(self) -> dict[Functor, Any]:
+        tokens = [token for token in islice(self._source.tokens, _MAX_SAMPLED) if not isinstance(token, str)]
+        terms = zip(map(self._vocabulary.term_for, tokens), tokens, strict=True)
+        return {key_of(term): token for term, token in terms if type(term) is Struct}
+
+    @cached_property
+    def _literals(self) -> dict[str, dict[str, None]]:
+        """By their first character, the runs of characters that the rules name."""
+        literals: dict[str, dict[str, None]] = {}
+        for rule in self._grammar.rules:
+            for run in _runs(rule.body):
+                literals.setdefault(run[0], {})[run] = None
+        return literals
+
+
+def _runs(body: Body) -> Iterator[str]:
+    characters = (_character(item.term) if type(item) is Word else "" for item in body)
+    yield from ("".join(run) for is_run, run in groupby(characters, bool) if is_run)
+    for item in body:
+        if type(item) is Control:
+            for inner in item.bodies:
+                yield from _runs(inner)
+
+
+def _character(term: Term) -> str:
+    if type(term) is int and 0 <= term <= _MAX_CODE:
+        return chr(term)
+    return term if type(term) is str and len(term) == 1 else ""

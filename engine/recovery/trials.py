@@ -1,0 +1,165 @@
+"""Parses drafts on the machine, quietly, and says how far each has come."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hornbeam.dsl.model.terms import Nonterminal, Struct, Term, Var
+from hornbeam.engine.encoding.options import Setup
+from hornbeam.engine.input.document import Input
+from hornbeam.engine.native.verdicts import SYNTAX_ERROR, GoalThrew, Unsupported
+from hornbeam.engine.run import routing
+from hornbeam.engine.run.replays import Search
+from hornbeam.engine.run.result import Result
+from hornbeam.engine.run.routing import Attempt, Engine
+from hornbeam.engine.run.runner import Found, Request, Runner
+from hornbeam.engine.run.runners import Runners
+from hornbeam.engine.run.top_down import TopDownRunner
+from hornbeam.engine.solver.builtins.errors import NeedsProlog
+from hornbeam.engine.solver.compiler.settings import Settings
+from hornbeam.engine.solver.search.inputs import TokenList
+from hornbeam.engine.solver.search.journal import Journal
+from hornbeam.engine.solver.search.probes import Probes
+from hornbeam.engine.solver.search.solver import Budget, Solver
+
+# The nonterminals that were being read, each with the position at which it began. The innermost comes first.
+Path = list[tuple[Nonterminal, int]]
+
+
+class Stop(NamedTuple):
+    """The furthest token that a parse has refused. `paths` has a path for each rule that has looked at it."""
+
+    position: int
+    # The terminals that were looked for.
+    expected: list[Term]
+    paths: list[Path]
+    # What a goal has thrown, unless that is a syntax error.
+    thrown: GoalThrew | None
+
+
+class Effects(NamedTuple):
+    """What a run has printed, and a goal that makes the database as the run has left it."""
+
+    printed: str
+    database: Term
+
+
+@dataclass
+class _Probing:
+    """Asks for a Stop in place of a parse. It stays None if the input parses."""
+
+    frontier: int
+    is_detailed: bool
+    found: Stop | None = None
+
+
+@dataclass
+class _Keeping:
+    """Asks for the effects of a parse too."""
+
+    effects: Effects | None = None
+
+
+class _TrialRunner(TopDownRunner):
+    """Each run is undone. All runs share the input's journal, so none repeats a call of a Python predicate."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup, None, is_quiet=True, first=True)
+        self._probes = Probes(self.plan.grammar.rules)
+        self.task: _Probing | _Keeping | None = None
+
+    def search(self, request: Request, attempt: Attempt) -> Found:
+        if request.shared is None:
+            journal = Journal(request.input.journal, calls_functions=True)
+            request.shared = self.token_list(request.input), journal
+        return super().search(request, attempt)
+
+    def _search_rewritten(self, words: TokenList, request: Request, attempt: Attempt) -> Found | None:
+        return None if self.task else super()._search_rewritten(words, request, attempt)
+
+    def search_words(self, search: Search, request: Request, attempt: Attempt) -> Found:
+        if isinstance(self.task, _Probing):
+            self.task.found = self._probe(search, self.task, Budget(attempt.steps, attempt.steps_per_token))
+            return 0, None
+        found = super().search_words(search, request, attempt)
+        if isinstance(self.task, _Keeping):
+            self.task.effects = Effects(search.solver.foreign.printed(), search.solver.state_as_goal())
+        return found
+
+    def _probe(self, search: Search, task: _Probing, budget: Budget) -> Stop | None:
+        solver, thrown = search.solver, None
+        query = search.query(self._probes)._replace(frontier=task.frontier)
+        try:
+            if solver.run(query, max_solutions=1, budget=budget):
+                return None
+        except GoalThrew as stop:
+            thrown = stop
+        machine, rules = solver.machine, self.plan.grammar.rules
+        latest, activation = machine.latest_probe
+        position = latest if thrown else machine.frontier
+        thrown = None if thrown is None or thrown.kind == SYNTAX_ERROR else thrown
+        if not task.is_detailed:
+            return Stop(position, [], [], thrown)
+        with solver.guarded():
+            noted = [(kept.term(lambda _: Var()), by) for kept, by in machine.take_expectations()]
+        noted = noted if position == machine.frontier else []
+        expected = [term.args[0] for term, _ in noted if type(term) is Struct and term.name == "token"]
+        activations = {by for _, by in noted}
+        activations |= {activation} if position == latest else set()
+        paths = [
+            [(rules[number].key, start) for number, start in machine.activations_from(each) if start >= 0]
+            for each in sorted(activations)
+        ]
+        return Stop(position, expected, paths, thrown)
+
+
+class Trials(Runners):
+    """Runs a grammar from dsl/analysis/skipping.py. The machine alone can tell which phrases were being read.
+
+    Only one thread may use it at a time.
+    """
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup, is_quiet=True)
+
+    def _make(self, engine: Engine) -> Runner:
+        return _TrialRunner(self.setup) if engine is Engine.MACHINE else super()._make(engine)
+
+    @property
+    def _runner(self) -> _TrialRunner:
+        runner = self[Engine.MACHINE]
+        assert isinstance(runner, _TrialRunner)
+        return runner
+
+    @property
+    def solver(self) -> Solver:
+        return self._runner.solver
+
+    def stop(self, input: Input, frontier: int, is_detailed: bool, timeout: float | None) -> Stop | None:
+        """Return None if the input parses. No stop is placed before the `frontier`. Raises NoVerdict."""
+        if (stop := self._run(input, timeout, task := _Probing(frontier, is_detailed)).stop) is not None:
+            raise stop
+        return task.found
+
+    def read(self, input: Input, timeout: float | None) -> Result:
+        return self._run(input, timeout, None)
+
+    def read_with_effects(self, input: Input, timeout: float | None) -> tuple[Result, Effects | None]:
+        return self._run(input, timeout, task := _Keeping()), task.effects
+
+    def _run(self, input: Input, timeout: float | None, task: _Probing | _Keeping | None) -> Result:
+        request, self._runner.task = Request(input, True, timeout), task
+        attempts = routing.machine_route(self.facts, range(routing.BUDGETS.rounds + 1), routing.BUDGETS)
+        result = self.follow((each for each in attempts if each.engine is Engine.MACHINE), request)[0]
+        if type(result.stop) is NeedsProlog:
+            result.stop_with(
+                Unsupported(f"{result.stop} needs SWI-Prolog, which cannot recover from a fault")
+            )
+        result.source, result.file = request.input, request.input.file
+        return result
+
+
+def restore(solver: Solver, database: Term) -> None:
+    """Run a goal from `Solver.state_as_goal`."""
+    with solver.lock:
+        solver.clock.restart(None)
+        solver.run(solver.goal_query(Settings(), database, "true"))
