@@ -4,6 +4,7 @@ python benchmarks/recovery.py [--folder FOLDER] [--rounds N] [--join]
 """
 
 import argparse
+import math
 import random
 import re
 import statistics
@@ -35,7 +36,6 @@ class Score(NamedTuple):
     found: int
     added: int
     parses: float
-    seconds: float
 
 
 def damaged(text: str, faults: list[Fault]) -> str:
@@ -90,7 +90,7 @@ def score(parser: hornbeam.Parser, text: str, faults: dict[Fault, int]) -> Score
     try:
         lines = [error.line for error in parser.read(faulty, recover=True).errors]
     except hornbeam.ParseError:
-        return Score(0, 1, 0.0, 0.0)
+        return Score(0, 1, math.inf)
     found = 0
     for fault, line in faults.items():
         own = parser.parse(damaged(text, [fault]), first=True).line
@@ -98,7 +98,7 @@ def score(parser: hornbeam.Parser, text: str, faults: dict[Fault, int]) -> Score
             lines.remove(matches[0])
             found += 1
     spent = seconds(lambda: parser.read(faulty, recover=True).value)
-    return Score(found, len(lines), spent / seconds(lambda: parser.read(text).value), spent)
+    return Score(found, len(lines), spent / seconds(lambda: parser.read(text).value))
 
 
 def main() -> None:
@@ -121,10 +121,8 @@ def main() -> None:
             faults = choose_faults(parser, text, random.Random(f"{name} {number}"))
             if len(faults) == FAULTS:
                 scores.append(each := score(parser, text, faults))
-                print(
-                    f"{name:20} found {each.found:2}  added {each.added:2}  {each.parses:6.1f} parses  {each.seconds:.3f} s"
-                )
-    found, added, parses, _ = zip(*scores, strict=True)
+                print(f"{name:20} found {each.found:2}  added {each.added:2}  {each.parses:6.1f} parses")
+    found, added, parses = zip(*scores, strict=True)
     print(
         f"{len(scores)} texts: {statistics.mean(found):.1f} of {FAULTS} found and {statistics.mean(added):.1f} added "
         f"on average, in a median of {statistics.median(parses):.1f} parses' time"

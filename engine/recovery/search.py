@@ -51,7 +51,7 @@ class Fault:
     phrases: list[Phrase]
     # Like `before`, but more of the earlier phrases are left out.
     shortened: Edits = ()
-    edit: Edit = Edit(0, 0)
+    edit: Edit = field(init=False)
     # Other edits after which the parse gets just as far.
     rivals: list[Edit] = field(default_factory=list)
 
@@ -64,7 +64,7 @@ class Outside(Exception):
 
 
 class FaultSearch:
-    """`spellings` gives the ways to write some terminals. `seconds` gives the time that is left, or raises OutOfTime."""
+    """`spellings` gives the tokens to insert for terminals. `seconds` gives the time left, or raises OutOfTime."""
 
     def __init__(
         self,

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from functools import cached_property
-from os.path import commonprefix
+from itertools import takewhile
 from typing import NoReturn
 
 from hornbeam.api.errors import error_for, is_fault
@@ -170,7 +170,8 @@ class Recoverer:
 
     def _finish(self, rejected: Result, printed: str, effects: Effects) -> None:
         restore(rejected.search.solver, effects.database)
-        sys.stderr.write(effects.printed[len(commonprefix([printed, effects.printed])) :])
+        shared = takewhile(lambda pair: pair[0] == pair[1], zip(printed, effects.printed, strict=False))
+        sys.stderr.write(effects.printed[sum(1 for _ in shared) :])
 
     def _rejection(self, source: Source, fault: Fault, clock: Clock, hint: str = "") -> Result:
         """Reject a draft in which the earlier faults are mended and the later ones left out."""

@@ -28,7 +28,7 @@ class _FlushingFile(io.FileIO):
 
 
 def print_each(parser: Parser, paths: Sequence[str], view: View) -> Exit:
-    """Print a line for each record. A fault that is not skipped ends the reading of its file, and the next file follows."""
+    """Print a line for each record. A fault that is not skipped ends its file, and the next file follows."""
     return max(_print_file(parser, path, view) for path in paths)
 
 
