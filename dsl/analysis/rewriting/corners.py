@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from hornbeam.dsl.model.grammar import Body, Call, Control, Grammar, Item, Rule, Word
+from hornbeam.dsl.model.graphs import reachable
 from hornbeam.dsl.model.marks import AROUND, BEGIN, CLOSE, OPEN, SPAN_FROM, Mark
 from hornbeam.dsl.model.spans import is_span, span_of
 from hornbeam.dsl.model.terms import (
@@ -28,10 +29,14 @@ from hornbeam.dsl.model.terms import (
 
 
 class Origin(NamedTuple):
-    """The number of the written rule that a new rule is a part of. A state's rule has the place where that began."""
+    """What a new rule is a part of, by the numbers of written rules: its own, and one of the nonterminal called."""
 
     number: int
-    start: Var | None = None
+    called: int
+    # Where both began, if that is not where the new rule does.
+    start: Var | None
+    # Whether its last item calls the rules that read the rest.
+    goes_on: bool
 
 
 class Group(NamedTuple):
@@ -70,10 +75,13 @@ class Transform:
         yield from self._beginnings(self._goal, {self._goal})
         rules = [rule for key in self._group.members for rule in self._grammar.rules_for[key]]
         climbing = [rule for rule in rules if corner_of(rule) in self._inner]
-        for rule in sorted(climbing, key=lambda rule: may_be_empty(rule.body[1:])):
+        units = [rule for rule in climbing if may_be_empty(rule.body[1:])]
+        # A rule after which the goal may be complete without another token is tried last.
+        complete = reachable([self._goal], lambda key: [corner_of(r) or key for r in units if r.key == key])
+        for rule in sorted(climbing, key=lambda rule: rule in units and rule.key in complete):
             corner = rule.body[0]
             assert type(corner) is Call
-            tail = self._in_node(AROUND, rule, tuple(map(self._with_whole_span, rule.body[1:])))
+            tail = self._in_node(AROUND, rule, rule.body[1:])
             yield self._made(
                 rule, self._state(corner.term), (*tail, Call(self._state(rule.head))), self._start
             )
@@ -101,21 +109,29 @@ class Transform:
         return self._made(rule, callable_term(self._goal[0], args), items, None)
 
     def _made(self, rule: Rule, head: Term, body: Body, start: Var | None) -> tuple[Rule, Origin]:
-        return Rule(head, body, rule.place, is_generated=True), Origin(self._numbers[rule], start)
+        called = self._numbers[self._grammar.rules_for[self._goal][0]]
+        origin = Origin(self._numbers[rule], called, start, goes_on=bool(body))
+        return Rule(head, body, rule.place, is_generated=True), origin
 
     def _state(self, read: Term, results: list[Term] | None = None) -> Term:
         name = state_of(self._goal, nonterminal_key(read), self._group)[0]
         return callable_term(name, [*args_of(read), self._start, *(results or self._results)])
 
     def _in_node(self, kind: str, rule: Rule, body: Body) -> Body:
-        """The node opens after the leading words, which can then choose among the rules."""
-        if self._grammar.labels.get(rule.key, "") is None:
-            return body
-        number = self._numbers[rule]
-        words = next((at for at, item in enumerate(body) if type(item) is not Word), len(body))
-        return (*body[:words], Mark(kind, number, words), *body[words:], Mark(CLOSE, number, 0))
+        body = tuple(with_span_from(self._start, item) for item in body)
+        is_shown = self._grammar.labels.get(rule.key, "") is not None
+        return in_node(kind, self._numbers[rule], body) if is_shown else body
 
-    def _with_whole_span(self, item: Item) -> Item:
-        if isinstance(item, Control):
-            return Control(item.name, tuple(tuple(map(self._with_whole_span, body)) for body in item.bodies))
-        return Mark(SPAN_FROM, self._start, span_of(item)) if is_span(item) else item
+
+def in_node(kind: str, number: int, body: Body) -> Body:
+    """The node opens after the leading words, which can then choose among the rules."""
+    words = next((at for at, item in enumerate(body) if type(item) is not Word), len(body))
+    return (*body[:words], Mark(kind, number, words), *body[words:], Mark(CLOSE, number, 0))
+
+
+def with_span_from(start: Var, item: Item) -> Item:
+    if isinstance(item, Control):
+        return Control(
+            item.name, tuple(tuple(with_span_from(start, i) for i in body) for body in item.bodies)
+        )
+    return Mark(SPAN_FROM, start, span_of(item)) if is_span(item) else item

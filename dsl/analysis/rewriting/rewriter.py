@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.rewriting.corners import Group, Origin, Transform, corner_of, state_of
+from hornbeam.dsl.analysis.rewriting.factoring import Factoring
 from hornbeam.dsl.analysis.rewriting.modes import Modes, is_cut
 from hornbeam.dsl.analysis.rewriting.order import Order, overlap
 from hornbeam.dsl.model.grammar import Call, Goal, Rule, items_of, terms_of
@@ -58,21 +59,23 @@ class _Rewriter:
             keys, lambda key: [c for c in self._backbone.corners[key] if c in self._rules]
         ):
             options.update(dict.fromkeys(component, self._groups(component)))
-        while groups := {goal: found[0] for goal, found in options.items() if found}:
+        while True:
+            groups = {goal: found[0] for goal, found in options.items() if found}
             plan, origins = self._transformed(groups)
-            order = Order(plan.everything, list(plan.grammar.rules_for))
-            called = {*plan.callees, *self._modes.pruned}
+            order, called = Order(plan, self._modes.pruned), {*plan.callees, *self._modes.pruned}
             reordered = [
                 goal
                 for goal, group in groups.items()
                 if goal in called and not self._keeps_order(goal, group, plan, order)
             ]
-            if not (seen := self._modes.pruned.intersection(reordered)):
-                return Rewriting(plan, origins, not reordered)
-            options.update(
-                (key, found[1:]) for key, found in options.items() if any(found is options[g] for g in seen)
-            )
-        return None
+            if not (seen := [options[goal] for goal in reordered if goal in self._modes.pruned]):
+                break
+            options |= {key: found[1:] for key, found in options.items() if found in seen}
+        keeps_order = bool(self._grammar.longest) and not reordered
+        rules = Factoring(plan, self._grammar.rules, origins, order, not keeps_order).rules()
+        if not origins:
+            return None
+        return Rewriting(Plan(replace(plan.grammar, rules=rules), plan.start), origins, keeps_order)
 
     def _transformed(self, groups: dict[Nonterminal, Group]) -> tuple[Plan, dict[Rule, Origin]]:
         origins: dict[Rule, Origin] = {}
@@ -174,14 +177,25 @@ class _Rewriter:
         recursive = self._backbone.left_recursive
         if not recursive.intersection(group.members) <= self._grammar.longest:
             return False
+        states = (state_of(goal, read, group) for read in (*group.members, *group.seeds))
+        if goal not in self._modes.pruned and all(map(order.is_decided, [goal, *states])):
+            return True
         if goal in recursive:
             return order.shapes[goal].is_longest_first
         # The written order is that of the rules. It is kept where it puts the longer phrases first.
         inner, may_be_empty = {*group.members, *group.seeds}, self._backbone.may_be_empty
-        for key in set(group.members) - recursive:
-            tails = [rule.body[1:] for rule in self._rules[key] if corner_of(rule) in inner]
-            if any(map(may_be_empty, tails[:-1])):
-                return False
+        above = set(group.members) - recursive
+
+        def adds_nothing(rule: Rule) -> bool:
+            corner = corner_of(rule)
+            is_bare = corner is not None and corner in inner and may_be_empty(rule.body[1:])
+            return is_bare and (corner not in above or any(map(adds_nothing, self._rules[corner])))
+
+        if any(
+            any(map(adds_nothing, [r for r in self._rules[key] if corner_of(r) in inner][:-1]))
+            for key in above
+        ):
+            return False
         own = state_of(goal, goal, group)
         bodies = [rule.body for rule in plan.grammar.rules_for[goal]]
         moved = [body for body in bodies if nonterminal_key(terms_of(body)[-1]) != own]
