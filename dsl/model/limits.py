@@ -6,7 +6,7 @@ GRAMMAR_CHARACTERS = 30_000_000
 NESTING = 1_000
 RULE_LENGTH = 5_000
 # In a specification's grammar: for the right side of A - B or a token rule, and for all the subtractions together.
-AUTOMATON_STATES, SUBTRACTION_STEPS = 5_000, 500_000
+AUTOMATON_STATES, SUBTRACTION_RULES, SUBTRACTION_STEPS = 5_000, 30_000, 2_000_000
 SENTENCE_CHARACTERS = 20_000_000
 SENTENCE_WORDS = 2_000_000
 # Of one input, under recover=True. The last one costs all the rest.

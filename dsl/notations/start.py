@@ -37,7 +37,10 @@ def read_nonterminal(grammar: Grammar, text: str, name: str = "<start>") -> Term
     if grammar.is_specification:
         name = " ".join(text.strip("<>").split())
         alike = [key[0] for key in grammar.rules_for if key[0].lower() == name.lower()]
-        return alike[0] if grammar.notation == "abnf" and alike else name
+        if grammar.notation == "ebnf":
+            # In ISO's notation, the gaps in a name do not count.
+            alike = [key[0] for key in grammar.rules_for if key[0].replace(" ", "") == name.replace(" ", "")]
+        return alike[0] if grammar.notation != "bnf" and alike else name
     # A name as NLTK writes it, such as NP or PRP$, is no Prolog atom.
     if any(key[0] == text for key in grammar.rules_for) or grammar.notation != "dcg":
         return text

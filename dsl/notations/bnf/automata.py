@@ -95,13 +95,16 @@ class _Network:
         self._skips: dict[int, list[int]] = defaultdict(list)
 
     def _state(self) -> int:
+        """Return a new state's number, which is also the count of the states and the expressions added so far."""
         self._size += 1
-        if self._size > 10 * limits.AUTOMATON_STATES:
+        if self._size > 20 * limits.AUTOMATON_STATES:
             raise TooLarge
         return self._size
 
     def add(self, expression: Expression, start: int, end: int, link: "_Link | None" = None) -> None:
         """Let the texts of an expression lead from `start` to `end`. `link` sees to the calls within a recursion."""
+        # Rules that only choose between other rules make no state, yet their number can double at each level.
+        self._state()
         match expression:
             case Characters(members):
                 self._moves[start].append((members, end))

@@ -165,7 +165,8 @@ class _Lowering:
             raise self._grammar.error(subtraction.place, problem, hint) from None
         except TooLarge:
             problem = "this subtraction is too large to build"
-            hint = f"its automaton may have {limits.AUTOMATON_STATES:,} states, and it may add as many rules"
+            states, rules = limits.AUTOMATON_STATES, limits.SUBTRACTION_RULES
+            hint = f"the limits are {states:,} states for its right side, and {rules:,} added rules"
             raise self._grammar.error(subtraction.place, problem, hint) from None
         return expression
 

@@ -166,7 +166,7 @@ class Subtraction:
         distinct = tuple(sorted(set(states)))
         wanted = frozenset(_spread(end, states, distinct) for end in wanted)
         if (key := ((expression, distinct), wanted)) not in self._copies:
-            if len(self._copies) >= limits.AUTOMATON_STATES:
+            if len(self._copies) >= limits.SUBTRACTION_RULES:
                 raise TooLarge
             self._copies[key] = self._define(expression, lambda: self._body(expression, distinct, wanted))
         return self._copies[key]

@@ -83,3 +83,9 @@ def test_check_does_not_call_a_subtracted_rule_unreachable(cli, tmp_path):
     for _ in range(2):
         warnings = [line for line in cli("check", file).stdout.splitlines() if "cannot be reached" in line]
         assert len(warnings) == 1 and "spare" in warnings[0]
+
+
+def test_choices_that_double_at_each_level_are_refused():
+    rules = "".join(f"\n{name}{n} ::= a{n + 1} | b{n + 1}" for n in range(40) for name in "ab")
+    with pytest.raises(hornbeam.GrammarError, match="too large"):
+        hornbeam.loads(f"s ::= 'x'* - a0{rules}\na40 ::= 'xx'\nb40 ::= 'x'", "ebnf")
