@@ -10,9 +10,8 @@ from hornbeam.dsl.model.terms import Nonterminal, Term, args_of, callable_term, 
 
 
 class Binding(NamedTuple):
-    """The level of an operator's rule, and the highest level of each operand. None means that it has no such operand."""
+    """The level of an operator's rule, and the highest level of each operand. None stands for no operand."""
 
-    owner: Nonterminal
     level: Level
     left: Level | None
     right: Level | None
@@ -86,7 +85,6 @@ def _binding(grammar: Grammar, rule: Rule) -> Binding:
         "" if side is None else "y" if side.priority == own.priority else "x" for side in (left, right)
     ]
     return Binding(
-        as_written(grammar, rule.key),
         level_of(own),
         None if left is None else level_of(left),
         None if right is None else level_of(right),

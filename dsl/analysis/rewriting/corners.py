@@ -48,8 +48,6 @@ class Group(NamedTuple):
     members: list[Nonterminal]
     seeds: list[Nonterminal]
     passed: frozenset[int] = frozenset()
-    # Whether the members are strata of `priorities`, for which climbing.py makes the rules.
-    is_climbing: bool = False
 
 
 def corner_of(rule: Rule) -> Nonterminal | None:

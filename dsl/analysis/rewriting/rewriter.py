@@ -8,11 +8,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.rewriting.climbing import Climbing, groups_of_strata
 from hornbeam.dsl.analysis.rewriting.corners import Group, Origin, Transform, corner_of, state_of
 from hornbeam.dsl.analysis.rewriting.factoring import Factoring
 from hornbeam.dsl.analysis.rewriting.modes import Modes, is_cut
 from hornbeam.dsl.analysis.rewriting.order import Order, overlap
-from hornbeam.dsl.model.grammar import Call, Goal, Rule, items_of, terms_of
+from hornbeam.dsl.model.grammar import Call, Goal, Rule, Word, items_of, terms_of
 from hornbeam.dsl.model.graphs import components, reachable
 from hornbeam.dsl.model.records import replace
 from hornbeam.dsl.model.terms import Nonterminal, Var, args_of, nonterminal_key, occurrences, predicate_of
@@ -73,6 +74,8 @@ class _Rewriter:
             options |= {key: found[1:] for key, found in options.items() if found in seen}
         keeps_order = bool(self._grammar.longest) and not reordered
         rules = Factoring(plan, self._grammar.rules, origins, order, not keeps_order).rules()
+        for strata in groups_of_strata(self._grammar):
+            rules = self._climbed(strata, groups, rules, origins)
         if not origins:
             return None
         return Rewriting(Plan(replace(plan.grammar, rules=rules), plan.start), origins, keeps_order)
@@ -85,6 +88,25 @@ class _Rewriter:
             )
         rules = [*(rule for rule in self._grammar.rules if rule.key not in groups), *origins]
         return Plan(replace(self._grammar, rules=rules), self._plan.start), origins
+
+    def _climbed(
+        self, strata: Group, groups: dict[Nonterminal, Group], rules: list[Rule], origins: dict[Rule, Origin]
+    ) -> list[Rule]:
+        """Replace the loops of some strata with one, if each operator with a left operand is in such a loop."""
+        if not all(key in self._modes.unbound for key in (*strata.members, *strata.seeds)):
+            return rules
+        if strata.seeds[0] in self._backbone.left_recursive or (group := self._checked(strata, 1)) is None:
+            return rules
+        climbing = Climbing(self._grammar, self._numbers, group)
+        for key, union in zip(group.members[::2], climbing.unions, strict=True):
+            # A goal before the left operand hides it from the loop.
+            if any(type(rule.body[0]) is not Word and corner_of(rule) is None for rule in self._rules[key]):
+                return rules
+            has_left_operand = any(corner_of(rule) in self._grammar.strata for rule in self._rules[key])
+            if has_left_operand and (union not in groups or key not in groups[union].members):
+                return rules
+        origins.update(made := dict(climbing.rules(self._backbone.may_be_empty)))
+        return [*(rule for rule in rules if rule.key not in climbing.unions), *made]
 
     # Which groups there are
 
