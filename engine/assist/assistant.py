@@ -58,7 +58,7 @@ class Assistant(Sketch):
 
     def accepts(self, tokens: list[Any]) -> bool:
         """For a sentence that the sketch accepts."""
-        return self.is_exact or bool(self.parse(tokens))
+        return self.is_exact or bool(self.parse(self.as_tokens(tokens)))
 
     @contextmanager
     def working(self, timeout: float | None) -> Iterator[None]:

@@ -58,7 +58,9 @@ class Lexicon:
             elif place["symbol"] > rules.any_word and not rules.is_goal(place["symbol"]):
                 is_last = place["step"] < 0 and not rules.edges_from(slot)
                 use = (place["parent"], *rules.built_by(slot)) if is_last else slot
-                self._signatures.setdefault(sketch.token(rules.meanings[place["symbol"]]), []).append(use)
+                word = rules.meanings[place["symbol"]]
+                word = sketch.token(rules.daughter_at(slot).term if type(word) is Struct else word)
+                self._signatures.setdefault(word, []).append(use)
         self.words = sorted(self._signatures, key=str)
 
     def __contains__(self, word: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from hornbeam.dsl.model.terms import Struct
 from hornbeam.engine.assist.columns import Columns
 
 if TYPE_CHECKING:
@@ -78,6 +79,9 @@ class Prefix:
         words = {assistant.token(rules.meanings[symbol]) for symbol in wanted if symbol > rules.any_word}
         if rules.is_plain:
             return sorted(words, key=str)
+        for symbol in (each for each in wanted if type(rules.meanings[each]) is Struct):
+            waiting = self.columns.waiting_for(symbol, self.columns.position)
+            words.update(assistant.token(rules.daughter_at(slot).term) for _, _, slot in waiting)
         for _, _, slot in self.columns.waiting_for(rules.any_word, self.columns.position):
             words.update(assistant.lexicon.fitting[rules.daughter_at(slot)])
         fitting: list[Any] = []

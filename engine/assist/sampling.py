@@ -11,7 +11,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.lengths import min_lengths
-from hornbeam.dsl.model.terms import args_of, variables
+from hornbeam.dsl.model.terms import Struct, args_of, variables
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.sketch import Goals
 from hornbeam.engine.encoding.items import Items
@@ -95,6 +95,10 @@ class Sampler:
             elif rules.is_goal(symbol):
                 for after in self._shuffled(self._goals.passed(item, slot)):
                     yield _State(after, callers, words, slack)
+            elif type(rules.meanings[symbol]) is Struct:
+                word = self._assistant.token(args_of(rules.term_of(rules.wanted(item, slot)))[0])
+                category = rules.token_category(symbol, self._assistant.vocabulary.term_for(word))
+                yield _State(rules.advance(item, category, slot), callers, (word, words), slack)
             elif symbol > rules.any_word:
                 word = self._assistant.token(rules.meanings[symbol])
                 yield _State(rules.advance(item, symbol, slot), callers, (word, words), slack)

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import dropwhile
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hornbeam.dsl.analysis.bindings import Bindings
 from hornbeam.dsl.analysis.plan import Plan, outline
@@ -21,6 +21,9 @@ from hornbeam.engine.run.leaves import Leaves
 from hornbeam.engine.strategies.left_corner import LeftCorner
 
 _WANT_OF_BINDINGS = ("instantiation_error", "uninstantiation_error")
+
+if TYPE_CHECKING:
+    from hornbeam.engine.assist.stand_ins import StandIns
 
 
 class Goals(Leaves):
@@ -96,7 +99,19 @@ class Sketch:
         """The categories that a word can be read as."""
         return [label for label, _ in self.vocabulary.readings(token)]
 
+    @cached_property
+    def _stand_ins(self) -> "StandIns":
+        from hornbeam.engine.assist.stand_ins import StandIns
+
+        return StandIns(self.setup)
+
+    def as_tokens(self, words: list[Any]) -> list[Any]:
+        """Give back their tokens to the words that have come from `token` and have become plain texts."""
+        return list(map(self._stand_ins.for_text, words)) if self.setup.has_lexer else words
+
     def token(self, term: Term) -> Any:
         """What the user would type for a word."""
+        if self.setup.has_lexer and (word := self._stand_ins.for_pattern(term)) is not None:
+            return word
         text = self.vocabulary.spell(term)
         return text if self.vocabulary.term_for(text) == term else term

@@ -118,6 +118,7 @@ class DottedRules(Symbols):
         outputs = self.plan.outputs
         general = [self.arity_of(at) for at in range(self.symbols.size())]
         unifying = {at for at, arity in enumerate(general) if arity and self.symbols[at].kind != WORD}
+        unifying |= {at for at, meaning in enumerate(self.meanings) if type(meaning) is Struct}
         unifying |= {at for at in nullable if self.symbols[at].kind != NONTERMINAL}
         children = cython.declare(IntMap)
         ends = []

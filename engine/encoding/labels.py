@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from hornbeam.dsl.model.errors import Place, legible
-from hornbeam.dsl.model.terms import Term, args_of
+from hornbeam.dsl.model.terms import Struct, Term, args_of
 from hornbeam.dsl.model.writer import own_names, write
 from hornbeam.engine.encoding.items import Items
 from hornbeam.engine.encoding.symbols import END_SYMBOL, SymbolKind
@@ -40,7 +40,11 @@ class Labels:
         if kind == SymbolKind.ANY_WORD:
             return "[_]"
         if kind == SymbolKind.WORD:
-            text = legible(self._spell(meaning))
+            text = (
+                write(meaning, names=lambda _: "_")
+                if type(meaning) is Struct
+                else legible(self._spell(meaning))
+            )
             return text if bare else f"[{text}]"
         return self._rules.plan.start_key[0] + "'" if symbol == 0 else str(meaning[0])
 
@@ -51,7 +55,7 @@ class Labels:
         term, kind = self._rules.term_of(category), self._rules.kind_of(category)
         if kind == SymbolKind.GOAL:
             return self.symbol(symbol)
-        if kind == SymbolKind.ANY_WORD:
+        if kind in (SymbolKind.WORD, SymbolKind.ANY_WORD):
             return f"[{legible(self._spell(args_of(term)[0]))}]"
         return self._grammar.show(term if self._grammar.layout is None else self._rules.instance(category))
 

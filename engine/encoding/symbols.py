@@ -110,6 +110,12 @@ class Symbols:
             return self.nonterminal_for(term)
         if type(daughter) is Goal:
             return self.add_symbol(GOAL, daughter, goal_pattern(term))
+        layer = self.plan.grammar.token_layer
+        if type(term) is Struct and layer is not None and (key := layer.rule_of(term)):
+            # All tokens of one rule are one terminal, so lookahead and LR tables tell the rules apart.
+            if key not in self.words:
+                self.words[key] = self.add_symbol(WORD, general(key), word_pattern(general(key)))
+            return self.words[key]
         if type(term) is Var or type(term) is Struct:
             self.has_wildcards = True
             return self.any_word
@@ -155,6 +161,10 @@ class Symbols:
     def word_category(self, word: Term) -> int:
         """A word as a terminal with a variable sees it."""
         return self.category_for(self.any_word, word_pattern(word))
+
+    def token_category(self, symbol: int, word: Term) -> int:
+        """A word as the terminal `symbol` sees it. The token of a token rule keeps its arguments."""
+        return self.category_for(symbol, word_pattern(word)) if type(word) is Struct else symbol
 
     @property
     def symbol_count(self) -> int:

@@ -28,6 +28,7 @@ from hornbeam.dsl.model.terms import (
     constant_key,
     general,
     is_callable,
+    key_of,
     nonterminal_key,
     variables,
 )
@@ -194,7 +195,7 @@ class Vocabulary:
         """NONE if no rule names it."""
         if self.class_of is not None and type(term) is int and term >= 0:
             term = self.class_of(term)
-        return self.rules.words.get(constant_key(term), NONE)
+        return self.rules.words.get(key_of(term) if type(term) is Struct else constant_key(term), NONE)
 
     def encode(self, tokens: list[Any]) -> Sentence:
         sentence = Sentence.__new__(Sentence)
@@ -206,13 +207,14 @@ class Vocabulary:
         is_open = self.rules.has_wildcards or self.rules.has_islands
         for at, token in enumerate(self.as_learned(tokens) if self.is_learned else tokens):
             sentence.first_arc.push_back(sentence.arcs.size())
-            symbol = self.known.get(token, NONE) if type(token) is str else NONE
+            label = symbol = self.known.get(token, NONE) if type(token) is str else NONE
             if symbol == NONE:
                 if type(token) is Tagged or type(token) is Lattice:
                     return self.encode_uncertain(tokens)
-                symbol = self.symbol_for(self.term_for(token))
+                symbol = self.symbol_for(term := self.term_for(token))
+                label = NONE if symbol == NONE else self.rules.token_category(symbol, term)
             if symbol != NONE:
-                sentence.arcs.push_back(Node(symbol, at, at + 1, NONE))
+                sentence.arcs.push_back(Node(label, at, at + 1, NONE))
             elif not is_open and sentence.unknown == NONE:
                 sentence.unknown = at
             if self.rules.has_wildcards:
@@ -238,7 +240,7 @@ class Vocabulary:
                 sentence.arcs.push_back(Node(label, at, arc.end, NONE))
                 sentence.details.append(Reading(str(arc.word), arc.logprob, given))
                 is_only = sentence.next_word[at] == END_OF_INPUT and self.rules.kind_of(label) == WORD
-                sentence.next_word[at] = label if is_only else ANYTHING
+                sentence.next_word[at] = self.rules.symbol_at(label) if is_only else ANYTHING
         sentence.first_arc.resize(sentence.length + 2, sentence.arcs.size())
         return sentence
 
@@ -248,7 +250,7 @@ class Vocabulary:
             return [reading for text in token.categories for reading in self.tag_readings(text)]
         term = self.term_for(token)
         symbol = self.symbol_for(term)
-        labels = [] if symbol == NONE else [symbol]
+        labels = [] if symbol == NONE else [self.rules.token_category(symbol, term)]
         if self.rules.has_wildcards:
             labels.append(self.rules.word_category(term))
         return [(label, None) for label in labels]

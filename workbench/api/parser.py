@@ -165,12 +165,14 @@ class Parser:
         else:
             parse = self.runners.parse_prefixes if partial else self.runners.parse
             result = parse(input, self._timeout, first)
+            if input.layer is not None and result.status is _PARSED:
+                result = self.lexer.without_stray(input, result)
         result.source = input
         if self._bracketed_start is not None:
             result.bracketed_start = self._bracketed_start
         if type(sentence) is Document:
             result.file = sentence.name
-        if result.status is not _PARSED:
+        if result.status is not _PARSED and result.explain is None:
             self.explain(input, result)
         return result
 

@@ -1,7 +1,15 @@
 cimport cython
 from hornbeam.dsl.model.terms cimport compound
 from hornbeam.engine.solver.machine.declarations cimport *
-from hornbeam.engine.solver.machine.machine cimport KeptTerm, Machine
+from hornbeam.engine.solver.machine.machine cimport Machine
+
+cdef extern from "binding.h":
+    cdef cppclass Run "wam::Machine":
+        uint64_t query
+
+# The first solution of the run that has just ended. It is still on the heap.
+cdef inline uint64_t answer_of(Machine machine) noexcept:
+    return (<Run*>&machine.host).query
 
 # What a part of a token is. Its `value` is an index into the names, the strings or the constants, or else a cell.
 cdef enum:
@@ -16,7 +24,9 @@ cdef class LexedTokens:
     cdef vector[Part] parts
     cdef vector[size_t] firsts
     cdef vector[string] strings
-    cdef vector[int64_t] starts, ends
+    cdef vector[int64_t] starts, ends, stretches
+    cdef vector[uint32_t] numbers
+    cdef readonly bint has_stray
     cdef list names, constants, terms
     cdef readonly object bounds, layout
 
@@ -29,10 +39,7 @@ cdef class LexedTokens:
     cpdef load(self, Machine machine)
     @cython.locals(position=size_t, part=Part)
     cpdef bytes classified(self, object number_of)
+    @cython.locals(items=uint64_t, cell=uint64_t, start=int64_t, tag=int, atom=uint32_t, arity=uint32_t, at=uint32_t)
+    cpdef int64_t take(self, Machine machine, object text, int64_t end, size_t max_parts) except -1
 
-@cython.locals(
-    tokens=LexedTokens, machine=Machine, items=uint64_t, cell=uint64_t, start=int64_t, end=int64_t, tag=int,
-    atom=uint32_t, arity=uint32_t, at=uint32_t,
-)
-cpdef LexedTokens take_tokens(KeptTerm kept, object text, size_t max_parts)
 cdef object _as_array(vector[int64_t]& numbers)

@@ -21,7 +21,6 @@ from cython.cimports.hornbeam.engine.solver.machine.declarations import (
     dereferenced,
     first_argument,
     functor_of,
-    int64_t,
     integer_of,
     kind_of,
     name_of,
@@ -37,11 +36,12 @@ from cython.cimports.hornbeam.engine.solver.machine.lexed import (
     NAME_PART,
     STRING_PART,
     Part,
+    answer_of,
 )
 
 from hornbeam.dsl.model.terms import NIL, String, Term, compound
 from hornbeam.dsl.model.token_layer import STRAY
-from hornbeam.engine.solver.machine.machine import KeptTerm, Machine
+from hornbeam.engine.solver.machine.machine import Machine
 
 UNBOUND = "holds a variable; a token rule must bind all its arguments"
 
@@ -59,12 +59,19 @@ class LexedTokens:
     strings: vector[bytes]
     starts: vector[int]
     ends: vector[int]
+    stretches: vector[int]
+    # By atom of the lexer's machine, its index in the names, or 0.
+    numbers: vector[int]
     names: list[str]
     constants: list[Term]
     # All the tokens, once something has gone through them.
     terms: list[Term] | None
     bounds: tuple[Sequence[int], Sequence[int]]
     layout: Sequence[int]
+
+    def __init__(self) -> None:
+        self.names, self.constants = [STRAY], []
+        self.has_stray = False
 
     def __len__(self) -> int:
         return self.starts.size()
@@ -146,69 +153,67 @@ class LexedTokens:
             numbers.push_back(known[part.value])
         return cython.cast(cython.p_char, numbers.data())[: numbers.size() * cython.sizeof(cython.int)]
 
+    def take(self, machine: Machine, text: str, end: int, max_parts: int) -> int:
+        """Add the tokens that the lexer's last run has found after the index `end`, and return their end.
 
-def take_tokens(kept: KeptTerm, text: str, max_parts: int) -> LexedTokens:
-    """Read the lexer's answer, whose argument is a list in which each token is followed by its end.
+        The answer of that run has a list in which each token is followed by its end. An integer in place of a token
+        is the number of a layout rule, and [] is a stray character. Raises BadToken.
+        """
+        todo = cython.declare(vector[uint64_t])
+        items = dereferenced(first_argument(dereferenced(answer_of(machine)))[0])
+        while tag_of(items) == LIST:
+            cell, items = dereferenced(first_argument(items)[0]), dereferenced(first_argument(items)[1])
+            start, end = end, integer_of(dereferenced(first_argument(items)[0]))
+            items = dereferenced(first_argument(items)[1])
+            if tag_of(cell) == INTEGER:
+                self.stretches.push_back(integer_of(cell))
+                self.stretches.push_back(start)
+                self.stretches.push_back(end)
+                continue
+            self.firsts.push_back(self.parts.size())
+            self.starts.push_back(start)
+            self.ends.push_back(end)
+            if cell == EMPTY_LIST:
+                self.parts.push_back(Part(COMPOUND_PART, 1, 0))
+                self.parts.push_back(Part(CONSTANT_PART, 0, len(self.constants)))
+                self.constants.append(text[start])
+                self.has_stray = True
+                continue
+            todo.push_back(cell)
+            while not todo.empty():
+                cell = dereferenced(todo.back())
+                todo.pop_back()
+                tag = tag_of(cell)
+                if tag == INTEGER or cell == EMPTY_LIST:
+                    self.parts.push_back(Part(CELL_PART, 0, cell))
+                elif tag == ATOM or tag == STRUCTURE or tag == LIST:  # noqa: SIM109
+                    atom = atom_of(cell) if tag == ATOM else name_of(functor_of(cell))
+                    arity = 0 if tag == ATOM else arity_of(functor_of(cell))
+                    if atom >= self.numbers.size():
+                        self.numbers.resize(atom + 1)
+                    if not self.numbers[atom]:
+                        self.numbers[atom] = len(self.names)
+                        self.names.append(machine.name(atom))
+                    self.parts.push_back(
+                        Part(NAME_PART if tag == ATOM else COMPOUND_PART, arity, self.numbers[atom])
+                    )
+                    for at in range(arity):
+                        todo.push_back(first_argument(cell)[arity - 1 - at])
+                    if self.parts.size() + todo.size() > max_parts:
+                        raise BadToken(start, f"is cyclic, or takes the tokens beyond {max_parts:,} parts")
+                elif tag == REFERENCE:
+                    raise BadToken(start, UNBOUND)
+                elif kind_of(address(cell)[0]) == STRING:
+                    self.parts.push_back(Part(STRING_PART, 0, self.strings.size()))
+                    self.strings.push_back(box_content(cell))
+                else:
+                    self.parts.push_back(Part(CONSTANT_PART, 0, len(self.constants)))
+                    self.constants.append(machine.get_constant(cell, None))
+        return end
 
-    An integer in place of a token is the number of a layout rule, and [] is a stray character. Raises BadToken.
-    """
-    tokens, machine = LexedTokens(), kept.machine
-    tokens.names, tokens.constants = [STRAY], []
-    layout = cython.declare(vector[int64_t])
-    todo = cython.declare(vector[uint64_t])
-    # By atom of the machine, its index in the names, or 0.
-    numbers = cython.declare(vector[uint32_t])
-    items, end = dereferenced(first_argument(dereferenced(kept.kept.term))[0]), 0
-    while tag_of(items) == LIST:
-        cell, items = dereferenced(first_argument(items)[0]), dereferenced(first_argument(items)[1])
-        start, end = end, integer_of(dereferenced(first_argument(items)[0]))
-        items = dereferenced(first_argument(items)[1])
-        if tag_of(cell) == INTEGER:
-            layout.push_back(integer_of(cell))
-            layout.push_back(start)
-            layout.push_back(end)
-            continue
-        tokens.firsts.push_back(tokens.parts.size())
-        tokens.starts.push_back(start)
-        tokens.ends.push_back(end)
-        if cell == EMPTY_LIST:
-            tokens.parts.push_back(Part(COMPOUND_PART, 1, 0))
-            tokens.parts.push_back(Part(CONSTANT_PART, 0, len(tokens.constants)))
-            tokens.constants.append(text[start])
-            continue
-        todo.push_back(cell)
-        while not todo.empty():
-            cell = dereferenced(todo.back())
-            todo.pop_back()
-            tag = tag_of(cell)
-            if tag == INTEGER or cell == EMPTY_LIST:
-                tokens.parts.push_back(Part(CELL_PART, 0, cell))
-            elif tag == ATOM or tag == STRUCTURE or tag == LIST:  # noqa: SIM109
-                atom = atom_of(cell) if tag == ATOM else name_of(functor_of(cell))
-                arity = 0 if tag == ATOM else arity_of(functor_of(cell))
-                if atom >= numbers.size():
-                    numbers.resize(atom + 1)
-                if not numbers[atom]:
-                    numbers[atom] = len(tokens.names)
-                    tokens.names.append(machine.name(atom))
-                tokens.parts.push_back(
-                    Part(NAME_PART if tag == ATOM else COMPOUND_PART, arity, numbers[atom])
-                )
-                for at in range(arity):
-                    todo.push_back(first_argument(cell)[arity - 1 - at])
-                if tokens.parts.size() + todo.size() > max_parts:
-                    raise BadToken(start, f"is cyclic, or takes the tokens beyond {max_parts:,} parts")
-            elif tag == REFERENCE:
-                raise BadToken(start, UNBOUND)
-            elif kind_of(address(cell)[0]) == STRING:
-                tokens.parts.push_back(Part(STRING_PART, 0, tokens.strings.size()))
-                tokens.strings.push_back(box_content(cell))
-            else:
-                tokens.parts.push_back(Part(CONSTANT_PART, 0, len(tokens.constants)))
-                tokens.constants.append(machine.get_constant(cell, None))
-    tokens.firsts.push_back(tokens.parts.size())
-    tokens.bounds, tokens.layout = (_as_array(tokens.starts), _as_array(tokens.ends)), _as_array(layout)
-    return tokens
+    def finish(self) -> None:
+        self.firsts.push_back(self.parts.size())
+        self.bounds, self.layout = (_as_array(self.starts), _as_array(self.ends)), _as_array(self.stretches)
 
 
 def _as_array(numbers: vector[int]) -> Sequence[int]:
