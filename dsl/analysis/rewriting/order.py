@@ -17,7 +17,7 @@ Tokens = frozenset[Hashable]
 _ANY, _END = object(), object()
 _NONE: Tokens = frozenset()
 _ALL: Tokens = frozenset([_ANY])
-_MAX_COMPARISONS = 300
+_MAX_COMPARISONS = 200
 
 
 class Shape(NamedTuple):
@@ -43,6 +43,7 @@ class Order:
     def __init__(self, plan: Plan, pruned: Collection[Nonterminal]) -> None:
         self._plan, self._pruned, keys = plan, pruned, list(plan.grammar.rules_for)
         plan = plan.everything
+        self._left_recursive, self._comparisons = plan.backbone.left_recursive, dict[Hashable, Shape]()
         grammar, self._may_be_empty = plan.grammar, plan.backbone.may_be_empty
         self._grammar, self.shapes = grammar, dict.fromkeys(keys, Shape())
         callers: dict[Nonterminal, list[Nonterminal]] = {key: [] for key in keys}
@@ -149,8 +150,9 @@ class Order:
     def _ways(self, item: Item) -> Sequence[Body] | None:
         if type(item) is Control:
             return [()] if item.name in ("!", "\\+") else item.ways
-        rules = self._grammar.rules_for.get(nonterminal_key(item.term)) if type(item) is Call else None
-        return [rule.body for rule in rules] if rules else None
+        if type(item) is not Call or (key := nonterminal_key(item.term)) in self._left_recursive:
+            return None
+        return [rule.body for rule in self._grammar.rules_for.get(key, ())] or None
 
     def _first(self, body: Body) -> Tokens:
         first = _NONE
@@ -188,10 +190,19 @@ class Order:
         if _ANY in first or len(first) < sum(len(shape.first) for shape in shapes):
             for pair in combinations(zip(branches, shapes, strict=True), 2):
                 if overlap(pair[0][1].first, pair[1][1].first):
-                    compared = self._compared(pair[0][0], pair[1][0])
+                    identity = tuple(_identity(body) for body, _ in pair)
+                    if (compared := self._comparisons.get(identity)) is None:
+                        compared = self._comparisons[identity] = self._compared(pair[0][0], pair[1][0])
                     extending |= compared.extending
                     is_ordered &= compared.is_longest_first
         return Shape(first, extending, is_ordered)
+
+
+def _identity(body: Body) -> Hashable:
+    """It is the same each time that `_joined` makes a body from the same rules."""
+    return tuple(
+        (item.name, *map(_identity, item.bodies)) if type(item) is Control else item for item in body
+    )
 
 
 def _symbol(item: Item) -> Hashable:
