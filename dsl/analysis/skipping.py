@@ -48,7 +48,10 @@ def mark(grammar: Grammar, key: Nonterminal) -> str:
 
 def with_skipping(plan: Plan, kind: str) -> Grammar:
     """Each new rule comes first, so that no cut in another rule can hide it."""
-    grammar, rules, waiting = plan.grammar, [], set(plan.grammar.recovering)
+    grammar = replace(
+        plan.grammar, recovering=[_operand(plan.grammar, key) for key in plan.grammar.recovering]
+    )
+    rules, waiting = [], set(grammar.recovering)
     for rule in grammar.rules:
         if rule.key in waiting:
             waiting.remove(rule.key)
@@ -68,6 +71,12 @@ def for_all_records(grammar: Grammar, start: Term) -> tuple[Grammar, Term]:
         Rule(_RECORDS, (), place, is_generated=True),
     ]
     return replace(grammar, rules=[*grammar.rules, *rules]), _RECORDS
+
+
+def _operand(grammar: Grammar, key: Nonterminal) -> Nonterminal:
+    """If `priorities` has divided a nonterminal, a skipped phrase is one without an operator, which fits anywhere."""
+    parts = (part for part, stratum in grammar.strata.items() if (stratum.owner, part[1]) == key)
+    return min(parts, key=lambda part: grammar.strata[part].priority, default=key)
 
 
 def _token(character: str, kind: str) -> Word:

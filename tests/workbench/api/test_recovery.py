@@ -114,6 +114,15 @@ def test_the_innermost_of_two_kinds_is_skipped():
     assert str(parser_of(grammar).read("set a to zzz .", recover=True)) == "block([set(a,error(span(3,4)))])"
 
 
+def test_a_nonterminal_with_priorities():
+    grammar = """:- recover([e//1]).
+    :- priorities(e//1, [op(500, yfx, +), op(400, yfx, *)]).
+    e(A + B) --> e(A), [+], e(B).
+    e(A * B) --> e(A), [*], e(B).
+    e(a) --> [a]."""
+    assert str(parser_of(grammar).read("a + a * ? + a", recover=True)) == "e(a+a*error(span(4,5))+a)"
+
+
 def test_an_input_argument_stays():
     grammar = """:- recover([use//2]).
     s(Us) --> declarations(Ds), uses(Ds, Us).
