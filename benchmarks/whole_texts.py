@@ -27,6 +27,8 @@ MEGABYTE = 1_000_000
 # SWI-Prolog is quadratic on the one and exponential on the other, so their answers are checked on a short text.
 NEED_A_TABLE, SHORT_TEXT = ("sums", "nested"), 600
 MIN_MEAN_RATIO, MIN_RATIO, MAX_TABLED_RATIO, MAX_GROWTH = 3, 1.5, 3, 13
+# Left recursion runs as loops, and so is also held against our own time for json_cuts.
+MAX_LOOP_RATIO = 3
 MAX_BYTES = dict.fromkeys(TEXTS, 150) | {"json_cuts": 60}
 ASK = """
     current_prolog_flag(argv, [Grammar, Text]), load_files(Grammar, [encoding(utf8)]),
@@ -99,9 +101,10 @@ def must_agree(name, ours, theirs):
 def main():
     argparse.ArgumentParser(description=__doc__).parse_args()
     rows = [["grammar", "swipl -O", "auto", "x swipl", "10 MB / 1 MB", "bytes a character", "targets"]]
-    peers, ratios, met = {}, [], True
+    peers, own, ratios, met = {}, {}, [], True
     for name in TEXTS:
         ours, large = isolated(name, MEGABYTE, name not in NEED_A_TABLE), isolated(name, 10 * MEGABYTE, False)
+        own[name] = ours.seconds
         if name in NEED_A_TABLE:
             must_agree(name, isolated(name, SHORT_TEXT, True), in_prolog(name, SHORT_TEXT))
             ratio = ours.seconds / peers["json_cuts"].seconds
@@ -109,6 +112,10 @@ def main():
                 ratio <= MAX_TABLED_RATIO,
                 ["-", duration(ours.seconds), f"{ratio:.1f} x its json_cuts"],
             )
+            if name == "sums":
+                slowdown = ours.seconds / own["json_cuts"]
+                is_fast &= slowdown <= MAX_LOOP_RATIO
+                columns[-1] += f", {slowdown:.1f} x ours"
         else:
             must_agree(name, ours, peers.setdefault(name, in_prolog(name, MEGABYTE)))
             ratios.append(ratio := peers[name].seconds / ours.seconds)

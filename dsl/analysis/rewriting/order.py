@@ -14,7 +14,7 @@ from hornbeam.dsl.model.grammar import Body, Call, Control, Goal, Item, Word
 from hornbeam.dsl.model.terms import Nonterminal, Struct, Var, constant_key, key_of, nonterminal_key
 
 Tokens = frozenset[Hashable]
-_ANY, _END = object(), object()
+_ANY, _END, _TIE = object(), object(), object()
 _NONE: Tokens = frozenset()
 _ALL: Tokens = frozenset([_ANY])
 _MAX_COMPARISONS = 200
@@ -118,7 +118,15 @@ class Order:
         ways = [(Control(";", tuple(b[:-1] for b in same)), *same[0][-1:]) for same in by_state.values()]
         if any(overlap(self.of(way[:1]).extending, self.next_tokens(key, way[1:])) for way in ways):
             return False
-        return not any(overlap(*pair) for pair in combinations([self.next_tokens(key, w) for w in ways], 2))
+        return all(self._are_apart(key, *pair) for pair in combinations(ways, 2))
+
+    def _are_apart(self, key: Nonterminal, earlier: Body, later: Body) -> bool:
+        if not overlap(self.next_tokens(key, earlier), self.next_tokens(key, later)):
+            return True
+        if self._may_be_empty(earlier) or self._may_be_empty(later):
+            return False
+        compared = self._compared(earlier, later)
+        return compared.is_longest_first and not compared.extending
 
     def _compared(self, earlier: Body, later: Body) -> Shape:
         """Unfold two alternatives that may begin with the same token, until they part or one of them ends."""
@@ -132,6 +140,8 @@ class Order:
                 continue
             firsts, are_empty = [self._first(body) for body in pair], list(map(self._may_be_empty, pair))
             extending = extending.union(*(firsts[1 - at] for at in (0, 1) if are_empty[at]))
+            # Two alternatives that may end together are told apart by no token.
+            extending |= {_TIE} if all(are_empty) else _NONE
             is_ordered &= not (are_empty[0] and firsts[1])
             if overlap(*firsts):
                 sides = [at for at in (0, 1) if type(pair[at][0]) is not Word]
