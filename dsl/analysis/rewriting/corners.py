@@ -7,7 +7,7 @@ read from the place where G began. Its arguments are B's, which are the accumula
     C --> B, c    becomes    G after B --> c, G after C
                              G after G --> []
 
-So left recursion is a loop, and a first call that several rules share is made once. Each loop is greedy.
+So left recursion is a loop, and a first call that several rules share is made once. The longer ways come first.
 """
 
 from collections.abc import Callable, Iterator

@@ -86,7 +86,14 @@ class _Rewriter:
             origins.update(
                 Transform(self._grammar, self._numbers, group, goal).rules(self._backbone.may_be_empty)
             )
-        rules = [*(rule for rule in self._grammar.rules if rule.key not in groups), *origins]
+        # Where no order is kept, a loop tries to stop first. Its next round then leaves no choice point behind.
+        stopping = {
+            self._numbers[self._rules[goal][0]]
+            for goal in groups
+            if goal in self._backbone.left_recursive and goal not in self._grammar.longest
+        }
+        made = sorted(origins, key=lambda rule: bool(rule.body) or origins[rule].called not in stopping)
+        rules = [*(rule for rule in self._grammar.rules if rule.key not in groups), *made]
         return Plan(replace(self._grammar, rules=rules), self._plan.start), origins
 
     def _climbed(
