@@ -75,6 +75,10 @@ def first_characters(grammar: Grammar, key: Nonterminal) -> int:
     return _Analysis(grammar).call(general(key), {}).characters
 
 
+def may_be_empty(grammar: Grammar, key: Nonterminal) -> bool:
+    return _Analysis(grammar).call(general(key), {}).may_be_empty
+
+
 class _Analysis:
     """Follows the rules from the left, with the constants that their callers pass."""
 
@@ -169,9 +173,9 @@ def _passing_built_in(name: str, args: list[Term]) -> int:
         if other is None or not is_comparable or _COMPARISONS[name] is operator.ne:
             return _ALL
         compare = _COMPARISONS[name]
-        passes = (lambda code: compare(other, code)) if at else (lambda code: compare(code, other))
-        beyond = other >= BEYOND_ASCII or passes(BEYOND_ASCII)
-        return sum(1 << code for code in range(BEYOND_ASCII) if passes(code)) | beyond << BEYOND_ASCII
+        passing = [compare(other, code) if at else compare(code, other) for code in range(BEYOND_ASCII + 1)]
+        passing[BEYOND_ASCII] |= other >= BEYOND_ASCII
+        return sum(int(passes) << code for code, passes in enumerate(passing))
     match name, args, codes:
         case "between", [int(), int(), _], [int(low), int(high), _]:
             return sum(1 << code for code in range(min(low, BEYOND_ASCII), min(high, BEYOND_ASCII) + 1))

@@ -12,7 +12,7 @@ from functools import partial
 from itertools import count
 from typing import NamedTuple
 
-from hornbeam.dsl.analysis.first_characters import BEYOND_ASCII, first_characters
+from hornbeam.dsl.analysis.first_characters import BEYOND_ASCII, first_characters, may_be_empty
 from hornbeam.dsl.analysis.prefixes import POSITION
 from hornbeam.dsl.analysis.token_kinds import CHARS, CODES, token_kind
 from hornbeam.dsl.disk.findings import remembered
@@ -77,6 +77,10 @@ class _Generator:
         self._grammar, self._layer, self._measure = grammar, layer, measure
         self._character: Callable[[int], Term] = chr if character_kind(grammar) == CHARS else int
         self._code, self._numbers = LexerCode([], []), count(1)
+        keys = (*layer.tokens, *layer.layout)
+        self._nullable = remembered(
+            grammar, None, "empty tokens", lambda: [key for key in keys if may_be_empty(grammar, key)]
+        )
         self._shared: dict[tuple[str | None, tuple[Nonterminal, ...]], str] = {}
 
     def code(self) -> LexerCode:
@@ -169,7 +173,9 @@ class _Generator:
         if (literals, keys) not in self._shared:
             name = self._shared[literals, keys] = f"longest token {next(self._numbers)}"
             text, token, rest = Var("Text"), Var("Token"), Var("Rest")
-            goals = self._competition(list(self._candidates(literals, keys, text)), text, token, rest)
+            candidates = list(self._candidates(literals, keys, text))
+            is_simple = len(candidates) <= 2 and not any(key in self._nullable for key in keys)
+            goals = (self._duel if is_simple else self._competition)(candidates, text, token, rest)
             self._clause(Struct(name, text, token, rest), *goals)
         return self._shared[literals, keys]
 
@@ -200,6 +206,20 @@ class _Generator:
                 Struct("=:=", own, most),
             ],
         )
+
+    def _duel(
+        self, candidates: list[tuple[Term, Term, Var]], text: Var, token: Var, rest: Var
+    ) -> Iterator[Term]:
+        """Most characters have one or two candidates, neither of them empty. Only two matches then need measuring."""
+        (first, *of_first), (last, *of_last) = candidates[0], candidates[-1]
+        first_wins, last_wins = _bound([token, rest], [*of_first]), _bound([token, rest], [*of_last])
+        if len(candidates) == 1:
+            yield _if(first, first_wins, "fail")
+            return
+        end, other = Var("End"), Var("End")
+        measures = self._measure(text, of_first[1], end), self._measure(text, of_last[1], other)
+        both = chain(",", [*measures, _if(Struct(">", other, end), last_wins, first_wins)])
+        yield _if(first, _if(last, both, first_wins), _if(last, last_wins, "fail"))
 
     def _competition(
         self, candidates: list[tuple[Term, Term, Var]], text: Var, token: Var, rest: Var

@@ -23,6 +23,7 @@ def sizeof(kind: object) -> int: ...
 
 char = builtins.bool
 p_char = builtins.bytes
+p_int = builtins.bytes
 p_void = builtins.int
 Py_ssize_t = builtins.int
 

@@ -8,8 +8,8 @@ cdef extern from "binding.h":
         uint64_t query
 
 # The first solution of the run that has just ended. It is still on the heap.
-cdef inline uint64_t answer_of(Machine machine) noexcept:
-    return (<Run*>&machine.host).query
+cdef inline uint64_t answer_of(Host* host) noexcept:
+    return (<Run*>host).query
 
 # What a part of a token is. Its `value` is an index into the names, the strings or the constants, or else a cell.
 cdef enum:

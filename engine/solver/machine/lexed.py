@@ -160,7 +160,7 @@ class LexedTokens:
         is the number of a layout rule, and [] is a stray character. Raises BadToken.
         """
         todo = cython.declare(vector[uint64_t])
-        items = dereferenced(first_argument(dereferenced(answer_of(machine)))[0])
+        items = dereferenced(first_argument(dereferenced(answer_of(cython.address(machine.host))))[0])
         while tag_of(items) == LIST:
             cell, items = dereferenced(first_argument(items)[0]), dereferenced(first_argument(items)[1])
             start, end = end, integer_of(dereferenced(first_argument(items)[0]))

@@ -16,7 +16,10 @@ class TokenList:
     """A text, whose tokens are its characters as codes or as atoms; or ground terms and simple values."""
 
     def __init__(
-        self, tokens: str | Sequence[Term | values.Term], as_codes: bool = False, source: Input | None = None
+        self,
+        tokens: str | LexedTokens | Sequence[Term | values.Term],
+        as_codes: bool = False,
+        source: Input | None = None,
     ) -> None:
         self._tokens, self._as_codes, self.source = tokens, as_codes, source
 
