@@ -9,8 +9,9 @@ that the backbone still finds has nothing in its way. No parser runs these rules
 from collections.abc import Iterator
 from dataclasses import replace
 
+from hornbeam.dsl.analysis.backbone import Backbone
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.dsl.model.grammar import Body, Call, Control, Dynamic, Goal, Item, Rule, Word, items_of
+from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Item, Rule, Word, items_of
 from hornbeam.dsl.model.graphs import components
 from hornbeam.dsl.model.terms import (
     Nonterminal,
@@ -18,7 +19,9 @@ from hornbeam.dsl.model.terms import (
     Term,
     Var,
     args_of,
+    is_a,
     nonterminal_key,
+    operands,
     variables,
     variant_key,
 )
@@ -133,3 +136,31 @@ def _unbound(call: Term, known: set[Var]) -> Iterator[Position]:
         for at, arg in enumerate(args_of(call))
         if type(arg) is Var and arg not in known
     )
+
+
+def evident_backbone(plan: Plan) -> Backbone:
+    """Return a backbone in which a plain clause or an unknown body reads a word, unless it plainly may read none."""
+    grammar = plan.grammar
+
+    def reads(item: Item) -> bool:
+        if type(item) is Call:
+            key = nonterminal_key(item.term)
+            return key not in grammar.rules_for and grammar.is_handwritten(key)
+        return type(item) is Dynamic or (type(item) is Clausal and not _passes_input_on(item))
+
+    def marked(body: Body) -> Body:
+        return tuple(
+            replace(item, bodies=tuple(map(marked, item.bodies)))
+            if type(item) is Control
+            else (_GUARD if reads(item) else item)
+            for item in body
+        )
+
+    rules = [replace(rule, body=marked(rule.body)) for rule in grammar.rules]
+    return Backbone(replace(grammar, rules=rules), list(plan.callees))
+
+
+def _passes_input_on(clause: Clausal) -> bool:
+    before, after, body = clause.parts
+    equations = (args_of(goal) for goal in operands(body, ",", ";", "->") if is_a(goal, "=", 2))
+    return before is after or any({*map(id, sides)} == {id(before), id(after)} for sides in equations)

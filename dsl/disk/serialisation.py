@@ -32,6 +32,7 @@ from hornbeam.dsl.model.terms import Nonterminal, Predicate, Term, constant_key,
 from hornbeam.dsl.model.token_layer import TokenLayer
 
 _ITEMS = (Word, Goal, Call, Dynamic, Clausal)
+_CONTINUING_WORD = len(_ITEMS)
 _PLAIN_FIELDS = ("notation", "double_quotes", "weighted")
 # This version of marshal's format gives the same bytes for the same data.
 _FORMAT = 2
@@ -132,6 +133,8 @@ class _Encoder:
         for item in (item for item in body if item not in self._numbers):
             if isinstance(item, Control):
                 self._items.append((item.name, [self._body(inner) for inner in item.bodies]))
+            elif type(item) is Word and item.continues:
+                self._items.append((_CONTINUING_WORD, self._term(item.term)))
             else:
                 self._items.append((_ITEMS.index(type(item)), self._term(item.term)))
             self._numbers[item] = len(self._items) - 1
@@ -207,6 +210,8 @@ class _Decoder:
     def _item(self, kind: str | int, content: Any) -> Item:
         if isinstance(kind, str):
             return Control(kind, tuple(map(self._body, content)))
+        if kind == _CONTINUING_WORD:
+            return Word(self._term(content), True)
         # The term of a Clausal is a Struct again, as it was when it was stored.
         make: Callable[..., Item] = _ITEMS[kind]
         return make(self._term(content))

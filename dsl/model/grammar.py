@@ -56,7 +56,7 @@ class Word:
     """A terminal: one word that unifies with `term`."""
 
     term: Term
-    # Whether it was written in one string or list with the word before it. Only the loader reads this.
+    # Whether it was written in one string or list with the word before it.
     continues: bool = False
 
 

@@ -40,10 +40,10 @@ class UnknownWord(NamedTuple):
 
 
 class OpenRule(NamedTuple):
-    """A nonterminal that was being read, with its rule's place, and the token at which it began."""
+    """A nonterminal that was being read, with its rule's place, and the token at which it began, if that is known."""
 
     name: str
-    position: int
+    position: int | None
 
 
 @dataclass
@@ -59,6 +59,10 @@ class Rejection:
     position: int | None = None
     found: str = END
     expected: list[Expected] = field(default_factory=list)
+    # Whether it is a character at which no token of a token layer matches.
+    is_stray: bool = False
+    # If a second pass has refused a token whose place in the text is unknown: its number, and the tokens around it.
+    neighbours: str = ""
     # The innermost comes first.
     open_rules: list[OpenRule] = field(default_factory=list)
     rules_with_failed_goal: list[str] = field(default_factory=list)
@@ -81,6 +85,9 @@ def worded(rejection: Rejection, is_thrown_at_input: bool = False) -> str:
     if rejection.has_thrown:
         is_placed = position is not None and (is_thrown_at_input or input.is_whole)
         return _at_place(rejection, rejection.verdict, []) if is_placed else rejection.verdict
+    if rejection.neighbours:
+        within = (f"while reading {rule.name}" for rule in rejection.open_rules[:1])
+        return "\n  ".join([f"{input.place(0).file}: {_problem(rejection)}", rejection.neighbours, *within])
     # The chart knows most about a sentence of words.
     lines = (
         list(_about_sentence(rejection))
@@ -89,12 +96,17 @@ def worded(rejection: Rejection, is_thrown_at_input: bool = False) -> str:
     )
     if lines or position is None:
         return "\n  ".join([*(lines or [rejection.verdict]), *rejection.hints])
+    return _at_place(rejection, _problem(rejection), [*_details(rejection, position), *rejection.hints])
+
+
+def _problem(rejection: Rejection) -> str:
     # After a pushback, the parse may have failed on other words than those of the input.
     others = [text for text in map(str, rejection.expected) if text != rejection.found]
+    if rejection.is_stray:
+        expected = f"; expected {listed(others)}" if others else ""
+        return f"found the character {rejection.found}, at which no token matches{expected}"
     problem = f"expected {listed(others)}" if others else "which the grammar refuses here"
-    return _at_place(
-        rejection, f"found {rejection.found}, {problem}", [*_details(rejection, position), *rejection.hints]
-    )
+    return f"found {rejection.found}, {problem}"
 
 
 def _at_place(rejection: Rejection, problem: str, details: list[str]) -> str:
@@ -103,10 +115,16 @@ def _at_place(rejection: Rejection, problem: str, details: list[str]) -> str:
     lines = _pointing(input, rejection.position, problem)
     shown = rules if len(rules) <= _MAX_RULES_SHOWN + 1 else [*rules[:_MAX_RULES_SHOWN], rules[-1]]
     for at, rule in enumerate(shown):
-        place, offset = input.place(rule.position), input.origin.offset + input.offset(rule.position)
-        start = f"offset {offset}" if input.has_bytes else f"{place.line}:{place.column}"
-        lines.append(f"  {'within' if at else 'while reading'} {rule.name}, from {start}")
+        start = "" if rule.position is None else f", from {_start(input, rule.position)}"
+        lines.append(f"  {'within' if at else 'while reading'} {rule.name}{start}")
     return "\n".join([*lines, *(f"  {detail}" for detail in details)])
+
+
+def _start(input: Input, position: int) -> str:
+    if input.has_bytes:
+        return f"offset {input.origin.offset + input.offset(position)}"
+    place = input.place(position)
+    return f"{place.line}:{place.column}"
 
 
 def _pointing(input: Input, position: int, problem: str) -> list[str]:
@@ -137,7 +155,7 @@ def _details(rejection: Rejection, position: int) -> Iterator[str]:
         yield from (_unknown(rejection, word) for word in rejection.unknown_words if word.advice)
         if rejection.clash:
             yield f"clash: {rejection.clash}"
-    near = "".join(map(str, rejection.input.tokens[max(position - 1, 0) : position + 2]))
+    near = "".join(map(str, rejection.input.tokens[max(position - 1, 0) : position + 2])) + rejection.found
     if any(map(unicodedata.combining, near)) and composed(near) != near:
         yield (
             "an accent there is a character of its own, where a grammar has accented letters; "

@@ -1,5 +1,6 @@
 """Fills the record of a rejection: first from the machine's probes, and then from the assistant's chart."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,24 +8,39 @@ from typing import Any
 
 from hornbeam.dsl.analysis.token_kinds import BYTES
 from hornbeam.dsl.model.grammar import Call, Rule, items_of
-from hornbeam.dsl.model.terms import Term, is_a, key_of, nonterminal_of
+from hornbeam.dsl.model.terms import Nonterminal, Term, is_a, key_of, nonterminal_of
+from hornbeam.dsl.model.token_layer import is_stray
 from hornbeam.engine.assist.assistant import Assistant
 from hornbeam.engine.assist.diagnosis import diagnose
-from hornbeam.engine.assist.expectations import END, Expected, alphabet, described, is_binary, quoted
+from hornbeam.engine.assist.expectations import (
+    AS_TERMS,
+    END,
+    Expected,
+    Spelling,
+    alphabet,
+    described,
+    described_tokens,
+    is_binary,
+    quoted,
+)
 from hornbeam.engine.assist.rejection import OpenRule, Rejection, worded
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.input.lattice import Lattice, is_uncertain
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.verdicts import SYNTAX_ERROR, GoalThrew, NoVerdict
 from hornbeam.engine.run import routing
-from hornbeam.engine.run.failures import Stop, probed
+from hornbeam.engine.run.failures import Stop, has_characters, probed
 from hornbeam.engine.run.result import Explanation, Result
 from hornbeam.engine.run.runners import Runners
+from hornbeam.engine.solver.search.probes import SecondPass
 
 # Without a time limit, an explanation gets so many seconds, and so many times as long as the parse took.
 _SECONDS, _PARSES = 3.0, 10
 # The assistant's chart is too slow for more tokens than this.
 _MAX_TOKENS_FOR_CHART = 2_000
+_WORD = re.compile(r"[\w\u0300-\u036f]+")
+# On either side of a token that has no place in the text.
+_NEIGHBOURS = 4
 _LOCATION = ("pure_input:location", 2)
 _ASKING_FOR_PLACE = ("lazy_list_location", "lazy_list_character_count")
 
@@ -63,8 +79,9 @@ class Explainer:
             rejection.position = rejection.viable
             rejection.expected = [Expected(word, True) for word in rejection.next_words]
             rejection.expected += [Expected(END, False)] if rejection.may_end else []
-        if rejection.position is not None and rejection.position < len(tokens):
-            rejection.found = self._shown(tokens[rejection.position])
+        if rejection.position is not None and rejection.position < len(tokens) and rejection.found == END:
+            rejection.found = self._found(rejection, rejection.position)
+            rejection.is_stray = is_stray(tokens[rejection.position])
         rejection.hints += filter(None, [self._setup.tokens.doubt, self._hint_on_location(input)])
         return rejection
 
@@ -106,28 +123,103 @@ class Explainer:
 
     def _fill(self, rejection: Rejection, stop: Stop) -> None:
         named = _position_named_by(stop.ball, rejection.input)
+        vocabulary, second = self._runners.vocabulary, stop.second_pass
+        has_terms = second and not has_characters(second, alphabet(vocabulary))
+        spelling = AS_TERMS if has_terms else Spelling.of(vocabulary)
         # Where a goal has failed and nothing was looked for, it has refused what was read before it.
         is_refusal = bool(stop.position and stop.failed_rules and not stop.wanted)
         rejection.position, rejection.ball = stop.position - is_refusal if named is None else named, stop.ball
-        rejection.expected = described(stop.wanted, self._runners.vocabulary)
+        layer = None if second else self._setup.grammar.token_layer
+        rejection.expected = (
+            described_tokens(stop.wanted, layer) if layer else described(stop.wanted, spelling)
+        )
         rejection.rules_with_failed_goal = [
             self._named(rule) for rule in stop.failed_rules if not rule.is_generated
         ]
         own = [
             each for each in stop.activations if not (each.rule.is_generated or each.rule.place.is_built_in)
         ]
-        rejection.open_rules = [OpenRule(self._named(each.rule), each.position) for each in own]
+        for rule, position, is_in_second_pass in own:
+            start = _start_of(rejection.input, second, position) if is_in_second_pass else position
+            opened = OpenRule(self._named(rule), start)
+            # The strata of `priorities` are one nonterminal to the user.
+            if not (
+                rejection.open_rules
+                and rule.key in self._setup.grammar.strata
+                and rejection.open_rules[-1] == opened
+            ):
+                rejection.open_rules.append(opened)
+        if second:
+            position = second.failure.position
+            is_refusal = bool(position and stop.failed_rules and not stop.wanted)
+            rejection.position = stop.position
+            _blame_token(rejection, second, position - is_refusal, spelling)
+
+    def _found(self, rejection: Rejection, position: int) -> str:
+        """Where literals are expected, show as much of the text as one would take for the attempt at one."""
+        input = rejection.input
+        if input.bounds is not None and isinstance(input.given, str):
+            return quoted(_shortened(input.text[input.bounds[0][position] : input.bounds[1][position]]))
+        literals = [each.text for each in rejection.expected if each.is_literal and len(each.text) > 1]
+        if not (literals and input.has_characters):
+            return self._shown(input.tokens[position])
+        text = input.text[position : position + 100]
+        shared = max(n for each in literals for n in range(len(each)) if text.startswith(each[:n]))
+        word = _WORD.match(text) if any(map(_WORD.match, literals)) else None
+        return self._shown(word.group() if word else text[: shared + 1].rstrip() or text[0])
 
     def _named(self, rule: Rule) -> str:
-        return f"{self._setup.grammar.indicator(rule.key)} ({rule.place})"
+        """A nonterminal that `priorities` or a token layer has made goes by the name and the place of its original."""
+        grammar, key = self._setup.grammar, rule.key
+        if key in grammar.strata:
+            key = Nonterminal((grammar.strata[key].owner, key[1]))
+            parts = (part for part, stratum in grammar.strata.items() if (stratum.owner, part[1]) == key)
+            written = (
+                each for part in parts for each in grammar.rules_for.get(part, ()) if not each.is_generated
+            )
+            rule = min(written, key=lambda each: each.place.line, default=rule)
+        elif grammar.token_layer:
+            key = Nonterminal((grammar.labels.get(key) or key[0], key[1]))
+        return f"{grammar.indicator(key)} ({rule.place})"
 
     def _shown(self, token: Any) -> str:
         if self._setup.tokens.kind == BYTES and isinstance(token, str) and is_binary(token):
             return f"the byte 0x{ord(token):02x}"
         is_typed = isinstance(token, str) or not self._setup.chars
         text = str(token) if is_typed else self._runners.vocabulary.spell(token)
-        text = text if len(text) <= 60 else f"{text[:57]}..."
+        text = _shortened(text)
         return quoted(text) if isinstance(token, str) or self._setup.chars else text
+
+
+def _start_of(input: Input, second: SecondPass | None, index: int) -> int | None:
+    """Return the position in the input of a token of the second pass, if it has been traced."""
+    if not second or index >= len(second.bounds) or not (bounds := second.bounds[index]):
+        return None
+    # The rule that has made the token may have skipped white space first.
+    text = input.text[bounds[0] : bounds[1]] if input.has_characters else ""
+    return bounds[0] + (len(text) - len(text.lstrip()) if text.strip() else 0)
+
+
+def _blame_token(rejection: Rejection, second: SecondPass, index: int, spelling: Spelling) -> None:
+    """The end of a second pass's list keeps the place where the first pass has stopped."""
+    input, tokens = rejection.input, second.tokens
+    if index >= len(tokens):
+        return
+    rejection.position = start = _start_of(input, second, index)
+    text = spelling.spell(tokens[index])
+    if start is None:
+        before, after = tokens[max(index - _NEIGHBOURS, 0) : index], tokens[index + 1 :][:_NEIGHBOURS]
+        shown = [*map(spelling.spell, before), f">>{text}<<", *map(spelling.spell, after)]
+        rejection.neighbours = (
+            f"at token {index + 1:,} of {len(tokens):,}: {_shortened(' '.join(shown), 300)}"
+        )
+    elif input.has_characters and (bounds := second.bounds[index]):
+        text = input.text[start : bounds[1]].strip() or text
+    rejection.found = quoted(_shortened(text))
+
+
+def _shortened(text: str, max_length: int = 60) -> str:
+    return text if len(text) <= max_length else f"{text[: max_length - 3]}..."
 
 
 def _left(clock: Clock) -> float:

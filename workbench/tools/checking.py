@@ -9,7 +9,7 @@ from functools import cached_property
 
 from hornbeam.api.parser import Parser
 from hornbeam.dsl.analysis.early_cuts import early_cuts
-from hornbeam.dsl.analysis.guards import Guards
+from hornbeam.dsl.analysis.guards import Guards, evident_backbone
 from hornbeam.dsl.analysis.lengths import min_lengths
 from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.productions import Production
@@ -199,13 +199,17 @@ class Checker:
         plan = specialised(self.plan)
         guards = Guards(plan)
         backbone, unguarded, indicator = plan.backbone, guards.plan.backbone, self._grammar.indicator
-        for key in _one_of_each(backbone.units, backbone.cyclic, unguarded.cyclic):
+        evident = evident_backbone(plan) if backbone.left_recursive and plan.islands else backbone
+        for key in _one_of_each(
+            backbone.units, backbone.cyclic & evident.cyclic, unguarded.cyclic & evident.cyclic
+        ):
             is_guarded = key not in unguarded.cyclic
             rules = backbone.cycle(key) if is_guarded else guards.originals(unguarded.cycle(key))
             text = f"{indicator(key)} can be built from itself, and so in infinitely many ways"
             doubt = _caveat(plan, rules) if is_guarded or key[1] else ""
             yield Note(rules[0].place, "note" if doubt else "warning", f"{text}{doubt}: {_outlines(rules)}")
-        for key in _one_of_each(backbone.corners, backbone.left_recursive, unguarded.left_recursive):
+        recursive = backbone.left_recursive & evident.left_recursive
+        for key in _one_of_each(backbone.corners, recursive, unguarded.left_recursive & recursive):
             is_guarded = key not in unguarded.left_recursive
             rules = (
                 backbone.left_recursion(key)

@@ -14,6 +14,7 @@ from hornbeam.engine.solver.machine.machine import Demand
 _COUNTING = {"$add_to_bag", "$exit_catch"}
 # These report on a parse, and take no part in it.
 OBSERVING = {"$log", "$note", "$built", "$trace", "$position", "$enter", "$call", "$expect", "$visit"}
+OBSERVING |= {"$caller", "$called", "$begin_goal", "$end_goal"}
 
 
 class CallSite(NamedTuple):

@@ -21,6 +21,7 @@ CHARACTERS, END, ANYTHING = (1 << 256) - 1, 1 << 256, -1
 _ANY_TOKEN = ANYTHING & ~END
 # The machine's own goals that only take a note, and succeed.
 _NOTING = frozenset({"$log", "$note", "$visit", "$watch", "$unwatch", "$enter", "$call", "$expect"})
+_NOTING |= {"$caller", "$called", "$begin_goal", "$end_goal"}
 
 
 # What a switch tells apart: a constant, or the functor of a compound term.

@@ -85,6 +85,10 @@ class Observer:
         """The goal for one of NODE_MARKS."""
         return "true"
 
+    def helper(self, key: Predicate, clause: SourceClause) -> SourceClause:
+        """What to compile in place of a clause of one of the user's helpers."""
+        return clause
+
 
 SILENT = Observer()
 
@@ -132,6 +136,8 @@ class Sources:
                     )
                     for c in clauses
                 ]
+                if scope is Scope.USER:
+                    found = [self._observer.helper(key, clause) for clause in found]
             self._made[key, scope] = found
         return self._made[key, scope]
 

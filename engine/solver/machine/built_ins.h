@@ -295,6 +295,10 @@ inline const std::vector<BuiltIn>& built_ins() {
         {"$enter", 3, enter},
         {"$call", 2, call_from},
         {"$expect", 3, expect},
+        {"$caller", 1, caller},
+        {"$called", 3, called},
+        {"$begin_goal", 1, begin_goal},
+        {"$end_goal", 1, end_goal},
         {"$position", 2, position},
         {"$visit", 3, visit_3},
     };

@@ -72,6 +72,7 @@ cdef extern from "binding.h" namespace "wam" nogil:
 
     cdef struct Activation:
         int caller, nonterminal, position
+        int second_pass "pass"
 
     cdef struct Probes:
         size_t frontier, latest
@@ -146,6 +147,8 @@ cdef extern from "binding.h" namespace "wam" nogil:
         vector[uint64_t] backtrace_addresses() except +raise_in_python
         uint64_t thrown_term() except +raise_in_python
         vector[int64_t] export_expectations() except +raise_in_python
+        vector[int64_t] export_second_pass() except +raise_in_python
+        bint has_second_pass()
         void keep_copy(size_t, Kept&)
         void keep_first(Kept&) except +raise_in_python
         size_t export_forest(vector[uint32_t]&, bint) except +raise_in_python

@@ -353,6 +353,16 @@ public:
         return activations;
     }
 
+    // Puts the notes of the second pass in place of the input's, makes its list the only copy, and gives its bounds.
+    std::vector<int64_t> export_second_pass() {
+        SecondPass& second = probes.second;
+        probes.frontier = probes.latest = second.frontier, probes.latest_activation = second.owner;
+        probes.expectations = std::move(second.expectations);
+        copies.clear(), copies.push_back(std::move(second.list));
+        return std::exchange(second, {}).bounds;
+    }
+    bool has_second_pass() const { return probes.second.number != 0; }
+
     // A large answer takes the areas along, as copying it would take as long as parsing did.
     void keep_first(Kept& kept) {
         if (heap.touched + table.touched + input.touched > small_use) {

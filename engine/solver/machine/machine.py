@@ -664,13 +664,23 @@ class Machine:
         activations = list(self.host.export_expectations())
         return list(zip(self.take_copies(), activations, strict=True))
 
+    def take_second_pass(self) -> tuple[KeptTerm, list[int]] | None:
+        """Return the list of a second pass that has failed, and the start and the end of each token in the input.
+
+        The frontier and the expectations are then those of that pass.
+        """
+        if not self.host.has_second_pass():
+            return None
+        bounds = list(self.host.export_second_pass())
+        return self.take_copies()[0], bounds
+
     @cython.locals(number=cython.int)
-    def activations_from(self, number: int) -> list[tuple[int, int]]:
-        """The nonterminal and the position of one, and of each of its callers in turn."""
+    def activations_from(self, number: int) -> list[tuple[int, int, bool]]:
+        """For an activation and each of its callers: the nonterminal, the position, and if it is in a second pass."""
         found = []
         while number > 0:
             activation = self.host.probes.activations[number]
-            found.append((activation.nonterminal, activation.position))
+            found.append((activation.nonterminal, activation.position, activation.second_pass != 0))
             number = activation.caller
         return found
 

@@ -2,6 +2,7 @@
 #pragma once
 #include <deque>
 #include <memory>
+#include <unordered_map>
 #include <unordered_set>
 
 #include "areas.h"
@@ -85,9 +86,29 @@ struct Limits {
     double deadline;
 };
 
-// A call of a nonterminal that has begun. Its position is -1 if it reads some other list than the input.
+// A call of a nonterminal that has begun. It reads the input, or else the list of the second pass with the number `pass`.
+// Its position is -1 if it reads some other list.
 struct Activation {
-    int32_t caller, nonterminal, position;
+    int32_t caller, nonterminal, position, pass = 0;
+};
+
+// A call of a nonterminal on the input, whose arguments may turn out to be the tokens of a second pass.
+struct CallOnInput {
+    Cell term;
+    int32_t activation, position;
+};
+
+// A goal has given a list to a nonterminal, and has not succeeded. The `owner` is the activation that has the goal.
+struct SecondPass {
+    int32_t number = 0, owner = 0, nonterminal = 0;
+    uint64_t goal = 0;
+    std::unordered_map<Cell, int32_t> positions{};
+    std::vector<Cell> tokens{};
+    Copy list{};
+    // For each token, where it starts and ends in the input, or -1 twice.
+    std::vector<int64_t> bounds{};
+    size_t frontier = 0;
+    std::map<Copy, int64_t> expectations{};
 };
 
 // What the built-ins of probes.h have noted.
@@ -100,6 +121,13 @@ struct Probes {
     std::vector<Activation> activations;
     // What has been looked for at the frontier, each with the first activation that has.
     std::map<Copy, int64_t> expectations{};
+    // The first `call_count` of these lie on the path to where the parse is. Backtracking restores that count.
+    std::vector<CallOnInput> calls{};
+    Cell call_count = integer_cell(0);
+    // How many goals that may make a second pass have begun, the activation of the last, and how many have made one.
+    uint64_t goals = 0;
+    int32_t goal_owner = -1, passes = 0;
+    SecondPass second{};
 };
 
 // What profile.h has noted. It has no visits unless the run is profiled.

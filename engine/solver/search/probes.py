@@ -3,17 +3,21 @@
 The rules are compiled again with probes, so a parse that succeeds pays nothing. machine/probes.h is their other side.
 """
 
+import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Item, Rule, Word
+from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Grammar, Item, Rule, Word
+from hornbeam.dsl.model.spans import is_span
 from hornbeam.dsl.model.terms import (
     CONS,
     NIL,
     Nonterminal,
+    Predicate,
     String,
     Struct,
     Term,
@@ -22,23 +26,30 @@ from hornbeam.dsl.model.terms import (
     chain,
     is_a,
     key_of,
+    list_parts,
+    make_list,
     operands,
-    variables,
 )
-from hornbeam.engine.solver.compiler.procedures import INPUT, private
+from hornbeam.engine.solver.compiler.procedures import INPUT, SourceClause, private
 from hornbeam.engine.solver.compiler.sources import Observer, nonterminal_goal, with_calls
+from hornbeam.engine.solver.search.plain_probes import END, MUTED, QUERY, PlainProbes, looking_at
 from hornbeam.engine.solver.search.solver import Solver
 
-# The activation of the query, and that of everything within a negation.
-_QUERY, _MUTED = 0, -1
-_END = "end"
+# What was written as one string is one literal, without the white space at its ends.
+_LITERAL = re.compile(r"[^\x00-\x20\x7f-\x9f][^\x00-\x1f\x7f-\x9f]*[^\x00-\x20\x7f-\x9f]")
 
 
 class Expectation(NamedTuple):
-    """A token that unifies with `pattern` and then passes `test`. A pattern of None is the end of the input."""
+    """A token that unifies with `pattern` and then passes `test`. A pattern of None is the end of the input.
+
+    If that token begins a literal of several characters, `literal` is the whole of it.
+    `depth` is the number of open rules around the place that looks for it.
+    """
 
     pattern: Term | None
-    test: Term
+    test: Term = "true"
+    literal: str = ""
+    depth: int = 0
 
 
 class Activation(NamedTuple):
@@ -46,6 +57,7 @@ class Activation(NamedTuple):
 
     rule: Rule
     position: int
+    is_in_second_pass: bool = False
 
 
 class Failure(NamedTuple):
@@ -55,6 +67,18 @@ class Failure(NamedTuple):
     expectations: list[Expectation]
     failed_rules: list[Rule]
     activations: list[Activation]
+    second_pass: "SecondPass | None" = None
+
+
+class SecondPass(NamedTuple):
+    """A list that a goal has given to a nonterminal in vain. The positions of its `failure` count these tokens.
+
+    `bounds` has the start and the end of each token in the input, if it could be traced.
+    """
+
+    tokens: list[Term]
+    bounds: list[tuple[int, int] | None]
+    failure: Failure
 
 
 class Probes(Observer):
@@ -62,9 +86,13 @@ class Probes(Observer):
 
     watches_frontier = True
 
-    def __init__(self, rules: list[Rule]) -> None:
-        self._rules = rules
+    def __init__(self, grammar: Grammar, character: type | None) -> None:
+        """`character` is the type of the input's tokens, if they are characters: int or str."""
+        self._rules, self._character, self._plain = grammar.rules, character, PlainProbes(grammar)
         self._activations: dict[int, Var] = {}
+        self._has_layer = grammar.token_layer is not None
+        # The number of the rule of each goal that has a probe.
+        self._goal_rules: list[int] = []
 
     @cached_property
     def _first_rules(self) -> dict[Nonterminal, int]:
@@ -73,23 +101,39 @@ class Probes(Observer):
     def query(self, goal: Term) -> Term:
         *args, before, after = args_of(goal)
         rest = Var(INPUT)
-        calling = [private("$call", _QUERY, before), Struct(key_of(goal)[0], *args, before, rest)]
-        return chain(",", [*calling, private("$expect", _QUERY, rest, _END), Struct("=", rest, after)])
+        calling = [private("$call", QUERY, before), Struct(key_of(goal)[0], *args, before, rest)]
+        return chain(",", [*calling, private("$expect", QUERY, rest, END), Struct("=", rest, after)])
 
     def body(self, number: int, rule: Rule) -> Body:
         activation = self._activations.setdefault(number, Var())
         if rule.place.is_built_in and rule.key[0].rpartition(":")[2] == "eos":
             return (_item("end", activation), *rule.body)
+        if rule.body and type(rule.body[0]) is Clausal:
+            *lists, goal = rule.body[0].parts
+            probed, goal = self._plain.clause(tuple(lists), {0}, {1}, goal, activation)
+            return (Clausal(Struct(":-", Struct("-", *probed), goal)),)
         return self._marked(rule.body, activation, number)
+
+    def helper(self, key: Predicate, clause: SourceClause) -> SourceClause:
+        args, body = self._plain.helper(key, clause.args, clause.body)
+        return SourceClause(args, body, clause.place, clause.scope)
 
     def _marked(self, body: Body, activation: Term, number: int) -> Body:
         marked: list[Item] = []
         tested: set[int] = set()
+        literals = dict(self._literals(body))
+        literal_end = 0
         for at, item in enumerate(body):
-            if isinstance(item, Control):
+            if at < literal_end:
+                continue
+            if at in literals:
+                literal_end = at + len(literals[at])
+                words = make_list([word.term for word in body[at:literal_end] if type(word) is Word])
+                marked.append(_item("literal", activation, words, literals[at]))
+            elif isinstance(item, Control):
                 if item.name == "\\+":
                     marked.append(_item("end" if _is_any_token(item.bodies[0]) else "position", activation))
-                inner = _MUTED if item.name == "\\+" else activation
+                inner = MUTED if item.name == "\\+" else activation
                 marked.append(
                     replace(item, bodies=tuple(self._marked(b, inner, number) for b in item.bodies))
                 )
@@ -97,13 +141,35 @@ class Probes(Observer):
                 tests = _tests_of(item, body[at + 1 :])
                 tested.update(map(id, tests))
                 marked.append(_item("word", activation, item.term, chain(",", (goal.term for goal in tests))))
+            elif is_span(item):
+                marked.append(item)
             elif type(item) is Goal and id(item) not in tested and not self._rules[number].place.is_built_in:
-                marked.append(_item("goal", activation, item.term, number))
+                goal = self._plain.goal(item.term, activation, set())
+                marked.append(_item("goal", activation, goal, len(self._goal_rules)))
+                self._goal_rules.append(number)
             elif type(item) in (Call, Dynamic):
                 marked.append(_item("call" if type(item) is Call else "closure", activation, item.term))
             else:
                 marked.append(item)
         return tuple(marked)
+
+    def _literals(self, body: Body) -> Iterator[tuple[int, str]]:
+        """Yield each literal of several characters, with the index of its first."""
+        text = "".join(self._character_of(item.term) if type(item) is Word else "\0" for item in body)
+        # Some notations do not keep the bounds of their strings, but letters side by side are a word in any case.
+        starts = [
+            at
+            for at, item in enumerate(body)
+            if not (at and type(item) is Word and (item.continues or text[at - 1 : at + 1].isalpha()))
+        ]
+        for start, end in pairwise([*starts, len(body)]):
+            yield from ((found.start(), found.group()) for found in _LITERAL.finditer(text, start, end))
+
+    def _character_of(self, token: Term) -> str:
+        """Return a control character for a token that is no character."""
+        if type(token) is self._character is int:
+            return chr(token) if 0 <= token < 0x110000 else "\0"
+        return token if type(token) is self._character is str and len(token) == 1 else "\0"
 
     def call(self, nonterminal: Term, before: Term, after: Term) -> Term:
         if not is_a(nonterminal, ":", 2) or not is_a(nonterminal.args[1], "item", 4):
@@ -114,13 +180,17 @@ class Probes(Observer):
             case "word":
                 expecting = private("$expect", activation, before, Struct("token", term, detail))
                 goals = [expecting, Struct("=", before, Struct(CONS, term, after))]
+            case "literal":
+                words = list_parts(term)[0]
+                expecting = private("$expect", activation, before, Struct("token", words[0], "true", detail))
+                goals = [expecting, Struct("=", before, make_list(words, after))]
             case "goal":
                 tried, passed = (
                     private("$expect", activation, before, Struct(e, detail)) for e in ("tried", "passed")
                 )
                 goals = [entering, tried, with_calls(term), passed, staying]
             case "end":
-                goals = [private("$expect", activation, before, _END), staying]
+                goals = [private("$expect", activation, before, END), staying]
             case "position":
                 goals = [entering, staying]
             case "closure":
@@ -128,62 +198,82 @@ class Probes(Observer):
                 goals = [entering, expecting, Struct("call", term, before, after)]
             case _:
                 goals = [entering, nonterminal_goal(term, before, after)]
+        if kind in ("call", "closure") and self._plain.has_second_pass:
+            goals.insert(1, private("$called", activation, before, term))
         return chain(",", goals)
 
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
         rule, activation = self._rules[number], self._activations[number]
         entering = private("$enter", self._first_rules[rule.key], lists[0], activation)
-        if rule.body and type(rule.body[0]) is Clausal:
-            # A plain clause shows only where it begins and ends.
-            return [entering, private("$call", activation, lists[0]), *goals]
         return [entering, *goals]
 
     def failure(self, solver: Solver, has_thrown: bool) -> Failure:
         """After a run. What has thrown has done so where the parse last was, and not at the frontier."""
+        failure = self._failure(solver, has_thrown)
+        if has_thrown or (taken := solver.machine.take_second_pass()) is None:
+            return failure
+        tokens, offsets = list_parts(taken[0].term(lambda _: Var()))[0], taken[1]
+        bounds = [pair if pair[0] >= 0 else None for pair in zip(offsets[::2], offsets[1::2], strict=True)]
+        return failure._replace(second_pass=SecondPass(tokens, bounds, self._failure(solver, False, True)))
+
+    def _failure(self, solver: Solver, has_thrown: bool, is_second: bool = False) -> Failure:
         machine = solver.machine
         position, activation = machine.latest_probe
         if not has_thrown and position != machine.frontier:
-            position, activation = machine.frontier, _QUERY
+            position, activation = machine.frontier, QUERY
         noted = (
             []
             if has_thrown
             else [(kept.term(lambda _: Var()), by) for kept, by in machine.take_expectations()]
         )
-        expectations = [
-            Expectation(None, "true") if term == _END else Expectation(*args_of(term))
-            for term, _ in noted
-            if term == _END or is_a(term, "token", 2)
-        ]
-        bodies = (operands(term.args[0], ",")[0] for term, _ in noted if is_a(term, "body", 1))
-        expectations += (Expectation(word, "true") for body in bodies for word in _first_word(body))
         goals = Counter(
             term.args[0] for term, _ in noted if is_a(term, "tried", 1) or is_a(term, "passed", 1)
         )
-        failed = [
-            self._rules[number]
-            for number, notes in sorted(goals.items())
-            if notes == 1 and type(number) is int
-        ]
-        paths = [self._path(solver, by) for by in sorted({activation, *(by for _, by in noted)})]
+        failed = {self._goal_rules[goal] for goal, notes in goals.items() if notes == 1 and type(goal) is int}
+        callers = sorted({activation, *(by for _, by in noted)})
+        expecting = {by for term, by in noted if self._expectations(term)}
+        paths = [self._path(solver, by) for by in callers]
+        depths = dict(zip(callers, map(len, paths), strict=True))
         # Those that began at the frontier say what was looked for, and the others what was being read.
         if not has_thrown:
-            paths = [[each for each in path if each.position < position] or path[-1:] for path in paths]
-        return Failure(position, expectations, failed, max(paths, key=len))
+            paths = [
+                [each for each in path if each.position < position or each.is_in_second_pass != is_second]
+                or path[-1:]
+                for path in paths
+            ]
+        rules = [self._rules[number] for number in sorted(failed)]
+        expectations = [
+            each._replace(depth=depths[by]) for term, by in noted for each in self._expectations(term)
+        ]
+        # Above a token layer, the outermost rule that waits for a token is the one that is left unfinished.
+        waiting = [path for by, path in zip(callers, paths, strict=True) if path and by in expecting]
+        path = min(waiting, key=len) if self._has_layer and waiting else max(paths, key=len)
+        return Failure(position, expectations, rules, path)
+
+    def _expectations(self, note: Term) -> list[Expectation]:
+        if note == END or (is_a(note, "rest", 1) and note.args[0] is NIL):
+            return [Expectation(None)]
+        if is_a(note, "token", 2):
+            return [Expectation(*note.args)]
+        if is_a(note, "token", 3):
+            return [Expectation(note.args[0], literal=str(note.args[2]))]
+        if not is_a(note, "body", 1) and not is_a(note, "rest", 1):
+            return []
+        # These terminals are only known when the rule runs, as the brackets given to sequence//5 are.
+        first = operands(args_of(note)[0], ",")[0]
+        words: list[Term] = list_parts(first)[0]
+        if type(first) is String:
+            words = list(first.text) if self._character is str else list(map(ord, first.text))
+        literal = _LITERAL.match("".join(map(self._character_of, words)))
+        return [Expectation(word, literal=literal.group() if literal else "") for word in words[:1]]
 
     def _path(self, solver: Solver, activation: int) -> list[Activation]:
         found = solver.machine.activations_from(activation)
-        return [Activation(self._rules[number], position) for number, position in found if position >= 0]
+        return [Activation(self._rules[number], at, is_second) for number, at, is_second in found if at >= 0]
 
 
 def _item(kind: str, activation: Term, term: Term = NIL, detail: Term = NIL) -> Call:
     return Call(private("item", kind, activation, term, detail))
-
-
-def _first_word(body: Term) -> list[Term]:
-    """Of terminals that are only known when the rule runs, as the brackets given to sequence//5 are."""
-    if type(body) is String:
-        return list(map(ord, body.text[:1]))
-    return [body.args[0]] if is_a(body, CONS, 2) else []
 
 
 def _is_any_token(body: Body) -> bool:
@@ -195,7 +285,5 @@ def _tests_of(word: Word, later: Body) -> list[Goal]:
     following = takewhile(
         lambda item: type(item) is Goal or (type(item) is Control and item.name == "!"), later
     )
-    goals, own = [item for item in following if isinstance(item, Goal)], set(variables(word.term))
-    while goals and own.isdisjoint(variables(goals[-1].term)):
-        goals.pop()
-    return goals
+    goals = [item for item in following if isinstance(item, Goal)]
+    return goals[: len(looking_at(word.term, [goal.term for goal in goals]))]

@@ -107,7 +107,7 @@ def test_an_error_has_an_offset():
     with pytest.raises(ParseError) as caught:
         Parser(loads('s --> "é\\nbc".'), tokens="codes").read("é\nbx")
     error = pickle.loads(pickle.dumps(caught.value))
-    assert (error.offset, error.line, error.column) == (3, 2, 2)
+    assert (error.offset, error.line, error.column) == (2, 2, 1)
 
 
 def test_an_error_in_bytes_shows_bytes():

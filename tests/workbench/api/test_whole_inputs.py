@@ -60,7 +60,7 @@ def test_a_word_has_its_place_too(strategy):
             "any character but ';' or the end of the input",
         ),
         ("s --> [C], { between(0'a, 0'f, C) }.", "z", 1, "expected 'a' to 'f'"),
-        ('s --> "caf\u00e9".', "cafe\u0301", 4, "compose them first"),
+        ('s --> "caf\u00e9".', "cafe\u0301", 1, "compose them first"),
     ],
 )
 def test_what_was_expected(grammar, text, column, words):
