@@ -85,7 +85,7 @@ class Assembler:
         return self._symbol(images.CONTEXT, int(context.demand), context.outputs)
 
     def tabled(self, key: Predicate, clauses: Procedure, demand: int, *details: Any) -> int:
-        """The details are the last arguments of Machine.add_tabled."""
+        """The details are whether the longest solutions come first, and the last arguments of Machine.add_tabled."""
         return self._new((images.TABLED, key, self.number(clauses), int(demand), *details))
 
     def note_registers(self, count: int) -> None:

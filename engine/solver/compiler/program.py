@@ -85,6 +85,7 @@ class Program:
     """Each procedure is made when a call of it is first met, and compiled at the latest when it is first called."""
 
     def __init__(self, plan: Plan, settings: Settings, host: Host, image: Image) -> None:
+        self._longest_first = plan.longest_first
         rewriting = rewritten(plan) if settings.rewrites else None
         written, plan = plan.grammar.rules, rewriting.plan if rewriting else plan
         self._plan, self._grammar, self._settings, self._host = plan, plan.grammar, settings, host
@@ -394,11 +395,12 @@ class Program:
     def _table_call(self, key: Predicate, procedure: Procedure, context: Context) -> list[Instruction]:
         position = -1 if procedure.position is None else procedure.position
         # A rule that begins with its own head needs all its solutions, wherever the outermost call must end.
-        ignores_rest = bool(self._left_recursive_rules(key))
+        is_longest_first = key in self._longest_first
+        ignores_rest = is_longest_first or bool(self._left_recursive_rules(key))
         # A table that the grammar has declared goes stale in SWI-Prolog too.
         is_volatile = key in self._plan.reading_changed_state and key not in self._grammar.tabled
         is_volatile |= key in self._settings.unshared
-        details = (context.demand, position, ignores_rest, is_volatile, list(context.outputs))
+        details = (context.demand, is_longest_first, position, ignores_rest, is_volatile, list(context.outputs))
         return [("table_call", self._assembler.tabled(key, procedure, *details))]
 
 

@@ -8,11 +8,14 @@
 namespace wam {
 
 // What the goals around a call can see of its solutions.
-enum Demand {
+enum Demand : int {
     ALL,      // no order: they are all found first, and those that differ only in their outputs are packed
     FIRST,    // a cut will follow: each is given when it is found, and repetitions are dropped
     ORDERED,  // everything: each is given when it is found, repetitions too
 };
+
+// The compiler adds this flag to the demand of a predicate that gives its longest solutions first.
+constexpr int LONGEST_FIRST = 4;
 
 struct TabledPredicate {
     Procedure* clauses;
@@ -28,7 +31,18 @@ struct TabledPredicate {
     // That of a call with nothing but a position, its rest unbound, and outputs.
     uint32_t usual_pattern = 0;
     // Whether a call finds all its solutions, and then gives the longest first. That needs `ignores_rest`.
-    bool is_longest_first = false;
+    bool is_longest_first;
+
+    TabledPredicate(Procedure* clauses, Demand flagged, int position, bool ignores_rest, bool is_volatile,
+                    std::vector<uint32_t> outputs, std::vector<uint32_t> inputs)
+        : clauses(clauses),
+          demand(Demand(flagged & ~LONGEST_FIRST)),
+          position(position),
+          ignores_rest(ignores_rest),
+          is_volatile(is_volatile),
+          outputs(std::move(outputs)),
+          inputs(std::move(inputs)),
+          is_longest_first(flagged & LONGEST_FIRST) {}
 };
 
 // A call without its position. Its variables are those of the inputs, and then the outputs.

@@ -19,6 +19,8 @@ from hornbeam.engine.solver.machine.machine import (
 )
 
 _WORD_BYTES = 8
+# A flag beside the demand of a tabled predicate, as in table.h.
+_LONGEST_FIRST = 4
 # By kind of word, a table for bytes.translate that marks the words of that kind.
 _MASKS = {kind: bytes(ord(kind)) + b"\1" + bytes(255 - ord(kind)) for kind in "olpbr"}
 _MAX_OPCODE, _MAX_BUILT_IN = len(INSTRUCTIONS) - 1, max(NATIVE_BUILT_INS.values())
@@ -81,9 +83,10 @@ class Linker:
             case (images.CONTEXT, demand, outputs):
                 self.contexts.append((demand, outputs))
                 return len(self.contexts) - 1
-            case (images.TABLED, key, clauses, demand, *details):
+            case (images.TABLED, key, clauses, demand, is_longest_first, *details):
                 entry = key, Demand(demand)
-                number = machine.add_tabled(self.procedure(linked, clauses), demand, *details)
+                flagged = demand | _LONGEST_FIRST if is_longest_first else demand
+                number = machine.add_tabled(self.procedure(linked, clauses), flagged, *details)
                 self.tabled.append(entry)
                 return number
         raise ValueError("a symbol has no meaning")
