@@ -52,7 +52,7 @@ class Source:
         self.starts: Sequence[int] = range(self.length)
         self.ends: Sequence[int] = range(1, self.length + 1)
         if self.is_text:
-            self.ends = [found.end() for found in _LEXEME.finditer(self.tokens)]
+            self.ends = [found.end() for found in _LEXEME.finditer(input.tokens)]
             self.starts = [0, *self.ends][:-1]
         self.count = len(self.starts)
 

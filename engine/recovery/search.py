@@ -118,7 +118,7 @@ class FaultSearch:
     def _stop(self, edits: Edits, limit: int, is_detailed: bool = False) -> tuple[Draft, Stop | None]:
         draft = Draft(self._source, edits, limit)
         # The probes need take no notes on the way to the last edit. A parse that stops earlier has not passed it.
-        frontier = 0 if is_detailed else draft.position_of_last_edit
+        frontier = max(draft.position_of_last_edit - 1, 0)
         return draft, self._trials.stop(draft.input, frontier, is_detailed, self._seconds())
 
     def _reach(self, edits: Edits, last: int) -> int:
@@ -161,9 +161,15 @@ class FaultSearch:
             if key in self._grammar.recovering and draft.offset(first) < draft.offset(position):
                 cuts.append(Edit(draft.offset(first), draft.offset(position)))
         lexeme, edits = source.lexeme_at(fault.offset), fault.before
+
+        def keeps_fault(edits: Edits) -> bool:
+            shorter, again = self._stop(edits, source.start_of(lexeme + _MARGIN))
+            return again is not None and shorter.offset(again.position) == fault.offset
+
+        if not cuts or keeps_fault(with_edits(edits, *cuts)):
+            return with_edits(edits, *cuts)
         for cut in reversed(cuts):
-            shorter, again = self._stop(with_edits(edits, cut), source.start_of(lexeme + _MARGIN), True)
-            if again and shorter.offset(again.position) == fault.offset:
+            if keeps_fault(with_edits(edits, cut)):
                 edits = with_edits(edits, cut)
         return edits
 

@@ -29,9 +29,10 @@ class Spellings:
             found = [(token,) for term in distinct.values() for token in self._tokens(term)]
             return list(found[:_MAX_INSERTIONS])
         firsts = dict.fromkeys(filter(None, map(_character, terminals)))
-        words = [word for first in firsts for word in self._literals.get(first, [first])]
+        words: list[str] = [word for first in firsts for word in self._literals.get(first, [first])]
         # A keyword may need a space to part it from the next word.
-        return [*words, *(f"{word} " for word in words if word[-1].isalpha())][:_MAX_INSERTIONS]
+        words += [f"{word} " for word in words if word[-1].isalpha()]
+        return list(words[:_MAX_INSERTIONS])
 
     def _tokens(self, term: Term) -> list[Any]:
         if type(term) is Struct:

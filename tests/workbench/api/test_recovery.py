@@ -1,7 +1,10 @@
 """recover=True: every error of a text, and a value for the rest."""
 
 import io
+import json
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -228,3 +231,13 @@ def test_records_of_a_token_layer(lua):
     answers = list(parser.read_each(io.StringIO("a = 1\nb = = 2\nc = $ 3\nd = 4\n"), recover=True))
     assert [skipped(answer) for answer in answers] == [[], ["b = = 2"], ["c = $ 3"], []]
     assert [error.offset for answer in answers for error in answer.errors] == [10, 18]
+
+
+def test_the_command_line(tmp_path):
+    grammar = tmp_path / "words.dcg"
+    grammar.write_text(WORDS)
+    command = [sys.executable, "-m", "hornbeam", "parse", grammar, "--recover", "--format", "json"]
+    run = subprocess.run([*command, "set a b . set a to b ."], capture_output=True, text=True, check=False)
+    row = json.loads(run.stdout)
+    assert (run.returncode, row["answers"]) == (1, ["block([error(span(0,4)),set(a,b)])"])
+    assert [(error["column"], error["expected"]) for error in row["errors"]] == [(7, ["to"])]
