@@ -13,7 +13,7 @@ from typing import NamedTuple
 from hornbeam.dsl.model.errors import pointing_at
 from hornbeam.dsl.model.source import composed
 from hornbeam.dsl.model.terms import Term
-from hornbeam.engine.assist.expectations import END, Expected, listed
+from hornbeam.engine.assist.expectations import END, Expected, listed, quoted
 from hornbeam.engine.input.document import Input
 
 MAX_QUOTED, MAX_LISTED = 6, 12
@@ -46,6 +46,18 @@ class OpenRule(NamedTuple):
     position: int | None
 
 
+class OperatorUse(NamedTuple):
+    """An operator as the text has it, with its priority and type, and the token at which it begins."""
+
+    text: str
+    priority: int
+    kind: str
+    position: int
+
+    def __str__(self) -> str:
+        return f"{quoted(self.text)} ({self.priority} {self.kind})"
+
+
 @dataclass
 class Rejection:
     """Why an input has not parsed. A position counts tokens."""
@@ -68,6 +80,10 @@ class Rejection:
     rules_with_failed_goal: list[str] = field(default_factory=list)
     unknown_words: list[UnknownWord] = field(default_factory=list)
     clash: str = ""
+    # The two operators that `priorities` keeps apart, if the rules alone accept the input.
+    operators: tuple[OperatorUse, OperatorUse] | None = None
+    # A cut that has kept the shortest match of a left recursion, if a longer one takes the parse further.
+    cut: str = ""
     # From the chart: how many tokens can begin a sentence, what can follow them, and the phrases that were found.
     cause: Cause | None = None
     viable: int | None = None
@@ -95,8 +111,8 @@ def worded(rejection: Rejection, is_thrown_at_input: bool = False) -> str:
         else []
     )
     if lines or position is None:
-        return "\n  ".join([*(lines or [rejection.verdict]), *rejection.hints])
-    return _at_place(rejection, _problem(rejection), [*_details(rejection, position), *rejection.hints])
+        return "\n  ".join([*(lines or [rejection.verdict]), *_declarations(rejection), *rejection.hints])
+    return _at_place(rejection, _problem(rejection), [*_details(rejection, position), *_declarations(rejection), *rejection.hints])
 
 
 def _problem(rejection: Rejection) -> str:
@@ -161,6 +177,14 @@ def _details(rejection: Rejection, position: int) -> Iterator[str]:
             "an accent there is a character of its own, where a grammar has accented letters; "
             "compose them first, as unicodedata.normalize('NFC', text) does"
         )
+
+
+def _declarations(rejection: Rejection) -> Iterator[str]:
+    if rejection.operators:
+        first, second = rejection.operators
+        yield f"by the priorities, {second} cannot follow {first} without brackets"
+    if rejection.cut:
+        yield rejection.cut
 
 
 def _about_sentence(rejection: Rejection) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from hornbeam.api.declarations import Declarations
 from hornbeam.dsl.analysis.token_kinds import BYTES
 from hornbeam.dsl.model.grammar import Call, Rule, items_of
 from hornbeam.dsl.model.terms import Nonterminal, Term, is_a, key_of, nonterminal_of
@@ -51,6 +52,7 @@ class Explainer:
     def __init__(self, runners: Runners, timeout: float | None, assistant: Callable[[], Assistant]) -> None:
         self._runners, self._setup = runners, runners.setup
         self._timeout, self._assistant = timeout, assistant
+        self._declarations = Declarations(self._setup)
 
     def __call__(self, input: Input, result: Result) -> Explanation:
         rejection = self.rejection(input, result)
@@ -82,6 +84,8 @@ class Explainer:
         if rejection.position is not None and rejection.position < len(tokens) and rejection.found == END:
             rejection.found = self._found(rejection, rejection.position)
             rejection.is_stray = is_stray(tokens[rejection.position])
+        if _left(clock) > 0:
+            self._declarations.blame(rejection, clock)
         rejection.hints += filter(None, [self._setup.tokens.doubt, self._hint_on_location(input)])
         return rejection
 

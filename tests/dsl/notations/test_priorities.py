@@ -5,6 +5,7 @@ import pytest
 
 import hornbeam
 from hornbeam.cli.compile import compiled
+from hornbeam.tools.checking import Checker
 
 OPERATORS = [(200, "xfy", "p"), (200, "fy", "m"), (300, "xf", "f"), (400, "yfx", "t"), (450, "fx", "n")]
 OPERATORS += [(500, "yfx", "a"), (500, "yfx", "s"), (600, "yf", "g"), (700, "xfx", "l"), (800, "xfy", "c")]
@@ -96,3 +97,66 @@ def test_in_a_compiled_module(tmp_path):
     )
     goal = "findall(T, parse(e(T), `-x+x+x`), [-x+x+x])"
     assert subprocess.run(["swipl", "-g", goal, "-t", "halt", module], timeout=60).returncode == 0
+
+
+TABLE = ":- priorities(e//1, [op(200, xfy, ^), op(300, fy, -), op(400, yfx, *), op(500, yfx, [+, -]), op(700, xfx, <)]).\n"
+VARIABLE = "e(T) --> e(A), [Op], e(B), { T = b(Op,A,B) }, span(_).\ne(u(Op,A)) --> [Op], e(A).\n"
+NAMED = """
+e(b(Op,A,B)) --> e(A), infix(Op), e(B).
+e(u(Op,A)) --> prefix(Op), e(A).
+infix(^) --> [^].  infix(*) --> [*].  infix(+) --> [+].  infix(-) --> [-].  infix(<) --> [<].
+prefix(Op) --> [Op].
+"""
+OPERANDS = "e(x) --> [x].\ne(A) --> ['('], e(A), [')'].\n"
+
+
+@pytest.mark.parametrize("rules", [VARIABLE, NAMED])
+def test_one_rule_serves_many_operators(rules):
+    grammar = hornbeam.loads(TABLE + rules + OPERANDS)
+    assert not grammar.report.notes
+    parser = hornbeam.Parser(grammar)
+    answers = parser.parse("x - - x ^ x * x < x").answers()
+    assert [str(answer) for answer in answers] == ["e(b(<,b(-,x,b(*,u(-,b(^,x,x)),x)),x))"]
+    assert [parser.parse(text).count for text in ("x x x", "* x", "x < x < x")] == [0, 0, 0]
+
+
+def test_a_tree_shows_the_operator_nonterminal_by_its_name():
+    parser = hornbeam.Parser(hornbeam.loads(TABLE + NAMED + OPERANDS))
+    assert [child.label for child in parser.read("x + x").tree().children] == ["e", "infix", "e"]
+    assert not [note for note in Checker(parser, 1, 0.1).findings() if note.level == "warning"]
+
+
+def test_a_variable_terminal_is_a_code_in_a_grammar_of_codes():
+    parser = hornbeam.Parser(hornbeam.loads(TABLE + VARIABLE + 'e(x) --> "x".'), tokens="codes")
+    assert str(parser.read("x+x*x")) == "e(b(43,x,b(42,x,x)))"
+
+
+def test_a_nonterminal_that_tests_its_word_keeps_the_words_that_are_not_listed():
+    rules = "e(f(F,A)) --> name(F), e(A).\nname(F) --> [F], { memberchk(F, [sin, -]) }.\ne(x) --> [x].\n"
+    parser = hornbeam.Parser(hornbeam.loads(":- priorities(e//1, [op(200, fy, -)]).\n" + rules))
+    assert [str(answer) for answer in parser.parse("- sin x").answers()] == ["e(f(-,f(sin,x)))"]
+
+
+@pytest.mark.parametrize("rules", [VARIABLE, NAMED])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x < x + x < x", "'<' (700 xfx) cannot follow '<' (700 xfx)"),
+        ("x + ( x ^ - x )", "'-' (300 fy) cannot follow '^' (200 xfy)"),
+        ("x < * x", None),
+    ],
+)
+def test_a_rejection_names_the_two_operators(rules, text, message):
+    with pytest.raises(hornbeam.ParseError) as error:
+        hornbeam.Parser(hornbeam.loads(TABLE + rules + OPERANDS)).read(text)
+    assert message in str(error.value) if message else "priorities" not in str(error.value)
+
+
+def test_every_clash_in_random_expressions_is_named():
+    parser = hornbeam.Parser(grammar_for(OPERATORS))
+    texts = (random_text(random.Random(seed), 3) for seed in range(200))
+    rejected = [text for text in texts if not parser.parse(text).count]
+    assert len(rejected) > 10
+    for text in rejected:
+        with pytest.raises(hornbeam.ParseError, match="by the priorities"):
+            parser.read(text)
