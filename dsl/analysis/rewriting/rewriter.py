@@ -16,7 +16,15 @@ from hornbeam.dsl.analysis.rewriting.order import Order, overlap
 from hornbeam.dsl.model.grammar import Call, Goal, Rule, Word, items_of, terms_of
 from hornbeam.dsl.model.graphs import components, reachable
 from hornbeam.dsl.model.records import replace
-from hornbeam.dsl.model.terms import Nonterminal, Var, args_of, nonterminal_key, occurrences, predicate_of
+from hornbeam.dsl.model.terms import (
+    Nonterminal,
+    Term,
+    Var,
+    args_of,
+    nonterminal_key,
+    occurrences,
+    predicate_of,
+)
 
 # Each member of a left recursion gets a copy of all the rules of its group.
 _MAX_NEW_RULES = 5_000
@@ -239,7 +247,7 @@ class _Rewriter:
 def _passes(rule: Rule, positions: frozenset[int]) -> bool:
     """Tell whether a rule hands these arguments to its first call, and its head binds none of them."""
     head, corner = args_of(rule.head), args_of(terms_of(rule.body)[0])
-    given = occurrences(*(head[at] for at in positions))
+    given: list[Term] = [*occurrences(*(head[at] for at in positions))]
     return all(
         type(head[at]) is Var and head[at] is corner[at] and given.count(head[at]) == 1 for at in positions
     )

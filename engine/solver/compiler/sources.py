@@ -77,9 +77,9 @@ class Observer:
         """The goals of a rule's clause. `lists` are its input, the rest before any pushback, and the rest after."""
         return goals
 
-    def rewritten_clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
-        """As `clause`, for a part of the written rule with this number. The first list is where that rule began."""
-        return self.clause(number, head, lists, goals)
+    def rewritten_clause(self, origin: Origin, before: Term, goals: list[Term]) -> list[Term]:
+        """The goals of a rewritten rule's clause. `before` is where the written rule began."""
+        return goals
 
     def node(self, kind: str, number: int, words_before: int, words: Term) -> Term:
         """The goal for one of NODE_MARKS."""
@@ -147,18 +147,26 @@ class Sources:
 
     def _translated(self, rule: Rule) -> SourceClause:
         self._clock.check()
-        origin = self._origins.get(rule)
-        number = origin.number if origin else self._numbers[rule]
-        if origin and not self._observer.sees_nodes:
-            body = tuple(item for item in rule.body if not (type(item) is Mark and item.kind in NODE_MARKS))
-            rule = replace(rule, body=body)
+        if origin := self._origins.get(rule):
+            return self._rewritten(rule, origin)
+        number = self._numbers[rule]
         if predicate_of(rule.key) in self._tabled:
             rule = restricted(rule, self._plan.everything)
         observed = replace(rule, body=self._observer.body(number, rule))
         before, after, goals = _translation(observed, self._observer)
         rest = list_parts(args_of(goals[-1])[1])[1] if rule.pushback else after
-        observe = self._observer.rewritten_clause if origin else self._observer.clause
-        goals = observe(number, rule.head, [(origin and origin.start) or before, rest, after], goals)
+        goals = self._observer.clause(number, rule.head, [before, rest, after], goals)
+        return SourceClause((*args_of(rule.head), before, after), chain(",", goals), rule.place, Scope.USER)
+
+    def _rewritten(self, rule: Rule, origin: Origin) -> SourceClause:
+        """The observer does not see the call of the rules that go on, as the user has not written it."""
+        observer, body = self._observer, rule.body
+        if not observer.sees_nodes:
+            body = tuple(item for item in body if not (type(item) is Mark and item.kind in NODE_MARKS))
+        own = len(body) - origin.goes_on
+        body = observer.body(origin.number, replace(rule, body=body[:own])) + body[own:]
+        before, after, goals = _translation(replace(rule, body=body), observer)
+        goals = observer.rewritten_clause(origin, origin.start or before, goals)
         return SourceClause((*args_of(rule.head), before, after), chain(",", goals), rule.place, Scope.USER)
 
 

@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from hornbeam.dsl.analysis.rewriting.corners import Origin
 from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Grammar, Item, Rule, Word
 from hornbeam.dsl.model.spans import is_span
 from hornbeam.dsl.model.terms import (
@@ -84,7 +85,7 @@ class SecondPass(NamedTuple):
 class Probes(Observer):
     """Each item of a rule becomes Scope.LIBRARY:item(Kind, Activation, Term, Detail), which `call` gives its goals."""
 
-    watches_frontier = True
+    watches_frontier = follows_rewriting = True
 
     def __init__(self, grammar: Grammar, character: type | None) -> None:
         """`character` is the type of the input's tokens, if they are characters: int or str."""
@@ -206,6 +207,21 @@ class Probes(Observer):
         rule, activation = self._rules[number], self._activations[number]
         entering = private("$enter", self._first_rules[rule.key], lists[0], activation)
         return [entering, *goals]
+
+    def rewritten_clause(self, origin: Origin, before: Term, goals: list[Term]) -> list[Term]:
+        """The written rule is entered within the nonterminal that was called, which all rounds of a loop share."""
+        called, rule = Var(), self._rules[origin.number]
+        entering = [private("$enter", self._first_rules[self._rules[origin.called].key], before, called)]
+        if rule.key != self._rules[origin.called].key:
+            entering.append(private("$call", called, before))
+            entering.append(
+                private("$enter", self._first_rules[rule.key], before, self._activations[origin.number])
+            )
+        else:
+            entering.append(Struct("=", self._activations[origin.number], called))
+        if origin.goes_on:
+            goals = [*goals[:-1], private("$call", called, args_of(goals[-1])[-2]), goals[-1]]
+        return [*entering, *goals]
 
     def failure(self, solver: Solver, has_thrown: bool) -> Failure:
         """After a run. What has thrown has done so where the parse last was, and not at the frontier."""

@@ -49,9 +49,6 @@ class TreeLogger(Observer):
         event = Event.ENTER_RULE if kind == OPEN else Event.ENTER_AROUND
         return note(event, words, self._plan.rule_number(number), words_before)
 
-    def rewritten_clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
-        return goals
-
     def clause(self, number: int, head: Term, lists: list[Term], goals: list[Term]) -> list[Term]:
         rule, label = self._plan.grammar.rules[number], self._plan.rule_number(number)
         if rule.pushback:

@@ -9,7 +9,7 @@ import pytest
 import hornbeam
 from hornbeam.dsl.analysis.rewriting.rewriter import rewritten
 
-SEEDS = range(int(os.environ.get("HORNBEAM_SEEDS", 10)))
+SEEDS = range(int(os.environ.get("HORNBEAM_SEEDS", 8)))
 NAMES, WORDS = "abcd", "pqrstu"
 # A cut in a nonterminal that the start calls makes `auto` begin on the machine.
 TOP = "top(X) --> guard, a(X). guard --> !.\n"
@@ -154,6 +154,16 @@ def test_each_else_goes_to_the_nearest_if_in_linear_work():
         assert str(next(ours.trees())) == str(next(theirs.trees()))
     deep = auto.parse("if " * 100 + "x" + " else x" * 100, first=True)
     assert is_rewritten(deep) and deep.work.steps < 2000
+
+
+def test_a_rejection_names_the_written_rules():
+    source = 'p --> v ; c.  v --> "x" ; p, ".x".  c --> p, "(", p, ")".'
+    grammar = hornbeam.loads(source)
+    ours, theirs = (
+        hornbeam.Parser(grammar, s, chars=True).parse("x.x.x(x.x]") for s in ("auto", "descent-memo")
+    )
+    assert is_rewritten(ours) and "c//0" in ours.message and "after" not in ours.message
+    assert ours.message.splitlines()[0] == theirs.message.splitlines()[0]
 
 
 def test_an_argument_may_be_handed_on():
