@@ -64,7 +64,8 @@ class _TrialRunner(TopDownRunner):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup, None, is_quiet=True, first=True)
-        self._probes = Probes(self.plan.grammar.rules)
+        character = None if not setup.chars else int if setup.reads_codes else str
+        self._probes = Probes(self.plan.grammar, character)
         self.task: _Probing | _Keeping | None = None
 
     def search(self, request: Request, attempt: Attempt) -> Found:
@@ -106,7 +107,11 @@ class _TrialRunner(TopDownRunner):
         activations = {by for _, by in noted}
         activations |= {activation} if position == latest else set()
         paths = [
-            [(rules[number].key, start) for number, start in machine.activations_from(each) if start >= 0]
+            [
+                (rules[number].key, start)
+                for number, start, is_second in machine.activations_from(each)
+                if start >= 0 and not is_second
+            ]
             for each in sorted(activations)
         ]
         return Stop(position, expected, paths, thrown)

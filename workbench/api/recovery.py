@@ -204,13 +204,13 @@ class _DraftExplainer(Explainer):
     def rejection(self, input: Input, result: Result) -> Rejection:
         draft, grammar = self.draft, self._setup.grammar
         rejection = super().rejection(self.parsed, result)
-        names = tuple(f"{grammar.indicator(key)} " for key in grammar.recovering)
+        names = tuple(self._named(grammar.rules_for[key][0]) for key in grammar.recovering)
         rules, phrase_start = [], None
         for rule in rejection.open_rules:
             # What was left out before a recovering phrase belongs to its callers.
             offset = draft.end_before if rule.position == phrase_start else draft.offset
-            rules.append(rule._replace(position=offset(rule.position)))
-            phrase_start = rule.position if rule.name.startswith(names) else phrase_start
+            rules.append(rule if rule.position is None else rule._replace(position=offset(rule.position)))
+            phrase_start = rule.position if rule.name in names else phrase_start
         rejection.input, rejection.open_rules = input, rules
         rejection.position, rejection.viable = (
             position if position is None else draft.offset(position)
