@@ -112,7 +112,11 @@ def worded(rejection: Rejection, is_thrown_at_input: bool = False) -> str:
     )
     if lines or position is None:
         return "\n  ".join([*(lines or [rejection.verdict]), *_declarations(rejection), *rejection.hints])
-    return _at_place(rejection, _problem(rejection), [*_details(rejection, position), *_declarations(rejection), *rejection.hints])
+    return _at_place(
+        rejection,
+        _problem(rejection),
+        [*_details(rejection, position), *_declarations(rejection), *rejection.hints],
+    )
 
 
 def _problem(rejection: Rejection) -> str:

@@ -5,11 +5,11 @@
     after(J, L) -->  other operator of level K, { K =< L, J =< its left limit }, any right operand, after(K, L)
     after(_, _) -->  []
 
-So the next token finds the operator at once, and an operand costs one call however many levels there are. The tighter
-operators come first, and so the solutions come in the same order as from a loop for each stratum.
+So the next token finds the operator at once, and an operand costs one call however many levels there are.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import combinations
 
 from hornbeam.dsl.analysis.rewriting.corners import Group, Origin, Transform, corner_of
 from hornbeam.dsl.model.grammar import Body, Call, Goal, Grammar, Item, Rule, Word
@@ -32,7 +32,33 @@ def groups_of_strata(grammar: Grammar) -> Iterator[Group]:
     owned: dict[Nonterminal, list[Nonterminal]] = {}
     for key, _ in sorted(grammar.strata.items(), key=lambda pair: (level_of(pair[1]), pair[1].is_union)):
         owned.setdefault(as_written(grammar, key), []).append(key)
-    return (Group(keys[1:], keys[:1]) for keys in owned.values() if keys[1:])
+    return (
+        Group(keys[1:], keys[:1]) for keys in owned.values() if keys[1:] and _are_distinct(grammar, keys[1:])
+    )
+
+
+def _are_distinct(grammar: Grammar, strata: list[Nonterminal]) -> bool:
+    """Tell whether the token after an operand settles the stratum. If not, the order of the strata could show."""
+
+    def first_words(body: Body) -> set[Term]:
+        item = next((item for item in body if isinstance(item, Word | Call)), None)
+        if type(item) is not Call:
+            return {item.term} if type(item) is Word else set()
+        return {
+            word for rule in grammar.rules_for[nonterminal_key(item.term)] for word in first_words(rule.body)
+        }
+
+    firsts = [
+        {
+            word
+            for rule in grammar.rules_for[key]
+            if corner_of(rule) in grammar.strata
+            for word in first_words(rule.body[1:])
+        }
+        for key in strata
+        if not grammar.strata[key].is_union
+    ]
+    return all(one.isdisjoint(other) for one, other in combinations(firsts, 2))
 
 
 class Climbing(Transform):
