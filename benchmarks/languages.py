@@ -47,7 +47,7 @@ def with_tree_sitter():
 
 def with_value():
     parser = hornbeam.Parser(hornbeam.load(GRAMMAR))
-    return lambda text: parser.read(text).value, len
+    return lambda text: parser.read(text).value, lambda chunk: len(chunk.args[0])
 
 
 def with_tree():
