@@ -16,7 +16,7 @@ from hornbeam.dsl.model.records import replace
 from hornbeam.dsl.model.terms import Term
 from hornbeam.dsl.model.token_layer import is_stray
 from hornbeam.engine.assist.assistant import Assistant
-from hornbeam.engine.assist.rejection import Rejection
+from hornbeam.engine.assist.rejection import OpenRule, Rejection
 from hornbeam.engine.input.document import Input
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.locks import new_lock
@@ -205,12 +205,14 @@ class _DraftExplainer(Explainer):
         draft, grammar = self.draft, self._setup.grammar
         rejection = super().rejection(self.parsed, result)
         names = tuple(self._named(grammar.rules_for[key][0]) for key in grammar.recovering)
-        rules, phrase_start = [], None
-        for rule in rejection.open_rules:
+        rules: list[OpenRule] = []
+        phrase_starts = set()
+        for name, position in reversed(rejection.open_rules):
+            if name in names:
+                phrase_starts.add(position)
             # What was left out before a recovering phrase belongs to its callers.
-            offset = draft.end_before if rule.position == phrase_start else draft.offset
-            rules.append(rule if rule.position is None else rule._replace(position=offset(rule.position)))
-            phrase_start = rule.position if rule.name in names else phrase_start
+            offset = draft.offset if position in phrase_starts else draft.end_before
+            rules.insert(0, OpenRule(name, position if position is None else offset(position)))
         rejection.input, rejection.open_rules = input, rules
         rejection.position, rejection.viable = (
             position if position is None else draft.offset(position)
