@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from hornbeam.dsl.model.records import replace
 from hornbeam.dsl.model.terms import Nonterminal, Struct, Term, Var
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.document import Input
-from hornbeam.engine.native.verdicts import SYNTAX_ERROR, GoalThrew, Unsupported
+from hornbeam.engine.native.verdicts import SYNTAX_ERROR, GoalThrew, LimitReached, OverBudget, Unsupported
 from hornbeam.engine.run import routing
 from hornbeam.engine.run.replays import Search
 from hornbeam.engine.run.result import Result
@@ -75,7 +76,19 @@ class _TrialRunner(TopDownRunner):
         return super().search(request, attempt)
 
     def _search_rewritten(self, words: TokenList, request: Request, attempt: Attempt) -> Found | None:
-        return None if self.task else super()._search_rewritten(words, request, attempt)
+        if not isinstance(self.task, _Probing):
+            return None if self.task else super()._search_rewritten(words, request, attempt)
+        if attempt.leading_round is None or not attempt.steps or (known := self._rewriting) is None:
+            return None
+        search = Search(self.solver, replace(self.settings, tabled=known.tabled, rewrites=True), True, words)
+        growth = routing.BUDGETS.growth
+        try:
+            self.task.found = self._probe(
+                search, self.task, Budget(attempt.steps * growth, attempt.steps_per_token * growth)
+            )
+        except (OverBudget, LimitReached, Unsupported):
+            return None
+        return 0, None
 
     def search_words(self, search: Search, request: Request, attempt: Attempt) -> Found:
         if isinstance(self.task, _Probing):
