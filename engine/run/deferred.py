@@ -7,7 +7,8 @@ from hornbeam.dsl.model.terms import Term
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.answer import Answer
-from hornbeam.engine.run.result import Parses, Result
+from hornbeam.engine.run.parses import Parses
+from hornbeam.engine.run.result import Result
 
 
 class DeferredTrees(Parses):

@@ -13,7 +13,8 @@ from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import NoVerdict
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import heaviest
-from hornbeam.engine.run.result import LATER, Parses, Result, Work
+from hornbeam.engine.run.parses import Parses
+from hornbeam.engine.run.result import LATER, Result, Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner
 

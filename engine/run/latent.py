@@ -16,7 +16,8 @@ from hornbeam.engine.latent.stored import hidden_tag, models_in
 from hornbeam.engine.native.verdicts import Unsupported
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.answer import Answer
-from hornbeam.engine.run.result import Parses, Work
+from hornbeam.engine.run.parses import Parses
+from hornbeam.engine.run.result import Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner, UnknownWord
 

@@ -41,7 +41,7 @@ from hornbeam.engine.solver.search.inputs import TokenList
 from hornbeam.engine.solver.search.journal import Journal
 from hornbeam.engine.solver.search.solver import Query, Solver
 
-_ALL, _ONE, _FROM = "all tokens", "one token", "tokens from"
+_ALL, _ONE, _FROM = "$all tokens", "one token", "tokens from"
 _BEGINNING = Origin()
 # One run takes so many tokens and stretches of layout. Its heap then stays small, and is used again by the next.
 _BATCH = 4096

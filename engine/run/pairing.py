@@ -3,24 +3,32 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from hornbeam.dsl.model.terms import Term, deref, variant_key
+from hornbeam.engine.input.document import Input
 from hornbeam.engine.native.clock import Clock
 from hornbeam.engine.native.locks import new_lock
 from hornbeam.engine.native.verdicts import Unsupported
 from hornbeam.engine.reading.tree import Tree, attach, derivation_key
 from hornbeam.engine.run.answer import Answer
+from hornbeam.engine.run.parses import Parses
 
-if TYPE_CHECKING:
-    from hornbeam.engine.run.result import Parses, Result
+
+class Parsed(Protocol):
+    """What the pairing reads of a Result."""
+
+    parses: Parses | None
+    source: Input | None
+
+    def answers(self) -> Iterator[Answer]: ...
 
 
 class _Answers:
     """The answers of one sequence of trees. `instances` gives the start term of each tree, in the same order."""
 
     def __init__(
-        self, result: "Result", instances: Callable[[], Iterator[Term]], is_first_paired: bool
+        self, result: Parsed, instances: Callable[[], Iterator[Term]], is_first_paired: bool
     ) -> None:
         self._result, self._instances, self._is_first_paired = result, instances, is_first_paired
         self._found: list[Term] = []
@@ -50,30 +58,30 @@ class _Answers:
             return self._found[number]
 
 
-def paired_trees(result: "Result", trees: Iterable[Tree], arguments: bool) -> Iterator[Tree]:
+def paired_trees(result: Parsed, trees: Iterable[Tree], arguments: bool) -> Iterator[Tree]:
     """Let each of a result's trees find its answer."""
     parses = _parses(result)
     answers = _Answers(result, partial(parses.tree_instances, arguments), parses.is_first_paired(arguments))
     return map(partial(_attached, result, answers), enumerate(trees))
 
 
-def paired_best(result: "Result", trees: list[Tree]) -> list[Tree]:
+def paired_best(result: Parsed, trees: list[Tree]) -> list[Tree]:
     parses = _parses(result)
     answers = _Answers(result, partial(parses.best_instances, len(trees)), False)
     return [_attached(result, answers, numbered) for numbered in enumerate(trees)]
 
 
-def _attached(result: "Result", answers: _Answers, numbered: tuple[int, Tree]) -> Tree:
+def _attached(result: Parsed, answers: _Answers, numbered: tuple[int, Tree]) -> Tree:
     number, tree = numbered
     return attach(tree, result.source, None, partial(answers.at, number, (tree.span or (0, 0))[1]))
 
 
-def tree_of(result: "Result", answer: Answer) -> Tree:
+def tree_of(result: Parsed, answer: Answer) -> Tree:
     parses = _parses(result)
     return attach(derivation_of(parses, answer), result.source, answer, None)
 
 
-def derivation_of(parses: "Parses", answer: Answer) -> Tree:
+def derivation_of(parses: Parses, answer: Answer) -> Tree:
     """Return the tree of an answer that these parses have given."""
     if answer.derivation is not None:
         return answer.derivation()
@@ -89,7 +97,7 @@ def derivation_of(parses: "Parses", answer: Answer) -> Tree:
     raise Unsupported("the parse cannot be repeated for the tree of this answer")
 
 
-def matching_instances(parses: "Parses", k: int) -> Iterator[Term]:
+def matching_instances(parses: Parses, k: int) -> Iterator[Term]:
     """Find the instances of the k best trees among those of all trees, for parses that are listed one by one."""
     instances: dict[bytes, list[Term]] = {}
     for tree, instance in parses.instances():
@@ -100,6 +108,6 @@ def matching_instances(parses: "Parses", k: int) -> Iterator[Term]:
         taken[key] += 1
 
 
-def _parses(result: "Result") -> "Parses":
+def _parses(result: Parsed) -> Parses:
     assert result.parses is not None
     return result.parses

@@ -11,7 +11,7 @@ from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.reading.tree import Tree, tree_of_rows
 from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.pairing import derivation_of
-from hornbeam.engine.run.result import Parses
+from hornbeam.engine.run.parses import Parses
 
 if TYPE_CHECKING:
     from hornbeam.engine.reading.weights import Inside

@@ -20,7 +20,7 @@ from hornbeam.engine.reading.logged import logged_tree
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import heaviest, heaviest_instances, instances, trees
 from hornbeam.engine.run.answer import Answer
-from hornbeam.engine.run.result import Parses
+from hornbeam.engine.run.parses import Parses
 from hornbeam.engine.run.runner import Request, Runner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.settings import Settings

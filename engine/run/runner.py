@@ -18,7 +18,8 @@ from hornbeam.engine.native.verdicts import (
     Status,
     Unsupported,
 )
-from hornbeam.engine.run.result import Parses, Result, Work
+from hornbeam.engine.run.parses import Parses
+from hornbeam.engine.run.result import Result, Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 

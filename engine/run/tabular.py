@@ -12,7 +12,8 @@ from hornbeam.engine.forest.agenda import ChartParser
 from hornbeam.engine.forest.strategy import Strategy
 from hornbeam.engine.input.sentence import Sentence
 from hornbeam.engine.native.verdicts import CyclicTerm, GoalThrew, NoVerdict, OutOfTime, Unsupported
-from hornbeam.engine.run.result import Parses, Result, Work
+from hornbeam.engine.run.parses import Parses
+from hornbeam.engine.run.result import Result, Work
 from hornbeam.engine.run.routing import Attempt, Engine
 from hornbeam.engine.run.runner import Found, Request, Runner
 

@@ -33,7 +33,8 @@ from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.reading.trees import trees
 from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.pairing import matching_instances
-from hornbeam.engine.run.result import Parses, Work
+from hornbeam.engine.run.parses import Parses
+from hornbeam.engine.run.result import Work
 from hornbeam.engine.run.routing import Attempt
 from hornbeam.engine.run.runner import Found, Request, Runner
 from hornbeam.prolog.compiler.code import given_text, span_mapping

@@ -14,7 +14,7 @@ from hornbeam.engine.native.verdicts import GoalThrew, Unsupported
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.answer import Answer
 from hornbeam.engine.run.pairing import matching_instances
-from hornbeam.engine.run.result import Parses
+from hornbeam.engine.run.parses import Parses
 from hornbeam.engine.run.runner import Request, Runner
 from hornbeam.prolog.process import wire
 from hornbeam.prolog.process.forests import from_derivations

@@ -16,7 +16,8 @@ from hornbeam.cli.output import complain, exit_for, print_json
 from hornbeam.cli.results import describe, printable, terminal_width, words_of
 from hornbeam.dsl.analysis.plan import outline
 from hornbeam.engine.reading.ambiguity import Phrase, Readings
-from hornbeam.engine.run.result import Parses, Result
+from hornbeam.engine.run.parses import Parses
+from hornbeam.engine.run.result import Result
 
 _REPLIES = "y: yes, n: no, s: skip this question, u: undo, q: show what is left"
 

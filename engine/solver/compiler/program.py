@@ -257,7 +257,9 @@ class Program:
 
     def goal(self, goal: Term, scope: Scope, site: CallSite, has_known_callers: bool) -> Goal:
         key, args = predicate_key(goal), args_of(goal)
-        is_visible = scope is Scope.LIBRARY or not key[0].startswith("$") or key == POSITION
+        # A lexer and a reader of records are generated, with a private start symbol, and ask for positions.
+        is_generated = key == POSITION and self._plan.start_key[0].startswith("$")
+        is_visible = scope is Scope.LIBRARY or not key[0].startswith("$") or is_generated
         if scope is Scope.USER and key in self._grammar.delegated:
             return Goal("$needs_prolog", (Struct("/", *key),))
         # The machine has its own code for a few private predicates of our libraries.
@@ -400,7 +402,14 @@ class Program:
         # A table that the grammar has declared goes stale in SWI-Prolog too.
         is_volatile = key in self._plan.reading_changed_state and key not in self._grammar.tabled
         is_volatile |= key in self._settings.unshared
-        details = (context.demand, is_longest_first, position, ignores_rest, is_volatile, list(context.outputs))
+        details = (
+            context.demand,
+            is_longest_first,
+            position,
+            ignores_rest,
+            is_volatile,
+            list(context.outputs),
+        )
         return [("table_call", self._assembler.tabled(key, procedure, *details))]
 
 

@@ -336,8 +336,7 @@ do_execute_closure:
 do_jump:
     GO(P[1].label);
 do_jump_at_frontier:
-    if (Cell list = deref(R(1)); !m.is_input(list) || m.position_of(list) >= m.probes.frontier)
-        GO(P[2].label);
+    if (Cell list = deref(R(1)); !m.is_input(list) || m.position_of(list) >= m.probes.frontier) GO(P[2].label);
     NEXT(3);
 do_fail:
     {

@@ -86,8 +86,8 @@ struct Limits {
     double deadline;
 };
 
-// A call of a nonterminal that has begun. It reads the input, or else the list of the second pass with the number `pass`.
-// Its position is -1 if it reads some other list.
+// A call of a nonterminal that has begun. It reads the input, or else the list of the second pass with the number
+// `pass`. Its position is -1 if it reads some other list.
 struct Activation {
     int32_t caller, nonterminal, position, pass = 0;
 };

@@ -270,7 +270,7 @@ class Probes(Observer):
         if note == END or (is_a(note, "rest", 1) and note.args[0] is NIL):
             return [Expectation(None)]
         if is_a(note, "token", 2):
-            return [Expectation(*note.args)]
+            return [Expectation(note.args[0], note.args[1])]
         if is_a(note, "token", 3):
             return [Expectation(note.args[0], literal=str(note.args[2]))]
         if not is_a(note, "body", 1) and not is_a(note, "rest", 1):
