@@ -1,5 +1,6 @@
 """check, test, disambiguate, convert and free word order, as a grammar writer meets them."""
 
+import functools
 import itertools
 import json
 import math
@@ -15,6 +16,7 @@ from random_grammars import MIXED, all_sentences, dcg_text
 import hornbeam
 from hornbeam.api.suitability import obstacles
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.notations.start import start_term
 from hornbeam.engine.reading.ambiguity import Readings
 from hornbeam.tools.conversion import convert
 
@@ -38,22 +40,28 @@ def test_check_gives_its_messages(cli, path):
     assert found == expected.read_text("utf-8")
 
 
+@functools.cache
+def cases_with_obstacles():
+    found = []
+    for file in (ROOT / "tests/cases").glob("*.toml"):
+        for case in tomllib.loads(file.read_text("utf-8"))["case"]:
+            # Only a run can tell that a goal is ambiguous.
+            if "inputs" in case and "is ambiguous" not in case["name"]:
+                grammar = hornbeam.loads(case["grammar"], case.get("format", "dcg"), **case.get("load", {}))
+                plan = Plan(grammar, start_term(grammar, case.get("start")))
+                found.append((case, grammar, obstacles(plan)))
+    return found
+
+
 def test_a_strategy_that_check_recommends_does_not_decline(strategy):
     tried = 0
-    for file in (ROOT / "tests/cases").glob("*.toml"):
-        for case in (case for case in tomllib.loads(file.read_text("utf-8"))["case"] if "inputs" in case):
-            grammar = hornbeam.loads(case["grammar"], case.get("format", "dcg"))
+    for case, grammar, by_strategy in cases_with_obstacles():
+        if not by_strategy[strategy]:
+            tried += 1
             options = {key: case[key] for key in ("start", "chars", "tokens") if key in case}
             parser = hornbeam.Parser(grammar, strategy, timeout=60, **options)
-            # Only a run can tell that a goal is ambiguous.
-            if (
-                "is ambiguous" not in case["name"]
-                and not obstacles(Plan(grammar, parser.setup.start))[strategy]
-            ):
-                tried += 1
-                assert parser.parse(case["inputs"][0]["text"][:60]).status not in ("loops", "unsupported"), (
-                    case["name"]
-                )
+            result = parser.parse(case["inputs"][0]["text"][:60])
+            assert result.status not in ("loops", "unsupported"), case["name"]
     assert tried > 10
 
 
