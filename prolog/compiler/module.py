@@ -159,7 +159,7 @@ class Module:
         top_down.write_tables(listing)
         listing.section("On so many tokens or fewer, recursion that may be ambiguous is tabled")
         listing.add(Struct("max_ambiguous_tokens", MAX_AMBIGUOUS_TOKENS))
-        return ["islands", "search", "table", "cursor"]
+        return ["islands", "records", "search", "table", "endings", "cursor"]
 
     def _has_clauses(self, key: Nonterminal) -> bool:
         """A nonterminal that is written as plain clauses may call any other."""

@@ -1,17 +1,18 @@
 % Positions in the input. The rules pass lists, as in any DCG, but a table needs a key that takes no time to compare.
-% So each position that has been reached has a term position(Index, Words, Next, Entries, Endings), and a list is
-% recognised by walking on from the last position that was found, until same_term/2 holds.
+% So each position that has been reached has a record, and a list is recognised by walking on from
+% the last position that was found, until same_term/2 holds.
 
 %!  first_position(+Words, -Position) is det.
 %
 %   A list that has variables gets no positions, as a rule may bind them.
 
-first_position(Words, position(0, Known, none, [], [])) :-
+first_position(Words, Position) :-
     (   is_ground_input(Words)
     ->  Known = Words,
         b_setval(hornbeam_ground, Words)
     ;   Known = []
-    ).
+    ),
+    new_record(Position, position(index=0, words=Known, next=none, entries=[], endings=[])).
 
 % A caller that parses a long input piece by piece should not pay for all of it each time.
 is_ground_input(Words) :-
@@ -50,7 +51,7 @@ locate(Cursor, Words, Position, Front) :-
     ).
 
 ahead(Position, Words, Limit, Found) :-
-    Position = position(Index, Here, Next, _, _),
+    has_fields(Position, position(index=Index, words=Here, next=Next)),
     (   same_term(Here, Words)
     ->  Found = Position
     ;   Limit \== 0,
@@ -58,8 +59,8 @@ ahead(Position, Words, Limit, Found) :-
         (   Next == none
         ->  Here = [_|Tail],
             Later is Index + 1,
-            New = position(Later, Tail, none, [], []),
-            nb_linkarg(3, Position, New),
+            new_record(New, position(index=Later, words=Tail, next=none, entries=[], endings=[])),
+            nb_linkarg(position:next, Position, New),
             ahead(New, Words, Lower, Found)
         ;   ahead(Next, Words, Lower, Found)
         )
@@ -75,7 +76,8 @@ pushed_back(Words, Limit, [Word|Front], Rest) :-
 
 %!  words_at(+Front, +Position, ?Words) is semidet.
 
-words_at([], position(_, Words, _, _, _), Words).
+words_at([], Position, Words) :-
+    has_fields(Position, position(words=Words)).
 words_at([Word|Front], Position, [Word|Words]) :-
     words_at(Front, Position, Words).
 words_at(all(Words), _, Words).

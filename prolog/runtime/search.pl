@@ -1,15 +1,12 @@
-% A top-down search with a table. Its state is in a global variable, so the rules need no further argument:
-%
-%   search(Cursor, Log, Unfinished, Running, DefersOutputs, findings(Mode, HasPacked, HasRecursion, IsShort))
-%
-% Log lists, latest first, the solutions of the table that the rules have used, and their cuts. Unfinished counts
-% the uses of a left recursion that is still under way. Backtracking restores all but the findings.
+% A top-down search with a table. Its state is in a global variable, so the rules need no further argument.
+% records.pl names the fields of that state.
 %
 % In the mode `packed`, derivations that no rule can tell apart are one solution. In `ordered` they stay apart, except in a
 % left recursion. In `backtracking` nothing is tabled.
 %
 % A derivation of a solution is link(Deferred-Parts, Uses). Deferred are its own outputs, and Parts those of the
 % solutions that it has used. Each of these is all(Solution), or first(Solution) if a cut has followed it.
+% A derivation with no outputs and no tree is link(nothing, Uses).
 
 %!  search(:Goal, +Start, +Words) is nondet.
 %
@@ -22,7 +19,9 @@ search(Goal, Start, Words) :-
 
 % Start is unbound for a body that is no nonterminal. That is pure only if the whole grammar is.
 usual_mode(Start, Mode) :-
-    (   nb_current(hornbeam_search, search(_, _, _, _, _, findings(backtracking, _, _, _)))
+    (   nb_current(hornbeam_search, Outer),
+        has_fields(Outer, search(findings=Findings)),
+        has_fields(Findings, findings(mode=backtracking))
     ->  Mode = backtracking
     ;   \+ \+ ( ( var(Start) -> Known = [] ; Known = Start ), is_pure(Known) )
     ->  Mode = packed
@@ -31,14 +30,14 @@ usual_mode(Start, Mode) :-
 
 search(Mode, Goal, Start, Words) :-
     new_search(Mode, Start, Words, Search),
-    arg(6, Search, Findings),
+    arg(search:findings, Search, Findings),
     Given = tally(0),
     (   root_link(Search, Goal, Link),
         % Once derivations have been packed, the next solution may be one of those.
-        \+ ( Findings = findings(packed, true, _, _), \+ arg(1, Given, 0) ),
+        \+ ( has_fields(Findings, findings(mode=packed, has_packed=true)), \+ arg(1, Given, 0) ),
         next_number(Given, _),
         unpack_link(Link, first)
-    ;   arg(2, Findings, true),
+    ;   arg(findings:has_packed, Findings, true),
         arg(1, Given, Count),
         Count > 0,
         other_solution(Search, Goal, Start, Words, Count)
@@ -46,7 +45,8 @@ search(Mode, Goal, Start, Words) :-
 
 % The table is complete by now, so to run Goal again costs little.
 other_solution(Search, Goal, _, _, Given) :-
-    arg(6, Search, findings(_, _, true, _)),
+    arg(search:findings, Search, Findings),
+    has_fields(Findings, findings(has_recursion=true)),
     !,
     Roots = tally(0),
     root_link(Search, Goal, Link),
@@ -71,26 +71,38 @@ search_count(Goal, Start, Words, Count, Stored) :-
     usual_mode(Start, Mode),
     new_search(Mode, Start, Words, Search),
     solution_count(root_link(Search, Goal, _), Roots),
-    (   arg(6, Search, findings(_, true, _, _))
+    arg(search:findings, Search, Findings),
+    (   has_fields(Findings, findings(has_packed=true))
     ->  total_count(Search, Goal, Count)
     ;   Count = Roots
     ),
-    arg(1, Search, First),
+    arg(search:cursor, Search, First),
     table_size(First, 0, Stored).
 
-table_size(none, Size, Size).
-table_size(position(_, _, Next, Entries, Endings), Size0, Size) :-
-    length(Entries, Calls),
-    length(Endings, Solutions),
-    Size1 is Size0 + Calls + Solutions,
-    table_size(Next, Size1, Size).
+table_size(Position, Size0, Size) :-
+    (   has_fields(Position, position(next=Next, entries=Entries, endings=Endings))
+    ->  length(Entries, Calls),
+        Size1 is Size0 + Calls,
+        endings_size(Endings, Size1, Size2),
+        table_size(Next, Size2, Size)
+    ;   Size = Size0
+    ).
 
-new_search(Mode, Start, Words, search(First, [], 0, none, DefersOutputs, Findings)) :-
+endings_size([], Size, Size).
+endings_size([Ending|Endings], Size0, Size) :-
+    has_fields(Ending, ending(size=Solutions)),
+    Size1 is Size0 + Solutions,
+    endings_size(Endings, Size1, Size).
+
+new_search(Mode, Start, Words, Search) :-
     first_position(Words, First),
     ( outputs_are_free(Start) -> DefersOutputs = true ; DefersOutputs = false ),
     max_ambiguous_tokens(Limit),
     ( is_shorter(Words, Limit) -> IsShort = true ; IsShort = false ),
-    duplicate_term(findings(Mode, false, false, IsShort), Findings).
+    new_record(Initial, findings(mode=Mode, has_packed=false, has_recursion=false, is_short=IsShort)),
+    duplicate_term(Initial, Findings),
+    new_record(Search, search(cursor=First, log=[], unfinished=0, running=none, defers_outputs=DefersOutputs,
+                              findings=Findings)).
 
 outputs_are_free(Start) :-
     nonvar(Start),
@@ -115,7 +127,9 @@ is_shorter(Words, Limit) :-
 %   On a long input, a table for each step of a list would cost more than ambiguity is likely to.
 
 is_short_input :-
-    b_getval(hornbeam_search, search(_, _, _, _, _, findings(_, _, _, true))).
+    b_getval(hornbeam_search, Search),
+    has_fields(Search, search(findings=Findings)),
+    has_fields(Findings, findings(is_short=true)).
 
 %!  is_recurring(+Words) is semidet.
 %!  note_call(+Words) is det.
@@ -137,7 +151,8 @@ root_link(Search, Goal, Link) :-
     call(Goal),
     b_setval(hornbeam_search, Outer),
     note_call(Noted),
-    Search = search(position(_, Reached, _, _, _), Log, _, _, _, _),
+    has_fields(Search, search(cursor=Cursor, log=Log)),
+    has_fields(Cursor, position(words=Reached)),
     ( Reached == [] -> true ; b_setval(hornbeam_ground, Reached) ),
     log_link(Log, [], Link).
 
@@ -147,10 +162,10 @@ root_link(Search, Goal, Link) :-
 
 with_outputs(Goal) :-
     b_getval(hornbeam_search, Search),
-    arg(5, Search, DefersOutputs),
-    setarg(5, Search, false),
+    arg(search:defers_outputs, Search, DefersOutputs),
+    setarg(search:defers_outputs, Search, false),
     call(Goal),
-    setarg(5, Search, DefersOutputs).
+    setarg(search:defers_outputs, Search, DefersOutputs).
 
 %!  choice_mark(-Mark) is det.
 %!  commit(+Mark, +Rule) is det.
@@ -160,22 +175,23 @@ with_outputs(Goal) :-
 %   @error permission_error(table, rule, Rule) if it would prune a left recursion that is still under way.
 
 choice_mark(mark(Log, Unfinished)) :-
-    b_getval(hornbeam_search, search(_, Log, Unfinished, _, _, _)).
+    b_getval(hornbeam_search, Search),
+    has_fields(Search, search(log=Log, unfinished=Unfinished)).
 
 commit(mark(Earlier, Unfinished), Rule) :-
     b_getval(hornbeam_search, Search),
-    Search = search(_, Log, Now, _, _, _),
+    has_fields(Search, search(log=Log, unfinished=Now)),
     (   Now > Unfinished
     ->  throw(error(permission_error(table, rule, Rule), _))
     ;   same_term(Log, Earlier)
     ->  true
-    ;   setarg(2, Search, [cut(Earlier)|Log])
+    ;   setarg(search:log, Search, [cut(Earlier)|Log])
     ).
 
 count_unfinished(Search) :-
-    arg(3, Search, Count0),
+    arg(search:unfinished, Search, Count0),
     Count is Count0 + 1,
-    setarg(3, Search, Count).
+    setarg(search:unfinished, Search, Count).
 
 % The lists are built from their ends, so that they hold no binding which backtracking could undo.
 log_link(Log, Deferred, Link) :-
@@ -219,13 +235,18 @@ unpack_link(link(_-Parts, Uses), Which) :-
 unpack_uses([], [], _).
 unpack_uses([Use|Uses], [Part|Parts], Outer) :-
     ( Use = all(Solution) -> Which = Outer ; Use = first(Solution), Which = first ),
-    Solution = solution(_, _, _, First, _, Others, _),
+    has_fields(Solution, solution(first_link=First, other_links=Others)),
     (   ( Which == first ; Others == [] )
     ->  link(Terms, Inner) = First
     ;   lists:member(link(Terms, Inner), [First|Others])
     ),
-    copy_term(Terms, Part-InnerParts),
-    unpack_uses(Inner, InnerParts, Which),
+    (   Terms \== nothing
+    ->  copy_term(Terms, Part-InnerParts),
+        unpack_uses(Inner, InnerParts, Which)
+    ;   Which == all
+    ->  unpack_uses(Inner, _, all)
+    ;   true
+    ),
     unpack_uses(Uses, Parts, Outer).
 
 % Every solution has a finite derivation, so one that is met within itself makes the count infinite.
@@ -249,11 +270,11 @@ uses_count([Use|Uses], Product0, Product) :-
     uses_count(Uses, Product1, Product).
 
 derivation_count(Solution, Count) :-
-    Solution = solution(_, _, _, First, _, Others, Known),
+    has_fields(Solution, solution(first_link=First, other_links=Others, count=Known)),
     (   Known == unknown
-    ->  nb_setarg(7, Solution, counting),
+    ->  nb_setarg(solution:count, Solution, counting),
         links_count([First|Others], 0, Count),
-        nb_setarg(7, Solution, Count)
+        nb_setarg(solution:count, Solution, Count)
     ;   integer(Known),
         Count = Known
     ).

@@ -9,11 +9,7 @@
 %
 % If longest_first/1 holds for a call, its entry is completed at once, and gives its solutions from the furthest end.
 %
-%   entry(Key, State, Solutions, Last, Derivations, Leader, Members, IsRunning, HasGrown, Nearest, Furthest)
-%   solution(Next, Bindings, End, FirstLink, IsFirstKnown, OtherLinks, Count)
-%
-% State is incomplete, complete, or evaluated: done for this pass. Leader is none, self or an entry. Next is a
-% solution, none, or awaited if a call has found none there. search.pl describes links.
+% records.pl names the fields of entries and solutions, and endings.pl stores what the rules find.
 
 %!  tabled(+Rules, +Call, ?Outputs, ?Tree, ?Words, ?Rest) is nondet.
 %
@@ -22,8 +18,8 @@
 
 tabled(Rules, Call, Outputs, Tree, Words, Rest) :-
     b_getval(hornbeam_search, Search),
-    Search = search(Cursor, _, _, _, DefersOutputs, Findings),
-    (   arg(1, Findings, backtracking)
+    has_fields(Search, search(cursor=Cursor, defers_outputs=DefersOutputs, findings=Findings)),
+    (   arg(findings:mode, Findings, backtracking)
     ->  untabled(Call, Outputs, Words, call(Rules, Call, Outputs, Tree, Words, Rest))
     ;   locate(Cursor, Words, Position, Front),
         ( Rest == [] -> Extent = whole ; Extent = prefix ),
@@ -53,41 +49,44 @@ untabled(Call, Outputs, Words, Goal) :-
     ).
 
 entry(Position, Key, Entry) :-
-    arg(4, Position, Entries),
+    arg(position:entries, Position, Entries),
     (   entry_for(Entries, Key, Found)
     ->  Entry = Found
     ;   duplicate_term(Key-first(none), Copy-Solutions),
-        New = entry(Copy, incomplete, Solutions, Solutions, 0, none, [], false, false, none, none),
-        nb_linkarg(4, Position, [New|Entries]),
+        new_record(New, entry(key=Copy, state=incomplete, solutions=Solutions, last=Solutions, derivations=0,
+                              leader=none, members=[], is_running=false, has_grown=false, is_repeated=false,
+                              nearest=none, furthest=none)),
+        nb_linkarg(position:entries, Position, [New|Entries]),
         Entry = New
     ).
 
 entry_for([First|Entries], Key, Entry) :-
-    arg(1, First, Other),
+    arg(entry:key, First, Other),
     (   Other =@= Key
     ->  Entry = First
     ;   entry_for(Entries, Key, Entry)
     ).
 
-is_unfinished(entry(_, State, _, _, _, Leader, _, _, _, _, _)) :-
+is_unfinished(Entry) :-
+    has_fields(Entry, entry(state=State, leader=Leader)),
     Leader \== none,
     State \== complete.
 
 take_solution(Solution, Variables, Deferred, Search, Rest) :-
-    Solution = solution(_, Bindings, End, _, _, _, _),
+    has_fields(Solution, solution(bindings=Bindings, end=End)),
     (   Bindings = bindings(_, _, [])
     ->  Bindings = bindings(Variables, Front, Unbound)
     ;   copy_term(Bindings, bindings(Variables, Front, Unbound))
     ),
     words_at(Front, End, Rest),
-    arg(2, Search, Log),
-    setarg(1, Search, End),
-    setarg(2, Search, [use(Solution, Unbound-Deferred)|Log]).
+    arg(search:log, Search, Log),
+    setarg(search:cursor, Search, End),
+    setarg(search:log, Search, [use(Solution, Unbound-Deferred)|Log]).
 
 %!  entry_solution(+Entry, +Position, +Search, -Solution) is nondet.
 
 entry_solution(Entry, Position, Search, Solution) :-
-    Entry = entry(_, State, Solutions, _, _, Leader, _, IsRunning, _, _, _),
+    has_fields(Entry, entry(state=State, solutions=Solutions, leader=Leader, is_running=IsRunning)),
     (   State == complete
     ->  later_solution(Solutions, Solution)
     ;   ( IsRunning == true ; State == evaluated )
@@ -104,14 +103,14 @@ entry_solution(Entry, Position, Search, Solution) :-
 %   An entry that is still unfinished after its rules have run has been called from within its own recursion.
 
 longest_solution(Entry, Position, Search, Solution) :-
-    Entry = entry(_, State, _, _, _, Leader, _, IsRunning, _, _, _),
+    has_fields(Entry, entry(state=State, leader=Leader, is_running=IsRunning)),
     (   State == incomplete,
         IsRunning == false
     ->  ( Leader == none -> true ; depend_on(Entry, Search) ),
         forall(evaluate(Entry, Position, Search), true)
     ;   true
     ),
-    (   Entry = entry(_, complete, Solutions, _, _, _, _, _, _, _, _)
+    (   has_fields(Entry, entry(state=complete, solutions=Solutions))
     ->  solutions_by_rest(Solutions, Pairs),
         keysort(Pairs, Sorted),
         lists:member(_-Solution, Sorted)
@@ -120,9 +119,10 @@ longest_solution(Entry, Position, Search, Solution) :-
 
 % Each key is the number of words that a solution leaves, less a constant.
 solutions_by_rest(Earlier, Pairs) :-
-    arg(1, Earlier, Next),
-    (   Next = solution(_, bindings(_, Front, _), position(Index, Words, _, _, _), _, _, _, _)
-    ->  (   Front = all(Rest)
+    arg(solution:next, Earlier, Next),
+    (   has_fields(Next, solution(bindings=bindings(_, Front, _), end=End))
+    ->  has_fields(End, position(index=Index, words=Words)),
+        (   Front = all(Rest)
         ->  known_length(Rest, 0, Length),
             known_length(Words, 0, Ahead),
             Key is Length - Ahead - Index
@@ -143,25 +143,25 @@ known_length(Words, Length0, Length) :-
     ).
 
 later_solution(Earlier, Solution) :-
-    arg(1, Earlier, Next),
+    arg(solution:next, Earlier, Next),
     compound(Next),
-    (   arg(1, Next, After),
+    (   arg(solution:next, Next, After),
         compound(After)
     ->  ( Solution = Next ; later_solution(Next, Solution) )
     ;   Solution = Next
     ).
 
 awaited_solution(Earlier, Solution) :-
-    arg(1, Earlier, Next),
+    arg(solution:next, Earlier, Next),
     (   compound(Next)
     ->  ( Solution = Next ; awaited_solution(Next, Solution) )
-    ;   nb_setarg(1, Earlier, awaited),
+    ;   nb_setarg(solution:next, Earlier, awaited),
         fail
     ).
 
 new_solution(Given, Solution) :-
     arg(1, Given, Earlier),
-    arg(1, Earlier, Next),
+    arg(solution:next, Earlier, Next),
     compound(Next),
     nb_linkarg(1, Given, Next),
     ( Solution = Next ; new_solution(Given, Solution) ).
@@ -171,141 +171,80 @@ new_solution(Given, Solution) :-
 %   One pass over the rules. Succeeds whenever there may be new solutions, but a leader keeps them back until it has all.
 
 evaluate(Entry, Position, Search) :-
-    arg(2, Entry, incomplete),
+    arg(entry:state, Entry, incomplete),
     Tally = tally(0),
     (   run_rules(Entry, Position, Search, Bindings, End, Link),
         next_number(Tally, Number),
-        Entry = entry(_, incomplete, _, _, Known, Leader, _, _, _, _, _),
+        has_fields(Entry, entry(state=incomplete, derivations=Known, leader=Leader)),
         Number > Known,
-        nb_setarg(5, Entry, Number),
+        nb_setarg(entry:derivations, Entry, Number),
         add_derivation(Entry, Search, Bindings, End, Link),
         Leader \== self
-    ;   Entry = entry(_, State, _, _, _, Leader, _, _, HasGrown, _, _),
+    ;   has_fields(Entry, entry(state=State, leader=Leader, has_grown=HasGrown)),
         (   State \== incomplete
         ->  true
         ;   compound(Leader)
-        ->  nb_setarg(2, Entry, evaluated)
+        ->  nb_setarg(entry:state, Entry, evaluated)
         ;   HasGrown == true
         ->  begin_pass(Entry),
             evaluate(Entry, Position, Search)
-        ;   nb_setarg(2, Entry, evaluated),
+        ;   nb_setarg(entry:state, Entry, evaluated),
             complete(Entry)
         )
     ).
 
 run_rules(Entry, Position, Search, bindings(Variables, EndFront, Unbound), End, Link) :-
-    arg(1, Entry, Stored),
+    arg(entry:key, Entry, Stored),
     copy_term(Stored, Key),
     term_variables(Key, Variables),
     Key = key(Rules, Call, Front, Extent, Given),
     ( Given == deferred -> Deferred = Outputs-Tree ; Outputs = Given, Deferred = []-Tree ),
     ( Extent == whole -> Rest = [] ; true ),
     words_at(Front, Position, Words),
-    Search = search(_, OuterLog, Unfinished, Callers, _, _),
+    has_fields(Search, search(log=OuterLog, unfinished=Unfinished, running=Callers)),
     call_depth(Callers, Position, Call, Depth),
-    setarg(1, Search, Position),
-    setarg(2, Search, []),
-    setarg(4, Search, running(Entry, Position, Depth, Callers)),
-    setarg(8, Entry, true),
+    setarg(search:cursor, Search, Position),
+    setarg(search:log, Search, []),
+    setarg(search:running, Search, running(Entry, Position, Depth, Callers)),
+    setarg(entry:is_running, Entry, true),
     b_getval(hornbeam_noted, Noted),
     note_call(Words),
     call(Rules, Call, Outputs, Tree, Words, Rest),
-    Search = search(Cursor, Log, _, _, _, _),
+    has_fields(Search, search(cursor=Cursor, log=Log)),
     locate(Cursor, Rest, End, EndFront),
     term_variables(Variables-EndFront, Unbound),
-    log_link(Log, Unbound-Deferred, Link),
+    log_link(Log, Unbound-Deferred, Full),
+    (   var(Tree),
+        Deferred == []-Tree
+    ->  Full = link(_, Uses),
+        Link = link(nothing, Uses)
+    ;   Link = Full
+    ),
     note_call(Noted),
-    setarg(8, Entry, false),
-    setarg(2, Search, OuterLog),
-    setarg(3, Search, Unfinished),
-    setarg(4, Search, Callers).
+    setarg(entry:is_running, Entry, false),
+    setarg(search:log, Search, OuterLog),
+    setarg(search:unfinished, Search, Unfinished),
+    setarg(search:running, Search, Callers).
 
 call_depth(Callers, Position, Call, Depth) :-
     (   Callers = running(_, Same, Outer, _),
         same_term(Same, Position)
     ->  Depth is Outer + 1,
-        must_be_few(Depth, Call)
+        ( is_too_many(Depth) -> refuse_growth(Call) ; true )
     ;   Depth = 0
     ).
 
-must_be_few(Count, Call) :-
-    (   Count > 2000,
-        left_recursion(Call, Cycle)
+is_too_many(Count) :-
+    Count > 2000.
+
+refuse_growth(Call) :-
+    (   left_recursion(Call, Cycle)
     ->  throw(error(resource_error(growing_categories), context(_, Cycle)))
     ;   true
     ).
 
-%!  add_derivation(+Entry, +Search, +Bindings, +End, +Link) is det.
-%
-%   It is the first derivation of an old solution, found again in a later pass; or it is packed into
-%   an old solution; or it makes a new one.
-
-add_derivation(Entry, Search, Bindings, End, Link) :-
-    solutions_ending_at(End, Entry, Rivals),
-    arg(6, Search, Findings),
-    (   lists:member(Old, Rivals),
-        Old = solution(_, Same, _, First, false, _, _),
-        Same =@= Bindings,
-        is_same_link(First, Link)
-    ->  nb_setarg(5, Old, true)
-    ;   Rivals \== [],
-        ( arg(1, Findings, packed) ; is_unfinished(Entry) ),
-        lists:member(Old, Rivals),
-        Old = solution(_, Same, _, _, _, Others, _),
-        Same =@= Bindings
-    ->  lasting_link(Link, Lasting),
-        nb_linkarg(6, Old, [Lasting|Others]),
-        nb_setarg(2, Findings, true)
-    ;   (   Rivals \== [],
-            is_unfinished(Entry)
-        ->  length(Rivals, Count),
-            arg(1, Entry, key(_, Call, _, _, _)),
-            must_be_few(Count, Call)
-        ;   true
-        ),
-        add_solution(Entry, Bindings, End, Link)
-    ).
-
-% In a right recursion many entries end at one position, but each only once: then nothing need be searched.
-solutions_ending_at(position(Index, _, _, _, Endings), Entry, Solutions) :-
-    Entry = entry(_, _, _, _, _, _, _, _, _, Nearest, Furthest),
-    (   Nearest == none
-    ->  nb_setarg(10, Entry, Index),
-        nb_setarg(11, Entry, Index),
-        Solutions = []
-    ;   Index > Furthest
-    ->  nb_setarg(11, Entry, Index),
-        Solutions = []
-    ;   Index < Nearest
-    ->  nb_setarg(10, Entry, Index),
-        Solutions = []
-    ;   own_solutions(Endings, Entry, [], Solutions)
-    ).
-
-own_solutions([], _, Solutions, Solutions).
-own_solutions([Owner-Solution|Endings], Entry, Found, Solutions) :-
-    (   same_term(Owner, Entry)
-    ->  own_solutions(Endings, Entry, [Solution|Found], Solutions)
-    ;   own_solutions(Endings, Entry, Found, Solutions)
-    ).
-
-add_solution(Entry, Bindings, End, Link) :-
-    duplicate_term(Bindings, Copy),
-    lasting_link(Link, Lasting),
-    Solution = solution(none, Copy, End, Lasting, true, [], unknown),
-    arg(4, Entry, Last),
-    (   arg(1, Last, awaited)
-    ->  leader_of(Entry, Leader),
-        nb_setarg(9, Leader, true)
-    ;   true
-    ),
-    nb_linkarg(1, Last, Solution),
-    nb_linkarg(4, Entry, Solution),
-    arg(5, End, Endings),
-    nb_linkarg(5, End, [Entry-Solution|Endings]).
-
 leader_of(Entry, Leader) :-
-    arg(6, Entry, Above),
+    arg(entry:leader, Entry, Above),
     (   compound(Above)
     ->  leader_of(Above, Leader)
     ;   Leader = Entry
@@ -315,39 +254,42 @@ leader_of(Entry, Leader) :-
 %
 %   An unfinished entry has been called. Every call that is running within its leader must wait for that too.
 
-depend_on(Entry, search(_, _, _, Callers, _, Findings)) :-
+depend_on(Entry, Search) :-
+    has_fields(Search, search(running=Callers, findings=Findings)),
     leader_of(Entry, Leader),
-    nb_setarg(6, Leader, self),
-    nb_setarg(3, Findings, true),
+    nb_setarg(entry:leader, Leader, self),
+    nb_setarg(findings:has_recursion, Findings, true),
     enrol(Callers, Leader).
 
 enrol(running(Entry, _, _, Callers), Leader) :-
     (   same_term(Entry, Leader)
     ->  true
-    ;   Entry = entry(_, _, _, _, _, Own, _, _, HasGrown, _, _),
+    ;   has_fields(Entry, entry(leader=Own, has_grown=HasGrown)),
         (   compound(Own)
         ->  true
-        ;   arg(7, Leader, Members),
-            nb_linkarg(7, Leader, [Entry|Members]),
-            nb_linkarg(6, Entry, Leader),
-            ( HasGrown == true -> nb_setarg(9, Leader, true) ; true )
+        ;   arg(entry:members, Leader, Members),
+            nb_linkarg(entry:members, Leader, [Entry|Members]),
+            nb_linkarg(entry:leader, Entry, Leader),
+            ( HasGrown == true -> nb_setarg(entry:has_grown, Leader, true) ; true )
         ),
         enrol(Callers, Leader)
     ).
 
 % The solutions stay. The pass will find each of their derivations again, once.
 begin_pass(Entry) :-
-    Entry = entry(_, _, Solutions, Last, _, _, Members, _, _, _, _),
-    nb_setarg(2, Entry, incomplete),
-    nb_setarg(5, Entry, 0),
-    nb_setarg(9, Entry, false),
-    nb_setarg(1, Last, none),
-    forall(later_solution(Solutions, Solution), ( nb_setarg(5, Solution, false), nb_setarg(6, Solution, []) )),
+    has_fields(Entry, entry(solutions=Solutions, last=Last, members=Members)),
+    nb_setarg(entry:state, Entry, incomplete),
+    nb_setarg(entry:derivations, Entry, 0),
+    nb_setarg(entry:has_grown, Entry, false),
+    nb_setarg(entry:is_repeated, Entry, true),
+    nb_setarg(solution:next, Last, none),
+    forall(later_solution(Solutions, Solution),
+           ( nb_setarg(solution:is_first_known, Solution, false), nb_setarg(solution:other_links, Solution, []) )),
     forall(lists:member(Member, Members), begin_pass(Member)).
 
 complete(Entry) :-
-    Entry = entry(_, State, _, _, _, _, Members, _, _, _, _),
-    ( State == evaluated -> nb_setarg(2, Entry, complete) ; true ),
-    nb_setarg(6, Entry, none),
-    nb_setarg(7, Entry, []),
+    has_fields(Entry, entry(state=State, members=Members)),
+    ( State == evaluated -> nb_setarg(entry:state, Entry, complete) ; true ),
+    nb_setarg(entry:leader, Entry, none),
+    nb_setarg(entry:members, Entry, []),
     forall(lists:member(Member, Members), complete(Member)).
