@@ -41,6 +41,7 @@ class Style(NamedTuple):
 
 STYLES = {
     "prolog-topdown": Style("top-down, as Prolog itself runs a DCG", ("top_down",), None, has_table=False),
+    "prolog-memo": Style("top-down, with a table for the nonterminals that need one", ("top_down",), None),
     "prolog-bup": Style("bottom-up by left corners, with backtracking (BUP)", ("backtracking", "bup"), Bup),
     "prolog-bup-memo": Style(
         "by BUP with a memory, into a packed forest", ("forest", "positions", "bup_memo"), BupMemo

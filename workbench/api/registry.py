@@ -81,6 +81,8 @@ REGISTRY: Mapping[str, Entry] = {
         "tabular", "GLR that is cubic on every grammar", "glr.Glr", _WITHOUT_BINDINGS, _TABLE),
     "prolog-topdown": Entry(
         "backtracking", "the standard DCG translation, in SWI-Prolog", "", _TOP_DOWN),
+    "prolog-memo": Entry(
+        "tabular", "top-down, with a table for the calls that need one, in SWI-Prolog", ""),
     "prolog-bup": Entry(
         "backtracking", "left-corner clauses with a link relation, in SWI-Prolog", "",
         (Obstacle.CYCLE, *_CALLING_ISLANDS)),

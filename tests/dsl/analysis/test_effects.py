@@ -106,7 +106,7 @@ def test_a_goal_on_a_file_is_run_each_time(strategy, goal, tmp_path):
     (file := tmp_path / "once").touch()
     grammar = hornbeam.loads(f"s --> a, [y] ; a, [z]. a --> [x], {{F = '{file}', {goal}}}.")
     result = hornbeam.Parser(grammar, strategy, trust=True).parse("x z")
-    if strategy in ("auto", "descent", "descent-memo", "prolog-topdown", "prolog-tabled"):
+    if strategy in ("auto", "descent", "descent-memo", "prolog-topdown", "prolog-memo", "prolog-tabled"):
         assert result.status == "rejected" and not file.exists()
     else:
         assert result.status == "unsupported" and "_file/1" in result.message and file.exists()

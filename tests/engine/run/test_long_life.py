@@ -17,7 +17,7 @@ from hornbeam.engine.solver.search.journal import Journal
 from hornbeam.engine.solver.search.solver import Solver
 from hornbeam.prolog.process.worker import WORKER
 
-TOP_DOWN = ["auto", "descent", "descent-memo", "prolog-topdown", "prolog-tabled"]
+TOP_DOWN = ["auto", "descent", "descent-memo", "prolog-topdown", "prolog-memo", "prolog-tabled"]
 
 
 def calls_of(monkeypatch, owner, name):

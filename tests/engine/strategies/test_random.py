@@ -3,14 +3,13 @@
 import math
 
 import pytest
-from agreement import agreed_parses, check, oracles_for
+from agreement import agreed_parses, oracles_for
 from declining import UNSHARED
 from oracle import text
 from properties import check_all, example_count, examples
 from random_grammars import PLAIN, WITH_ARGUMENTS
 
 import hornbeam
-from hornbeam.prolog.compiler.routing import MEMO, STYLES
 
 GRAMMARS = example_count(60)
 each_kind = pytest.mark.parametrize("kind", [PLAIN, WITH_ARGUMENTS], ids=["plain", "arguments"])
@@ -24,27 +23,6 @@ def test_agrees_with_the_oracle(strategy, kind):
             hornbeam.loads(grammar.source), strategy, text(grammar.start), timeout=timeout
         )
         return agreed_parses(parser, grammar)
-
-    assert check_all(kind, GRAMMARS, agreed) > GRAMMARS / 4
-
-
-@each_kind
-@pytest.mark.prolog
-def test_the_top_down_table_in_prolog_agrees_with_the_oracle(kind, monkeypatch):
-    # Otherwise it runs only islands, which these grammars lack.
-    monkeypatch.setitem(STYLES, "prolog-tabled", MEMO)
-
-    def agreed(grammar):
-        parser = hornbeam.Parser(
-            hornbeam.loads(grammar.source), "prolog-tabled", text(grammar.start), timeout=5
-        )
-        oracles = [oracle for oracle in oracles_for(grammar) if not oracle.rests_on_cycle]
-        for oracle in oracles:
-            result = parser.parse(oracle.words)
-            assert result.count == oracle.count(), (oracle.words, result.message)
-            if result.count <= 200:
-                check(result, oracle)
-        return sum(bool(oracle.roots) for oracle in oracles)
 
     assert check_all(kind, GRAMMARS, agreed) > GRAMMARS / 4
 
