@@ -26,6 +26,7 @@ from hornbeam.dsl.model.terms import (
     variables,
 )
 from hornbeam.dsl.model.writer import own_names, write
+from hornbeam.dsl.notations.blocks import GrammarBlocks
 from hornbeam.dsl.notations.builder import Builder
 from hornbeam.dsl.notations.delegation import moded_table
 from hornbeam.dsl.notations.environment import CannotRun, Environment, GoalError
@@ -94,6 +95,7 @@ class Directives:
         self._block_sites: list[Site] = []
         # By its depth, each open block whose condition could not be run.
         self._undecided: dict[int, Unknown] = {}
+        self._grammar_blocks = GrammarBlocks()
         self._defining_files: dict[tuple[Module, Predicate], str] = {}
 
     @property
@@ -133,6 +135,7 @@ class Directives:
             self._builder.note(site.place, f"{text}; to add to it, declare it multifile, or use include/1")
 
     def end_file(self, source: Source) -> None:
+        self._grammar_blocks.end_file(source.name)
         while self._block_sites and self._block_sites[-1].reader.source is source:
             self._undecided.pop(len(self._blocks), None)
             self._blocks.pop()
@@ -233,6 +236,10 @@ class Directives:
                 Predicate((name, len(args)))
             ):
                 self.layer.append(LayerDirective(name, args, site.place, site.module.name))
+            case "begin_grammar", [] | [_] if not self.program.defines(Predicate((name, len(args)))):
+                self._grammar_blocks.begin(args[0] if args else NIL, site, self.importer.loading)
+            case "end_grammar", [] if not self.program.defines(Predicate((name, 0))):
+                self._grammar_blocks.end(site, self.importer.loading)
             case "open_categories", [categories] if all(map(is_callable, members(categories))):
                 grammar.open_categories += members(categories)
             case "labels", ["annotated"]:

@@ -80,11 +80,11 @@ class _Server:
     def check(self, handle: Struct) -> Term:
         return Struct(
             "warnings",
-            make_list(String(str(note)) for note in _grammar(*map(wire.as_text, handle.args)).report.notes),
+            make_list(String(str(note)) for note in _grammar(handle).report.notes),
         )
 
     def module(self, handle: Struct, strategy: str, name: str) -> Term:
-        grammar = _grammar(*map(wire.as_text, handle.args))
+        grammar = _grammar(handle)
         if strategy not in STYLES:
             raise ValueError(f"unknown strategy {strategy!r}")
         trust = handle.args[1] == "true"
@@ -103,7 +103,7 @@ class _Server:
             return Struct("fault", error.line or rules[0][0], String(problem))
 
     def compare(self, handle: Struct, start: Term, words: Term) -> Term:
-        grammar = _grammar(*map(wire.as_text, handle.args))
+        grammar = _grammar(handle)
         contest = Contest(
             grammar, None, None, False, start=_text(start, grammar), trust=handle.args[1] == "true"
         )
@@ -114,7 +114,7 @@ class _Server:
         return Struct("text", String(table.getvalue()))
 
     def parse(self, handle: Struct, strategy: str, wanted: str, start: Term, words: Term) -> Term:
-        grammar = _grammar(*map(wire.as_text, handle.args))
+        grammar = _grammar(handle)
         result = _parser(grammar, strategy, _text(start, grammar), handle.args[1] == "true").parse(
             _sentence(words, grammar)
         )
@@ -139,10 +139,19 @@ class _Server:
         return Struct("some", make_list(found[:size]), cursor)
 
 
+def _grammar(handle: Struct) -> Grammar:
+    path, trust, load = handle.args
+    serial, *lists = args_of(load)
+    token_rules, layout = (tuple(map(wire.as_text, list_parts(names)[0])) for names in lists)
+    return _read(wire.as_text(path), trust == "true", token_rules, layout, wire.as_text(serial))
+
+
 @lru_cache(_MAX_GRAMMARS)
-def _grammar(path: str, trust: str, load: str) -> Grammar:
-    """`load` is new for each call of load_grammar/3."""
-    return read_file(path, environment=environment((), trust == "true"))
+def _read(
+    path: str, trust: bool, token_rules: tuple[str, ...], layout: tuple[str, ...], serial: str
+) -> Grammar:
+    """`serial` is new for each call of load_grammar/3."""
+    return read_file(path, environment=environment((), trust, token_rules, layout))
 
 
 @lru_cache(_MAX_PARSERS)

@@ -41,7 +41,8 @@ Prolog. The others, such as `earley`, `glr` and `auto`, run in one Python proces
 %!  load_grammar(+File, -Grammar, +Options) is det.
 %
 %   Check a grammar file, and give a handle on it. Load it again after you have changed it. With the
-%   option trust(true), its goals may use files, processes and the network.
+%   option trust(true), its goals may use files, processes and the network. The options token_rules(Names)
+%   and layout(Names) give a specification's grammar a lexer; token_rules(capitals) names the rules in capitals.
 %
 %   @error syntax_error(Message) if the grammar is faulty.
 
@@ -52,9 +53,19 @@ load_grammar(File, grammar(Path, Trust, Load), Options) :-
     absolute_file_name(File, Path, [access(read)]),
     option(trust(Trust), Options, false),
     must_be(boolean, Trust),
-    gensym(load, Load),
+    rule_names(token_rules, Options, TokenRules),
+    rule_names(layout, Options, Layout),
+    gensym(load, Serial),
+    Load = load(Serial, TokenRules, Layout),
     checked_request(check(grammar(Path, Trust, Load)), warnings(Warnings)),
     forall(member(Warning, Warnings), format(user_error, "~w~n", [Warning])).
+
+rule_names(Name, Options, Names) :-
+    Option =.. [Name, Given],
+    option(Option, Options, []),
+    ( ( atom(Given) ; string(Given) ) -> List = [Given] ; List = Given ),
+    must_be(list(text), List),
+    maplist(text_to_string, List, Names).
 
 %!  parse(+Grammar, +Strategy, ?Start, +Words) is nondet.
 %

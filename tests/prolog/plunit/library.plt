@@ -17,6 +17,13 @@ test(terms_cross_as_they_are, all(X == [f('42', 42, "é", 100000000000000000000,
     close(Out),
     load_grammar(File, Grammar),
     parse(Grammar, glr, s(X), ['42', 42, "é", 100000000000000000000]).
+test(token_rules_and_layout, [forall(( member(Strategy, [earley, tabled]), member(Tokens, [capitals, ['NUMBER']]) )),
+                              true(Count == 1)]) :-
+    tmp_file_stream(File, Out, [extension(ebnf)]),
+    format(Out, "sum ::= NUMBER ('+' NUMBER)*~nNUMBER ::= [0-9]+~nWS ::= #x20+~n", []),
+    close(Out),
+    load_grammar(File, Grammar, [token_rules(Tokens), layout(['WS'])]),
+    parse_count(Grammar, Strategy, sum, `12 + 345`, Count).
 test(a_cut_ends_the_process) :-
     english(Grammar),
     findall(W, ( between(1, 20, _), member(W, [in, the, park]) ), More),
