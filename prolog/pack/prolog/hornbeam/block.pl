@@ -2,11 +2,13 @@
 
 /** <module> Grammar rules that are compiled where they stand
 
-The rules of a block become a module of their own, which is named by a hash of them and kept in Hornbeam's cache.
-The file gets one clause for each nonterminal, which calls that module. So it owns them, and make/0 replaces them.
+The rules of a block are compiled to the text of a module, which is kept in Hornbeam's cache. embedding.pl makes
+clauses of the file from that text.
 */
 
+:- use_module(embedding).
 :- use_module(helper).
+:- autoload(library(apply), [partition/4]).
 :- autoload(library(error), [must_be/2, domain_error/2]).
 :- autoload(library(filesex), [chmod/2, make_directory_path/1]).
 :- autoload(library(lists), [member/2, selectchk/3]).
@@ -50,6 +52,10 @@ expansion((:- end_grammar), Source, Clauses) :-
     ->  close_block(Source, Clauses)
     ;   throw(error(hornbeam("this end_grammar has no begin_grammar"), _))
     ).
+% A .qlf file holds its compiled blocks, and so can do without this library.
+expansion((:- use_module(library(hornbeam))), _, (:- ignore(( exists_source(Library), use_module(Library) )))) :-
+    '$compilation_mode'(qlf),
+    Library = library(hornbeam).
 expansion((Head --> Body), Source, []) :-
     add_to_block(Source, (Head --> Body)).
 expansion((:- Directive), Source, []) :-
@@ -158,12 +164,17 @@ close_block(Source, Clauses) :-
                     yielding_span(Module, Host, Compiled, Clause)
                 ),
                 Entries),
+        Module:block_terms(Terms),
+        atom_concat('parser of ', RulesModule, Module),
+        embedded_block(modules(Host, RulesModule, Module), File, Terms, Entries, Embedded),
         (   Module:block_has_spans(true)
-        ->  Clauses = [ hornbeam_block:block_with_spans(Module, Block),
-                        (:- initialization(hornbeam_block:prepare_own_span(Module)))
-                      | Entries
+        ->  Prepare = hornbeam_block:prepare_own_span(Module),
+            Clauses = [ (:- multifile(hornbeam_block:block_with_spans/2)),
+                        hornbeam_block:block_with_spans(Module, Block),
+                        (:- initialization(( current_predicate(_, Prepare) -> Prepare ; true )))
+                      | Embedded
                       ]
-        ;   Clauses = Entries
+        ;   Clauses = Embedded
         )
     ;   Clauses = []
     ).
@@ -191,7 +202,8 @@ library_import(Host, Rules, Line-Text) :-
 % The program may define a span//1 of its own after the block. The block is then compiled again, to call that one.
 yielding_span(Module, Host, (Head :- Body), Clause) :-
     (   Module:block_has_spans(true)
-    ->  Clause = (Head :- (   hornbeam_block:program_defines(Host, span/3)
+    ->  Clause = (Head :- (   default_module(Host, Visible),
+                              current_predicate(Visible:span/3)
                           ->  hornbeam_block:call_with_own_span(Module, Head)
                           ;   Body
                           ))
@@ -213,10 +225,17 @@ prepare_own_span(Module) :-
                    (   compiled_again(Module, _)
                    ->  true
                    ;   module_with_own_span(Block, Other),
+                       load_parser(Other),
                        assertz(compiled_again(Module, Other))
                    ))
     ;   true
     ).
+
+load_parser(Module) :-
+    Module:block_source(Text),
+    setup_call_cleanup(open_string(Text, Stream),
+                       load_files(Module, [stream(Stream), imports([]), silent(true)]),
+                       close(Stream)).
 
 module_with_own_span(block(Host, File, Strategy, Tabled, Rules), Module) :-
     Rules = [Line-_|_],
@@ -242,19 +261,44 @@ report(Kind, File, Line, Text) :-
 
 %!  block_module(+Block, -Module) is semidet.
 %
-%   Fails, with a message, if the rules are faulty.
+%   Module gets the compiler's facts about the block, its text as block_source/1, and its other terms as
+%   block_terms/1. Fails, with a message, if the rules are faulty.
 
 block_module(Block, Module) :-
     version(Version),
     variant_sha1(Version-Block, Hash),
-    atom_concat(hornbeam_block_, Hash, Module),
-    (   current_predicate(Module:block_clause/2)
-    ->  true
-    ;   ( cached_text(Hash, Text) -> true ; compiled_text(Block, Module, Text), cache_text(Hash, Text) ),
-        setup_call_cleanup(open_string(Text, Stream),
-                           load_files(Module, [stream(Stream), imports([]), silent(true)]),
-                           close(Stream))
-    ).
+    parser_name(Block, Module),
+    ( cached_text(Hash, Text) -> true ; compiled_text(Block, Module, Text), cache_text(Hash, Text) ),
+    module_terms(Text, All),
+    partition(is_for_loading, All, Facts, Terms),
+    forall(member(Head, [block_message(_, _, _), block_clause(_, _), block_has_spans(_), block_source(_), block_terms(_)]),
+           retractall(Module:Head)),
+    forall(( member(_-Fact, Facts), Fact \= (:- _) ), assertz(Module:Fact)),
+    assertz(Module:block_source(Text)),
+    assertz(Module:block_terms(Terms)).
+
+is_for_loading(_-Term) :-
+    memberchk(Term, [block_message(_, _, _), block_clause(_, _), block_has_spans(_), (:- dynamic(block_message/3))]).
+
+% All rules of a nonterminal stand in one block, so the first nonterminal tells a module's blocks apart.
+parser_name(Block, Module) :-
+    arg(1, Block, Host),
+    arg(2, Block, File),
+    functor(Block, _, Last),
+    arg(Last, Block, Rules),
+    (   member(_-Rule, Rules),
+        string_concat(Rule, " .", Text),
+        module_terms(Text, [_-(Left --> _)]),
+        ( nonvar(Left), Left = (Head, _) -> true ; Head = Left ),
+        callable(Head)
+    ->  functor(Head, Name, Arity),
+        First = Name//Arity
+    ;   Rules = [First-_|_]
+    ),
+    file_base_name(File, Base),
+    ( ( Host == user ; file_name_extension(Host, _, Base) ) -> Shown = First ; Shown = Host:First ),
+    ( Rules = [_-":-(dynamic(/(span,3)))"|_] -> Note = ', with its own span' ; Note = '' ),
+    format(atom(Module), "parser of ~W in ~w~w", [Shown, [module(system)], Base, Note]).
 
 compiled_text(Block, Module, Text) :-
     request(compile(Block, Module), Reply),
@@ -324,4 +368,5 @@ system:term_expansion(Term, Expanded) :-
     nonvar(Term),
     \+ current_prolog_flag(xref, true),
     prolog_load_context(source, Source),
-    hornbeam_block:expansion(Term, Source, Expanded).
+    hornbeam_block:expansion(Term, Source, Terms),
+    ( is_list(Terms) -> hornbeam_embedding:table_expanded(Terms, Expanded) ; Expanded = Terms ).
