@@ -233,6 +233,8 @@ prepare_own_span(Module) :-
 
 load_parser(Module) :-
     Module:block_source(Text),
+    retractall(Module:block_clause(_, _)),
+    retractall(Module:block_has_spans(_)),
     setup_call_cleanup(open_string(Text, Stream),
                        load_files(Module, [stream(Stream), imports([]), silent(true)]),
                        close(Stream)).
