@@ -26,6 +26,8 @@ from hornbeam.prolog.compiler.code import Code, write_harmless
 from hornbeam.prolog.compiler.exports import Declaration, declared_operators, harmless_operators
 from hornbeam.prolog.compiler.lexer import write_lexer
 from hornbeam.prolog.compiler.listing import Listing
+from hornbeam.prolog.compiler.loop_rules import loop_rules
+from hornbeam.prolog.compiler.predictive import Predictive
 from hornbeam.prolog.compiler.routing import MAX_AMBIGUOUS_TOKENS, Style, top_down_starts
 from hornbeam.prolog.compiler.top_down import TopDown
 
@@ -68,6 +70,8 @@ class Module:
         self._starts = list(plan.callees) if plan.any_start else [plan.start_key]
         self._top_down_starts = top_down_starts(plan, style, self._starts)
         self.top_down: TopDown | None = None
+        # The nonterminals whose left recursion runs as a loop. It is known once the text is written.
+        self.loops: set[Nonterminal] = set()
         # Under a `prolog-*` strategy the machine has lexed the text already.
         layer = self.layer = plan.grammar.token_layer if plan.any_start else None
         self._lexer_starts = [*layer.tokens, *layer.layout] if layer else []
@@ -84,6 +88,7 @@ class Module:
             *(style.runtime if has_rules else ["top_down"]),
             "loops",
             *self._write_top_down(),
+            self._write_loops(),
         ]
         if self.layer:
             write_lexer(listing, plan.grammar, code, self.top_down)
@@ -160,6 +165,19 @@ class Module:
         listing.section("On so many tokens or fewer, recursion that may be ambiguous is tabled")
         listing.add(Struct("max_ambiguous_tokens", MAX_AMBIGUOUS_TOKENS))
         return ["islands", "records", "search", "table", "endings", "cursor"]
+
+    def _write_loops(self) -> str:
+        """Return the file of runtime/ that starts a top-down parse."""
+        plan, top_down = self._plan, self.top_down
+        if top_down is None or not (plan.any_start and self._style.has_loops):
+            return "no_predictive"
+        wanted = [key for key in plan.grammar.rules_for if top_down.reaches_table(key)]
+        found = loop_rules(plan, wanted, is_block=type(self._code) is not Code)
+        if not found.starts:
+            return "no_predictive"
+        Predictive(found, self._code, top_down).write(self._listing)
+        self.loops = found.loops
+        return "predictive"
 
     def _has_clauses(self, key: Nonterminal) -> bool:
         """A nonterminal that is written as plain clauses may call any other."""

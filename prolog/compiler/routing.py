@@ -33,6 +33,8 @@ class Style(NamedTuple):
     clauses: Callable[[Plan, Code], _Clauses] | None
     # Whether what runs top-down is tabled where it needs to be.
     has_table: bool = True
+    # Whether a parse of a whole input first tries the rewritten rules.
+    has_loops: bool = False
 
     @property
     def is_packed(self) -> bool:
@@ -49,6 +51,7 @@ STYLES = {
     "prolog-tabled": Style("by SLG tabling, into a packed forest", ("forest", "positions", "tabled"), Tabled),
 }
 MEMO = Style("top-down, with a table for the nonterminals that need one", ("top_down",), None)
+LOOPS = MEMO._replace(description="top-down, with loops, and a table where they do not serve", has_loops=True)
 
 
 def style_for(plan: Plan, strategy: str, is_block: bool = False) -> Style | None:
@@ -59,7 +62,7 @@ def style_for(plan: Plan, strategy: str, is_block: bool = False) -> Style | None
     # and so is a block, whose callers expect the order of phrase/2.
     has_words = any(type(word) is str and len(word) > 1 for word in plan.grammar.terminals)
     is_code = is_block or plan.islands or plan.grammar.token_layer
-    return STYLES["prolog-bup-memo"] if has_words and not is_code else MEMO
+    return STYLES["prolog-bup-memo"] if has_words and not is_code else LOOPS
 
 
 def top_down_starts(plan: Plan, style: Style, starts: list[Nonterminal]) -> set[Nonterminal]:
@@ -72,11 +75,11 @@ def top_down_starts(plan: Plan, style: Style, starts: list[Nonterminal]) -> set[
     found = set(plan.islands)
     if found and plan.any_start and style.is_packed:
         recursive = on_cycles(plan.callees) - set(reachable(plan.islands, plan.callees.__getitem__))
-        found |= _callers_of(plan, plan.islands) - _callers_of(plan, recursive)
+        found |= callers_of(plan, plan.islands) - callers_of(plan, recursive)
     return found.intersection(starts)
 
 
-def _callers_of(plan: Plan, keys: Iterable[Nonterminal]) -> set[Nonterminal]:
+def callers_of(plan: Plan, keys: Iterable[Nonterminal]) -> set[Nonterminal]:
     callers: dict[Nonterminal, list[Nonterminal]] = {}
     for key, callees in plan.callees.items():
         for callee in callees:

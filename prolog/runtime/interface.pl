@@ -77,7 +77,7 @@ solution(Start, Words) :-
 
 solution(Start, Words, Rest) :-
     (   start_symbol(Start, top_down)
-    ->  search(plain(Start, Words, Rest), Start, Words)
+    ->  top_down_solution(Start, Words, Rest)
     ;   by_rules(Start, _, Words, Rest)
     ).
 

@@ -91,6 +91,36 @@ span_since(span(Start, End), Words, Span, Rest, Rest) :-
     span_between(Words, 0, Rest, span(First, Last)),
     ( Start < End -> Span = span(Start, Last) ; Span = span(First, Last) ).
 
+%!  with_offsets(+Words, -First, -Last) is det.
+%
+%   First is a chain of at(Word, Rest, From, Before), which ends in Last. The word begins at the offset From, and the one
+%   before it ends at Before. So the span between two links takes no search.
+
+with_offsets(Words, First, Last) :-
+    span_start(Words, 0, Start),
+    span_offsets(Start, Start, span(Before, _)),
+    b_getval(hornbeam_input, input(_, _, _, Offset, Bounds, _)),
+    (   Bounds = bounds(Starts, Ends)
+    ->  token_links(Words, Start, Before, Offset, Starts, Ends, First, Last)
+    ;   word_links(Words, Before, First, Last)
+    ).
+
+token_links([], _, Before, _, _, _, Last, Last) :-
+    Last = at(end_of_file, [], Before, Before).
+token_links([Word|Words], Read, Before, Offset, Starts, Ends, at(Word, Rest, From, Before), Last) :-
+    Index is Read + 1,
+    arg(Index, Starts, Start),
+    arg(Index, Ends, End),
+    From is Offset + Start,
+    To is Offset + End,
+    token_links(Words, Index, To, Offset, Starts, Ends, Rest, Last).
+
+word_links([], From, Last, Last) :-
+    Last = at(end_of_file, [], From, From).
+word_links([Word|Words], From, at(Word, Rest, From, From), Last) :-
+    To is From + 1,
+    word_links(Words, To, Rest, Last).
+
 %!  tokens_left(+Words, -Count) is det.
 %!  once_for_input(:Goal) is semidet.
 %
