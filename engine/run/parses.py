@@ -50,6 +50,14 @@ class Parses:
         """The instance of the start term for each tree that `trees(arguments)` gives."""
         return (instance for _, instance in self.instances())
 
+    def solutions(self) -> Iterator[Term]:
+        """The instance of the start term for each derivation."""
+        return (instance for _, instance in self.instances())
+
+    def first_as_text(self) -> bytes | None:
+        """The first answer in the form of canonical.h, if the machine holds it."""
+        return None
+
     def best_instances(self, k: int) -> Iterator[Term]:
         """The instance of the start term for each of the k best trees."""
         return heaviest_instances(self.forest(), k, self.timeout)

@@ -174,6 +174,22 @@ class Replays(Parses):
         for given, end in self._batches():
             yield from instances(self._grafted(given, end, with_arguments=True), self.timeout)
 
+    def solutions(self) -> Iterator[Term]:
+        if self._search.has_table:
+            yield from super().solutions()
+            return
+        for given, end in self._batches():
+            with self._search.repeated(self.timeout) as solver:
+                solver.run(self._search.query(), Collect.COPY_ALL, end)
+                found = [solver.term_of(kept) for kept in islice(solver.machine.take_copies(), given, None)]
+            yield from found
+
+    def first_as_text(self) -> bytes | None:
+        from hornbeam.engine.solver.machine.canonical import canonical
+
+        with self._first.solver.lock:
+            return canonical(self._first.kept)
+
     def best(self, k: int, arguments: bool) -> list[Tree]:
         forest = self._grafted(0, self._search.counts.solutions, True) if arguments else self.forest()
         return heaviest(forest, k, self.timeout, arguments)

@@ -10,6 +10,7 @@ from hornbeam.dsl.model.source import Source
 from hornbeam.dsl.model.spans import SPAN, SPAN_SINCE, has_spans
 from hornbeam.dsl.model.terms import (
     Nonterminal,
+    Predicate,
     String,
     Struct,
     Term,
@@ -26,13 +27,15 @@ from hornbeam.dsl.model.terms import (
     predicate_of,
     subterms,
 )
+from hornbeam.dsl.notations.libraries import AUTOLOADED
 from hornbeam.dsl.notations.loading import read_grammar
 from hornbeam.dsl.notations.omissions import SKIPPED_CLAUSE
 from hornbeam.dsl.notations.start import start_term
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.commits import map_leaves
+from hornbeam.prolog.compiler.explaining import Explainer
 from hornbeam.prolog.compiler.listing import Listing
-from hornbeam.prolog.compiler.module import Module
+from hornbeam.prolog.compiler.module import Module, runtime_text
 from hornbeam.prolog.compiler.routing import style_for
 
 # What pack/prolog/hornbeam/block.pl writes for Module:Term.
@@ -47,9 +50,11 @@ def block_text(
     for line, text in rules:
         lines += [""] * (line - len(lines))
         lines[-1] += text + " . "
+    placing = _placing(rules)
+    lines[0] = "".join(f":- dynamic({name}/{arity}). " for name, arity in sorted(placing)) + lines[0]
     read = read_grammar(Source("\n".join(lines), file), "dcg")
     # A nonterminal that the block does not define is a predicate of the program, which may match anything.
-    outside = set(map(predicate_of, read.report.undefined)) | (read.dynamic & {SPAN})
+    outside = set(map(predicate_of, read.report.undefined)) | (read.dynamic & {SPAN}) | placing
     grammar = replace(
         read,
         rules=[_restored(rule, read, name) for rule in read.rules],
@@ -64,7 +69,8 @@ def block_text(
     plan = Plan(grammar, start_term(grammar, None), any_start=True)
     style = style_for(plan, strategy, is_block=True)
     assert style is not None
-    module = Module(plan, style, _HostCode(grammar, host))
+    code = _HostCode(grammar, host)
+    module = Module(plan, style, code)
     text, listing = module.text(name, exports=()), Listing(STANDARD)
     listing.section("For the program", "Its clause for each nonterminal, and the messages, with their lines.")
     listing.verbatim(":- dynamic block_message/3.")
@@ -75,11 +81,25 @@ def block_text(
     for key, (first, *_) in grammar.rules_for.items():
         if not first.place.is_built_in:
             call, before, after = general(key), Var("S0"), Var("S")
-            body = Struct(":", name, _entry(module, call, before, after))
+            entry = _entry(module, call, before, after)
+            body = Struct(":", name, Struct("with_file_places", before, entry) if placing else entry)
             listing.add(
                 Struct("block_clause", first.place.line, Struct(":-", extended(call, before, after), body))
             )
+    Explainer(plan, code, name, host).write(listing)
+    if placing:
+        listing.verbatim(runtime_text("file_places"))
     return text + "\n" + listing.text()
+
+
+def _placing(rules: list[tuple[int, str]]) -> set[Predicate]:
+    """The nonterminals of library(pure_input) that the block calls. They are the program's, and not our library's."""
+    return {
+        key
+        for key in AUTOLOADED["pure_input.pl"]
+        if any(f"{key[0]}(" in text for _, text in rules)
+        and not any(text.startswith(f"-->({key[0]}(") for _, text in rules)
+    }
 
 
 def _entry(module: Module, call: Term, before: Term, after: Term) -> Term:

@@ -7,17 +7,20 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, count, islice
+from typing import Any
 
 import click
 
+from hornbeam.api.explanations import Explainer
 from hornbeam.api.grammars import environment
 from hornbeam.api.parser import Parser
 from hornbeam.cli.reports import SentenceReport
 from hornbeam.compare.comparison import Contest
 from hornbeam.compare.timing import finished
 from hornbeam.dsl.analysis.plan import Plan
+from hornbeam.dsl.analysis.token_kinds import CHARS, CODES
 from hornbeam.dsl.model.errors import GrammarError
 from hornbeam.dsl.model.grammar import Grammar, trusted
 from hornbeam.dsl.model.terms import (
@@ -35,9 +38,10 @@ from hornbeam.dsl.model.terms import (
 from hornbeam.dsl.model.writer import write
 from hornbeam.dsl.notations.loading import read_file
 from hornbeam.dsl.notations.start import start_term
-from hornbeam.engine.input.document import Lexeme
+from hornbeam.engine.assist.expectations import END
+from hornbeam.engine.input.document import Document, Lexeme
 from hornbeam.engine.input.sentence import Atom
-from hornbeam.engine.native.verdicts import NoVerdict
+from hornbeam.engine.native.verdicts import SYNTAX_ERROR, GoalThrew, NoVerdict
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.result import Result
 from hornbeam.prolog.compiler.block import block_text
@@ -55,7 +59,11 @@ def command() -> None:
     server, requests, replies = _Server(), wire.reader(sys.stdin.fileno()), sys.stdout.buffer
     with redirect_stdout(sys.stderr):
         while (request := wire.receive(requests)) is not None:
-            replies.write(wire.message(server.answer(request)))
+            reply = server.answer(request)
+            if isinstance(reply, bytes):
+                replies.writelines([wire.message("canonical"), reply, b". ;"])
+            else:
+                replies.write(wire.message(reply))
             replies.flush()
 
 
@@ -66,9 +74,9 @@ class _Server:
         self._cursors: dict[str, tuple[Iterator[Term], int]] = {}
         self._names = (f"{os.getpid()}-{number}" for number in count())
 
-    def answer(self, request: Term) -> Term:
+    def answer(self, request: Term) -> Term | bytes:
         try:
-            handler: Callable[..., Term] = getattr(self, key_of(request)[0])
+            handler: Callable[..., Term | bytes] = getattr(self, key_of(request)[0])
             return handler(*args_of(request))
         except GrammarError as error:
             return Struct("failure", "grammar", String(str(error)))
@@ -113,14 +121,32 @@ class _Server:
             report.finish()
         return Struct("text", String(table.getvalue()))
 
-    def parse(self, handle: Struct, strategy: str, wanted: str, start: Term, words: Term) -> Term:
+    def parse(self, handle: Struct, strategy: str, wanted: str, start: Term, words: Term) -> Term | bytes:
         grammar = _grammar(handle)
-        result = _parser(grammar, strategy, _text(start, grammar), handle.args[1] == "true").parse(
-            _sentence(words, grammar)
-        )
+        parser = partial(_parser, grammar, strategy, _text(start, grammar), handle.args[1] == "true")
+        kind = words.name if type(words) is Struct else ""
+        text = wire.as_text(args_of(words)[0]) if kind in (CODES, CHARS) else None
+        if text is None:
+            result = parser().parse(_sentence(words, grammar))
+        elif grammar.token_layer is not None:
+            result = parser().parse(text)
+        elif _reads_characters(grammar) and parser(kind).setup.chars:
+            result = parser(kind).parse(Document(text))
+        else:
+            result = parser().parse([*map(ord, text)] if kind == CODES else [*map(Atom, text)])
         if not finished(result):
             raise NoVerdict(f"{result.status}: {result.message}")
+        if wanted == "answers" and result and not result.is_count_deferred and result.count == 1:
+            return _first_answer(result, grammar, start)
         return self._batch(_results(wanted, result, grammar, start), 1)
+
+    def parse_file(self, handle: Struct, start: Term, path: str) -> Term | bytes:
+        grammar = _grammar(handle)
+        parser = _parser(
+            grammar, "auto", _text(start, grammar), handle.args[1] == "true", chars=_reads_characters(grammar)
+        )
+        result = parser.parse_file(path, first=True)
+        return _first_answer(result, grammar, start) if result else _rejection(parser, result)
 
     def more(self, cursor: str) -> Term:
         if cursor not in self._cursors:
@@ -155,8 +181,56 @@ def _read(
 
 
 @lru_cache(_MAX_PARSERS)
-def _parser(grammar: Grammar, strategy: str, start: str, trust: bool) -> Parser:
-    return Parser(grammar, strategy, start, trust=trust)
+def _parser(
+    grammar: Grammar, strategy: str, start: str, trust: bool, tokens: Any = None, chars: bool = False
+) -> Parser:
+    return Parser(grammar, strategy, start, chars, trust=trust, tokens=tokens)
+
+
+def _reads_characters(grammar: Grammar) -> bool:
+    """Whether a text is a row of characters to this grammar, as it is to phrase_from_file/2, and not of words."""
+    if grammar.notation != "dcg" or grammar.token_layer is not None:
+        return False
+    words = grammar.terminals
+    return any(type(word) is int for word in words) or all(
+        type(word) is str and len(word) == 1 for word in words
+    )
+
+
+def _first_answer(result: Result, grammar: Grammar, start: Term) -> Term | bytes:
+    assert result.parses is not None
+    answer = start
+    if grammar.notation == "dcg" and result.bracketed_start is None:
+        if text := result.parses.first_as_text():
+            return text
+        answer = next(result.answers()).term
+    return Struct("last", make_list([Struct("-", answer, NIL)]))
+
+
+def _rejection(parser: Parser, result: Result) -> Term:
+    """The parts of the error that phrase_or_error/2 throws, or of a syntax error that the grammar has thrown."""
+    input, stop = result.source, result.stop
+    ball = stop.ball if isinstance(stop, GoalThrew) and stop.kind == SYNTAX_ERROR else None
+    if input is None or not (finished(result) or ball):
+        raise NoVerdict(f"{result.status}: {result.message}")
+    rejection = Explainer(parser.runners, None, lambda: parser.assistant).rejection(input, result)
+    position = rejection.position or 0
+    if ball:
+        problem = args_of(args_of(ball)[0])[0]
+    else:
+        found = "end_of_input"
+        if position < len(input.tokens):
+            first, last = input.span(position, position + 1)
+            found = input.text[first:last]
+        items = {(not each.is_literal and each.text != END, each.text) for each in rejection.expected}
+        # In Prolog's standard order, strings come after atoms.
+        named = sorted(
+            (is_description, "end_of_input" if text == END else text) for is_description, text in items
+        )
+        expected = (String(text) if is_description else text for is_description, text in named)
+        problem = Struct("unexpected", found, make_list(item for item in expected if item != found))
+    place = input.place(position)
+    return Struct("rejected", problem, place.line, place.column - 1, input.offset(position))
 
 
 def _text(start: Term, grammar: Grammar) -> str:
@@ -185,12 +259,15 @@ def _results(wanted: str, result: Result, grammar: Grammar, start: Term) -> Iter
     if wanted == "count":
         assert result.count is not None
         yield "infinite" if result.count == math.inf else result.count
+    elif result.parses is not None and wanted == "answers":
+        for answer in result.parses.solutions():
+            yield Struct("-", answer if grammar.notation == "dcg" else start, NIL)
     elif result.parses is not None:
         tokens = (word.token if isinstance(word, Lexeme) else word for word in result.tokens)
         leaves = {str(token) if isinstance(token, str) else write(token): token for token in tokens}
         for tree, answer in result.parses.instances():
             answer = answer if grammar.notation == "dcg" else start
-            yield Struct("-", answer, _tree_term(tree, leaves) if wanted == "trees" else NIL)
+            yield Struct("-", answer, _tree_term(tree, leaves))
 
 
 def _tree_term(tree: Tree, leaves: dict[str, Term]) -> Term:

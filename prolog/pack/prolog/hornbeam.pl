@@ -5,6 +5,8 @@
             load_grammar/2,             % +File, -Grammar
             load_grammar/3,             % +File, -Grammar, +Options
             parse/4,                    % +Grammar, +Strategy, ?Start, +Words
+            parse_file/3,               % +Grammar, ?Start, +File
+            phrase_or_error/2,          % :Body, +Input
             parse_tree/5,               % +Grammar, +Strategy, ?Start, +Words, -Tree
             parse_count/5,              % +Grammar, +Strategy, +Start, +Words, -Count
             compare_strategies/3,       % +Grammar, +Start, +Words
@@ -28,6 +30,7 @@ Prolog. The others, such as `earley`, `glr` and `auto`, run in one Python proces
 */
 
 :- use_module(hornbeam/block).
+:- use_module(hornbeam/errors).
 :- use_module(hornbeam/helper).
 :- autoload(library(apply), [maplist/2, maplist/3]).
 :- autoload(library(error), [must_be/2, type_error/2]).
@@ -74,6 +77,21 @@ rule_names(Name, Options, Names) :-
 parse(Grammar, Strategy, Start, Words) :-
     ask(Grammar, Strategy, parse(Start, Words), answers, Start-_).
 
+%!  parse_file(+Grammar, ?Start, +File) is det.
+%
+%   Start is the first answer for the whole of File, which Hornbeam's machine reads.
+%
+%   @error syntax_error(unexpected(Found, Expected)), with the context file(File, Line, LinePos, N).
+
+parse_file(Grammar, Start, File) :-
+    must_be_query(Grammar, Start, []),
+    absolute_file_name(File, Path, [access(read)]),
+    checked_request(parse_file(Grammar, Start, Path), Reply),
+    (   Reply = rejected(Problem, Line, LinePos, Offset)
+    ->  throw(error(syntax_error(Problem), file(File, Line, LinePos, Offset)))
+    ;   Reply = last([Start-_])
+    ).
+
 %!  parse_tree(+Grammar, +Strategy, ?Start, +Words, -Tree) is nondet.
 
 parse_tree(Grammar, Strategy, Start, Words, Tree) :-
@@ -103,8 +121,22 @@ ask(Grammar, Strategy, Goal, Wanted, Reply) :-
     (   sub_atom(Name, 0, _, _, 'prolog-')
     ->  with_mutex(hornbeam, module_for(Grammar, Name, Module)),
         call(Module:Goal)
-    ;   checked_request(parse(Grammar, Name, Wanted, Start, Words), Batch),
+    ;   packed(Words, Packed),
+        checked_request(parse(Grammar, Name, Wanted, Start, Packed), Batch),
         batch_member(Batch, Reply)
+    ).
+
+% A long text crosses as one string, so that neither side has to visit its characters.
+packed(Words, Packed) :-
+    (   length(Words, Length),
+        Length >= 1000,
+        catch(text_to_string(Words, Text), error(_, _), fail),
+        (   Words = [First|_], integer(First)
+        ->  string_codes(Text, Words), Packed = codes(Text)
+        ;   string_chars(Text, Words), Packed = chars(Text)
+        )
+    ->  true
+    ;   Packed = Words
     ).
 
 % Python keeps the results that it has not sent yet, until they are asked for or dropped.
@@ -127,7 +159,8 @@ must_be_query(Grammar, Start, Words) :-
     ;   type_error(grammar, Grammar)
     ),
     must_be(callable, Start),
-    must_be(list(ground), Words).
+    must_be(list, Words),
+    must_be(ground, Words).
 
 % bup_memo, bup-memo and 'prolog-bup-memo' are all one strategy.
 strategy(Strategy, Name) :-

@@ -212,17 +212,27 @@ rejection_explore(Block, Call, Index, Plain, Rest) :-
     fail.
 
 %!  rejection_expect(+Item, +List) is det.
+%!  rejection_unheard(+Goal) is nondet.
 %!  rejection_tabled(+Block, +Call, +List, -Rest) is nondet.
 %
-%   The rules of a block call these: before each terminal, and for a nonterminal that needs a table.
+%   The rules of a block call these: before each terminal, within a negation, and for a nonterminal that needs a table.
 
-rejection_expect(Item, List) :-
+rejection_expect(Terminal, List) :-
     rejection_index(List, Index),
+    (   Terminal = '$either'(Word, Description)
+    ->  ( ground(Word) -> Item = Word ; Item = Description )
+    ;   Item = Terminal
+    ),
     (   rejection_reach(Index),
+        \+ nb_current(phrase_or_error_negated, true),
         \+ rejection_expects(Item)
     ->  assertz(rejection_expects(Item))
     ;   true
     ).
+
+rejection_unheard(Goal) :-
+    b_setval(phrase_or_error_negated, true),
+    call(Goal).
 
 rejection_tabled(Block, Call, List, Rest) :-
     rejection_index(List, From),
@@ -303,9 +313,12 @@ rejection_excerpt(Name, Text, Line, LinePos, Problem) -->
           sub_string(Whole, Hidden, Shown, _, Part),
           split_string(Part, "\t", "", Pieces),
           atomic_list_concat(Pieces, ' ', Excerpt),
-          Indent is LinePos - Hidden
+          Indent is LinePos - Hidden,
+          atom_length(Line, Digits),
+          Width is max(4, Digits),
+          Margin is Width - Digits
         }
-    ->  [ nl, '~t~d~4| | ~w'-[Line, Excerpt], nl, '     | ~*c^'-[Indent, 0' ] ]
+    ->  [ nl, '~*c~d | ~w'-[Margin, 32, Line, Excerpt], nl, '~*c | ~*c^'-[Width, 32, Indent, 32] ]
     ;   []
     ).
 

@@ -28,10 +28,15 @@ request(Request, Reply) :-
 exchange(Request, Answer) :-
     ( running(_, Requests, Replies) -> true ; start(Requests, Replies) ),
     write_flat(Requests, Request),
-    (   read_flat(Replies, Answer)
-    ->  true
+    (   read_flat(Replies, Reply)
+    ->  ( Reply == canonical -> read_canonical(Replies, Only), Answer = last([Only-[]]) ; Answer = Reply )
     ;   throw(error(evaluation_error(no_verdict), context(_, 'the Python process of Hornbeam has stopped')))
     ).
+
+% A large answer comes straight from the machine, in the form of engine/solver/machine/canonical.h.
+read_canonical(In, Term) :-
+    read_term(In, t(Term, Parts, Parts), [module(system), double_quotes(string), var_prefix(false)]),
+    skip(In, 0';).
 
 % A session of its own keeps the terminal's Ctrl-C from it.
 start(Requests, Replies) :-
