@@ -5,14 +5,14 @@ An offset is a position among the tokens of the faulty input. In a grammar of ch
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from difflib import SequenceMatcher
-from itertools import chain
 from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.skipping import FILLER
 from hornbeam.engine.input.document import Document, Input
+from hornbeam.engine.solver.machine.lexed import LexedTokens
 
 # A grammar of characters does not say what its words are.
 _LEXEME = re.compile(r"\w+|[ \t]+|\r\n|.", re.DOTALL)
@@ -42,6 +42,10 @@ def mask(start: int, end: int, mark: str) -> Edit:
     return Edit(start, end, mark + FILLER * (end - start - 1))
 
 
+class Terms(list[Any]):
+    """Tokens that the machine takes as they are."""
+
+
 class Source:
     """The faulty input. Edits begin and end at its lexemes: its tokens, or else its words and other characters."""
 
@@ -49,6 +53,7 @@ class Source:
         self.input, self._kind, self.length = input, kind, len(input.tokens)
         self.is_text = isinstance(input.tokens, str)
         self.tokens: Any = input.tokens if self.is_text else list(input.tokens)
+        self.has_terms = type(input.tokens) is LexedTokens
         self.starts: Sequence[int] = range(self.length)
         self.ends: Sequence[int] = range(1, self.length + 1)
         if self.is_text:
@@ -57,9 +62,12 @@ class Source:
         self.count = len(self.starts)
 
     def input_for(self, pieces: Iterable[Any]) -> Input:
-        tokens = (
-            Document("".join(pieces), self.input.file) if self.is_text else [*chain.from_iterable(pieces)]
-        )
+        tokens: Any = Terms() if self.has_terms else []
+        if self.is_text:
+            tokens = Document("".join(pieces), self.input.file)
+        else:
+            for piece in pieces:
+                tokens += piece
         input = Input(tokens, self._kind, None, self.input.origin)
         input.journal = self.input.journal
         return input
@@ -79,13 +87,22 @@ class Source:
     def start_of(self, lexeme: int) -> int:
         return self.starts[lexeme] if lexeme < self.count else self.length
 
-    def resembles(self, lexeme: int, tokens: Sequence[Any]) -> bool:
-        """Say whether a lexeme may be a misspelling of a keyword."""
-        if not all(isinstance(token, str) for token in tokens):
-            return False
+    def resembled(self, lexeme: int, words: list[Sequence[Any]]) -> Iterator[Sequence[Any]]:
+        """Yield the keywords of which a lexeme may be a misspelling."""
         start, end = self.input.extent(*self.input.span(self.starts[lexeme], self.ends[lexeme]))
-        written, word = self.input.text[start:end].lower(), "".join(tokens).lower()
-        return word.isalpha() and SequenceMatcher(None, written, word).ratio() >= _MIN_LIKENESS
+        written = self.input.text[start:end].lower()
+        for tokens in words if any(map(str.isalpha, written)) else ():
+            if isinstance(tokens[0], str) and (word := "".join(tokens).lower()).isalpha():
+                # The letters in common are a bound that is quick to count.
+                shared = sum(map(written.__contains__, word))
+                if 2 * shared >= _MIN_LIKENESS * (len(word) + len(written)) and (
+                    SequenceMatcher(None, written, word).ratio() >= _MIN_LIKENESS
+                ):
+                    yield tokens
+
+    def is_keyword(self, lexeme: int) -> bool:
+        token = self.tokens[lexeme] if self.has_terms and lexeme < self.count else None
+        return type(token) is str and token.isalpha()
 
     def begins_line(self, lexeme: int) -> bool:
         """Say whether a line ends between the start of the lexeme before and that of this one."""
@@ -134,7 +151,7 @@ class Draft:
         offsets = [min(self.offset(at), self.source.length - 1) for at in range(len(self.input.tokens))]
         starts, ends = ([bounds[offset] for offset in offsets] for bounds in whole.bounds)
         input = copy(whole)
-        input.tokens, input.bounds, input.is_open = self.input.tokens, (starts, ends), False
+        input.tokens, input.bounds, input.is_open = list(self.input.tokens), (starts, ends), False
         return input
 
     def stretch_of(self, edit: Edit) -> tuple[int, int] | None:

@@ -1,5 +1,6 @@
 """Which phrase each fault costs: the innermost recovering one around its edit, in the tree of the mended input."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -55,10 +56,12 @@ def _around(
 def _nodes_near(tree: Tree, stretches: list[tuple[int, int]], grammar: Grammar) -> Iterator[_Node]:
     """Yield the recovering phrases that touch any of some stretches. A phrase comes before those within it."""
     marks = {grammar.labels.get(key, key[0]): mark(grammar, key) for key in reversed(grammar.recovering)}
-    todo = [tree]
+    todo, stretches = [tree], sorted(stretches)
+    lasts = [last for _, last in stretches]
     while todo:
         start, end = (tree := todo.pop()).span or (0, 0)
-        if any(start <= last and first <= end for first, last in stretches):
+        # The stretches do not overlap, so only the first that ends at or after the start need be looked at.
+        if (at := bisect_left(lasts, start)) < len(lasts) and stretches[at][0] <= end:
             if tree.label in marks:
                 yield _Node(start, end, marks[tree.label])
             todo += (child for child in tree.children if isinstance(child, Tree))

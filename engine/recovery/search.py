@@ -5,6 +5,7 @@ before, and the edit after which the parse gets furthest wins. So an `if` with a
 the faults in its body are found. If no such edit helps, an open phrase is masked up to where the parse can resume.
 
 A trial parses only a short way past the fault. It also leaves out the whole phrases that come before each open one.
+An edit gets no trial if the rules never put its tokens side by side, or if another of its kind has had one.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -14,12 +15,15 @@ from typing import Any, NamedTuple
 
 from hornbeam.dsl.analysis.skipping import FILLER, mark
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.terms import Nonterminal, Term
+from hornbeam.dsl.model.terms import Nonterminal
 from hornbeam.engine.recovery.drafts import Draft, Edit, Edits, Source, with_edits
+from hornbeam.engine.recovery.spellings import Spellings
 from hornbeam.engine.recovery.trials import Stop, Trials
 
 # All these count lexemes. Edits that parse a whole window are tried on one that is so many times as long.
 _WINDOW, _GROWTH = 24, 8
+# The search for the next fault begins with so many.
+_FIRST_STRETCH = 512
 # An edit has helped if the parse goes on so far after it.
 _MIN_RUN = 3
 # An edit may lie so far before its fault.
@@ -54,6 +58,10 @@ class Fault:
     edit: Edit = field(init=False)
     # Other edits after which the parse gets just as far.
     rivals: list[Edit] = field(default_factory=list)
+    # By the identity of an edit, which is kept for that: the longest window that it has had, and how far it has got.
+    tried: dict[int, tuple[Edit, int, int]] = field(default_factory=dict)
+    # By such an identity and a lexeme, the phrases that are open there.
+    left_open: dict[tuple[int, int], Any] = field(default_factory=dict)
 
 
 class Outside(Exception):
@@ -70,7 +78,7 @@ class FaultSearch:
         self,
         source: Source,
         trials: Trials,
-        spellings: Callable[[list[Term]], list[Any]],
+        spellings: Spellings,
         seconds: Callable[[], float | None],
         may_shorten: bool,
     ) -> None:
@@ -132,8 +140,19 @@ class FaultSearch:
         reached = source.lexeme_at(draft.offset(stop.position))
         return min(reached, last)
 
+    def _reach_of(self, fault: Fault, edit: Edit, last: int) -> int:
+        """As `_reach`, for one edit at a fault. A parse that has stopped well within its window is not run again."""
+        _, window, reach = fault.tried.get(id(edit), (edit, -1, 0))
+        if window == last or reach < min(window, last) - _MARGIN:
+            return reach
+        if last < min(window, reach):
+            return last
+        reach = self._reach(with_edits(fault.shortened, edit), last)
+        fault.tried[id(edit)] = edit, last, reach
+        return reach
+
     def _next_stop(self, edits: Edits, lexeme: int) -> tuple[Draft, Stop] | None:
-        source, size = self._source, _WINDOW * _GROWTH**2
+        source, size = self._source, _FIRST_STRETCH
         while True:
             last = lexeme + size
             draft = Draft(source, edits, source.start_of(last))
@@ -142,7 +161,7 @@ class FaultSearch:
                 stop and draft.offset(stop.position) < source.start_of(last - _MARGIN)
             ):
                 return stop and (draft, stop)
-            size *= _GROWTH
+            size *= 4
 
     def _fault(self, draft: Draft, stop: Stop, edits: Edits) -> Fault:
         open_ones = {each for path in stop.paths for each in path if each[0] in self._grammar.recovering}
@@ -187,7 +206,7 @@ class FaultSearch:
                     return [closing]
             for end in self._ends(lexeme):
                 reach, best = self._race(fault, self._masks(fault, fault.phrases[:_MAX_OPEN_PHRASES], end))
-                if self._has_helped(end, reach):
+                if self._has_helped(end, reach) or (reach > end + 1 and source.is_keyword(end)):
                     return best
         # The input may have to end in a certain way, as with a bracket.
         for end in range(source.count, max(source.count - _MARGIN, lexeme - 1), -1):
@@ -207,14 +226,17 @@ class FaultSearch:
         source, lexeme = self._source, self._source.lexeme_at(fault.offset)
         reach, best = -1, list[Edit]()
         for at in self._places(fault):
-            reach, leading = self._race(fault, [*best, *self._small_edits(fault, at)])
+            if not (edits := list(self._small_edits(fault, at))):
+                continue
+            reach, leading = self._race(fault, [*best, *edits])
             is_new, best = leading[:1] != best[:1], leading
             if is_new and reach >= min(lexeme + _WINDOW, source.count + 1) and self._is_sure(fault, best[0]):
                 return reach, best
         # Any replacement would also mend some other fault far away, such as a missing `end`, and so hide that.
         if reach < lexeme + _WINDOW and lexeme < source.count:
             start, end = source.starts[lexeme], source.ends[lexeme]
-            replacements = [Edit(start, end, word) for word in self._insertable(fault, start)]
+            words = self._spellings.worth_trying(self._insertable(fault, start), end)
+            replacements = [Edit(start, end, word) for word in words]
             reach, best = self._race(fault, [*best, *replacements])
         return reach, best
 
@@ -236,7 +258,7 @@ class FaultSearch:
         size = _WINDOW
         while rivals:
             last = min(lexeme + size, source.count)
-            reaches = [self._reach(with_edits(fault.shortened, edit), last) for edit in rivals]
+            reaches = [self._reach_of(fault, edit, last) for edit in rivals]
             reach = max(reaches)
             rivals = [edit for edit, own in zip(rivals, reaches, strict=True) if own == reach]
             if size == _WINDOW and reach > source.lexeme_at(fault.offset):
@@ -252,9 +274,11 @@ class FaultSearch:
         for edit in edits:
             if len(edits) == 1 or len(kept) == _MAX_RIVALS:
                 return list(kept.values()) or edits
-            draft, stop = self._stop(with_edits(fault.shortened, edit), self._source.start_of(last), True)
-            path = max(stop.paths, key=len, default=[]) if stop else []
-            kept.setdefault(tuple((key, draft.offset(position)) for key, position in path), edit)
+            if (id(edit), last) not in fault.left_open:
+                draft, stop = self._stop(with_edits(fault.shortened, edit), self._source.start_of(last), True)
+                path = max(stop.paths, key=len, default=[]) if stop else []
+                fault.left_open[id(edit), last] = tuple((key, draft.offset(at)) for key, at in path)
+            kept.setdefault(fault.left_open[id(edit), last], edit)
         return list(kept.values())
 
     def _places(self, fault: Fault) -> Iterator[int]:
@@ -266,7 +290,9 @@ class FaultSearch:
             at for at in range(lexeme, max(lexeme - _LOOK_BACK, 0) - 1, -1) if source.start_of(at) >= floor
         ]
         beginnings = [source.lexeme_at(phrase.start) for phrase in fault.phrases[:_MAX_OPEN_PHRASES]]
-        for at in dict.fromkeys(near + beginnings):
+        # If no sentence has the refused token after the one before it, an edit must touch one of the two.
+        is_local = fault.offset > floor and not self._spellings.may_meet(fault.offset - 1, fault.offset)
+        for at in near[:2] if is_local else dict.fromkeys(near + beginnings):
             if not any(edit.start <= source.start_of(at) < edit.end for edit in earlier):
                 yield at
 
@@ -276,8 +302,9 @@ class FaultSearch:
         words = self._insertable(fault, start := source.start_of(lexeme))
         if lexeme < source.count:
             end = source.ends[lexeme]
-            yield from (Edit(start, end, word) for word in words if source.resembles(lexeme, word))
-        yield from (Edit(start, start, word) for word in words)
+            yield from (Edit(start, end, word) for word in source.resembled(lexeme, words))
+        if start >= fault.offset or self._spellings.may_meet(fault.offset - 1, fault.offset):
+            yield from (Edit(start, start, word) for word in self._spellings.worth_trying(words, start))
         if lexeme < source.count:
             # A stray lexeme between two phrases costs neither.
             yield from self._masks(fault, [each for each in fault.phrases if each.start == start], lexeme + 1)
@@ -290,7 +317,7 @@ class FaultSearch:
             # The draft could be a sentence without this token, which no rule expects.
             _, found = self._stop(with_edits(fault.shortened, Edit(offset, offset, FILLER)), offset, True)
             stop = found or stop
-        words = self._spellings(stop.expected)
+        words = self._spellings(stop.expected())
         if not source.is_text:
             return words
         # After the opening of a comment or a string, anything would parse.

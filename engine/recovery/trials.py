@@ -1,13 +1,23 @@
 """Parses drafts on the machine, quietly, and says how far each has come."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from hornbeam.dsl.model.records import replace
 from hornbeam.dsl.model.terms import Nonterminal, Struct, Term, Var
 from hornbeam.engine.encoding.options import Setup
 from hornbeam.engine.input.document import Input
-from hornbeam.engine.native.verdicts import SYNTAX_ERROR, GoalThrew, LimitReached, OverBudget, Unsupported
+from hornbeam.engine.native.verdicts import (
+    SYNTAX_ERROR,
+    GoalThrew,
+    LimitReached,
+    NoVerdict,
+    OverBudget,
+    Unsupported,
+)
+from hornbeam.engine.recovery.drafts import Terms
 from hornbeam.engine.run import routing
 from hornbeam.engine.run.replays import Search
 from hornbeam.engine.run.result import Result
@@ -17,10 +27,10 @@ from hornbeam.engine.run.runners import Runners
 from hornbeam.engine.run.top_down import TopDownRunner
 from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.settings import Settings
-from hornbeam.engine.solver.search.inputs import TokenList
+from hornbeam.engine.solver.search.inputs import NO_INPUT, TokenList
 from hornbeam.engine.solver.search.journal import Journal
 from hornbeam.engine.solver.search.probes import Probes
-from hornbeam.engine.solver.search.solver import Budget, Solver
+from hornbeam.engine.solver.search.solver import Budget, Query, Solver
 
 # The nonterminals that were being read, each with the position at which it began. The innermost comes first.
 Path = list[tuple[Nonterminal, int]]
@@ -30,8 +40,8 @@ class Stop(NamedTuple):
     """The furthest token that a parse has refused. `paths` has a path for each rule that has looked at it."""
 
     position: int
-    # The terminals that were looked for.
-    expected: list[Term]
+    # This gives the terminals that were looked for.
+    expected: Callable[[], list[Term]]
     paths: list[Path]
     # What a goal has thrown, unless that is a syntax error.
     thrown: GoalThrew | None
@@ -60,6 +70,14 @@ class _Keeping:
     effects: Effects | None = None
 
 
+class _Routine(NamedTuple):
+    """How the last trial has come to a verdict."""
+
+    solver: Solver
+    query: Query
+    budget: Budget
+
+
 class _TrialRunner(TopDownRunner):
     """Each run is undone. All runs share the input's journal, so none repeats a call of a Python predicate."""
 
@@ -68,6 +86,34 @@ class _TrialRunner(TopDownRunner):
         character = None if not setup.chars else int if setup.reads_codes else str
         self._probes = Probes(self.plan.grammar, character)
         self.task: _Probing | _Keeping | None = None
+        self._routine: _Routine | None = None
+
+    @cached_property
+    def _keys(self) -> list[Nonterminal]:
+        return [rule.key for rule in self.plan.grammar.rules]
+
+    def token_list(self, input: Input) -> TokenList | None:
+        if type(input.tokens) is Terms:
+            return TokenList(input.tokens, source=input)
+        return super().token_list(input)
+
+    def repeat(self, input: Input, task: _Probing, timeout: float | None) -> bool:
+        """Run a trial as the last one ran, since routing takes longer than a short parse. Say if that has worked."""
+        if (routine := self._routine) is None or routine.solver is not self.solver or self.solver.is_damaged:
+            return False
+        # A run that is cut off leaves no routine.
+        self._routine, (solver, query, budget) = None, routine
+        try:
+            words = self.token_list(input)
+            assert words is not None
+            solver.clock.restart(timeout)
+            task.found = self._probe(
+                solver, query._replace(input=words, frontier=task.frontier), task, budget
+            )
+        except (NoVerdict, OverBudget, NeedsProlog, MemoryError):
+            return False
+        self._routine = routine
+        return True
 
     def search(self, request: Request, attempt: Attempt) -> Found:
         if request.shared is None:
@@ -83,45 +129,51 @@ class _TrialRunner(TopDownRunner):
         search = Search(self.solver, replace(self.settings, tabled=known.tabled, rewrites=True), True, words)
         growth = routing.BUDGETS.growth
         try:
-            self.task.found = self._probe(
-                search, self.task, Budget(attempt.steps * growth, attempt.steps_per_token * growth)
-            )
+            self._try(search, self.task, Budget(attempt.steps * growth, attempt.steps_per_token * growth))
         except (OverBudget, LimitReached, Unsupported):
             return None
         return 0, None
 
     def search_words(self, search: Search, request: Request, attempt: Attempt) -> Found:
         if isinstance(self.task, _Probing):
-            self.task.found = self._probe(search, self.task, Budget(attempt.steps, attempt.steps_per_token))
+            self._try(search, self.task, Budget(attempt.steps, attempt.steps_per_token))
             return 0, None
         found = super().search_words(search, request, attempt)
         if isinstance(self.task, _Keeping):
             self.task.effects = Effects(search.solver.foreign.printed(), search.solver.state_as_goal())
         return found
 
-    def _probe(self, search: Search, task: _Probing, budget: Budget) -> Stop | None:
-        solver, thrown = search.solver, None
+    def _try(self, search: Search, task: _Probing, budget: Budget) -> None:
         query = search.query(self._probes)._replace(frontier=task.frontier)
+        task.found = self._probe(search.solver, query, task, budget)
+        self._routine = _Routine(search.solver, query._replace(input=NO_INPUT), budget)
+
+    def _probe(self, solver: Solver, query: Query, task: _Probing, budget: Budget) -> Stop | None:
+        thrown = None
         try:
             if solver.run(query, max_solutions=1, budget=budget):
                 return None
         except GoalThrew as stop:
             thrown = stop
-        machine, rules = solver.machine, self.plan.grammar.rules
+        machine, keys = solver.machine, self._keys
         latest, activation = machine.latest_probe
         position = latest if thrown else machine.frontier
         thrown = None if thrown is None or thrown.kind == SYNTAX_ERROR else thrown
         if not task.is_detailed:
-            return Stop(position, [], [], thrown)
+            return Stop(position, list, [], thrown)
         with solver.guarded():
-            noted = [(kept.term(lambda _: Var()), by) for kept, by in machine.take_expectations()]
-        noted = noted if position == machine.frontier else []
-        expected = [term.args[0] for term, _ in noted if type(term) is Struct and term.name == "token"]
+            noted = machine.take_expectations() if position == machine.frontier else []
+
+        def expected() -> list[Term]:
+            with solver.guarded():
+                terms = [kept.term(lambda _: Var()) for kept, _ in noted]
+            return [term.args[0] for term in terms if type(term) is Struct and term.name == "token"]
+
         activations = {by for _, by in noted}
         activations |= {activation} if position == latest else set()
         paths = [
             [
-                (rules[number].key, start)
+                (keys[number], start)
                 for number, start, is_second in machine.activations_from(each)
                 if start >= 0 and not is_second
             ]
@@ -138,11 +190,12 @@ class Trials(Runners):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup, is_quiet=True)
+        self._is_pure = not (self.facts.has_effects or setup.grammar.functions)
 
     def _make(self, engine: Engine) -> Runner:
         return _TrialRunner(self.setup) if engine is Engine.MACHINE else super()._make(engine)
 
-    @property
+    @cached_property
     def _runner(self) -> _TrialRunner:
         runner = self[Engine.MACHINE]
         assert isinstance(runner, _TrialRunner)
@@ -154,7 +207,10 @@ class Trials(Runners):
 
     def stop(self, input: Input, frontier: int, is_detailed: bool, timeout: float | None) -> Stop | None:
         """Return None if the input parses. No stop is placed before the `frontier`. Raises NoVerdict."""
-        if (stop := self._run(input, timeout, task := _Probing(frontier, is_detailed)).stop) is not None:
+        task = _Probing(frontier, is_detailed)
+        if self._is_pure and self._runner.repeat(input, task, timeout):
+            return task.found
+        if (stop := self._run(input, timeout, task).stop) is not None:
             raise stop
         return task.found
 

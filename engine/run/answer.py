@@ -2,7 +2,7 @@
 
 import warnings
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 from hornbeam.dsl.analysis.token_kinds import TERMS
@@ -32,6 +32,7 @@ class Answer:
     """An instance of the start term. `str` gives it as Prolog prints it, and `end` is how many tokens it covers."""
 
     __slots__ = (
+        "_errors",
         "_grammar",
         "_start",
         "_term",
@@ -39,7 +40,6 @@ class Answer:
         "_value",
         "derivation",
         "end",
-        "errors",
         "find_tree",
         "source",
     )
@@ -51,13 +51,23 @@ class Answer:
         self._term, self._unread, self._grammar, self._start = term, unread, grammar, start
         self._value = _NOT_BUILT
         self.end = end
-        # The ParseError of each fault that recovery has skipped, in order.
-        self.errors: list[Any] = []
+        self._errors: Sequence[Any] = ()
         # The input that it was read from. The Result sets it.
         self.source: Input | None = None
         # The Result sets `find_tree`. A search that knows which derivation gave the answer sets `derivation`.
         self.find_tree: Callable[[Answer], Tree] | None = None
         self.derivation: Callable[[], Tree] | None = None
+
+    @property
+    def errors(self) -> list[Any]:
+        """The ParseError of each fault that recovery has skipped, in order. They are worded only now."""
+        if type(self._errors) is not list:
+            self._errors = list(self._errors)
+        return self._errors
+
+    @errors.setter
+    def errors(self, errors: Sequence[Any]) -> None:
+        self._errors = errors
 
     @property
     def term(self) -> Term:

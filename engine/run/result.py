@@ -294,7 +294,7 @@ class Result:
     def _completed(self, answer: Answer) -> Answer:
         answer = answer if self.bracketed_start is None else answer.with_term(self.bracketed_start)
         answer.source, answer.find_tree = self.source, partial(tree_of, self)
-        answer.errors += self.errors
+        answer.errors = self.errors
         return answer
 
     def _max_parses(self) -> int | None:

@@ -49,10 +49,16 @@ _ASKING_FOR_PLACE = ("lazy_list_location", "lazy_list_character_count")
 class Explainer:
     """Explains the results of one parser. An explanation has what the parse has left of the time limit."""
 
-    def __init__(self, runners: Runners, timeout: float | None, assistant: Callable[[], Assistant]) -> None:
+    def __init__(
+        self,
+        runners: Runners,
+        timeout: float | None,
+        assistant: Callable[[], Assistant],
+        declarations: Declarations | None = None,
+    ) -> None:
         self._runners, self._setup = runners, runners.setup
         self._timeout, self._assistant = timeout, assistant
-        self._declarations = Declarations(self._setup)
+        self._declarations = declarations or Declarations(self._setup)
 
     def __call__(self, input: Input, result: Result) -> Explanation:
         rejection = self.rejection(input, result)

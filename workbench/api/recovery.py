@@ -1,13 +1,15 @@
 """`recover=True`: the errors of a rejected input, and an answer for the rest of it."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import takewhile
-from typing import NoReturn
+from typing import Any, NoReturn
 
+from hornbeam.api.declarations import Declarations
 from hornbeam.api.errors import error_for, is_fault
 from hornbeam.api.explanations import Explainer
+from hornbeam.dsl.analysis.neighbours import Neighbours
 from hornbeam.dsl.analysis.prefixes import for_records
 from hornbeam.dsl.analysis.skipping import for_all_records, has_independent_phrases, mark, with_skipping
 from hornbeam.dsl.model import limits
@@ -32,6 +34,8 @@ from hornbeam.engine.run.runners import Runners
 
 # The draft for a message goes on for so many characters after its fault. A draft of tokens has only the next.
 _CHARACTERS_AFTER_FAULT = 200
+
+_OUTSIDE = "no phrase that recover/1 names can take this fault, so there is no answer"
 
 
 class Recoverer:
@@ -64,6 +68,15 @@ class Recoverer:
             else self._trials
         )
 
+    @cached_property
+    def _neighbours(self) -> Neighbours:
+        return Neighbours(self._trials.setup.plan)
+
+    @cached_property
+    def _declarations(self) -> Declarations:
+        """All errors share this, as it compiles grammars of its own."""
+        return Declarations(self._trials.setup)
+
     def _trials_of(self, grammar: Grammar, start: Term) -> Trials:
         digest = self._setup.grammar.digest
         grammar.digest = digest and f"{digest} skipping {self._setup.tokens.kind} {len(grammar.rules)}"
@@ -87,16 +100,20 @@ class Recoverer:
         if input.bounds is not None and len(input.tokens) and is_stray(input.tokens[-1]):
             input = self._past_strays(input, clock)
         source = Source(input, self._setup.tokens.kind)
-        spellings = Spellings(self._setup.grammar, self._trials.vocabulary, source)
+        spellings = Spellings(self._setup.grammar, self._trials.vocabulary, source, self._neighbours)
         search = FaultSearch(source, self._trials, spellings, lambda: _left(clock), self._may_shorten)
         try:
             faults, masks = self._search(source, search, clock)
         except Outside as outside:
+            last = outside.fault
             if input.is_open and outside.fault.offset == source.length:
                 raise WantsInput from None
             if not search.faults or outside.fault is search.faults[0]:
                 raise _Stands from None
-            return self._rejection(source, outside.fault, clock)
+            earlier = takewhile(lambda fault: fault.offset < last.offset, search.faults)
+            messages = (self._rejection(source, fault, clock).message or "" for fault in earlier)
+            hints = ["an earlier error is " + message.partition("\n")[0] for message in messages]
+            return self._rejection(source, last, clock, _OUTSIDE, *hints)
         if input.is_open and masks[-1].end == source.length:
             raise WantsInput
         masked = source.masked(masks)
@@ -115,10 +132,20 @@ class Recoverer:
             if search.has_given_up
             else ""
         )
-        result.errors = [
-            error_for(self._rejection(source, fault, clock, hint if fault is faults[-1] else ""))
-            for fault in faults
-        ]
+
+        def errors(clock: Clock) -> list[Exception]:
+            return [
+                error_for(self._rejection(source, fault, clock, hint if fault is faults[-1] else ""))
+                for fault in faults
+            ]
+
+        def later() -> list[Exception]:
+            with self._lock:
+                return errors(Clock(self._timeout))
+
+        # The next recovery would change the database that the messages need. A stream moves their offsets at once.
+        is_now = self._has_effects or self._is_record
+        result.errors = errors(clock) if is_now else _Deferred(later, len(faults))
         return result
 
     @cached_property
@@ -173,7 +200,7 @@ class Recoverer:
         shared = takewhile(lambda pair: pair[0] == pair[1], zip(printed, effects.printed, strict=False))
         sys.stderr.write(effects.printed[sum(1 for _ in shared) :])
 
-    def _rejection(self, source: Source, fault: Fault, clock: Clock, hint: str = "") -> Result:
+    def _rejection(self, source: Source, fault: Fault, clock: Clock, *hints: str) -> Result:
         """Reject a draft in which the earlier faults are mended and the later ones left out."""
         after = _CHARACTERS_AFTER_FAULT if source.is_text else 1
         draft = Draft(source, fault.shortened or fault.before, min(fault.offset + after, source.length))
@@ -182,12 +209,35 @@ class Recoverer:
         marks = [mark(self._grammar, key) for key in self._grammar.recovering]
         has_masks = any(each in draft.input.tokens for each in marks)
         explainer = _DraftExplainer(
-            self._trials, self._timeout, _no_assistant if has_masks else self._assistant
+            self._trials, self._timeout, _no_assistant if has_masks else self._assistant, self._declarations
         )
-        explainer.draft, explainer.parsed, explainer.hint = draft, result.source or draft.input, hint
+        explainer.draft, explainer.parsed, explainer.hints = draft, result.source or draft.input, hints
         result.explain = lambda result: explainer(source.input, result)
         result.tokens, result.source, result.file = source.input.tokens, source.input, source.input.file
         return result
+
+
+class _Deferred(Sequence[Any]):
+    """Errors that are worded when the first is read."""
+
+    def __init__(self, make: Callable[[], list[Exception]], count: int) -> None:
+        self._make, self._count = make, count
+
+    @cached_property
+    def _errors(self) -> list[Exception]:
+        return self._make()
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._errors[index]
+
+    def __iter__(self) -> Iterator[Exception]:
+        return iter(self._errors)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (self._errors,)
 
 
 class _Stands(Exception):
@@ -199,7 +249,7 @@ class _DraftExplainer(Explainer):
 
     draft: Draft
     parsed: Input
-    hint: str
+    hints: Sequence[str]
 
     def rejection(self, input: Input, result: Result) -> Rejection:
         draft, grammar = self.draft, self._setup.grammar
@@ -218,7 +268,7 @@ class _DraftExplainer(Explainer):
             position if position is None else draft.offset(position)
             for position in (rejection.position, rejection.viable)
         )
-        rejection.hints += filter(None, [self.hint])
+        rejection.hints += filter(None, self.hints)
         return rejection
 
 

@@ -5,13 +5,18 @@ import json
 import pickle
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 import hornbeam
 from hornbeam import ParseError, Parser
+from hornbeam.api.explanations import Explainer
+from hornbeam.dsl.analysis.neighbours import Neighbours
 from hornbeam.dsl.model import limits
+from hornbeam.dsl.model.terms import Struct
+from hornbeam.engine.recovery.trials import Trials
 
 WORDS = """
 :- recover([statement//1]).
@@ -231,6 +236,57 @@ def test_records_of_a_token_layer(lua):
     answers = list(parser.read_each(io.StringIO("a = 1\nb = = 2\nc = $ 3\nd = 4\n"), recover=True))
     assert [skipped(answer) for answer in answers] == [[], ["b = = 2"], ["c = $ 3"], []]
     assert [error.offset for answer in answers for error in answer.errors] == [10, 18]
+
+
+TINY = r"""
+:- use_module(library(dcg/basics)).
+:- tokens([integer//1, name//1]).
+:- layout([blank//0]).
+:- recover([statement//1]).
+:- priorities(exp//1, [op(500, yfx, [+, *]), op(700, xfx, <)]).
+block([S|Ss]) --> statement(S), block(Ss).
+block([]) --> [].
+statement(let(N, E)) --> "let", name(N), "=", exp(E), ";".
+statement(print(E)) --> "print", exp(E), ";".
+exp(binary(Op, A, B)) --> exp(A), [Op], exp(B).
+exp(N) --> integer(N).
+name(N) --> csym(N).
+"""
+
+
+@pytest.mark.parametrize("first", ["let = 2;", "let = = = 2;"])
+def test_faulty_statements_side_by_side(first):
+    answer = parser_of(TINY).read(f"print 1; {first} print 3 3; print 4;", recover=True)
+    assert (skipped(answer), len(answer.errors)) == ([first, "print 3 3;"], 2)
+
+
+def test_a_fault_outside_names_the_earlier_errors():
+    parser = parser_of(WORDS + "program(B) --> [begin], block(B), [stop], [now].", start="program(B)")
+    with pytest.raises(ParseError, match=r"an earlier error is .*'b'") as raised:
+        parser.read("begin set a b . stop then", recover=True)
+    assert raised.value.column == 22
+
+
+def test_a_fault_takes_few_trials_and_is_worded_when_read(lua, monkeypatch):
+    calls = Counter()
+
+    def count(owner, name):
+        own = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *args: calls.update([name]) or own(*args))
+
+    count(Trials, "stop")
+    count(Explainer, "rejection")
+    answer = lua.read("function f()\n" + "g(a, b c)\nx = y + 1\n" * 5 + "end", recover=True)
+    assert calls["stop"] <= 5 * 80 and not calls["rejection"]
+    assert [error.line for error in answer.errors] == [2, 4, 6, 8, 10]
+
+
+def test_the_neighbours_of_a_token(lua):
+    neighbours, name = Neighbours(lua.setup.plan), Struct("name", "x")
+    assert neighbours.allow("local", name) and neighbours.allow(name, name) and neighbours.allow("do", "end")
+    assert not neighbours.allow("local", "=") and not neighbours.allow("+", ")")
+    assert neighbours.part("+") == neighbours.part("*") != neighbours.part("-")
+    assert Neighbours(parser_of("s --> [a], [_].").setup.plan).allow("a", "b")
 
 
 def test_the_command_line(tmp_path):
