@@ -1,6 +1,6 @@
 """Derivations that were found top-down, by the solver or by SWI-Prolog, as nodes of a chart."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
@@ -22,11 +22,11 @@ class Grafter:
 
     A derivation is a list of `word(Word)` and `rule(Number, Label, Derivation)` terms. The solver also has
     `packed(Node)`, for all the derivations of a solution in its table; and `record(Number, _, Derivation)`,
-    which marks the part that one of its records stands for.
+    which marks the part that one of its records stands for. SWI-Prolog has `packed(Number)`, a key of `numbered`.
     """
 
-    def __init__(self, rules: Items, chart: Chart) -> None:
-        self._rules, self._chart = rules, chart
+    def __init__(self, rules: Items, chart: Chart, numbered: Mapping[int, Any] | None = None) -> None:
+        self._rules, self._chart, self._numbered = rules, chart, numbered
         # Equal subtrees are made once, as the derivations of one sentence have much in common.
         self._made: dict[tuple[Term, ...], int] = {}
         self._packed: dict[Any, int] = {}
@@ -76,7 +76,7 @@ class Grafter:
             elif part.name == "word":
                 done.append(self._chart.add_word(part.args[0]))
             elif part.name == "packed":
-                done.append(self._answer(part.args[0]))
+                done.append(self._answer(self._numbered[part.args[0]] if self._numbered else part.args[0]))
             else:
                 todo.append((part.name, part.args[0], len(done)))
                 todo += list_parts(part.args[2])[0][::-1]

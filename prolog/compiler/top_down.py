@@ -12,6 +12,7 @@ from hornbeam.dsl.model.goals import unqualified
 from hornbeam.dsl.model.grammar import Rule
 from hornbeam.dsl.model.spans import SPAN_BETWEEN
 from hornbeam.dsl.model.terms import (
+    CONS,
     NIL,
     Nonterminal,
     Struct,
@@ -22,6 +23,7 @@ from hornbeam.dsl.model.terms import (
     chain,
     extended,
     general,
+    is_a,
     key_of,
     make_list,
     nonterminal_key,
@@ -65,6 +67,8 @@ class TopDown:
         self._watched = set() if has_table else scope.backbone.left_recursive
         # The goals of the clause at hand that may come to the table.
         self._table_goals: list[Term] = []
+        # Those of them that are sure to.
+        self._entry_goals: list[Term] = []
         # The goal that finds where the clause at hand begins, if it has a span.
         self._span_start: Term | None = None
 
@@ -96,6 +100,8 @@ class TopDown:
         goal = self._call(nonterminal, tree, before, after)
         if nonterminal_key(nonterminal) in self._reaching_table:
             self._table_goals.append(goal)
+        if (key := nonterminal_key(nonterminal)) in self.tabled and key in self._tabling.always:
+            self._entry_goals.append(goal)
         return goal
 
     def support(self, name: str, *args: Term) -> Term:
@@ -212,8 +218,10 @@ class TopDown:
         for rule in self._grammar.rules_for[key]:
             listing.source(rule)
             number, self._table_goals, self._span_start = self._numbers[rule], [], None
+            self._entry_goals = []
             translated = restricted(rule, self._scope.everything) if key in self.tabled else rule
             before, after, goals = Translation(self, translated, trees).translate(daughters := Var("Ds"))
+            self._look_ahead(goals)
             if self._span_start is not None:
                 goals.insert(0, self._span_start)
             if key in self._reaching_table:
@@ -223,6 +231,20 @@ class TopDown:
                 goals = [commits.scope(chain(",", goals))]
             tree = derivation(self._plan, number, daughters) if trees else None
             listing.add(clause(self._call(rule.head, tree, before, after, self._is_wrapped(key)), goals))
+
+    def _look_ahead(self, goals: list[Term]) -> None:
+        """Move each word before the tabled call that it follows. The table then skips what ends elsewhere."""
+        for at, call in enumerate(list(goals)):
+            if not any(call is known for known in self._entry_goals):
+                continue
+            # Restriction may have put unifications in between.
+            for later, goal in enumerate(map(unqualified, goals[at + 1 :]), at + 1):
+                if not is_a(goal, "=", 2):
+                    break
+                rest, words = goal.args
+                if rest is args_of(call)[-1] and is_a(words, CONS, 2) and type(words.args[0]) in (str, int):
+                    goals.insert(at, goals.pop(later))
+                    break
 
     def _ruleless(self, call: Term, tree: Var | None, before: Term, after: Term) -> Term:
         if not self._grammar.is_handwritten(nonterminal_key(call)):

@@ -32,6 +32,22 @@ def from_derivations(rules: Items, sentence: Sentence, solutions: list[Term]) ->
         )
 
 
+class _Solution:
+    """A solution of the top-down table, as a Grafter reads it."""
+
+    def __init__(self, derivations: Term) -> None:
+        self.derivations = list_parts(derivations)[0]
+
+
+@collector_paused()
+def from_table(rules: Items, sentence: Sentence, roots: Term, nodes: Term) -> Forest:
+    """From search_forest/6 in runtime/search.pl. Its trees and weights can be read, but not its answers."""
+    numbered = {as_integer(number): _Solution(trees) for number, trees in map(args_of, list_parts(nodes)[0])}
+    with rules.lock:
+        rules.clock.restart(None)
+        return Grafter(rules, _empty_chart(rules, sentence), numbered).forest(list_parts(roots)[0])
+
+
 @collector_paused()
 def from_packed(rules: Items, sentence: Sentence, roots: Term, links: Term) -> Forest:
     """From the forest of runtime/forest.pl."""

@@ -40,7 +40,7 @@ from hornbeam.engine.run.runner import Found, Request, Runner
 from hornbeam.prolog.compiler.code import given_text, span_mapping
 from hornbeam.prolog.compiler.module import module_text
 from hornbeam.prolog.compiler.routing import STYLES
-from hornbeam.prolog.process.forests import from_derivations, from_packed
+from hornbeam.prolog.process.forests import from_derivations, from_packed, from_table
 from hornbeam.prolog.process.solutions import Solutions, is_repeatable, words_of
 from hornbeam.prolog.process.worker import WORKER, Module
 
@@ -188,15 +188,17 @@ class _Packed(_Fetched):
 
 
 class _Enumerated(_Fetched):
-    """Backtracking keeps nothing, so it is run again for ever larger batches."""
+    """Backtracking keeps nothing, so it is run again for ever larger batches. A table can also give a forest."""
 
     def forest(self) -> Forest:
+        if self._forest is None and (found := self.fetch("table_forest")) is not NIL:
+            self._forest = from_table(self._rules, self._sentence, *args_of(found))
         if self._forest is None:
             self._forest = from_derivations(self._rules, self._sentence, self._batch("derivations", None))
         return self._forest
 
     def _batch(self, what: str, max_parses: int | None) -> list[Term]:
-        if self.is_infinite and (what == "answers" or max_parses is None):
+        if self.is_infinite and max_parses is None:
             raise Unsupported("it would have to go through infinitely many parses; try descent-memo")
         most: Term = "infinite" if max_parses is None else max_parses
         found = self.fetch(what, most) if what == "answers" else self.fetch("solve", most, "usual", what)

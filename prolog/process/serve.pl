@@ -7,6 +7,7 @@ Requests and replies are terms in the form of flat.pl.
 
 :- use_module(library(apply)).
 :- use_module(library(lists)).
+:- use_module(library(nb_set)).
 :- use_module(library(pairs)).
 :- use_module(library(solution_sequences)).
 :- use_module(library(time)).
@@ -131,8 +132,14 @@ value(solve(Start, Input, Most, Mode, Wanted), Module, Found) :-
     ).
 value(answers(Start, Input, Most), Module, Found) :-
     words(Input, Words),
-    findall(Start, limit(Most, distinct(Plain, ( Module:solution(Start, Words),
-                                                 copy_term_nat(Start, Plain) ))), Found).
+    findall(Start, limit(Most, distinct_answer(Module, Start, Words)), Found).
+value(table_forest(Start, Input), Module, Found) :-
+    words(Input, Words),
+    (   has_table(Module, Start),
+        Module:with_input(Words, search_forest(derive(Start, Tree, Words, []), Tree, Start, Words, Roots, Nodes))
+    ->  Found = Roots-Nodes
+    ;   Found = []
+    ).
 value(goal(Goal, Template), Module, Found) :-
     findall(Template, Module:invoke(Goal), Found).
 value(attempt(Goal), Module, Found) :-
@@ -147,6 +154,34 @@ value(island(Call, Words), Module, Found) :-
     ;   functor(Call, Name, Arity),
         throw(error(permission_error(leave, island, Name//Arity), _))
     ).
+
+has_table(Module, Start) :-
+    current_predicate(Module:search_forest/6),
+    \+ \+ Module:start_symbol(Start, top_down).
+
+% Derivations are cheap one by one, but may be countless. After a long run that brings nothing new, the table is asked.
+distinct_answer(Module, Start, Words) :-
+    empty_nb_set(Seen),
+    Repeats = repeats(0),
+    copy_term(Start, Instance),
+    Module:solution(Instance, Words),
+    (   is_new(Instance, Seen)
+    ->  nb_setarg(1, Repeats, 0),
+        Start = Instance
+    ;   arg(1, Repeats, Before),
+        Count is Before + 1,
+        nb_setarg(1, Repeats, Count),
+        Count =:= 200,
+        has_table(Module, Start),
+        Module:usual_mode(Start, packed),
+        !,
+        Module:with_input(Words, search_instance(plain(Start, Words, []), Start, Words)),
+        is_new(Start, Seen)
+    ).
+
+is_new(Answer, Seen) :-
+    copy_term_nat(Answer, Plain),
+    add_nb_set(Plain, Seen, true).
 
 keep(Key, Pair) :-
     recordz(hornbeam_derivations, Pair, Reference),

@@ -10,6 +10,7 @@ record_layout(search(
     log,                % the solutions that the rules have used, and their cuts, latest first
     unfinished,         % the number of uses of a left recursion that is still under way
     running,            % running(Entry, Position, Depth, Callers), or none
+    has_begun,          % the outermost call of a left recursion is running without an entry
     defers_outputs,
     findings)).
 record_layout(findings(
@@ -45,7 +46,7 @@ record_layout(solution(
     first_link,         % search.pl describes links
     is_first_known,     % this pass has found the first link again
     other_links,
-    count)).            % the number of derivations, unknown, or counting
+    count)).            % the number of derivations, unknown, or counting; or node(Number) in a forest
 % The solutions of one entry that end at one position.
 record_layout(ending(
     entry,

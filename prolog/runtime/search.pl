@@ -101,8 +101,8 @@ new_search(Mode, Start, Words, Search) :-
     ( is_shorter(Words, Limit) -> IsShort = true ; IsShort = false ),
     new_record(Initial, findings(mode=Mode, has_packed=false, has_recursion=false, is_short=IsShort)),
     duplicate_term(Initial, Findings),
-    new_record(Search, search(cursor=First, log=[], unfinished=0, running=none, defers_outputs=DefersOutputs,
-                              findings=Findings)).
+    new_record(Search, search(cursor=First, log=[], unfinished=0, running=none, has_begun=false,
+                              defers_outputs=DefersOutputs, findings=Findings)).
 
 outputs_are_free(Start) :-
     nonvar(Start),
@@ -277,4 +277,67 @@ derivation_count(Solution, Count) :-
         nb_setarg(solution:count, Solution, Count)
     ;   integer(Known),
         Count = Known
+    ).
+
+%!  search_instance(:Goal, +Start, +Words) is nondet.
+%
+%   As search/3, but the table holds the outputs too. So the work grows with the number of distinct
+%   instances of each phrase, and not with that of its derivations.
+
+search_instance(Goal, Start, Words) :-
+    new_search(packed, Start, Words, Search),
+    setarg(search:defers_outputs, Search, false),
+    root_link(Search, Goal, _).
+
+%!  search_forest(:Goal, ?Tree, +Start, +Words, -Roots, -Nodes) is semidet.
+%
+%   Roots are the derivations Tree of Goal. In them, packed(Number) stands for those that Nodes pairs with
+%   Number. This fails if a tree does not show a solution that it has used, as that of a plain clause does not.
+
+search_forest(Goal, Tree, Start, Words, Roots, Nodes) :-
+    usual_mode(Start, Mode),
+    new_search(Mode, Start, Words, Search),
+    duplicate_term(agenda([], tally(0)), Agenda),
+    findall(Root, ( root_link(Search, Goal, link(_-Parts, Uses)), packed_tree(Uses, Parts, Tree, Agenda, Root) ), Roots),
+    \+ memberchk(hidden, Roots),
+    packed_nodes(Agenda, Nodes).
+
+packed_nodes(Agenda, Nodes) :-
+    (   Agenda = agenda([Solution|Solutions], _)
+    ->  nb_linkarg(1, Agenda, Solutions),
+        has_fields(Solution, solution(first_link=First, other_links=Others, count=node(Number))),
+        findall(Packed,
+                (   lists:member(link(Terms, Uses), [First|Others]),
+                    copy_term(Terms, _-(_-Tree)-Parts),
+                    packed_tree(Uses, Parts, Tree, Agenda, Packed)
+                ),
+                Trees),
+        \+ memberchk(hidden, Trees),
+        Nodes = [Number-Trees|Later],
+        packed_nodes(Agenda, Later)
+    ;   Nodes = []
+    ).
+
+packed_tree(Uses, Parts, Tree, Agenda, Packed) :-
+    term_variables(Tree, Holes),
+    ( fill_holes(Uses, Parts, Holes, Agenda) -> Packed = Tree ; Packed = hidden ).
+
+fill_holes([], [], _, _).
+fill_holes([Use|Uses], [Part|Parts], Holes, Agenda) :-
+    (   Use = all(Solution)
+    ->  Part = _-(_-Hole),
+        once(( lists:member(Shown, Holes), Shown == Hole )),
+        node_number(Solution, Agenda, Number),
+        Hole = packed(Number)
+    ;   unpack_uses([Use], [Part], first)
+    ),
+    fill_holes(Uses, Parts, Holes, Agenda).
+
+node_number(Solution, Agenda, Number) :-
+    (   has_fields(Solution, solution(count=node(Known)))
+    ->  Number = Known
+    ;   Agenda = agenda(Solutions, Tally),
+        next_number(Tally, Number),
+        nb_setarg(solution:count, Solution, node(Number)),
+        nb_linkarg(1, Agenda, [Solution|Solutions])
     ).

@@ -20,7 +20,14 @@ tabled(Rules, Call, Outputs, Tree, Words, Rest) :-
     b_getval(hornbeam_search, Search),
     has_fields(Search, search(cursor=Cursor, defers_outputs=DefersOutputs, findings=Findings)),
     (   arg(findings:mode, Findings, backtracking)
-    ->  untabled(Call, Outputs, Words, call(Rules, Call, Outputs, Tree, Words, Rest))
+    ->  % The word after the call may be in Rest already, and rules that cut must not see it.
+        ( Rest == [] -> Left = [] ; true ),
+        untabled(Call, Outputs, Words, call(Rules, Call, Outputs, Tree, Words, Left)),
+        Rest = Left
+    ;   Rest == [],
+        is_outermost(Call, Words, Search)
+    ->  setarg(search:has_begun, Search, true),
+        call(Rules, Call, Outputs, Tree, Words, Rest)
     ;   locate(Cursor, Words, Position, Front),
         ( Rest == [] -> Extent = whole ; Extent = prefix ),
         (   DefersOutputs == true
@@ -38,6 +45,16 @@ tabled(Rules, Call, Outputs, Tree, Words, Rest) :-
         take_solution(Solution, Variables, Deferred, Search, Rest),
         ( is_unfinished(Entry) -> count_unfinished(Search) ; true )
     ).
+
+% The first call of a left recursion, if it spans the whole input, needs no entry: its inner calls have their own.
+% An entry would only hold one more copy of each answer.
+is_outermost(Call, Words, Search) :-
+    has_fields(Search, search(has_begun=false, running=none, log=[], cursor=Cursor, findings=Findings)),
+    has_fields(Findings, findings(mode=packed)),
+    has_fields(Cursor, position(words=Input)),
+    same_term(Input, Words),
+    \+ longest_first(Call),
+    \+ \+ left_recursion(Call, _).
 
 untabled(Call, Outputs, Words, Goal) :-
     (   left_recursion(Call, Cycle)
@@ -74,11 +91,14 @@ is_unfinished(Entry) :-
 
 take_solution(Solution, Variables, Deferred, Search, Rest) :-
     has_fields(Solution, solution(bindings=Bindings, end=End)),
+    % A solution that the wrong word follows is not worth copying.
+    Bindings = bindings(_, Pushed, _),
+    ( Pushed == [] -> has_fields(End, position(words=Rest)) ; true ),
     (   Bindings = bindings(_, _, [])
     ->  Bindings = bindings(Variables, Front, Unbound)
     ;   copy_term(Bindings, bindings(Variables, Front, Unbound))
     ),
-    words_at(Front, End, Rest),
+    ( Pushed == [] -> true ; words_at(Front, End, Rest) ),
     arg(search:log, Search, Log),
     setarg(search:cursor, Search, End),
     setarg(search:log, Search, [use(Solution, Unbound-Deferred)|Log]).
