@@ -31,6 +31,7 @@ from hornbeam.dsl.notations.libraries import AUTOLOADED
 from hornbeam.dsl.notations.loading import read_grammar
 from hornbeam.dsl.notations.omissions import SKIPPED_CLAUSE
 from hornbeam.dsl.notations.start import start_term
+from hornbeam.prolog.compiler.block_strategy import Program, input_check, report, use_program
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.commits import map_leaves
 from hornbeam.prolog.compiler.explaining import Explainer
@@ -43,7 +44,13 @@ _QUALIFIED = ("$colon", 2)
 
 
 def block_text(
-    name: str, host: str, file: str, strategy: str, tabled: list[Nonterminal], rules: list[tuple[int, str]]
+    name: str,
+    host: str,
+    file: str,
+    strategy: str,
+    tabled: list[Nonterminal],
+    rules: list[tuple[int, str]],
+    program: Program | None = None,
 ) -> str:
     """Each rule is its line and its text. Raises GrammarError."""
     lines: list[str] = []
@@ -69,6 +76,8 @@ def block_text(
     plan = Plan(grammar, start_term(grammar, None), any_start=True)
     style = style_for(plan, strategy, is_block=True)
     assert style is not None
+    if style.clauses is not None:
+        use_program(plan, program or Program())
     code = _HostCode(grammar, host)
     module = Module(plan, style, code)
     text, listing = module.text(name, exports=()), Listing(STANDARD)
@@ -78,10 +87,12 @@ def block_text(
     for note in (note for note in read.report.notes if note not in read.report.undefined.values()):
         kind = "error" if note.text.startswith(SKIPPED_CLAUSE) else "warning"
         listing.add(Struct("block_message", kind, note.place.line, String(note.text)))
+    for fact in report(plan, module, strategy, style.clauses is not None):
+        listing.add(fact)
     for key, (first, *_) in grammar.rules_for.items():
         if not first.place.is_built_in:
             call, before, after = general(key), Var("S0"), Var("S")
-            entry = _entry(module, call, before, after)
+            entry = _entry(module, strategy, call, before, after)
             body = Struct(":", name, Struct("with_file_places", before, entry) if placing else entry)
             listing.add(
                 Struct("block_clause", first.place.line, Struct(":-", extended(call, before, after), body))
@@ -102,23 +113,23 @@ def _placing(rules: list[tuple[int, str]]) -> set[Predicate]:
     }
 
 
-def _entry(module: Module, call: Term, before: Term, after: Term) -> Term:
+def _entry(module: Module, strategy: str, call: Term, before: Term, after: Term) -> Term:
     if module.layer is None or nonterminal_key(call) in module.layer.character_rules:
-        return _on_words(module, call, before, after)
+        return _on_words(module, strategy, call, before, after)
     tokens, left = Var("Tokens"), Var("Left")
-    return Struct("on_tokens", before, after, tokens, left, _on_words(module, call, tokens, left))
+    return Struct("on_tokens", before, after, tokens, left, _on_words(module, strategy, call, tokens, left))
 
 
-def _on_words(module: Module, call: Term, before: Term, after: Term) -> Term:
-    goal = _parse(module, call, before, after)
+def _on_words(module: Module, strategy: str, call: Term, before: Term, after: Term) -> Term:
+    goal = _parse(module, strategy, call, before, after)
     return Struct("within_input", before, goal) if module.has_spans else goal
 
 
-def _parse(module: Module, call: Term, before: Term, after: Term) -> Term:
+def _parse(module: Module, strategy: str, call: Term, before: Term, after: Term) -> Term:
     solution, top_down = Struct("solution", call, before, after), module.top_down
     if module.is_bottom_up(nonterminal_key(call)):
-        checks = [Struct(":", "error", Struct("must_be", kind, before)) for kind in ("list", "ground")]
-        return chain(",", [Struct("read_ahead", before), *checks, solution])
+        check = input_check(nonterminal_key(call), before, strategy)
+        return chain(",", [Struct("read_ahead", before), check, solution])
     assert top_down is not None
     return solution if top_down.reaches_table(nonterminal_key(call)) else top_down.plain(call, before, after)
 

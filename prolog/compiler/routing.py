@@ -33,6 +33,8 @@ class Style(NamedTuple):
     clauses: Callable[[Plan, Code], _Clauses] | None
     # Whether what runs top-down is tabled where it needs to be.
     has_table: bool = True
+    # Whether only islands run top-down, even where that would serve other start symbols as well.
+    is_strict: bool = False
     # Whether a parse of a whole input first tries the rewritten rules.
     has_loops: bool = False
 
@@ -57,7 +59,8 @@ LOOPS = MEMO._replace(description="top-down, with loops, and a table where they 
 def style_for(plan: Plan, strategy: str, is_block: bool = False) -> Style | None:
     """Return the style for a strategy's name, with or without `prolog-`; None if it cannot be compiled."""
     if strategy != "auto":
-        return STYLES.get("prolog-" + strategy.removeprefix("prolog-"))
+        style = STYLES.get("prolog-" + strategy.removeprefix("prolog-"))
+        return style and style._replace(is_strict=is_block)
     # BUP suits a grammar of words, where ambiguity is the rule. Code and long texts are for the top-down parser,
     # and so is a block, whose callers expect the order of phrase/2.
     has_words = any(type(word) is str and len(word) > 1 for word in plan.grammar.terminals)
@@ -73,7 +76,7 @@ def top_down_starts(plan: Plan, style: Style, starts: list[Nonterminal]) -> set[
     if style.clauses is None:
         return set(starts)
     found = set(plan.islands)
-    if found and plan.any_start and style.is_packed:
+    if found and plan.any_start and style.is_packed and not style.is_strict:
         recursive = on_cycles(plan.callees) - set(reachable(plan.islands, plan.callees.__getitem__))
         found |= callers_of(plan, plan.islands) - callers_of(plan, recursive)
     return found.intersection(starts)

@@ -26,6 +26,7 @@ from hornbeam.dsl.model.grammar import Grammar, trusted
 from hornbeam.dsl.model.terms import (
     NIL,
     Nonterminal,
+    Predicate,
     String,
     Struct,
     Term,
@@ -45,6 +46,7 @@ from hornbeam.engine.native.verdicts import SYNTAX_ERROR, GoalThrew, NoVerdict
 from hornbeam.engine.reading.tree import Tree
 from hornbeam.engine.run.result import Result
 from hornbeam.prolog.compiler.block import block_text
+from hornbeam.prolog.compiler.block_strategy import Program
 from hornbeam.prolog.compiler.module import module_text
 from hornbeam.prolog.compiler.routing import STYLES
 from hornbeam.prolog.process import host, wire
@@ -100,12 +102,16 @@ class _Server:
         return Struct("text", String(module_text(plan, STYLES[strategy], name, trust)))
 
     def compile(self, block: Struct, name: str) -> Term:
-        module, file, strategy = map(wire.as_text, block.args[:3])
+        module, file = map(wire.as_text, block.args[:2])
+        asked, relations, clauses = args_of(block.args[2])
+        strategy, declared = wire.as_text(asked), map(args_of, list_parts(relations)[0])
+        pure = tuple(Predicate((wire.as_text(head), wire.as_integer(arity))) for head, arity in declared)
+        program = Program(tuple(list_parts(clauses)[0]), pure)
         indicators, pairs = (map(args_of, list_parts(items)[0]) for items in block.args[3:])
         tabled = [Nonterminal((wire.as_text(head), wire.as_integer(arity))) for head, arity in indicators]
         rules = [(wire.as_integer(line), wire.as_text(text)) for line, text in pairs]
         try:
-            return Struct("text", String(block_text(name, module, file, strategy, tabled, rules)))
+            return Struct("text", String(block_text(name, module, file, strategy, tabled, rules, program)))
         except GrammarError as error:
             problem = f"{error.problem}; {error.hint}" if error.hint else error.problem
             return Struct("fault", error.line or rules[0][0], String(problem))

@@ -2,6 +2,7 @@
           [ begin_grammar/0,
             begin_grammar/1,            % +Options
             end_grammar/0,
+            nonterminal_property/2,     % :Nonterminal, ?Property
             load_grammar/2,             % +File, -Grammar
             load_grammar/3,             % +File, -Grammar, +Options
             parse/4,                    % +Grammar, +Strategy, ?Start, +Words
@@ -32,6 +33,7 @@ Prolog. The others, such as `earley`, `glr` and `auto`, run in one Python proces
 :- use_module(hornbeam/block).
 :- use_module(hornbeam/errors).
 :- use_module(hornbeam/helper).
+:- use_module(hornbeam/properties, [nonterminal_property/2]).
 :- autoload(library(apply), [maplist/2, maplist/3]).
 :- autoload(library(error), [must_be/2, type_error/2]).
 :- autoload(library(gensym), [gensym/2]).

@@ -6,14 +6,16 @@ The rules of a block are compiled to the text of a module, which is kept in Horn
 clauses of the file from that text.
 */
 
+:- use_module(cache).
 :- use_module(embedding).
 :- use_module(helper).
+:- use_module(program).
+:- use_module(properties).
 :- autoload(library(apply), [partition/4]).
 :- autoload(library(error), [must_be/2, domain_error/2]).
-:- autoload(library(filesex), [chmod/2, make_directory_path/1]).
 :- autoload(library(lists), [member/2, selectchk/3]).
 
-:- thread_local open_block/3,           % Source, Strategy-Tabled, File:Line
+:- thread_local open_block/3,           % Source, settings(Strategy, Tabled, Pure), File:Line
                 block_rule/3.           % Source, Line, Text
 :- multifile block_with_spans/2.        % Module, Block
 :- dynamic compiled_again/2.            % Module, and the module that calls the program's span//1
@@ -24,7 +26,8 @@ clauses of the file from that text.
 %
 %   Directives. The grammar rules between them are compiled by Hornbeam, and may be left-recursive. The options
 %   are strategy(Name), for `topdown`, `bup`, `bup_memo`, `tabled` or `auto`, and table(Nonterminals), a list of
-%   Name//Arity that `auto` tables as well as those that it chooses.
+%   Name//Arity that `auto` tables as well as those that it chooses. The option pure(Predicates) lists
+%   relations of the program that may run bottom-up, whatever their clauses are.
 
 begin_grammar :-
     begin_grammar([]).
@@ -43,7 +46,7 @@ expansion((:- begin_grammar(Options)), Source, []) :-
     ->  format(string(Problem), "the grammar that begins at line ~d has not ended", [Line]),
         throw(error(hornbeam(Problem), _))
     ;   source_location(File, Here),
-        catch(settings(Options, Settings), Error, ( print_message(error, Error), Settings = auto-[] )),
+        catch(settings(Options, Settings), Error, ( print_message(error, Error), settings([], Settings) )),
         assertz(open_block(Source, Settings, File:Here))
     ).
 expansion((:- end_grammar), Source, Clauses) :-
@@ -66,6 +69,11 @@ expansion((:- Directive), Source, []) :-
 expansion(begin_of_file, Source, _) :-
     retractall(open_block(Source, _, _)),
     retractall(block_rule(Source, _, _)),
+    forget_blocks(Source),
+    fail.
+expansion(end_of_file, Source, _) :-
+    block_fault(Source, Kind, File, Line, Text),
+    report(Kind, File, Line, Text),
     fail.
 expansion(end_of_file, Source, Terms) :-
     open_block(Source, _, File:Line),
@@ -96,15 +104,29 @@ is_ours(Directive) :-
     prolog_load_context(module, Host),
     predicate_property(Host:Directive, imported_from(hornbeam_block)).
 
-settings(Options, Strategy-Tabled) :-
+settings(Options, settings(Strategy, Tabled, Pure)) :-
     must_be(list, Options),
-    (   selectchk(table(Tabled), Options, Others)
-    ->  must_be(list, Tabled),
-        forall(member(Nonterminal, Tabled), must_be_nonterminal(Nonterminal))
-    ;   Tabled = [],
-        Others = Options
-    ),
+    list_option(table, Options, Tabled, Rest),
+    forall(member(Nonterminal, Tabled), must_be_nonterminal(Nonterminal)),
+    list_option(pure, Rest, Indicators, Others),
+    findall(Predicate, ( member(Indicator, Indicators), predicate_indicator(Indicator, Predicate) ), Pure),
     strategy_option(Others, Strategy).
+
+list_option(Name, Options, List, Others) :-
+    Option =.. [Name, List],
+    (   selectchk(Option, Options, Others)
+    ->  must_be(list, List)
+    ;   List = [],
+        Others = Options
+    ).
+
+predicate_indicator(Term, Name/Arity) :-
+    (   Term = Name/Arity, atom(Name), integer(Arity), Arity >= 0
+    ->  true
+    ;   Term = Name//Own, atom(Name), integer(Own), Own >= 0
+    ->  Arity is Own + 2
+    ;   domain_error('Name/Arity or Name//Arity', Term)
+    ).
 
 must_be_nonterminal(Term) :-
     (   Term = Name//Arity, atom(Name), integer(Arity)
@@ -123,7 +145,8 @@ strategy_option(Options, Strategy) :-
                                ]),
         memberchk(Name, Names)
     ->  true
-    ;   domain_error('table(List) or strategy(S), where S is auto, topdown, bup, bup_memo or tabled', Options)
+    ;   domain_error('table(List), pure(List) or strategy(S), where S is auto, topdown, bup, bup_memo or tabled',
+                     Options)
     ).
 
 % Hornbeam's reader would drop a module's name from a goal, and takes '.'/2 for data.
@@ -146,10 +169,12 @@ escaped_list([Term|Terms], [Escaped|More]) :-
     escaped_list(Terms, More).
 
 close_block(Source, Clauses) :-
-    retract(open_block(Source, Strategy-Tabled, File:_)),
+    retract(open_block(Source, settings(Name, Tabled, Pure), File:Begin)),
     findall(Line-Text, retract(block_rule(Source, Line, Text)), Written),
     prolog_load_context(module, Host),
     findall(Import, library_import(Host, Written, Import), Rules, Written),
+    program_for(Name, Host, Written, Called, Counts),
+    Strategy = strategy(Name, Pure, Called),
     (   Rules \== [],
         Block = block(Host, File, Strategy, Tabled, Rules),
         (   program_defines(Host, span/3),
@@ -158,6 +183,8 @@ close_block(Source, Clauses) :-
         ;   block_module(Block, Module)
         )
     ->  forall(Module:block_message(Kind, Line, Text), report(Kind, File, Line, Text)),
+        findall(Count, ( member(Count, Counts), Count = _:Key-_, \+ memberchk(Key, Pure) ), Relied),
+        note_block(Source, File:Begin, Host, Module, Relied),
         findall('$source_location'(File, Line):Clause,
                 (   Module:block_clause(Line, Compiled),
                     is_new(Compiled, Source, File:Line),
@@ -177,6 +204,14 @@ close_block(Source, Clauses) :-
         ;   Clauses = Embedded
         )
     ;   Clauses = []
+    ).
+
+% A top-down parser calls the program as phrase/2 would, and so need not know its clauses.
+program_for(Strategy, Host, Written, Clauses, Counts) :-
+    (   memberchk(Strategy, [auto, topdown])
+    ->  Clauses-Counts = []-[]
+    ;   findall(Text, member(_-Text, Written), Texts),
+        called_clauses(Host, Texts, Clauses, Counts)
     ).
 
 % A token layer must see into these libraries: for the first characters of a token, and for the literals in arguments.
@@ -235,6 +270,7 @@ load_parser(Module) :-
     Module:block_source(Text),
     retractall(Module:block_clause(_, _)),
     retractall(Module:block_has_spans(_)),
+    retractall(Module:block_property(_, _, _)),
     setup_call_cleanup(open_string(Text, Stream),
                        load_files(Module, [stream(Stream), imports([]), silent(true)]),
                        close(Stream)).
@@ -267,20 +303,22 @@ report(Kind, File, Line, Text) :-
 %   block_terms/1. Fails, with a message, if the rules are faulty.
 
 block_module(Block, Module) :-
-    version(Version),
+    version_of_compiler(Version),
     variant_sha1(Version-Block, Hash),
     parser_name(Block, Module),
     ( cached_text(Hash, Text) -> true ; compiled_text(Block, Module, Text), cache_text(Hash, Text) ),
     module_terms(Text, All),
     partition(is_for_loading, All, Facts, Terms),
-    forall(member(Head, [block_message(_, _, _), block_clause(_, _), block_has_spans(_), block_source(_), block_terms(_)]),
+    forall(member(Head, [block_message(_, _, _), block_clause(_, _), block_has_spans(_), block_property(_, _, _),
+                         block_source(_), block_terms(_)]),
            retractall(Module:Head)),
     forall(( member(_-Fact, Facts), Fact \= (:- _) ), assertz(Module:Fact)),
     assertz(Module:block_source(Text)),
     assertz(Module:block_terms(Terms)).
 
 is_for_loading(_-Term) :-
-    memberchk(Term, [block_message(_, _, _), block_clause(_, _), block_has_spans(_), (:- dynamic(block_message/3))]).
+    memberchk(Term, [block_message(_, _, _), block_clause(_, _), block_has_spans(_), block_property(_, _, _),
+                     (:- dynamic(block_message/3))]).
 
 % All rules of a nonterminal stand in one block, so the first nonterminal tells a module's blocks apart.
 parser_name(Block, Module) :-
@@ -310,55 +348,6 @@ compiled_text(Block, Module, Text) :-
         fail
     ;   Reply = text(Text)
     ).
-
-% The version is the compiler itself, as the times of its files tell it.
-version(Times) :-
-    installation(Home),
-    findall(Name-Time,
-            (   member(Part, [compiler, runtime]),
-                atomic_list_concat([Home, Part], /, Folder),
-                directory_files(Folder, Names),
-                member(Name, Names),
-                ( file_name_extension(_, py, Name) ; file_name_extension(_, pl, Name) ),
-                atomic_list_concat([Folder, Name], /, File),
-                time_file(File, Time)
-            ),
-            Unsorted),
-    msort(Unsorted, Times).
-
-% An entry begins with a hash of its text, so one that is damaged is made again.
-cached_text(Hash, Text) :-
-    cache_file(Hash, _, File),
-    catch(setup_call_cleanup(open(File, read, In, [encoding(utf8)]),
-                             ( read_string(In, 40, Seal), read_string(In, _, Text) ),
-                             close(In)),
-          error(_, _),
-          fail),
-    variant_sha1(Hash-Text, Expected),
-    atom_string(Expected, Seal).
-
-cache_text(Hash, Text) :-
-    (   cache_file(Hash, Folder, File)
-    ->  variant_sha1(Hash-Text, Seal),
-        catch(( ( exists_directory(Folder) -> true ; make_directory_path(Folder), chmod(Folder, 0o700) ),
-                setup_call_cleanup(open(File, write, Out, [encoding(utf8)]),
-                                   format(Out, "~w~s", [Seal, Text]),
-                                   close(Out))
-              ),
-              error(_, _),
-              true)
-    ;   true
-    ).
-
-cache_file(Hash, Folder, File) :-
-    (   getenv('HORNBEAM_CACHE', Folder), Folder \== ''
-    ->  Folder \== off
-    ;   getenv('XDG_CACHE_HOME', Caches), is_absolute_file_name(Caches)
-    ->  atom_concat(Caches, '/hornbeam', Folder)
-    ;   getenv('HOME', Home),
-        atom_concat(Home, '/.cache/hornbeam', Folder)
-    ),
-    atomic_list_concat([Folder, /, Hash, '.entry'], File).
 
 :- multifile prolog:error_message//1, system:term_expansion/2.
 :- dynamic system:term_expansion/2.

@@ -13,12 +13,13 @@ whether that is safe. They may stand after the block, so the rest of the file is
 :- thread_local ahead/3,                % Name, Arity, Clause
                 opaque_ahead/2.         % Name, Arity
 
-%!  called_clauses(+Host, +Rules, -Clauses, -Counts) is det.
+%!  called_clauses(+Host, +Texts, -Clauses, -Counts) is det.
 %
-%   Clauses are those of the user's static predicates that the grammar rules lead to, without their constants. Counts has
+%   Clauses are those of the user's static predicates that the rules in Texts lead to, without their constants. Counts has
 %   a pair Module:Name/Arity-Count for each of these predicates.
 
-called_clauses(Host, Rules, Clauses, Counts) :-
+called_clauses(Host, Texts, Clauses, Counts) :-
+    read_apart(Written, ( member(Text, Texts), catch(term_string(Written, Text), error(_, _), fail) ), Rules),
     findall(Host:Key, ( member(Rule, Rules), rule_clause(Rule, (_ :- Body)), called(Body, Key) ), Roots),
     setup_call_cleanup(read_rest_of_file(Host),
                        definitions(Roots, Host, [], Definitions),
@@ -118,22 +119,28 @@ read_rest_of_file(Host) :-
         stream_property(Loading, position(Position)),
         stream_property(Loading, encoding(Encoding)),
         exists_file(File)
-    ->  catch(setup_call_cleanup(open(File, read, In, [encoding(Encoding)]),
-                                 ( set_stream_position(In, Position), read_terms(In, Host) ),
-                                 close(In)),
-              error(_, _),
-              true)
+    ->  read_apart(Term,
+                   catch(setup_call_cleanup(open(File, read, In, [encoding(Encoding)]),
+                                            ( set_stream_position(In, Position), next_term(In, Host, Term) ),
+                                            close(In)),
+                         error(_, _),
+                         fail),
+                   Terms),
+        forall(member(Each, Terms), once(note_ahead(Each)))
     ;   true
     ).
 
-read_terms(In, Host) :-
+% Reading a term, or closing the file, would make the loader forget the line that it has come to.
+read_apart(Term, Goal, Terms) :-
+    setup_call_cleanup('$push_input_context'(hornbeam), findall(Term, Goal, Terms), '$pop_input_context').
+
+next_term(In, Host, Term) :-
     repeat,
     read_term(In, Term, [module(Host), syntax_errors(quiet), quasi_quotations(_)]),
     (   Term == end_of_file
-    ->  !
-    ;   callable(Term),
-        once(note_ahead(Term)),
+    ->  !,
         fail
+    ;   callable(Term)
     ).
 
 note_ahead((:- Directive)) :-
