@@ -4,26 +4,31 @@
 %   much is left. This turns that into the file and line that it gives in any other grammar.
 
 with_file_places(Input, Goal) :-
-    '$skip_list'(_, Input, Tail),
-    (   get_attr(Tail, pure_input, _)
-    ->  pure_input:lazy_list_location(Start, Input, _),
-        catch(Goal, error(syntax_error(Error), end_of_file-Left), throw_in_file(Error, Left, Input, Start))
-    ;   call(Goal)
-    ).
+    catch(Goal, error(syntax_error(Error), end_of_file-Left), throw_placed(Error, Left, Input)).
 
-throw_in_file(Error, Left, Input, Start) :-
-    read_ahead(Input),
-    % If it is a token rule that throws, then it has counted characters.
-    catch(characters_before(Input, Left, Count),
-          error(syntax_error(_), _),
-          ( length(Input, Length), Count is Length - Left )),
+throw_placed(Error, Left, Input) :-
+    (   Input = [First|_], integer(First)
+    ->  pure_input:lazy_list_location(Start, Input, _),
+        read_ahead(Input),
+        % If it is a token rule that throws, then it has counted characters.
+        catch(characters_before(Input, Left, Count),
+              error(syntax_error(_), _),
+              ( length(Input, Length), Count is max(0, Length - Left) )),
+        place_from(Start, Input, Count, Place)
+    ;   Place = end_of_file-Left
+    ),
+    throw(error(syntax_error(Error), Place)).
+
+place_from(end_of_file-All, _, Count, end_of_file-Left) :-
+    !,
+    Left is All - Count.
+place_from(Start, Input, Count, Place) :-
     length(Read, Count),
     lists:append(Read, _, Input),
     Start =.. [Kind, Source, Line0, Column0, Offset0],
     place_after(Read, Line0, Column0, Line, Column),
     Offset is Offset0 + Count,
-    Place =.. [Kind, Source, Line, Column, Offset],
-    throw(error(syntax_error(Error), Place)).
+    Place =.. [Kind, Source, Line, Column, Offset].
 
 characters_before(Input, Left, Count) :-
     length(Input, Length),
@@ -33,7 +38,7 @@ characters_before(Input, Left, Count) :-
         Number is All - Left + 1,
         arg(Number, Starts, Start),
         Count is Start + Shift
-    ;   Count is Length - Left
+    ;   Count is max(0, Length - Left)
     ).
 
 place_after([], Line, Column, Line, Column).

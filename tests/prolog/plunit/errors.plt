@@ -85,6 +85,11 @@ test(syntax_error_in_a_file, throws(error(syntax_error(bang), file(_, 3, 1, 5)))
     in_file("x\nx\n!abc", File), phrase_from_file(row, File).
 test(syntax_error_above_tokens, throws(error(syntax_error(no_value), file(_, 2, 13, 23)))) :-
     in_file("set A = 1\nset B = none set", File), phrase_from_file(settings(_), File).
+test(syntax_error_gets_its_place, throws(error(syntax_error(no_value), string(_, 13)))) :-
+    phrase_or_error(settings(_), text("set B = none set")).
+test(syntax_error_late_in_a_file, throws(error(syntax_error(bang), file(_, 5001, 1, 10001)))) :-
+    findall("x\n", between(1, 5000, _), Lines, ["!abc"]), atomics_to_string(Lines, Text),
+    in_file(Text, File), phrase_from_file(row, File).
 
 :- end_tests(errors).
 

@@ -29,7 +29,7 @@ so it brings a second form of its rules for this run: explained/4, which compile
 phrase_or_error(Body, Input) :-
     rejection_input(Input, Words),
     statistics(inferences, Before),
-    (   phrase(Body, Words)
+    (   catch(phrase(Body, Words), error(syntax_error(Own), end_of_file-Left), rejection_own(Own, Left, Input, Words))
     ->  true
     ;   statistics(inferences, After),
         length(Words, Length),
@@ -39,6 +39,13 @@ phrase_or_error(Body, Input) :-
         rejection_error(Input, Words, At, Token, Expected, Error),
         throw(Error)
     ).
+
+% On a plain list, syntax_error//1 can only say how much is left.
+rejection_own(Problem, Left, Input, Words) :-
+    length(Words, Length),
+    At is max(0, Length - Left),
+    rejection_where(Input, Words, At, Where),
+    throw(error(syntax_error(Problem), Where)).
 
 rejection_input(Input, Words) :-
     must_be(nonvar, Input),
