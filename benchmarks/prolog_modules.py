@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 from harness import require
+from languages import GRAMMAR as LUA
 from text.texts import TEXTS
 
 import hornbeam
@@ -24,10 +25,16 @@ ENGLISH = Path(__file__).parent.parent / "examples" / "english.dcg"
 # Ten times the text takes ten times the inferences, and somewhat more garbage collection.
 LONG, MAX_SECONDS, MAX_GROWTH, MAX_OVERHEAD = 100_000, 5, 15, 1.3
 MAX_LOAD_SECONDS, MAX_CALL_SECONDS = 0.1, 0.002
+# Against a parser by hand: the most times its time or memory, and the characters of Lua.
+MAX_LOOP_RATIO, MAX_LUA_RATIO, LUA_SIZE = 2, 3, 200_000
+LUA_FILES = Path("/usr/share/lua/5.1/pl")
 TIMING = """
 best(Goal, Best) :- timed(Goal, First),
     ( First > 1 -> Best = First ; findall(T, ( between(1, 5, _), timed(Goal, T) ), Ts), min_list(Ts, Best) ).
 timed(Goal, T) :- garbage_collect, get_time(T0), \\+ \\+ Goal, get_time(T1), T is T1 - T0.
+cost_run(Start, File) :- read_file_to_codes(File, Codes, [encoding(utf8)]),
+    best(phrase(Start, Codes), Best), once(phrase(Start, Codes)), statistics(stack, Bytes), variant_sha1(Start, Hash),
+    format('~w~n~w ~w', [Best, Bytes, Hash]).
 text_run(Parse, File) :- read_file_to_codes(File, Codes, [encoding(utf8)]),
     best(call(Parse, document(_), Codes), Best), once(call(Parse, document(Value), Codes)),
     set_stream(user_output, encoding(utf8)), format('~w~n~q', [Best, document(Value)]).
@@ -39,6 +46,7 @@ def swipl(folder, goal, *files):
     command = [
         "swipl",
         "-q",
+        "-O",
         "-p",
         f"library={PACK / 'prolog'}",
         "-g",
@@ -97,8 +105,39 @@ def in_place(folder, grammar, options="[]"):
     return program
 
 
+def against_hand(folder, grammar, start, text):
+    """Return a block's time and the size of its stacks, as multiples of those of the parser by hand."""
+    (folder / "text").write_text(text, "utf-8")
+    goal, runs = f"cost_run({start}, {write(str(folder / 'text'))})", []
+    for program in (in_place(folder, grammar), FOLDER / f"{grammar.stem}_by_hand.pl"):
+        seconds, rest = swipl(folder, goal, program)
+        runs.append((seconds, *rest.split()))
+    (seconds, size, answer), (hand_seconds, hand_size, expected) = runs
+    require(answer == expected, f"{grammar.name} and the parser by hand give different answers")
+    return seconds / hand_seconds, int(size) / int(hand_size)
+
+
+def lua_text():
+    text = ""
+    for file in sorted(LUA_FILES.glob("*.lua")):
+        text += f"do\n{file.read_text('utf-8')}\nend\n" if len(text) < LUA_SIZE else ""
+    require(len(text) >= LUA_SIZE, f"{LUA_FILES} has too little Lua; Debian's lua-penlight has enough")
+    return text
+
+
+def loop_rows(folder):
+    ratios = against_hand(folder, FOLDER / "sums.dcg", "document(_)", TEXTS["sums"](LONG, 1))
+    for what, ratio in zip(("time", "stacks"), ratios, strict=True):
+        figure, target = f"{ratio:.2f} times by hand", f"{MAX_LOOP_RATIO} times"
+        yield f"sums in place, {LONG:,} characters, {what}", figure, target, ratio <= MAX_LOOP_RATIO
+    ratio, _ = against_hand(folder, LUA, "chunk(_)", lua_text())
+    figure, target = f"{ratio:.2f} times by hand", f"{MAX_LUA_RATIO} times"
+    yield f"lua in place, {LUA_SIZE // 1000} KB", figure, target, ratio <= MAX_LUA_RATIO
+
+
 def rows(folder):
     """Each is what was measured, its figure, the target, and whether that is met."""
+    yield from loop_rows(folder)
     for name in ("sums", "nested"):
         programs = {f"-s {s}": (compiled(folder, name, s), "parse") for s in ("auto", "tabled", "bup-memo")}
         for how, program in (

@@ -125,7 +125,7 @@ class Predictive:
         self._next = {} if token is None else {before: token}
         same: dict[Var, Term] = {}
         while body and type(mark := body[0]) is Mark and mark.kind == BEGIN:
-            assert type(start := mark.operands[0]) is Var
+            (start,) = variables(*mark.operands)
             same[start], body = before if self._has_spans else NIL, body[1:]
         goals = list(self._sequence(body, before, after))
         # Words at the front of a rule go into the head, unless a span needs their place.

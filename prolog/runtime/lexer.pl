@@ -90,8 +90,7 @@ tokens_of(Module, Text, Lexed, Before, Tokens, Offset) :-
         )
     ;   read_ahead(Text),
         character_kind(Kind),
-        error:must_be(list, Text),
-        error:must_be(Kind, Text),
+        ( error:is_of_type(Kind, Text) -> true ; error:must_be(list, Text), error:must_be(Kind, Text) ),
         Before = 0,
         Offset = 0,
         lex(Text, 0, Tokens, Lexed)
@@ -144,8 +143,11 @@ in_lexer(Text, Goal) :-
 tokens_from(Text, Start, Tokens, Starts, Ends, Rests, Strays) :-
     (   Text = [Character|After]
     ->  (   'next token'(Character, Text, Token, Rest)
-        ->  elements_before(Text, Rest, Length),
-            End is Start + Length,
+        ->  (   same_term(After, Rest)
+            ->  End is Start + 1
+            ;   elements_before(Text, Rest, Length),
+                End is Start + Length
+            ),
             (   integer(Token)
             ->  tokens_from(Rest, End, Tokens, Starts, Ends, Rests, Strays)
             ;   Tokens = [Token|Tokens1],
@@ -168,14 +170,28 @@ tokens_from(Text, Start, Tokens, Starts, Ends, Rests, Strays) :-
 elements_before(List, Rest, Count) :-
     (   List = [_, _, _|Later],
         Rest = [_, _, _|Suffix],
-        elements_within(-1, Later, Suffix, 0, Found)
+        Suffix = [First|_],
+        elements_until(Later, First, Suffix, 0, Found)
     ->  Count = Found
     ;   length(List, Longer),
         length(Rest, Shorter),
         Count is Longer - Shorter
     ).
 
-% Suffix is the very tail of List after Count - Count0 elements. Count stays within Limit, unless that is -1.
+% Suffix begins with First, and is the very tail of List after Count - Count0 elements. A lexer spends much of its time
+% here, and to compare two characters costs less than to call same_term/2.
+elements_until(List, First, Suffix, Count0, Count) :-
+    List = [Element|Later],
+    (   Element \== First
+    ->  Count1 is Count0 + 1,
+        elements_until(Later, First, Suffix, Count1, Count)
+    ;   same_term(List, Suffix)
+    ->  Count = Count0
+    ;   Count1 is Count0 + 1,
+        elements_until(Later, First, Suffix, Count1, Count)
+    ).
+
+% Suffix is the very tail of List after Count - Count0 elements, and Count stays within Limit.
 elements_within(Limit, List, Suffix, Count0, Count) :-
     (   same_term(List, Suffix)
     ->  Count = Count0
