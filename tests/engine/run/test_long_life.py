@@ -88,7 +88,9 @@ def test_all_engines_of_a_parser_share_one_analysis(monkeypatch):
     grammar = loads("s --> s, a ; a. a --> [X], {X \\== z}.")
     analyses = calls_of(monkeypatch, Effects, "__init__")
     parser = Parser(grammar)
-    assert parser.parse("x x").route == ("left-corner",) and parser.read("x x") and len(analyses) == 1
+    assert parser.parse("x x").route == ("left-corner",) and parser.read("x x")
+    # Rules that were rewritten as loops are another grammar, with an analysis of their own.
+    assert [analysed.rules for _, analysed in analyses].count(grammar.rules) == 1
 
 
 def interrupted_at(line, action):
