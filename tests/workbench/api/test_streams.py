@@ -165,9 +165,9 @@ def test_a_python_predicate_is_called_once():
 
 def test_a_rejection_within_a_line_is_marked():
     with pytest.raises(hornbeam.ParseError) as caught:
-        list(parser_for('r --> "a", "b", ";".').read_each(io.StringIO("ab;ab;ax;")))
+        list(parser_for('r --> "ab;".').read_each(io.StringIO("ab;ab;ax;")))
     source, marker = str(caught.value).splitlines()[1:3]
-    assert (caught.value.column, source[marker.index("^")], source[-9:]) == (8, "x", "ab;ab;ax;")
+    assert (caught.value.column, source[marker.index("^")], source[-9:]) == (7, "a", "ab;ab;ax;")
 
 
 def test_an_empty_match_is_an_error():
