@@ -29,6 +29,17 @@ item --> [x], extra.
 :- dynamic extra//0.
 extra --> [].
 
+% A module of its own keeps this grammar out of the enumeration below.
+:- begin_tests(loops).
+:- begin_grammar([]).
+row(f(T)) --> row(T), [x].
+row(y) --> [y].
+:- end_grammar.
+
+test(a_left_recursion_is_a_loop, set(P == [loop, strategy(auto)])) :-
+    nonterminal_property(row//1, P).
+:- end_tests(loops).
+
 :- begin_tests(strategies).
 
 test(a_lexicon_runs_bottom_up, set(N-P == [np//1-strategy(bup_memo), np//1-tabled,
