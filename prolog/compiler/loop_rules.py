@@ -124,6 +124,11 @@ def _rewritten(plan: Plan, starts: list[Nonterminal], inputs: set[tuple[Nontermi
     return LoopRules(rules, served, loops)
 
 
+def predicate_name(key: Nonterminal) -> str:
+    """A name that a rewriting has made has the arity in it already."""
+    return key[0] if "//" in key[0] and " " in key[0] else f"{key[0]}//{key[1]}"
+
+
 def _reads_list(rules: Iterable[Rule]) -> bool:
     return any(type(item) in (Clausal, Dynamic) for rule in rules for item in items_of(rule.body))
 
@@ -147,7 +152,7 @@ def _simplified(rule: Rule, rules: dict[Nonterminal, list[Rule]]) -> Rule:
                 yield item
 
     def lifted(choice: Control) -> Call:
-        stem = f"{rule.key[0]} choice "
+        stem = f"{predicate_name(rule.key)} choice "
         number = 1 + sum(name.startswith(stem) for name, _ in rules)
         head = callable_term(f"{stem}{number}", variables(*terms_of((choice,))))
         rules[nonterminal_key(head)] = [replace(rule, head=head, body=way) for way in choice.bodies]

@@ -34,7 +34,7 @@ from hornbeam.dsl.model.terms import (
 from hornbeam.prolog.compiler.code import Code
 from hornbeam.prolog.compiler.listing import Listing, clause
 from hornbeam.prolog.compiler.lookahead import END, Lookahead
-from hornbeam.prolog.compiler.loop_rules import LoopRules
+from hornbeam.prolog.compiler.loop_rules import LoopRules, predicate_name
 from hornbeam.prolog.compiler.top_down import TopDown
 
 # A rule that more tokens choose is a predicate of its own, and is not repeated for each.
@@ -68,7 +68,7 @@ class Predictive:
             if key in self._choices:
                 self._write_indexed(listing, key)
             else:
-                self._write_rules(listing, _name(key), rules)
+                self._write_rules(listing, predicate_name(key), rules)
         listing.section("Where the loops can start", "predictive_start(Nonterminal, Unbound, Others, Order).")
         for key, start in self._starts.items():
             args = list(enumerate(args_of(call := general(key))))
@@ -98,20 +98,22 @@ class Predictive:
         if not others and len(classes[largest := max(classes, key=lambda rules: len(classes[rules]))]) > 1:
             others = largest
         rows = [(rules, tokens) for rules, tokens in classes.items() if rules != others]
+        if others:
+            rows.append((others, [Var("Next")]))
         apart: dict[str, tuple[Rule, ...]] = {}
         listing.gap()
-        for rules, tokens in [*rows, *([(others, [Var("Next")])] if others else [])]:
+        for rules, tokens in rows:
             cut: list[Term] = ["!"] if others and rules != others else []
             if len(rules) == 1 and (len(tokens) <= _MAX_COPIES or not rules[0].body):
                 listing.comment(str(rules[0].place))
                 for token in tokens:
                     args, goals = self._translated(rules[0], token)
-                    listing.add(clause(Struct(_name(key), token, *args), [*cut, *goals]))
+                    listing.add(clause(Struct(predicate_name(key), token, *args), [*cut, *goals]))
                 continue
-            apart[name := f"{_name(key)} case {len(apart) + 1}"] = rules
+            apart[name := f"{predicate_name(key)} case {len(apart) + 1}"] = rules
             args = [*args_of(general(key)), Var("S0"), Var("S")]
             for token in tokens:
-                listing.add(clause(Struct(_name(key), token, *args), [*cut, Struct(name, *args)]))
+                listing.add(clause(Struct(predicate_name(key), token, *args), [*cut, Struct(name, *args)]))
         for name, rules in apart.items():
             self._write_rules(listing, name, rules)
 
@@ -204,14 +206,14 @@ class Predictive:
             yield self._top_down.plain(call, before, after)
             return
         if key not in self._choices:
-            yield Struct(_name(key), *args_of(call), before, after)
+            yield Struct(predicate_name(key), *args_of(call), before, after)
             return
         if (token := self._next.get(before)) is None:
             peek = Struct("=", before, self._cell(token := Var("Next"), Var()))
             yield (
                 peek if self._has_spans else Struct(";", Struct("->", peek, "true"), Struct("=", token, END))
             )
-        yield Struct(_name(key), token, *args_of(call), before, after)
+        yield Struct(predicate_name(key), token, *args_of(call), before, after)
 
     def _alternative(self, body: Body, before: Term, after: Term) -> Term:
         if not is_conditional(body):
@@ -230,8 +232,3 @@ class Predictive:
 
 def _is_last_use(words: Var, goals: list[Term]) -> bool:
     return all(words is not other for other in variables(*goals[1:]))
-
-
-def _name(key: Nonterminal) -> str:
-    """The rewritings have put the arity in the names that they made."""
-    return key[0] if "//" in key[0] and " " in key[0] else f"{key[0]}//{key[1]}"

@@ -12,6 +12,7 @@ top_down_solution(Start, Words, Rest) :-
 
 loops_can_serve(Start, Words, Order) :-
     predictive_start(Start, Unbound, Others, Order),
+    \+ may_be_watched,
     term_attvars(Start, []),
     term_variables(Others, Given),
     term_variables(Others-Unbound, All),
@@ -20,6 +21,14 @@ loops_can_serve(Start, Words, Order) :-
     read_ahead(Words),
     is_list(Words),
     ground(Words).
+
+% Spy points and trace/1 are set on the predicates of the rules as written, which the loops do not call.
+may_be_watched :-
+    current_prolog_flag(debug, true),
+    \+ tracing.
+may_be_watched :-
+    current_predicate(prolog_trace:tracing_mask/2),
+    prolog_trace:tracing_mask(_, _).
 
 % In progress(First, Search), First is `none`, `given` or held(Answer), and Search is `complete` or `abandoned`.
 solution_by_loops(Order, Start, Words) :-

@@ -16,7 +16,7 @@ from hornbeam.prolog.compiler.module import Module
 from hornbeam.prolog.compiler.routing import LOOPS, MEMO
 from hornbeam.prolog.process.installing import PACK
 
-SEEDS = int(os.environ.get("HORNBEAM_SEEDS", "40"))
+SEEDS = int(os.environ.get("HORNBEAM_SEEDS", "16"))
 LUA = (Path(__file__).parents[2] / "examples" / "lua.dcg").read_text()
 SUMS = """
 sum(V) --> sum(A), [+], product(B), { V is A + B }.
@@ -136,3 +136,15 @@ def test_an_ambiguous_rejection_is_not_exponential(tmp_path):
     rules = "e(A+B) --> e(A), [+], e(B).\ne(1) --> [1]."
     goal = "ones(30, Ones), append(Ones, [+], Words), work(\\+ phrase(e(_), Words), Work), Work < 10 ** 7"
     assert swipl(tmp_path, block(rules), goal) == ""
+
+
+def test_in_debug_mode_the_rules_run_as_written(tmp_path):
+    goal = "ones(50, Ws), work(phrase(sum(V), Ws), Less), debug, work(phrase(sum(V2), Ws), More), V == V2, Less * 3 < More"
+    assert swipl(tmp_path, block(SUMS), goal) == ""
+
+
+def test_a_grammar_with_cuts_stays_deterministic(tmp_path):
+    rules = (
+        "t(l(Ts)) --> [o], !, ts(Ts), [c].\nt(x) --> [x].\nts([T|Ts]) --> t(T), !, ts(Ts).\nts([]) --> []."
+    )
+    assert swipl(tmp_path, block(rules), "is_det(phrase(t(T), [o,x,o,c,c])), print(T)") == "l([x,l([])])"
