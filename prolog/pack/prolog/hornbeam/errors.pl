@@ -16,7 +16,6 @@ so it brings a second form of its rules for this run: explained/4, which compile
 :- autoload(library(readutil), [read_file_to_codes/3]).
 
 :- meta_predicate phrase_or_error(//, +).
-:- thread_local rejection_expects/1.
 :- table rejection_answer/5.
 
 %!  phrase_or_error(:Body, +Input) is det.
@@ -57,9 +56,9 @@ rejection_input(Input, Words) :-
     ;   Words = Input
     ).
 
-% Furthest is furthest(Offset, Length). Length is that of the token there, if a token layer has found one.
+% Furthest is furthest(Offset, Length, Expected). Length is that of the token there, if a token layer has found one.
 rejection_search(Body, Words, Limit, At, Token, Expected) :-
-    Furthest = furthest(0, 0),
+    Furthest = furthest(0, 0, []),
     compound_name_arguments(Array, words, Words),
     rejection_suffixes(Words, Suffixes),
     compound_name_arguments(Plain, suffixes, Suffixes),
@@ -69,13 +68,11 @@ rejection_search(Body, Words, Limit, At, Token, Expected) :-
     setup_call_cleanup(
         forall(member(Head-Block, Blocks), rejection_wrap(Head, Block)),
         rejection_quietly(
-            (   ignore(catch(call_with_inference_limit(phrase(Body, List), Limit, _), Ball, rejection_pass(Ball))),
-                findall(Item, rejection_expects(Item), Items)
-            )),
+            ignore(catch(call_with_inference_limit(phrase(Body, List), Limit, _), Ball, rejection_pass(Ball)))),
         (   forall(member(Head-_, Blocks), unwrap_predicate(Head, phrase_or_error)),
             abolish_table_subgoals(rejection_answer(_, _, _, _, _))
         )),
-    Furthest = furthest(At, Token),
+    Furthest = furthest(At, Token, Items),
     sort(Items, Expected).
 
 % The first run has thrown nothing, so an error is an effect of the watched list. An interruption is not.
@@ -137,7 +134,7 @@ rejection_reach(Index) :-
     (   At > Known
     ->  nb_setarg(1, Furthest, At),
         nb_setarg(2, Furthest, Length),
-        retractall(rejection_expects(_))
+        nb_setarg(3, Furthest, [])
     ;   Length > 0
     ->  nb_setarg(2, Furthest, Length)
     ;   true
@@ -232,8 +229,10 @@ rejection_expect(Terminal, List) :-
     ),
     (   rejection_reach(Index),
         \+ nb_current(phrase_or_error_negated, true),
-        \+ rejection_expects(Item)
-    ->  assertz(rejection_expects(Item))
+        b_getval(phrase_or_error, source(_, _, Furthest)),
+        arg(3, Furthest, Items),
+        \+ memberchk(Item, Items)
+    ->  nb_setarg(3, Furthest, [Item|Items])
     ;   true
     ).
 
