@@ -1,5 +1,6 @@
 """hornbeam compile"""
 
+import os
 from pathlib import Path
 
 import click
@@ -14,8 +15,9 @@ from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.disk.saving import write_safely
 from hornbeam.dsl.model.grammar import Grammar, trusted
 from hornbeam.dsl.notations.start import start_term
-from hornbeam.prolog.compiler.module import module_name, module_text
+from hornbeam.prolog.compiler.module import module_name, module_text, runtime_text
 from hornbeam.prolog.compiler.routing import STYLES, style_for
+from hornbeam.prolog.process.expanding import expanded_program
 
 prolog_strategy = click.option(
     "-s",
@@ -32,7 +34,8 @@ def compiled(grammar: Grammar, strategy: str, stem: str, start: str | None, trus
     style = style_for(plan, strategy)
     if style is None:
         misuse(f"only auto and the Prolog strategies can be compiled: {', '.join(STYLES)}")
-    return ":- encoding(utf8).\n\n" + module_text(plan, style, module_name(stem), trust)
+    text = module_text(plan, style, module_name(stem), trust)
+    return "\n".join([":- encoding(utf8).\n", text, runtime_text("side_by_side")])
 
 
 @click.command("compile")
@@ -41,7 +44,14 @@ def compiled(grammar: Grammar, strategy: str, stem: str, start: str | None, trus
 @options.output
 @options.start
 @options.trust
-def command(grammar: str, strategy: str, output: str | None, start: str | None, trust: bool) -> None:
+@click.option(
+    "--expand",
+    is_flag=True,
+    help="GRAMMAR is a Prolog program: write it with its blocks compiled. This loads it, and runs its directives.",
+)
+def command(
+    grammar: str, strategy: str, output: str | None, start: str | None, trust: bool, expand: bool
+) -> None:
     """Write a grammar as a Prolog module that needs nothing but swipl.
 
     It exports parse/2, parse_tree/3 and parse_count/3, which can start from any nonterminal.
@@ -50,6 +60,11 @@ def command(grammar: str, strategy: str, output: str | None, start: str | None, 
     GRAMMAR: A DCG, or a grammar in another notation.
     """
     must_differ(output, grammar)
+    if expand:
+        if strategy != "auto" or start:
+            misuse("--expand takes neither --strategy nor --start; each block has its own options")
+        _expand(grammar, output)
+        return
     # Programs may name the default module as the first release did.
     suffix = "bup-memo" if strategy == "auto" else strategy.removeprefix("prolog-")
     stem = Path(output).stem if output else f"{Path(grammar).stem}_{suffix}"
@@ -58,3 +73,11 @@ def command(grammar: str, strategy: str, output: str | None, start: str | None, 
         write_safely(output, text)
     else:
         print(text, end="")
+
+
+def _expand(program: str, output: str | None) -> None:
+    if not os.path.isfile(program):
+        misuse(f"cannot read {program}: there is no such file")
+    if (text := expanded_program(program)) is None:
+        misuse(f"{program} was not expanded: it must load without an error, and without halting")
+    write_safely(output or "-", text)

@@ -139,8 +139,14 @@ table_expanded(Terms, Clauses) :-
     maplist(table_clauses, Terms, Lists),
     append(Lists, Clauses).
 
+% When a file is loaded again, its end may undo the tabling of another module's predicate. So it is set up once more.
 table_clauses(Term, Clauses) :-
-    ( Term = (:- table(_)) -> expand_term(Term, Clauses) ; Clauses = [Term] ).
+    (   Term = (:- table(_))
+    ->  expand_term(Term, Expanded),
+        findall((:- initialization(Goal)), member((:- initialization(Goal, now)), Expanded), Again),
+        append(Expanded, Again, Clauses)
+    ;   Clauses = [Term]
+    ).
 
 %!  embedded_block(+Modules, +File, +Terms, +Entries, -Clauses) is det.
 %
@@ -157,7 +163,8 @@ embedded_block(Modules, File, Terms, Entries, Clauses) :-
     maplist(rule_clause(Block), RuleTerms, Rules),
     convlist(parser_clause(Block), ParserTerms, Own),
     maplist(bridge(Parser), Pairs, Bridges),
-    append(Own, Bridges, Internal),
+    debug_clauses(Parser, Pairs, Debugging),
+    append([Own, Bridges, Debugging], Internal),
     hidden(Parser, Internal, Hidden),
     % A predicate takes the flag of hidden/3 from its first mention, so the rules come first.
     append([Indirect, Rules, Hidden], All),
@@ -215,7 +222,10 @@ rule_clause(Block, Known-Term, '$source_location'(File, Line):Clause) :-
     ( Known == none -> Line = First ; Line = Known ),
     seen_from(Program, Qualified, Head),
     body_in(Program, Block, Body, Goals),
-    ( Goals == true -> Clause = Head ; Clause = (Head :- Goals) ).
+    clause_of(Head, Goals, Clause).
+
+clause_of(Head, Body, Clause) :-
+    ( Body == true -> Clause = Head ; Clause = (Head :- Body) ).
 
 % A clause with the program's goals is read in the program's module, so that they are expanded as any others are.
 parser_clause(Block, Line-Term, Clause) :-
@@ -225,12 +235,36 @@ parser_clause(Block, Line-Term, Clause) :-
     ->  in_module(Parser, Line-Term, Clause)
     ;   Line \== none
     ->  body_in(Program, Block, Body, Goals),
-        Clause = '$source_location'(File, Line):(Parser:Head :- Goals)
+        clause_of(Parser:Head, Goals, Located),
+        Clause = '$source_location'(File, Line):Located
+    ;   Head = predictive_start(_, _, _, _)
+    ->  Clause = Parser:(Head :- Body, \+ has_debug_point)
     ;   Body == true
     ->  Clause = Parser:Head
     ;   body_in(Parser, Block, Body, Goals),
         Clause = Parser:(Head :- Goals)
     ).
+
+% The loops call no predicate by a nonterminal's name. So while one has a spy point or is traced, the table runs instead.
+debug_clauses(Parser, Pairs, Clauses) :-
+    findall(Parser:shown_nonterminal(Module:Head),
+            (   member(_/Arity-home(Module, Name, _), Pairs),
+                \+ sub_atom(Name, _, _, _, //),
+                functor(Head, Name, Arity)
+            ),
+            Facts),
+    Clauses = [ Parser:(has_debug_point :-
+                            current_prolog_flag(debug, true),
+                            shown_nonterminal(Spied),
+                            '$get_predicate_attribute'(Spied, spy, 1)),
+                Parser:(has_debug_point :-
+                            current_predicate(prolog_trace:tracing/2),
+                            shown_nonterminal(Traced),
+                            '$wrapped_predicate'(Traced, Wrappers),
+                            memberchk(trace-_, Wrappers)),
+                Parser:(shown_nonterminal(_) :- fail)
+              | Facts
+              ].
 
 % This serves the calls that are arguments of other goals.
 bridge(Parser, Prefixed/Arity-home(Module, Name, _), Parser:(Compiled :- Module:Goal)) :-
