@@ -40,8 +40,8 @@ add_derivation(Entry, Search, Bindings, End, Link) :-
 add_solution(Entry, Bindings, End, Link, Solution) :-
     duplicate_term(Bindings, Copy),
     lasting_link(Link, Lasting),
-    new_record(Solution, solution(next=none, bindings=Copy, end=End, first_link=Lasting, is_first_known=true,
-                                  other_links=[], count=unknown)),
+    new_record(Solution, solution(next=none, bindings=Copy, spare=none, is_lent=false, end=End,
+                                  first_link=Lasting, is_first_known=true, other_links=[], count=unknown)),
     has_fields(Entry, entry(last=Last)),
     (   arg(solution:next, Last, awaited)
     ->  leader_of(Entry, Leader),
@@ -151,17 +151,25 @@ ending_buckets(Ending, Buckets) :-
     ;   Wider is 2 * Size,
         findall([], between(1, Wider, _), Empty),
         Buckets =.. [buckets|Empty],
-        lists:reverse(Solutions, OldestFirst),
-        fill_buckets(OldestFirst, Buckets),
+        (   Old == none
+        ->  fill_buckets(Solutions, Buckets)
+        ;   forall(arg(_, Old, Bucket), move_bucket(Bucket, Buckets))
+        ),
         nb_linkarg(ending:buckets, Ending, Buckets)
     ).
 
+% Both add the oldest first.
+move_bucket([], _).
+move_bucket([Hash-Solution|Older], Buckets) :-
+    move_bucket(Older, Buckets),
+    add_to_bucket(Buckets, Hash, Solution).
+
 fill_buckets([], _).
-fill_buckets([Solution|Solutions], Buckets) :-
+fill_buckets([Solution|Older], Buckets) :-
+    fill_buckets(Older, Buckets),
     has_fields(Solution, solution(bindings=Bindings)),
     bindings_hash(Bindings, Hash),
-    add_to_bucket(Buckets, Hash, Solution),
-    fill_buckets(Solutions, Buckets).
+    add_to_bucket(Buckets, Hash, Solution).
 
 %!  must_be_bounded(+Ending, +End, +Link) is det.
 %

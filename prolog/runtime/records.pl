@@ -42,6 +42,8 @@ record_layout(entry(
 record_layout(solution(
     next,               % a solution, none, or awaited if a call has found none here; first, as in first(Next)
     bindings,           % bindings(Variables, Front, Unbound)
+    spare,              % a copy of the bindings for callers to bind, or none
+    is_lent,            % a caller on this branch has that copy
     end,                % a position
     first_link,         % search.pl describes links
     is_first_known,     % this pass has found the first link again

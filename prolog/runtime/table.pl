@@ -96,12 +96,28 @@ take_solution(Solution, Variables, Deferred, Search, Rest) :-
     ( Pushed == [] -> has_fields(End, position(words=Rest)) ; true ),
     (   Bindings = bindings(_, _, [])
     ->  Bindings = bindings(Variables, Front, Unbound)
-    ;   copy_term(Bindings, bindings(Variables, Front, Unbound))
+    ;   free_bindings(Solution, Search, Free),
+        Free = bindings(Variables, Front, Unbound)
     ),
     ( Pushed == [] -> true ; words_at(Front, End, Rest) ),
     arg(search:log, Search, Log),
     setarg(search:cursor, Search, End),
     setarg(search:log, Search, [use(Solution, Unbound-Deferred)|Log]).
+
+% Backtracking undoes what a caller binds, so one copy serves all the callers that come one after another.
+free_bindings(Solution, Search, Free) :-
+    has_fields(Solution, solution(bindings=Bindings, spare=Spare, is_lent=IsLent)),
+    has_fields(Search, search(findings=Findings)),
+    (   IsLent == false,
+        has_fields(Findings, findings(mode=packed))
+    ->  (   Spare == none
+        ->  copy_term(Bindings, Free),
+            nb_linkarg(solution:spare, Solution, Free)
+        ;   Free = Spare
+        ),
+        setarg(solution:is_lent, Solution, true)
+    ;   copy_term(Bindings, Free)
+    ).
 
 %!  entry_solution(+Entry, +Position, +Search, -Solution) is nondet.
 
