@@ -1,10 +1,12 @@
 """The top-down table in Prolog: its work grows with the parses, and its results are those of the machine."""
 
 import math
+import subprocess
 
 import pytest
 
 import hornbeam
+from hornbeam.prolog.process.installing import PACK
 
 pytestmark = pytest.mark.prolog
 MEANINGS = """
@@ -70,3 +72,14 @@ def test_few_answers_are_listed_without_their_derivations():
 def test_the_probability_comes_from_a_packed_forest():
     result = parse("0.25 :: s --> s, s.\n0.75 :: s --> [x].", "x " * 20)
     assert result.logprob == pytest.approx(math.log(1767263190 * 0.25**19 * 0.75**20))
+
+
+def test_a_block_can_ask_for_the_table(tmp_path):
+    block = (
+        f":- use_module(library(hornbeam)).\n:- begin_grammar([strategy(memo)]).{MEANINGS}:- end_grammar.\n"
+    )
+    (program := tmp_path / "p.pl").write_text(block)
+    goal = "aggregate_all(count, phrase(np(_), [lab, in, lab, in, lab, in, lab]), N), print(N)"
+    command = ["swipl", "-q", "-p", f"library={PACK / 'prolog'}", "-g", goal, "-t", "halt", program]
+    done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=100)
+    assert (done.stdout, done.stderr) == ("5", "")

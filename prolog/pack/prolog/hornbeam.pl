@@ -26,7 +26,7 @@ expr(V) --> [V].
 ?- load_grammar('english.dcg', G), parse(G, bup, sentence(Tree), [i,saw,a,man]).
 ```
 
-The strategies `topdown`, `bup`, `bup_memo` and `tabled` are compiled on first use, and then run in this
+The strategies `topdown`, `memo`, `bup`, `bup_memo` and `tabled` are compiled on first use, and then run in this
 Prolog. The others, such as `earley`, `glr` and `auto`, run in one Python process.
 */
 
@@ -170,7 +170,7 @@ strategy(Strategy, Name) :-
     format(string(Text), "~w", [Strategy]),
     split_string(Text, "-_", "", Parts),
     atomic_list_concat(Parts, -, Given),
-    (   memberchk(Given, [topdown, bup, 'bup-memo', tabled])
+    (   memberchk(Given, [topdown, memo, bup, 'bup-memo', tabled])
     ->  atom_concat('prolog-', Given, Name)
     ;   Name = Given
     ).

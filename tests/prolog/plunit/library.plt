@@ -5,7 +5,7 @@
 english(Grammar) :-
     load_grammar('examples/english.dcg', Grammar).
 
-test(all_give_the_same, forall(member(Strategy, [bup, bup_memo, 'prolog-tabled', earley, left-corner]))) :-
+test(all_give_the_same, forall(member(Strategy, [memo, bup, bup_memo, 'prolog-tabled', earley, left-corner]))) :-
     english(Grammar),
     Words = [i, saw, a, man, in, the, park],
     findall(T-Tree, parse_tree(Grammar, Strategy, sentence(T), Words, Tree), Found),

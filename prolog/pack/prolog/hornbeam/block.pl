@@ -25,7 +25,7 @@ clauses of the file from that text.
 %!  end_grammar is det.
 %
 %   Directives. The grammar rules between them are compiled by Hornbeam, and may be left-recursive. The options
-%   are strategy(Name), for `topdown`, `bup`, `bup_memo`, `tabled` or `auto`, and table(Nonterminals), a list of
+%   are strategy(Name), for `topdown`, `memo`, `bup`, `bup_memo`, `tabled` or `auto`, and table(Nonterminals), a list of
 %   Name//Arity that `auto` tables as well as those that it chooses. The option pure(Predicates) lists
 %   relations of the program that may run bottom-up, whatever their clauses are.
 
@@ -140,12 +140,13 @@ strategy_option(Options, Strategy) :-
     ;   Options = [strategy(Given)],
         ground(Given),
         format(atom(Name), "~w", [Given]),
-        member(Strategy-Names, [ auto-[auto], topdown-[topdown, 'prolog-topdown'], bup-[bup, 'prolog-bup'],
+        member(Strategy-Names, [ auto-[auto], topdown-[topdown, 'prolog-topdown'], memo-[memo, 'prolog-memo'],
+                                 bup-[bup, 'prolog-bup'],
                                  'bup-memo'-[bup_memo, 'bup-memo', 'prolog-bup-memo'], tabled-[tabled, 'prolog-tabled']
                                ]),
         memberchk(Name, Names)
     ->  true
-    ;   domain_error('table(List), pure(List) or strategy(S), where S is auto, topdown, bup, bup_memo or tabled',
+    ;   domain_error('table(List), pure(List) or strategy(S), where S is auto, topdown, memo, bup, bup_memo or tabled',
                      Options)
     ).
 
@@ -208,7 +209,7 @@ close_block(Source, Clauses) :-
 
 % A top-down parser calls the program as phrase/2 would, and so need not know its clauses.
 program_for(Strategy, Host, Written, Clauses, Counts) :-
-    (   memberchk(Strategy, [auto, topdown])
+    (   memberchk(Strategy, [auto, topdown, memo])
     ->  Clauses-Counts = []-[]
     ;   findall(Text, member(_-Text, Written), Texts),
         called_clauses(Host, Texts, Clauses, Counts)
