@@ -12,7 +12,12 @@ cdef struct Visit:
 cdef struct ValueVisit:
     uint64_t term
     size_t first
+    # How many parts that may change had been made before it.
+    size_t mutable_parts
     bint is_list
+
+cdef extern from "tuples.h":
+    tuple popped_tuple(list items, Py_ssize_t first)
 
 # In place of the rest of an improper list, once its tail has been visited. No term is this cell.
 cdef enum:
@@ -53,7 +58,10 @@ cdef class Machine:
     cdef uint64_t put_constant(self, object term) except 0
     @cython.locals(done=list, known=dict, functor=uint64_t, arity=Py_ssize_t, tag=int, first=Py_ssize_t)
     cdef object get(self, uint64_t cell, size_t max_size, dict variables, object suffix)
-    @cython.locals(done=list, functor=uint64_t, tag=int, first=size_t, parts=list, dict_functor=uint64_t)
+    @cython.locals(
+        done=list, tag=int, first=size_t, parts=list, args=tuple, name=str, dict_functor=uint64_t,
+        mutable_parts=size_t, is_plain=bint,
+    )
     cdef object get_value(self, uint64_t cell, size_t max_size, ValueBuilder builder)
     @cython.locals(kind=int, content=bytes)
     cdef object get_constant(self, uint64_t cell, object suffix)

@@ -63,6 +63,7 @@ from cython.cimports.hornbeam.engine.solver.machine.machine import (
     PAST_TAIL,
     ValueVisit,
     Visit,
+    popped_tuple,
 )
 
 from hornbeam.dsl.model.dicts import DICT
@@ -327,34 +328,26 @@ class Machine:
         variables: dict[int, Var] = {}
         path = cython.declare(vector[ValueVisit])
         dict_functor = functor_cell(atom_of(self.atom(DICT)), 2)
+        # A compound without such a part can be in no cycle, so Python's collector need never visit it.
+        mutable_parts, is_plain = 0, not builder.functions
         while True:
             cell = dereferenced(cell)
             tag = tag_of(cell)
             if tag == ATOM and cell != EMPTY_LIST:
-                done.append(builder.atom(self.name(atom_of(cell))))
+                name = self.name(atom_of(cell))
+                done.append(name if is_plain else builder.atom(name))
             elif tag == INTEGER:
                 done.append(integer_of(cell))
-            elif (
-                tag == STRUCTURE
-                and arity_of(functor_of(cell)) == 2
-                and tag_of(first_argument(cell)[0]) == INTEGER
-                and tag_of(first_argument(cell)[1]) == INTEGER
-                and functor_of(cell) != dict_functor
-            ):
-                # Half of an answer's compounds may be spans. They need no visit, and can be in no cycle of garbage.
-                pair = integer_of(first_argument(cell)[0]), integer_of(first_argument(cell)[1])
-                value = builder.compound(self.name(name_of(functor_of(cell))), pair)
-                if not builder.functions:
-                    PyObject_GC_UnTrack(pair)
-                    PyObject_GC_UnTrack(value)
-                done.append(value)
-                builder.count(2)
             elif tag == LIST or (tag == STRUCTURE and functor_of(cell) != dict_functor):
-                path.push_back(ValueVisit(cell, len(done), tag == LIST))
-            elif tag in (REFERENCE, STRUCTURE):
-                done.append(builder.of_term(self.get(cell, max_size, variables, None)))
+                path.push_back(ValueVisit(cell, len(done), mutable_parts, tag == LIST))
             else:
-                done.append(builder.constant(self.get_constant(cell, None)))
+                mutable_parts += 1
+                if cell == EMPTY_LIST:
+                    done.append([])
+                elif tag in (REFERENCE, STRUCTURE):
+                    done.append(builder.of_term(self.get(cell, max_size, variables, None)))
+                else:
+                    done.append(builder.constant(self.get_constant(cell, None)))
             builder.count(1)
             # Finish the compounds that have all their parts, up to one that has another.
             while not path.empty():
@@ -369,12 +362,18 @@ class Machine:
                 if not path.back().is_list and len(done) - first < arity_of(functor_of(cell)):
                     cell = first_argument(cell)[len(done) - first]
                     break
-                parts = done[first:]
-                del done[first:]
                 if path.back().is_list:
+                    parts = done[first:]
+                    del done[first:]
                     done.append(parts if cell == EMPTY_LIST else builder.improper_list(parts))
+                    mutable_parts += 1
                 else:
-                    done.append(builder.compound(self.name(name_of(functor_of(cell))), tuple(parts)))
+                    args = popped_tuple(done, first)
+                    value = builder.compound(self.name(name_of(functor_of(cell))), args)
+                    if is_plain and mutable_parts == path.back().mutable_parts:
+                        PyObject_GC_UnTrack(args)
+                        PyObject_GC_UnTrack(value)
+                    done.append(value)
                 path.pop_back()
             if path.empty():
                 return done[0]
