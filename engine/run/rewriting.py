@@ -20,24 +20,27 @@ from hornbeam.engine.solver.search.solver import Budget
 
 
 class Findings(NamedTuple):
-    """What a run must know of the rewritten rules: which still need the table, and whether the order is kept."""
+    """What a run must know of the rewritten rules: which still need the table, and the rest as in a Rewriting."""
 
     tabled: frozenset[Predicate]
     keeps_order: bool
+    drops_cuts: bool
 
 
 def findings(plan: Plan) -> Findings | None:
     """Return None if no rule is rewritten."""
 
-    def analyse() -> tuple[frozenset[Predicate], bool] | None:
+    def analyse() -> tuple[frozenset[Predicate], bool, bool] | None:
         from hornbeam.dsl.analysis.rewriting.rewriter import rewritten
 
         found = rewritten(plan)
-        return (found.plan.left_recursive_predicates, found.keeps_order) if found else None
+        return (found.plan.left_recursive_predicates, found.keeps_order, found.drops_cuts) if found else None
 
     # A stream's records run in batches, in which nothing could look for a second parse.
     known = (
-        None if plan.start_key == (PARTIAL, 3) else remembered(plan.grammar, plan.start, "rewriting", analyse)
+        None
+        if plan.start_key == (PARTIAL, 3)
+        else remembered(plan.grammar, plan.start, "rewritten rules", analyse)
     )
     return Findings(*known) if known else None
 

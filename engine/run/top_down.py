@@ -132,11 +132,12 @@ class TopDownRunner(Runner):
         solver, settings = self.solver, replace(self.settings, tabled=known.tabled, rewrites=True)
         search = Search(solver, settings, request.first, words)
         search.written_settings = self._settings_for(Tables.ALL)
-        if (solutions := rewriting.solutions(search, attempt, known.keeps_order)) is None:
+        is_faithful = known.keeps_order and (request.first or not known.drops_cuts)
+        if (solutions := rewriting.solutions(search, attempt, is_faithful)) is None:
             return None
         count = count_derivations(solver.machine, solutions, solver.clock) if solutions else 0
         is_packed = solver.machine.has_packed_outputs and count > solutions
-        if is_packed or (count > 1 and not known.keeps_order):
+        if is_packed or (count > 1 and not is_faithful):
             return None
         self._search, self._work = search, Work(search.counts.steps, search.counts.stack_cells, 0.0, None)
         return count, rewriting.RewrittenReplays(search, self, request) if solutions else None

@@ -6,4 +6,5 @@ factoring   one reading of the items with which several rules begin
 modes       which arguments are unbound at every call, and which calls a cut can prune
 order       whether backtracking gives a phrase's longest solutions first
 rewriter    which groups may be transformed, and the grammar that results
+sequences   calls of the library's `sequence` as ordinary rules
 """

@@ -13,6 +13,7 @@ from hornbeam.dsl.analysis.rewriting.corners import Group, Origin, Transform, co
 from hornbeam.dsl.analysis.rewriting.factoring import Factoring
 from hornbeam.dsl.analysis.rewriting.modes import Modes, is_cut
 from hornbeam.dsl.analysis.rewriting.order import Order, overlap
+from hornbeam.dsl.analysis.rewriting.sequences import Sequences
 from hornbeam.dsl.model.grammar import Call, Goal, Rule, Word, items_of, terms_of
 from hornbeam.dsl.model.graphs import components, reachable
 from hornbeam.dsl.model.records import replace
@@ -31,15 +32,19 @@ _MAX_NEW_RULES = 5_000
 
 
 class Rewriting(NamedTuple):
-    """`origins` has each new rule of the plan's grammar. The others are the written rules themselves.
+    """`origins` has each new rule of the plan's grammar. The others are among the `written`, in which only the calls
+    of `sequence` may differ from the user's.
 
     Unless it `keeps_order`, the solutions may come in another order. No cut sees that, but if an input has several
-    parses, then only the grammar as written tells which is the first.
+    parses, then only the grammar as written tells which is the first. If it `drops_cuts`, it may have more parses
+    than that grammar, but only where it has several.
     """
 
     plan: Plan
     origins: dict[Rule, Origin]
     keeps_order: bool
+    written: list[Rule]
+    drops_cuts: bool
 
 
 def rewritten(plan: Plan) -> Rewriting | None:
@@ -49,11 +54,22 @@ def rewritten(plan: Plan) -> Rewriting | None:
         return None
     if start in plan.effects.with_effect or start in plan.effects.changing_state:
         return None
-    return _Rewriter(plan).result()
+    excluded: set[Call] = set()
+    while (sequences := Sequences(plan, excluded)).origins:
+        recursive = sequences.plan.backbone.left_recursive
+        if not grammar.longest and all(map(grammar.is_built_in, recursive)):
+            break
+        if (found := _Rewriter(sequences.plan, sequences.origins).result()) is None:
+            break
+        if not (unsettled := sequences.unsettled(found.plan)):
+            return found._replace(drops_cuts=sequences.drops_cuts)
+        excluded.update(unsettled)
+    return _Rewriter(plan, {}).result()
 
 
 class _Rewriter:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, unfolded: dict[Rule, Origin]) -> None:
+        self._unfolded = unfolded
         self._plan, self._grammar, self._modes = plan, plan.grammar, Modes(plan)
         self._rules, self._backbone = plan.grammar.rules_for, plan.everything.backbone
         self._numbers = {rule: at for at, rule in enumerate(plan.grammar.rules)}
@@ -86,10 +102,11 @@ class _Rewriter:
             rules = self._climbed(strata, groups, rules, origins)
         if not origins:
             return None
-        return Rewriting(Plan(replace(plan.grammar, rules=rules), plan.start), origins, keeps_order)
+        plan = Plan(replace(plan.grammar, rules=rules), plan.start)
+        return Rewriting(plan, origins, keeps_order, self._grammar.rules, False)
 
     def _transformed(self, groups: dict[Nonterminal, Group]) -> tuple[Plan, dict[Rule, Origin]]:
-        origins: dict[Rule, Origin] = {}
+        origins = dict(self._unfolded)
         for goal, group in groups.items():
             origins.update(
                 Transform(self._grammar, self._numbers, group, goal).rules(self._backbone.may_be_empty)
@@ -100,7 +117,8 @@ class _Rewriter:
             for goal in groups
             if goal in self._backbone.left_recursive and goal not in self._grammar.longest
         }
-        made = sorted(origins, key=lambda rule: bool(rule.body) or origins[rule].called not in stopping)
+        made = [rule for rule in origins if rule not in self._unfolded]
+        made.sort(key=lambda rule: bool(rule.body) or origins[rule].called not in stopping)
         rules = [*(rule for rule in self._grammar.rules if rule.key not in groups), *made]
         return Plan(replace(self._grammar, rules=rules), self._plan.start), origins
 
@@ -174,7 +192,7 @@ class _Rewriter:
             return None
         if any(grammar.is_built_in(key) or predicate_of(key) in grammar.dynamic for key in group.members):
             return None
-        if any(is_cut(item) for rule in rules for item in items_of(rule.body)):
+        if any(rule in self._unfolded or any(map(is_cut, items_of(rule.body))) for rule in rules):
             return None
         if not group.seeds and len(climbing) == len(rules):
             return None

@@ -87,7 +87,7 @@ class Program:
     def __init__(self, plan: Plan, settings: Settings, host: Host, image: Image) -> None:
         self._longest_first = plan.longest_first
         rewriting = rewritten(plan) if settings.rewrites else None
-        written, plan = plan.grammar.rules, rewriting.plan if rewriting else plan
+        written, plan = (rewriting.written, rewriting.plan) if rewriting else (plan.grammar.rules, plan)
         self._plan, self._grammar, self._settings, self._host = plan, plan.grammar, settings, host
         self.clock = clock = host.clock
         self._assembler, self._observer = Assembler(image), settings.observer or SILENT
