@@ -34,6 +34,22 @@ def _promote() -> None:
 
 
 @contextmanager
+def built_without_garbage() -> Iterator[None]:
+    """For a large structure without cycles, which then begins in the oldest generation, unvisited.
+
+    The young generations are collected first, so that no garbage moves with it.
+    """
+    moves = gc.isenabled() and not gc.get_freeze_count()
+    if moves:
+        gc.collect(1)
+    with collector_paused():
+        yield
+        if moves and not gc.get_freeze_count():
+            gc.freeze()
+            gc.unfreeze()
+
+
+@contextmanager
 def built_to_last() -> Iterator[None]:
     """For a command: the collector never looks at what exists afterwards, not even when the process ends."""
     with collector_paused():

@@ -3,11 +3,12 @@
 import warnings
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any, Protocol
 
 from hornbeam.dsl.analysis.token_kinds import TERMS
 from hornbeam.dsl.model import limits
-from hornbeam.dsl.model.collector import collector_paused
+from hornbeam.dsl.model.collector import built_without_garbage, collector_paused
 from hornbeam.dsl.model.grammar import Grammar
 from hornbeam.dsl.model.spans import has_spans
 from hornbeam.dsl.model.terms import CONS, Term, Var, args_of, deref, is_a, variables, variant_key
@@ -18,6 +19,8 @@ from hornbeam.engine.native.verdicts import LimitReached
 from hornbeam.engine.reading.tree import Tree, attach, tree_of_rows
 
 _NOT_BUILT: Any = object()
+# From so many tokens on, the collector's visits to a new value would take longer than to build it.
+_LONG_INPUT = 20_000
 
 
 class Unread(Protocol):
@@ -129,7 +132,10 @@ class Answer:
     def value(self) -> Any:
         """As a Python value. It is built once."""
         if self._value is _NOT_BUILT:
-            self._value = self.transform({})
+            # In a stream, `end` also counts the records before.
+            is_long = self.source is not None and min(self.end, len(self.source.tokens)) >= _LONG_INPUT
+            with built_without_garbage() if is_long else nullcontext():
+                self._value = self.transform({})
         return self._value
 
     @collector_paused()
