@@ -12,6 +12,7 @@ from pathlib import Path
 
 TYPED = Path("build/typed")
 PYTHON_TYPES = {"bint": "bool", "double": "float", "float": "float", "string": "bytes", "void": "None"}
+PYTHON_TYPES |= {"list": "list[object]", "tuple": "tuple[object, ...]"}
 HEADER = "from typing import Any\nfrom cython.cimports.libcpp.vector import vector as vector\n"
 
 

@@ -6,6 +6,7 @@ every call or handed on unchanged. A grammar with an effect is left as it is.
 
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from hornbeam.dsl.analysis.plan import Plan
 from hornbeam.dsl.analysis.rewriting.climbing import Climbing, groups_of_strata
@@ -47,8 +48,18 @@ class Rewriting(NamedTuple):
     drops_cuts: bool
 
 
+# The programs for a parse, its tree and its message all need the same rules.
+_KNOWN: WeakKeyDictionary[Plan, Rewriting | None] = WeakKeyDictionary()
+
+
 def rewritten(plan: Plan) -> Rewriting | None:
     """Return None if nothing can be gained."""
+    if plan not in _KNOWN:
+        _KNOWN[plan] = _rewritten(plan)
+    return _KNOWN[plan]
+
+
+def _rewritten(plan: Plan) -> Rewriting | None:
     grammar, start = plan.grammar, plan.start_predicate
     if plan.any_start or not (grammar.longest or plan.left_recursive_predicates):
         return None
