@@ -29,7 +29,7 @@ from hornbeam.engine.solver.builtins.errors import NeedsProlog
 from hornbeam.engine.solver.compiler.settings import Settings
 from hornbeam.engine.solver.search.inputs import NO_INPUT, TokenList
 from hornbeam.engine.solver.search.journal import Journal
-from hornbeam.engine.solver.search.probes import Probes
+from hornbeam.engine.solver.search.probes import Probes, within_levels
 from hornbeam.engine.solver.search.solver import Budget, Query, Solver
 
 # The nonterminals that were being read, each with the position at which it began. The innermost comes first.
@@ -166,7 +166,7 @@ class _TrialRunner(TopDownRunner):
 
         def expected() -> list[Term]:
             with solver.guarded():
-                terms = [kept.term(lambda _: Var()) for kept, _ in noted]
+                terms = [within_levels(kept.term(lambda _: Var())) for kept, _ in noted]
             return [term.args[0] for term in terms if type(term) is Struct and term.name == "token"]
 
         activations = {by for _, by in noted}

@@ -8,6 +8,7 @@ from hornbeam.dsl.analysis.plan import Plan, outline
 from hornbeam.dsl.analysis.specialisation import specialised
 from hornbeam.dsl.model.grammar import Call, Word
 from hornbeam.dsl.model.graphs import components
+from hornbeam.dsl.model.strata import as_written
 from hornbeam.dsl.model.terms import Nonterminal, nonterminal_key
 
 
@@ -31,6 +32,13 @@ def obstacles(plan: Plan) -> dict[str, str]:
     }
 
 
+def _recursion(plan: Plan, key: Nonterminal) -> str:
+    grammar, rule = plan.grammar, plan.backbone.left_recursion(key)[0]
+    if key in grammar.strata:
+        return f"the operators of {grammar.indicator(as_written(grammar, key))} ({rule.place})"
+    return outline(rule)
+
+
 def _obstacles(plan: Plan, copies: Plan, own: list[Nonterminal]) -> Iterator[tuple[Obstacle, str]]:
     backbone = copies.backbone
     if island := plan.islands.get(plan.start_key):
@@ -39,15 +47,12 @@ def _obstacles(plan: Plan, copies: Plan, own: list[Nonterminal]) -> Iterator[tup
     for key, island in plan.islands.items():
         yield Obstacle.ISLAND, f"{plan.grammar.indicator(key)} {island}"
     for key in [key for key in own if key in backbone.left_recursive][:1]:
+        yield Obstacle.LEFT_RECURSION, f"there is left recursion in {_recursion(copies, key)}"
+    for key in [key for key in plan.called_by_goals if key in plan.everything.backbone.left_recursive][:1]:
         yield (
             Obstacle.LEFT_RECURSION,
-            f"there is left recursion in {outline(backbone.left_recursion(key)[0])}",
+            f"a goal calls the left recursion in {_recursion(plan.everything, key)}",
         )
-    for key in [key for key in plan.called_by_goals if key in plan.everything.backbone.left_recursive][:1]:
-        cause = (
-            f"a goal calls the left recursion in {outline(plan.everything.backbone.left_recursion(key)[0])}"
-        )
-        yield Obstacle.LEFT_RECURSION, cause
     for key in [key for key in own if key in backbone.cyclic][:1]:
         yield Obstacle.CYCLE, f"there is a cycle through {outline(backbone.cycle(key)[0])}"
     groups = {

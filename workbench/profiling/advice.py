@@ -5,6 +5,7 @@ from typing import NamedTuple
 from hornbeam.api.wording import duration, large_count, plural
 from hornbeam.dsl.model.bodies import rule_term
 from hornbeam.dsl.model.grammar import Grammar, Rule
+from hornbeam.dsl.model.strata import as_written
 from hornbeam.dsl.model.terms import Nonterminal, String, Struct, Term, args_of, chain, list_parts, operands
 from hornbeam.dsl.model.writer import Writer, atom_text, own_names
 from hornbeam.profiling.cuts import Cut
@@ -39,11 +40,15 @@ class Tables(NamedTuple):
     with_effects: list[Nonterminal]
 
 
+def _names(grammar: Grammar, keys: list[Nonterminal]) -> list[str]:
+    return list(dict.fromkeys(grammar.indicator(as_written(grammar, key)) for key in keys))
+
+
 def on_tables(grammar: Grammar, tables: Tables) -> list[Paragraph]:
-    recursive, repeated = (", ".join(map(grammar.indicator, keys)) for keys in tables[:2])
+    recursive, repeated = (", ".join(_names(grammar, keys)) for keys in tables[:2])
     texts = []
     if recursive:
-        verb = "is" if len(tables.left_recursive) == 1 else "are"
+        verb = "is" if len(_names(grammar, tables.left_recursive)) == 1 else "are"
         texts.append(f"{recursive} {verb} left-recursive, so backtracking never ends without a table.")
     if repeated:
         texts.append(f"Table {repeated}{' too' if recursive else ''}. {_gain(tables)}".rstrip())
@@ -53,7 +58,7 @@ def on_tables(grammar: Grammar, tables: Tables) -> list[Paragraph]:
             + (f" With its own steps, that takes {_cost(tables.after)}." if tables.after else "")
         )
     elif tables.with_effects:
-        names = ", ".join(map(grammar.indicator, tables.with_effects))
+        names = ", ".join(_names(grammar, tables.with_effects))
         return [
             Paragraph(
                 f"No table can be used: it would skip the side effects of {names}. Run those after the parse."

@@ -11,6 +11,7 @@ from hornbeam.api.wording import large_count, plural
 from hornbeam.compare.timing import finished
 from hornbeam.dsl.model import display
 from hornbeam.dsl.model.grammar import Grammar
+from hornbeam.dsl.model.strata import described
 from hornbeam.dsl.model.terms import Nonterminal
 from hornbeam.engine.profile.runner import ProfilingRunner
 from hornbeam.engine.profile.search_graph import Figures, SearchGraph
@@ -96,7 +97,7 @@ class Profile:
             calls, wasted = (
                 math.inf if is_endless else counts[number] for counts in (total.calls, total.wasted)
             )
-            name, table = self.grammar.indicator(self._keys[number]), is_endless or number in self._advised
+            name, table = described(self.grammar, self._keys[number]), is_endless or number in self._advised
             rows.append(Row(name, calls, total.distinct[number], total.solutions[number], wasted, table))
         return sorted(rows, key=lambda row: (-row.wasted, -row.calls))
 
@@ -152,7 +153,7 @@ class Profile:
             if self._is_shown(n) and self._keys[n] in tabled
         ]
         if several and (self._trials.first or self._plan.islands):
-            return f"would lose the order of the solutions of {self.grammar.indicator(several[0])}"
+            return f"would lose the order of the solutions of {described(self.grammar, several[0])}"
         if any(self._plan.outputs.get(key) for key in several) and any(
             (r.count or 0) > 100 for r in self.results
         ):

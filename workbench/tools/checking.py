@@ -19,6 +19,7 @@ from hornbeam.dsl.model.errors import Note, Place
 from hornbeam.dsl.model.goals import calls, false_meta_predicates
 from hornbeam.dsl.model.grammar import Call, Clausal, Dynamic, Goal, Rule, items_of
 from hornbeam.dsl.model.graphs import components, reachable
+from hornbeam.dsl.model.strata import as_written
 from hornbeam.dsl.model.terms import (
     Nonterminal,
     Term,
@@ -72,6 +73,7 @@ class Checker:
             *self._unwanted(),
             *self._recursion(),
             *(Note(cut.rule.place, "warning", cut.describe(grammar)) for cut in early_cuts(self.plan)),
+            *self._idle_longest(),
             *self._missing_priorities(),
             *self._islands(),
         )
@@ -227,6 +229,20 @@ class Checker:
             if not is_guarded and (rule := guards.plan.cut_in_recursion(key)):
                 text = "a cut, negation or if-then-else within left recursion has no meaning"
                 yield Note(rule.place, "warning" if key[1] else "error", text)
+
+    def _idle_longest(self) -> Iterator[Note]:
+        """With a token layer, every nonterminal is longest without a declaration."""
+        grammar = self._grammar
+        declared = set() if grammar.token_layer else grammar.longest - set(grammar.strata)
+        recursive = (
+            {as_written(grammar, key) for key in self.plan.everything.backbone.left_recursive}
+            if declared
+            else ()
+        )
+        for key in sorted(declared):
+            if key not in recursive and (rules := grammar.rules_for.get(key)):
+                text = f"longest/1 has no effect on {grammar.indicator(key)}, which is not left-recursive"
+                yield Note(rules[0].place, "warning", text)
 
     def _missing_priorities(self) -> Iterator[Note]:
         grammar = self._grammar

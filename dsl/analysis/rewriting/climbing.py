@@ -23,8 +23,19 @@ from hornbeam.dsl.model.terms import (
     args_of,
     callable_term,
     general,
+    is_a,
     nonterminal_key,
 )
+
+# No variable of the user's can have these names.
+_LEVEL, _LIMIT = "$level", "$limit"
+
+
+def is_level_test(item: Item) -> bool:
+    """Say whether an item is a comparison of levels, which the user has not written."""
+    if type(item) is not Goal or not is_a(item.term, "=<", 2):
+        return False
+    return any(type(arg) is Var and arg.name in (_LEVEL, _LIMIT) for arg in item.term.args)
 
 
 def groups_of_strata(grammar: Grammar) -> Iterator[Group]:
@@ -70,7 +81,7 @@ class Climbing(Transform):
         levels = [level_of(grammar.strata[key]) for key in self.unions]
         self._levels = {key: levels.index(level_of(grammar.strata[key])) + 1 for key in group.members}
         self._levels[group.seeds[0]] = 0
-        self._name, self._limit = grammar.strata[self._goal].owner, Var("Limit")
+        self._name, self._limit = grammar.strata[self._goal].owner, Var(_LIMIT)
 
     def rules(self, may_be_empty: Callable[[Body], bool]) -> Iterator[tuple[Rule, Origin]]:
         rules_for = self._grammar.rules_for
@@ -79,7 +90,7 @@ class Climbing(Transform):
             rule for key in self._group.members if key not in self.unions for rule in rules_for[key]
         ):
             if type(left := rule.body[0]) is Call and corner_of(rule) in self._inner:
-                level = Var("Level")
+                level = Var(_LEVEL)
                 tests = (self._allows(rule.key), _at_most(level, self._levels[nonterminal_key(left.term)]))
                 tail = _tested(self._in_node(AROUND, rule, self._direct(rule.body[1:])), tests)
                 body = (*tail, Call(self._after(rule.head, self._levels[rule.key])))

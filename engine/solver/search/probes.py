@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from hornbeam.dsl.analysis.rewriting.climbing import is_level_test
 from hornbeam.dsl.analysis.rewriting.corners import Origin
 from hornbeam.dsl.model.grammar import Body, Call, Clausal, Control, Dynamic, Goal, Grammar, Item, Rule, Word
 from hornbeam.dsl.model.spans import is_span
@@ -124,13 +125,15 @@ class Probes(Observer):
         tested: set[int] = set()
         literals = dict(self._literals(body))
         literal_end = 0
+        # Precedence climbing compares levels after an operator. Where that would fail, the operator is not expected.
+        levels = make_list([item.term for item in body if type(item) is Goal and is_level_test(item)])
         for at, item in enumerate(body):
             if at < literal_end:
                 continue
             if at in literals:
                 literal_end = at + len(literals[at])
                 words = make_list([word.term for word in body[at:literal_end] if type(word) is Word])
-                marked.append(_item("literal", activation, words, literals[at]))
+                marked.append(_item("literal", activation, words, Struct("-", literals[at], levels)))
             elif isinstance(item, Control):
                 if item.name == "\\+":
                     marked.append(_item("end" if _is_any_token(item.bodies[0]) else "position", activation))
@@ -141,8 +144,9 @@ class Probes(Observer):
             elif type(item) is Word:
                 tests = _tests_of(item, body[at + 1 :])
                 tested.update(map(id, tests))
-                marked.append(_item("word", activation, item.term, chain(",", (goal.term for goal in tests))))
-            elif is_span(item):
+                test = chain(",", (goal.term for goal in tests))
+                marked.append(_item("word", activation, item.term, Struct("-", test, levels)))
+            elif is_span(item) or is_level_test(item):
                 marked.append(item)
             elif type(item) is Goal and id(item) not in tested and not self._rules[number].place.is_built_in:
                 goal = self._plain.goal(item.term, activation, set())
@@ -179,11 +183,12 @@ class Probes(Observer):
         entering, staying = private("$call", activation, before), Struct("=", after, before)
         match kind:
             case "word":
-                expecting = private("$expect", activation, before, Struct("token", term, detail))
+                test, levels = args_of(detail)
+                expecting = private("$expect", activation, before, _note(levels, term, test))
                 goals = [expecting, Struct("=", before, Struct(CONS, term, after))]
             case "literal":
-                words = list_parts(term)[0]
-                expecting = private("$expect", activation, before, Struct("token", words[0], "true", detail))
+                words, (literal, levels) = list_parts(term)[0], args_of(detail)
+                expecting = private("$expect", activation, before, _note(levels, words[0], "true", literal))
                 goals = [expecting, Struct("=", before, make_list(words, after))]
             case "goal":
                 tried, passed = (
@@ -267,6 +272,7 @@ class Probes(Observer):
         return Failure(position, expectations, rules, path)
 
     def _expectations(self, note: Term) -> list[Expectation]:
+        note = within_levels(note)
         if note == END or (is_a(note, "rest", 1) and note.args[0] is NIL):
             return [Expectation(None)]
         if is_a(note, "token", 2):
@@ -286,6 +292,19 @@ class Probes(Observer):
     def _path(self, solver: Solver, activation: int) -> list[Activation]:
         found = solver.machine.activations_from(activation)
         return [Activation(self._rules[number], at, is_second) for number, at, is_second in found if at >= 0]
+
+
+def _note(levels: Term, *args: Term) -> Term:
+    return Struct("token", *args) if levels is NIL else Struct("levels", levels, Struct("token", *args))
+
+
+def within_levels(note: Term) -> Term:
+    """Return an operator's note without its comparisons of levels, or [] if one of them fails."""
+    if not is_a(note, "levels", 2):
+        return note
+    pairs = map(args_of, list_parts(note.args[0])[0])
+    fails = any(type(level) is int and type(limit) is int and level > limit for level, limit in pairs)
+    return NIL if fails else note.args[1]
 
 
 def _item(kind: str, activation: Term, term: Term = NIL, detail: Term = NIL) -> Call:
