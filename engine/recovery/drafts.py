@@ -137,6 +137,11 @@ class Draft:
         start = self._stretches[piece][0]
         return start if piece % 2 else start + position - self._positions[piece]
 
+    def position(self, offset: int) -> int:
+        """Return the position of an offset that lies after all the edits, or else 0."""
+        start, end = self._stretches[-2]
+        return self._positions[-2] + min(offset, end) - start if offset >= start else 0
+
     def end_before(self, position: int) -> int:
         """Return the offset in the source at which the token before a position ends."""
         piece = max(bisect_left(self._positions, position) - 1, 0)

@@ -62,6 +62,8 @@ class Fault:
     tried: dict[int, tuple[Edit, int, int]] = field(default_factory=dict)
     # By such an identity and a lexeme, the phrases that are open there.
     left_open: dict[tuple[int, int], Any] = field(default_factory=dict)
+    # What may stand at each offset.
+    insertable: dict[int, list[Any]] = field(default_factory=dict)
 
 
 class Outside(Exception):
@@ -94,9 +96,9 @@ class FaultSearch:
 
     def run(self, record: Nonterminal | None = None) -> None:
         """Fill `faults`. With a `record`, stop after the first such phrase. Raises Outside and NoVerdict."""
-        source, edits, lexeme = self._source, Edits(), 0
+        source, edits, lexeme, passed = self._source, Edits(), 0, 0
         self.faults, self.limit, self.has_given_up = [], source.length, False
-        while found := self._next_stop(edits, lexeme):
+        while found := self._next_stop(edits, lexeme, passed):
             draft, stop = found
             fault = self._fault(draft, stop, edits)
             begun = _start_of_record(draft, stop, record) if record and self.faults else -1
@@ -104,7 +106,7 @@ class FaultSearch:
                 self.limit = begun
                 return
             if (revised := self._revised(fault)) is not None:
-                edits = revised
+                edits, passed = revised, 0
             elif not fault.phrases or stop.thrown:
                 raise Outside(fault)
             else:
@@ -113,6 +115,7 @@ class FaultSearch:
                 fault.edit, *fault.rivals = self._best_edits(fault)
                 self.faults.append(fault)
                 edits = with_edits(fault.shortened, fault.edit)
+                passed = fault.tried[id(fault.edit)][2] - _MARGIN if id(fault.edit) in fault.tried else 0
             lexeme = source.lexeme_at(max(fault.offset, self._end_of_edits()))
 
     def _end_of_edits(self) -> int:
@@ -123,16 +126,24 @@ class FaultSearch:
 
     # Trials
 
-    def _stop(self, edits: Edits, limit: int, is_detailed: bool = False) -> tuple[Draft, Stop | None]:
+    def _stop(
+        self, edits: Edits, limit: int, is_detailed: bool = False, passed: int = 0
+    ) -> tuple[Draft, Stop | None]:
+        """A parse that does not get beyond the lexeme `passed` is said to stop there."""
         draft = Draft(self._source, edits, limit)
         # The probes need take no notes on the way to the last edit. A parse that stops earlier has not passed it.
-        frontier = max(draft.position_of_last_edit - 1, 0)
+        frontier = max(draft.position_of_last_edit - 1, self._position(draft, passed))
         return draft, self._trials.stop(draft.input, frontier, is_detailed, self._seconds())
 
-    def _reach(self, edits: Edits, last: int) -> int:
+    def _position(self, draft: Draft, lexeme: int) -> int:
+        return draft.position(self._source.start_of(lexeme)) if lexeme > 0 else 0
+
+    def _reach(self, edits: Edits, last: int, passed: int = 0) -> int:
         """Return the lexeme at which the parse stops, up to `last`. A parse of all the input goes one past its end."""
+        return self._reached(*self._stop(edits, self._source.start_of(last), passed=passed), last)
+
+    def _reached(self, draft: Draft, stop: Stop | None, last: int) -> int:
         source = self._source
-        draft, stop = self._stop(edits, source.start_of(last))
         if stop is None:
             return last if last < source.count else source.count + 1
         if stop.thrown:
@@ -140,32 +151,38 @@ class FaultSearch:
         reached = source.lexeme_at(draft.offset(stop.position))
         return min(reached, last)
 
-    def _reach_of(self, fault: Fault, edit: Edit, last: int) -> int:
-        """As `_reach`, for one edit at a fault. A parse that has stopped well within its window is not run again."""
+    def _reach_of(self, fault: Fault, edit: Edit, last: int, to_match: int) -> int:
+        """As `_reach`, for one edit at a fault. A parse that has stopped well within its window is not run again.
+
+        Probes are slow where they take notes, so of a reach below `to_match` only that much is found out.
+        """
         _, window, reach = fault.tried.get(id(edit), (edit, -1, 0))
         if window == last or reach < min(window, last) - _MARGIN:
             return reach
         if last < min(window, reach):
             return last
-        reach = self._reach(with_edits(fault.shortened, edit), last)
+        passed = max(min(reach, last) - _MARGIN, min(to_match, last) - 1)
+        reach = self._reach(with_edits(fault.shortened, edit), last, passed)
         fault.tried[id(edit)] = edit, last, reach
         return reach
 
-    def _next_stop(self, edits: Edits, lexeme: int) -> tuple[Draft, Stop] | None:
+    def _next_stop(self, edits: Edits, lexeme: int, passed: int) -> tuple[Draft, Stop] | None:
+        """Find the next fault after a lexeme. The parse is known to get beyond the lexeme `passed`."""
         source, size = self._source, _FIRST_STRETCH
         while True:
-            last = lexeme + size
+            last = max(lexeme, passed) + size
             draft = Draft(source, edits, source.start_of(last))
-            stop = self._trials.stop(draft.input, 0, True, self._seconds())
+            stop = self._trials.stop(draft.input, self._position(draft, passed), True, self._seconds())
             if last >= source.count or (
                 stop and draft.offset(stop.position) < source.start_of(last - _MARGIN)
             ):
                 return stop and (draft, stop)
-            size *= 4
+            passed, size = last - 2 * _MARGIN, size * 4
 
     def _fault(self, draft: Draft, stop: Stop, edits: Edits) -> Fault:
-        open_ones = {each for path in stop.paths for each in path if each[0] in self._grammar.recovering}
-        depth = {each: len(path) - at for path in stop.paths for at, each in enumerate(path)}
+        paths = stop.paths()
+        open_ones = {each for path in paths for each in path if each[0] in self._grammar.recovering}
+        depth = {each: len(path) - at for path in paths for at, each in enumerate(path)}
         ordered = sorted(open_ones, key=lambda each: (each[1], depth[each], each[0]), reverse=True)
         phrases = [Phrase(key, draft.offset(position)) for key, position in ordered]
         return Fault(draft.offset(stop.position), edits, stop, list(dict.fromkeys(phrases)))
@@ -175,14 +192,14 @@ class FaultSearch:
         if not self._may_shorten:
             return fault.before
         source, stop, cuts = self._source, fault.stop, []
-        path = max(([each for each in path if each[1] < stop.position] for path in stop.paths), key=len)
+        path = max(([each for each in path if each[1] < stop.position] for path in stop.paths()), key=len)
         for (key, position), (_, first) in pairwise(path):
             if key in self._grammar.recovering and draft.offset(first) < draft.offset(position):
                 cuts.append(Edit(draft.offset(first), draft.offset(position)))
         lexeme, edits = source.lexeme_at(fault.offset), fault.before
 
         def keeps_fault(edits: Edits) -> bool:
-            shorter, again = self._stop(edits, source.start_of(lexeme + _MARGIN))
+            shorter, again = self._stop(edits, source.start_of(lexeme + _MARGIN), passed=lexeme - 1)
             return again is not None and shorter.offset(again.position) == fault.offset
 
         if not cuts or keeps_fault(with_edits(edits, *cuts)):
@@ -244,7 +261,12 @@ class FaultSearch:
         """Say whether the parse goes on for long after an edit, and leaves the phrases that were open."""
         source, edits = self._source, with_edits(fault.shortened, edit)
         last = source.lexeme_at(fault.offset) + _WINDOW * _GROWTH
-        draft, stop = self._stop(edits, source.start_of(last), True)
+        _, window, reach = fault.tried[id(edit)]
+        if reach < min(window, last) - _MARGIN:
+            return False
+        draft, stop = self._stop(edits, source.start_of(last), True, min(reach, last) - _MARGIN)
+        if window < (end := min(last, source.count)):
+            fault.tried[id(edit)] = edit, end, self._reached(draft, stop, end)
         if stop is None:
             return True
         if stop.position < len(draft.input.tokens) or last >= source.count:
@@ -258,8 +280,10 @@ class FaultSearch:
         size = _WINDOW
         while rivals:
             last = min(lexeme + size, source.count)
-            reaches = [self._reach_of(fault, edit, last) for edit in rivals]
-            reach = max(reaches)
+            reach, reaches = -1, []
+            for edit in rivals:
+                reaches.append(self._reach_of(fault, edit, last, reach))
+                reach = max(reach, reaches[-1])
             rivals = [edit for edit, own in zip(rivals, reaches, strict=True) if own == reach]
             if size == _WINDOW and reach > source.lexeme_at(fault.offset):
                 rivals = self._distinct(fault, rivals, min(reach, last))
@@ -275,8 +299,10 @@ class FaultSearch:
             if len(edits) == 1 or len(kept) == _MAX_RIVALS:
                 return list(kept.values()) or edits
             if (id(edit), last) not in fault.left_open:
-                draft, stop = self._stop(with_edits(fault.shortened, edit), self._source.start_of(last), True)
-                path = max(stop.paths, key=len, default=[]) if stop else []
+                draft, stop = self._stop(
+                    with_edits(fault.shortened, edit), self._source.start_of(last), True, last - 1
+                )
+                path = max(stop.paths(), key=len, default=[]) if stop else []
                 fault.left_open[id(edit), last] = tuple((key, draft.offset(at)) for key, at in path)
             kept.setdefault(fault.left_open[id(edit), last], edit)
         return list(kept.values())
@@ -312,6 +338,11 @@ class FaultSearch:
 
     def _insertable(self, fault: Fault, offset: int) -> list[Any]:
         """Return what may stand at an offset."""
+        if offset not in fault.insertable:
+            fault.insertable[offset] = self._expected_words(fault, offset)
+        return fault.insertable[offset]
+
+    def _expected_words(self, fault: Fault, offset: int) -> list[Any]:
         source, stop = self._source, fault.stop
         if offset != fault.offset:
             # The draft could be a sentence without this token, which no rule expects.
@@ -321,7 +352,7 @@ class FaultSearch:
         if not source.is_text:
             return words
         # After the opening of a comment or a string, anything would parse.
-        return [word for word in words if not self._takes_anything(fault, offset, word)]
+        return [word for word in words if not self._takes_anything(fault, offset, "".join(word))]
 
     def _takes_anything(self, fault: Fault, offset: int, word: str) -> bool:
         edits = with_edits(fault.shortened, Edit(offset, offset, word + FILLER))
@@ -366,7 +397,7 @@ class FaultSearch:
             later = [each.edit for each in self.faults[number + 1 :]]
             for rival in earlier.rivals:
                 edits = with_edits(earlier.shortened, rival, *later)
-                if self._reach(edits, last) > min(lexeme + _MIN_RUN, source.count):
+                if self._reach(edits, last, lexeme - 1) > min(lexeme + _MIN_RUN, source.count):
                     earlier.edit, earlier.rivals = rival, []
                     for each in self.faults[number + 1 :]:
                         each.rivals = []
@@ -376,5 +407,5 @@ class FaultSearch:
 
 def _start_of_record(draft: Draft, stop: Stop, record: Nonterminal) -> int:
     """Return the offset of the latest record that was being read."""
-    starts = [[start for key, start in path if key == record][-1:] for path in stop.paths]
+    starts = [[start for key, start in path if key == record][-1:] for path in stop.paths()]
     return max((draft.offset(start) for found in starts for start in found), default=0)

@@ -37,12 +37,12 @@ Path = list[tuple[Nonterminal, int]]
 
 
 class Stop(NamedTuple):
-    """The furthest token that a parse has refused. `paths` has a path for each rule that has looked at it."""
+    """The furthest token that a parse has refused. `paths` gives a path for each rule that has looked at it."""
 
     position: int
     # This gives the terminals that were looked for.
     expected: Callable[[], list[Term]]
-    paths: list[Path]
+    paths: Callable[[], list[Path]]
     # What a goal has thrown, unless that is a syntax error.
     thrown: GoalThrew | None
 
@@ -160,7 +160,7 @@ class _TrialRunner(TopDownRunner):
         position = latest if thrown else machine.frontier
         thrown = None if thrown is None or thrown.kind == SYNTAX_ERROR else thrown
         if not task.is_detailed:
-            return Stop(position, list, [], thrown)
+            return Stop(position, list, list, thrown)
         with solver.guarded():
             noted = machine.take_expectations() if position == machine.frontier else []
 
@@ -171,14 +171,14 @@ class _TrialRunner(TopDownRunner):
 
         activations = {by for _, by in noted}
         activations |= {activation} if position == latest else set()
-        paths = [
-            [
-                (keys[number], start)
-                for number, start, is_second in machine.activations_from(each)
-                if start >= 0 and not is_second
+        chains = list(map(machine.activations_from, sorted(activations)))
+
+        def paths() -> list[Path]:
+            return [
+                [(keys[number], start) for number, start, is_second in chain if start >= 0 and not is_second]
+                for chain in chains
             ]
-            for each in sorted(activations)
-        ]
+
         return Stop(position, expected, paths, thrown)
 
 

@@ -186,7 +186,7 @@ class _SingleAnswer(Answer):
         super().__init__(term, setup.grammar, setup.start, input.origin.offset + end)
         assert result.parses is not None
         self.source, self._parses, self._tokens = input, PartialParses(result.parses, setup), end
-        self.errors += result.errors
+        self.errors = list(result.errors)
 
     def layout(self) -> list[Tree]:
         return self._layout(self._tokens, takes_rest=False)
