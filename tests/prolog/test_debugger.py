@@ -74,3 +74,10 @@ def test_a_backtrace_names_the_rules(tmp_path):
 def test_a_listing_has_the_rules(tmp_path):
     text = shown(tmp_path, "listing(digit//1)")
     assert re.search(r"digit\((\w+), \[\1\|\w+\], \w+\) :-\n.*\n    \1>=0", text), text
+
+
+def test_rules_that_are_the_programs_own_clauses_tell_what_was_expected(tmp_path):
+    rules = "greet --> [hello], who.\nwho --> [world] ; [you].\n"
+    program = f":- use_module(library(hornbeam)).\n:- begin_grammar([]).\n{rules}:- end_grammar.\n"
+    goal = "catch(phrase_or_error(greet, [hello, x]), error(syntax_error(E), _), print(E))"
+    assert shown(tmp_path, goal, program) == "unexpected(x,[world,you])"

@@ -11,7 +11,6 @@ so it brings a second form of its rules for this run: explained/4, which compile
 :- autoload(library(apply), [maplist/2]).
 :- autoload(library(error), [must_be/2]).
 :- autoload(library(lists), [append/3, last/2, member/2, nth0/3]).
-:- autoload(library(occurs), [sub_term/2]).
 :- autoload(library(prolog_wrap), [wrap_predicate/4, unwrap_predicate/2]).
 :- autoload(library(readutil), [read_file_to_codes/3]).
 
@@ -155,13 +154,11 @@ rejection_index(List, Index) :-
         Index is max(0, Length - Known)
     ).
 
-% After make/0, an older module of the block is still there, but the program's clause no longer names it.
 rejection_block(Host:Head, Block) :-
     current_module(Block),
     current_predicate(Block:explains/2),
     Block:explains(Host, Head),
-    \+ predicate_property(Block:explains(_, _), imported_from(_)),
-    \+ \+ ( catch(clause(Host:Head, Body), error(_, _), fail), sub_term(Part, Body), Part == Block ).
+    \+ predicate_property(Block:explains(_, _), imported_from(_)).
 
 % The wrapper changes nothing for a plain list, such as that of another thread.
 rejection_wrap(Host:Head, Block) :-
