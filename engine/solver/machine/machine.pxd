@@ -17,7 +17,7 @@ cdef struct ValueVisit:
     bint is_list
 
 cdef extern from "tuples.h":
-    tuple popped_tuple(list items, Py_ssize_t first)
+    tuple popped_tuple(list items, size_t first)
 
 # In place of the rest of an improper list, once its tail has been visited. No term is this cell.
 cdef enum:
