@@ -11,7 +11,14 @@ from itertools import pairwise
 from pathlib import Path
 
 TYPED = Path("build/typed")
-PYTHON_TYPES = {"bint": "bool", "double": "float", "float": "float", "string": "bytes", "void": "None"}
+PYTHON_TYPES = {
+    "Py_ssize_t": "int",
+    "bint": "bool",
+    "double": "float",
+    "float": "float",
+    "string": "bytes",
+    "void": "None",
+}
 PYTHON_TYPES |= {"list": "list[object]", "tuple": "tuple[object, ...]"}
 HEADER = "from typing import Any\nfrom cython.cimports.libcpp.vector import vector as vector\n"
 
@@ -19,7 +26,7 @@ HEADER = "from typing import Any\nfrom cython.cimports.libcpp.vector import vect
 def python_type(c_type: str) -> str:
     if c_type.endswith(("*", "&", "]")) or c_type == "object":
         return "Any"
-    return c_type if c_type[0].isupper() else PYTHON_TYPES.get(c_type, "int")
+    return PYTHON_TYPES.get(c_type) or (c_type if c_type[0].isupper() else "int")
 
 
 def function(line: str, receiver: list[str]) -> str:
