@@ -27,8 +27,9 @@ may_be_watched :-
     current_prolog_flag(debug, true),
     \+ tracing.
 may_be_watched :-
-    current_predicate(prolog_trace:tracing_mask/2),
-    prolog_trace:tracing_mask(_, _).
+    % The goal is looked up, because make/0 would warn of a call into a library that is not loaded.
+    current_predicate(tracing_mask, prolog_trace:Point),
+    call(prolog_trace:Point).
 
 % In progress(First, Search), First is `none`, `given` or held(Answer), and Search is `complete` or `abandoned`.
 solution_by_loops(Order, Start, Words) :-

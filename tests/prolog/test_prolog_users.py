@@ -129,7 +129,7 @@ def test_without_swi_prolog_a_strategy_says_how_to_get_it(cli, tmp_path):
     done = cli("compare", "examples/english.dcg", "she sings", env=os.environ | {"PYTHONPATH": str(tmp_path)})
     assert (
         done.returncode == 0
-        and done.stdout.count("unsupported: SWI-Prolog is not installed; get it with") == 4
+        and done.stdout.count("unsupported: SWI-Prolog is not installed; get it with") == 5
     )
 
 
