@@ -91,11 +91,13 @@ class Search:
 
     def logged(self, skipped: int, solutions: int, timeout: float | None) -> "EventLog":
         """Return the derivations of so many solutions, without the first `skipped`."""
-        from hornbeam.engine.solver.machine.logs import LOG, take_log
+        from hornbeam.engine.solver.machine.logs import take_log
         from hornbeam.engine.solver.search.tree_log import TreeLogger
 
         with self.repeated(timeout) as solver:
-            _check_repeated(solver.run(self.query(TreeLogger(solver.plan)), LOG, solutions), solutions)
+            _check_repeated(
+                solver.run(self.query(TreeLogger(solver.plan)), Collect.LOG, solutions), solutions
+            )
             with solver.guarded():
                 return take_log(solver.machine, skipped)
 

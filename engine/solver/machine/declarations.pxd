@@ -156,10 +156,6 @@ cdef extern from "binding.h" namespace "wam" nogil:
         void release_large_areas() except +raise_in_python
         size_t lasting_bytes()
 
-cdef extern from "event_log.h" namespace "hornbeam" nogil:
-    cdef enum:
-        ENTER_RULE, EXIT_RULE, ENTER_GOAL, EXIT_GOAL, USE_SOLUTION
-
 cdef extern from "Python.h":
     void* PyUnicode_DATA(object)
     int PyUnicode_KIND(object)

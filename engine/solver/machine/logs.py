@@ -1,16 +1,11 @@
 """The machine's log of derivations as Python sees it."""
 
 from enum import IntEnum
-from typing import Any
 
 from cython.cimports.hornbeam.engine.native import event_log
-from cython.cimports.hornbeam.engine.solver.machine import declarations
 
 from hornbeam.engine.native.event_log import EventLog
 from hornbeam.engine.solver.machine.machine import Machine
-
-# The mode of a run that keeps packed events.
-LOG: Any = declarations.LOG
 
 
 class Event(IntEnum):
@@ -33,7 +28,7 @@ def pack_event(event: Event, rule: int) -> int:
 
 
 def take_log(machine: Machine, skipped: int) -> EventLog:
-    """After a run under LOG that has stopped at its last solution. So many of the first solutions are left out."""
+    """After a run under Collect.LOG that has stopped at its last solution. So many of the first solutions are left out."""
     log = EventLog()
     machine.host.export_log(log.derivations, skipped)
     return log

@@ -103,6 +103,7 @@ class Collect(IntEnum):
     COPY_ALL = declarations.COPY_ALL
     COPY_DISTINCT = declarations.COPY_DISTINCT
     RECORD = declarations.RECORD
+    LOG = declarations.LOG
 
 
 class Demand(IntEnum):
@@ -111,16 +112,6 @@ class Demand(IntEnum):
     ALL = declarations.ALL
     FIRST = declarations.FIRST
     ORDERED = declarations.ORDERED
-
-
-class Event(IntEnum):
-    """What an entry in the log of a derivation records."""
-
-    ENTER_RULE = declarations.ENTER_RULE
-    EXIT_RULE = declarations.EXIT_RULE
-    ENTER_GOAL = declarations.ENTER_GOAL
-    EXIT_GOAL = declarations.EXIT_GOAL
-    USE_SOLUTION = declarations.USE_SOLUTION
 
 
 class Port(IntEnum):

@@ -13,7 +13,8 @@ from hornbeam.dsl.model.goals import calls
 from hornbeam.dsl.model.terms import NIL, Struct, Term, args_of, chain, list_parts, make_list, renamed
 from hornbeam.engine.solver.compiler.procedures import PRIMITIVES, private
 from hornbeam.engine.solver.compiler.sources import Observer
-from hornbeam.engine.solver.machine.machine import Collect, Event
+from hornbeam.engine.solver.machine.logs import Event
+from hornbeam.engine.solver.machine.machine import Collect
 from hornbeam.engine.solver.search.counting import Link, packed_forest
 from hornbeam.engine.solver.search.inputs import TokenList
 from hornbeam.engine.solver.search.solver import Query, Solver
