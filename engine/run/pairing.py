@@ -1,8 +1,9 @@
 """Which answer belongs to which tree. Neither is worked out for the other until it is asked for."""
 
-from collections import Counter
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import islice
 from typing import Protocol
 
 from hornbeam.dsl.model.terms import Term, deref, variant_key
@@ -97,15 +98,19 @@ def derivation_of(parses: Parses, answer: Answer) -> Tree:
     raise Unsupported("the parse cannot be repeated for the tree of this answer")
 
 
-def matching_instances(parses: Parses, k: int) -> Iterator[Term]:
-    """Find the instances of the k best trees among those of all trees, for parses that are listed one by one."""
-    instances: dict[bytes, list[Term]] = {}
-    for tree, instance in parses.instances():
-        instances.setdefault(derivation_key(tree), []).append(instance)
-    taken = Counter[bytes]()
-    for key in map(derivation_key, parses.best(k, False)):
-        yield instances[key][taken[key]]
-        taken[key] += 1
+def matching_instances(
+    parses: Parses, trees: Iterable[Tree], max_listed: int | None = None
+) -> Iterator[Term]:
+    """Find the instances of some trees among those of all trees, for parses that are listed one by one."""
+    listed, unused = islice(parses.instances(), max_listed), defaultdict[bytes, deque[Term]](deque)
+    for key in map(derivation_key, trees):
+        while not unused[key]:
+            if (pair := next(listed, None)) is None:
+                raise Unsupported(
+                    "too many parses come before this tree to find its answer; try descent-memo"
+                )
+            unused[derivation_key(pair[0])].append(pair[1])
+        yield unused[key].popleft()
 
 
 def _parses(result: Parsed) -> Parses:

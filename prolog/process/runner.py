@@ -44,6 +44,9 @@ from hornbeam.prolog.process.forests import from_derivations, from_packed, from_
 from hornbeam.prolog.process.solutions import Solutions, is_repeatable, words_of
 from hornbeam.prolog.process.worker import WORKER, Module
 
+# Of infinitely many derivations, so many are searched for the answer of a tree.
+_MAX_ENDLESS_LISTED = 128
+
 
 def value_of(outcome: Term, timeout: float | None) -> Term:
     """What the worker found; or raise what stopped it."""
@@ -215,14 +218,25 @@ class _Enumerated(_Fetched):
             given = batch_size
 
     def best_instances(self, k: int) -> Iterator[Term]:
-        return matching_instances(self, k)
+        return matching_instances(
+            self, self.best(k, False), _MAX_ENDLESS_LISTED if self.is_infinite else None
+        )
 
     def instances(self) -> Iterator[tuple[Tree, Term]]:
         for solution in self._stream("derivations"):
             for tree in trees(from_derivations(self._rules, self._sentence, [solution]), self.timeout):
                 yield tree, args_of(solution)[0]
 
+    def tree_instances(self, arguments: bool) -> Iterator[Term]:
+        if self.is_infinite and not arguments:
+            return matching_instances(self, self.trees(False), _MAX_ENDLESS_LISTED)
+        return super().tree_instances(arguments)
+
     def trees(self, arguments: bool) -> Iterator[Tree]:
+        # Only the forest can give an endless series of trees with the smallest first.
+        if self.is_infinite and not arguments:
+            yield from trees(self.forest(), self.timeout)
+            return
         for tree, instance in self.instances():
             # Prolog's derivation does not record its goals, so only the root's arguments are known.
             tree.label = self._rules.plan.grammar.show(instance) if arguments else tree.label

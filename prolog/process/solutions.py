@@ -105,7 +105,7 @@ class Solutions(Parses):
         return super().best(k, False)
 
     def best_instances(self, k: int) -> Iterator[Term]:
-        return matching_instances(self, k)
+        return matching_instances(self, self.best(k, False))
 
     def answers(self) -> Iterator[Answer]:
         plan, end = self._rules.plan, len(self._input.tokens)

@@ -44,8 +44,12 @@ def test_a_span_in_the_answer_makes_no_island_and_no_work(strategy):
     spanned = "s(n(A, B, At)) --> s(A), s(B), span(At).\ns(l(At)) --> [a], span(At)."
     without, having = (Parser(loads(rules), strategy).parse("a " * 6) for rules in (plain, spanned))
     assert (having.status, having.count) == (without.status, without.count)
-    # The machine counts the cells of its stacks and its table, among which are the spans.
-    assert strategy.startswith("descent") or having.work.stored == without.work.stored
+    if strategy == "prolog-memo":
+        # Its table holds the arguments, which differ between the two grammars.
+        assert having.work.stored <= without.work.stored
+    else:
+        # The machine counts the cells of its stacks and its table, among which are the spans.
+        assert strategy.startswith("descent") or having.work.stored == without.work.stored
     assert len(set(having.answers())) == len(set(without.answers()))
     assert list(map(str, having.trees())) == list(map(str, without.trees()))
 
