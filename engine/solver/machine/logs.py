@@ -28,7 +28,7 @@ def pack_event(event: Event, rule: int) -> int:
 
 
 def take_log(machine: Machine, skipped: int) -> EventLog:
-    """After a run under Collect.LOG that has stopped at its last solution. So many of the first solutions are left out."""
+    """Take the log of a run that has stopped at its last solution. The first `skipped` solutions are left out."""
     log = EventLog()
     machine.host.export_log(log.derivations, skipped)
     return log

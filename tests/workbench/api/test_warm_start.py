@@ -36,7 +36,10 @@ TEXTS = ["n:1+2+3", "c:,n:4", "t:", "x:"]
 def path(tmp_path, monkeypatch):
     monkeypatch.setenv("HORNBEAM_CACHE", str(tmp_path / "cache"))
     (path := tmp_path / "items.pl").write_text(GRAMMAR)
-    return path
+    # These tests run the collector, which would visit all that earlier tests have left.
+    gc.freeze()
+    yield path
+    gc.unfreeze()
 
 
 @pytest.fixture
