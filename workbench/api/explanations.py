@@ -36,7 +36,10 @@ from hornbeam.engine.run.runners import Runners
 from hornbeam.engine.solver.search.probes import SecondPass
 
 # Without a time limit, an explanation gets so many seconds, and so many times as long as the parse took.
-_SECONDS, _PARSES = 3.0, 10
+# The first explanation compiles the rules with their probes, which can take seconds.
+_SECONDS, _PARSES = 12.0, 10
+# The searches that only add to a message get at most so many of those seconds.
+_SECONDS_FOR_DETAILS = 3.0
 # The assistant's chart is too slow for more tokens than this.
 _MAX_TOKENS_FOR_CHART = 2_000
 _WORD = re.compile(r"[\w\u0300-\u036f]+")
@@ -82,7 +85,7 @@ class Explainer:
             self._fill(rejection, stop)
         if fits_chart and (input.has_words or not stop) and (seconds := _left(clock)) > 0:
             with suppress(NoVerdict):
-                diagnose(self._assistant(), rejection, min(seconds, _SECONDS))
+                diagnose(self._assistant(), rejection, min(seconds, _SECONDS_FOR_DETAILS))
         if not stop:
             rejection.position = rejection.viable
             rejection.expected = [Expected(word, True) for word in rejection.next_words]
@@ -123,7 +126,7 @@ class Explainer:
             return None
         if input.has_words and fits_chart:
             # The assistant must have time too, should this not end.
-            clock = Clock(min(_left(clock), _SECONDS) / 2)
+            clock = Clock(min(_left(clock), _SECONDS_FOR_DETAILS) / 2)
         search = search or runners.second_opinion(input, max(_left(clock), 1e-6), first=True).search
         with suppress(NoVerdict, MemoryError):
             if search and _left(clock) > 0:
