@@ -133,4 +133,3 @@ OUTPUT = _with_effect(Effect.OUTPUT)
 CONSTRAINTS = _with_effect(Effect.CONSTRAINT)
 # A goal with one of these effects must be called just when a top-down parser would call it, and each time.
 ORDERED_EFFECTS = (Effect.STATE, Effect.MUTABLE, Effect.RANDOM, Effect.OUTPUT, Effect.CLOCK, Effect.OUTSIDE)
-EFFECTFUL = _with_effect(*ORDERED_EFFECTS)
