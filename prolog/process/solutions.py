@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from hornbeam.dsl.analysis.plan import Plan
-from hornbeam.dsl.model.builtins import Effect, built_ins_where
 from hornbeam.dsl.model.terms import Struct, Term, args_of, is_a, list_parts, make_list
 from hornbeam.engine.forest.forest import Forest
 from hornbeam.engine.input.document import Input
@@ -25,14 +24,11 @@ Ask = Callable[[Term, float | None], Term]
 
 # The derivations of a longer input stay in the worker, and are lost if that stops.
 _MAX_TOKENS_TO_SEND_TREES = 200
-_PRINTING_OR_RANDOM = built_ins_where(lambda row: row.effect in (Effect.OUTPUT, Effect.RANDOM))
 
 
 def is_repeatable(plan: Plan) -> bool:
     """Whether a second run finds the same solutions, unnoticed. Constraints and setarg/3 end with their run."""
-    effects = plan.effects
-    lasting = effects.changing_state | effects.outside | effects.callers_of(_PRINTING_OR_RANDOM)
-    return plan.start_predicate not in lasting
+    return plan.start_predicate not in plan.effects.with_lasting_effect
 
 
 def words_of(input: Input, vocabulary: Vocabulary) -> Term:
